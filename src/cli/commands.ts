@@ -1,0 +1,215 @@
+import fs from 'node:fs';
+import nodePath from 'node:path';
+import { KINDS, KIND_FOLDERS } from '../model/item';
+import { CONFIG_FILE } from '../model/paths';
+import { Failure, type Problem } from '../model/problem';
+import type { Comparison, Outcome } from '../model/report';
+import { count, listOf } from '../model/wording';
+import { hunksBetween } from '../plan/hunks';
+import { compareAll } from '../workspace/compare';
+import { relative } from '../workspace/disk';
+import { init } from '../workspace/init';
+import { addItem } from '../workspace/items';
+import { check, inspect } from '../workspace/report';
+import { findRoot } from '../workspace/root';
+import { clean, sync, type SyncOptions } from '../workspace/sync';
+import { knownTargets, toggle } from '../workspace/toggle';
+import { undo } from '../workspace/undo';
+import { watchSource } from '../workspace/watch';
+import { reportFailure } from './failure';
+import { adviceLines, fileLines, problemLines, statusJson, statusLines, writtenLines } from './format';
+import { paint, plain, print, printError, progressLine } from './terminal';
+
+// Each command takes the folder that it starts in, and returns its exit code.
+
+export function startFolder(given: string | undefined): string {
+  const folder = nodePath.resolve(given ?? '.');
+  if (fs.existsSync(folder) && fs.statSync(folder).isDirectory()) return folder;
+  throw new Failure('unusable', `${folder} is not a folder. Check the path after -C.`);
+}
+
+export function runInit(folder: string, options: { targets?: string }): number {
+  const { created, targets, chosenBy } = init(folder, options.targets?.split(','));
+  print(writtenLines(created.map((path) => ({ path, action: 'created' }))));
+  if (!targets) {
+    print([`${CONFIG_FILE} already exists, and was left as it is. Edit it to change the agents.`]);
+    return 0;
+  }
+  const why = {
+    you: '',
+    detection: ', found in this project',
+    default: ', as none was found in this project',
+  }[chosenBy];
+  print([
+    `Agents: ${listOf(targets) || 'none'}${why}.`,
+    'Next: "ruledeck add rule <name>", write the rule, then "ruledeck sync".',
+  ]);
+  return 0;
+}
+
+export async function runAdd(folder: string, kindName: string, name: string): Promise<number> {
+  const kind = KINDS.find((each) => [each, KIND_FOLDERS[each]].includes(kindName.toLowerCase()));
+  if (!kind) throw new Failure('unusable', `"${kindName}" is not a kind. Choose from ${KINDS.join(', ')}.`);
+  const { file } = await addItem(findRoot(folder), kind, name);
+  print([
+    ...writtenLines([{ path: file, action: 'created' }]),
+    `Write the ${kind}, then run "ruledeck sync".`,
+  ]);
+  return 0;
+}
+
+export async function runSync(
+  folder: string,
+  { watch, only, ...flags }: Pick<SyncOptions, 'dryRun' | 'force'> & { watch?: boolean; only?: string },
+): Promise<number> {
+  const root = findRoot(folder);
+  const options = { ...flags, only: only === undefined ? undefined : knownTargets(only.split(',')) };
+  if (options.only?.length === 0)
+    throw new Failure('unusable', '--only needs agents, such as --only claude,cursor.');
+  const once = async (each: SyncOptions): Promise<number> =>
+    printOutcome(await sync(root, each, { onProgress: progressLine() }), 'sync', each.dryRun);
+  if (!watch) return once(options);
+
+  print(['Watching .ruledeck/ for changes. Ctrl+C stops.']);
+  let next = options;
+  watchSource(root, async () => {
+    await once(next).catch(reportFailure);
+    // --force answers the edits that are there now, not those made while we watch.
+    next = { ...options, force: false };
+  });
+  return 0;
+}
+
+export async function runClean(
+  folder: string,
+  options: Pick<SyncOptions, 'dryRun' | 'force'>,
+): Promise<number> {
+  return printOutcome(
+    await clean(findRoot(folder), options, { onProgress: progressLine() }),
+    'clean',
+    options.dryRun,
+  );
+}
+
+export async function runToggle(
+  folder: string,
+  ids: string[],
+  enabled: boolean,
+  options: { local?: boolean },
+): Promise<number> {
+  const scope = options.local ? 'local' : 'team';
+  const outcome = await toggle(findRoot(folder), { ids, enabled, scope }, { onProgress: progressLine() });
+  const verb = enabled ? 'enable' : 'disable';
+  print([
+    plain(
+      `${enabled ? 'Enabled' : 'Disabled'} ${listOf(outcome.ids, 5)} for ${options.local ? 'you alone' : 'the team'}.`,
+    ),
+  ]);
+  if (outcome.overridden.length > 0) {
+    const names = plain(listOf(outcome.overridden, 5));
+    print([
+      `Your personal toggle still wins for ${names}. Run "ruledeck ${verb}" with --local to follow the team.`,
+    ]);
+  }
+  return printOutcome(outcome, 'sync');
+}
+
+const hasError = (problems: Problem[]): boolean => problems.some(({ severity }) => severity === 'error');
+const withoutInfo = (problems: Problem[]): Problem[] =>
+  problems.filter(({ severity }) => severity !== 'info');
+
+function printOutcome(
+  { written, left, problems }: Outcome,
+  command: 'sync' | 'clean',
+  dryRun = false,
+): number {
+  print([...writtenLines(written, dryRun), ...fileLines(left)]);
+  printError(problemLines(written.length > 0 ? problems : withoutInfo(problems)));
+  const failed = left.length > 0 || hasError(problems);
+  const changed = `${count(written.length, 'file')} ${dryRun ? 'would change' : 'changed'}`;
+  if (left.length > 0) print([`${changed}, ${left.length} left alone.`, ...adviceLines(left, command)]);
+  else if (written.length > 0 || failed) print([`${changed}.`]);
+  else print([command === 'sync' ? 'Everything is in sync.' : 'There is nothing to remove.']);
+  return failed ? 1 : 0;
+}
+
+export function runStatus(folder: string, options: { json?: boolean }): number {
+  const report = inspect(findRoot(folder));
+  print(options.json ? [statusJson(report)] : statusLines(report));
+  if (!options.json) printError(problemLines(report.problems));
+  return 0;
+}
+
+export function runCheck(folder: string): number {
+  const { passed, drift, problems } = check(findRoot(folder));
+  print(fileLines(drift));
+  printError(problemLines(withoutInfo(problems)));
+  const isPersonal = problems.some(({ code }) => code === 'personal-toggles');
+  const advice = isPersonal
+    ? [
+        "This check judges the team's state, and your personal toggles in .ruledeck/local.yaml differ from it.",
+      ]
+    : adviceLines(drift);
+  if (passed) print(['Check passed.']);
+  else
+    print(
+      drift.length > 0
+        ? [`Check failed: ${count(drift.length, 'file')} not in sync.`, ...advice]
+        : ['Check failed.'],
+    );
+  return passed ? 0 : 1;
+}
+
+export function runDiff(folder: string, given: string | undefined): number {
+  const root = findRoot(folder);
+  // People type a path from where they stand, and paste one from our output, which starts at the root.
+  const readings =
+    given === undefined
+      ? ['']
+      : [folder, root].flatMap((base) => relative(root, nodePath.resolve(base, given)) ?? []);
+  for (const path of new Set(readings)) {
+    const { comparisons, isKnown } = compareAll(root, path);
+    if (!isKnown) continue;
+    print(comparisons.flatMap(diffLines));
+    return 0;
+  }
+  throw new Failure(
+    'unusable',
+    `Ruledeck writes no file at ${given ?? ''}. "ruledeck status --json" lists those it does.`,
+  );
+}
+
+/** As a patch from what is on disk to what `sync --force` would leave. */
+function diffLines({ path, disk, wanted, remark }: Comparison): string[] {
+  const name = (side: string, text: string | undefined): string =>
+    text === undefined && !remark ? '/dev/null' : `${side}/${plain(path)}`;
+  const colour = (line: string): string =>
+    line.startsWith('+') ? paint.green(line) : line.startsWith('-') ? paint.red(line) : line;
+  return [
+    paint.bold(`--- ${name('a', disk)}`),
+    paint.bold(`+++ ${name('b', wanted)}`),
+    ...(remark ? [plain(remark)] : []),
+    ...hunksBetween(disk ?? '', wanted ?? '', 3).flatMap(({ header, lines }) => [
+      paint.cyan(header),
+      ...lines.map(plain).map(colour),
+    ]),
+  ];
+}
+
+export async function runUndo(folder: string, options: { force?: boolean }): Promise<number> {
+  const undone = await undo(findRoot(folder), options.force, { onProgress: progressLine() });
+  if (undone.result === 'blocked') {
+    const cause = `Cannot undo "${undone.label}", because ${listOf(undone.changed, 5)} changed since.`;
+    throw new Failure(
+      'refused',
+      `${cause} "ruledeck undo --force" goes ahead, and keeps a copy of what it replaces.`,
+    );
+  }
+  if (undone.result === 'nothing') {
+    print(['There is nothing to undo.']);
+    return 0;
+  }
+  const kept = undone.keptIn ? [`The newer versions are in ${undone.keptIn}/.`] : [];
+  print([...writtenLines(undone.written), plain(`Undid "${undone.label}".`), ...kept]);
+  return 0;
+}

@@ -1,0 +1,129 @@
+import type { Problem, Severity } from '../model/problem';
+import type { FileReport, ItemReport, Report, Written } from '../model/report';
+import { isDrift, needsChoice, type ItemState } from '../model/state';
+import { count, listOf } from '../model/wording';
+import { paint, paintError, plain } from './terminal';
+
+type Colour = 'green' | 'yellow' | 'red' | 'cyan' | 'dim';
+
+const STATE_COLOURS: Record<ItemState, Colour> = {
+  synced: 'green',
+  stale: 'yellow',
+  missing: 'yellow',
+  orphan: 'yellow',
+  edited: 'red',
+  conflict: 'red',
+  broken: 'red',
+  unmanaged: 'dim',
+};
+const SEVERITY_COLOURS: Record<Severity, Colour> = { error: 'red', warning: 'yellow', info: 'cyan' };
+const ACTION_COLOURS: Record<Written['action'], Colour> = {
+  created: 'green',
+  updated: 'cyan',
+  removed: 'yellow',
+};
+
+/** A real run lists this many files. A dry run lists all, since the list is its whole point. */
+const MOST_FILES_LISTED = 40;
+
+function stateWord(state: ItemState, word: string = state): string {
+  return paint[STATE_COLOURS[state]](word.padEnd(9));
+}
+
+export function problemLines(problems: Problem[]): string[] {
+  return problems.map(({ severity, file, line, message }) =>
+    [paintError[SEVERITY_COLOURS[severity]](`${severity}:`), plain(`${file}:${line}: ${message}`)].join(' '),
+  );
+}
+
+export function writtenLines(written: Written[], dryRun = false): string[] {
+  const shown = dryRun ? written : written.slice(0, MOST_FILES_LISTED);
+  const lines = shown.map(({ path, action }) => {
+    const word = dryRun ? `would ${action.slice(0, -1)}` : action;
+    return `  ${paint[ACTION_COLOURS[action]](word.padEnd(9))} ${plain(path)}`;
+  });
+  return written.length > shown.length ? [...lines, `  and ${written.length - shown.length} more`] : lines;
+}
+
+export function fileLines(files: FileReport[]): string[] {
+  return files.map(
+    ({ state, path, reason }) =>
+      `  ${stateWord(state)} ${plain(path)}${reason ? paint.dim(`  ${plain(reason)}`) : ''}`,
+  );
+}
+
+/** What to do about drifted files. `command` is the one that `--force` would go with. */
+export function adviceLines(files: FileReport[], command = 'sync'): string[] {
+  const choices = files.filter(({ state, blocked }) => needsChoice(state) && !blocked);
+  const advice: string[] = [];
+  if (files.some(({ state }) => isDrift(state) && !needsChoice(state)))
+    advice.push('Run "ruledeck sync" to bring the files up to date.');
+  if (choices.length > 0) {
+    advice.push(
+      `See what differs with "ruledeck diff". Copy what you want to keep into .ruledeck/, then run`,
+      `"ruledeck ${command} --force". "ruledeck undo" brings back whatever that replaces.`,
+    );
+  }
+  return advice;
+}
+
+function itemLine(
+  { id, state, enabled, teamEnabled, activation, globs, tokens }: ItemReport,
+  idWidth: number,
+): string {
+  const isQuietlyOff = !enabled && state === 'synced';
+  const notes = [
+    ...(activation ? [globs.length > 0 ? globs.join(', ') : activation, `~${count(tokens, 'token')}`] : []),
+    ...(enabled === teamEnabled
+      ? enabled || isQuietlyOff
+        ? []
+        : ['off']
+      : [`${enabled ? 'on' : 'off'} just for you`]),
+  ];
+  const word = isQuietlyOff ? stateWord('unmanaged', 'off') : stateWord(state);
+  return `  ${word} ${plain(id).padEnd(idWidth)}  ${paint.dim(plain(notes.join('  ')))}`.trimEnd();
+}
+
+export function statusLines({ targets, items, files }: Report): string[] {
+  const idWidth = items.reduce((widest, { id }) => Math.min(48, Math.max(widest, id.length)), 0);
+  const drift = files.filter(({ state }) => isDrift(state));
+  const unmanaged = files.filter(({ state }) => state === 'unmanaged');
+  const synced = files.length - drift.length - unmanaged.length;
+  const group = (title: string, lines: string[]): string[] =>
+    lines.length > 0 ? ['', paint.bold(title), ...lines] : [];
+  return [
+    `Agents: ${listOf(targets, Infinity) || 'none'}`,
+    ...group(
+      'Items',
+      items.map((item) => itemLine(item, idWidth)),
+    ),
+    ...group('Files', fileLines([...drift, ...unmanaged])),
+    '',
+    items.length === 0 && drift.length === 0
+      ? 'No rules or skills yet. Start with "ruledeck add rule <name>".'
+      : `${count(synced, 'file')} in sync${drift.length > 0 ? `, ${drift.length} not` : ''}.`,
+    ...adviceLines(drift),
+  ];
+}
+
+/** The public JSON. Fields may be added, and none is ever taken away. */
+export function statusJson({ items, files, problems }: Report): string {
+  const json = {
+    items: items.map(({ id, kind, enabled, state }) => ({ id, kind, enabled, state })),
+    files: files.map(({ path, state, targets, items: ids, reason }) => ({
+      path,
+      state,
+      targets,
+      items: ids,
+      reason,
+    })),
+    problems: problems.map(({ severity, code, file, line, message }) => ({
+      severity,
+      code,
+      file,
+      line,
+      message,
+    })),
+  };
+  return JSON.stringify(json, null, 2);
+}

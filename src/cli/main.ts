@@ -1,0 +1,111 @@
+import { Command, CommanderError } from 'commander';
+import { version } from '../../package.json';
+import type * as Commands from './commands';
+import { reportFailure } from './failure';
+
+const EXAMPLES = `
+Examples:
+  ruledeck init                         set up, for the agents that this project uses
+  ruledeck add rule frontend/react      then write .ruledeck/rules/frontend/react.md
+  ruledeck sync                         give it to every agent, once
+  ruledeck disable rules/frontend --local
+                                        switch a folder off, on this machine only
+
+Exit codes:
+  0  done
+  1  something needs a person: an edited output, a conflict, a broken item
+  2  bad usage or an unusable config`;
+
+const program = new Command('ruledeck')
+  .description('Write agent rules and skills once. Every coding agent gets each of them exactly once.')
+  .version(version)
+  .option('-C <dir>', 'run as if started in this folder')
+  .configureHelp({ showGlobalOptions: true })
+  .showHelpAfterError('Run "ruledeck --help" for the commands and their options.')
+  .addHelpText('after', EXAMPLES)
+  .exitOverride();
+
+/** The pipeline loads only when a command runs, which keeps --help and --version quick. */
+async function run(
+  command: (commands: typeof Commands, folder: string) => number | Promise<number>,
+): Promise<void> {
+  const commands = await import('./commands');
+  process.exitCode = await command(commands, commands.startFolder(program.opts<{ C?: string }>().C));
+}
+
+program
+  .command('init')
+  .description('create .ruledeck/ here, without overwriting anything')
+  .option('--targets <a,b>', 'the agents to write for (default: those whose files are found)')
+  .action((options: object) => run((commands, folder) => commands.runInit(folder, options)));
+
+program
+  .command('add')
+  .description('start a new rule or skill')
+  .argument('<kind>', 'rule or skill')
+  .argument('<name>', 'such as testing, or frontend/react for a rule in a folder')
+  .action((kind: string, name: string) => run((commands, folder) => commands.runAdd(folder, kind, name)));
+
+program
+  .command('sync')
+  .description("write every agent's files, and leave edited ones alone")
+  .option('--dry-run', 'list what would change, and write nothing')
+  .option('--force', 'also replace edited outputs and files in the way (undo brings them back)')
+  .option('--only <a,b>', 'touch only the files that these agents read')
+  .option('--watch', 'keep running, and sync whenever the source changes')
+  .action((options: object) => run((commands, folder) => commands.runSync(folder, options)));
+
+program
+  .command('status')
+  .description('show the state of every item and file')
+  .option('--json', 'print {items, files, problems}')
+  .action((options: object) => run((commands, folder) => commands.runStatus(folder, options)));
+
+program
+  .command('diff')
+  .description('show what "sync --force" would change')
+  .argument('[path]', 'only this output, folder or item')
+  .action((path?: string) => run((commands, folder) => commands.runDiff(folder, path)));
+
+program
+  .command('check')
+  .description("for CI: exit 1 if the team's outputs have drifted or an item is broken")
+  .action(() => run((commands, folder) => commands.runCheck(folder)));
+
+for (const [name, enabled] of [
+  ['enable', true],
+  ['disable', false],
+] as const) {
+  program
+    .command(name)
+    .description(`switch items ${enabled ? 'on' : 'off'}, then sync`)
+    .argument('<id...>', 'such as rules/testing, or a folder such as rules/frontend')
+    .option('--local', 'for you alone, instead of for the team')
+    .action((ids: string[], options: object) =>
+      run((commands, folder) => commands.runToggle(folder, ids, enabled, options)),
+    );
+}
+
+program
+  .command('undo')
+  .description('take back the last operation that wrote; repeat to go further')
+  .option('--force', 'go ahead although files changed since, and keep a copy of those')
+  .action((options: object) => run((commands, folder) => commands.runUndo(folder, options)));
+
+program
+  .command('clean')
+  .description('remove everything that Ruledeck wrote, and keep the source')
+  .option('--dry-run', 'list what would change, and write nothing')
+  .option('--force', 'also remove edited outputs (undo brings them back)')
+  .action((options: object) => run((commands, folder) => commands.runClean(folder, options)));
+
+// As in `ruledeck diff | head`.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
+
+program.parseAsync().catch((error: unknown) => {
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else process.exitCode = reportFailure(error);
+});

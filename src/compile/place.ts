@@ -1,0 +1,183 @@
+import type { Activation, Fallback, Item } from '../model/item';
+import type { Form } from '../model/output';
+import type { Channel } from '../targets/types';
+import type { Reader, Sight } from './readers';
+
+/** One way to write an item down. */
+export interface Slot {
+  channel: Channel;
+  form: Form;
+  /** In the item's `dir`, not in the root. */
+  nested: boolean;
+}
+
+/** What one agent gets from the chosen slots. */
+export interface Receipt {
+  reader: Reader;
+  wanted: boolean;
+  /** Every time that the text reaches it. */
+  copies: { slot: Slot; sight: Sight }[];
+  /** The slots that serve it: those with the text, or else those with an index line. */
+  slots: Slot[];
+}
+
+export interface Layout {
+  slots: Slot[];
+  receipts: Receipt[];
+}
+
+/** All that placing depends on. Items with the same need share one layout. */
+interface Need {
+  isSkill: boolean;
+  activation: Activation;
+  inFolder: boolean;
+  fallback: Fallback;
+  targets?: string[];
+  withKeys: string[];
+}
+
+// Each fault outweighs any number of those below it.
+const COST = { missed: 1e12, leaked: 1e10, twice: 1e8, keysDropped: 1e6, degraded: 1e4, file: 20 };
+
+/** Returns a function that finds, for an item, the files that bring it to each of its agents once. */
+export function placer(readers: Reader[], fallback: Fallback): (item: Item) => Layout {
+  const known = new Map<string, Layout>();
+  return (item) => {
+    const need = needOf(item, fallback);
+    const key = JSON.stringify(need);
+    const layout = known.get(key) ?? bestLayout(need, readers);
+    known.set(key, layout);
+    return layout;
+  };
+}
+
+/** A rule that is always on within a folder is, seen from the root, a scoped rule. */
+export function activationFromRoot({ activation, dir }: Item): Activation {
+  return activation === 'always' && dir !== undefined ? 'glob' : activation;
+}
+
+function needOf(item: Item, fallback: Fallback): Need {
+  return {
+    isSkill: item.kind === 'skill',
+    activation: activationFromRoot(item),
+    inFolder: item.activation === 'always' && item.dir !== undefined,
+    fallback: (item.kind === 'rule' ? item.fallback : undefined) ?? fallback,
+    targets: item.targets,
+    withKeys: Object.keys(item.targetKeys),
+  };
+}
+
+/**
+ * Few slots are seen by more than one agent, so we try every set of those. Given one set, each agent
+ * adds the best slot of its own, or none, without affecting the others.
+ */
+function bestLayout(need: Need, readers: Reader[]): Layout {
+  const wanted = readers.filter((reader) => isWanted(need, reader));
+  const ownChannels = wanted.flatMap(({ sights }) => sights.filter((s) => !s.borrowed).map((s) => s.channel));
+  const slots = [...new Set(ownChannels)].flatMap((channel) => slotsIn(channel, need));
+  const seers = (slot: Slot): Reader[] => readers.filter((reader) => sightsOn(reader, slot).length > 0);
+  const shared = slots.filter((slot) => seers(slot).length > 1);
+  const privateSlots = wanted.map((reader) => ({
+    reader,
+    own: slots.filter((slot) => !shared.includes(slot) && seers(slot).includes(reader)),
+  }));
+
+  const filesCost = (chosen: Slot[]): number => sum(chosen.map((slot) => slotCost(slot, wanted)));
+  const costFor = (reader: Reader, chosen: Slot[]): number =>
+    receiptCost(receiptOf(reader, chosen, need), need);
+  const candidates = subsetsOf(shared).map((base) => [
+    ...base,
+    ...privateSlots.flatMap(({ reader, own }) =>
+      cheapest(
+        [[], ...own.map((slot) => [slot])],
+        (extra) => costFor(reader, [...base, ...extra]) + filesCost(extra),
+      ),
+    ),
+  ]);
+  const best = cheapest(
+    candidates,
+    (chosen) => sum(readers.map((r) => costFor(r, chosen))) + filesCost(chosen),
+  );
+  return { slots: best, receipts: readers.map((reader) => receiptOf(reader, best, need)) };
+}
+
+function isWanted(need: Need, reader: Reader): boolean {
+  return need.targets?.includes(reader.target.id) ?? true;
+}
+
+function slotsIn(channel: Channel, need: Need): Slot[] {
+  const slot = (form: Form, nested = false): Slot => ({ channel, form, nested });
+  if (need.isSkill || channel.type === 'skills')
+    return need.isSkill && channel.type === 'skills' ? [slot('native')] : [];
+  if (channel.type === 'rules') {
+    return [slot(channel.dialect.activations.includes(need.activation) ? 'native' : need.fallback)];
+  }
+  if (need.activation === 'always') return [slot('native')];
+  return need.inFolder ? [slot('native', true), slot(need.fallback)] : [slot(need.fallback)];
+}
+
+function sightsOn({ sights, target }: Reader, slot: Slot): Sight[] {
+  const all = sights.filter(({ channel, nested }) => channel === slot.channel && (nested ?? !slot.nested));
+  if (!target.mergesLinks) return all;
+  const sameFile = all.filter(({ via }) => via?.by !== 'import');
+  return [...sameFile.slice(0, 1), ...all.filter((sight) => !sameFile.includes(sight))];
+}
+
+function receiptOf(reader: Reader, chosen: Slot[], need: Need): Receipt {
+  const seen = chosen.flatMap((slot) => sightsOn(reader, slot).map((sight) => ({ slot, sight })));
+  const texts = seen.filter(({ slot }) => slot.form !== 'index');
+  const serving = texts.length > 0 ? texts : seen;
+  return {
+    reader,
+    wanted: isWanted(need, reader),
+    copies: need.isSkill && reader.target.sameSkill === 'once' ? texts.slice(0, 1) : texts,
+    slots: [...new Set(serving.map(({ slot }) => slot))],
+  };
+}
+
+/** Such an agent finds a nested file only through an index line, unless it is started in that folder. */
+export function needsSignpost({ slot, sight }: Receipt['copies'][number]): boolean {
+  return slot.nested && sight.nested === 'if-started-there';
+}
+
+/** Joined files have no front matter to put an agent's own keys in. */
+export function carriesKeys({ slots }: Receipt): boolean {
+  return slots.some(({ channel }) => channel.type !== 'joined');
+}
+
+function receiptCost(receipt: Receipt, need: Need): number {
+  const { reader, wanted, copies, slots } = receipt;
+  if (!wanted) return slots.length > 0 ? COST.leaked : 0;
+  if (slots.length === 0) return COST.missed;
+  const isNative = slots.some(({ form }) => form === 'native');
+  const degradation = isNative ? Number(copies.every(needsSignpost)) : 2;
+  const dropsKeys = need.withKeys.includes(reader.target.id) && !carriesKeys(receipt);
+  return (
+    Math.max(0, copies.length - 1) * COST.twice +
+    Number(dropsKeys) * COST.keysDropped +
+    degradation * COST.degraded
+  );
+}
+
+/** Fewer files first, and then the channels that the records list first. */
+function slotCost(slot: Slot, wanted: Reader[]): number {
+  const ranks = wanted.map(({ sights }) => sights.findIndex(({ channel }) => channel === slot.channel));
+  return COST.file + Math.min(...ranks.filter((rank) => rank >= 0));
+}
+
+function subsetsOf<T>(members: T[]): T[][] {
+  return members.reduce<T[][]>(
+    (subsets, member) => [...subsets, ...subsets.map((rest) => [...rest, member])],
+    [[]],
+  );
+}
+
+/** The first wins a tie, which keeps the result the same everywhere. */
+function cheapest(choices: Slot[][], cost: (choice: Slot[]) => number): Slot[] {
+  const costs = choices.map(cost);
+  return choices[costs.indexOf(Math.min(...costs))] ?? [];
+}
+
+function sum(numbers: number[]): number {
+  return numbers.reduce((total, each) => total + each, 0);
+}

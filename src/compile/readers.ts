@@ -1,0 +1,105 @@
+import { posix } from 'node:path';
+import type { Config } from '../model/config';
+import { parentOf } from '../model/paths';
+import { importsIn } from '../source/markdown';
+import { CHANNELS } from '../targets/locations';
+import { TARGETS } from '../targets/records';
+import type { Channel, Read, Target } from '../targets/types';
+
+/** What people have set up themselves that changes who reads what. */
+export interface Surroundings {
+  /** Channel paths that are links, and where in the workspace each ends up. */
+  links: ReadonlyMap<string, string>;
+  /** The text outside our block, for each joined file that has any. */
+  handWritten: ReadonlyMap<string, string>;
+  /** By target id: its settings file, and the list as its owner wrote it (absent if they wrote none). */
+  lists: ReadonlyMap<string, { file: string; entries?: string[] }>;
+}
+
+/** One way in which a channel's text gets to an agent. */
+export interface Sight extends Read {
+  /** Someone's link to the channel, or their file that imports it. */
+  via?: { path: string; by: 'link' | 'import' };
+  /** We must add the channel to the agent's list for it to be read. */
+  needsListing?: true;
+}
+
+export interface Reader {
+  target: Target;
+  sights: Sight[];
+}
+
+export function isWritable(channel: Channel): boolean {
+  return channel.type !== 'joined' || !channel.readOnly;
+}
+
+/** The enabled targets, each followed by its enabled variants. */
+export function enabledTargets(config: Pick<Config, 'targets' | 'variants'>): Target[] {
+  return TARGETS.filter(({ id }) => config.targets.includes(id)).flatMap((target) => [
+    target,
+    ...Object.entries(target.variants ?? {})
+      .filter(([name]) => config.variants[target.id]?.includes(name))
+      .map(([, variant]) => ({ ...target, ...variant })),
+  ]);
+}
+
+export function readersOf(targets: Target[], around: Surroundings): Reader[] {
+  return targets.map((target) => ({ target, sights: sightsOf(target, targets, around) }));
+}
+
+function sightsOf(target: Target, enabled: Target[], around: Surroundings): Sight[] {
+  const list = around.lists.get(target.id)?.entries ?? target.list?.defaults ?? [];
+  const asItStands = target.reads.filter(({ listed, channel }) => !listed || list.includes(channel.path));
+  const direct = asItStands.filter((read) => !linkedChannel(read.channel, around));
+  const indirect = asItStands.flatMap((read) => sightsThrough(read, around));
+  const sees = (channel: Channel): boolean =>
+    [...direct, ...indirect].some((sight) => sight.channel === channel);
+
+  const ours = target.reads.flatMap((read): Sight[] => {
+    if (direct.includes(read)) return [read];
+    const canAdd = read.listed && !sees(read.channel) && !linkedChannel(read.channel, around);
+    return canAdd && isWorthListing(read.channel, target, asItStands, enabled)
+      ? [{ ...read, needsListing: true }]
+      : [];
+  });
+  return [...ours, ...indirect].filter(({ channel }) => isWritable(channel));
+}
+
+/**
+ * A file that is the agent's alone is always worth it. A shared one is only when a neighbour reads both
+ * it and the agent's usual file, and would otherwise get everything twice.
+ */
+function isWorthListing(channel: Channel, target: Target, usual: Read[], enabled: Target[]): boolean {
+  const reads = (other: Target, wanted: Channel): boolean =>
+    other.id !== target.id && other.reads.some((read) => read.channel === wanted);
+  if (!TARGETS.some((other) => reads(other, channel))) return true;
+  return enabled.some(
+    (other) => reads(other, channel) && usual.some((read) => read.listed && reads(other, read.channel)),
+  );
+}
+
+function writableAt(path: string | undefined, type: Channel['type']): Channel | undefined {
+  return CHANNELS.find((channel) => channel.path === path && channel.type === type && isWritable(channel));
+}
+
+/** The channel that this one is only another name for. Rule folders differ in dialect, so they never are. */
+function linkedChannel(channel: Channel, around: Surroundings): Channel | undefined {
+  return channel.type === 'rules' ? undefined : writableAt(around.links.get(channel.path), channel.type);
+}
+
+function sightsThrough(read: Read, around: Surroundings): Sight[] {
+  const { path } = read.channel;
+  const linked = linkedChannel(read.channel, around);
+  if (linked) {
+    // A link in place of the agent's own channel makes the other one its own.
+    const borrowed = isWritable(read.channel) ? read.borrowed : true;
+    return [{ channel: linked, borrowed, via: { path, by: 'link' } }];
+  }
+  if (!read.imports) return [];
+  const imported = importsIn(around.handWritten.get(path) ?? '').map((file) =>
+    posix.join(parentOf(path), file),
+  );
+  return [...new Set(imported)]
+    .flatMap((file) => (file === path ? [] : (writableAt(file, 'joined') ?? [])))
+    .map((channel) => ({ channel, borrowed: true, via: { path, by: 'import' } }));
+}

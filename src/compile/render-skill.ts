@@ -1,0 +1,74 @@
+import { Document } from 'yaml';
+import type { Keys, Skill } from '../model/item';
+import type { FileOutput } from '../model/output';
+import { SKILL_FILE, parentOf } from '../model/paths';
+import { InputError } from '../model/problem';
+import { scopeOf } from '../source/globs';
+import { decode, withLf } from '../source/text';
+import { isKeys, parseMapping } from '../source/yaml';
+import { yamlHeader } from '../targets/dialects/yaml-header';
+import type { ManualSpelling, SkillChannel, Target } from '../targets/types';
+
+/** One folder serves several agents, so it carries the spelling and the keys of each. */
+export function renderSkill(
+  skill: Skill,
+  channel: SkillChannel,
+  readers: Target[],
+  keys: Keys,
+): FileOutput[] {
+  const isManual = skill.activation === 'manual';
+  const spellings = isManual ? readers.flatMap(({ manualSkill }) => manualSkill ?? []) : [];
+  const scope = scopeOf({ ...skill, activation: skill.globs.length > 0 ? 'glob' : 'always' });
+  const header = yamlHeader({
+    name: skill.name,
+    description: skill.description,
+    paths: scope.length > 0 ? scope : undefined,
+    'disable-model-invocation': isManual || undefined,
+    ...skill.keys,
+    ...mergeKeys(spellings.map((spelling) => spelling.keys ?? {})),
+    ...keys,
+  });
+
+  const files = new Map<string, Pick<FileOutput, 'bytes' | 'original'>>([
+    [SKILL_FILE, { bytes: Buffer.from(`${header}${skill.body}\n`) }],
+    ...skill.sideFiles.map(
+      ({ path, bytes, mode, modified }) => [path, { bytes, original: { mode, modified } }] as const,
+    ),
+  ]);
+  for (const { sideFile } of spellings) {
+    if (sideFile) files.set(sideFile.path, { bytes: withSetting(skill, sideFile) });
+  }
+  const folder = `${channel.path}/${skill.name}`;
+  return [...files].map(([path, content]) => ({
+    format: 'file',
+    path: `${folder}/${path}`,
+    item: skill.id,
+    ...content,
+  }));
+}
+
+/** Later wins. */
+export function mergeKeys(layers: Keys[]): Keys {
+  return Object.fromEntries(layers.flatMap((keys) => Object.entries(keys)));
+}
+
+/** The skill may bring this file itself. Its keys and comments stay. */
+function withSetting(
+  skill: Skill,
+  { path, key, value }: NonNullable<ManualSpelling['sideFile']>,
+): Uint8Array {
+  const own = skill.sideFiles.find((file) => file.path === path);
+  try {
+    const existing = own && parseMapping(withLf(decode(own.bytes).text)).document;
+    const document = existing && isKeys(existing.contents) ? existing : new Document({});
+    if (own && document.getIn(key) === value) return own.bytes;
+    document.setIn(key, value);
+    return Buffer.from(document.toString({ lineWidth: 0 }));
+  } catch (error) {
+    const cause = (error as Error).message;
+    throw new InputError(
+      'bad-yaml',
+      `Cannot set ${key.join('.')} in ${parentOf(skill.file)}/${path}: ${cause}`,
+    );
+  }
+}

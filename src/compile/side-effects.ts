@@ -1,0 +1,81 @@
+import type { BlockOutput, ListOutput, Output, Section } from '../model/output';
+import { baseOf } from '../model/paths';
+import type { Problem } from '../model/problem';
+import { listOf } from '../model/wording';
+import { channelAt } from '../targets/locations';
+import type { Reader, Surroundings } from './readers';
+
+// Whether an agent reads a file can hang on its settings, or on another file's being there.
+
+/** Claude Code takes a file with only comments for an absent one, so this has to say something. */
+const PLACEHOLDER: Section = {
+  key: 'placeholder',
+  text: 'Project rules load when they apply.',
+  oneLine: false,
+};
+
+/** The entries that agents' settings need for them to read what we wrote. */
+export function listOutputs(readers: Reader[], outputs: Output[], around: Surroundings): ListOutput[] {
+  const used = new Set(outputs.filter(({ format }) => format === 'block').map(({ path }) => channelAt(path)));
+  return readers.flatMap(({ target, sights }): ListOutput[] => {
+    const needed = sights.filter(({ needsListing, channel }) => needsListing && used.has(channel));
+    if (!target.list || needed.length === 0) return [];
+    const existing = around.lists.get(target.id);
+    // Setting the key replaces the agent's defaults, so they have to be spelled out.
+    const defaults = existing?.entries ? [] : target.list.defaults;
+    const entries = [...needed.map(({ channel }) => channel.path), ...defaults];
+    return [{ format: 'list', path: existing?.file ?? target.list.files[0], entries }];
+  });
+}
+
+function holdsText(path: string, around: Surroundings): boolean {
+  return around.handWritten.has(path) || around.links.has(path);
+}
+
+/** Keeps an agent from falling back to a file of ours that was not planned for it. */
+export function placeholders(
+  readers: Reader[],
+  blocks: BlockOutput[],
+  around: Surroundings,
+  isFor: (item: string, target: string) => boolean,
+): BlockOutput[] {
+  return readers.flatMap(({ target: { id, fallback } }): BlockOutput[] => {
+    const [path] = fallback?.unless ?? [];
+    if (!fallback || !path) return [];
+    const isOff = fallback.unless.some(
+      (file) => holdsText(file, around) || blocks.some((b) => b.path === file),
+    );
+    const wouldHarm = blocks
+      .filter((block) => baseOf(block.path) === fallback.path)
+      .some(({ sections }) => sections.some(({ key, oneLine }) => !oneLine || !isFor(key, id)));
+    return !isOff && wouldHarm ? [{ format: 'block', path, sections: [PLACEHOLDER] }] : [];
+  });
+}
+
+/** Files that an agent stops reading, or never starts to. */
+export function hiddenFiles(readers: Reader[], outputs: Output[], around: Surroundings): Problem[] {
+  const written = new Set(outputs.filter(({ format }) => format === 'block').map(({ path }) => path));
+  const problems: Problem[] = [];
+  const warn = (file: string, message: string): void => {
+    problems.push({ severity: 'warning', code: 'hidden', file, line: 1, message });
+  };
+
+  for (const { target, sights } of readers) {
+    for (const { channel, hiddenBy } of sights) {
+      if (hiddenBy && written.has(channel.path) && holdsText(hiddenBy, around)) {
+        warn(
+          hiddenBy,
+          `${target.name} reads this instead of ${channel.path}, so it gets no rules. Make it a rule, or remove it.`,
+        );
+      }
+    }
+    const { fallback } = target;
+    if (!fallback || !around.handWritten.has(fallback.path)) continue;
+    const causes = fallback.unless.filter((file) => written.has(file));
+    if (causes.length > 0 && !fallback.unless.some((file) => holdsText(file, around))) {
+      const cause = `${target.name} reads ${fallback.path} only while there is no ${listOf(causes)}, so it misses your own text here.`;
+      warn(fallback.path, `${cause} Move the text into a rule.`);
+    }
+  }
+  return problems;
+}

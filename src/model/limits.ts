@@ -1,0 +1,18 @@
+export const KIB = 1024;
+export const MIB = 1024 * KIB;
+
+/** Far above real use. They exist so that a stray huge file gets a quick, named refusal. */
+export const LIMITS = {
+  textBytes: 8 * MIB,
+  assetBytes: 100 * MIB,
+  frontMatterBytes: 64 * KIB,
+  yamlAliases: 100,
+  expandedGlobs: 1000,
+  historyOperations: 200,
+  historyBytes: 256 * MIB,
+};
+
+export function describeSize(bytes: number): string {
+  const [unit, name] = bytes >= MIB ? [MIB, 'MiB'] : [KIB, 'KiB'];
+  return `${Math.ceil((bytes / unit) * 10) / 10} ${name}`;
+}

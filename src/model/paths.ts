@@ -1,0 +1,45 @@
+// Every path in the core is relative to the workspace root and uses forward slashes.
+
+export const SOURCE_FOLDER = '.ruledeck';
+export const CONFIG_FILE = `${SOURCE_FOLDER}/config.yaml`;
+export const LOCAL_FILE = `${SOURCE_FOLDER}/local.yaml`;
+export const LOCK_FILE = `${SOURCE_FOLDER}/lock`;
+export const PRIVATE_FOLDER = `${SOURCE_FOLDER}/.local`;
+export const SKILL_FILE = 'SKILL.md';
+export const TEMPORARY_ENDING = '.ruledeck-tmp';
+
+export function parentOf(path: string): string {
+  return path.slice(0, Math.max(0, path.lastIndexOf('/')));
+}
+
+export function baseOf(path: string): string {
+  return path.slice(path.lastIndexOf('/') + 1);
+}
+
+export function joinPath(folder: string, path: string): string {
+  return folder ? `${folder}/${path}` : path;
+}
+
+/** The folders above `path`, outermost first, without the root. */
+export function foldersAbove(path: string): string[] {
+  const parent = parentOf(path);
+  return parent ? [...foldersAbove(parent), parent] : [];
+}
+
+// Windows drops trailing dots and spaces, and also knows `.git` by its short name.
+const FORBIDDEN_SEGMENT = /(^|\/)([. ]*|\.git[. ]*|git~1)(\/|$)/i;
+
+/** False for a path that could leave the workspace, enter `.git` or break a line of the lock. */
+export function isSafePath(path: string): boolean {
+  return !FORBIDDEN_SEGMENT.test(path) && !/^[a-z]:|[\\\p{Cc}]/iu.test(path);
+}
+
+/** Two paths with the same key are one file on macOS and Windows. */
+export function diskKey(path: string): string {
+  return path.normalize('NFC').toLowerCase();
+}
+
+/** By code unit, so that the order does not depend on the locale. */
+export function compareText(a: string, b: string): number {
+  return a < b ? -1 : a > b ? 1 : 0;
+}

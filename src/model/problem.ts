@@ -1,0 +1,53 @@
+export type Severity = 'error' | 'warning' | 'info';
+
+export interface Problem {
+  severity: Severity;
+  code: string;
+  file: string;
+  line: number;
+  /** The cause, then the way out. */
+  message: string;
+  /** The ids that it concerns. */
+  items?: string[];
+}
+
+/** Bad input found while parsing. The caller knows which file it was reading. */
+export class InputError extends Error {
+  constructor(
+    readonly code: string,
+    message: string,
+    readonly line: number = 1,
+  ) {
+    super(message);
+  }
+
+  inFile(file: string): Problem {
+    return { severity: 'error', code: this.code, file, line: this.line, message: this.message };
+  }
+}
+
+/** Stops a whole operation: `unusable` for bad usage or config, `refused` when a person must act first. */
+export class Failure extends Error {
+  constructor(
+    readonly reason: 'unusable' | 'refused',
+    message: string,
+    readonly problem?: Problem,
+  ) {
+    super(message);
+  }
+}
+
+export function describeProblem({ file, line, message }: Problem): string {
+  return `${file}:${line}: ${message}`;
+}
+
+/** Runs `parse`, and turns bad input in `file` into a failure of the whole operation. */
+export function orFail<T>(reason: Failure['reason'], file: string, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const problem = error.inFile(file);
+    throw new Failure(reason, describeProblem(problem), problem);
+  }
+}

@@ -1,0 +1,36 @@
+import type { Stored } from '../model/output';
+import { LOCK_FILE, SKILL_FILE, compareText } from '../model/paths';
+import { channelAt, skillFolderAt } from '../targets/locations';
+import { HASH_MARKERS, closeEnvelope, openEnvelope } from './envelope';
+import { emptyPlan, type FilePlan, type Policy } from './judge';
+import { changeTo, readShared } from './shared-file';
+
+export const GITIGNORE = '.gitignore';
+
+/** Exact paths, because people keep files of their own in the same folders. */
+function patternFor(path: string): string {
+  const folder = skillFolderAt(path);
+  return `/${(folder ? `${folder}/` : path).replace(/[*?[\]]/g, '\\$&')}`;
+}
+
+/** The lock is not committed in this mode, so a line is known as ours by what it names. */
+function isOurs(line: string): boolean {
+  const path = line.slice(1).replaceAll('\\', '').replace(/\/$/, `/${SKILL_FILE}`);
+  return line.startsWith('/') && (path === LOCK_FILE || channelAt(path) !== undefined);
+}
+
+/** `paths` is empty when outputs are committed. Lines that someone added to the block stay in it. */
+export function planGitignore(paths: string[], disk: Stored, policy: Policy): FilePlan {
+  const file = readShared(disk);
+  const envelope = file && openEnvelope(file.text);
+  if (paths.length === 0 && !envelope?.inside) return emptyPlan(GITIGNORE);
+
+  const present = (envelope?.inside ?? []).filter((line) => line.trim() !== '');
+  const held = policy.holdsSupport && paths.length > 0 ? present.filter(isOurs) : [];
+  const ours = [...new Set([...paths.map(patternFor), ...held])].sort(compareText);
+  const lines = [...ours, ...present.filter((line) => !isOurs(line))];
+  const isSame = !envelope?.repeated && lines.length > 0 && lines.join('\n') === present.join('\n');
+  const state = isSame ? 'synced' : ours.length === 0 ? 'orphan' : envelope?.inside ? 'stale' : 'missing';
+  const changes = isSame ? [] : changeTo(GITIGNORE, disk, file, closeEnvelope(envelope, lines, HASH_MARKERS));
+  return { path: GITIGNORE, parts: [{ state, settled: true }], state, changes, lock: [] };
+}

@@ -1,0 +1,31 @@
+import { structuredPatch } from 'diff';
+
+export interface Hunk {
+  header: string;
+  /** Each starts with a space, `+`, `-`, or the backslash of "no newline". */
+  lines: string[];
+}
+
+/** Past this many changed lines a search for the shortest diff takes long, and helps nobody. */
+const MOST_EDITS = 2000;
+
+export function hunksBetween(from: string, to: string, context: number): Hunk[] {
+  const linesOf = (text: string): string[] => (text === '' ? [] : text.replace(/\n$/, '').split('\n'));
+  const range = (start: number, length: number): string => `${length === 0 ? start - 1 : start},${length}`;
+  const wholesale = (): {
+    oldStart: number;
+    oldLines: number;
+    newStart: number;
+    newLines: number;
+    lines: string[];
+  }[] => {
+    const [old, fresh] = [linesOf(from), linesOf(to)];
+    const lines = [...old.map((line) => `-${line}`), ...fresh.map((line) => `+${line}`)];
+    return [{ oldStart: 1, oldLines: old.length, newStart: 1, newLines: fresh.length, lines }];
+  };
+  const patch = structuredPatch('', '', from, to, '', '', { context, maxEditLength: MOST_EDITS });
+  return (patch?.hunks ?? wholesale()).map(({ oldStart, oldLines, newStart, newLines, lines }) => ({
+    header: `@@ -${range(oldStart, oldLines)} +${range(newStart, newLines)} @@`,
+    lines,
+  }));
+}

@@ -1,0 +1,55 @@
+import { createHash } from 'node:crypto';
+import { FORMAT_VERSION } from '../model/config';
+import { compareText } from '../model/paths';
+import { newerFormat } from '../source/config';
+import { asBuffer, tryDecode, withLf } from '../source/text';
+
+/** A part of a file that we wrote. */
+export interface LockEntry {
+  path: string;
+  /** The item's id for a whole file or a section, and the key and value for a setting. */
+  part: string;
+  hash: string;
+}
+
+export interface Lock {
+  /** After a merge, one part may have two entries. Either hash proves that we wrote it. */
+  entries: LockEntry[];
+  /** Lines that were neither an entry nor one of git's conflict markers. */
+  unreadable: number[];
+}
+
+const HEADER = `# What Ruledeck last wrote: path, part, hash. After a merge, keep both sides and sync.\nversion ${FORMAT_VERSION}\n`;
+const SKIPPED_LINE = /^(\s*$|#[^\t]*$|<{7}|={7}|>{7}|\|{7})/;
+
+/** Line ends do not count in text, because git changes them on the way to another system. */
+export function hashOf(content: string | Uint8Array): string {
+  const hash = createHash('sha256');
+  if (typeof content === 'string') hash.update(content);
+  else if (!content.includes(13) || content.includes(0)) hash.update(content);
+  else hash.update(asBuffer(content).toString('latin1').replaceAll('\r\n', '\n'), 'latin1');
+  return hash.digest('hex').slice(0, 20);
+}
+
+/** Damage costs only proof: without its entry a file is treated as someone else's. */
+export function parseLock(bytes: Uint8Array): Lock {
+  const text = tryDecode(bytes)?.text;
+  const lock: Lock = { entries: [], unreadable: text === undefined ? [1] : [] };
+  for (const [index, line] of withLf(text ?? '')
+    .split('\n')
+    .entries()) {
+    if (SKIPPED_LINE.test(line)) continue;
+    const version = /^version:? (\d+)\s*$/i.exec(line)?.[1];
+    if (version && Number(version) > FORMAT_VERSION) throw newerFormat(version, index + 1);
+    const [path, part, hash] = line.trimEnd().split('\t');
+    if (path && part && hash) lock.entries.push({ path, part, hash });
+    else if (!version) lock.unreadable.push(index + 1);
+  }
+  return lock;
+}
+
+/** Undefined when there is nothing to record, and so no need for the file. */
+export function formatLock(entries: LockEntry[]): Uint8Array | undefined {
+  const lines = [...new Set(entries.map(({ path, part, hash }) => `${path}\t${part}\t${hash}\n`))];
+  return lines.length > 0 ? Buffer.from(HEADER + lines.sort(compareText).join('')) : undefined;
+}

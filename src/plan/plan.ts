@@ -1,0 +1,147 @@
+import { NOTHING, type DiskEntry, type Output, type Stored } from '../model/output';
+import { SKILL_FILE, compareText, diskKey } from '../model/paths';
+import { InputError } from '../model/problem';
+import { sameBytes } from '../source/text';
+import { channelAt, listAt, skillFolderAt } from '../targets/locations';
+import { planBlock } from './block';
+import { blockedPlan, emptyPlan, itemOf, type FilePlan, type Policy } from './judge';
+import { planList } from './list';
+import type { LockEntry } from './lock';
+import { planWholeFile } from './whole-file';
+
+export interface PlanInput {
+  outputs: Output[];
+  lock: ReadonlyMap<string, LockEntry[]>;
+  /** Every path of `outputs` and `lock`, and any other that may hold a block of ours. */
+  disk: ReadonlyMap<string, DiskEntry>;
+  /** Files outside the source folder that a link makes part of the source. */
+  sourceFiles: ReadonlySet<string>;
+}
+
+/** Wanted × lock × disk: the state of every file, and what a sync under `policy` does to it. */
+export function plan(input: PlanInput, policy: Policy): FilePlan[] {
+  const outputs = new Map(input.outputs.map((output) => [output.path, output]));
+  const paths = [...new Set([...outputs.keys(), ...input.lock.keys(), ...input.disk.keys()])].sort(
+    compareText,
+  );
+  const plans = paths.map((path) => planPath(path, outputs.get(path), input, policy));
+  return rewriteRenamedByCase(keepOutOfOthersSkills(plans), outputs);
+}
+
+/** Bad content in one file blocks that file alone. */
+export function orBlocked(
+  path: string,
+  items: (string | undefined)[],
+  lock: LockEntry[],
+  make: () => FilePlan,
+): FilePlan {
+  try {
+    return make();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    const isOurConcern = items.length > 0 || lock.length > 0;
+    if (!isOurConcern) return emptyPlan(path);
+    return blockedPlan(
+      path,
+      items.length > 0 ? items : [undefined],
+      lock,
+      `Line ${error.line}: ${error.message}`,
+    );
+  }
+}
+
+function planPath(path: string, output: Output | undefined, input: PlanInput, policy: Policy): FilePlan {
+  const lock = input.lock.get(path) ?? [];
+  const disk = input.disk.get(path) ?? NOTHING;
+  const planOn = (stored: Stored): FilePlan =>
+    orBlocked(path, itemsIn(output), lock, () => planStored(path, output, lock, stored, policy));
+
+  if (input.sourceFiles.has(path)) return planSourceFile(path, output, disk);
+  if (disk.type === 'none' || disk.type === 'file') return planOn(disk);
+  if (disk.type === 'obstacle') {
+    // A file that we cannot read right now may still be ours, so its entries stay.
+    return output ? blockedPlan(path, itemsIn(output), lock, disk.reason) : emptyPlan(path, lock);
+  }
+  if (!output) return emptyPlan(path);
+
+  const link = disk.type === 'link' ? path : disk.link;
+  const reason = `${link} is a link to ${disk.target}, and Ruledeck never writes through a link.`;
+  if (link !== path && link !== skillFolderAt(path)) {
+    return blockedPlan(path, itemsIn(output), [], `${reason} Make it a real folder.`);
+  }
+  // The link stands for this one output, so an overwrite may put the real thing in its place.
+  const settled = policy.overwrites(path, output.format === 'file' ? output.item : undefined);
+  const items = output.format === 'block' ? [undefined, ...itemsIn(output)] : itemsIn(output);
+  const parts = [...new Set(items)].map((item) => ({ item, state: 'conflict' as const, settled }));
+  const fresh = settled ? planOn(NOTHING) : emptyPlan(path);
+  const unlink = { path: link, before: { type: 'link' as const, target: disk.target }, after: NOTHING };
+  return { ...fresh, parts, state: 'conflict', reason, changes: settled ? [unlink, ...fresh.changes] : [] };
+}
+
+function planStored(
+  path: string,
+  output: Output | undefined,
+  lock: LockEntry[],
+  disk: Stored,
+  policy: Policy,
+): FilePlan {
+  const list = listAt(path);
+  if (list) return planList(path, list, output?.format === 'list' ? output : undefined, lock, disk, policy);
+  if (output?.format === 'block' || (!output && channelAt(path)?.type === 'joined')) {
+    return planBlock(path, output, lock, disk, policy);
+  }
+  const file = disk.type === 'file' ? disk : undefined;
+  return planWholeFile(path, output?.format === 'file' ? output : undefined, lock, file, policy);
+}
+
+/** Never written, never locked, and so never deleted. */
+function planSourceFile(path: string, output: Output | undefined, disk: DiskEntry): FilePlan {
+  if (!output) return emptyPlan(path);
+  if (output.format === 'file' && disk.type === 'file' && sameBytes(output.bytes, disk.bytes)) {
+    return { ...emptyPlan(path), parts: [{ item: output.item, state: 'synced', settled: true }] };
+  }
+  const reason =
+    'A link makes this file part of the source, so it cannot be an output too. Move it into .ruledeck/.';
+  return blockedPlan(path, itemsIn(output), [], reason);
+}
+
+function itemsIn(output: Output | undefined): (string | undefined)[] {
+  if (!output) return [];
+  if (output.format === 'list') return [undefined];
+  return output.format === 'file' ? [output.item] : output.sections.map(({ key }) => itemOf(key));
+}
+
+/** Our side files have no business in someone's own skill of the same name. */
+function keepOutOfOthersSkills(plans: FilePlan[]): FilePlan[] {
+  const isTheirs = ({ path, state, lock }: FilePlan): boolean =>
+    state === 'conflict' && lock.length === 0 && path === `${skillFolderAt(path) ?? ''}/${SKILL_FILE}`;
+  const theirs = new Set(plans.filter(isTheirs).map(({ path }) => skillFolderAt(path)));
+  if (theirs.size === 0) return plans;
+  return plans.map((file) => {
+    if (!theirs.has(skillFolderAt(file.path))) return file;
+    // An identical side file is theirs too, and must not become ours to delete.
+    if (file.state === 'synced') return { ...file, lock: [] };
+    if (file.state !== 'missing') return file;
+    const parts = file.parts.map((part) => ({ ...part, state: 'conflict' as const, settled: false }));
+    return {
+      ...file,
+      parts,
+      state: 'conflict',
+      changes: [],
+      lock: [],
+      reason: 'The folder holds a skill that Ruledeck did not write.',
+    };
+  });
+}
+
+/** On a disk that ignores case, removing `A.md` also removes the `a.md` that looked up to date. */
+function rewriteRenamedByCase(plans: FilePlan[], outputs: Map<string, Output>): FilePlan[] {
+  const removed = new Set(plans.filter(({ state }) => state === 'orphan').map(({ path }) => diskKey(path)));
+  if (removed.size === 0) return plans;
+  return plans.map((file) => {
+    const output = outputs.get(file.path);
+    if (output?.format !== 'file' || file.state !== 'synced' || !removed.has(diskKey(file.path))) return file;
+    const after = { type: 'file' as const, bytes: output.bytes, mode: output.original?.mode };
+    return { ...file, changes: [{ path: file.path, before: { type: 'file', bytes: output.bytes }, after }] };
+  });
+}

@@ -1,0 +1,93 @@
+import type { Section } from '../model/output';
+import { trimBlankLines } from '../source/text';
+
+/** A section, or, without a key, text that someone put between sections. */
+export type Piece = Omit<Section, 'key'> & { key?: string };
+
+export interface Inside {
+  pieces: Piece[];
+  /** The first fault that makes it unsafe to judge sections one by one. `line` counts from 1. */
+  damage?: { line: number; cause: string };
+}
+
+const OPEN = /^\s*<!-- ruledeck:section (\S+) -->\s*$/;
+const CLOSE = /^\s*<!-- ruledeck:\/section -->\s*$/;
+const ONE_LINE = /^(.*?) ?<!-- ruledeck:line (\S+) -->\s*$/s;
+
+// A rule may talk about our markers. One more backslash keeps that text, and is undone on reading.
+const escapeText = (text: string): string => text.replace(/((?:<!--|#) ruledeck\\*):/g, '$1\\:');
+const unescapeText = (text: string): string => text.replace(/((?:<!--|#) ruledeck\\*)\\:/g, '$1:');
+
+function encodeKey(key: string): string {
+  return key.replace(/[\s%<>@]/g, encodeURIComponent);
+}
+
+function decodeKey(key: string): string {
+  try {
+    return decodeURIComponent(key);
+  } catch {
+    return key;
+  }
+}
+
+export function readPieces(lines: string[]): Inside {
+  const inside: Inside = { pieces: [] };
+  const keys = new Set<string>();
+  let open: { key: string; line: number } | undefined;
+  const pending: string[] = [];
+
+  const damage = (line: number, cause: string): void => {
+    inside.damage ??= { line, cause };
+  };
+  const takePending = (): string => trimBlankLines(pending.splice(0).join('\n'));
+  const addLoose = (): void => {
+    const text = takePending();
+    if (text) inside.pieces.push({ text, oneLine: false });
+  };
+  const addSection = (key: string, text: string, oneLine: boolean, line: number): void => {
+    if (keys.has(key)) damage(line, `The section of ${key} is there twice`);
+    keys.add(key);
+    inside.pieces.push({ key, text: unescapeText(text), oneLine });
+  };
+
+  for (const [index, line] of lines.entries()) {
+    const isMarked = line.includes('<!-- ruledeck:');
+    const opened = isMarked ? OPEN.exec(line)?.[1] : undefined;
+    const [, text = '', lineKey] = (isMarked && !open && ONE_LINE.exec(line)) || [];
+    if (opened) {
+      if (open) damage(open.line, 'This section is never closed');
+      addLoose();
+      open = { key: decodeKey(opened), line: index + 1 };
+    } else if (isMarked && CLOSE.test(line)) {
+      if (open) addSection(open.key, takePending(), false, open.line);
+      else damage(index + 1, 'This marker closes no section');
+      open = undefined;
+    } else if (lineKey) {
+      addLoose();
+      addSection(decodeKey(lineKey), text.trim(), true, index + 1);
+    } else {
+      if (!open && /^(<{7}|>{7}) /.test(line)) damage(index + 1, 'A git merge conflict is still open');
+      pending.push(line);
+    }
+  }
+  if (open) damage(open.line, 'This section is never closed');
+  addLoose();
+  return inside;
+}
+
+/** Laid out as Markdown formatters would leave it. */
+export function writePieces(pieces: Piece[]): string[] {
+  const isListEntry = (piece: Piece | undefined): boolean =>
+    piece?.oneLine === true && piece.text.startsWith('- ');
+  const lines = pieces.flatMap((piece, index) => {
+    const text = writePiece(piece);
+    return isListEntry(piece) && isListEntry(pieces[index - 1]) ? [text] : ['', text];
+  });
+  return lines.length > 0 ? [...lines, ''] : [];
+}
+
+function writePiece({ key, text, oneLine }: Piece): string {
+  if (key === undefined) return text;
+  if (oneLine) return `${escapeText(text)} <!-- ruledeck:line ${encodeKey(key)} -->`;
+  return `<!-- ruledeck:section ${encodeKey(key)} -->\n\n${escapeText(text)}\n\n<!-- ruledeck:/section -->`;
+}

@@ -1,0 +1,45 @@
+import { NOTHING, type FileOutput, type Stored } from '../model/output';
+import { sameBytes } from '../source/text';
+import { decide, emptyPlan, reasonFor, type FilePlan, type Policy } from './judge';
+import { hashOf, type LockEntry } from './lock';
+
+type DiskFile = Extract<Stored, { type: 'file' }>;
+
+export function planWholeFile(
+  path: string,
+  output: FileOutput | undefined,
+  lock: LockEntry[],
+  file: DiskFile | undefined,
+  policy: Policy,
+): FilePlan {
+  const item = output?.item ?? lock[0]?.part;
+  if (item === undefined) return emptyPlan(path);
+
+  const wanted = output && hashOf(output.bytes);
+  const isIdentical = output && file && sameBytes(output.bytes, file.bytes);
+  const hashes = {
+    wanted,
+    disk: isIdentical ? wanted : file && hashOf(file.bytes),
+    locked: lock.map(({ hash }) => hash),
+  };
+  const decision = decide(path, item, hashes, policy);
+  const entries = decision.hashes.map((hash) => ({ path, part: item, hash }));
+  if (!decision.part) return emptyPlan(path, entries);
+
+  const needsCopying = decision.part.state === 'synced' && output && file && lagsItsOriginal(output, file);
+  const part = needsCopying ? { ...decision.part, state: 'stale' as const } : decision.part;
+  const after: Stored = output ? { type: 'file', bytes: output.bytes, mode: output.original?.mode } : NOTHING;
+  const changes = part.settled && part.state !== 'synced' ? [{ path, before: file ?? NOTHING, after }] : [];
+  return { path, parts: [part], state: part.state, changes, lock: entries, reason: reasonFor(hashes) };
+}
+
+/**
+ * Hashes leave out modes and line ends, which differ between systems. A side file still has to follow
+ * when its original is made executable, or has its line ends fixed.
+ */
+function lagsItsOriginal({ original, bytes }: FileOutput, file: DiskFile): boolean {
+  if (!original) return false;
+  const isExecutable = (mode = 0): boolean => (mode & 0o100) !== 0;
+  if (isExecutable(original.mode) !== isExecutable(file.mode)) return true;
+  return original.modified > (file.modified ?? Infinity) && !sameBytes(bytes, file.bytes);
+}

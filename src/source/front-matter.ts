@@ -1,0 +1,112 @@
+import matter from 'gray-matter';
+import { LIMITS, describeSize } from '../model/limits';
+import { InputError } from '../model/problem';
+import { splitGlobs } from './globs';
+import { linesWithEnds, trimBlankLines, withLf } from './text';
+import { parseMapping, type Field } from './yaml';
+
+export interface MarkdownDocument {
+  fields: Field[];
+  body: string;
+  /** The line of the file on which the body starts. */
+  bodyLine: number;
+}
+
+export const GLOB_KEYS = ['globs', 'paths', 'applyto'];
+
+const FENCE = /^---[ \t]*[\r\n]*$/;
+const KEY_LINE = /^([\w-]+)[ \t]*:(?!\/\/)[ \t]*(.*?)\s*$/;
+
+/** The indexes of the two lines that enclose the front matter. */
+export function findFences(lines: string[]): { open: number; close: number } | undefined {
+  const open = lines.findIndex((line) => line.trim() !== '');
+  const opening = /^\s*---[ \t]*([a-z]*)\s*$/i.exec(lines[open] ?? '');
+  if (!opening) return undefined;
+  if (!/^(ya?ml)?$/i.test(opening[1] ?? '')) {
+    const message = 'Front matter must be YAML, and is never run as code. Start it with a bare "---".';
+    throw new InputError('bad-front-matter', message, open + 1);
+  }
+  const close = lines.findIndex((line, index) => index > open && FENCE.test(line));
+  if (close >= 0) return { open, close };
+
+  // With no keys below it, the line is a Markdown divider.
+  const firstEntry = lines.slice(open + 1).find((line) => /^\s*[^\s#]/.test(line));
+  if (!KEY_LINE.test(firstEntry ?? '')) return undefined;
+  throw new InputError(
+    'bad-front-matter',
+    'The front matter is never closed. End it with a "---" line.',
+    open + 1,
+  );
+}
+
+export function parseMarkdown(text: string): MarkdownDocument {
+  const lines = linesWithEnds(withLf(text));
+  const fences = findFences(lines);
+  const rest = lines.slice(fences ? fences.close + 1 : 0);
+  const bodyLine = lines.length - rest.length + rest.findIndex((line) => line.trim() !== '') + 1;
+  const fields = fences
+    ? parseHeader(lines.slice(fences.open + 1, fences.close).join(''), fences.open + 1)
+    : [];
+  return { fields, body: trimBlankLines(rest.join('')), bodyLine };
+}
+
+function parseHeader(header: string, fenceLine: number): Field[] {
+  if (header.length > LIMITS.frontMatterBytes) {
+    const message = `The front matter is over ${describeSize(LIMITS.frontMatterBytes)}. Move text into the body.`;
+    throw new InputError('too-large', message, fenceLine);
+  }
+  // gray-matter runs `---js` headers and shares results between calls. A bare fence and our own
+  // engine rule out both. The engine's text begins on the fence's line.
+  const engines = {
+    yaml: (yaml: string) => ({ fields: parseMapping(quoteLooseValues(yaml), fenceLine).fields }),
+  };
+  const { data } = matter(`---\n${header}---\n`, { engines });
+  return (data.fields as Field[] | undefined) ?? [];
+}
+
+/** Quotes the values that people write bare but YAML would reject or misread. Lines keep their numbers. */
+function quoteLooseValues(yaml: string): string {
+  let inGlobs = false;
+  return yaml
+    .split('\n')
+    .map((line) => {
+      const [, key, value = ''] = KEY_LINE.exec(line) ?? [];
+      if (key) {
+        inGlobs = GLOB_KEYS.includes(key.toLowerCase());
+        return `${key}: ${inGlobs ? quoteGlobs(value) : quoteText(key, value)}`;
+      }
+      const [, dash, entry] = inGlobs ? (/^(\s*-\s+)(.*?)\s*$/.exec(line) ?? []) : [];
+      return dash && entry ? dash.replaceAll('\t', '  ') + quoteGlobs(entry) : line;
+    })
+    .join('\n');
+}
+
+function quoteGlobs(value: string): string {
+  const bare = value.replace(/(^|\s+)#.*$/, '');
+  if (/^(["'])[^"']*\1(\s*#.*)?$|^([|>].?|null|~)?$/.test(value) || bare === '') return value;
+  // An open bracket or quote goes on in the next line, or is an error for YAML to report.
+  if (/^\[[^\]]*$|^"[^"]*$|^'[^']*$/.test(bare)) return value;
+  const list = /^\[(.*)\]$/.exec(bare)?.[1];
+  if (
+    list !== undefined &&
+    /^\s*["']/.test(list) &&
+    !/,\s*[^\s"']/.test(list.replace(/"[^"]*"|'[^']*'/g, '""'))
+  ) {
+    return value;
+  }
+  return JSON.stringify(list === undefined ? bare : splitGlobs(list));
+}
+
+function quoteText(key: string, value: string): string {
+  const startsStructure = /^["'[{|>&#]/.test(value);
+  const isMisread = startsStructure
+    ? isTextThatLooksLikeStructure(key, value)
+    : /^[*@`%!,]|^[-?] |:(\s|$)/.test(value.replace(/\s#.*$/, ''));
+  return isMisread ? JSON.stringify(value) : value;
+}
+
+/** `[WIP] tidy up`, `"Done" means tested`, and the `[file] [mode]` of an argument hint. */
+function isTextThatLooksLikeStructure(key: string, value: string): boolean {
+  if (/^(description|argument-hint)$/i.test(key) && /^\[.*\]/.test(value)) return true;
+  return /^(\[[^[\]]*\]|"[^"\\]*"|'[^']*')\s+[^\s#]/.test(value);
+}

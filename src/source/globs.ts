@@ -1,0 +1,56 @@
+import { braceExpand, escape } from 'minimatch';
+import type { Item } from '../model/item';
+import { LIMITS } from '../model/limits';
+import { InputError } from '../model/problem';
+
+/** Splits at commas, but not at those inside braces or brackets. */
+export function splitGlobs(text: string): string[] {
+  const globs = [''];
+  let depth = 0;
+  for (const letter of text) {
+    if ('{['.includes(letter)) depth++;
+    if ('}]'.includes(letter) && depth > 0) depth--;
+    if (letter === '\n' || (letter === ',' && depth === 0)) globs.push('');
+    else globs.push((globs.pop() ?? '') + letter);
+  }
+  return globs.map(tidyGlob).filter(Boolean);
+}
+
+function tidyGlob(glob: string): string {
+  return glob.trim().replace(/^(["'])(.*)\1$/, '$2');
+}
+
+/** For fields that join globs with commas, where a brace's own commas would be misread. */
+export function expandBraces(globs: string[]): string[] {
+  const expand = (glob: string): string[] =>
+    glob.includes('{') ? braceExpand(glob, { braceExpandMax: LIMITS.expandedGlobs + 1 }) : [glob];
+  const expanded = [...new Set(globs.flatMap(expand))];
+  if (expanded.length > LIMITS.expandedGlobs) {
+    throw new InputError(
+      'too-large',
+      `The globs expand to more than ${LIMITS.expandedGlobs} patterns. Use wildcards.`,
+    );
+  }
+  return expanded;
+}
+
+/** No reader has an escape for a literal comma, so `?` stands in for it. */
+export function commaJoined(globs: string[]): string {
+  return expandBraces(globs)
+    .map((glob) => glob.replaceAll(',', '?'))
+    .join(',');
+}
+
+/** As in `.gitignore`, a glob without a slash matches in every folder. */
+export function atAnyDepth(glob: string): string {
+  return glob.includes('/') || glob.startsWith('**') ? glob : glob.replace(/^!?/, '$&**/');
+}
+
+/** The files that an item is about, as globs from the workspace root. Empty when it is about all. */
+export function scopeOf({ activation, globs, dir }: Pick<Item, 'activation' | 'globs' | 'dir'>): string[] {
+  const folder = dir === undefined ? '' : `${escape(dir)}/`;
+  if (activation !== 'glob') return folder ? [`${folder}**`] : [];
+  return globs.map((glob) =>
+    (folder ? atAnyDepth(glob) : glob).replace(/^(!?)(\.?\/)?/, (_start, not: string) => not + folder),
+  );
+}

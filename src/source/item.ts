@@ -1,0 +1,218 @@
+import { ACTIVATIONS } from '../model/item';
+import type { Activation, Item, ItemRef, Keys, Rule, SideFile, Skill } from '../model/item';
+import { SOURCE_FOLDER, isSafePath } from '../model/paths';
+import { InputError, type Problem, type Severity } from '../model/problem';
+import { frontMatterSchema, type FrontMatter } from '../model/schemas';
+import { didYouMean } from '../model/wording';
+import { TRIGGERS } from '../targets/dialects/trigger';
+import { TARGET_IDS, unknownTargetMessage } from '../targets/records';
+import { GLOB_KEYS, parseMarkdown, type MarkdownDocument } from './front-matter';
+import { expandBraces, splitGlobs } from './globs';
+import { firstLine, proseLines } from './markdown';
+import { nameFault } from './scaffold';
+import { decode } from './text';
+import { isKeys, validate, type Field } from './yaml';
+
+export interface Parsed<T extends Item> {
+  item: T;
+  problems: Problem[];
+}
+
+type Note = (severity: Severity, code: string, message: string, key?: string) => void;
+
+const OUR_KEYS = Object.keys(frontMatterSchema.entries);
+const SKILL_SPEC_KEYS = ['name', 'license', 'compatibility', 'metadata', 'allowed-tools'];
+
+const LONGEST_SKILL_DESCRIPTION = 1024;
+
+export function parseRule(ref: ItemRef, bytes: Uint8Array): Parsed<Rule> {
+  const { common, header, foreign, problems, note, lineOf } = parseCommon(ref, bytes);
+  const activation = header.activation ?? impliedActivation(header, common.globs);
+  requireTrigger(activation, common, lineOf('activation'));
+
+  if (activation !== 'glob' && common.globs.length > 0) {
+    note(
+      'info',
+      'unused-globs',
+      `The globs have no effect, because the activation is "${activation}".`,
+      'globs',
+    );
+  }
+  for (const { key } of foreign.filter((field) => field.key.toLowerCase() !== 'name')) {
+    const hint =
+      didYouMean(key, [...OUR_KEYS, ...TARGET_IDS]) || ' Put it under an agent\'s key, such as "cursor:".';
+    note('warning', 'unknown-key', `No agent gets the unknown key "${key}".${hint}`, key);
+  }
+  if (common.body === '') note('warning', 'empty', 'The rule has no text, so no agent gets it. Write some.');
+  const { priority, fallback } = header;
+  return { item: { ...common, kind: 'rule', activation, priority, fallback }, problems };
+}
+
+export function parseSkill(ref: ItemRef, bytes: Uint8Array, sideFiles: SideFile[]): Parsed<Skill> {
+  const { common, header, foreign, problems, note } = parseCommon(ref, bytes);
+  const { name, ...keys } = Object.fromEntries(foreign.map(({ key, value }) => [skillKeyName(key), value]));
+  if (header.trigger !== undefined) keys.trigger = header.trigger;
+
+  if (name !== undefined && name !== ref.name && name !== Number(ref.name)) {
+    note(
+      'warning',
+      'skill-name',
+      `Agents get the folder's name, "${ref.name}". Make "name" match it.`,
+      'name',
+    );
+  }
+  if (nameFault('skill', ref.name)) {
+    const message =
+      'Some agents skip a skill unless its name is up to 64 lower-case letters, digits and hyphens.';
+    note('warning', 'skill-name', `${message} Rename it.`);
+  }
+  if (common.description === '') {
+    note('warning', 'skill-description', 'Agents need a description, so the first line stands in. Add one.');
+  } else if (common.description.length > LONGEST_SKILL_DESCRIPTION) {
+    const message = `Some agents skip a skill whose description is over ${LONGEST_SKILL_DESCRIPTION} characters.`;
+    note('warning', 'skill-description', `${message} Shorten it.`, 'description');
+  }
+  if (header.activation === 'always' || header.alwaysapply) {
+    note('warning', 'not-expressible', 'No agent has always-on skills. Make this a rule.', 'activation');
+  }
+
+  const manual = header.activation === 'manual' || header['disable-model-invocation'] === true;
+  const activation = manual ? 'manual' : common.globs.length > 0 ? 'glob' : 'auto';
+  const description = common.description || firstLine(common.body).slice(0, 200) || ref.name;
+  return { item: { ...common, kind: 'skill', activation, description, keys, sideFiles }, problems };
+}
+
+function skillKeyName(key: string): string {
+  return SKILL_SPEC_KEYS.includes(key.toLowerCase()) ? key.toLowerCase() : key;
+}
+
+interface Common {
+  common: Omit<Item, 'kind' | 'activation'>;
+  header: FrontMatter;
+  /** The fields that are neither ours nor a target's. */
+  foreign: Field[];
+  problems: Problem[];
+  note: Note;
+  lineOf: (key: string) => number;
+}
+
+function parseCommon(ref: ItemRef, bytes: Uint8Array): Common {
+  const document = parseMarkdown(decode(bytes).text);
+  refuseMergeConflict(document);
+  const fields = withGlobKeysMerged(document.fields);
+  const isIn = (names: string[], { key }: Field): boolean => names.includes(key.toLowerCase());
+  const lineOf = (key: string): number => fields.find((field) => isIn([key.toLowerCase()], field))?.line ?? 1;
+  const problems: Problem[] = [];
+  const note: Note = (severity, code, message, key = '') => {
+    problems.push({ severity, code, file: ref.file, line: lineOf(key), message, items: [ref.id] });
+  };
+
+  const header = validate(frontMatterSchema, fields);
+  const common = {
+    ...ref,
+    description: header.description,
+    globs: readGlobs(header.globs, lineOf('globs')),
+    dir: readDir(header.dir, lineOf('dir')),
+    targets: readTargets(header.targets, lineOf('targets'), note),
+    tags: header.tags,
+    enabled: header.enabled,
+    targetKeys: readTargetKeys(fields.filter((field) => isIn(TARGET_IDS, field))),
+    body: document.body,
+  };
+  const foreign = fields.filter((field) => !isIn(OUR_KEYS, field) && !isIn(TARGET_IDS, field));
+  return { common, header, foreign, problems, note, lineOf };
+}
+
+function withGlobKeysMerged(fields: Field[]): Field[] {
+  const globFields = fields.filter(({ key }) => GLOB_KEYS.includes(key.toLowerCase()));
+  const [first] = globFields;
+  if (!first) return fields;
+  const value = globFields.flatMap((field) => field.value ?? []).flat();
+  return [
+    ...fields.filter((field) => !globFields.includes(field)),
+    { key: 'globs', value, line: first.line },
+  ];
+}
+
+function refuseMergeConflict({ body, bodyLine }: MarkdownDocument): void {
+  if (!body.includes('<<<<<<< ')) return;
+  const lines = proseLines(body);
+  const start = lines.findIndex((line) => line.startsWith('<<<<<<< '));
+  if (start >= 0 && lines.some((line) => line.startsWith('>>>>>>> '))) {
+    throw new InputError(
+      'merge-conflict',
+      'A git merge conflict is still open here. Resolve it.',
+      bodyLine + start,
+    );
+  }
+}
+
+function impliedActivation({ alwaysapply, trigger, description }: FrontMatter, globs: string[]): Activation {
+  const triggered = ACTIVATIONS.find((activation) => TRIGGERS[activation] === trigger?.toLowerCase());
+  if (triggered) return triggered;
+  if (alwaysapply === true) return 'always';
+  if (globs.length > 0) return 'glob';
+  if (alwaysapply === false) return description ? 'auto' : 'manual';
+  return 'always';
+}
+
+function requireTrigger(
+  activation: Activation,
+  { globs, description }: Common['common'],
+  line: number,
+): void {
+  if (activation === 'glob' && globs.length === 0) {
+    throw new InputError(
+      'no-globs',
+      'A "glob" rule needs globs. Add "globs", or change the activation.',
+      line,
+    );
+  }
+  if (activation === 'auto' && description === '') {
+    const message = 'The model picks an "auto" rule by its description. Add "description".';
+    throw new InputError('no-description', message, line);
+  }
+}
+
+function readGlobs(entries: string[], line: number): string[] {
+  const globs = [...new Set(entries.flatMap(splitGlobs))];
+  try {
+    expandBraces(globs);
+  } catch (error) {
+    throw new InputError('too-large', (error as Error).message, line);
+  }
+  return globs;
+}
+
+function readDir(written: string | undefined, line: number): string | undefined {
+  const dir = written?.replaceAll('\\', '/').replace(/^(\.(\/|$))+|(?<=.)\/+$/g, '');
+  if (!dir) return undefined;
+  if (isSafePath(dir) && !dir.toLowerCase().split('/').includes(SOURCE_FOLDER)) return dir;
+  const message = '"dir" must be a folder of your code inside the workspace, such as packages/api.';
+  throw new InputError('bad-dir', message, line);
+}
+
+function readTargets(written: string[] | undefined, line: number, note: Note): string[] | undefined {
+  const names = written?.map((name) => name.toLowerCase());
+  if (!names || names.includes('*')) return undefined;
+  const known = names.filter((name) => TARGET_IDS.includes(name));
+  for (const name of names.filter((each) => !known.includes(each))) {
+    // With no known agent left, a typo would take the item away from all of them.
+    if (known.length === 0) throw new InputError('unknown-target', unknownTargetMessage(name), line);
+    note('warning', 'unknown-target', unknownTargetMessage(name), 'targets');
+  }
+  return known;
+}
+
+function readTargetKeys(fields: Field[]): Record<string, Keys> {
+  const targetKeys: Record<string, Keys> = {};
+  for (const { key, value, line } of fields) {
+    if (value === null) continue;
+    if (!isKeys(value)) {
+      const message = `"${key}" must hold keys for that agent, indented below it. To choose agents, use "targets".`;
+      throw new InputError('bad-value', message, line);
+    }
+    if (Object.keys(value).length > 0) targetKeys[key.toLowerCase()] = value;
+  }
+  return targetKeys;
+}

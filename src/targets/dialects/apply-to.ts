@@ -1,0 +1,14 @@
+import { commaJoined } from '../../source/globs';
+import type { RuleDialect } from '../types';
+import { yamlHeader } from './yaml-header';
+
+/** `applyTo` is one string, because VS Code discards a list. The CLI has no model-decided or manual form. */
+export const applyToDialect: RuleDialect = {
+  activations: ['always', 'glob'],
+  writeHeader: ({ activation, description, globs, keys }) =>
+    yamlHeader({
+      description: description || undefined,
+      applyTo: activation === 'glob' ? commaJoined(globs) : '**',
+      ...keys,
+    }),
+};

@@ -1,0 +1,20 @@
+import { atAnyDepth } from '../../source/globs';
+import type { RuleDialect } from '../types';
+import { yamlHeader } from './yaml-header';
+
+function listingPaths(spell: (glob: string) => string): RuleDialect {
+  return {
+    activations: ['always', 'glob'],
+    writeHeader: ({ activation, globs, keys }) =>
+      yamlHeader({ paths: activation === 'glob' ? globs.map(spell) : undefined, ...keys }),
+  };
+}
+
+/** A `paths:` list scopes the rule. Without one it is always on. */
+export const pathsDialect = listingPaths((glob) => glob);
+
+/** The same, for a reader that matches `*.ts` in the root folder only. */
+export const rootedPathsDialect = listingPaths(atAnyDepth);
+
+/** For a reader that sends every file, whatever its `paths:` say. */
+export const plainDialect: RuleDialect = { ...pathsDialect, activations: ['always'] };

@@ -1,0 +1,110 @@
+import type { Activation, Keys } from '../model/item';
+
+/** A place on disk that agents read. Several agents may read the same one. */
+export type Channel = JoinedChannel | RuleChannel | SkillChannel;
+
+/** One Markdown file that is sent whole. */
+export interface JoinedChannel {
+  type: 'joined';
+  path: string;
+  /** We look at it, because agents do, but we never write it. */
+  readOnly?: true;
+}
+
+/** A folder with one file a rule. */
+export interface RuleChannel {
+  type: 'rules';
+  path: string;
+  extension: string;
+  /** Its readers do not look into subfolders. */
+  flat?: true;
+  dialect: RuleDialect;
+}
+
+export interface SkillChannel {
+  type: 'skills';
+  path: string;
+}
+
+/** What a dialect has to spell. The globs start at the workspace root. */
+export interface RuleHeader {
+  activation: Activation;
+  description: string;
+  globs: string[];
+  /** The rule's own keys for this agent. They win over ours. */
+  keys: Keys;
+}
+
+export interface RuleDialect {
+  activations: readonly Activation[];
+  /** The front matter with its fences, or nothing. */
+  writeHeader(header: RuleHeader): string;
+}
+
+/** How one agent reads one channel. */
+export interface Read {
+  channel: Channel;
+  /** It is another agent's channel: we count that this one reads it, but never write it for this one alone. */
+  borrowed?: true;
+  /** Files of this name in subfolders load when work reaches the folder, or only when started there. */
+  nested?: 'on-demand' | 'if-started-there';
+  /** It expands `@file`, relative to the file that says so. */
+  imports?: true;
+  /** Read only while named in the agent's `list`. */
+  listed?: true;
+  /** A file whose presence makes the agent skip this one. */
+  hiddenBy?: string;
+}
+
+/** A list of instruction files in an agent's JSON settings. */
+export interface FileList {
+  /** The first that exists is used, and otherwise the first. */
+  files: [string, ...string[]];
+  key: string[];
+  /** What the agent reads while the key is absent. */
+  defaults: string[];
+}
+
+/** A file that an agent reads only while none of `unless` holds text. */
+export interface FallbackRead {
+  path: string;
+  unless: string[];
+}
+
+export interface SizeLimit {
+  channel: Channel;
+  most: number;
+  /** `chain` is the bytes of the root file plus those of each folder on the way down. */
+  of: 'bytes' | 'characters' | 'chain';
+  effect: string;
+  /** A top-level number in a TOML file that replaces `most`. */
+  setting?: { file: string; key: string };
+}
+
+/** How an agent is told that only a person may start a skill. */
+export interface ManualSpelling {
+  keys?: Keys;
+  sideFile?: { path: string; key: string[]; value: unknown };
+}
+
+/** Everything that we know about one agent. Nothing outside these records names an agent. */
+export interface Target {
+  id: string;
+  name: string;
+  /** Paths that show that a project uses it. */
+  signs: string[];
+  /** Best first. */
+  reads: Read[];
+  list?: FileList;
+  fallback?: FallbackRead;
+  /** It sends a file once, also when links give it several names. */
+  mergesLinks?: true;
+  /** What it does with one skill found in two folders. */
+  sameSkill: 'once' | 'twice' | 'unknown';
+  manualSkill?: ManualSpelling;
+  /** It honours `paths` on a skill. */
+  scopedSkills?: true;
+  limits?: SizeLimit[];
+  /** Other programs under the same id that read other files. The config switches them on by name. */
+  variants?: Record<string, Pick<Target, 'name' | 'reads'>>;
+}

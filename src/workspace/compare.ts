@@ -1,0 +1,63 @@
+import type { DiskEntry } from '../model/output';
+import type { Comparison, Spot } from '../model/report';
+import { isDrift } from '../model/state';
+import type { FilePlan, Policy } from '../plan/judge';
+import { tryDecode, withLf } from '../source/text';
+import { planFor, survey, type Survey } from './survey';
+
+export function overwritingAt(spots: Spot[]): Policy['overwrites'] {
+  return (path, item) =>
+    spots.some((spot) => spot.path === path && (spot.item === undefined || spot.item === item));
+}
+
+/** Disk against what an overwrite would leave, for each drifted file at or below `path`. */
+export function compareAll(root: string, path = ''): { comparisons: Comparison[]; isKnown: boolean } {
+  const found = survey(root);
+  const plans = planFor(found, () => true).filter(
+    (plan) =>
+      plan.parts.length > 0 &&
+      (path === '' || `${plan.path}/`.startsWith(`${path}/`) || isFrom(found, plan, path)),
+  );
+  const comparisons = plans.filter(({ state }) => isDrift(state)).map((plan) => comparisonOf(found, plan));
+  return { comparisons, isKnown: path === '' || plans.length > 0 };
+}
+
+/** A source file or an id stands for the outputs that it makes. */
+function isFrom({ source }: Survey, { parts }: FilePlan, path: string): boolean {
+  const id = source.items.find(({ file }) => file === path)?.id ?? path;
+  return parts.some(({ item }) => item === id);
+}
+
+/** The same for single spots. With an item, other people's edits elsewhere in the file are no part of it. */
+export function compare(root: string, spots: Spot[]): Comparison[] {
+  const found = survey(root);
+  const plans = new Map(planFor(found, overwritingAt(spots)).map((plan) => [plan.path, plan]));
+  return spots.map(({ path }) => comparisonOf(found, plans.get(path) ?? { path, changes: [] }));
+}
+
+function comparisonOf(
+  found: Survey,
+  plan: Pick<FilePlan, 'path' | 'changes' | 'reason' | 'blocked'>,
+): Comparison {
+  const { path, reason, blocked } = plan;
+  const before = found.read(path);
+  const after = plan.changes.at(-1)?.after ?? before;
+  const [disk, wanted] = [textOf(before), textOf(after)];
+  if (blocked ?? (before.type !== 'file' && before.type !== 'none'))
+    return { path, disk, wanted, remark: reason };
+  if ((before.type === 'file' && disk === undefined) || (after.type === 'file' && wanted === undefined)) {
+    return { path, remark: 'The binary content differs.' };
+  }
+  const isInvisible = disk === wanted && plan.changes.length > 0;
+  return {
+    path,
+    disk,
+    wanted,
+    ...(isInvisible && { remark: 'Only the file mode, encoding or line ends differ.' }),
+  };
+}
+
+function textOf(entry: DiskEntry): string | undefined {
+  const text = entry.type === 'file' ? tryDecode(entry.bytes)?.text : undefined;
+  return text && withLf(text);
+}

@@ -1,0 +1,120 @@
+import fs from 'node:fs';
+import nodePath from 'node:path';
+import { LIMITS, describeSize } from '../model/limits';
+import { NOTHING, type DiskEntry } from '../model/output';
+import { compareText, isSafePath, parentOf } from '../model/paths';
+
+export function absolute(root: string, path: string): string {
+  return nodePath.join(root, path);
+}
+
+/** Undefined for a place outside the workspace. */
+export function relative(root: string, file: string): string | undefined {
+  const path = nodePath.relative(root, file).split(nodePath.sep).join('/');
+  return path === '..' || path.startsWith('../') || nodePath.isAbsolute(path) ? undefined : path;
+}
+
+const CAUSES: Record<string, string> = {
+  EACCES: 'Permission denied. Check who owns it and its folder.',
+  EPERM: 'Permission denied. Check who owns it, and close programs that have it open.',
+  EBUSY: 'Another program has it open. Close that program.',
+  EROFS: 'The disk is read-only. Work on a copy that can be written.',
+  ENOSPC: 'The disk is full. Free some space.',
+  EDQUOT: 'The disk quota is used up. Free some space.',
+  ELOOP: 'Its links form a loop. Remove one of them.',
+  ENOENT: 'It does not exist, or is a link to nothing. Restore it, or remove the link.',
+  ENAMETOOLONG: 'The name is too long for this disk. Shorten it.',
+};
+
+/** The cause of a failed disk call and the way out. Any other error is a bug, and is thrown on. */
+export function explain(error: unknown): string {
+  const { code, syscall, message } = error as NodeJS.ErrnoException;
+  if (!code || !syscall) throw error;
+  return CAUSES[code] ?? `${message}.`;
+}
+
+export function modeOf(stats: fs.Stats): number | undefined {
+  return process.platform === 'win32' ? undefined : stats.mode & 0o777;
+}
+
+export type DiskReader = (path: string) => DiskEntry;
+
+/** Reads without following any link. It remembers folders, so use one reader for one pass. */
+export function diskReader(root: string): DiskReader {
+  const folders = new Map<string, DiskEntry | undefined>([['', undefined]]);
+
+  /** Undefined for a real folder, and otherwise what is true of everything in it. */
+  const troubleWith = (folder: string): DiskEntry | undefined => {
+    if (!folders.has(folder))
+      folders.set(folder, troubleWith(parentOf(folder)) ?? inspectFolder(root, folder));
+    return folders.get(folder);
+  };
+  return (path) => {
+    if (!isSafePath(path))
+      return { type: 'obstacle', reason: 'The path leaves the workspace or enters .git.' };
+    try {
+      return troubleWith(parentOf(path)) ?? inspectFile(absolute(root, path));
+    } catch (error) {
+      return { type: 'obstacle', reason: explain(error) };
+    }
+  };
+}
+
+function inspectFolder(root: string, folder: string): DiskEntry | undefined {
+  const place = absolute(root, folder);
+  const stats = fs.lstatSync(place, { throwIfNoEntry: false });
+  if (!stats) return NOTHING;
+  if (stats.isSymbolicLink()) return { type: 'behind-link', link: folder, target: fs.readlinkSync(place) };
+  if (stats.isDirectory()) return undefined;
+  return { type: 'obstacle', reason: `${folder} is a file, where a folder is needed. Move it away.` };
+}
+
+function inspectFile(file: string): DiskEntry {
+  const stats = fs.lstatSync(file, { throwIfNoEntry: false });
+  if (!stats) return NOTHING;
+  if (stats.isSymbolicLink()) return { type: 'link', target: fs.readlinkSync(file) };
+  if (!stats.isFile()) {
+    const what = stats.isDirectory() ? 'a folder' : 'a special file';
+    return { type: 'obstacle', reason: `It is ${what}, where a plain file is needed. Move it away.` };
+  }
+  if (stats.size > LIMITS.assetBytes) {
+    return {
+      type: 'obstacle',
+      reason: `It is over the limit of ${describeSize(LIMITS.assetBytes)}. Move it away.`,
+    };
+  }
+  return { type: 'file', bytes: fs.readFileSync(file), mode: modeOf(stats), modified: stats.mtimeMs };
+}
+
+/** Sorted, and empty for anything that is not a folder we can read. */
+export function listFolder(root: string, folder: string): fs.Dirent[] {
+  try {
+    return fs
+      .readdirSync(absolute(root, folder), { withFileTypes: true })
+      .sort((a, b) => compareText(a.name, b.name));
+  } catch {
+    return [];
+  }
+}
+
+/** Files and links at any depth. Links are listed, not followed. */
+export function filesUnder(
+  root: string,
+  folder: string,
+  skips: (name: string) => boolean = () => false,
+): string[] {
+  return listFolder(root, folder)
+    .filter(({ name }) => !skips(name))
+    .flatMap((entry) => {
+      const path = `${folder}/${entry.name}`;
+      return entry.isDirectory() ? filesUnder(root, path, skips) : [path];
+    });
+}
+
+export function statOf(root: string, path: string): fs.Stats | undefined {
+  try {
+    return fs.lstatSync(absolute(root, path));
+  } catch {
+    return undefined;
+  }
+}

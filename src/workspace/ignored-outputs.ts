@@ -1,0 +1,56 @@
+import { compile } from '../compile/compile';
+import { LOCK_FILE, baseOf } from '../model/paths';
+import type { Problem } from '../model/problem';
+import { GITIGNORE, planGitignore } from '../plan/gitignore';
+import { blockedPlan, emptyPlan, type FilePlan, type Policy } from '../plan/judge';
+import { orBlocked } from '../plan/plan';
+import { channelAt, listAt, skillFolderAt } from '../targets/locations';
+import type { Survey } from './survey';
+import { handWrittenText } from './surroundings';
+
+/** The block in `.gitignore` that `outputs: ignored` asks for, or its removal. */
+export function planIgnoreBlock(found: Survey, plans: FilePlan[], policy: Policy): FilePlan {
+  const isWanted = found.view !== 'nobody' && found.source.config.outputs === 'ignored';
+  const paths = isWanted ? [LOCK_FILE, ...ignoredPaths(found, plans)] : [];
+  const parts = isWanted ? [undefined] : [];
+  const disk = found.read(GITIGNORE);
+  if (disk.type === 'none' || disk.type === 'file') {
+    return orBlocked(GITIGNORE, parts, [], () => planGitignore(paths, disk, policy));
+  }
+  const reason =
+    disk.type === 'obstacle' ? disk.reason : 'It is a link, which git does not follow. Make it a file.';
+  return isWanted ? blockedPlan(GITIGNORE, parts, [], reason) : emptyPlan(GITIGNORE);
+}
+
+/** `.gitignore` is committed, so it lists what any toggles could produce and never shows a personal one. */
+function ignoredPaths(found: Survey, plans: FilePlan[]): string[] {
+  const { source, around, targets } = found;
+  const all = compile(source.items, source.config, around).outputs.map(({ path }) => path);
+  const placeholders = targets.flatMap(({ fallback }) =>
+    fallback && all.some((path) => baseOf(path) === fallback.path) ? fallback.unless.slice(0, 1) : [],
+  );
+  const unit = (path: string): string => skillFolderAt(path) ?? path;
+  const inTheWay = new Set(
+    plans.filter((p) => p.state === 'conflict' && p.lock.length === 0).map((p) => unit(p.path)),
+  );
+  // Settings files are where people keep their own keys, so they stay visible to git.
+  return [...all, ...placeholders].filter(
+    (path) => !listAt(path) && !inTheWay.has(unit(path)) && !isShared(found, path),
+  );
+}
+
+/** Ignoring a file that holds someone's own text would keep that text out of git. */
+function isShared({ read }: Survey, path: string): boolean {
+  const disk = read(path);
+  if (disk.type === 'none') return false;
+  return channelAt(path)?.type === 'joined' && (disk.type !== 'file' || handWrittenText(disk) !== '');
+}
+
+export function unignorableOutputs(found: Survey): Problem[] {
+  if (found.source.config.outputs !== 'ignored') return [];
+  const message =
+    'This file also holds your own text, so git still sees it and our block in it. Move that text into a rule.';
+  return found.compiled.outputs
+    .filter(({ format, path }) => format === 'block' && isShared(found, path))
+    .map(({ path }) => ({ severity: 'warning', code: 'not-ignored', file: path, line: 1, message }));
+}

@@ -1,0 +1,124 @@
+import { posix } from 'node:path';
+import { homeOf, type ItemRef, type Kind } from '../model/item';
+import { NOTHING, type Change, type Stored } from '../model/output';
+import { diskKey, parentOf } from '../model/paths';
+import { Failure, InputError } from '../model/problem';
+import type { Outcome } from '../model/report';
+import { withName } from '../source/edit-header';
+import { nameFault, newItem, refOf } from '../source/scaffold';
+import { diskReader, filesUnder, statOf } from './disk';
+import { applyOrRefuse, operate, requireSaved, type WriteContext } from './operation';
+import { readSource, type Source } from './read-source';
+import { editOf, findItems } from './source-edit';
+import { syncWithin } from './sync';
+import { localEdits } from './toggle';
+
+/** Does not sync: no agent should get a scaffold before its author has filled it in. */
+export function addItem(root: string, kind: Kind, name: string): Promise<ItemRef> {
+  const ref = newRef(kind, name);
+  return operate(root, { label: `add ${ref.id}` }, {}, (operation) => {
+    requireFree(root, readSource(root), ref);
+    applyOrRefuse(
+      operation,
+      editOf(root, ref.file, () => Buffer.from(newItem(ref))),
+    );
+    return ref;
+  });
+}
+
+/** The team's toggle lives in the item and moves with it. A personal one is carried over. */
+export function renameItem(
+  root: string,
+  id: string,
+  name: string,
+  context: WriteContext = {},
+): Promise<Outcome & { item: ItemRef }> {
+  return operate(root, { label: `rename ${id}` }, context, (operation) => {
+    const source = readSource(root);
+    const old = findOne(source, id);
+    const ref = newRef(old.kind, name);
+    const isCaseOnly = diskKey(ref.id) === diskKey(old.id);
+    if (!isCaseOnly) requireFree(root, source, ref);
+
+    const removals = removalsOf(root, old);
+    const copies = removals.map(({ path, before }): Change => {
+      const to = homeOf(ref) + path.slice(homeOf(old).length);
+      const content = path === old.file && old.kind === 'skill' ? renamedSkill(before, ref.name) : before;
+      return { path: to, before: NOTHING, after: movedLink(content, path, to, homeOf(old)) };
+    });
+    const personal = source.local.get(old.id);
+    const toggles = new Map(
+      personal === undefined
+        ? []
+        : [
+            [old.id, undefined],
+            [ref.id, personal],
+          ],
+    );
+    requireSaved(removals, context);
+    // The copy is safe on disk before the original goes, unless the disk takes both for one file.
+    if (!isCaseOnly) applyOrRefuse(operation, copies);
+    applyOrRefuse(operation, [...removals, ...(isCaseOnly ? copies : []), ...localEdits(root, toggles)]);
+    return { ...syncWithin(operation), item: ref };
+  });
+}
+
+/** For where there is no trash: the item goes into the history, and `undo` brings it back. */
+export function removeItem(root: string, id: string, context: WriteContext = {}): Promise<Outcome> {
+  return operate(root, { label: `delete ${id}`, isPrecious: true }, context, (operation) => {
+    applyOrRefuse(operation, removalsOf(root, findOne(readSource(root), id)));
+    return syncWithin(operation);
+  });
+}
+
+function newRef(kind: Kind, written: string): ItemRef {
+  const name = kind === 'rule' ? written.normalize('NFC').replace(/\.md$/i, '') : written;
+  const fault = nameFault(kind, name);
+  if (fault) throw new Failure('unusable', `"${written}" will not do. ${fault}`);
+  return refOf(kind, name);
+}
+
+function findOne(source: Source, id: string): ItemRef {
+  const [item, ...others] = findItems(source, id);
+  if (!item || others.length > 0) throw new Failure('unusable', `"${id}" is a folder. Name one item.`);
+  return item;
+}
+
+function requireFree(root: string, { items, broken }: Source, ref: ItemRef): void {
+  const other = [...items, ...broken].find(({ id }) => diskKey(id) === diskKey(ref.id));
+  const taken = other?.file ?? (statOf(root, ref.file) && ref.file);
+  if (taken) throw new Failure('refused', `${taken} already exists. Choose another name.`);
+}
+
+function removalsOf(root: string, item: ItemRef): Change[] {
+  const home = homeOf(item);
+  const read = diskReader(root);
+  return (statOf(root, home)?.isDirectory() ? filesUnder(root, home) : [home]).map((path) => {
+    const before = read(path);
+    if (before.type === 'obstacle') throw new Failure('refused', `${path}: ${before.reason}`);
+    if (before.type === 'behind-link') {
+      throw new Failure(
+        'refused',
+        `${before.link} is a link, and Ruledeck never writes through one. Do this by hand.`,
+      );
+    }
+    return { path, before, after: NOTHING };
+  });
+}
+
+/** A broken skill can be renamed too. It keeps its text as it is. */
+function renamedSkill(content: Stored, name: string): Stored {
+  try {
+    return content.type === 'file' ? { ...content, bytes: withName(content.bytes, name) } : content;
+  } catch (error) {
+    if (error instanceof InputError) return content;
+    throw error;
+  }
+}
+
+/** A relative link that points out of the item has to point to the same place afterwards. */
+function movedLink(content: Stored, from: string, to: string, home: string): Stored {
+  if (content.type !== 'link' || posix.isAbsolute(content.target)) return content;
+  const end = posix.join(parentOf(from), content.target);
+  return end.startsWith(`${home}/`) ? content : { type: 'link', target: posix.relative(parentOf(to), end) };
+}

@@ -1,0 +1,111 @@
+import type { Change } from '../model/output';
+import { LOCK_FILE } from '../model/paths';
+import { Failure } from '../model/problem';
+import type { Written } from '../model/report';
+import { forget, pruneHistory, recordChanges, saveJournal, startJournal, type Journal } from './history';
+import { inTurn } from './turn';
+import { applyChanges } from './write';
+
+/** What a front end tells any operation that writes. */
+export interface WriteContext {
+  /** Paths with unsaved changes in an editor. They are never written. */
+  unsaved?: string[];
+  onProgress?: (done: number, total: number) => void;
+}
+
+/** A run of writes that one `undo` takes back. */
+export interface Operation {
+  root: string;
+  context: WriteContext;
+  /** Returns, by path, why a change was not made. */
+  apply(changes: Change[]): Map<string, string>;
+  /** The changes made so far. */
+  made: Change[];
+}
+
+export const UNSAVED = 'It has unsaved changes in an editor. Save or revert it first.';
+
+export interface OperationInfo {
+  label: string;
+  /** It replaces or removes text that a person wrote. */
+  isPrecious?: boolean;
+}
+
+export function operate<T>(
+  root: string,
+  { label, isPrecious = false }: OperationInfo,
+  context: WriteContext,
+  work: (operation: Operation) => T,
+): Promise<T> {
+  return inTurn(root, () => {
+    let journal: Journal | undefined;
+    const operation: Operation = {
+      root,
+      context,
+      made: [],
+      apply(changes) {
+        // Repairing the lock alone is nothing that a person would want to undo.
+        if (changes.some(({ path }) => path !== LOCK_FILE)) journal ??= startJournal(root, label, isPrecious);
+        const failures = applyRecorded(root, changes, context, journal);
+        operation.made = [...operation.made, ...changes.filter(({ path }) => !failures.has(path))];
+        return failures;
+      },
+    };
+    try {
+      return work(operation);
+    } finally {
+      if (journal) closeJournal(journal);
+    }
+  });
+}
+
+function applyRecorded(
+  root: string,
+  changes: Change[],
+  context: WriteContext,
+  journal: Journal | undefined,
+): Map<string, string> {
+  if (changes.length === 0) return new Map();
+  const recorded = new Set(journal && recordChanges(journal, changes));
+  // A folder without a leading dot is someone's code, also when our file was all that it held.
+  const mayPrune = (folder: string): boolean => folder.startsWith('.');
+  const { failures, createdFolders } = applyChanges(root, changes, {
+    mayPrune,
+    onProgress: context.onProgress,
+  });
+  if (journal) {
+    const { record } = journal;
+    record.changes = record.changes.filter((change) => !recorded.has(change) || !failures.has(change.path));
+    record.createdFolders = [...record.createdFolders, ...createdFolders];
+  }
+  return failures;
+}
+
+function closeJournal(journal: Journal): void {
+  if (journal.record.changes.every(({ path }) => path === LOCK_FILE)) forget(journal);
+  else saveJournal(journal);
+  pruneHistory(journal.root);
+}
+
+/** For edits of the source, where going on after a failure would do the wrong thing. */
+export function applyOrRefuse(operation: Operation, changes: Change[]): void {
+  requireSaved(changes, operation.context);
+  const [failure] = operation.apply(changes);
+  if (failure) throw new Failure('refused', failure.join(': '));
+}
+
+export function requireSaved(changes: Change[], { unsaved = [] }: WriteContext): void {
+  const dirty = changes.find(({ path }) => unsaved.includes(path));
+  if (dirty) throw new Failure('refused', `${dirty.path}: ${UNSAVED}`);
+}
+
+/** One line a path, without the lock, which is bookkeeping. */
+export function summarize(changes: Change[]): Written[] {
+  const existed = new Map<string, boolean>();
+  const actions = new Map<string, Written['action']>();
+  for (const { path, before, after } of changes.filter((change) => change.path !== LOCK_FILE)) {
+    if (!existed.has(path)) existed.set(path, before.type !== 'none');
+    actions.set(path, after.type === 'none' ? 'removed' : existed.get(path) ? 'updated' : 'created');
+  }
+  return [...actions].map(([path, action]) => ({ path, action }));
+}

@@ -1,0 +1,41 @@
+import type { Stored } from '../model/output';
+import { LOCK_FILE } from '../model/paths';
+import { Failure, orFail, type Problem } from '../model/problem';
+import { parseLock, type LockEntry } from '../plan/lock';
+import { channelAt, listAt } from '../targets/locations';
+import { diskReader } from './disk';
+
+export interface LockOnDisk {
+  stored: Stored;
+  byPath: Map<string, LockEntry[]>;
+  problems: Problem[];
+}
+
+/** The lock comes with the repository, so an entry for a path that we would never write proves nothing. */
+export function readLock(root: string): LockOnDisk {
+  const stored = diskReader(root)(LOCK_FILE);
+  if (stored.type === 'obstacle') throw new Failure('unusable', `${LOCK_FILE}: ${stored.reason}`);
+  if (stored.type === 'link' || stored.type === 'behind-link') {
+    const link = stored.type === 'link' ? LOCK_FILE : stored.link;
+    throw new Failure(
+      'unusable',
+      `${link} is a link, and Ruledeck never writes through one. Put a copy in its place.`,
+    );
+  }
+  const lock: LockOnDisk = { stored, byPath: new Map(), problems: [] };
+  if (stored.type === 'none') return lock;
+
+  const { entries, unreadable } = orFail('unusable', LOCK_FILE, () => parseLock(stored.bytes));
+  const warn = (line: number, cause: string): void => {
+    const message = `${cause} The next sync drops it.`;
+    lock.problems.push({ severity: 'warning', code: 'bad-lock', file: LOCK_FILE, line, message });
+  };
+  for (const line of unreadable.slice(0, 1)) warn(line, 'This line is not a lock entry.');
+  for (const entry of entries) {
+    const known = lock.byPath.get(entry.path);
+    if (known) known.push(entry);
+    else if (channelAt(entry.path) ?? listAt(entry.path)) lock.byPath.set(entry.path, [entry]);
+    else warn(1, `An entry names ${entry.path}, which Ruledeck never writes.`);
+  }
+  return lock;
+}

@@ -1,0 +1,124 @@
+import { isEnabled } from '../compile/select';
+import type { BrokenItem, Item } from '../model/item';
+import { compareText } from '../model/paths';
+import type { Problem } from '../model/problem';
+import type { FileReport, ItemOutput, ItemReport, Report } from '../model/report';
+import { isDrift, needsChoice, worstState } from '../model/state';
+import type { FilePlan } from '../plan/judge';
+import { scopeOf } from '../source/globs';
+import { targetsAt } from '../targets/locations';
+import { unignorableOutputs } from './ignored-outputs';
+import { sizeWarnings } from './size-warnings';
+import { planFor, survey, type Survey } from './survey';
+import { findUnmanaged } from './unmanaged';
+
+/** The state of a workspace. Writes nothing. */
+export function inspect(root: string): Report {
+  return reportOn(survey(root));
+}
+
+/** What CI judges: the team's state, or the source alone when outputs stay out of git. */
+export function check(root: string): { passed: boolean; drift: FileReport[]; problems: Problem[] } {
+  const { outputs, files, problems } = reportOn(survey(root, 'team'));
+  const drift = outputs === 'ignored' ? [] : files.filter(({ state }) => isDrift(state));
+  return {
+    passed: drift.length === 0 && !problems.some(({ severity }) => severity === 'error'),
+    drift,
+    problems,
+  };
+}
+
+function reportOn(found: Survey): Report {
+  const plans = planFor(found).filter(({ parts }) => parts.length > 0);
+  const unmanaged = findUnmanaged(found.root, new Set(plans.map(({ path }) => path))).map(
+    (path): FileReport => ({ path, state: 'unmanaged', targets: targetsAt(path, found.targets), items: [] }),
+  );
+  const files = [...plans.map(fileReporter(found)), ...unmanaged].sort((a, b) => compareText(a.path, b.path));
+  const { targets, outputs } = found.source.config;
+  return { targets, outputs, items: reportItems(found, plans), files, problems: problemsOf(found, plans) };
+}
+
+export function problemsOf(found: Survey, plans: FilePlan[]): Problem[] {
+  return [...found.problems, ...sizeWarnings(found, plans), ...unignorableOutputs(found)];
+}
+
+export function fileReporter(found: Survey): (plan: FilePlan) => FileReport {
+  const served = new Map<string, Set<string>>();
+  for (const { path, targets } of found.compiled.deliveries) {
+    const known = served.get(path) ?? new Set();
+    for (const target of targets) known.add(target);
+    served.set(path, known);
+  }
+  return ({ path, state, parts, reason, blocked }) => {
+    const own = worstState(parts.filter(({ item }) => item === undefined).map((part) => part.state));
+    return {
+      path,
+      state,
+      targets: served.has(path)
+        ? found.source.config.targets.filter((id) => served.get(path)?.has(id))
+        : targetsAt(path, found.targets),
+      items: parts.flatMap(({ item }) => item ?? []),
+      ...(needsChoice(state) && { reason }),
+      ...(isDrift(own) && { ownState: own }),
+      ...(blocked && { blocked }),
+    };
+  };
+}
+
+function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
+  const deliveries = new Map(found.compiled.deliveries.map((each) => [`${each.item}\t${each.path}`, each]));
+  const outputs = new Map<string, ItemOutput[]>();
+  for (const { path, parts } of plans) {
+    for (const { item, state } of parts) {
+      if (item === undefined) continue;
+      const delivery = deliveries.get(`${item}\t${path}`);
+      const known = outputs.get(item) ?? [];
+      known.push({
+        path,
+        state,
+        form: delivery?.form,
+        targets: delivery?.targets ?? targetsAt(path, found.targets),
+      });
+      outputs.set(item, known);
+    }
+  }
+
+  const byId = new Map<string, Item | BrokenItem>(
+    [...found.source.items, ...found.broken].map((item) => [item.id, item]),
+  );
+  return [...byId.values()]
+    .sort((a, b) => compareText(a.id, b.id))
+    .map((item): ItemReport => {
+      const { id, kind, name, file } = item;
+      const own = outputs.get(id) ?? [];
+      if ('error' in item) {
+        const enabled = found.source.local.get(id) ?? true;
+        const blank = { description: '', globs: [], tags: [], tokens: 0 };
+        return { id, kind, name, file, ...blank, enabled, teamEnabled: true, state: 'broken', outputs: own };
+      }
+      const { description, activation, tags } = item;
+      const toggles = { enabled: isEnabled(item, found.source.local), teamEnabled: item.enabled };
+      const facts = {
+        description,
+        activation,
+        tags,
+        globs: scopeOf(item),
+        tokens: estimateTokens(item.body),
+      };
+      return {
+        id,
+        kind,
+        name,
+        file,
+        ...facts,
+        ...toggles,
+        state: worstState(own.map(({ state }) => state)),
+        outputs: own,
+      };
+    });
+}
+
+/** The usual rule of thumb: four bytes of UTF-8 to a token. */
+function estimateTokens(text: string): number {
+  return Math.ceil(Buffer.byteLength(text) / 4);
+}

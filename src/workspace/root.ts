@@ -1,0 +1,28 @@
+import fs from 'node:fs';
+import nodePath from 'node:path';
+import { SOURCE_FOLDER } from '../model/paths';
+import { Failure } from '../model/problem';
+import { TARGETS } from '../targets/records';
+import { absolute, statOf } from './disk';
+
+export function hasSource(folder: string): boolean {
+  return fs.existsSync(absolute(folder, SOURCE_FOLDER));
+}
+
+/** The nearest folder at or above `start` that has a source. */
+export function findRoot(start: string): string {
+  for (let folder = start; ; folder = nodePath.dirname(folder)) {
+    if (hasSource(folder)) return folder;
+    if (nodePath.dirname(folder) === folder) {
+      throw new Failure(
+        'unusable',
+        `There is no ${SOURCE_FOLDER}/ in ${start} or above it. Run "ruledeck init" there.`,
+      );
+    }
+  }
+}
+
+/** The agents whose files the project has. */
+export function detectTargets(root: string): string[] {
+  return TARGETS.filter(({ signs }) => signs.some((sign) => statOf(root, sign))).map(({ id }) => id);
+}

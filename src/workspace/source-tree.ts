@@ -1,0 +1,106 @@
+import fs from 'node:fs';
+import { describeSize } from '../model/limits';
+import { TEMPORARY_ENDING, compareText, isSafePath, joinPath } from '../model/paths';
+import { InputError } from '../model/problem';
+import { absolute, explain, modeOf, relative } from './disk';
+
+/** A file or folder of the source, with links followed as long as they stay inside the workspace. */
+export interface SourceEntry {
+  name: string;
+  /** As the user sees it. */
+  path: string;
+  /** With links resolved. */
+  realPath: string;
+  isFolder: boolean;
+  /** Why it cannot be read. */
+  fault?: InputError;
+  parent?: SourceEntry;
+}
+
+/** What systems, editors and interpreters leave behind. It differs between machines, so it never travels. */
+export function isLitter(name: string): boolean {
+  return (
+    /^(\.git|\.DS_Store|Thumbs\.db|desktop\.ini|__pycache__|\.#.*|\._.*|\..*\.sw[a-p]|.*~)$/.test(name) ||
+    name.endsWith(TEMPORARY_ENDING)
+  );
+}
+
+export function topEntry(root: string, name: string): SourceEntry {
+  return followLink(root, { name, path: name, realPath: name, isFolder: true });
+}
+
+export function childrenOf(root: string, parent: SourceEntry): SourceEntry[] {
+  if (parent.fault) throw parent.fault;
+  return onDisk(() => fs.readdirSync(absolute(root, parent.realPath), { withFileTypes: true }))
+    .filter(({ name }) => !isLitter(name))
+    .sort((a, b) => compareText(a.name, b.name))
+    .map((child) => {
+      const { name } = child;
+      const paths = { path: `${parent.path}/${name}`, realPath: joinPath(parent.realPath, name) };
+      const entry: SourceEntry = { name, ...paths, isFolder: child.isDirectory(), parent };
+      if (!isSafePath(`folder/${name}`)) {
+        return withFault(
+          entry,
+          'bad-name',
+          'The name has a backslash or a control character in it. Rename it.',
+        );
+      }
+      return child.isSymbolicLink() ? followLink(root, entry) : entry;
+    });
+}
+
+function withFault(entry: SourceEntry, code: string, message: string): SourceEntry {
+  return { ...entry, fault: new InputError(code, message) };
+}
+
+function followLink(root: string, entry: SourceEntry): SourceEntry {
+  try {
+    const real = fs.realpathSync(absolute(root, entry.realPath));
+    const realPath = relative(fs.realpathSync(root), real);
+    if (realPath === undefined || (realPath !== '' && !isSafePath(realPath))) {
+      return withFault(
+        entry,
+        'bad-link',
+        'This link leaves the workspace or enters .git. Put a copy in its place.',
+      );
+    }
+    for (let above = entry.parent; above; above = above.parent) {
+      if (realPath === '' || `${above.realPath}/`.startsWith(`${realPath}/`)) {
+        return withFault(entry, 'bad-link', 'This link leads back to a folder that holds it. Remove it.');
+      }
+    }
+    return { ...entry, realPath, isFolder: fs.statSync(real).isDirectory() };
+  } catch (error) {
+    return withFault(entry, 'bad-link', explain(error));
+  }
+}
+
+export function readEntry(
+  root: string,
+  entry: SourceEntry,
+  limit: number,
+): { bytes: Buffer; mode: number; modified: number } {
+  if (entry.fault) throw entry.fault;
+  const file = absolute(root, entry.realPath);
+  const stats = onDisk(() => fs.statSync(file));
+  if (!stats.isFile()) throw new InputError('unreadable', 'This is not a plain file. Move it away.');
+  if (stats.size > limit) {
+    throw new InputError(
+      'too-large',
+      `The file is over the limit of ${describeSize(limit)}. Make it smaller.`,
+    );
+  }
+  return {
+    bytes: onDisk(() => fs.readFileSync(file)),
+    mode: modeOf(stats) ?? 0o666,
+    modified: stats.mtimeMs,
+  };
+}
+
+function onDisk<T>(call: () => T): T {
+  try {
+    return call();
+  } catch (error) {
+    throw new InputError('unreadable', explain(error));
+  }
+}

@@ -1,0 +1,78 @@
+import fs from 'node:fs';
+import nodePath from 'node:path';
+import type { Surroundings } from '../compile/readers';
+import type { DiskEntry } from '../model/output';
+import { InputError } from '../model/problem';
+import { openEnvelope, textOutside } from '../plan/envelope';
+import { theirEntries } from '../plan/list';
+import type { LockEntry } from '../plan/lock';
+import { tryDecode, withLf } from '../source/text';
+import { CHANNELS } from '../targets/locations';
+import { TARGETS } from '../targets/records';
+import type { FileList } from '../targets/types';
+import { absolute, relative, statOf, type DiskReader } from './disk';
+
+export const JOINED_PATHS: string[] = CHANNELS.filter(({ type }) => type === 'joined').map(
+  ({ path }) => path,
+);
+
+const HIDING_PATHS = TARGETS.flatMap(({ reads }) => reads.flatMap(({ hiddenBy }) => hiddenBy ?? []));
+
+export function readSurroundings(
+  root: string,
+  read: DiskReader,
+  lock: ReadonlyMap<string, LockEntry[]>,
+): Surroundings {
+  const links = new Map<string, string>();
+  for (const { path } of CHANNELS) {
+    const end = linkEnd(root, path);
+    if (end !== undefined) links.set(path, end);
+  }
+  const handWritten = new Map<string, string>();
+  for (const path of [...JOINED_PATHS, ...HIDING_PATHS]) {
+    const text = handWrittenText(read(path));
+    if (text) handWritten.set(path, text);
+  }
+  const lists = new Map(
+    TARGETS.flatMap(({ id, list }) => (list ? [[id, readList(list, read, lock)] as const] : [])),
+  );
+  return { links, handWritten, lists };
+}
+
+/** Where a link ends up, also when nothing is there yet. Empty for a place outside the workspace. */
+function linkEnd(root: string, path: string, hopsLeft = 8): string | undefined {
+  if (!statOf(root, path)?.isSymbolicLink()) return undefined;
+  const realRoot = fs.realpathSync(root);
+  const link = absolute(realRoot, path);
+  const end = relative(realRoot, nodePath.resolve(link, '..', fs.readlinkSync(link))) ?? '';
+  return (end && hopsLeft > 0 ? linkEnd(root, end, hopsLeft - 1) : undefined) ?? end;
+}
+
+export function handWrittenText(entry: DiskEntry): string {
+  const text = entry.type === 'file' ? (tryDecode(entry.bytes)?.text ?? '') : '';
+  return withLf(unlessBadInput(() => textOutside(openEnvelope(text))) ?? text);
+}
+
+function readList(
+  list: FileList,
+  read: DiskReader,
+  lock: ReadonlyMap<string, LockEntry[]>,
+): { file: string; entries?: string[] } {
+  const file = list.files.find((path) => read(path).type !== 'none') ?? list.files[0];
+  const disk = read(file);
+  return {
+    file,
+    entries:
+      disk.type === 'file' ? unlessBadInput(() => theirEntries(list, lock.get(file) ?? [], disk)) : undefined,
+  };
+}
+
+/** The plan reports a damaged file, if it is one that we need to write. */
+function unlessBadInput<T>(parse: () => T): T | undefined {
+  try {
+    return parse();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,110 @@
+import { compile, type Compiled } from '../compile/compile';
+import { enabledTargets, type Surroundings } from '../compile/readers';
+import { isEnabled, select } from '../compile/select';
+import type { BrokenItem } from '../model/item';
+import type { DiskEntry } from '../model/output';
+import { LOCAL_FILE, foldersAbove } from '../model/paths';
+import type { Problem } from '../model/problem';
+import { listOf } from '../model/wording';
+import type { FilePlan, Policy } from '../plan/judge';
+import { plan } from '../plan/plan';
+import type { Target } from '../targets/types';
+import { diskReader, type DiskReader } from './disk';
+import { planIgnoreBlock } from './ignored-outputs';
+import { readLock, type LockOnDisk } from './read-lock';
+import { readSource, type Source } from './read-source';
+import { JOINED_PATHS, readSurroundings } from './surroundings';
+
+/** Whose wishes count: this machine's, the team's without personal toggles, or nobody's (to clean up). */
+export type View = 'machine' | 'team' | 'nobody';
+
+/** Everything that a plan is made from, read in one pass. */
+export interface Survey {
+  root: string;
+  view: View;
+  source: Source;
+  targets: Target[];
+  around: Surroundings;
+  compiled: Compiled;
+  /** Those of the source, and those that could not be rendered. */
+  broken: BrokenItem[];
+  lock: LockOnDisk;
+  /** Remembers what it has read, so that every step sees the same disk. */
+  read: DiskReader;
+  problems: Problem[];
+}
+
+export function survey(root: string, view: View = 'machine'): Survey {
+  const source = readSource(root);
+  const lock = readLock(root);
+  const read = remembering(diskReader(root));
+  const around = readSurroundings(root, read, lock.byPath);
+
+  const selected = view === 'nobody' ? [] : select(source.items, view === 'team' ? new Map() : source.local);
+  const compiled = compile(selected, source.config, around);
+  const unrendered = compiled.problems
+    .filter(({ severity }) => severity === 'error')
+    .flatMap((error) =>
+      selected.filter(({ file }) => file === error.file).map((item) => ({ ...item, error })),
+    );
+
+  const problems = [
+    ...source.broken.map(({ error }) => error),
+    ...source.problems,
+    ...compiled.problems,
+    ...lock.problems,
+    ...personalToggleWarning(source),
+  ];
+  const broken = [...source.broken, ...unrendered];
+  return {
+    root,
+    view,
+    source,
+    targets: enabledTargets(source.config),
+    around,
+    compiled,
+    broken,
+    lock,
+    read,
+    problems,
+  };
+}
+
+function remembering(read: DiskReader): DiskReader {
+  const seen = new Map<string, DiskEntry>();
+  return (path) => {
+    const entry = seen.get(path) ?? read(path);
+    seen.set(path, entry);
+    return entry;
+  };
+}
+
+function personalToggleWarning({ items, local, config }: Source): Problem[] {
+  const ids = items.filter((item) => isEnabled(item, local) !== item.enabled).map(({ id }) => id);
+  if (ids.length === 0 || config.outputs === 'ignored') return [];
+  const cause = `Your personal toggles of ${listOf(ids, 5)} change files that the team commits.`;
+  const message = `${cause} Take them back before you commit, or set "outputs: ignored" in the config.`;
+  return [{ severity: 'warning', code: 'personal-toggles', file: LOCAL_FILE, line: 1, message, items: ids }];
+}
+
+export function planFor(found: Survey, overwrites: Policy['overwrites'] = () => false): FilePlan[] {
+  const { compiled, lock, read, source } = found;
+  const paths = [...compiled.outputs.map(({ path }) => path), ...lock.byPath.keys(), ...JOINED_PATHS];
+  const disk = new Map(paths.map((path) => [path, read(path)]));
+  const policy = { ...holding(found), overwrites };
+  const plans = plan(
+    { outputs: compiled.outputs, lock: lock.byPath, disk, sourceFiles: source.linkedFiles },
+    policy,
+  );
+  return [planIgnoreBlock(found, plans, policy), ...plans];
+}
+
+function holding({ broken, view, source, lock }: Survey): Omit<Policy, 'overwrites'> {
+  // A broken folder holds all that was in it.
+  const ids = new Set(view === 'nobody' ? [] : broken.map(({ id }) => id));
+  const isBroken = (item: string): boolean =>
+    ids.size > 0 && [item, ...foldersAbove(item)].some((id) => ids.has(id));
+  const isHeld = (item: string): boolean =>
+    isBroken(item) && (view === 'team' || source.local.get(item) !== false);
+  return { isHeld, holdsSupport: [...lock.byPath.values()].flat().some(({ part }) => isHeld(part)) };
+}

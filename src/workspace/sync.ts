@@ -1,0 +1,158 @@
+import { NOTHING, type Change } from '../model/output';
+import { CONFIG_FILE, LOCK_FILE } from '../model/paths';
+import { Failure, type Problem } from '../model/problem';
+import type { FileReport, Outcome, Spot } from '../model/report';
+import { isDrift, worstState } from '../model/state';
+import { GITIGNORE } from '../plan/gitignore';
+import type { FilePlan } from '../plan/judge';
+import { formatLock, hashOf } from '../plan/lock';
+import { sameBytes } from '../source/text';
+import { targetsAt } from '../targets/locations';
+import { TARGETS, TARGET_IDS, unknownTargetMessage } from '../targets/records';
+import { overwritingAt } from './compare';
+import { diskReader } from './disk';
+import { UNSAVED, operate, summarize, type Operation, type WriteContext } from './operation';
+import { fileReporter, problemsOf } from './report';
+import { planFor, survey, type Survey, type View } from './survey';
+
+export interface SyncOptions {
+  dryRun?: boolean;
+  /** Also replace edits and files in the way: everywhere, or only at these spots. */
+  force?: boolean | Spot[];
+  /** Touch only the files of these agents. The plan is still made for all. */
+  only?: string[];
+}
+
+interface Prepared {
+  found: Survey;
+  plans: FilePlan[];
+  /** The plans that this run carries out. */
+  chosen: Set<FilePlan>;
+  /** By path: why a chosen plan was not carried out. */
+  failures: Map<string, string>;
+}
+
+export function sync(root: string, options: SyncOptions = {}, context: WriteContext = {}): Promise<Outcome> {
+  return run(root, 'machine', options.force ? 'sync --force' : 'sync', options, context);
+}
+
+/** Removes all that we own. Edited outputs stay, unless forced. */
+export async function clean(
+  root: string,
+  options: SyncOptions = {},
+  context: WriteContext = {},
+): Promise<Outcome> {
+  const outcome = await run(root, 'nobody', 'clean', options, context);
+  return { ...outcome, problems: outcome.problems.filter(({ code }) => code === 'not-written') };
+}
+
+/** The sync that ends an edit of the source, as part of the same undoable operation. */
+export function syncWithin(operation: Operation): Outcome {
+  return carryOut(operation, prepare(operation.root, 'machine', {}, operation.context), {});
+}
+
+async function run(
+  root: string,
+  view: View,
+  label: string,
+  options: SyncOptions,
+  context: WriteContext,
+): Promise<Outcome> {
+  const first = prepare(root, view, options, context);
+  const changes = [...changesOf(first), ...lockChanges(first)];
+  if (options.dryRun === true || changes.length === 0) return outcomeOf(first, changes);
+
+  return operate(root, { label, isPrecious: Boolean(options.force) }, context, (operation) => {
+    // Another writer may have had its turn since we planned.
+    const [then, now] = [first.found.lock.stored, diskReader(root)(LOCK_FILE)];
+    const isCurrent =
+      then.type === 'file' && now.type === 'file' ? sameBytes(then.bytes, now.bytes) : then.type === now.type;
+    return carryOut(operation, isCurrent ? first : prepare(root, view, options, context), options);
+  });
+}
+
+function prepare(
+  root: string,
+  view: View,
+  { force, only }: SyncOptions,
+  { unsaved = [] }: WriteContext,
+): Prepared {
+  const found = survey(root, view);
+  requireEnabled(only ?? [], found);
+  const plans = planFor(found, Array.isArray(force) ? overwritingAt(force) : () => force === true);
+  const onlyTargets = TARGETS.filter(({ id }) => only?.includes(id));
+  const chosen = new Set(
+    plans.filter(({ path }) => !only || path === GITIGNORE || targetsAt(path, onlyTargets).length > 0),
+  );
+  const held = [...chosen].filter(({ path, changes }) => changes.length > 0 && unsaved.includes(path));
+  return { found, plans, chosen, failures: new Map(held.map(({ path }) => [path, UNSAVED])) };
+}
+
+function requireEnabled(only: string[], { source }: Survey): void {
+  const stray = only.find((id) => !source.config.targets.includes(id));
+  if (stray === undefined) return;
+  const notEnabled = `"${stray}" is not one of the targets in ${CONFIG_FILE}. Add it there first.`;
+  throw new Failure('unusable', TARGET_IDS.includes(stray) ? notEnabled : unknownTargetMessage(stray));
+}
+
+function isCarriedOut(plan: FilePlan, { chosen, failures }: Prepared): boolean {
+  return chosen.has(plan) && !failures.has(plan.path);
+}
+
+function changesOf(prepared: Prepared): Change[] {
+  const changes = prepared.plans
+    .filter((plan) => isCarriedOut(plan, prepared))
+    .flatMap((plan) => plan.changes);
+  // Every file of a skill asks for the removal of the same link.
+  return [...new Map(changes.map((change) => [`${change.after.type} ${change.path}`, change])).values()];
+}
+
+function lockChanges(prepared: Prepared): Change[] {
+  const { stored: before, byPath } = prepared.found.lock;
+  const bytes = formatLock(
+    prepared.plans.flatMap((plan) =>
+      isCarriedOut(plan, prepared) ? plan.lock : (byPath.get(plan.path) ?? []),
+    ),
+  );
+  if (!bytes) return before.type === 'none' ? [] : [{ path: LOCK_FILE, before, after: NOTHING }];
+  const isSame = before.type === 'file' && hashOf(before.bytes) === hashOf(bytes);
+  return isSame ? [] : [{ path: LOCK_FILE, before, after: { type: 'file', bytes } }];
+}
+
+/** The lock goes last. If we die before it, the next run finds the new files as wanted and records them. */
+function carryOut(operation: Operation, prepared: Prepared, options: SyncOptions, mayRepeat = true): Outcome {
+  const changes = changesOf(prepared);
+  for (const failure of operation.apply(changes)) prepared.failures.set(...failure);
+  for (const failure of operation.apply(lockChanges(prepared))) prepared.failures.set(...failure);
+
+  // A removal may have cleared the way, as when a side file becomes a folder.
+  if (
+    mayRepeat &&
+    prepared.plans.some(({ blocked }) => blocked) &&
+    changes.some(({ after }) => after.type === 'none')
+  ) {
+    return carryOut(
+      operation,
+      prepare(operation.root, prepared.found.view, options, operation.context),
+      options,
+      false,
+    );
+  }
+  return outcomeOf(prepared, operation.made);
+}
+
+function outcomeOf({ found, plans, chosen, failures }: Prepared, made: Change[]): Outcome {
+  const unsettled = [...chosen].flatMap((plan) => {
+    const parts = plan.parts.filter(({ state, settled }) => !settled && isDrift(state));
+    return parts.length > 0 ? [{ ...plan, parts, state: worstState(parts.map(({ state }) => state)) }] : [];
+  });
+  const left: FileReport[] = unsettled.length > 0 ? unsettled.map(fileReporter(found)) : [];
+  const notWritten = [...failures].map(([file, cause]): Problem => ({
+    severity: 'error',
+    code: 'not-written',
+    file,
+    line: 1,
+    message: `Not written. ${cause}`,
+  }));
+  return { written: summarize(made), left, problems: [...problemsOf(found, plans), ...notWritten] };
+}

@@ -1,0 +1,57 @@
+import { randomUUID } from 'node:crypto';
+import fs from 'node:fs';
+import os from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Failure } from '../model/problem';
+import { absolute, listFolder, statOf } from './disk';
+import { orRefuse, privateFolder } from './private-folder';
+
+// One writer at a time, across editor windows and the CLI. Each writer puts down a ticket and goes ahead
+// only if it sees no other. Lock libraries tell a dead owner by a heartbeat, which our synchronous writing
+// would stop; a ticket names its process instead.
+
+const PATIENCE_MS = 30_000;
+const ABANDONED_AFTER_MS = 10 * 60_000;
+
+export async function inTurn<T>(root: string, work: () => T): Promise<T> {
+  const folder = privateFolder(root, 'turn');
+  const host = os.hostname().replace(/\W/g, '_');
+  const ticket = `${folder}/${process.pid}.${host}.${randomUUID()}`;
+  const deadline = Date.now() + PATIENCE_MS;
+  for (;;) {
+    orRefuse(ticket, () => fs.writeFileSync(absolute(root, ticket), '', { flag: 'wx' }));
+    let rival: string | undefined;
+    try {
+      const others = listFolder(root, folder)
+        .map(({ name }) => `${folder}/${name}`)
+        .filter((path) => path !== ticket);
+      rival = others.find((other) => !clearIfAbandoned(root, other, host));
+      if (!rival) return work();
+    } finally {
+      fs.rmSync(absolute(root, ticket), { force: true });
+    }
+    if (Date.now() > deadline) {
+      throw new Failure(
+        'refused',
+        `Another Ruledeck is writing here. Wait for it, or if there is none, delete ${rival}.`,
+      );
+    }
+    await sleep(20 + Math.random() * 80);
+  }
+}
+
+function clearIfAbandoned(root: string, ticket: string, host: string): boolean {
+  const [pid, itsHost] = ticket.slice(ticket.lastIndexOf('/') + 1).split('.');
+  const age = Date.now() - (statOf(root, ticket)?.mtimeMs ?? 0);
+  const isAbandoned = age > ABANDONED_AFTER_MS || (itsHost === host && !isRunning(Number(pid)));
+  if (isAbandoned) fs.rmSync(absolute(root, ticket), { force: true });
+  return isAbandoned;
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}
