@@ -1,13 +1,47 @@
+import fs from 'node:fs';
 import { build } from 'esbuild';
 
+const common = { bundle: true, logLevel: 'warning', metafile: true, legalComments: 'none' };
 const forNode = {
-  bundle: true,
+  ...common,
   platform: 'node',
   target: 'node20',
+  outdir: 'dist',
   // jsonc-parser's CommonJS build loads its parts in a way that a bundler cannot follow.
   mainFields: ['module', 'main'],
-  logLevel: 'warning',
-  outdir: 'dist',
+  minifyWhitespace: true,
+  minifySyntax: true,
 };
 
-await build({ ...forNode, entryPoints: { cli: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } });
+const results = await Promise.all([
+  build({ ...forNode, entryPoints: { cli: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
+  build({
+    ...forNode,
+    entryPoints: { extension: 'src/extension/main.ts', worker: 'src/extension/worker.ts' },
+    external: ['vscode'],
+  }),
+  build({
+    ...common,
+    entryPoints: ['webview/main.ts', 'webview/main.css'],
+    outdir: 'dist/webview',
+    target: 'chrome120',
+    loader: { '.ttf': 'file' },
+    assetNames: '[name]',
+    minify: true,
+  }),
+]);
+
+// The bundles hold other people's code, whose licences have to travel with it.
+const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+const packages = new Set(
+  inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []),
+);
+const notices = [...packages].sort().map((folder) => {
+  const { name, version, license } = JSON.parse(fs.readFileSync(`${folder}/package.json`, 'utf8'));
+  const files = fs.readdirSync(folder).filter((file) => /^licen[cs]e/i.test(file));
+  return [
+    `${name} ${version} (${license})`,
+    ...files.map((file) => fs.readFileSync(`${folder}/${file}`, 'utf8')),
+  ];
+});
+fs.writeFileSync('dist/THIRD-PARTY.txt', notices.map((notice) => notice.join('\n\n')).join('\n\n----\n\n'));

@@ -150,12 +150,23 @@ function receiptCost(receipt: Receipt, need: Need): number {
   if (!wanted) return slots.length > 0 ? COST.leaked : 0;
   if (slots.length === 0) return COST.missed;
   const isNative = slots.some(({ form }) => form === 'native');
-  const degradation = isNative ? Number(copies.every(needsSignpost)) : 2;
+  const degradation = isNative
+    ? Number(copies.every(needsSignpost))
+    : hasRuleFolderFor(reader, need)
+      ? 50
+      : 2;
   const dropsKeys = need.withKeys.includes(reader.target.id) && !carriesKeys(receipt);
   return (
     Math.max(0, copies.length - 1) * COST.twice +
     Number(dropsKeys) * COST.keysDropped +
     degradation * COST.degraded
+  );
+}
+
+/** Such an agent keeps its native form, however many others would gain from its getting an index line. */
+function hasRuleFolderFor({ sights }: Reader, { activation }: Need): boolean {
+  return sights.some(
+    ({ channel }) => channel.type === 'rules' && channel.dialect.activations.includes(activation),
   );
 }
 

@@ -2,7 +2,7 @@ import type { Config } from './config';
 import type { Activation, ItemRef } from './item';
 import type { Form } from './output';
 import type { Problem } from './problem';
-import type { ItemState, State } from './state';
+import { isDrift, type ItemState, type State } from './state';
 
 /** A workspace as both front ends show it. Plain data, so it crosses threads and reaches the panel. */
 export interface Report {
@@ -11,6 +11,8 @@ export interface Report {
   items: ItemReport[];
   files: FileReport[];
   problems: Problem[];
+  /** Files elsewhere in the workspace that links make part of the source. */
+  linkedFiles: string[];
 }
 
 export interface ItemReport extends ItemRef {
@@ -20,6 +22,8 @@ export interface ItemReport extends ItemRef {
   /** Globs from the workspace root. */
   globs: string[];
   tags: string[];
+  /** A skill's other files, relative to its folder. */
+  sideFiles: string[];
   tokens: number;
   /** On this machine, after personal toggles. */
   enabled: boolean;
@@ -65,6 +69,19 @@ export interface Comparison {
   remark?: string;
 }
 
+export interface Hunk {
+  header: string;
+  /** Each starts with a space, `+`, `-`, or the backslash of "no newline". */
+  lines: string[];
+}
+
+/** The first changed lines at a spot, from what we want to what is on disk. */
+export interface Excerpt extends Spot {
+  lines: string[];
+  omitted: number;
+  remark?: string;
+}
+
 export interface Written {
   path: string;
   action: 'created' | 'updated' | 'removed';
@@ -75,4 +92,16 @@ export interface Outcome {
   /** Files that still differ from what we want. */
   left: FileReport[];
   problems: Problem[];
+}
+
+/** Drift that no item's row shows: in our own text, or in the outputs of an item that is gone. */
+export function strayDrift({ items, files }: Report): FileReport[] {
+  const ids = new Set(items.map(({ id }) => id));
+  return files.filter(
+    (file) => isDrift(file.state) && (file.ownState ?? file.items.some((id) => !ids.has(id))),
+  );
+}
+
+export function driftCount(report: Report): number {
+  return report.items.filter(({ state }) => isDrift(state)).length + strayDrift(report).length;
 }

@@ -1,6 +1,6 @@
 import type { Stored } from '../model/output';
 import { LOCK_FILE, SKILL_FILE, compareText } from '../model/paths';
-import { channelAt, skillFolderAt } from '../targets/locations';
+import { channelAt, listAt, skillFolderAt } from '../targets/locations';
 import { HASH_MARKERS, closeEnvelope, openEnvelope } from './envelope';
 import { emptyPlan, type FilePlan, type Policy } from './judge';
 import { changeTo, readShared } from './shared-file';
@@ -16,7 +16,7 @@ function patternFor(path: string): string {
 /** The lock is not committed in this mode, so a line is known as ours by what it names. */
 function isOurs(line: string): boolean {
   const path = line.slice(1).replaceAll('\\', '').replace(/\/$/, `/${SKILL_FILE}`);
-  return line.startsWith('/') && (path === LOCK_FILE || channelAt(path) !== undefined);
+  return line.startsWith('/') && (path === LOCK_FILE || Boolean(channelAt(path) ?? listAt(path)));
 }
 
 /** `paths` is empty when outputs are committed. Lines that someone added to the block stay in it. */

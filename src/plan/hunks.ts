@@ -1,10 +1,5 @@
 import { structuredPatch } from 'diff';
-
-export interface Hunk {
-  header: string;
-  /** Each starts with a space, `+`, `-`, or the backslash of "no newline". */
-  lines: string[];
-}
+import type { Hunk } from '../model/report';
 
 /** Past this many changed lines a search for the shortest diff takes long, and helps nobody. */
 const MOST_EDITS = 2000;

@@ -5,11 +5,13 @@ import type { LockEntry } from './lock';
 /** What a caller decides. It never changes a state, only what is done about it. */
 export interface Policy {
   /** Broken items keep their last outputs. */
-  isHeld(item: string): boolean;
+  isHeld: (item: string) => boolean;
   /** Some broken item has outputs, so the text and settings that support outputs stay as well. */
   holdsSupport: boolean;
-  overwrites(path: string, item: string | undefined): boolean;
+  overwrites: (path: string, item: string | undefined) => boolean;
 }
+
+export const HANDS_OFF: Policy = { isHeld: () => false, holdsSupport: false, overwrites: () => false };
 
 export interface PartPlan {
   item?: string;

@@ -30,6 +30,14 @@ function decodeKey(key: string): string {
   }
 }
 
+/** The key of the section that starts on this line, if one does. */
+export function keyStartingOn(line: string): string | undefined {
+  const key = line.includes('<!-- ruledeck:')
+    ? (OPEN.exec(line)?.[1] ?? ONE_LINE.exec(line)?.[2])
+    : undefined;
+  return key && decodeKey(key);
+}
+
 export function readPieces(lines: string[]): Inside {
   const inside: Inside = { pieces: [] };
   const keys = new Set<string>();

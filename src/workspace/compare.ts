@@ -1,8 +1,11 @@
 import type { DiskEntry } from '../model/output';
-import type { Comparison, Spot } from '../model/report';
+import type { Comparison, Excerpt, Spot } from '../model/report';
 import { isDrift } from '../model/state';
 import type { FilePlan, Policy } from '../plan/judge';
+import { hunksBetween } from '../plan/hunks';
+import { readPieces } from '../plan/sections';
 import { tryDecode, withLf } from '../source/text';
+import { channelAt } from '../targets/locations';
 import { planFor, survey, type Survey } from './survey';
 
 export function overwritingAt(spots: Spot[]): Policy['overwrites'] {
@@ -33,6 +36,28 @@ export function compare(root: string, spots: Spot[]): Comparison[] {
   const found = survey(root);
   const plans = new Map(planFor(found, overwritingAt(spots)).map((plan) => [plan.path, plan]));
   return spots.map(({ path }) => comparisonOf(found, plans.get(path) ?? { path, changes: [] }));
+}
+
+const EXCERPT_LINES = 12;
+const EXCERPT_COLUMNS = 200;
+
+/** In a joined file, an item's excerpt comes from its own section alone. */
+export function excerpts(root: string, spots: Spot[]): Excerpt[] {
+  return compare(root, spots).map(({ path, wanted, disk, remark }, index) => {
+    const item = spots[index]?.item;
+    const share = (text = ''): string =>
+      item && channelAt(path)?.type === 'joined' ? sectionIn(text, item) : text;
+    const changed = hunksBetween(share(wanted), share(disk), 0).flatMap(({ lines }) =>
+      lines.filter((line) => /^[+-]/.test(line)),
+    );
+    const lines = changed.slice(0, EXCERPT_LINES).map((line) => line.slice(0, EXCERPT_COLUMNS));
+    return { path, item, lines, omitted: changed.length - lines.length, remark };
+  });
+}
+
+function sectionIn(text: string, key: string): string {
+  const section = readPieces(text.split('\n')).pieces.find((piece) => piece.key === key);
+  return section ? `${section.text}\n` : '';
 }
 
 function comparisonOf(

@@ -2,7 +2,8 @@ import { compile } from '../compile/compile';
 import { LOCK_FILE, baseOf } from '../model/paths';
 import type { Problem } from '../model/problem';
 import { GITIGNORE, planGitignore } from '../plan/gitignore';
-import { blockedPlan, emptyPlan, type FilePlan, type Policy } from '../plan/judge';
+import { HANDS_OFF, blockedPlan, emptyPlan, type FilePlan, type Policy } from '../plan/judge';
+import { planList } from '../plan/list';
 import { orBlocked } from '../plan/plan';
 import { channelAt, listAt, skillFolderAt } from '../targets/locations';
 import type { Survey } from './survey';
@@ -33,16 +34,20 @@ function ignoredPaths(found: Survey, plans: FilePlan[]): string[] {
   const inTheWay = new Set(
     plans.filter((p) => p.state === 'conflict' && p.lock.length === 0).map((p) => unit(p.path)),
   );
-  // Settings files are where people keep their own keys, so they stay visible to git.
-  return [...all, ...placeholders].filter(
-    (path) => !listAt(path) && !inTheWay.has(unit(path)) && !isShared(found, path),
-  );
+  return [...all, ...placeholders].filter((path) => !inTheWay.has(unit(path)) && !isShared(found, path));
 }
 
 /** Ignoring a file that holds someone's own text would keep that text out of git. */
-function isShared({ read }: Survey, path: string): boolean {
+function isShared({ read, lock }: Survey, path: string): boolean {
   const disk = read(path);
   if (disk.type === 'none') return false;
+  const list = listAt(path);
+  if (list) {
+    const entries = lock.byPath.get(path) ?? [];
+    const removal = (): FilePlan =>
+      disk.type === 'file' ? planList(path, list, undefined, entries, disk, HANDS_OFF) : emptyPlan(path);
+    return orBlocked(path, [], entries, removal).changes.at(-1)?.after.type !== 'none';
+  }
   return channelAt(path)?.type === 'joined' && (disk.type !== 'file' || handWrittenText(disk) !== '');
 }
 

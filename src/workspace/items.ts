@@ -63,6 +63,13 @@ export function renameItem(
   });
 }
 
+/** The file or folder that deleting the item means, once it is clear that it may be deleted. */
+export function deletablePath(root: string, id: string, context: WriteContext = {}): string {
+  const item = findOne(readSource(root), id);
+  requireSaved(removalsOf(root, item), context);
+  return homeOf(item);
+}
+
 /** For where there is no trash: the item goes into the history, and `undo` brings it back. */
 export function removeItem(root: string, id: string, context: WriteContext = {}): Promise<Outcome> {
   return operate(root, { label: `delete ${id}`, isPrecious: true }, context, (operation) => {

@@ -35,7 +35,8 @@ function reportOn(found: Survey): Report {
   );
   const files = [...plans.map(fileReporter(found)), ...unmanaged].sort((a, b) => compareText(a.path, b.path));
   const { targets, outputs } = found.source.config;
-  return { targets, outputs, items: reportItems(found, plans), files, problems: problemsOf(found, plans) };
+  const [items, problems] = [reportItems(found, plans), problemsOf(found, plans)];
+  return { targets, outputs, items, files, problems, linkedFiles: [...found.source.linkedFiles] };
 }
 
 export function problemsOf(found: Survey, plans: FilePlan[]): Problem[] {
@@ -93,13 +94,15 @@ function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
       const own = outputs.get(id) ?? [];
       if ('error' in item) {
         const enabled = found.source.local.get(id) ?? true;
-        const blank = { description: '', globs: [], tags: [], tokens: 0 };
+        const blank = { description: '', globs: [], tags: [], sideFiles: [], tokens: 0 };
         return { id, kind, name, file, ...blank, enabled, teamEnabled: true, state: 'broken', outputs: own };
       }
       const { description, activation, tags } = item;
       const toggles = { enabled: isEnabled(item, found.source.local), teamEnabled: item.enabled };
+      const sideFiles = item.kind === 'skill' ? item.sideFiles.map(({ path }) => path) : [];
       const facts = {
         description,
+        sideFiles,
         activation,
         tags,
         globs: scopeOf(item),

@@ -6,7 +6,7 @@ import type { DiskEntry } from '../model/output';
 import { LOCAL_FILE, foldersAbove } from '../model/paths';
 import type { Problem } from '../model/problem';
 import { listOf } from '../model/wording';
-import type { FilePlan, Policy } from '../plan/judge';
+import { HANDS_OFF, type FilePlan, type Policy } from '../plan/judge';
 import { plan } from '../plan/plan';
 import type { Target } from '../targets/types';
 import { diskReader, type DiskReader } from './disk';
@@ -87,7 +87,7 @@ function personalToggleWarning({ items, local, config }: Source): Problem[] {
   return [{ severity: 'warning', code: 'personal-toggles', file: LOCAL_FILE, line: 1, message, items: ids }];
 }
 
-export function planFor(found: Survey, overwrites: Policy['overwrites'] = () => false): FilePlan[] {
+export function planFor(found: Survey, overwrites: Policy['overwrites'] = HANDS_OFF.overwrites): FilePlan[] {
   const { compiled, lock, read, source } = found;
   const paths = [...compiled.outputs.map(({ path }) => path), ...lock.byPath.keys(), ...JOINED_PATHS];
   const disk = new Map(paths.map((path) => [path, read(path)]));

@@ -3,6 +3,7 @@ import { CONFIG_FILE, LOCK_FILE } from '../model/paths';
 import { Failure, type Problem } from '../model/problem';
 import type { FileReport, Outcome, Spot } from '../model/report';
 import { isDrift, worstState } from '../model/state';
+import { listOf } from '../model/wording';
 import { GITIGNORE } from '../plan/gitignore';
 import type { FilePlan } from '../plan/judge';
 import { formatLock, hashOf } from '../plan/lock';
@@ -17,7 +18,7 @@ import { planFor, survey, type Survey, type View } from './survey';
 
 export interface SyncOptions {
   dryRun?: boolean;
-  /** Also replace edits and files in the way: everywhere, or only at these spots. */
+  /** Also replace edits and files in the way: everywhere, or at these spots and in no other file. */
   force?: boolean | Spot[];
   /** Touch only the files of these agents. The plan is still made for all. */
   only?: string[];
@@ -33,7 +34,10 @@ interface Prepared {
 }
 
 export function sync(root: string, options: SyncOptions = {}, context: WriteContext = {}): Promise<Outcome> {
-  return run(root, 'machine', options.force ? 'sync --force' : 'sync', options, context);
+  const { force } = options;
+  const spots = Array.isArray(force) ? [...new Set(force.map(({ path }) => path))] : undefined;
+  const label = spots ? `overwrite ${listOf(spots, 3)}` : force ? 'sync --force' : 'sync';
+  return run(root, 'machine', label, options, context);
 }
 
 /** Removes all that we own. Edited outputs stay, unless forced. */
@@ -81,9 +85,11 @@ function prepare(
   requireEnabled(only ?? [], found);
   const plans = planFor(found, Array.isArray(force) ? overwritingAt(force) : () => force === true);
   const onlyTargets = TARGETS.filter(({ id }) => only?.includes(id));
-  const chosen = new Set(
-    plans.filter(({ path }) => !only || path === GITIGNORE || targetsAt(path, onlyTargets).length > 0),
-  );
+  const isChosen = ({ path }: FilePlan): boolean => {
+    if (Array.isArray(force)) return force.some((spot) => spot.path === path);
+    return !only || path === GITIGNORE || targetsAt(path, onlyTargets).length > 0;
+  };
+  const chosen = new Set(plans.filter(isChosen));
   const held = [...chosen].filter(({ path, changes }) => changes.length > 0 && unsaved.includes(path));
   return { found, plans, chosen, failures: new Map(held.map(({ path }) => [path, UNSAVED])) };
 }

@@ -1,0 +1,71 @@
+import * as vscode from 'vscode';
+import { homeOf } from '../model/item';
+import type { Subject } from '../model/protocol';
+import type { FileReport, ItemReport } from '../model/report';
+import { isDrift, type State } from '../model/state';
+import { keyStartingOn } from '../plan/sections';
+import { channelAt, skillFolderAt } from '../targets/locations';
+import { withoutIcons } from './notify';
+import type { Project } from './project';
+import type { Projects } from './projects';
+
+/** Leads from a generated file, or from each section of a joined one, to its source. */
+export function showCodeLenses(projects: Projects): vscode.Disposable {
+  return vscode.languages.registerCodeLensProvider(
+    { scheme: 'file' },
+    {
+      onDidChangeCodeLenses: projects.onDidChange,
+      provideCodeLenses: (document) =>
+        projects.locate(document.uri).flatMap(({ project, path }) => {
+          const file = project.fileAt(path);
+          return file && file.state !== 'unmanaged' ? lensesFor(project, file, document) : [];
+        }),
+    },
+  );
+}
+
+function lensesFor(project: Project, file: FileReport, document: vscode.TextDocument): vscode.CodeLens[] {
+  const { path } = file;
+  const items = new Map(project.report?.items.map((item) => [item.id, item]));
+  const lens = (line: number, title: string, command: string, subject: Subject): vscode.CodeLens =>
+    new vscode.CodeLens(new vscode.Range(line, 0, line, 0), {
+      title: withoutIcons(title),
+      command: `ruledeck.${command}`,
+      arguments: [{ root: project.root, ...subject }],
+    });
+  const driftLenses = (line: number, state: State | undefined, item?: string): vscode.CodeLens[] => {
+    if (!state || !isDrift(state)) return [];
+    const subject = { spots: [{ path, item }] };
+    const overwrite =
+      vscode.workspace.isTrusted && !file.blocked ? [lens(line, 'Overwrite', 'overwrite', subject)] : [];
+    return [lens(line, `Show changes (${state})`, 'showDiff', subject), ...overwrite];
+  };
+
+  const starts =
+    channelAt(path)?.type === 'joined' ? sectionStarts(document) : file.items.map((id) => ({ id, line: 0 }));
+  const ofItems = starts.flatMap(({ id, line }) => {
+    const item = items.get(id);
+    if (!item) return file.items.includes(id) ? driftLenses(line, file.state, id) : [];
+    const source = sourceOf(item, path);
+    const state = item.outputs.find((output) => output.path === path)?.state;
+    const verb = state === 'conflict' ? 'Ruledeck writes this from' : 'Generated from';
+    return [lens(line, `${verb} ${source}`, 'open', { path: source }), ...driftLenses(line, state, id)];
+  });
+  return [...driftLenses(0, file.ownState), ...ofItems];
+}
+
+function sectionStarts(document: vscode.TextDocument): { id: string; line: number }[] {
+  return document
+    .getText()
+    .split('\n')
+    .flatMap((text, line) => {
+      const id = keyStartingOn(text);
+      return id === undefined ? [] : [{ id, line }];
+    });
+}
+
+/** A skill's side file comes from the side file of the same name, unless we made it up for one agent. */
+function sourceOf(item: ItemReport, path: string): string {
+  const inSkill = path.slice((skillFolderAt(path) ?? path).length + 1);
+  return item.sideFiles.includes(inSkill) ? `${homeOf(item)}/${inSkill}` : item.file;
+}

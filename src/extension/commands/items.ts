@@ -1,0 +1,126 @@
+import * as vscode from 'vscode';
+import { KIND_FOLDERS, homeOf, type ItemRef, type Kind } from '../../model/item';
+import { diskKey, isSafePath } from '../../model/paths';
+import { Failure } from '../../model/problem';
+import type { Subject } from '../../model/protocol';
+import { listOf } from '../../model/wording';
+import { nameFault } from '../../source/scaffold';
+import { conclude, notifyWithUndo } from '../notify';
+import type { Project } from '../project';
+import type { Services } from '../services';
+import { pickFrom, pickItem, pickProject } from './pick';
+
+export async function init(services: Services, { root }: Subject): Promise<void> {
+  const { all } = services.projects;
+  if (all.length === 0) throw new Failure('refused', 'Open a folder first.');
+  const absent = all.filter(({ state }) => state.status === 'absent');
+  const project = services.projects.at(root) ?? (await pickFrom(absent.length > 0 ? absent : all));
+  if (!project) return;
+  const { targets } = await project.write(() => services.engine.call('init', project.root));
+  const summary = targets ? `Set up for ${listOf(targets)}.` : 'Ruledeck is already set up here.';
+  services.log.info(`${project.folder.name}: ${summary}`);
+  services.panel.announce(summary);
+}
+
+/** A file when the subject has a path, and otherwise an item's source. */
+export async function open(services: Services, subject: Subject): Promise<void> {
+  if (subject.path === undefined) {
+    const picked = await pickItem(services, subject, 'Open which rule or skill?');
+    if (picked?.item) await show(picked.project, picked.item.file);
+    return;
+  }
+  const project = services.projects.at(subject.root) ?? (await pickProject(services, subject));
+  if (project && isSafePath(subject.path)) await show(project, subject.path, subject.line);
+}
+
+async function show(project: Project, path: string, line?: number): Promise<void> {
+  const uri = project.uriOf(path);
+  const isFolder = await vscode.workspace.fs.stat(uri).then(
+    ({ type }) => (type & vscode.FileType.Directory) !== 0,
+    () => false,
+  );
+  const selection = line === undefined ? undefined : new vscode.Range(line - 1, 0, line - 1, 0);
+  if (isFolder) await vscode.commands.executeCommand('revealInExplorer', uri);
+  else await vscode.commands.executeCommand('vscode.open', uri, { selection });
+}
+
+export async function create(services: Services, subject: Subject, kind: Kind): Promise<void> {
+  const project = await pickProject(services, subject);
+  if (!project) return;
+  const folder = subject.id?.slice(KIND_FOLDERS[kind].length + 1) ?? '';
+  const name = subject.name ?? (await askForName(project, kind, `New ${kind}`, folder));
+  if (name === undefined) return;
+  const { file } = await project.write(() => services.engine.call('addItem', project.root, kind, name));
+  await vscode.window.showTextDocument(project.uriOf(file), { preview: false });
+}
+
+export async function rename(services: Services, subject: Subject): Promise<void> {
+  const { project, item } = (await pickItem(services, subject, 'Rename which rule or skill?')) ?? {};
+  if (!project || !item) return;
+  const name = subject.name ?? (await askForName(project, item.kind, `Rename ${item.id}`, item.name, item));
+  if (name === undefined || name === item.name) return;
+
+  const outcome = await project.write((context) =>
+    services.engine.call('renameItem', project.root, item.id, name, context),
+  );
+  conclude(services, project, `Renamed ${item.id} to ${outcome.item.id}`, outcome);
+  if (await closeTabsOf(project, item)) await show(project, outcome.item.file);
+}
+
+export async function remove(services: Services, subject: Subject): Promise<void> {
+  const { project, item } = (await pickItem(services, subject, 'Delete which rule or skill?')) ?? {};
+  if (!project || !item) return;
+  const detail =
+    'It goes to the trash, and every agent loses it. To keep it for later, switch it off instead.';
+  if (!(await vscode.window.showWarningMessage(`Delete ${item.id}?`, { modal: true, detail }, 'Delete')))
+    return;
+
+  const { engine } = services;
+  const { isInTrash, outcome } = await project.write(async (context) => {
+    const uri = project.uriOf(await engine.call('deletablePath', project.root, item.id, context));
+    // Remote workspaces have no trash.
+    const trashed = await vscode.workspace.fs.delete(uri, { recursive: true, useTrash: true }).then(
+      () => true,
+      () => false,
+    );
+    const rest = trashed
+      ? engine.call('sync', project.root, {}, context)
+      : engine.call('removeItem', project.root, item.id, context);
+    return { isInTrash: trashed, outcome: await rest };
+  });
+  conclude(services, project, `Deleted ${item.id}`, outcome);
+  await closeTabsOf(project, item);
+  if (!isInTrash)
+    notifyWithUndo(project, `There is no trash here, so ${item.id} went into Ruledeck's history.`);
+}
+
+function askForName(
+  project: Project,
+  kind: Kind,
+  title: string,
+  value: string,
+  renamed?: ItemRef,
+): Thenable<string | undefined> {
+  const isTaken = (name: string): boolean =>
+    project.report?.items.some(
+      ({ id }) => id !== renamed?.id && diskKey(id) === diskKey(`${KIND_FOLDERS[kind]}/${name}`),
+    ) ?? false;
+  return vscode.window.showInputBox({
+    title,
+    value,
+    valueSelection: [value.lastIndexOf('/') + 1, value.length],
+    placeHolder: kind === 'rule' ? 'testing, or frontend/react' : 'release-notes',
+    validateInput: (name) =>
+      nameFault(kind, name) ?? (isTaken(name) ? `There already is a ${kind} of that name.` : undefined),
+  });
+}
+
+/** Saving such a tab would bring the old file back. Returns whether there was one. */
+async function closeTabsOf(project: Project, item: ItemRef): Promise<boolean> {
+  const isOfItem = ({ input }: vscode.Tab): boolean =>
+    input instanceof vscode.TabInputText &&
+    `${project.pathOf(input.uri) ?? ''}/`.startsWith(`${homeOf(item)}/`);
+  const tabs = vscode.window.tabGroups.all.flatMap((group) => group.tabs).filter(isOfItem);
+  await vscode.window.tabGroups.close(tabs);
+  return tabs.length > 0;
+}

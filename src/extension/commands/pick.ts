@@ -1,0 +1,75 @@
+import * as vscode from 'vscode';
+import { Failure } from '../../model/problem';
+import type { Subject } from '../../model/protocol';
+import type { ItemReport, Spot } from '../../model/report';
+import { isDrift } from '../../model/state';
+import { activeDrift } from '../diff-editor';
+import { withoutIcons } from '../notify';
+import type { Project } from '../project';
+import type { Services } from '../services';
+
+// A command from the panel names what it acts on. From the palette it asks, and undefined means "cancelled".
+
+export function projectsWithSource({ projects }: Services, { root }: Subject): Project[] {
+  const found = projects.all.filter(
+    (project) => project.state.status !== 'absent' && (root ?? project.root) === project.root,
+  );
+  if (found.length === 0)
+    throw new Failure(
+      'refused',
+      'This workspace has no .ruledeck/ yet. Run "Ruledeck: Set up in this folder".',
+    );
+  return found;
+}
+
+export async function pickFrom(candidates: Project[]): Promise<Project | undefined> {
+  if (candidates.length <= 1) return candidates[0];
+  const choices = candidates.map((project) => ({ label: withoutIcons(project.folder.name), project }));
+  return (await vscode.window.showQuickPick(choices, { placeHolder: 'Which folder?' }))?.project;
+}
+
+export function pickProject(services: Services, subject: Subject): Promise<Project | undefined> {
+  return pickFrom(projectsWithSource(services, subject));
+}
+
+/** `id` may be a folder when the panel gave it, and then there is no `item`. */
+export async function pickItem(
+  services: Services,
+  subject: Subject,
+  placeHolder: string,
+  isOffered: (item: ItemReport) => boolean = () => true,
+): Promise<{ project: Project; id: string; item?: ItemReport } | undefined> {
+  const project = await pickProject(services, subject);
+  if (!project) return undefined;
+  const items = project.report?.items ?? [];
+  if (subject.id !== undefined)
+    return { project, id: subject.id, item: items.find(({ id }) => id === subject.id) };
+
+  const choices = items
+    .filter(isOffered)
+    .map((item) => ({ label: withoutIcons(item.id), description: withoutIcons(item.description), item }));
+  const picked = await vscode.window.showQuickPick(choices, { placeHolder, matchOnDescription: true });
+  return picked && { project, id: picked.item.id, item: picked.item };
+}
+
+export async function pickDrift(
+  services: Services,
+  subject: Subject,
+  placeHolder: string,
+): Promise<{ project: Project; spots: Spot[] } | undefined> {
+  const active = subject.spots ? undefined : activeDrift(services);
+  if (active) return { project: active.project, spots: [active.spot] };
+  const project = await pickProject(services, subject);
+  if (!project) return undefined;
+  if (subject.spots) return { project, spots: subject.spots };
+
+  const choices = (project.report?.files ?? [])
+    .filter(({ state }) => isDrift(state))
+    .map(({ path, state }) => ({ label: withoutIcons(path), description: state, path }));
+  if (choices.length === 0) {
+    vscode.window.setStatusBarMessage('Ruledeck: no file has drifted.', 4000);
+    return undefined;
+  }
+  const picked = await vscode.window.showQuickPick(choices, { placeHolder });
+  return picked && { project, spots: [{ path: picked.path }] };
+}

@@ -1,0 +1,59 @@
+import * as v from 'valibot';
+import * as vscode from 'vscode';
+import { CONFIG_FILE } from '../../model/paths';
+import { subjectSchema, type PanelCommand, type Subject } from '../../model/protocol';
+import { notifyOfFailure } from '../notify';
+import type { Services } from '../services';
+import * as items from './items';
+import * as outputs from './outputs';
+import * as toggles from './toggles';
+
+type Handler = (services: Services, subject: Subject) => unknown;
+
+/** package.json gives each of these its title and its menus. */
+const COMMANDS: Record<PanelCommand, Handler> & Record<string, Handler> = {
+  sync: outputs.sync,
+  showDiff: outputs.showDiff,
+  overwrite: outputs.overwrite,
+  undo: (services, subject) => outputs.undo(services, subject),
+  clean: outputs.clean,
+
+  init: items.init,
+  newRule: (services, subject) => items.create(services, subject, 'rule'),
+  newSkill: (services, subject) => items.create(services, subject, 'skill'),
+  open: items.open,
+  openConfig: (services, { root }) => items.open(services, { root, path: CONFIG_FILE }),
+  rename: items.rename,
+  delete: items.remove,
+
+  enable: (services, subject) => toggles.toggle(services, subject, true),
+  disable: (services, subject) => toggles.toggle(services, subject, false),
+  chooseAgents: toggles.chooseAgents,
+  resetPersonalToggles: toggles.resetPersonalToggles,
+  useTeamToggles: ({ panel }) => panel.setScope('team'),
+  usePersonalToggles: ({ panel }) => panel.setScope('local'),
+
+  filter: ({ panel }) => panel.perform('focusFilter'),
+  toggleOnlyDrift: ({ panel }) => panel.perform('toggleOnlyDrift'),
+  collapseAll: ({ panel }) => panel.perform('collapseAll'),
+  refresh: ({ projects }) => Promise.all(projects.all.map((project) => project.refresh())),
+  showLog: ({ log }) => log.show(),
+};
+
+export function registerCommands(services: Services): vscode.Disposable {
+  const register = ([name, handler]: [string, Handler]): vscode.Disposable =>
+    vscode.commands.registerCommand(`ruledeck.${name}`, async (argument: unknown) => {
+      try {
+        await services.projects.loaded();
+        await handler(services, subjectOf(argument));
+      } catch (error) {
+        notifyOfFailure(services, error);
+      }
+    });
+  return vscode.Disposable.from(...Object.entries(COMMANDS).map(register));
+}
+
+/** An editor's title bar passes its file. Those commands look at the active editor themselves. */
+function subjectOf(argument: unknown): Subject {
+  return argument instanceof vscode.Uri || !argument ? {} : v.parse(subjectSchema, argument);
+}

@@ -1,0 +1,65 @@
+import * as vscode from 'vscode';
+import type { Subject } from '../../model/protocol';
+import type { ItemReport } from '../../model/report';
+import { listOf } from '../../model/wording';
+import { TARGETS } from '../../targets/records';
+import { conclude, notify } from '../notify';
+import type { Services } from '../services';
+import { pickItem, pickProject } from './pick';
+
+export async function toggle(services: Services, subject: Subject, enabled: boolean): Promise<void> {
+  const { scope } = services.panel;
+  const isOffered = (item: ItemReport): boolean =>
+    (scope === 'team' ? item.teamEnabled : item.enabled) !== enabled;
+  const audience = scope === 'team' ? 'for the team' : 'just for you';
+  const picked = await pickItem(
+    services,
+    subject,
+    `${enabled ? 'Enable' : 'Disable'} what, ${audience}?`,
+    isOffered,
+  );
+  if (!picked) return;
+
+  const { project, id } = picked;
+  const outcome = await project.write((context) =>
+    services.engine.call('toggle', project.root, { ids: [id], enabled, scope }, context),
+  );
+  conclude(services, project, `${enabled ? 'Enabled' : 'Disabled'} ${id} ${audience}`, outcome);
+  if (outcome.overridden.length > 0) {
+    notify(
+      'info',
+      `Your personal toggle keeps ${listOf(outcome.overridden, 3)} ${enabled ? 'off' : 'on'} for you.`,
+    );
+  }
+}
+
+export async function resetPersonalToggles(services: Services, subject: Subject): Promise<void> {
+  const project = await pickProject(services, subject);
+  if (!project) return;
+  const outcome = await project.write((context) => services.engine.call('followTeam', project.root, context));
+  conclude(services, project, 'Reset the personal toggles', outcome);
+}
+
+export async function chooseAgents(services: Services, subject: Subject): Promise<void> {
+  const project = await pickProject(services, subject);
+  const switches = project && (subject.agents ?? (await askForAgents(project.report?.targets ?? [])));
+  if (!project || !switches) return;
+  const outcome = await project.write((context) =>
+    services.engine.call('toggleTargets', project.root, switches, context),
+  );
+  conclude(services, project, 'Changed the agents', outcome);
+}
+
+async function askForAgents(current: string[]): Promise<Record<string, boolean> | undefined> {
+  const choices = TARGETS.map(({ id, name }) => ({
+    label: name,
+    description: id,
+    picked: current.includes(id),
+    id,
+  }));
+  const chosen = await vscode.window.showQuickPick(choices, {
+    canPickMany: true,
+    placeHolder: 'Which agents does the team use?',
+  });
+  return chosen && Object.fromEntries(choices.map((choice) => [choice.id, chosen.includes(choice)]));
+}

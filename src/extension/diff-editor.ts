@@ -1,0 +1,93 @@
+import * as vscode from 'vscode';
+import { baseOf } from '../model/paths';
+import type { Spot } from '../model/report';
+import { isDrift } from '../model/state';
+import { notify } from './notify';
+import type { Project } from './project';
+import type { Services } from './services';
+
+const SCHEME = 'ruledeck-wanted';
+
+interface Address extends Spot {
+  root: string;
+  /** Stands in for a file that is not on disk. */
+  isBlank?: boolean;
+}
+
+function uriOf(address: Address): vscode.Uri {
+  return vscode.Uri.from({ scheme: SCHEME, path: `/${address.path}`, query: JSON.stringify(address) });
+}
+
+function addressOf(uri: vscode.Uri): Address {
+  return JSON.parse(uri.query) as Address;
+}
+
+/** What we want on the left, read-only, and the real file on the right. */
+export async function openDiff(
+  { engine }: Services,
+  project: Project,
+  spot: Spot,
+  preserveFocus: boolean,
+): Promise<void> {
+  const [comparison] = await engine.call('compare', project.root, [spot]);
+  if (comparison?.remark) {
+    notify('info', `${spot.path}: ${comparison.remark}`);
+    return;
+  }
+  const address = { root: project.root, ...spot };
+  const right =
+    comparison?.disk === undefined ? uriOf({ ...address, isBlank: true }) : project.uriOf(spot.path);
+  const title = `${baseOf(spot.path)} (wanted ↔ on disk)`;
+  await vscode.commands.executeCommand('vscode.diff', uriOf(address), right, title, {
+    preview: true,
+    preserveFocus,
+  });
+}
+
+/** The drift that the active editor shows, be it our diff or a generated file. */
+export function activeDrift({ projects }: Services): { project: Project; spot: Spot } | undefined {
+  const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
+  let places: { project: Project | undefined; spot: Spot }[] = [];
+  if (input instanceof vscode.TabInputTextDiff && input.original.scheme === SCHEME) {
+    const { root, path, item } = addressOf(input.original);
+    places = [{ project: projects.at(root), spot: { path, item } }];
+  } else if (input instanceof vscode.TabInputText) {
+    places = projects.locate(input.uri).map(({ project, path }) => ({ project, spot: { path } }));
+  }
+  for (const { project, spot } of places) {
+    if (project && isDrift(project.fileAt(spot.path)?.state ?? 'synced')) return { project, spot };
+  }
+  return undefined;
+}
+
+export function serveDiffs(services: Services): vscode.Disposable {
+  const { projects, engine } = services;
+  const changed = new vscode.EventEmitter<vscode.Uri>();
+  const provider: vscode.TextDocumentContentProvider = {
+    onDidChange: changed.event,
+    async provideTextDocumentContent(uri) {
+      const { root, isBlank, ...spot } = addressOf(uri);
+      await projects.loaded();
+      if (!projects.at(root)?.report) return '';
+      const [comparison] = await engine.call('compare', root, [spot]);
+      return (isBlank ? comparison?.disk : comparison?.wanted) ?? '';
+    },
+  };
+  const updateContext = (): void => {
+    void vscode.commands.executeCommand(
+      'setContext',
+      'ruledeck.editorHasDrift',
+      activeDrift(services) !== undefined,
+    );
+  };
+  return vscode.Disposable.from(
+    changed,
+    vscode.workspace.registerTextDocumentContentProvider(SCHEME, provider),
+    vscode.window.tabGroups.onDidChangeTabs(updateContext),
+    vscode.window.tabGroups.onDidChangeTabGroups(updateContext),
+    projects.onDidChange(() => {
+      updateContext();
+      for (const { uri } of vscode.workspace.textDocuments) if (uri.scheme === SCHEME) changed.fire(uri);
+    }),
+  );
+}

@@ -1,0 +1,47 @@
+import { Worker } from 'node:worker_threads';
+import { Failure } from '../model/problem';
+import type { Operations, Reply, Request } from './worker';
+
+/** Calls the workspace operations in their worker thread, which starts on first use and again after a crash. */
+export class Engine {
+  private worker: Worker | undefined;
+  private readonly waiting = new Map<number, (reply: Reply) => void>();
+  private requests = 0;
+
+  constructor(private readonly workerFile: string) {}
+
+  async call<Name extends keyof Operations>(
+    name: Name,
+    ...args: Parameters<Operations[Name]>
+  ): Promise<Awaited<ReturnType<Operations[Name]>>> {
+    const request: Request = { number: ++this.requests, name, args };
+    const { result, error } = await new Promise<Reply>((resolve) => {
+      this.waiting.set(request.number, resolve);
+      (this.worker ??= this.start()).postMessage(request);
+    });
+    if (!error) return result as Awaited<ReturnType<Operations[Name]>>;
+    throw error.reason
+      ? new Failure(error.reason, error.message, error.problem)
+      : Object.assign(new Error(), error);
+  }
+
+  private start(): Worker {
+    let message = "Ruledeck's background thread stopped. Try again.";
+    return new Worker(this.workerFile)
+      .on('message', (reply: Reply) => this.settle(reply))
+      .on('error', (error) => (message = error.message))
+      .on('exit', () => {
+        this.worker = undefined;
+        for (const number of this.waiting.keys()) this.settle({ number, error: { message } });
+      });
+  }
+
+  private settle(reply: Reply): void {
+    this.waiting.get(reply.number)?.(reply);
+    this.waiting.delete(reply.number);
+  }
+
+  dispose(): void {
+    void this.worker?.terminate();
+  }
+}

@@ -1,0 +1,41 @@
+import * as vscode from 'vscode';
+import { driftCount } from '../model/report';
+import { count } from '../model/wording';
+import { VIEW_ID } from './panel';
+import type { Projects } from './projects';
+
+/** The status bar item, the count on the activity bar, and the context key that menus hang on. */
+export function showIndicators(projects: Projects): vscode.Disposable {
+  const item = vscode.window.createStatusBarItem('ruledeck.status', vscode.StatusBarAlignment.Left);
+  item.name = 'Ruledeck';
+  item.command = `${VIEW_ID}.focus`;
+  // A webview can show a count only after it has been opened. A tree that is never shown can do so at once.
+  const counter = vscode.window.createTreeView<vscode.TreeItem>('ruledeck.counter', {
+    treeDataProvider: { getChildren: () => [], getTreeItem: (element) => element },
+  });
+
+  const update = (): void => {
+    const unusable = projects.all.filter(({ state }) => state.status === 'unusable').length;
+    const reports = projects.all.flatMap(({ report }) => report ?? []);
+    const drift = reports.reduce((sum, report) => sum + driftCount(report), 0);
+    const [text, tooltip] = wording(unusable, drift);
+
+    item.text = text;
+    item.tooltip = tooltip;
+    item.accessibilityInformation = { label: tooltip };
+    item.backgroundColor = unusable > 0 ? new vscode.ThemeColor('statusBarItem.errorBackground') : undefined;
+    const hasSource = unusable + reports.length > 0;
+    if (hasSource) item.show();
+    else item.hide();
+    counter.badge = unusable + drift > 0 ? { value: unusable + drift, tooltip } : undefined;
+    void vscode.commands.executeCommand('setContext', 'ruledeck.hasSource', hasSource);
+  };
+  update();
+  return vscode.Disposable.from(item, counter, projects.onDidChange(update));
+}
+
+function wording(unusable: number, drift: number): [text: string, tooltip: string] {
+  if (unusable > 0) return ['$(error) Rules', 'Ruledeck cannot read its config'];
+  if (drift > 0) return [`$(warning) Rules: ${drift}`, `Ruledeck: ${count(drift, 'item')} not in sync`];
+  return ['$(check) Rules', 'Ruledeck: all agents are in sync'];
+}

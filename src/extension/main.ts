@@ -1,0 +1,30 @@
+import * as vscode from 'vscode';
+import { showCodeLenses } from './code-lens';
+import { registerCommands } from './commands/table';
+import { showDiagnostics } from './diagnostics';
+import { serveDiffs } from './diff-editor';
+import { Engine } from './engine';
+import { showIndicators } from './indicators';
+import { Panel } from './panel';
+import { Projects } from './projects';
+import type { Services } from './services';
+import { syncOnSave } from './sync-on-save';
+
+/** Only wires things together. Reading the workspace starts here and ends later, in the worker. */
+export function activate(context: vscode.ExtensionContext): void {
+  const log = vscode.window.createOutputChannel('Ruledeck', { log: true });
+  const engine = new Engine(context.asAbsolutePath('dist/worker.js'));
+  const projects = new Projects(engine, log);
+  const services: Services = { engine, projects, log, panel: new Panel(context, projects, engine, log) };
+  context.subscriptions.push(
+    registerCommands(services),
+    syncOnSave(services),
+    serveDiffs(services),
+    showCodeLenses(projects),
+    showDiagnostics(projects),
+    showIndicators(projects),
+    projects,
+    engine,
+    log,
+  );
+}

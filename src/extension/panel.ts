@@ -1,0 +1,141 @@
+import { randomBytes } from 'node:crypto';
+import * as v from 'valibot';
+import * as vscode from 'vscode';
+import type { Scope } from '../model/config';
+import {
+  intentSchema,
+  type HostMessage,
+  type Intent,
+  type Snapshot,
+  type ViewAction,
+} from '../model/protocol';
+import { TARGETS } from '../targets/records';
+import type { Engine } from './engine';
+import type { Projects } from './projects';
+
+export const VIEW_ID = 'ruledeck.panel';
+
+const WORKBENCH_COMMANDS = { openFolder: 'vscode.openFolder', manageTrust: 'workbench.trust.manage' };
+
+/** The host's half of the sidebar. A hidden page is destroyed, so each new one gets a full snapshot. */
+export class Panel implements vscode.WebviewViewProvider {
+  private view: vscode.WebviewView | undefined;
+  private isReady = false;
+  private heldActions: ViewAction[] = [];
+
+  constructor(
+    private readonly context: vscode.ExtensionContext,
+    private readonly projects: Projects,
+    private readonly engine: Engine,
+    private readonly log: vscode.LogOutputChannel,
+  ) {
+    context.subscriptions.push(
+      vscode.window.registerWebviewViewProvider(VIEW_ID, this),
+      projects.onDidChange(() => this.sendSnapshot()),
+    );
+  }
+
+  /** Whom a toggle is for. */
+  get scope(): Scope {
+    return this.context.workspaceState.get<Scope>('scope', 'team');
+  }
+
+  async setScope(scope: Scope): Promise<void> {
+    await this.context.workspaceState.update('scope', scope);
+    this.sendSnapshot();
+  }
+
+  announce(text: string): void {
+    this.send({ type: 'announce', text });
+  }
+
+  async perform(action: ViewAction): Promise<void> {
+    await vscode.commands.executeCommand(`${VIEW_ID}.focus`);
+    if (this.isReady) this.send({ type: 'view', action });
+    else this.heldActions.push(action);
+  }
+
+  resolveWebviewView(view: vscode.WebviewView): void {
+    const assets = vscode.Uri.joinPath(this.context.extensionUri, 'dist', 'webview');
+    this.view = view;
+    this.isReady = false;
+    view.webview.options = { enableScripts: true, localResourceRoots: [assets] };
+    view.webview.html = pageFor(view.webview, assets);
+    view.webview.onDidReceiveMessage((message: unknown) => {
+      this.receive(message).catch((error: unknown) => this.log.error(error as Error));
+    });
+    view.onDidChangeVisibility(() => (this.isReady &&= view.visible));
+    view.onDidDispose(() => {
+      if (this.view === view) this.view = undefined;
+    });
+  }
+
+  private send(message: HostMessage): void {
+    if (this.view?.visible) void this.view.webview.postMessage(message);
+  }
+
+  private sendSnapshot(): void {
+    const snapshot: Snapshot = {
+      trusted: vscode.workspace.isTrusted,
+      scope: this.scope,
+      agents: TARGETS.map(({ id, name }) => ({ id, name })),
+      projects: this.projects.all.map(({ root, folder, state }) => ({ ...state, root, name: folder.name })),
+    };
+    this.send({ type: 'snapshot', snapshot });
+  }
+
+  private async receive(message: unknown): Promise<void> {
+    const intent: Intent = v.parse(intentSchema, message);
+    switch (intent.type) {
+      case 'ready':
+        this.isReady = true;
+        this.sendSnapshot();
+        for (const action of this.heldActions.splice(0)) this.send({ type: 'view', action });
+        return;
+      case 'command':
+        try {
+          await vscode.commands.executeCommand(`ruledeck.${intent.command}`, intent.subject);
+        } finally {
+          this.send({ type: 'done', number: intent.number });
+        }
+        return;
+      case 'excerpts':
+        if (!this.projects.at(intent.root)) return;
+        this.send({
+          type: 'excerpts',
+          row: intent.row,
+          excerpts: await this.engine.call('excerpts', intent.root, intent.spots),
+        });
+        return;
+      case 'workbench':
+        await vscode.commands.executeCommand(WORKBENCH_COMMANDS[intent.action]);
+    }
+  }
+}
+
+/** Nothing from the workspace is in this page. It all arrives as data, and becomes text nodes. */
+function pageFor(webview: vscode.Webview, assets: vscode.Uri): string {
+  const nonce = randomBytes(16).toString('hex');
+  const asset = (name: string): string => webview.asWebviewUri(vscode.Uri.joinPath(assets, name)).toString();
+  const policy = [
+    "default-src 'none'",
+    `script-src 'nonce-${nonce}'`,
+    `style-src ${webview.cspSource} 'nonce-${nonce}'`,
+    `font-src ${webview.cspSource}`,
+  ].join('; ');
+  // The toolkit takes the nonce for its one style element from the csp-nonce tag.
+  return `<!DOCTYPE html>
+<html lang="en">
+  <head>
+    <meta charset="UTF-8">
+    <meta http-equiv="Content-Security-Policy" content="${policy}">
+    <meta property="csp-nonce" content="${nonce}">
+    <meta name="viewport" content="width=device-width, initial-scale=1">
+    <title>Ruledeck</title>
+    <link rel="stylesheet" href="${asset('main.css')}">
+  </head>
+  <body>
+    <script nonce="${nonce}" src="${asset('main.js')}"></script>
+  </body>
+</html>`;
+}

@@ -1,0 +1,91 @@
+import * as vscode from 'vscode';
+import { Failure } from '../model/problem';
+import type { ProjectState } from '../model/protocol';
+import type { FileReport, Report } from '../model/report';
+import { relative } from '../workspace/disk';
+import type { WriteContext } from '../workspace/operation';
+import type { Engine } from './engine';
+
+/** One workspace folder, and the last that we know of it. Its work runs one piece at a time. */
+export class Project {
+  state: ProjectState = { status: 'loading' };
+  /** Counts the writes, so that a late click on "Undo" can tell that it no longer means the same one. */
+  writes = 0;
+  private files = new Map<string, FileReport>();
+  private queue: Promise<unknown> = Promise.resolve();
+  private waitingRefresh: Promise<void> | undefined;
+
+  constructor(
+    readonly folder: vscode.WorkspaceFolder,
+    private readonly engine: Engine,
+    private readonly log: vscode.LogOutputChannel,
+    private readonly onChange: () => void,
+  ) {}
+
+  get root(): string {
+    return this.folder.uri.fsPath;
+  }
+
+  get report(): Report | undefined {
+    return this.state.status === 'ready' ? this.state.report : undefined;
+  }
+
+  fileAt(path: string): FileReport | undefined {
+    return this.files.get(path);
+  }
+
+  uriOf(path: string): vscode.Uri {
+    return vscode.Uri.joinPath(this.folder.uri, path);
+  }
+
+  pathOf(uri: vscode.Uri): string | undefined {
+    return uri.scheme === this.folder.uri.scheme ? relative(this.root, uri.fsPath) : undefined;
+  }
+
+  /** Only reads, which is why our own writes cannot start a loop. Calls that pile up share one pass. */
+  refresh(): Promise<void> {
+    return (this.waitingRefresh ??= this.enqueue(() => {
+      this.waitingRefresh = undefined;
+      return this.look();
+    }));
+  }
+
+  /** The one way to write. Commands can be called although hidden, so trust is checked here. */
+  async write<T>(work: (context: WriteContext) => Promise<T>): Promise<T> {
+    if (!vscode.workspace.isTrusted) {
+      throw new Failure('refused', 'Ruledeck does not write in Restricted Mode. Trust this workspace first.');
+    }
+    try {
+      this.writes++;
+      return await this.enqueue(() => work({ unsaved: this.unsavedPaths() }));
+    } finally {
+      await this.refresh();
+    }
+  }
+
+  private unsavedPaths(): string[] {
+    // A restored tab can be dirty before its document is loaded.
+    const tabs = vscode.window.tabGroups.all.flatMap((group) => group.tabs).filter(({ isDirty }) => isDirty);
+    const inTabs = tabs.flatMap(({ input }) => (input as { uri?: vscode.Uri } | undefined)?.uri ?? []);
+    const inDocuments = vscode.workspace.textDocuments.filter(({ isDirty }) => isDirty).map(({ uri }) => uri);
+    return [...inTabs, ...inDocuments].flatMap((uri) => this.pathOf(uri) ?? []);
+  }
+
+  private enqueue<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.queue.then(work);
+    this.queue = result.catch(() => undefined);
+    return result;
+  }
+
+  private async look(): Promise<void> {
+    try {
+      this.state = await this.engine.call('look', this.root);
+    } catch (error) {
+      const problem = error instanceof Failure ? error.problem : undefined;
+      this.state = { status: 'unusable', message: (error as Error).message, problem };
+      this.log.error(error instanceof Failure ? error.message : (error as Error));
+    }
+    this.files = new Map(this.report?.files.map((file) => [file.path, file]));
+    this.onChange();
+  }
+}

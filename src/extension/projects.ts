@@ -1,0 +1,117 @@
+import * as vscode from 'vscode';
+import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER, TEMPORARY_ENDING, baseOf } from '../model/paths';
+import { CHANNELS } from '../targets/locations';
+import { TARGETS } from '../targets/records';
+import type { Engine } from './engine';
+import { Project } from './project';
+
+/** One save can raise several events, and a checkout thousands. */
+const QUIET_MS = 60;
+
+const WATCHED_PATHS = [
+  SOURCE_FOLDER,
+  '.gitignore',
+  ...CHANNELS.map(({ path }) => path),
+  ...TARGETS.flatMap(({ signs }) => signs),
+];
+const JOINED_NAMES = CHANNELS.filter(({ type }) => type === 'joined').map(({ path }) => baseOf(path));
+
+const isWithin = (path: string, folder: string): boolean => `${path}/`.startsWith(`${folder}/`);
+
+export function isSourcePath(project: Project, path: string): boolean {
+  if (isWithin(path, SOURCE_FOLDER)) return path !== LOCK_FILE && !isWithin(path, PRIVATE_FOLDER);
+  return project.report?.linkedFiles.includes(path) ?? false;
+}
+
+/** A deleted or renamed folder raises one event, for the folder alone. */
+function mayChangeReport(project: Project, path: string, isDeletion: boolean): boolean {
+  if (isWithin(path, PRIVATE_FOLDER) || path.endsWith(TEMPORARY_ENDING)) return false;
+  if (WATCHED_PATHS.some((watched) => isWithin(path, watched) || isWithin(watched, path))) return true;
+  if (JOINED_NAMES.includes(baseOf(path)) || isSourcePath(project, path)) return true;
+  return isDeletion && (project.report?.files.some((file) => isWithin(file.path, path)) ?? false);
+}
+
+/** Keeps one project for each folder of the workspace, and keeps each up to date with its disk. */
+export class Projects {
+  private readonly entries = new Map<string, { project: Project; watcher: vscode.Disposable }>();
+  private readonly changed = new vscode.EventEmitter<void>();
+  private readonly listeners: { dispose(): unknown }[];
+  readonly onDidChange = this.changed.event;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly log: vscode.LogOutputChannel,
+  ) {
+    this.listeners = [
+      this.changed,
+      vscode.workspace.onDidChangeWorkspaceFolders(() => this.followFolders()),
+      vscode.workspace.onDidGrantWorkspaceTrust(() => this.changed.fire()),
+    ];
+    this.followFolders();
+  }
+
+  get all(): Project[] {
+    return (vscode.workspace.workspaceFolders ?? []).flatMap(
+      ({ uri }) => this.entries.get(uri.fsPath)?.project ?? [],
+    );
+  }
+
+  at(root: string | undefined): Project | undefined {
+    return this.all.find((project) => project.root === root);
+  }
+
+  /** Folders may be nested, so a file can lie in several projects. The innermost comes first. */
+  locate(uri: vscode.Uri): { project: Project; path: string }[] {
+    return this.all
+      .flatMap((project) => {
+        const path = project.pathOf(uri);
+        return path === undefined ? [] : [{ project, path }];
+      })
+      .sort((a, b) => a.path.length - b.path.length);
+  }
+
+  /** Commands may arrive before the first look at the disk has ended. */
+  async loaded(): Promise<void> {
+    await Promise.all(
+      this.all.filter(({ state }) => state.status === 'loading').map((project) => project.refresh()),
+    );
+  }
+
+  private followFolders(): void {
+    const folders = (vscode.workspace.workspaceFolders ?? []).filter(({ uri }) => uri.scheme === 'file');
+    for (const [root, { watcher }] of this.entries) {
+      if (folders.some(({ uri }) => uri.fsPath === root)) continue;
+      watcher.dispose();
+      this.entries.delete(root);
+    }
+    for (const folder of folders.filter(({ uri }) => !this.entries.has(uri.fsPath))) {
+      const project = new Project(folder, this.engine, this.log, () => this.changed.fire());
+      this.entries.set(project.root, { project, watcher: watch(project) });
+      void project.refresh();
+    }
+    this.changed.fire();
+  }
+
+  dispose(): void {
+    for (const { watcher } of this.entries.values()) watcher.dispose();
+    for (const listener of this.listeners) listener.dispose();
+  }
+}
+
+function watch(project: Project): vscode.Disposable {
+  let timer: NodeJS.Timeout | undefined;
+  const notice = (uri: vscode.Uri, isDeletion = false): void => {
+    const path = project.pathOf(uri);
+    if (path === undefined || !mayChangeReport(project, path, isDeletion)) return;
+    clearTimeout(timer);
+    timer = setTimeout(() => void project.refresh(), QUIET_MS);
+  };
+  const watcher = vscode.workspace.createFileSystemWatcher(new vscode.RelativePattern(project.folder, '**'));
+  return vscode.Disposable.from(
+    watcher,
+    watcher.onDidCreate((uri) => notice(uri)),
+    watcher.onDidChange((uri) => notice(uri)),
+    watcher.onDidDelete((uri) => notice(uri, true)),
+    { dispose: () => clearTimeout(timer) },
+  );
+}

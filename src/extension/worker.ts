@@ -1,0 +1,65 @@
+import { parentPort } from 'node:worker_threads';
+import { Failure, type Problem } from '../model/problem';
+import type { ProjectState } from '../model/protocol';
+import { compare, excerpts } from '../workspace/compare';
+import { init } from '../workspace/init';
+import { addItem, deletablePath, removeItem, renameItem } from '../workspace/items';
+import { inspect } from '../workspace/report';
+import { detectTargets, hasSource } from '../workspace/root';
+import { clean, sync } from '../workspace/sync';
+import { followTeam, toggle, toggleTargets } from '../workspace/toggle';
+import { undo } from '../workspace/undo';
+
+// The pipeline is synchronous, so it runs in a thread of its own and never holds up the extension host.
+
+function look(root: string): ProjectState {
+  return hasSource(root)
+    ? { status: 'ready', report: inspect(root) }
+    : { status: 'absent', detected: detectTargets(root) };
+}
+
+const operations = {
+  look,
+  compare,
+  excerpts,
+  deletablePath,
+  init,
+  sync,
+  clean,
+  undo,
+  toggle,
+  toggleTargets,
+  followTeam,
+  addItem,
+  renameItem,
+  removeItem,
+};
+
+export type Operations = typeof operations;
+
+export interface Request {
+  number: number;
+  name: keyof Operations;
+  args: unknown[];
+}
+
+export interface Reply {
+  number: number;
+  result?: unknown;
+  /** Without a reason it is a bug. */
+  error?: { message: string; stack?: string; reason?: Failure['reason']; problem?: Problem };
+}
+
+async function answer({ number, name, args }: Request): Promise<Reply> {
+  try {
+    return { number, result: await (operations[name] as (...given: unknown[]) => unknown)(...args) };
+  } catch (thrown) {
+    const { message, stack } = thrown as Error;
+    const known = thrown instanceof Failure ? { reason: thrown.reason, problem: thrown.problem } : {};
+    return { number, error: { message, stack, ...known } };
+  }
+}
+
+parentPort?.on('message', (request: Request) => {
+  void answer(request).then((reply) => parentPort?.postMessage(reply));
+});

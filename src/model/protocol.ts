@@ -1,0 +1,82 @@
+import * as v from 'valibot';
+import type { Scope } from './config';
+import type { Problem } from './problem';
+import type { Excerpt, Report } from './report';
+
+// All that the panel and the extension host say to each other.
+
+export type ProjectState =
+  | { status: 'loading' }
+  | { status: 'absent'; detected: string[] }
+  | { status: 'unusable'; message: string; problem?: Problem }
+  | { status: 'ready'; report: Report };
+
+export type ProjectView = ProjectState & { root: string; name: string };
+
+export interface Snapshot {
+  trusted: boolean;
+  scope: Scope;
+  agents: { id: string; name: string }[];
+  projects: ProjectView[];
+}
+
+export type ViewAction = 'focusFilter' | 'toggleOnlyDrift' | 'collapseAll';
+
+export type HostMessage =
+  | { type: 'snapshot'; snapshot: Snapshot }
+  | { type: 'excerpts'; row: string; excerpts: Excerpt[] }
+  /** The command of that number has ended, well or not, and the snapshot before this shows its result. */
+  | { type: 'done'; number: number }
+  | { type: 'announce'; text: string }
+  | { type: 'view'; action: ViewAction };
+
+const spot = v.object({ path: v.string(), item: v.optional(v.string()) });
+
+/** What a command acts on. From the palette it is empty, and the command asks. */
+export const subjectSchema = v.object({
+  root: v.optional(v.string()),
+  /** An item's id, or a folder of ids with a trailing slash. */
+  id: v.optional(v.string()),
+  /** The name for a new or renamed item. */
+  name: v.optional(v.string()),
+  path: v.optional(v.string()),
+  line: v.optional(v.number()),
+  spots: v.optional(v.array(spot)),
+  agents: v.optional(v.record(v.string(), v.boolean())),
+});
+
+export type Subject = v.InferOutput<typeof subjectSchema>;
+
+/** Without the `ruledeck.` in front. The panel can run these and no others. */
+const PANEL_COMMANDS = [
+  'init',
+  'newRule',
+  'newSkill',
+  'open',
+  'rename',
+  'delete',
+  'enable',
+  'disable',
+  'chooseAgents',
+  'showDiff',
+  'overwrite',
+  'useTeamToggles',
+  'usePersonalToggles',
+  'resetPersonalToggles',
+] as const;
+
+export type PanelCommand = (typeof PANEL_COMMANDS)[number];
+
+export const intentSchema = v.variant('type', [
+  v.object({ type: v.literal('ready') }),
+  v.object({
+    type: v.literal('command'),
+    number: v.number(),
+    command: v.picklist(PANEL_COMMANDS),
+    subject: subjectSchema,
+  }),
+  v.object({ type: v.literal('excerpts'), row: v.string(), root: v.string(), spots: v.array(spot) }),
+  v.object({ type: v.literal('workbench'), action: v.picklist(['openFolder', 'manageTrust']) }),
+]);
+
+export type Intent = v.InferOutput<typeof intentSchema>;

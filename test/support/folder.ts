@@ -1,0 +1,185 @@
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { CLI, scratchFolder } from '../../scripts/tools/project';
+
+export type Content = string | Buffer | { link: string } | { text: string; mode: number };
+
+export const ALL_TARGETS =
+  'claude codex cursor copilot gemini cline windsurf opencode qwen continue agents-md'.split(' ');
+
+const made: string[] = [];
+process.once('exit', () => made.forEach((root) => fs.rmSync(root, { recursive: true, force: true })));
+
+/** A real folder on a real disk, with the built CLI to run in it. */
+export class Folder {
+  constructor(readonly root: string) {}
+
+  static with(files: Record<string, Content> = {}) {
+    const folder = new Folder(scratchFolder());
+    made.push(folder.root);
+    return folder.write(files);
+  }
+
+  /** Keys that start with `rules/` or `skills/` go into the source. */
+  static project(targets: string[], files: Record<string, Content> = {}, moreConfig = '') {
+    const placed = Object.entries(files).map(([name, content]) => [
+      name.replace(/^(rules|skills)\//, '.ruledeck/$&'),
+      content,
+    ]);
+    return Folder.with({
+      '.ruledeck/config.yaml': `version: 1\ntargets: [${targets.join(', ')}]\n${moreConfig}`,
+      ...Object.fromEntries(placed),
+    });
+  }
+
+  path(name: string) {
+    return path.join(this.root, name);
+  }
+
+  write(files: Record<string, Content>) {
+    for (const [name, content] of Object.entries(files)) {
+      const file = this.path(name);
+      fs.mkdirSync(path.dirname(file), { recursive: true });
+      if (typeof content === 'string' || Buffer.isBuffer(content)) fs.writeFileSync(file, content);
+      else if ('link' in content) {
+        this.remove(name);
+        fs.symlinkSync(content.link, file);
+      } else {
+        fs.writeFileSync(file, content.text);
+        fs.chmodSync(file, content.mode);
+      }
+    }
+    return this;
+  }
+
+  /** Fails when there is nothing to replace, so that a test cannot pass by not editing. */
+  edit(name: string, from: string | RegExp, to: string) {
+    const text = this.read(name);
+    if (text.replace(from, to) === text) throw new Error(`${name} has no ${from}`);
+    return this.write({ [name]: text.replace(from, to) });
+  }
+
+  remove(name: string) {
+    fs.rmSync(this.path(name), { recursive: true, force: true });
+    return this;
+  }
+
+  read(name: string) {
+    return fs.readFileSync(this.path(name), 'utf8');
+  }
+
+  bytes(name: string) {
+    return fs.readFileSync(this.path(name));
+  }
+
+  has(name: string) {
+    return fs.lstatSync(this.path(name), { throwIfNoEntry: false }) !== undefined;
+  }
+
+  /** Every file, link and folder, with content and mode. Git's and Ruledeck's private records are left out. */
+  tree(folder = ''): Record<string, string> {
+    const entries = fs.readdirSync(this.path(folder)).flatMap((child) => {
+      const name = folder ? `${folder}/${child}` : child;
+      const stats = fs.lstatSync(this.path(name));
+      if (name === '.git' || name === '.ruledeck/.local') return [];
+      if (stats.isDirectory()) return [[`${name}/`, ''], ...Object.entries(this.tree(name))];
+      if (stats.isSymbolicLink()) return [[name, `-> ${fs.readlinkSync(this.path(name))}`]];
+      return [[name, `${(stats.mode & 0o777).toString(8)} ${this.bytes(name).toString('latin1')}`]];
+    });
+    return Object.fromEntries(entries);
+  }
+
+  /** The files outside the source. */
+  outputs() {
+    return Object.keys(this.tree())
+      .filter((name) => !name.startsWith('.ruledeck/') && !name.endsWith('/'))
+      .sort();
+  }
+
+  outputsWith(text: string) {
+    const tree = this.tree();
+    return this.outputs().filter((name) => tree[name].includes(text));
+  }
+
+  run(args: string | string[], { cwd = '', env = {} } = {}) {
+    const words = Array.isArray(args) ? args : args.split(' ');
+    const result = spawnSync(process.execPath, [CLI, ...words], {
+      cwd: this.path(cwd),
+      env,
+      encoding: 'utf8',
+      maxBuffer: 1 << 28,
+    });
+    return { code: result.status, stdout: result.stdout, output: result.stdout + result.stderr };
+  }
+
+  /** Runs the CLI, requires this exit code, and returns all that it printed. */
+  expect(code: number, args: string | string[]) {
+    const result = this.run(args);
+    if (result.code !== code)
+      throw new Error(`"ruledeck ${args}" exited ${result.code}, not ${code}:\n${result.output}`);
+    if (/\n\s+at .*:\d+/.test(result.output)) throw new Error(`A stack trace:\n${result.output}`);
+    return result.output;
+  }
+
+  synced() {
+    this.expect(0, 'sync');
+    return this;
+  }
+
+  status() {
+    return JSON.parse(this.run('status --json').stdout);
+  }
+
+  stateOf(name: string) {
+    const { files, items } = this.status();
+    return [...files, ...items].find((entry) => (entry.path ?? entry.id) === name)?.state;
+  }
+
+  problems(code?: string) {
+    return this.status().problems.filter((problem) => (code ?? problem.code) === problem.code);
+  }
+
+  git(...args: string[]) {
+    const identity = [
+      '-c',
+      'user.name=Test',
+      '-c',
+      'user.email=test@example.com',
+      '-c',
+      'init.defaultBranch=main',
+    ];
+    const env = { PATH: process.env.PATH, HOME: this.root };
+    const result = spawnSync('git', [...identity, ...args], { cwd: this.root, env, encoding: 'utf8' });
+    if (result.status !== 0 && args[0] !== 'merge')
+      throw new Error(`git ${args.join(' ')}: ${result.stderr}`);
+    return result.stdout;
+  }
+
+  commit() {
+    if (!this.has('.git')) this.git('init', '-q');
+    this.git('add', '-A');
+    this.git('commit', '-qm', 'change');
+    return this;
+  }
+}
+
+export const withHeader = (header: string, body: string) => `---\n${header}\n---\n\n${body}\n`;
+
+export const skillFile = (name: string, body = 'Do the steps.', more = '') =>
+  withHeader(`name: ${name}\ndescription: Use for ${name}${more && `\n${more}`}`, body);
+
+export const occurrences = (text: string, part: string) => text.split(part).length - 1;
+
+/** Polls until `check` stops throwing. The deadline only keeps a failure from hanging. */
+export async function eventually<T>(check: () => T | Promise<T>): Promise<T> {
+  const deadline = Date.now() + 30_000;
+  for (;;) {
+    try {
+      return await check();
+    } catch (error) {
+      if (Date.now() > deadline) throw error;
+      await new Promise((resolve) => setTimeout(resolve, 50));
+    }
+  }
+}

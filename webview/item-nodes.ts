@@ -1,0 +1,223 @@
+import { KIND_FOLDERS, type Kind } from '../src/model/item';
+import type { Form } from '../src/model/output';
+import { SKILL_FILE, baseOf, compareText } from '../src/model/paths';
+import type { Problem } from '../src/model/problem';
+import type { PanelCommand } from '../src/model/protocol';
+import type { ItemOutput, ItemReport, Spot } from '../src/model/report';
+import { isDrift, needsChoice, worstState } from '../src/model/state';
+import { count } from '../src/model/wording';
+import type { TreeNode } from './node';
+import { driftCommands, ifTrusted, isShown, keyOf, type Scene } from './scene';
+
+const KINDS: Record<Kind, { label: string; create: PanelCommand }> = {
+  rule: { label: 'Rules', create: 'newRule' },
+  skill: { label: 'Skills', create: 'newSkill' },
+};
+
+const FORM_REMARKS: Record<Form, string> = {
+  native: '',
+  index: 'This agent has no native form for the rule, so it gets one line that says when to read it.',
+  inline: 'This agent has no native form for the rule, so it always gets the text.',
+};
+
+export function kindNode(scene: Scene, kind: Kind): TreeNode[] {
+  const items = scene.report.items.filter((item) => item.kind === kind);
+  const children = nodesIn(scene, items, `${KIND_FOLDERS[kind]}/`);
+  if (children.length === 0 && (scene.words.length > 0 || scene.onlyDrift || scene.report.items.length === 0))
+    return [];
+  return [
+    {
+      key: keyOf(scene, KIND_FOLDERS[kind]),
+      look: 'heading',
+      label: KINDS[kind].label,
+      detail:
+        items.length > 0
+          ? `${items.filter((item) => isOn(scene, item)).length} of ${items.length} on`
+          : 'none yet',
+      state: worstState(items.map(({ state }) => state)),
+      subject: { root: scene.root },
+      commands: ifTrusted(scene, KINDS[kind].create),
+      children: children.length > 0 ? () => children : undefined,
+      openAtFirst: true,
+    },
+  ];
+}
+
+function isOn({ scope }: Scene, item: ItemReport): boolean {
+  return scope === 'team' ? item.teamEnabled : item.enabled;
+}
+
+/** Folders first, as in the Explorer. */
+function nodesIn(scene: Scene, items: ItemReport[], prefix: string): TreeNode[] {
+  const folders = new Map<string, ItemReport[]>();
+  const leaves: TreeNode[] = [];
+  for (const item of items) {
+    const slash = item.id.indexOf('/', prefix.length);
+    if (slash >= 0) {
+      const folder = item.id.slice(0, slash + 1);
+      if (!folders.get(folder)?.push(item)) folders.set(folder, [item]);
+    } else if (
+      isShown(scene, item.state, [
+        item.id,
+        item.description,
+        item.activation ?? '',
+        ...item.tags,
+        ...item.globs,
+      ])
+    ) {
+      leaves.push(itemNode(scene, item));
+    }
+  }
+  const sorted = [...folders].sort(([a], [b]) => compareText(a, b));
+  return [...sorted.flatMap(([id, members]) => folderNode(scene, id, members)), ...leaves];
+}
+
+/** Its toggle and badge stand for all that is in it, also what the filter hides. */
+function folderNode(scene: Scene, id: string, items: ItemReport[]): TreeNode[] {
+  const children = nodesIn(scene, items, id);
+  if (children.length === 0) return [];
+  const togglable = items.filter((item) => scene.scope === 'local' || item.state !== 'broken');
+  const on = togglable.filter((item) => isOn(scene, item)).length;
+  const checked = on === togglable.length || (on > 0 && 'mixed');
+  return [
+    {
+      key: keyOf(scene, id),
+      look: 'folder',
+      label: baseOf(id.slice(0, -1)),
+      state: worstState(items.map(({ state }) => state)),
+      toggle: { checked, label: id, locked: !scene.trusted || togglable.length === 0 },
+      subject: { root: scene.root, id },
+      commands: ifTrusted(scene, ...toggleCommands(checked), 'newRule'),
+      children: () => children,
+      openAtFirst: true,
+    },
+  ];
+}
+
+function toggleCommands(checked: boolean | 'mixed'): PanelCommand[] {
+  return checked === 'mixed' ? ['enable', 'disable'] : [checked ? 'disable' : 'enable'];
+}
+
+const problemsByItem = new WeakMap<Problem[], Map<string, Problem[]>>();
+
+function problemsOf({ report: { problems } }: Scene, id: string): Problem[] {
+  let byItem = problemsByItem.get(problems);
+  if (!byItem) {
+    problemsByItem.set(problems, (byItem = new Map<string, Problem[]>()));
+    for (const problem of problems.filter(({ code }) => code !== 'personal-toggles')) {
+      for (const item of problem.items ?? []) byItem.set(item, [...(byItem.get(item) ?? []), problem]);
+    }
+  }
+  return byItem.get(id) ?? [];
+}
+
+function itemNode(scene: Scene, item: ItemReport): TreeNode {
+  const { id, activation, tokens, state } = item;
+  const key = keyOf(scene, id);
+  const problems = problemsOf(scene, id);
+  const spots = driftSpots(item, item.outputs);
+  const checked = isOn(scene, item);
+  const locked = !scene.trusted || (state === 'broken' && scene.scope === 'team');
+  const personal = item.enabled === item.teamEnabled ? [] : [`${item.enabled ? 'on' : 'off'} for you`];
+  const children = (): TreeNode[] => [
+    ...problems.map((problem, index) => noteNode(scene, `${key}\t${index}`, problem)),
+    ...outputNodes(scene, item),
+  ];
+  return {
+    key,
+    look: 'item',
+    label: baseOf(id),
+    icon: problems.some(({ severity }) => severity === 'warning') ? 'warning' : undefined,
+    facts: activation
+      ? [
+          ...personal,
+          activation === 'always' && item.globs.length > 0 ? 'folder' : activation,
+          `~${count(tokens, 'token')}`,
+        ]
+      : [],
+    detail:
+      state === 'broken' ? problems.find(({ severity }) => severity === 'error')?.message : item.description,
+    tooltip: [item.file, item.description, item.globs.join(', '), ...problems.map(({ message }) => message)]
+      .filter(Boolean)
+      .join('\n'),
+    state,
+    toggle: { checked, label: id, locked },
+    subject: { root: scene.root, id, spots: spots.length > 0 ? spots : undefined },
+    commands: [
+      'open',
+      ...driftCommands(scene, spots.length > 0),
+      ...(locked ? [] : toggleCommands(checked)),
+      ...ifTrusted(scene, 'rename', 'delete'),
+    ],
+    primary: 'open',
+    children: problems.length + item.outputs.length > 0 ? children : undefined,
+    openAtFirst: state === 'broken',
+  };
+}
+
+/** Those that need a choice come first. A broken item has nothing to compare with. */
+function driftSpots(item: ItemReport, outputs: ItemOutput[]): Spot[] {
+  return outputs
+    .filter(({ state }) => isDrift(state) && item.state !== 'broken')
+    .sort((a, b) => Number(needsChoice(b.state)) - Number(needsChoice(a.state)))
+    .map(({ path }) => ({ path, item: item.id }));
+}
+
+/** One row an agent, and one for each file that no enabled agent reads any more. */
+function outputNodes(scene: Scene, item: ItemReport): TreeNode[] {
+  const perAgent = scene.agents.map(({ id, name }) => ({
+    name,
+    outputs: item.outputs.filter(({ targets }) => targets.includes(id)),
+  }));
+  const unread = item.outputs
+    .filter(({ targets }) => targets.length === 0)
+    .map((output) => ({ name: baseOf(output.path), outputs: [output] }));
+  return [...perAgent, ...unread].flatMap(({ name, outputs }): TreeNode[] => {
+    const state = worstState(outputs.map((output) => output.state));
+    const worst = outputs.filter((output) => output.state === state);
+    const shown =
+      worst.find(({ path, form }) =>
+        item.kind === 'skill' ? baseOf(path) === SKILL_FILE : form !== 'index',
+      ) ?? worst[0];
+    if (!shown || (scene.onlyDrift && !isDrift(state))) return [];
+    const spots = driftSpots(item, outputs);
+    const form = shown.form ?? 'native';
+    return [
+      {
+        key: keyOf(scene, item.id, name, outputs[0]?.path ?? ''),
+        look: 'line',
+        label: name,
+        detail:
+          form === 'native' ? shown.path : `${form === 'index' ? 'index line' : 'inline'} in ${shown.path}`,
+        tooltip: [...outputs.map(({ path }) => path), FORM_REMARKS[form]].filter(Boolean).join('\n'),
+        state,
+        subject: { root: scene.root, path: shown.path, spots: spots.length > 0 ? spots : undefined },
+        commands: [
+          ...(state === 'missing' ? [] : ['open' as const]),
+          ...driftCommands(scene, spots.length > 0),
+        ],
+        primary: spots.length > 0 ? 'showDiff' : 'open',
+      },
+    ];
+  });
+}
+
+export function noteNode(
+  { root }: Pick<Scene, 'root'>,
+  key: string,
+  problem: Problem,
+  saysFile = false,
+): TreeNode {
+  const { severity, message, file, line } = problem;
+  const place = saysFile ? `${file}: ` : line > 1 ? `Line ${line}: ` : '';
+  const subject = { root, path: file, line };
+  return {
+    key,
+    look: 'note',
+    icon: severity,
+    label: place + message,
+    subject,
+    commands: ['open'],
+    primary: 'open',
+  };
+}

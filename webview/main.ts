@@ -1,0 +1,144 @@
+import type { HostMessage, PanelCommand, Snapshot, Subject, ViewAction } from '../src/model/protocol';
+import { changesOf, expireExcerpts, receiveExcerpts, toggleChanges } from './changes';
+import { element } from './dom';
+import { onMessage, send, updateView, view } from './host';
+import { handleKeys } from './keys';
+import { flatten, type Row, type TreeNode } from './node';
+import { noticesIn } from './notices';
+import { treeOf } from './project-nodes';
+import type { Part } from './row-view';
+import { createToolbar } from './toolbar';
+import { Tree } from './tree';
+
+let snapshot: Snapshot | undefined;
+let commandCount = 0;
+/** Toggles that show already, although the host has not finished them. */
+const pendingToggles = new Map<string, { number: number; checked: boolean }>();
+/** A filter opens the groups that have matches. What is closed meanwhile is forgotten with the filter. */
+let expandedInFilter: Record<string, boolean> = {};
+
+const isFiltering = (): boolean => view.filter.trim() !== '' || view.onlyDrift;
+
+const tree = new Tree(press);
+const toolbar = createToolbar({
+  filter: setFilter,
+  setScope: (scope) => run(scope === 'team' ? 'useTeamToggles' : 'usePersonalToggles', {}),
+  enterTree() {
+    tree.element.focus();
+    tree.activate(tree.active ?? tree.rows[0]);
+  },
+});
+const notices = element('div', { class: 'notices' });
+const showNotices = noticesIn(notices, run);
+const liveRegion = element('div', { class: 'unseen', role: 'status', 'aria-live': 'polite' });
+
+function run(command: PanelCommand, subject: Subject): number {
+  send({ type: 'command', number: ++commandCount, command, subject });
+  return commandCount;
+}
+
+function setFilter(change: { filter?: string; onlyDrift?: boolean }): void {
+  updateView(change);
+  expandedInFilter = {};
+  tree.element.scrollTop = 0;
+  render();
+}
+
+function isExpanded({ key, look, openAtFirst = false }: TreeNode): boolean {
+  if (isFiltering()) return expandedInFilter[key] ?? (look !== 'item' || openAtFirst);
+  return view.expanded[key] ?? openAtFirst;
+}
+
+function setExpanded(keys: string[], isOpen: boolean): void {
+  const change = Object.fromEntries(keys.map((key) => [key, isOpen]));
+  if (isFiltering()) Object.assign(expandedInFilter, change);
+  else updateView({ expanded: { ...view.expanded, ...change } });
+}
+
+function press(row: Row, part: Part): void {
+  const { key, subject, primary, expanded } = row;
+  if (part === 'toggle') flipToggle(row);
+  else if (part === 'badge' || (part === 'row' && primary === 'showDiff' && !row.excerpt)) pressBadge(row);
+  else if (part === 'row' && primary) run(primary, subject);
+  else if (part === 'row' && row.toggle?.agent) flipToggle(row);
+  else if (part === 'row' || part === 'twistie') setExpanded(expanded === undefined ? [] : [key], !expanded);
+  else if (row.commands.includes(part)) run(part, subject);
+  render();
+}
+
+function flipToggle({ key, toggle, subject }: Row): void {
+  if (!toggle || toggle.locked) return;
+  const checked = toggle.checked !== true;
+  const number = toggle.agent
+    ? run('chooseAgents', { ...subject, agents: { [toggle.agent]: checked } })
+    : run(checked ? 'enable' : 'disable', subject);
+  pendingToggles.set(key, { number, checked });
+}
+
+/** A badge that only rolls up its children leads to them. */
+function pressBadge({ key, subject, showsChanges }: Row): void {
+  if (!subject.spots) {
+    setExpanded([key], true);
+    return;
+  }
+  toggleChanges(key);
+  if (!showsChanges) run('showDiff', subject);
+}
+
+function render(): void {
+  if (!snapshot) return;
+  const words = view.filter.toLowerCase().split(/\s+/).filter(Boolean);
+  const rows = flatten(treeOf(snapshot, { words, onlyDrift: view.onlyDrift }), { isExpanded, changesOf });
+  for (const row of rows) {
+    const pending = pendingToggles.get(row.key);
+    if (pending && row.toggle) row.toggle = { ...row.toggle, checked: pending.checked };
+  }
+  toolbar.update(snapshot);
+  showNotices(snapshot, rows.length > 0);
+  tree.show(rows);
+}
+
+const VIEW_ACTIONS: Record<ViewAction, () => void> = {
+  focusFilter: () => toolbar.focusFilter(),
+  toggleOnlyDrift: () => setFilter({ onlyDrift: !view.onlyDrift }),
+  collapseAll() {
+    setExpanded(
+      tree.rows.filter(({ expanded }) => expanded).map(({ key }) => key),
+      false,
+    );
+    updateView({ showingChanges: [] });
+  },
+};
+
+function receive(message: HostMessage): void {
+  switch (message.type) {
+    case 'snapshot':
+      snapshot = message.snapshot;
+      expireExcerpts();
+      break;
+    case 'excerpts':
+      receiveExcerpts(message.row, message.excerpts);
+      break;
+    case 'done':
+      for (const [key, { number }] of pendingToggles)
+        if (number === message.number) pendingToggles.delete(key);
+      break;
+    case 'announce':
+      liveRegion.textContent = message.text;
+      break;
+    case 'view':
+      VIEW_ACTIONS[message.action]();
+  }
+  render();
+}
+
+document.body.dataset.vscodeContext = JSON.stringify({ preventDefaultContextMenuItems: true });
+toolbar.element.dataset.vscodeContext = JSON.stringify({ preventDefaultContextMenuItems: false });
+document.body.append(element('main', {}, toolbar.element, notices, tree.element, liveRegion));
+handleKeys(tree, press, () => toolbar.focusFilter());
+// "Focus on Ruledeck View" gives the focus to the page, which passes it on as a native tree would.
+window.addEventListener('focus', () => {
+  if (document.activeElement === document.body) tree.element.focus();
+});
+onMessage(receive);
+send({ type: 'ready' });

@@ -1,0 +1,60 @@
+import type { PanelCommand, Subject } from '../src/model/protocol';
+import type { Excerpt } from '../src/model/report';
+import type { ItemState } from '../src/model/state';
+
+/** What a row says and can do, before it has a place in the list. */
+export interface TreeNode {
+  key: string;
+  look: 'heading' | 'folder' | 'item' | 'line' | 'note' | 'excerpt';
+  label: string;
+  icon?: string;
+  detail?: string;
+  /** Short words before an item's description. */
+  facts?: string[];
+  tooltip?: string;
+  state?: ItemState;
+  toggle?: { checked: boolean | 'mixed'; label: string; locked: boolean; agent?: string };
+  /** What its commands act on. With `spots`, its badge leads to the changes. */
+  subject: Subject;
+  commands: PanelCommand[];
+  /** What Enter and a click run. Without one, they open or close the row. */
+  primary?: PanelCommand;
+  excerpt?: Excerpt;
+  /** Made on demand, since most rows stay closed. */
+  children?: () => TreeNode[];
+  openAtFirst?: boolean;
+}
+
+export interface Row extends TreeNode {
+  level: number;
+  position: number;
+  siblings: number;
+  parent?: string;
+  /** Absent on a leaf. */
+  expanded?: boolean;
+  showsChanges: boolean;
+}
+
+export interface Unfolding {
+  isExpanded(node: TreeNode): boolean;
+  /** The rows with its changed lines, when those are shown. */
+  changesOf(node: TreeNode): TreeNode[] | undefined;
+}
+
+/** The visible rows, top to bottom. */
+export function flatten(nodes: TreeNode[], unfolding: Unfolding, parent?: Row, rows: Row[] = []): Row[] {
+  for (const [index, node] of nodes.entries()) {
+    const expanded = node.children && unfolding.isExpanded(node);
+    const changes = unfolding.changesOf(node);
+    const place = {
+      level: (parent?.level ?? 0) + 1,
+      position: index + 1,
+      siblings: nodes.length,
+      parent: parent?.key,
+    };
+    const row: Row = { ...node, ...place, expanded, showsChanges: changes !== undefined };
+    rows.push(row);
+    flatten([...(changes ?? []), ...(expanded ? (node.children?.() ?? []) : [])], unfolding, row, rows);
+  }
+  return rows;
+}

@@ -1,0 +1,136 @@
+import { KINDS } from '../src/model/item';
+import { baseOf, parentOf } from '../src/model/paths';
+import type { ProjectView, Snapshot } from '../src/model/protocol';
+import { strayDrift, type FileReport } from '../src/model/report';
+import { isDrift, worstState } from '../src/model/state';
+import { kindNode, noteNode } from './item-nodes';
+import type { TreeNode } from './node';
+import { driftCommands, ifTrusted, isShown, keyOf, type Scene } from './scene';
+
+type Filter = Pick<Scene, 'words' | 'onlyDrift'>;
+
+/** With one folder its groups are the top level, and with several each folder has a row. */
+export function treeOf(snapshot: Snapshot, filter: Filter): TreeNode[] {
+  const [only, ...others] = snapshot.projects;
+  if (only && others.length === 0) return groupsOf(only, snapshot, filter);
+  return snapshot.projects.flatMap((project): TreeNode[] => {
+    const groups = groupsOf(project, snapshot, filter);
+    if (groups.length === 0 && (filter.onlyDrift || filter.words.length > 0)) return [];
+    const { root, name, status } = project;
+    const states =
+      status === 'ready' ? [...project.report.items, ...project.report.files].map(({ state }) => state) : [];
+    return [
+      {
+        key: keyOf(project),
+        look: 'heading',
+        icon: 'root-folder',
+        label: name,
+        detail: status === 'absent' ? 'not set up' : undefined,
+        state: status === 'unusable' ? 'broken' : worstState(states),
+        subject: { root },
+        commands:
+          status === 'absent' ? ifTrusted(snapshot, 'init') : ifTrusted(snapshot, 'newRule', 'newSkill'),
+        primary: status === 'absent' && snapshot.trusted ? 'init' : undefined,
+        children: groups.length > 0 ? () => groups : undefined,
+        openAtFirst: true,
+      },
+    ];
+  });
+}
+
+function groupsOf(project: ProjectView, snapshot: Snapshot, filter: Filter): TreeNode[] {
+  if (project.status === 'unusable') {
+    const key = keyOf(project, 'unusable');
+    const plain: TreeNode = {
+      key,
+      look: 'note',
+      icon: 'error',
+      label: project.message,
+      subject: {},
+      commands: [],
+    };
+    return [project.problem ? { ...noteNode(project, key, project.problem), label: project.message } : plain];
+  }
+  if (project.status !== 'ready') return [];
+
+  const scene: Scene = { ...snapshot, ...filter, root: project.root, report: project.report };
+  const unmanaged = scene.report.files.filter(({ state }) => state === 'unmanaged');
+  return [
+    ...KINDS.flatMap((kind) => kindNode(scene, kind)),
+    ...fileGroup(scene, 'Other outputs', strayDrift(scene.report)),
+    ...warningGroup(scene),
+    ...fileGroup(scene, 'Unmanaged files', unmanaged),
+    ...agentGroup(scene),
+  ];
+}
+
+function group(scene: Scene, label: string, children: TreeNode[], rest: Partial<TreeNode>): TreeNode[] {
+  if (children.length === 0) return [];
+  const subject = { root: scene.root };
+  return [
+    {
+      key: keyOf(scene, '', label),
+      look: 'heading',
+      label,
+      subject,
+      commands: [],
+      children: () => children,
+      ...rest,
+    },
+  ];
+}
+
+function fileGroup(scene: Scene, label: string, files: FileReport[]): TreeNode[] {
+  const state = worstState(files.map((file) => file.state));
+  const children = files
+    .filter((file) => isShown(scene, file.state, [file.path]))
+    .map((file) => fileNode(scene, file));
+  return group(scene, label, children, { detail: String(files.length), state, openAtFirst: isDrift(state) });
+}
+
+function fileNode(scene: Scene, { path, state, reason }: FileReport): TreeNode {
+  const hasDrift = isDrift(state);
+  return {
+    key: keyOf(scene, '', 'file', path),
+    look: 'line',
+    icon: 'file',
+    label: baseOf(path),
+    detail: parentOf(path),
+    tooltip: [path, reason ?? (hasDrift ? '' : 'Not written by Ruledeck, and left alone.')]
+      .filter(Boolean)
+      .join('\n'),
+    state: hasDrift ? state : undefined,
+    subject: { root: scene.root, path, spots: hasDrift ? [{ path }] : undefined },
+    commands: [...(state === 'missing' ? [] : ['open' as const]), ...driftCommands(scene, hasDrift)],
+    primary: hasDrift ? 'showDiff' : 'open',
+  };
+}
+
+/** Problems of an item are under its row. These are the rest. */
+function warningGroup(scene: Scene): TreeNode[] {
+  const notes = scene.report.problems
+    .filter(({ items, message, file }) => !items && isShown(scene, 'synced', [file, message]))
+    .map((problem, index) => noteNode(scene, keyOf(scene, '', 'note', String(index)), problem, true));
+  return group(scene, 'Warnings', notes, { detail: String(notes.length), openAtFirst: true });
+}
+
+function agentGroup(scene: Scene): TreeNode[] {
+  const { targets } = scene.report;
+  const agents = scene.agents
+    .filter(({ id, name }) => isShown(scene, 'synced', [id, name]))
+    .map(({ id, name }): TreeNode => ({
+      key: keyOf(scene, '', 'agent', id),
+      look: 'line',
+      label: name,
+      tooltip: `${name}. Agents are switched for the whole team, in config.yaml.`,
+      toggle: { checked: targets.includes(id), label: name, locked: !scene.trusted, agent: id },
+      subject: { root: scene.root },
+      commands: ifTrusted(scene, 'chooseAgents'),
+    }));
+  const detail = `${targets.length} of ${scene.agents.length} on`;
+  return group(scene, 'Agents', agents, {
+    detail,
+    commands: ifTrusted(scene, 'chooseAgents'),
+    openAtFirst: scene.report.items.length === 0,
+  });
+}

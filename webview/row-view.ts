@@ -1,0 +1,164 @@
+import type { PanelCommand } from '../src/model/protocol';
+import type { Excerpt } from '../src/model/report';
+import { STATE_MEANINGS, isDrift, type ItemState } from '../src/model/state';
+import { count } from '../src/model/wording';
+import { checkbox } from './controls';
+import { element, icon, type Child } from './dom';
+import type { Row } from './node';
+
+/** The parts of a row that can be clicked. Any other spot is the row itself. */
+export type Part = 'row' | 'twistie' | 'toggle' | 'badge' | PanelCommand;
+
+const INDENT_PX = 8;
+
+const STATE_ICONS: Record<ItemState, string> = {
+  synced: 'check',
+  stale: 'sync',
+  missing: 'diff-added',
+  orphan: 'diff-removed',
+  edited: 'edit',
+  conflict: 'warning',
+  broken: 'error',
+  unmanaged: 'question',
+};
+
+/** The commands that get a button while their row has the pointer or the focus. The context menu has all. */
+const BUTTONS: Partial<Record<PanelCommand, { icon: string; title: string }>> = {
+  init: { icon: 'add', title: 'Set up Ruledeck' },
+  newRule: { icon: 'new-file', title: 'New rule' },
+  newSkill: { icon: 'new-folder', title: 'New skill' },
+  rename: { icon: 'rename', title: 'Rename' },
+  delete: { icon: 'trash', title: 'Delete' },
+};
+
+export function drawRow(row: Row): HTMLElement {
+  const drawn = element(
+    'div',
+    {
+      class: `row ${row.look}${row.toggle?.checked === false ? ' off' : ''}`,
+      role: 'treeitem',
+      title: row.tooltip,
+      'aria-label': spokenName(row),
+      'aria-level': row.level,
+      'aria-posinset': row.position,
+      'aria-setsize': row.siblings,
+      'aria-expanded': row.expanded,
+      'aria-checked': row.toggle?.checked,
+      'data-vscode-context': menuContext(row),
+    },
+    ...(row.excerpt ? excerptParts(row, row.excerpt) : rowParts(row)),
+  );
+  drawn.style.setProperty('--indent', `${(row.level - 1) * INDENT_PX}px`);
+  return drawn;
+}
+
+/** VS Code builds the native context menu from these keys, and hands the same object to the command. */
+function menuContext({ subject, commands }: Row): string {
+  const offered = Object.fromEntries(commands.map((command) => [`ruledeck.can.${command}`, true]));
+  return JSON.stringify({ ...subject, ...offered, preventDefaultContextMenuItems: true });
+}
+
+function spokenName({ label, state, facts = [], detail, excerpt, icon: iconName, look }: Row): string {
+  if (excerpt) {
+    const lines = excerpt.lines.map(
+      (line) => `${line.startsWith('+') ? 'on disk' : 'wanted'}: ${line.slice(1)}`,
+    );
+    return [`Changes in ${label}`, excerpt.remark, ...lines].filter(Boolean).join('. ');
+  }
+  const warning = look === 'item' && iconName ? 'has warnings' : undefined;
+  return [label, state && isDrift(state) ? state : undefined, warning, ...facts, detail]
+    .filter(Boolean)
+    .join(', ');
+}
+
+function rowParts(row: Row): Child[] {
+  const { toggle, expanded, look } = row;
+  const twistie = expanded !== undefined && icon(expanded ? 'chevron-down' : 'chevron-right');
+  const detail = element(
+    'span',
+    { class: 'detail' },
+    [...(row.facts ?? []), row.detail].filter(Boolean).join(' · '),
+  );
+  const label = element('span', { class: 'label' }, row.label);
+  const symbol = row.icon !== undefined && icon(row.icon);
+  const text = look === 'item' ? [label, symbol] : [symbol, label, detail];
+  return [
+    element('span', { class: 'twistie', 'data-part': 'twistie' }, twistie),
+    toggle &&
+      element(
+        'span',
+        { class: 'toggle', 'data-part': 'toggle' },
+        checkbox(toggle.label, toggle.checked, toggle.locked),
+      ),
+    element(
+      'div',
+      { class: 'body' },
+      element('div', { class: 'top' }, element('span', { class: 'text' }, ...text), buttons(row), badge(row)),
+      look === 'item' && detail,
+    ),
+  ];
+}
+
+function buttons({ commands }: Row): HTMLElement {
+  const drawn = commands.map((command) => {
+    const { title, icon: name } = BUTTONS[command] ?? {};
+    return (
+      name &&
+      element(
+        'span',
+        { class: 'action', role: 'button', title, 'aria-label': title, 'data-part': command },
+        icon(name),
+      )
+    );
+  });
+  return element('span', { class: 'actions' }, ...drawn);
+}
+
+/** Calm rows stay bare, so that drift stands out. */
+function badge({ state, look, subject, showsChanges }: Row): Child {
+  if (!state) return undefined;
+  if (!isDrift(state))
+    return look === 'line' && element('span', { class: 'calm', title: STATE_MEANINGS[state] }, icon('check'));
+  const leadsToChanges = subject.spots !== undefined;
+  return element(
+    'span',
+    {
+      class: `badge ${state}`,
+      'data-part': 'badge',
+      title: `${STATE_MEANINGS[state]}${leadsToChanges ? ' Click to see the changes.' : ''}`,
+      role: leadsToChanges ? 'button' : undefined,
+      'aria-expanded': leadsToChanges ? showsChanges : undefined,
+    },
+    icon(STATE_ICONS[state]),
+    state,
+  );
+}
+
+function excerptParts({ label, detail, commands }: Row, { lines, omitted, remark }: Excerpt): Child[] {
+  const link = (command: PanelCommand, text: string): Child =>
+    commands.includes(command) &&
+    element('span', { class: 'link', role: 'button', 'data-part': command }, text);
+  const changed = lines.map((line) =>
+    element(
+      'div',
+      {
+        class: line.startsWith('+') ? 'on-disk' : 'wanted',
+        title: line.startsWith('+') ? 'On disk' : 'Wanted',
+      },
+      element('span', { class: 'sign' }, line.startsWith('+') ? '+' : '−'),
+      element('span', {}, line.slice(1)),
+    ),
+  );
+  return [
+    element(
+      'div',
+      { class: 'card' },
+      element('div', { class: 'path', title: label }, label),
+      remark && element('div', { class: 'remark' }, remark),
+      changed.length > 0 && element('div', { class: 'lines' }, ...changed),
+      omitted > 0 && element('div', { class: 'remark' }, `and ${count(omitted, 'more line')}`),
+      element('div', { class: 'links' }, link('showDiff', 'Open diff'), link('overwrite', 'Overwrite')),
+      detail && element('div', { class: 'remark' }, detail),
+    ),
+  ];
+}
