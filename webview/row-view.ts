@@ -58,17 +58,13 @@ function menuContext({ subject, commands }: Row): string {
   return JSON.stringify({ ...subject, ...offered, preventDefaultContextMenuItems: true });
 }
 
-function spokenName({ label, state, facts = [], detail, excerpt, icon: iconName, look }: Row): string {
-  if (excerpt) {
-    const lines = excerpt.lines.map(
-      (line) => `${line.startsWith('+') ? 'on disk' : 'wanted'}: ${line.slice(1)}`,
-    );
-    return [`Changes in ${label}`, excerpt.remark, ...lines].filter(Boolean).join('. ');
-  }
-  const warning = look === 'item' && iconName ? 'has warnings' : undefined;
-  return [label, state && isDrift(state) ? state : undefined, warning, ...facts, detail]
-    .filter(Boolean)
-    .join(', ');
+/** In the order that the words stand on screen, which voice control relies on. An excerpt is read as it is. */
+function spokenName({ label, state, facts = [], detail, icon: iconName, look }: Row): string | undefined {
+  if (look === 'excerpt') return undefined;
+  const drift = state && isDrift(state) ? state : undefined;
+  const words =
+    look === 'item' ? [label, drift, ...facts, detail, iconName && 'has warnings'] : [label, detail, drift];
+  return words.filter(Boolean).join(', ');
 }
 
 function rowParts(row: Row): Child[] {
@@ -81,7 +77,7 @@ function rowParts(row: Row): Child[] {
   );
   const label = element('span', { class: 'label' }, row.label);
   const symbol = row.icon !== undefined && icon(row.icon);
-  const text = look === 'item' ? [label, symbol] : [symbol, label, detail];
+  const text = look === 'item' ? [label, symbol] : [symbol, label, ' ', detail];
   return [
     element('span', { class: 'twistie', 'data-part': 'twistie' }, twistie),
     toggle &&
@@ -93,7 +89,15 @@ function rowParts(row: Row): Child[] {
     element(
       'div',
       { class: 'body' },
-      element('div', { class: 'top' }, element('span', { class: 'text' }, ...text), buttons(row), badge(row)),
+      element(
+        'div',
+        { class: 'top' },
+        element('span', { class: 'text' }, ...text),
+        buttons(row),
+        ' ',
+        badge(row),
+        ' ',
+      ),
       look === 'item' && detail,
     ),
   ];
@@ -145,7 +149,8 @@ function excerptParts({ label, detail, commands }: Row, { lines, omitted, remark
         class: line.startsWith('+') ? 'on-disk' : 'wanted',
         title: line.startsWith('+') ? 'On disk' : 'Wanted',
       },
-      element('span', { class: 'sign' }, line.startsWith('+') ? '+' : '−'),
+      element('span', { class: 'sign', 'aria-hidden': true }, line.startsWith('+') ? '+' : '−'),
+      element('span', { class: 'unseen' }, line.startsWith('+') ? 'On disk: ' : 'Wanted: '),
       element('span', {}, line.slice(1)),
     ),
   );

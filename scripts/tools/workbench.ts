@@ -55,7 +55,7 @@ export class Workbench {
   row(label: string): Locator {
     return this.panel
       .getByRole('treeitem')
-      .filter({ has: this.panel.locator('.label').and(this.panel.getByText(label, { exact: true })) });
+      .filter({ has: this.panel.locator('span.label').and(this.panel.getByText(label, { exact: true })) });
   }
 
   async pick(text: string, row: string = text.replace(/^>/, '')): Promise<void> {

@@ -42,7 +42,11 @@ export function insertFirst(
   const comma = first ? ',' : '';
   const restOfLine = /^[ \t]*(\/\/.*)?(?=[\r\n])/.exec(text.slice(inside))?.[0];
   if (restOfLine === undefined) {
-    return splice(text, { offset: inside, length: 0 }, member(undefined) + (first ? ', ' : ''));
+    return splice(
+      text,
+      { offset: first?.offset ?? inside, length: 0 },
+      member(undefined) + (first ? ', ' : ''),
+    );
   }
   const indent = first ? indentAt(text, first.offset) : `${indentAt(text, parent.offset)}  `;
   const line = `\n${indent}${member(indent)}${comma}`.replaceAll('\n', lineEndOf(text));

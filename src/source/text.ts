@@ -92,7 +92,7 @@ function toWindows1252(letter: string): string {
 }
 
 export function withLf(text: string): string {
-  return text.includes('\r') ? text.replace(/\r+\n?/g, '\n') : text;
+  return text.includes('\r') ? text.replace(/\r\r?\n|\r/g, '\n') : text;
 }
 
 /** The line end of the first line. */

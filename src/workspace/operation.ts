@@ -3,6 +3,7 @@ import { LOCK_FILE } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { Written } from '../model/report';
 import { forget, pruneHistory, recordChanges, saveJournal, startJournal, type Journal } from './history';
+import { readLock } from './read-lock';
 import { inTurn } from './turn';
 import { applyChanges } from './write';
 
@@ -38,6 +39,8 @@ export function operate<T>(
   work: (operation: Operation) => T,
 ): Promise<T> {
   return inTurn(root, () => {
+    // A lock that we cannot use must stop an operation before its first write, not halfway.
+    readLock(root);
     let journal: Journal | undefined;
     const operation: Operation = {
       root,

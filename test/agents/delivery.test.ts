@@ -31,9 +31,9 @@ const TOUCH_SCOPED_FILE = {
   follow: { unlessSeen: 'SCOPED_TEXT', line: 'files that match `\\*\\.ts`.*?, read `(.*?)`' },
 };
 
-/** Codex and Cline show names without descriptions, and Codex repeats the name in the skill's path. */
+/** Codex and Cline show names without descriptions. A name in a path, as in Gemini's folder tree, is no offer. */
 function timesListed(sent: string, name: string) {
-  return occurrences(sent, `ABOUT_${name}`) || occurrences(sent.replaceAll(`/${name}/`, ''), name);
+  return occurrences(sent, `ABOUT_${name}`) || occurrences(sent.replaceAll(`${name}/`, ''), name);
 }
 
 function deliversOnce(ask: () => ReturnType<typeof probe>) {
@@ -59,8 +59,12 @@ function deliversOnce(ask: () => ReturnType<typeof probe>) {
     );
     assert.deepEqual(counts, [1, 1, 0, 0]);
   });
-  it('gets nothing that is disabled', () =>
-    assert.doesNotMatch(sent.atEnd, /OFF_TEXT|rules\/off|switched-off-skill/));
+  it('gets nothing that is disabled', () => {
+    assert.deepEqual(
+      [sent.atEnd.match(/OFF_TEXT|rules\/off/), timesListed(sent.atEnd, 'switched-off-skill')],
+      [null, 0],
+    );
+  });
   return sent;
 }
 

@@ -1,0 +1,24 @@
+import assert from 'node:assert/strict';
+import manifest from '../../package.json';
+import { TARGETS } from '../../src/targets/records';
+
+describe('the extension manifest', () => {
+  it("activates on a source folder and on every agent's files", () => {
+    const signs = ['.ruledeck', ...TARGETS.flatMap((target) => target.signs)];
+    assert.deepEqual(
+      manifest.activationEvents.toSorted(),
+      signs.map((sign) => `workspaceContains:${sign}`).sort(),
+    );
+  });
+
+  it('puts only declared commands in its menus', () => {
+    const declared = manifest.contributes.commands.map(({ command }) => command);
+    const inMenus = Object.values(manifest.contributes.menus).flatMap((menu) =>
+      menu.map(({ command }) => command),
+    );
+    assert.deepEqual(
+      inMenus.filter((command) => !declared.includes(command)),
+      [],
+    );
+  });
+});

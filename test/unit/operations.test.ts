@@ -1,0 +1,141 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import os from 'node:os';
+import { LIMITS } from '../../src/model/limits';
+import { NOTHING } from '../../src/model/output';
+import { excerpts } from '../../src/workspace/compare';
+import { removeItem, renameItem } from '../../src/workspace/items';
+import { sync } from '../../src/workspace/sync';
+import { toggle, toggleTargets } from '../../src/workspace/toggle';
+import { undo } from '../../src/workspace/undo';
+import { applyChanges } from '../../src/workspace/write';
+import { Folder, skillFile } from '../support/folder';
+
+const SOURCE = {
+  'rules/a.md': 'TEXT_A\n',
+  'rules/b.md': 'TEXT_B\n',
+  'skills/s/SKILL.md': skillFile('s'),
+  'skills/s/run.sh': { text: 'echo\n', mode: 0o755 },
+};
+
+describe('workspace operations', () => {
+  let project: Folder;
+  beforeEach(() => (project = Folder.project(['codex', 'claude'], SOURCE).synced()));
+
+  it('rename moves outputs, side files, the name and a personal toggle, as one step of undo', async () => {
+    await toggle(project.root, { ids: ['rules/a'], enabled: false, scope: 'local' });
+    await renameItem(project.root, 'rules/a', 'deep/z');
+    assert.deepEqual(project.outputsWith('TEXT_A'), []);
+    assert.deepEqual(
+      project.status().items.map(({ id, enabled }) => `${id} ${enabled}`),
+      ['rules/b true', 'rules/deep/z false', 'skills/s true'],
+    );
+
+    const before = project.tree();
+    await renameItem(project.root, 'skills/s', 'ship');
+    assert.match(project.read('.ruledeck/skills/ship/SKILL.md'), /^name: ship$/m);
+    assert.deepEqual(
+      [project.tree()['.claude/skills/ship/run.sh'], project.has('.claude/skills/s')],
+      ['755 echo\n', false],
+    );
+    await undo(project.root);
+    assert.deepEqual(project.tree(), before);
+  });
+
+  it('rename refuses a taken name, and keeps a link pointing at its file', async () => {
+    await assert.rejects(renameItem(project.root, 'rules/a', 'B'), /already exists/);
+    project.write({ 'doc.md': 'LINKED', '.ruledeck/rules/l.md': { link: '../../doc.md' } });
+    await renameItem(project.root, 'rules/l', 'deep/l');
+    assert.equal(project.tree()['.ruledeck/rules/deep/l.md'], '-> ../../../doc.md');
+  });
+
+  it('a deleted item comes back with undo', async () => {
+    const before = project.tree();
+    await removeItem(project.root, 'skills/s');
+    assert.deepEqual(
+      Object.keys(project.tree()).filter((name) => name.includes('skills/s')),
+      [],
+    );
+    await undo(project.root);
+    assert.deepEqual(project.tree(), before);
+  });
+
+  it("switching agents keeps the config's comments", async () => {
+    project.write({
+      '.ruledeck/config.yaml': '# ours\r\nversion: 1\r\ntargets:\r\n  - codex # CI\r\n  - claude\r\n',
+    });
+    await toggleTargets(project.root, { claude: false, qwen: true });
+    assert.equal(
+      project.read('.ruledeck/config.yaml'),
+      '# ours\r\nversion: 1\r\ntargets:\r\n  - codex # CI\r\n  - qwen\r\n',
+    );
+    assert.ok(!project.has('.claude'));
+  });
+
+  it('an overwrite and an excerpt of one section leave out the rest of the file', async () => {
+    project
+      .edit('AGENTS.md', 'TEXT_A', 'MINE_A')
+      .edit('AGENTS.md', 'TEXT_B', 'MINE_B')
+      .edit('.claude/CLAUDE.md', 'TEXT_A', 'MINE_A');
+    const spots = [{ path: 'AGENTS.md', item: 'rules/a' }];
+    assert.deepEqual(excerpts(project.root, spots)[0].lines, ['-TEXT_A', '+MINE_A']);
+    await sync(project.root, { force: spots });
+    assert.deepEqual(
+      [project.outputsWith('MINE_A'), project.outputsWith('MINE_B')],
+      [['.claude/CLAUDE.md'], ['AGENTS.md']],
+    );
+  });
+
+  it('an unsaved file is passed over, and is still ours afterwards', async () => {
+    project.edit('.ruledeck/rules/a.md', 'TEXT_A', 'NEW');
+    const { problems } = await sync(project.root, { force: true }, { unsaved: ['AGENTS.md'] });
+    assert.deepEqual(
+      problems.map(({ code, file }) => `${code} ${file}`),
+      ['not-written AGENTS.md'],
+    );
+    assert.deepEqual(
+      [project.outputsWith('NEW'), project.stateOf('AGENTS.md')],
+      [['.claude/CLAUDE.md'], 'stale'],
+    );
+  });
+
+  it('a file that changed between plan and write is left alone', () => {
+    const after = { type: 'file' as const, bytes: Buffer.from('OURS') };
+    const before = project.tree();
+    const changes = [
+      { path: 'AGENTS.md', before: NOTHING, after },
+      { path: '.claude/CLAUDE.md', before: after, after: NOTHING },
+    ];
+    assert.equal(applyChanges(project.root, changes, { mayPrune: () => true }).failures.size, 2);
+    assert.deepEqual(project.tree(), before);
+  });
+
+  it('a write replaces the file in one step, so a reader of the old one keeps it whole', async () => {
+    const reader = fs.openSync(project.path('AGENTS.md'), 'r');
+    const old = project.read('AGENTS.md');
+    await sync(project.edit('.ruledeck/rules/a.md', 'TEXT_A', 'NEW').root);
+    assert.deepEqual(
+      [fs.readFileSync(reader, 'utf8'), project.read('AGENTS.md').includes('NEW')],
+      [old, true],
+    );
+    fs.closeSync(reader);
+  });
+
+  it("a dead process's turn is taken over", async () => {
+    const ticket = `.ruledeck/.local/turn/${2 ** 22 + 1}.${os.hostname().replace(/\W/g, '_')}.x`;
+    await toggle(project.write({ [ticket]: '' }).root, { ids: ['a'], enabled: false, scope: 'team' });
+    assert.ok(!project.has(ticket));
+  });
+
+  it('history is bounded, and routine syncs do not push out an overwritten edit', async () => {
+    await sync(project.edit('AGENTS.md', 'TEXT_A', 'PRECIOUS').root, { force: true });
+    for (let round = 0; round < LIMITS.historyOperations + 5; round++)
+      await sync(project.write({ '.ruledeck/rules/b.md': `B${round}` }).root);
+    const history = project.tree('.ruledeck/.local/history');
+    assert.equal(
+      Object.keys(history).filter((name) => name.endsWith('.json')).length,
+      LIMITS.historyOperations + 1,
+    );
+    assert.ok(Object.values(history).some((content) => content.includes('PRECIOUS')));
+  });
+});

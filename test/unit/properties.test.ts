@@ -1,0 +1,119 @@
+import assert from 'node:assert/strict';
+import fc from 'fast-check';
+import { placer } from '../../src/compile/place';
+import { enabledTargets, readersOf } from '../../src/compile/readers';
+import { NOTHING } from '../../src/model/output';
+import { planBlock } from '../../src/plan/block';
+import { HANDS_OFF } from '../../src/plan/judge';
+import { planList } from '../../src/plan/list';
+import { parseRule, parseSkill } from '../../src/source/item';
+import { refOf } from '../../src/source/scaffold';
+import { trimBlankLines } from '../../src/source/text';
+import { TARGETS, TARGET_IDS } from '../../src/targets/records';
+
+const SEEDED = { seed: 2026, numRuns: Number(process.env.RULEDECK_RUNS ?? 500) };
+
+const joinedFrom = (...pieces: string[]) =>
+  fc.array(fc.constantFrom(...pieces), { maxLength: 12 }).map((parts) => parts.join(''));
+const fileOf = (text: string | undefined) =>
+  text === undefined ? NOTHING : { type: 'file' as const, bytes: Buffer.from(text) };
+
+/** Writing is complete in one go, and removing gives back the file as it was. */
+function isReversible(plan, output, text: string | undefined) {
+  const written = plan(output, [], fileOf(text));
+  const disk = written.changes.at(-1).after;
+  const again = plan(output, written.lock, disk);
+  assert.deepEqual([again.state, again.changes, again.lock.length], ['synced', [], written.lock.length]);
+  const { after } = plan(undefined, written.lock, disk).changes.at(-1);
+  assert.equal(after.bytes?.toString(), text);
+}
+
+describe('properties', () => {
+  it('any rule text in any hand-written file can be added and taken away again', () => {
+    const prose = ['text', ' ', '\n', '\n\n', '```', '```\n', '~~~\n', '- ', '<!--', '-->', '\\', 'é', '$&'];
+    const markers = [
+      '<!-- ruledeck:end -->',
+      '<!-- ruledeck:/section -->',
+      '<!-- ruledeck\\:line x -->',
+      '# ruledeck:begin',
+    ];
+    const section = fc.record({
+      key: fc.string({ minLength: 1 }).map((name) => `rules/${name}`),
+      text: joinedFrom(...prose, ...markers)
+        .map(trimBlankLines)
+        .filter(Boolean),
+      oneLine: fc.constant(false),
+    });
+    const sections = fc.uniqueArray(section, { minLength: 1, maxLength: 3, selector: ({ key }) => key });
+    const plan = (output, lock, disk) => planBlock('AGENTS.md', output, lock, disk, HANDS_OFF);
+    fc.assert(
+      fc.property(fc.option(joinedFrom(...prose, '\r\n'), { nil: undefined }), sections, (text, wanted) =>
+        isReversible(plan, { sections: wanted }, text),
+      ),
+      SEEDED,
+    );
+  });
+
+  it('list entries can be added to settings of any layout and taken away again', () => {
+    const gap = joinedFrom(' ', '\n', '\n  ', '\t', '/* c, */', ' // c,\n');
+    const around = (inner: fc.Arbitrary<string>) => fc.tuple(gap, inner, gap).map((parts) => parts.join(''));
+    const listed = (open: string, close: string, ...members: fc.Arbitrary<string>[]) =>
+      fc
+        .tuple(
+          fc.shuffledSubarray(members).chain((chosen) => fc.tuple(...chosen.map(around))),
+          gap,
+        )
+        .map(([all, end]) => open + all.join(',') + end + close);
+    const member = (name: string, value: fc.Arbitrary<string>) =>
+      around(value).map((text) => `"${name}":${text}`);
+    const names = fc.oneof(
+      fc.constant('"MINE.md"'),
+      listed('[', ']', fc.constant('"MINE.md"'), fc.constant('"OTHER.md"')),
+    );
+    const context = listed('{', '}', member('fileName', names), member('other', fc.constant('1')));
+    const settings = around(
+      listed('{', '}', member('context', context), member('theme', fc.constant('"dark"'))),
+    );
+
+    const { list } = TARGETS.find(({ id }) => id === 'gemini')!;
+    const plan = (output, lock, disk) => planList('settings.json', list!, output, lock, disk, HANDS_OFF);
+    fc.assert(
+      fc.property(settings, (text) => isReversible(plan, { entries: ['A.md', 'B.md'] }, text)),
+      SEEDED,
+    );
+  });
+
+  it('every enabled agent gets an item, and only a skill in Cursor can arrive twice', () => {
+    const need = fc.constantFrom(
+      '',
+      'globs: a/**',
+      'dir: a',
+      'activation: auto',
+      'activation: manual',
+      'skill',
+    );
+    const someTargets = fc.subarray(TARGET_IDS, { minLength: 1 });
+    const around = { links: new Map(), handWritten: new Map(), lists: new Map() };
+    fc.assert(
+      fc.property(someTargets, fc.option(someTargets), need, (targets, only, header) => {
+        const bytes = Buffer.from(
+          `---\ndescription: d\n${only ? `targets: [${only}]\n` : ''}${header === 'skill' ? '' : header}\n---\nText`,
+        );
+        const { item } =
+          header === 'skill'
+            ? parseSkill(refOf('skill', 's'), bytes, [])
+            : parseRule(refOf('rule', 'r'), bytes);
+        const { receipts } = placer(
+          readersOf(enabledTargets({ targets, variants: {} }), around),
+          'index',
+        )(item);
+        for (const { reader, wanted, slots, copies } of receipts) {
+          if (wanted) assert.ok(slots.length > 0, `${reader.target.id} is missed`);
+          if (wanted && copies.length > 1)
+            assert.ok(item.kind === 'skill' && reader.target.id === 'cursor', `${reader.target.id} twice`);
+        }
+      }),
+      SEEDED,
+    );
+  });
+});
