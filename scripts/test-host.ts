@@ -33,7 +33,8 @@ function inElectron(scratch: string, workspace: string): Promise<number> {
   return runTests({ extensionDevelopmentPath: PROJECT, extensionTestsPath: SUITE, launchArgs });
 }
 
-async function inCodeServer(scratch: string, workspace: string): Promise<number> {
+async function inCodeServer(scratch: string, workspace: string, triesLeft = 4): Promise<number> {
+  const logged: string[] = [];
   const server = await startServer({ home: path.join(scratch, 'vscode'), runsTests: true });
   const browser = await launchBrowser();
   try {
@@ -46,6 +47,7 @@ async function inCodeServer(scratch: string, workspace: string): Promise<number>
     await page.exposeFunction('codeAutomationExit', finish);
     // The workbench's own chatter arrives here too. Mocha's lines are indented.
     await page.exposeFunction('codeAutomationLog', (_level: string, args: unknown[]) => {
+      logged.push(args.join(' '));
       if (/^(\s|$|%s)/.test(String(args[0]))) console.log(...args);
     });
     const remote = (file: string): string => `vscode-remote://${new URL(server.origin).host}${file}`;
@@ -54,11 +56,15 @@ async function inCodeServer(scratch: string, workspace: string): Promise<number>
       ['extensionTestsPath', remote(SUITE)],
     ]);
     await page.goto(`${server.origin}/?${new URLSearchParams({ workspace, payload }).toString()}`);
-    return await exitCode;
+    const code = await exitCode;
+    // The web workbench now and then starts with none of a workspace file's folders, before any test has run.
+    const isFalseStart = code !== 0 && logged.some((line) => line.includes('NO_FOLDERS'));
+    if (!isFalseStart || triesLeft === 0) return code;
   } finally {
     await browser.close();
     await server.stop();
   }
+  return inCodeServer(scratch, workspace, triesLeft - 1);
 }
 
 async function main(): Promise<void> {

@@ -36,7 +36,18 @@ export class Workbench {
     await page.goto(
       `${origin}/?${place.endsWith('.code-workspace') ? 'workspace' : 'folder'}=${encodeURIComponent(place)}`,
     );
-    await page.locator('.monaco-workbench').waitFor();
+    // The web workbench now and then starts with none of a workspace file's folders. A reload cures that.
+    for (let tries = 1; tries < 5; tries++) {
+      const hasFolders = await page
+        .locator('.explorer-folders-view')
+        .waitFor({ timeout: 20_000 })
+        .then(
+          () => true,
+          () => false,
+        );
+      if (hasFolders) break;
+      await page.reload();
+    }
     return new Workbench(page);
   }
 

@@ -44,6 +44,20 @@ export async function openDiff(
   });
 }
 
+/** After an overwrite, both sides are the same. */
+export async function closeDiffs(project: Project, paths: string[]): Promise<void> {
+  const isSettled = ({ input, isDirty }: vscode.Tab): boolean => {
+    if (isDirty || !(input instanceof vscode.TabInputTextDiff) || input.original.scheme !== SCHEME)
+      return false;
+    const { root, path } = addressOf(input.original);
+    return root === project.root && paths.includes(path);
+  };
+  await vscode.window.tabGroups.close(
+    vscode.window.tabGroups.all.flatMap(({ tabs }) => tabs).filter(isSettled),
+    true,
+  );
+}
+
 /** The drift that the active editor shows, be it our diff or a generated file. */
 export function activeDrift({ projects }: Services): { project: Project; spot: Spot } | undefined {
   const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;

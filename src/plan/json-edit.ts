@@ -54,7 +54,11 @@ export function insertFirst(
 }
 
 function indentAt(text: string, offset: number): string {
-  return /^[ \t]*/.exec(text.slice(text.lastIndexOf('\n', offset) + 1))?.[0] ?? '';
+  return (
+    /^[ \t]*/.exec(
+      text.slice(Math.max(text.lastIndexOf('\n', offset), text.lastIndexOf('\r', offset)) + 1),
+    )?.[0] ?? ''
+  );
 }
 
 /** Removes a property or an array element with one comma, and its line if nothing else is on it. */
@@ -68,7 +72,7 @@ export function removeMember(text: string, member: Node): string {
   const dropComma = (from: string, at: number): string =>
     splice(from, { offset: at, length: at === end && /^, [^/]/.test(from.slice(at, at + 3)) ? 2 : 1 }, '');
   const shorter = ownComma === undefined ? text : dropComma(text, ownComma);
-  const lineStart = /\r?\n[ \t]*$/.exec(shorter.slice(0, member.offset))?.index;
+  const lineStart = /(\r\n|\r|\n)[ \t]*$/.exec(shorter.slice(0, member.offset))?.index;
   const start =
     lineStart !== undefined && /^[ \t]*[\r\n]/.test(shorter.slice(end)) ? lineStart : member.offset;
   const without = splice(shorter, { offset: start, length: end - start }, '');

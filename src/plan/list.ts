@@ -170,6 +170,6 @@ function restored(text: string, key: string[], shape: string): string | undefine
     if (!node?.parent || !isHollow(result, node)) return result;
     result = removeMember(result, node.parent);
   }
-  if (shape === WAS_BLANK) return result.replace(/^\{\s*\}\r?\n/, '');
+  if (shape === WAS_BLANK) return result.replace(/^\{\s*\}(\r\n|\r|\n)/, '');
   return shape === WAS_NO_FILE && /^\{\s*\}\s*$/.test(result) ? undefined : result;
 }

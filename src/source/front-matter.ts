@@ -15,7 +15,7 @@ export interface MarkdownDocument {
 export const GLOB_KEYS = ['globs', 'paths', 'applyto'];
 
 const FENCE = /^---[ \t]*[\r\n]*$/;
-const KEY_LINE = /^([\w-]+)[ \t]*:(?!\/\/)[ \t]*(.*?)\s*$/;
+const KEY_LINE = /^([\w-]+)[ \t]*:(?!\/\/)[ \t\u00A0]*(.*?)\s*$/;
 
 /** The indexes of the two lines that enclose the front matter. */
 export function findFences(lines: string[]): { open: number; close: number } | undefined {

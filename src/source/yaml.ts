@@ -32,7 +32,9 @@ export function isKeys(value: unknown): value is Keys {
 /** Reads `key: value` YAML that starts at `firstLine` of its file. */
 export function parseMapping(yaml: string, firstLine = 1): Mapping {
   const lineCounter = new LineCounter();
-  const document = parseDocument(yaml, { lineCounter, prettyErrors: false, logLevel: 'error' });
+  // Text pasted from a web page can have a no-break space after a key.
+  const spaced = yaml.replace(/^([^:\n]*:)\u00A0/gm, '$1 ');
+  const document = parseDocument(spaced, { lineCounter, prettyErrors: false, logLevel: 'error' });
   const lineOf = (offset: number): number => firstLine - 1 + lineCounter.linePos(offset).line;
 
   const [error] = document.errors;

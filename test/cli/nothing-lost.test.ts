@@ -102,6 +102,7 @@ describe("people's files survive sync and clean", () => {
     'an empty object': '{}\n',
     'nothing at all': '',
     'CRLF and a BOM': '\uFEFF{\r\n  "theme": "dark"\r\n}\r\n',
+    'CR alone': '{\r  "theme": "dark"\r}\r',
     'an empty parent': '{\n  "context": {}\n}\n',
     'a name of their own': '{ "context": { "fileName": "CONTEXT.md" } }',
     'a list of their own':

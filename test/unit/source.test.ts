@@ -29,6 +29,7 @@ describe('reading a rule', () => {
     'a bare list': clean.replace('["*.ts", "*.tsx"]', '\n  - *.ts # first\n  - *.tsx'),
     'paths and applyTo': clean.replace('globs: ["*.ts", "*.tsx"]', 'paths: *.ts\napplyTo: "*.tsx"'),
     'no space after the colon': clean.replace('priority: ', 'priority:'),
+    'a no-break space': clean.replace('priority: ', 'priority:\u00A0').replace('globs: ', 'globs:\u00A0'),
     'targets as one string': clean.replace('[claude, cursor]', 'claude, cursor'),
   };
   for (const [title, content] of Object.entries(asSaved)) {

@@ -142,7 +142,7 @@ describe('the installed extension', () => {
     it('toggles a folder as a whole', async () => {
       await toggle('frontend');
       await isChecked('accessibility', 'false');
-      assert.deepEqual(project.outputsWith('rules/frontend'), []);
+      assert.deepEqual(project.outputsWith('packages/web/'), []);
       await toggle('react');
       await isChecked('frontend', 'mixed');
       assert.equal(await bench.row('frontend').getByRole('checkbox').getAttribute('aria-checked'), 'mixed');

@@ -48,7 +48,10 @@ describe('Restricted Mode', () => {
       .first()
       .click();
     await bench.panel.getByText('Restricted Mode').waitFor({ state: 'detached' });
-    await keyboard.press('Escape');
+    await bench.page
+      .locator('.monaco-modal-editor-block')
+      .getByRole('button', { name: /^Close/ })
+      .click();
     await bench.row('overview').getByRole('checkbox').click();
     await eventually(() =>
       assert.deepEqual([project.outputsWith('shared grocery'), project.outputsWith('TYPED').length], [[], 2]),

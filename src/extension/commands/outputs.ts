@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { describeProblem } from '../../model/problem';
 import type { Subject } from '../../model/protocol';
 import { count, listOf } from '../../model/wording';
-import { openDiff } from '../diff-editor';
+import { closeDiffs, openDiff } from '../diff-editor';
 import {
   SHOW_PANEL,
   conclude,
@@ -62,6 +62,7 @@ export async function overwrite(services: Services, subject: Subject): Promise<v
   conclude(services, project, 'Overwritten', outcome);
   const blocked = outcome.left.find((file) => file.blocked);
   const paths = outcome.written.map(({ path }) => path);
+  await closeDiffs(project, paths);
   if (blocked) notify('warning', `${blocked.path}: ${blocked.reason ?? ''}`);
   else if (paths.length > 0) notifyWithUndo(project, `Overwrote ${listOf(paths, 2)}.`);
 }
