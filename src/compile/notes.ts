@@ -15,6 +15,9 @@ export function notesOn(item: Item, { receipts }: Layout): Problem[] {
     if (names.length > 0) say(listOf(names));
   };
 
+  if (wanted.length === 0 && receipts.length > 0) {
+    note('info', 'no-target', 'None of the agents in its "targets" is switched on, so no agent gets this.');
+  }
   const leaks = receipts.filter((receipt) => !receipt.wanted && receipt.slots.length > 0);
   if (leaks.length > 0) note('warning', 'leak', leakMessage(item, leaks));
   for (const receipt of wanted.filter(({ copies }) => copies.length > 1)) {

@@ -29,7 +29,11 @@ export function listOutputs(readers: Reader[], outputs: Output[], around: Surrou
 }
 
 function holdsText(path: string, around: Surroundings): boolean {
-  return around.handWritten.has(path) || around.links.has(path);
+  const text = around.handWritten
+    .get(path)
+    ?.replace(/<!--.*?-->/gs, '')
+    .trim();
+  return Boolean(text) || around.links.has(path);
 }
 
 /** Keeps an agent from falling back to a file of ours that was not planned for it. */

@@ -3,7 +3,7 @@ import { Failure, type Problem } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
 import { compare, excerpts } from '../workspace/compare';
 import { init } from '../workspace/init';
-import { addItem, deletablePath, removeItem, renameItem } from '../workspace/items';
+import { addItem, planRemoval, removeItem, renameItem } from '../workspace/items';
 import { inspect } from '../workspace/report';
 import { detectTargets, hasSource } from '../workspace/root';
 import { clean, sync } from '../workspace/sync';
@@ -22,7 +22,7 @@ const operations = {
   look,
   compare,
   excerpts,
-  deletablePath,
+  planRemoval,
   init,
   sync,
   clean,

@@ -20,7 +20,7 @@ export function planBlock(
   policy: Policy,
 ): FilePlan {
   const file = readShared(disk);
-  const envelope = file && openEnvelope(file.text);
+  const envelope = file && openEnvelope(file.text, lock.length > 0);
   const wanted = output?.sections ?? [];
   const { pieces: onDisk, damage } = readPieces(envelope?.inside ?? []);
   const fault = envelope && describeDamage(envelope, damage);
@@ -58,8 +58,8 @@ function judgeDamaged(
   policy: Policy,
   reason: string,
 ): Judged {
-  const settled = policy.overwrites(path, undefined);
   const items = new Set([undefined, ...wanted.map(({ key }) => itemOf(key))]);
+  const settled = [...items].some((item) => policy.overwrites(path, item));
   const parts = [...items].map((item): PartPlan => ({ item, state: 'conflict', settled }));
   if (!settled) return { parts, lock, reason };
 

@@ -18,7 +18,7 @@ export interface Envelope {
   before: string;
   /** The lines between the markers, without line ends. Undefined when there is no block. */
   inside?: string[];
-  /** From the line end of the closing marker on. */
+  /** All that follows the closing marker, from its own line on. */
   after: string;
   /** The line of the opening marker. */
   line: number;
@@ -26,29 +26,38 @@ export interface Envelope {
   repeated: boolean;
 }
 
-const MARKER = /^\s*(?:<!--|#) ruledeck:(begin|end|section|\/section)(?=\s|$)(?: v(\d+))?/;
+const MARKER = /^\s*(?:<!--|#) ruledeck:(begin|end|section|\/section)\b(?: v(\d+))?/;
+/** What someone typed behind a marker is theirs. */
+const behindMarker = (line = ''): string => line.replace(/^\s*(<!--.*?-->|# ruledeck:end|<!--.*|#.*)/, '');
 
-export function openEnvelope(text: string): Envelope {
+/** With `isExpected`, a block that seems quoted is taken after all: someone's fence was left open above it. */
+export function openEnvelope(text: string, isExpected = false): Envelope {
   const lines = linesWithEnds(text);
-  const [first, ...others] = text.includes('ruledeck:') ? findBlocks(lines) : [];
+  const unquoted = text.includes('ruledeck:') ? findBlocks(lines, true) : [];
+  const [first, ...others] = unquoted.length === 0 && isExpected ? findBlocks(lines, false) : unquoted;
   if (!first) return { before: text, after: '', line: 1, repeated: false };
 
   const blocks = [first, ...others];
   const bare = (line: string): string => line.replace(/[\r\n]+$/, '');
   const isOutside = (index: number): boolean =>
     !blocks.some(({ begin, end }) => index >= begin && index <= end);
-  const closing = lines[first.end] ?? '';
+  const strays = ({ begin, end }: typeof first): string[] =>
+    [lines[begin], end === first.end ? '' : lines[end]]
+      .map((line) => behindMarker(line).trim())
+      .filter(Boolean);
   return {
     before: lines.slice(0, first.begin).join(''),
-    inside: blocks.flatMap(({ begin, end }) => lines.slice(begin + 1, end).map(bare)),
-    after:
-      closing.slice(bare(closing).length) + lines.filter((_, i) => i > first.end && isOutside(i)).join(''),
+    inside: blocks.flatMap((block) => [
+      ...strays(block),
+      ...lines.slice(block.begin + 1, block.end).map(bare),
+    ]),
+    after: behindMarker(lines[first.end]) + lines.filter((_, i) => i > first.end && isOutside(i)).join(''),
     line: first.begin + 1,
     repeated: others.length > 0,
   };
 }
 
-function findBlocks(lines: string[]): { begin: number; end: number }[] {
+function findBlocks(lines: string[], skipsQuotations: boolean): { begin: number; end: number }[] {
   const blocks = [];
   let begin: number | undefined;
   for (let index = 0; index < lines.length; index++) {
@@ -61,7 +70,7 @@ function findBlocks(lines: string[]): { begin: number; end: number }[] {
       if (begin === undefined) throw unpaired('end', 'begin', index);
       blocks.push({ begin, end: index });
       begin = undefined;
-    } else if (begin === undefined) {
+    } else if (begin === undefined && skipsQuotations) {
       index = endOfQuotation(lines, index);
     }
   }
@@ -109,20 +118,18 @@ export function closeEnvelope(
 
   const { before, after } = envelope;
   if (envelope.inside) return before + block + after;
-  // The file ends as it did before, with a line end or without, which is how removal knows what to strip.
-  return /(^|[\r\n])$/.test(before) ? before + lineEnd + block + lineEnd : before + lineEnd + lineEnd + block;
+  // Text that ends with a line end gets a blank line below it and other text does not, so removal can tell.
+  return before + lineEnd + block + lineEnd;
 }
 
 function withoutBlock({ before, inside, after }: Envelope): string | undefined {
   if (!inside) return before;
-  const rest = after.replace(/^(\r\n|\r|\n)/, '');
+  const rest = after.replace(/^[ \t]*(\r\n|\r|\n)/, '');
   if (before === '') return rest || undefined;
-  const lines = linesWithEnds(before);
   const isBlank = (line = ''): boolean => /^[\r\n]/.test(line);
-  // Text that was added right below the block keeps the blank line, or it would join the text above.
-  if (!isBlank(lines.at(-1)) || (rest !== '' && !isBlank(rest))) return before + rest;
-  const above = lines.slice(0, -1).join('');
-  return after === '' ? above.replace(/(\r\n|\r|\n)$/, '') : above + rest;
+  // Text that was added below the block must not join the text above.
+  const isNeeded = rest !== '' && !(isBlank(rest) && isBlank(linesWithEnds(before).at(-1)));
+  return (isNeeded ? before : before.replace(/(\r\n|\r|\n)$/, '')) + rest;
 }
 
 export function textOutside({ before, after }: Envelope): string {

@@ -14,20 +14,30 @@ function patternFor(path: string): string {
 }
 
 /** The lock is not committed in this mode, so a line is known as ours by what it names. */
-function isOurs(line: string): boolean {
+function namesOutput(line: string, isSomeonesFile: (path: string) => boolean): boolean {
   const path = line.slice(1).replaceAll('\\', '').replace(/\/$/, `/${SKILL_FILE}`);
-  return line.startsWith('/') && (path === LOCK_FILE || Boolean(channelAt(path) ?? listAt(path)));
+  return (
+    line.startsWith('/') &&
+    (path === LOCK_FILE || (Boolean(channelAt(path) ?? listAt(path)) && !isSomeonesFile(path)))
+  );
 }
 
 /** `paths` is empty when outputs are committed. Lines that someone added to the block stay in it. */
-export function planGitignore(paths: string[], disk: Stored, policy: Policy): FilePlan {
+export function planGitignore(
+  paths: string[],
+  disk: Stored,
+  policy: Policy,
+  isSomeonesFile: (path: string) => boolean,
+): FilePlan {
+  const patterns = new Set(paths.map(patternFor));
+  const isOurs = (line: string): boolean => patterns.has(line) || namesOutput(line, isSomeonesFile);
   const file = readShared(disk);
   const envelope = file && openEnvelope(file.text);
   if (paths.length === 0 && !envelope?.inside) return emptyPlan(GITIGNORE);
 
   const present = (envelope?.inside ?? []).filter((line) => line.trim() !== '');
   const held = policy.holdsSupport && paths.length > 0 ? present.filter(isOurs) : [];
-  const ours = [...new Set([...paths.map(patternFor), ...held])].sort(compareText);
+  const ours = [...new Set([...patterns, ...held])].sort(compareText);
   const lines = [...ours, ...present.filter((line) => !isOurs(line))];
   const isSame = !envelope?.repeated && lines.length > 0 && lines.join('\n') === present.join('\n');
   const state = isSame ? 'synced' : ours.length === 0 ? 'orphan' : envelope?.inside ? 'stale' : 'missing';

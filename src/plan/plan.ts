@@ -70,7 +70,7 @@ function planPath(path: string, output: Output | undefined, input: PlanInput, po
     return blockedPlan(path, itemsIn(output), [], `${reason} Make it a real folder.`);
   }
   // The link stands for this one output, so an overwrite may put the real thing in its place.
-  const settled = policy.overwrites(path, output.format === 'file' ? output.item : undefined);
+  const settled = itemsIn(output).some((item) => policy.overwrites(path, item));
   const items = output.format === 'block' ? [undefined, ...itemsIn(output)] : itemsIn(output);
   const parts = [...new Set(items)].map((item) => ({ item, state: 'conflict' as const, settled }));
   const fresh = settled ? planOn(NOTHING) : emptyPlan(path);

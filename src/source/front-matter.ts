@@ -101,7 +101,8 @@ function quoteText(key: string, value: string): string {
   const startsStructure = /^["'[{|>&#]/.test(value);
   const isMisread = startsStructure
     ? isTextThatLooksLikeStructure(key, value)
-    : /^[*@`%!,]|^[-?] |:(\s|$)/.test(value.replace(/\s#.*$/, ''));
+    : /^[*@`%!,]|^[-?] |:(\s|$)/.test(value.replace(/\s#.*$/, '')) ||
+      (/^description$/i.test(key) && /\s#\w/.test(value));
   return isMisread ? JSON.stringify(value) : value;
 }
 

@@ -5,6 +5,7 @@ import { InputError, type Problem, type Severity } from '../model/problem';
 import { frontMatterSchema, type FrontMatter } from '../model/schemas';
 import { didYouMean } from '../model/wording';
 import { TRIGGERS } from '../targets/dialects/trigger';
+import { CHANNELS } from '../targets/locations';
 import { TARGET_IDS, unknownTargetMessage } from '../targets/records';
 import { GLOB_KEYS, parseMarkdown, type MarkdownDocument } from './front-matter';
 import { expandBraces, splitGlobs } from './globs';
@@ -187,7 +188,8 @@ function readGlobs(entries: string[], line: number): string[] {
 function readDir(written: string | undefined, line: number): string | undefined {
   const dir = written?.replaceAll('\\', '/').replace(/^(\.(\/|$))+|(?<=.)\/+$/g, '');
   if (!dir) return undefined;
-  if (isSafePath(dir) && !dir.toLowerCase().split('/').includes(SOURCE_FOLDER)) return dir;
+  const isAgentsFolder = CHANNELS.some(({ path }) => `${dir}/`.startsWith(`${path}/`));
+  if (isSafePath(dir) && !isAgentsFolder && !dir.toLowerCase().split('/').includes(SOURCE_FOLDER)) return dir;
   const message = '"dir" must be a folder of your code inside the workspace, such as packages/api.';
   throw new InputError('bad-dir', message, line);
 }

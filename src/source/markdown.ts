@@ -18,7 +18,8 @@ export function proseLines(text: string): string[] {
 
 const CODE_SPAN_OR_MENTION = /(`+)[^`].*?\1|(?<!\S)@([^\s`]*[\p{L}\p{N}])/gu;
 // `@types/node` and `@alice` are prose. Only what looks like a file counts as an import.
-const FILE_LIKE = /^\.\.?\/|^[^/~].*\/.*\.\w+$|^[^/~].*\.(mdx?|mdc|txt|json|ya?ml|toml)$/i;
+const FILE_LIKE =
+  /^\.\.?\/|^[^/~@][^@]*(\/[^@]*\.[a-z]\w*|\.(mdx?|mdc|txt|json|ya?ml|toml|[jt]sx?|py|go|rs|rb|sh|sql))$/i;
 
 /** Rewrites the path of every `@file` import that an agent would expand. */
 export function mapImports(text: string, rewrite: (path: string) => string): string {

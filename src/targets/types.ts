@@ -97,6 +97,8 @@ export interface Target {
   reads: Read[];
   list?: FileList;
   fallback?: FallbackRead;
+  /** Instruction files of one person, which differ between machines and so never steer the layout. */
+  personalFiles?: string[];
   /** It sends a file once, also when links give it several names. */
   mergesLinks?: true;
   /** What it does with one skill found in two folders. */

@@ -16,7 +16,9 @@ export function planIgnoreBlock(found: Survey, plans: FilePlan[], policy: Policy
   const parts = isWanted ? [undefined] : [];
   const disk = found.read(GITIGNORE);
   if (disk.type === 'none' || disk.type === 'file') {
-    return orBlocked(GITIGNORE, parts, [], () => planGitignore(paths, disk, policy));
+    const planned = new Set(plans.filter((plan) => plan.parts.length > 0).map(({ path }) => path));
+    const isSomeonesFile = (path: string): boolean => !planned.has(path) && found.read(path).type !== 'none';
+    return orBlocked(GITIGNORE, parts, [], () => planGitignore(paths, disk, policy, isSomeonesFile));
   }
   const reason =
     disk.type === 'obstacle' ? disk.reason : 'It is a link, which git does not follow. Make it a file.';
@@ -54,8 +56,8 @@ function isShared({ read, lock }: Survey, path: string): boolean {
 export function unignorableOutputs(found: Survey): Problem[] {
   if (found.source.config.outputs !== 'ignored') return [];
   const message =
-    'This file also holds your own text, so git still sees it and our block in it. Move that text into a rule.';
+    'This file also holds text of your own, so git still sees it, and personal toggles may change it. Check it before you commit.';
   return found.compiled.outputs
-    .filter(({ format, path }) => format === 'block' && isShared(found, path))
+    .filter(({ format, path }) => format !== 'file' && isShared(found, path))
     .map(({ path }) => ({ severity: 'warning', code: 'not-ignored', file: path, line: 1, message }));
 }

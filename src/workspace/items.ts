@@ -63,17 +63,28 @@ export function renameItem(
   });
 }
 
-/** The file or folder that deleting the item means, once it is clear that it may be deleted. */
-export function deletablePath(root: string, id: string, context: WriteContext = {}): string {
-  const item = findOne(readSource(root), id);
-  requireSaved(removalsOf(root, item), context);
-  return homeOf(item);
+/** What deleting an item comes to. It is read first, so that the editor can move `home` to the trash in between. */
+export interface Removal {
+  id: string;
+  home: string;
+  changes: Change[];
 }
 
-/** For where there is no trash: the item goes into the history, and `undo` brings it back. */
-export function removeItem(root: string, id: string, context: WriteContext = {}): Promise<Outcome> {
+export function planRemoval(root: string, id: string, context: WriteContext = {}): Removal {
+  const item = findOne(readSource(root), id);
+  const changes = removalsOf(root, item);
+  requireSaved(changes, context);
+  return { id: item.id, home: homeOf(item), changes };
+}
+
+/** Whether or not the trash took it, the item goes into the history, and `undo` brings it back. */
+export function removeItem(
+  root: string,
+  { id, changes }: Removal,
+  context: WriteContext = {},
+): Promise<Outcome> {
   return operate(root, { label: `delete ${id}`, isPrecious: true }, context, (operation) => {
-    applyOrRefuse(operation, removalsOf(root, findOne(readSource(root), id)));
+    applyOrRefuse(operation, changes);
     return syncWithin(operation);
   });
 }

@@ -8,6 +8,7 @@ import type { FilePlan } from '../plan/judge';
 import { scopeOf } from '../source/globs';
 import { targetsAt } from '../targets/locations';
 import { unignorableOutputs } from './ignored-outputs';
+import { setUpWarnings } from './set-up-warnings';
 import { sizeWarnings } from './size-warnings';
 import { planFor, survey, type Survey } from './survey';
 import { findUnmanaged } from './unmanaged';
@@ -40,7 +41,12 @@ function reportOn(found: Survey): Report {
 }
 
 export function problemsOf(found: Survey, plans: FilePlan[]): Problem[] {
-  return [...found.problems, ...sizeWarnings(found, plans), ...unignorableOutputs(found)];
+  return [
+    ...found.problems,
+    ...sizeWarnings(found, plans),
+    ...unignorableOutputs(found),
+    ...setUpWarnings(found),
+  ];
 }
 
 export function fileReporter(found: Survey): (plan: FilePlan) => FileReport {

@@ -40,7 +40,7 @@ export function readSurroundings(
 }
 
 /** Where a link ends up, also when nothing is there yet. Empty for a place outside the workspace. */
-function linkEnd(root: string, path: string, hopsLeft = 8): string | undefined {
+export function linkEnd(root: string, path: string, hopsLeft = 8): string | undefined {
   if (!statOf(root, path)?.isSymbolicLink()) return undefined;
   const realRoot = fs.realpathSync(root);
   const link = absolute(realRoot, path);

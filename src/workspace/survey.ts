@@ -1,13 +1,14 @@
 import { compile, type Compiled } from '../compile/compile';
 import { enabledTargets, type Surroundings } from '../compile/readers';
 import { isEnabled, select } from '../compile/select';
-import type { BrokenItem } from '../model/item';
+import type { BrokenItem, Item } from '../model/item';
 import type { DiskEntry } from '../model/output';
 import { LOCAL_FILE, foldersAbove } from '../model/paths';
 import type { Problem } from '../model/problem';
 import { listOf } from '../model/wording';
 import { HANDS_OFF, type FilePlan, type Policy } from '../plan/judge';
 import { plan } from '../plan/plan';
+import { channelAt } from '../targets/locations';
 import type { Target } from '../targets/types';
 import { diskReader, type DiskReader } from './disk';
 import { planIgnoreBlock } from './ignored-outputs';
@@ -89,7 +90,12 @@ function personalToggleWarning({ items, local, config }: Source): Problem[] {
 
 export function planFor(found: Survey, overwrites: Policy['overwrites'] = HANDS_OFF.overwrites): FilePlan[] {
   const { compiled, lock, read, source } = found;
-  const paths = [...compiled.outputs.map(({ path }) => path), ...lock.byPath.keys(), ...JOINED_PATHS];
+  const paths = [
+    ...compiled.outputs.map(({ path }) => path),
+    ...lock.byPath.keys(),
+    ...JOINED_PATHS,
+    ...nestedPathsOf(source.items),
+  ];
   const disk = new Map(paths.map((path) => [path, read(path)]));
   const policy = { ...holding(found), overwrites };
   const plans = plan(
@@ -97,6 +103,14 @@ export function planFor(found: Survey, overwrites: Policy['overwrites'] = HANDS_
     policy,
   );
   return [planIgnoreBlock(found, plans, policy), ...plans];
+}
+
+/** Where a block of ours may be that the lock has forgotten. */
+function nestedPathsOf(items: Item[]): string[] {
+  const folders = new Set(items.flatMap(({ dir }) => dir ?? []));
+  return [...folders]
+    .flatMap((folder) => JOINED_PATHS.map((name) => `${folder}/${name}`))
+    .filter((path) => channelAt(path)?.type === 'joined');
 }
 
 function holding({ broken, view, source, lock }: Survey): Omit<Policy, 'overwrites'> {

@@ -205,7 +205,7 @@ describe('placement', () => {
 
   it('keeps imports pointing at the same file, and leaves other uses of @ alone', () => {
     const body =
-      'Read @docs/a.md and @./b.md. Use @types/node, ask @sam, not `@docs/c.md`.\n\n```\n@docs/d.md\n```';
+      'Read @docs/a.md and @./b.md. Use @types/node@20.11, ask @sam, not `@docs/c.md`.\n\n```\n@docs/d.md\n```';
     const project = Folder.project(['claude', 'codex'], { 'rules/a.md': body }).synced();
     assert.ok(project.read('AGENTS.md').includes(body));
     assert.ok(

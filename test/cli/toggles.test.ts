@@ -112,7 +112,7 @@ describe('outputs: ignored', () => {
     assert.deepEqual(tracked(project), ['.gemini/settings.json', '.gitignore', 'AGENTS.md']);
     assert.deepEqual(
       project.problems('not-ignored').map(({ file }) => file),
-      ['AGENTS.md'],
+      ['AGENTS.md', '.gemini/settings.json'],
     );
   });
 

@@ -4,7 +4,7 @@ import os from 'node:os';
 import { LIMITS } from '../../src/model/limits';
 import { NOTHING } from '../../src/model/output';
 import { excerpts } from '../../src/workspace/compare';
-import { removeItem, renameItem } from '../../src/workspace/items';
+import { planRemoval, removeItem, renameItem } from '../../src/workspace/items';
 import { sync } from '../../src/workspace/sync';
 import { toggle, toggleTargets } from '../../src/workspace/toggle';
 import { undo } from '../../src/workspace/undo';
@@ -51,7 +51,7 @@ describe('workspace operations', () => {
 
   it('a deleted item comes back with undo', async () => {
     const before = project.tree();
-    await removeItem(project.root, 'skills/s');
+    await removeItem(project.root, planRemoval(project.root, 'skills/s'));
     assert.deepEqual(
       Object.keys(project.tree()).filter((name) => name.includes('skills/s')),
       [],
@@ -84,6 +84,12 @@ describe('workspace operations', () => {
       [project.outputsWith('MINE_A'), project.outputsWith('MINE_B')],
       [['.claude/CLAUDE.md'], ['AGENTS.md']],
     );
+  });
+
+  it("an overwrite from one item's row settles a damaged block", async () => {
+    project.edit('AGENTS.md', '<!-- ruledeck:/section -->', '');
+    await sync(project.root, { force: [{ path: 'AGENTS.md', item: 'rules/a' }] });
+    project.expect(0, 'check');
   });
 
   it('an unsaved file is passed over, and is still ours afterwards', async () => {

@@ -53,6 +53,7 @@ describe('reading a rule', () => {
     '@types first',
     '1.10',
     'Ends with:',
+    'Fix issue #123 first',
   ]) {
     it(`keeps the description ${text}`, () => assert.equal(header(`description: ${text}`).description, text));
   }
@@ -77,7 +78,7 @@ describe('reading a rule', () => {
     ['auto without a description', '---\nactivation: auto\n---\n', 2, /Add "description"/],
     ['only unknown targets', '---\ntargets: [curser]\n---\n', 2, /Did you mean "cursor"/],
     ['a target key that holds no keys', '---\ncursor: true\n---\n', 2, /use "targets"/],
-    ...['../x', '/etc', 'C:/x', 'a/.git', '.ruledeck'].map(
+    ...['../x', '/etc', 'C:/x', 'a/.git', '.ruledeck', '.cursor/rules'].map(
       (dir) => [`dir: ${dir}`, `---\ndir: ${dir}\n---\n`, 2, /inside the workspace/] as never,
     ),
     ['too many braces', `---\nglobs: ${'{a,b}'.repeat(30)}\n---\n`, 2, /more than 1000/],

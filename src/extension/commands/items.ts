@@ -77,16 +77,15 @@ export async function remove(services: Services, subject: Subject): Promise<void
 
   const { engine } = services;
   const { isInTrash, outcome } = await project.write(async (context) => {
-    const uri = project.uriOf(await engine.call('deletablePath', project.root, item.id, context));
+    const removal = await engine.call('planRemoval', project.root, item.id, context);
     // Remote workspaces have no trash.
-    const trashed = await vscode.workspace.fs.delete(uri, { recursive: true, useTrash: true }).then(
-      () => true,
-      () => false,
-    );
-    const rest = trashed
-      ? engine.call('sync', project.root, {}, context)
-      : engine.call('removeItem', project.root, item.id, context);
-    return { isInTrash: trashed, outcome: await rest };
+    const trashed = await vscode.workspace.fs
+      .delete(project.uriOf(removal.home), { recursive: true, useTrash: true })
+      .then(
+        () => true,
+        () => false,
+      );
+    return { isInTrash: trashed, outcome: await engine.call('removeItem', project.root, removal, context) };
   });
   conclude(services, project, `Deleted ${item.id}`, outcome);
   await closeTabsOf(project, item);

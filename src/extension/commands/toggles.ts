@@ -25,6 +25,16 @@ export async function toggle(services: Services, subject: Subject, enabled: bool
     services.engine.call('toggle', project.root, { ids: [id], enabled, scope }, context),
   );
   conclude(services, project, `${enabled ? 'Enabled' : 'Disabled'} ${id} ${audience}`, outcome);
+  const stuck = outcome.left.filter(
+    ({ items }) => !enabled && items.some((item) => outcome.ids.includes(item)),
+  );
+  if (stuck.length > 0) {
+    const paths = listOf(
+      stuck.map(({ path }) => path),
+      2,
+    );
+    notify('warning', `${id} is off, but an edited copy stays in ${paths}, and agents still read it.`);
+  }
   if (outcome.overridden.length > 0) {
     notify(
       'info',
