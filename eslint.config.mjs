@@ -3,7 +3,14 @@ import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
 /** Imports point down this list only. Folders in one row may use each other, except for the front ends. */
-const LAYERS = [['extension', 'cli'], ['workspace'], ['plan'], ['compile'], ['source', 'targets'], ['model']];
+const LAYERS = [
+  ['extension', 'cli'],
+  ['workspace'],
+  ['importer', 'plan'],
+  ['compile'],
+  ['source', 'targets'],
+  ['model'],
+];
 
 const forbid = (regex, message) => ({ regex, message });
 const NO_VSCODE = forbid('^vscode$', 'Only src/extension talks to the editor.');

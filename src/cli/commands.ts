@@ -2,12 +2,11 @@ import fs from 'node:fs';
 import nodePath from 'node:path';
 import { KINDS, KIND_FOLDERS } from '../model/item';
 import { CONFIG_FILE } from '../model/paths';
-import { Failure, type Problem } from '../model/problem';
-import type { Comparison, Outcome } from '../model/report';
+import { Failure } from '../model/problem';
+import type { Comparison } from '../model/report';
 import { count, listOf } from '../model/wording';
 import { hunksBetween } from '../plan/hunks';
 import { compareAll } from '../workspace/compare';
-import { relative } from '../workspace/disk';
 import { init } from '../workspace/init';
 import { addItem } from '../workspace/items';
 import { check, inspect } from '../workspace/report';
@@ -16,8 +15,10 @@ import { clean, sync, type SyncOptions } from '../workspace/sync';
 import { knownTargets, toggle } from '../workspace/toggle';
 import { undo } from '../workspace/undo';
 import { watchSource } from '../workspace/watch';
+import { readingsOf } from './both-ways';
 import { reportFailure } from './failure';
 import { adviceLines, fileLines, problemLines, statusJson, statusLines, writtenLines } from './format';
+import { printOutcome, withoutInfo } from './outcome';
 import { paint, plain, print, printError, progressLine } from './terminal';
 
 // Each command takes the folder that it starts in, and returns its exit code.
@@ -114,25 +115,6 @@ export async function runToggle(
   return printOutcome(outcome, 'sync');
 }
 
-const hasError = (problems: Problem[]): boolean => problems.some(({ severity }) => severity === 'error');
-const withoutInfo = (problems: Problem[]): Problem[] =>
-  problems.filter(({ severity }) => severity !== 'info');
-
-function printOutcome(
-  { written, left, problems }: Outcome,
-  command: 'sync' | 'clean',
-  dryRun = false,
-): number {
-  print([...writtenLines(written, dryRun), ...fileLines(left)]);
-  printError(problemLines(written.length > 0 ? problems : withoutInfo(problems)));
-  const failed = left.length > 0 || hasError(problems);
-  const changed = `${count(written.length, 'file')} ${dryRun ? 'would change' : 'changed'}`;
-  if (left.length > 0) print([`${changed}, ${left.length} left alone.`, ...adviceLines(left, command)]);
-  else if (written.length > 0 || failed) print([`${changed}.`]);
-  else print([command === 'sync' ? 'Everything is in sync.' : 'There is nothing to remove.']);
-  return failed ? 1 : 0;
-}
-
 export function runStatus(folder: string, options: { json?: boolean }): number {
   const report = inspect(findRoot(folder));
   print(options.json ? [statusJson(report)] : statusLines(report));
@@ -162,12 +144,7 @@ export function runCheck(folder: string): number {
 
 export function runDiff(folder: string, given: string | undefined): number {
   const root = findRoot(folder);
-  // People type a path from where they stand, and paste one from our output, which starts at the root.
-  const readings =
-    given === undefined
-      ? ['']
-      : [folder, root].flatMap((base) => relative(root, nodePath.resolve(base, given)) ?? []);
-  for (const path of new Set(readings)) {
+  for (const path of given === undefined ? [''] : readingsOf(given, folder, root)) {
     const { comparisons, isKnown } = compareAll(root, path);
     if (!isKnown) continue;
     print(comparisons.flatMap(diffLines));
@@ -213,3 +190,5 @@ export async function runUndo(folder: string, options: { force?: boolean }): Pro
   print([...writtenLines(undone.written), plain(`Undid "${undone.label}".`), ...kept]);
   return 0;
 }
+
+export * from './both-ways';

@@ -60,8 +60,8 @@ export function adviceLines(files: FileReport[], command = 'sync'): string[] {
     advice.push('Run "ruledeck sync" to bring the files up to date.');
   if (choices.length > 0) {
     advice.push(
-      `See what differs with "ruledeck diff". Copy what you want to keep into .ruledeck/, then run`,
-      `"ruledeck ${command} --force". "ruledeck undo" brings back whatever that replaces.`,
+      `"ruledeck diff" shows what differs. "ruledeck adopt" keeps the edits, and "ruledeck ${command} --force"`,
+      'replaces them. "ruledeck undo" takes back either.',
     );
   }
   return advice;

@@ -5,7 +5,8 @@ import { reportFailure } from './failure';
 
 const EXAMPLES = `
 Examples:
-  ruledeck init                         set up, for the agents that this project uses
+  ruledeck import                       take over the rules that this project has
+  ruledeck init                         or start empty
   ruledeck add rule frontend/react      then write .ruledeck/rules/frontend/react.md
   ruledeck sync                         give it to every agent, once
   ruledeck disable rules/frontend --local
@@ -38,6 +39,17 @@ program
   .description('create .ruledeck/ here, without overwriting anything')
   .option('--targets <a,b>', 'the agents to write for (default: those whose files are found)')
   .action((options: object) => run((commands, folder) => commands.runInit(folder, options)));
+
+program
+  .command('import')
+  .description('take the rules and skills that the project has into .ruledeck/; needs no init')
+  .argument('[path]', 'only this file or folder')
+  .option('--from <tool>', 'only the files of this agent, or of rulesync, ruler, ai-rulez or agentsync')
+  .option('--split', 'cut large rules at their headings, so that the parts toggle separately')
+  .option('--dry-run', 'show what would be taken, and write nothing')
+  .action((path: string | undefined, options: object) =>
+    run((commands, folder) => commands.runImport(folder, path, options)),
+  );
 
 program
   .command('add')
@@ -85,6 +97,31 @@ for (const [name, enabled] of [
       run((commands, folder) => commands.runToggle(folder, ids, enabled, options)),
     );
 }
+
+program
+  .command('adopt')
+  .description('take edits of generated files into the source, and out to all agents')
+  .argument('[path]', 'only the edits in this file or folder')
+  .action((path?: string) => run((commands, folder) => commands.runAdopt(folder, path)));
+
+program
+  .command('merge')
+  .description('make an item and its drifted copies one, for all agents')
+  .argument('<id>', 'the item that stays')
+  .option('--keep', 'keep only its own text, instead of the lines of all copies')
+  .action((id: string, options: object) => run((commands, folder) => commands.runMerge(folder, id, options)));
+
+program
+  .command('split')
+  .description('cut a rule at its headings, into rules that toggle separately')
+  .argument('<id>', 'such as rules/agents')
+  .action((id: string) => run((commands, folder) => commands.runSplit(folder, id)));
+
+program
+  .command('restore')
+  .description('list the files that were overwritten, or put one back')
+  .argument('[path]', 'the file to put back')
+  .action((path?: string) => run((commands, folder) => commands.runRestore(folder, path)));
 
 program
   .command('undo')

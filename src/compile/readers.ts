@@ -29,8 +29,8 @@ export interface Reader {
   sights: Sight[];
 }
 
-export function isWritable(channel: Channel): boolean {
-  return channel.type !== 'joined' || !channel.readOnly;
+function isWritable(channel: Channel): boolean {
+  return !channel.readOnly;
 }
 
 /** The enabled targets, each followed by its enabled variants. */

@@ -1,24 +1,19 @@
-import { posix } from 'node:path';
 import type { Keys, Rule } from '../model/item';
 import type { FileOutput, Form, Section } from '../model/output';
-import { joinPath, parentOf } from '../model/paths';
+import { joinPath } from '../model/paths';
 import { oneLine } from '../model/wording';
 import { scopeOf } from '../source/globs';
-import { codeSpan, mapImports } from '../source/markdown';
+import { codeSpan } from '../source/markdown';
 import { rulePath } from '../targets/locations';
-import { TARGETS } from '../targets/records';
 import type { Channel, RuleChannel } from '../targets/types';
 import { activationFromRoot, type Slot } from './place';
+import { movedTo } from './relocate';
 
 export const INDEX_HEADING: Section = {
   key: 'index',
   text: 'Rules to read when they apply, unless already loaded. Paths start at the project root.',
   oneLine: true,
 };
-
-const EXPANDS_IMPORTS = new Set(
-  TARGETS.flatMap(({ reads }) => reads.filter(({ imports }) => imports).map(({ channel }) => channel)),
-);
 
 export function joinedPath(rule: Rule, { channel, nested }: Slot): string {
   return nested ? joinPath(rule.dir ?? '', channel.path) : channel.path;
@@ -45,15 +40,8 @@ export function renderRuleFile(rule: Rule, channel: RuleChannel, form: Form, key
 
 function ruleText(rule: Rule, form: Form, channel: Channel, path: string): string {
   if (form === 'index') return `- ${occasion(rule)}, read ${codeSpan(rule.file)}.`;
-  const body = EXPANDS_IMPORTS.has(channel) ? withImportsFrom(parentOf(path), rule.body) : rule.body;
+  const body = movedTo(channel, path, rule.body);
   return form === 'inline' ? `${occasion(rule)}, follow this:\n\n${body}` : body;
-}
-
-/** Source paths start at the root, but an agent resolves an import from the file that holds it. */
-function withImportsFrom(folder: string, body: string): string {
-  if (folder === '') return body;
-  const toRoot = folder.replace(/[^/]+/g, '..');
-  return mapImports(body, (path) => posix.join(toRoot, path));
 }
 
 function occasion(rule: Rule): string {
@@ -68,4 +56,21 @@ function occasion(rule: Rule): string {
     case 'manual':
       return `Only when the user asks for the rule ${codeSpan(rule.name)}${where}`;
   }
+}
+
+const LEAD_IN = /^(Before changing files|When the task|Only when the user asks) .*, follow this:\n*/;
+const INDEX_LINE =
+  /^- (?:Before changing files that match (.*)|When the task(?: in `.*?`)? fits "(.*)"), read `[^`]*`\.$/;
+
+/** The inverse of the line that an inline rule starts with. */
+export function splitLeadIn(text: string): { leadIn: string; body: string } {
+  const leadIn = LEAD_IN.exec(text)?.[0] ?? '';
+  return { leadIn: leadIn.trim(), body: text.slice(leadIn.length) };
+}
+
+/** What an index line says of its rule. Undefined for a line that is no longer in our words. */
+export function readIndexLine(text: string): { globs?: string[]; description?: string } | undefined {
+  const [line, globs, description] = INDEX_LINE.exec(text) ?? [];
+  if (!line || (globs !== undefined && !/^`[^`]+`(, `[^`]+`)*$/.test(globs))) return undefined;
+  return { globs: globs?.slice(1, -1).split('`, `'), description };
 }

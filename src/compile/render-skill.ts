@@ -1,8 +1,9 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Document } from 'yaml';
 import type { Keys, Skill } from '../model/item';
 import type { FileOutput } from '../model/output';
 import { SKILL_FILE, parentOf } from '../model/paths';
-import { InputError } from '../model/problem';
+import { InputError, unlessBadInput } from '../model/problem';
 import { scopeOf } from '../source/globs';
 import { decode, withLf } from '../source/text';
 import { isKeys, parseMapping } from '../source/yaml';
@@ -19,7 +20,7 @@ export function renderSkill(
   const isManual = skill.activation === 'manual';
   const spellings = isManual ? readers.flatMap(({ manualSkill }) => manualSkill ?? []) : [];
   const scope = scopeOf({ ...skill, activation: skill.globs.length > 0 ? 'glob' : 'always' });
-  const header = yamlHeader({
+  const header: Keys = {
     name: skill.name,
     description: skill.description,
     paths: scope.length > 0 ? scope : undefined,
@@ -27,10 +28,17 @@ export function renderSkill(
     ...skill.keys,
     ...mergeKeys(spellings.map((spelling) => spelling.keys ?? {})),
     ...keys,
-  });
+  };
 
   const files = new Map<string, Pick<FileOutput, 'bytes' | 'original'>>([
-    [SKILL_FILE, { bytes: Buffer.from(`${header}${skill.body}\n`) }],
+    [
+      SKILL_FILE,
+      {
+        bytes: Buffer.from(
+          alreadySays(skill.text, header) ? skill.text : `${yamlHeader(header)}${skill.body}\n`,
+        ),
+      },
+    ],
     ...skill.sideFiles.map(
       ({ path, bytes, mode, modified }) => [path, { bytes, original: { mode, modified } }] as const,
     ),
@@ -45,6 +53,23 @@ export function renderSkill(
     item: skill.id,
     ...content,
   }));
+}
+
+/** Such a file goes out as its author wrote it, comments and all, so importing a skill need not change it. */
+function alreadySays(text: string, header: Keys): boolean {
+  const yaml = /^---\n(.*?\n)---\n/s.exec(text)?.[1];
+  // Some agents read the two keys that matter with a parser that knows one-line values only.
+  if (yaml === undefined || !/^description: *[^\s|>].*\n(?!\s)/m.test(yaml)) return false;
+  const fields = unlessBadInput(() => parseMapping(yaml).fields);
+  const wanted = Object.entries(header).filter(([, value]) => value !== undefined);
+  const isStrict = !/^[^:\n]*:\u00A0/m.test(yaml);
+  return (
+    isStrict &&
+    isDeepStrictEqual(
+      Object.fromEntries(fields?.map(({ key, value }) => [key, value]) ?? []),
+      Object.fromEntries(wanted),
+    )
+  );
 }
 
 /** Later wins. */

@@ -39,6 +39,8 @@ interface ItemBase extends ItemRef {
   tags: string[];
   /** The team's toggle. */
   enabled: boolean;
+  /** Items of one kind that share this label are copies of one text that have drifted apart. */
+  drifted?: string;
   targetKeys: Record<string, Keys>;
   /** LF line ends, no blank lines at either end. */
   body: string;
@@ -55,6 +57,8 @@ export interface Skill extends ItemBase {
   /** Keys that are not ours, which pass through. */
   keys: Keys;
   sideFiles: SideFile[];
+  /** Its SKILL.md as written, with LF line ends. */
+  text: string;
 }
 
 export interface SideFile {

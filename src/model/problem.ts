@@ -51,3 +51,13 @@ export function orFail<T>(reason: Failure['reason'], file: string, parse: () => 
     throw new Failure(reason, describeProblem(problem), problem);
   }
 }
+
+/** For where bad input has a fallback, or is reported by someone else. */
+export function unlessBadInput<T>(parse: () => T): T | undefined {
+  try {
+    return parse();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}

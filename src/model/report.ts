@@ -1,8 +1,9 @@
 import type { Config } from './config';
-import type { Activation, ItemRef } from './item';
+import { KINDS, type Activation, type ItemRef } from './item';
 import type { Form } from './output';
 import type { Problem } from './problem';
-import { isDrift, type ItemState, type State } from './state';
+import { isDrift, type Hint, type ItemState, type State } from './state';
+import { count, listOf } from './wording';
 
 /** A workspace as both front ends show it. Plain data, so it crosses threads and reaches the panel. */
 export interface Report {
@@ -24,6 +25,8 @@ export interface ItemReport extends ItemRef {
   tags: string[];
   /** A skill's other files, relative to its folder. */
   sideFiles: string[];
+  /** The ids of its drifted copies. */
+  copies: string[];
   tokens: number;
   /** On this machine, after personal toggles. */
   enabled: boolean;
@@ -38,6 +41,7 @@ export interface ItemOutput {
   state: State;
   targets: string[];
   form?: Form;
+  hint?: Hint;
 }
 
 export interface FileReport {
@@ -49,6 +53,8 @@ export interface FileReport {
   reason?: string;
   /** Drift in text of the file that belongs to no item. */
   ownState?: State;
+  /** An original that import took, and that the next sync replaces or removes. */
+  imported?: boolean;
   /** True when even an overwrite cannot settle it. */
   blocked?: boolean;
 }
@@ -56,6 +62,7 @@ export interface FileReport {
 /** A file, or only one item's share of it. */
 export interface Spot {
   path: string;
+  /** Empty for the text of the block that belongs to no item. */
   item?: string;
 }
 
@@ -104,4 +111,57 @@ export function strayDrift({ items, files }: Report): FileReport[] {
 
 export function driftCount(report: Report): number {
   return report.items.filter(({ state }) => isDrift(state)).length + strayDrift(report).length;
+}
+
+export interface ImportChoices {
+  /** Only the files of this agent or tool. */
+  from?: string;
+  /** Only this file or folder. */
+  path?: string;
+  /** Ids from the preview to leave out. Their files stay as they are. */
+  skip?: string[];
+  /** Cut large rules at their headings. */
+  split?: boolean;
+}
+
+export interface ImportedItem extends Pick<ItemRef, 'id' | 'kind'> {
+  description: string;
+  from: string[];
+  targets?: string[];
+  /** The ids of its drifted copies. */
+  copies: string[];
+  /** The source has this text already. */
+  isKnown: boolean;
+  canSplit: boolean;
+}
+
+export interface ImportPreview {
+  items: ImportedItem[];
+  targets: string[];
+  /** The names of the other tools whose sources were read. */
+  peers: string[];
+  /** What the next sync does to the originals. */
+  originals: Written[];
+  problems: Problem[];
+}
+
+export function describeFind({ items, targets }: Pick<ImportPreview, 'items' | 'targets'>): string {
+  const amounts = KINDS.map((kind) => ({ kind, amount: items.filter((item) => item.kind === kind).length }));
+  const found = amounts.filter(({ amount }) => amount > 0).map(({ kind, amount }) => count(amount, kind));
+  return `${listOf(found)} from ${count(targets.length, 'agent')}`;
+}
+
+export interface Adopted extends Outcome {
+  /** Which output's edit went into which item. */
+  adopted: { item: string; path: string }[];
+  /** Edits that overlap. Each `file` is a draft of the source with conflict markers, and nothing else has changed. */
+  drafts: { item: string; file: string; spots: Spot[] }[];
+}
+
+/** A file as it was before an operation replaced it. */
+export interface Replaced {
+  operation: string;
+  label: string;
+  time: number;
+  path: string;
 }

@@ -53,6 +53,7 @@ export const frontMatterSchema = v.object({
   fallback: v.optional(choice(FALLBACKS)),
   tags: v.optional(wordList('must be a list of words'), []),
   enabled: v.optional(flag, true),
+  drifted: v.optional(text),
   // How agents spell an activation, so that their files work when dropped into the source.
   alwaysapply: v.optional(flag),
   trigger: v.optional(text),

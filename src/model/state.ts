@@ -29,3 +29,15 @@ export const STATE_MEANINGS: Record<ItemState, string> = {
   unmanaged: 'Not written by Ruledeck, and left alone.',
   broken: 'The source cannot be read. Its last outputs stay.',
 };
+
+/** Why an `edited` output may be nothing to worry about. */
+export type Hint = 'formatted' | 'switched-off';
+
+export const HINTS: Record<Hint, { word: string; meaning: string; offer: string }> = {
+  formatted: { word: 'formatted', meaning: 'Only its formatting changed.', offer: 'Keep this formatting' },
+  'switched-off': {
+    word: 'switched off',
+    meaning: 'It was switched off in the agent itself.',
+    offer: 'Keep it off there',
+  },
+};

@@ -1,7 +1,8 @@
 import type { BlockOutput, Section, Stored } from '../model/output';
-import { needsChoice } from '../model/state';
+import { HINTS, needsChoice } from '../model/state';
 import { MARKDOWN_MARKERS, closeEnvelope, openEnvelope, type Envelope } from './envelope';
 import { decide, emptyPlan, itemOf, reasonFor, type FilePlan, type PartPlan, type Policy } from './judge';
+import { differsInFormatOnly } from './harmless';
 import { hashOf, type LockEntry } from './lock';
 import { readPieces, writePieces, type Piece } from './sections';
 import { changeTo, readShared, stateOfParts } from './shared-file';
@@ -97,16 +98,19 @@ function judgeSections(
     const { part, hashes: locked } = decide(path, itemOf(key), hashes, policy);
     judged.lock.push(...locked.map((hash) => ({ path, part: key, hash })));
     if (!part) continue;
-    judged.parts.push(part);
+    const isFormatted =
+      part.state === 'edited' && section && piece && differsInFormatOnly(section.text, piece.text);
+    judged.parts.push(isFormatted ? { ...part, hint: 'formatted' } : part);
     if (piece && !part.settled) kept.add(piece);
-    if (needsChoice(part.state)) judged.reason ??= `The section of ${key}: ${reasonFor(hashes)}`;
+    if (needsChoice(part.state))
+      judged.reason ??= `The section of ${key}: ${isFormatted ? HINTS.formatted.meaning : reasonFor(hashes)}`;
   }
 
   const loose = onDisk.filter(({ key }) => key === undefined);
   if (loose.length > 0) {
     const settled = policy.overwrites(path, undefined);
     judged.parts.push({ state: 'edited', settled });
-    judged.reason ??= 'There is text inside the block that belongs to no rule. Move it out of the block.';
+    judged.reason ??= 'There is text inside the block that belongs to no rule.';
     if (!settled) for (const piece of loose) kept.add(piece);
   }
 

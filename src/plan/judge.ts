@@ -1,5 +1,5 @@
 import type { Change } from '../model/output';
-import { needsChoice, type State } from '../model/state';
+import { needsChoice, type Hint, type State } from '../model/state';
 import type { LockEntry } from './lock';
 
 /** What a caller decides. It never changes a state, only what is done about it. */
@@ -9,6 +9,8 @@ export interface Policy {
   /** Some broken item has outputs, so the text and settings that support outputs stay as well. */
   holdsSupport: boolean;
   overwrites: (path: string, item: string | undefined) => boolean;
+  /** A formatter's version of this file is as good as ours, until the source changes. */
+  accepts?: (path: string) => boolean;
 }
 
 export const HANDS_OFF: Policy = { isHeld: () => false, holdsSupport: false, overwrites: () => false };
@@ -18,6 +20,7 @@ export interface PartPlan {
   state: State;
   /** The plan brings it to what we want. */
   settled: boolean;
+  hint?: Hint;
 }
 
 export interface FilePlan {
@@ -31,6 +34,8 @@ export interface FilePlan {
   lock: LockEntry[];
   reason?: string;
   blocked?: boolean;
+  /** It replaces or removes an original that import took. */
+  replacesOriginal?: boolean;
 }
 
 export interface Hashes {
@@ -40,7 +45,7 @@ export interface Hashes {
 }
 
 /** Undefined when the part is neither wanted nor on disk. */
-export function judge({ wanted, disk, locked }: Hashes): State | undefined {
+function judge({ wanted, disk, locked }: Hashes): State | undefined {
   if (disk === undefined) return wanted === undefined ? undefined : 'missing';
   if (disk === wanted) return 'synced';
   if (locked.includes(disk)) return wanted === undefined ? 'orphan' : 'stale';
@@ -59,6 +64,7 @@ export function decide(
     const state = disk !== undefined && locked.includes(disk) ? 'synced' : 'edited';
     return { part: disk === undefined ? undefined : { item, state, settled: false }, hashes: locked };
   }
+
   const state = judge(hashes);
   if (!state) return { hashes: [] };
   const settled = !needsChoice(state) || policy.overwrites(path, item);

@@ -19,7 +19,7 @@ export interface Lock {
   unreadable: number[];
 }
 
-const HEADER = `# What Ruledeck last wrote: path, part, hash. After a merge, keep both sides and sync.\nversion ${FORMAT_VERSION}\n`;
+const TITLE = 'What Ruledeck last wrote: path, part, hash. After a merge, keep both sides and sync.';
 const SKIPPED_LINE = /^(\s*$|#[^\t]*$|<{7}|={7}|>{7}|\|{7})/;
 
 /** Line ends do not count in text, because git changes them on the way to another system. */
@@ -49,7 +49,9 @@ export function parseLock(bytes: Uint8Array): Lock {
 }
 
 /** Undefined when there is nothing to record, and so no need for the file. */
-export function formatLock(entries: LockEntry[]): Uint8Array | undefined {
+export function formatLock(entries: LockEntry[], title = TITLE): Uint8Array | undefined {
   const lines = [...new Set(entries.map(({ path, part, hash }) => `${path}\t${part}\t${hash}\n`))];
-  return lines.length > 0 ? Buffer.from(HEADER + lines.sort(compareText).join('')) : undefined;
+  return lines.length > 0
+    ? Buffer.from(`# ${title}\nversion ${FORMAT_VERSION}\n` + lines.sort(compareText).join(''))
+    : undefined;
 }

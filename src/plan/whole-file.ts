@@ -1,5 +1,7 @@
 import { NOTHING, type FileOutput, type Stored } from '../model/output';
+import { HINTS, type Hint } from '../model/state';
 import { sameBytes } from '../source/text';
+import { hintForFile } from './harmless';
 import { decide, emptyPlan, reasonFor, type FilePlan, type Policy } from './judge';
 import { hashOf, type LockEntry } from './lock';
 
@@ -22,15 +24,41 @@ export function planWholeFile(
     disk: isIdentical ? wanted : file && hashOf(file.bytes),
     locked: lock.map(({ hash }) => hash),
   };
+  const hintNow = (): Hint | undefined =>
+    output && file && !output.original ? hintForFile(path, output.bytes, file.bytes) : undefined;
+  // The first hash proves that the file is ours, and the second says which text of ours it stands for.
+  const accepted = [hashes.disk ?? '', `${hashes.disk ?? ''}~${wanted ?? ''}`];
+  const isAccepted =
+    accepted.every((hash) => hashes.locked.includes(hash)) ||
+    (policy.accepts?.(path) && hashes.disk !== wanted && hintNow() === 'formatted');
+  if (isAccepted) {
+    const parts = [{ item, state: 'synced' as const, settled: true }];
+    return {
+      ...emptyPlan(
+        path,
+        accepted.map((hash) => ({ path, part: item, hash })),
+      ),
+      parts,
+    };
+  }
+
   const decision = decide(path, item, hashes, policy);
   const entries = decision.hashes.map((hash) => ({ path, part: item, hash }));
   if (!decision.part) return emptyPlan(path, entries);
 
   const needsCopying = decision.part.state === 'synced' && output && file && lagsItsOriginal(output, file);
-  const part = needsCopying ? { ...decision.part, state: 'stale' as const } : decision.part;
+  const hint = decision.part.state === 'edited' ? hintNow() : undefined;
+  const part = needsCopying ? { ...decision.part, state: 'stale' as const } : { ...decision.part, hint };
   const after: Stored = output ? { type: 'file', bytes: output.bytes, mode: output.original?.mode } : NOTHING;
   const changes = part.settled && part.state !== 'synced' ? [{ path, before: file ?? NOTHING, after }] : [];
-  return { path, parts: [part], state: part.state, changes, lock: entries, reason: reasonFor(hashes) };
+  return {
+    path,
+    parts: [part],
+    state: part.state,
+    changes,
+    lock: entries,
+    reason: hint ? HINTS[hint].meaning : reasonFor(hashes),
+  };
 }
 
 /**

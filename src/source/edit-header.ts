@@ -1,74 +1,129 @@
-import { InputError } from '../model/problem';
+import { isDeepStrictEqual } from 'node:util';
+import { Document } from 'yaml';
+import type { Keys } from '../model/item';
+import { InputError, unlessBadInput } from '../model/problem';
 import { findFences, parseMarkdown } from './front-matter';
 import { decode, encode, lineEndOf, linesWithEnds } from './text';
+import { parseMapping } from './yaml';
 
-// Edits touch one line, so comments, key order, encoding and line ends stay as their author left them.
+// An edit touches the lines of one key, so comments, key order, encoding and line ends stay as they were.
+
+const YAML_STYLE = { lineWidth: 0, flowCollectionPadding: false };
+
+/** As a person would write it: lists of words on one line, and quotes only where they are needed. */
+export function fieldLines(key: string, value: unknown): string {
+  const document = new Document({});
+  const isWordList = Array.isArray(value) && value.every((entry) => typeof entry === 'string');
+  document.set(key, document.createNode(value, { flow: isWordList }));
+  const text = document.toString(YAML_STYLE);
+  // Our reader is lenient, and would take some plain values for something else.
+  const isReadBack = isDeepStrictEqual(
+    unlessBadInput(() => parseMarkdown(`---\n${text}---\n`).fields[0]?.value),
+    value,
+  );
+  return isReadBack ? text : `${key}: ${JSON.stringify(value)}\n`;
+}
+
+export function markdownFile(keys: Keys, body: string, comments: string[] = []): string {
+  const lines = Object.entries(keys).flatMap(([key, value]) =>
+    value === undefined ? [] : fieldLines(key, value),
+  );
+  const header = [...comments.map((comment) => `${comment}\n`), ...lines].join('');
+  return header || /^\s*---/.test(body) ? `---\n${header}---\n\n${body}\n` : `${body}\n`;
+}
 
 /** On is the default, so switching off and on again gives back the original bytes. */
 export function withEnabled(bytes: Uint8Array, enabled: boolean): Uint8Array {
-  return editLines(bytes, 'enabled', (lines, existing, lineEnd) => {
-    if (existing === undefined) {
-      if (!enabled) addLine(lines, `enabled: false${lineEnd}`, lineEnd);
-    } else if (enabled && !lines[existing]?.includes('#')) {
-      removeLine(lines, existing);
-    } else {
-      setValue(lines, existing, String(enabled));
-    }
+  const isCommented = /^enabled\s*:.*#/im.test(decode(bytes).text) && hasField(bytes, 'enabled');
+  return withField(bytes, 'enabled', enabled && !isCommented ? undefined : enabled);
+}
+
+export function hasField(bytes: Uint8Array, key: string): boolean {
+  return parseMarkdown(decode(bytes).text).fields.some(
+    (field) => field.key.toLowerCase() === key.toLowerCase(),
+  );
+}
+
+/** `undefined` removes the key. */
+export function withField(bytes: Uint8Array, key: string, value: unknown): Uint8Array {
+  return editField(bytes, key, (old, name) => {
+    if (value === undefined) return '';
+    const comments = old.flatMap((line) => /\s#\s.*/.exec(line.replace(/"[^"]*"|'[^']*'/g, ''))?.[0] ?? []);
+    return fieldLines(name, value).replace('\n', () => `${comments.join('')}\n`);
   });
 }
 
-/** Changes `name` only where the file has one. */
-export function withName(bytes: Uint8Array, name: string): Uint8Array {
-  return editLines(bytes, 'name', (lines, existing) => {
-    if (existing !== undefined)
-      setValue(lines, existing, /^[a-z][a-z0-9-]*$/.test(name) ? name : JSON.stringify(name));
+/** Sets or removes one key in the block of an agent's own keys. */
+export function withInnerField(bytes: Uint8Array, key: string, inner: string, value: unknown): Uint8Array {
+  return editField(bytes, key, (old, name) => {
+    const { document, fields } = parseMapping(old.join('').replaceAll('\r', ''));
+    if (!fields[0]?.value) return value === undefined ? '' : fieldLines(name, { [inner]: value });
+    if (value === undefined) document.deleteIn([name, inner]);
+    else document.setIn([name, inner], value);
+    return document.toString(YAML_STYLE);
   });
 }
 
-type Edit = (lines: string[], existing: number | undefined, lineEnd: string) => void;
+export function withComments(bytes: Uint8Array, comments: string[]): Uint8Array {
+  return comments.length > 0 ? editField(bytes, '#', () => `${comments.join('\n')}\n`) : bytes;
+}
 
-function editLines(bytes: Uint8Array, key: string, edit: Edit): Uint8Array {
+/** Replaces the text below the front matter, and keeps the blank lines around it. */
+export function withBody(bytes: Uint8Array, body: string): Uint8Array {
   const file = decode(bytes);
-  const before = summarize(file.text, key);
+  if (parseMarkdown(file.text).body === body) return bytes;
   const lines = linesWithEnds(file.text);
-  edit(lines, before.index, lineEndOf(file.text));
+  const lineEnd = lineEndOf(file.text);
+  const start = (findFences(lines)?.close ?? -1) + 1;
+  const rest = lines.slice(start).join('');
+  const guard = start === 0 && /^\s*---/.test(body) ? '---\n---\n' : '';
+  const gap = rest.trim() ? (/^\s*[\r\n]/.exec(rest)?.[0] ?? '') : '';
+  const header = lines.slice(0, start).join('').replace(/-$/, `-${lineEnd}`);
+  const text = header + gap + `${guard}${body}\n`.replaceAll('\n', lineEnd);
+  // A code page may be unable to hold the new text. The source is ours to read, so it can become UTF-8.
+  return unlessBadInput(() => encode({ ...file, text })) ?? Buffer.from(text);
+}
+
+/** `replace` gets the key's lines and its spelling, and returns new lines that end with LF. */
+function editField(
+  bytes: Uint8Array,
+  key: string,
+  replace: (old: string[], name: string) => string,
+): Uint8Array {
+  const file = decode(bytes);
+  const lineEnd = lineEndOf(file.text);
+  const lines = linesWithEnds(file.text);
+  const fences = findFences(lines);
+  const field = parseMarkdown(file.text).fields.find((each) => each.key.toLowerCase() === key.toLowerCase());
+
+  const start = field ? field.line - 1 : (fences?.close ?? 0);
+  let end = field ? start + 1 : start;
+  for (
+    let next = end;
+    field && fences && next < fences.close && !/^[^\s#\]-]/.test(lines[next] ?? '');
+    next++
+  ) {
+    if (/^\s*[^\s#]/.test(lines[next] ?? '')) end = next + 1;
+  }
+  const fresh = replace(lines.slice(start, end), field?.key ?? key).replaceAll('\n', lineEnd);
+  if (!field && fresh === '') return bytes;
+
+  // The fences go with the last key, unless the body would then be taken for front matter.
+  const isAlone = fences && start === fences.open + 1 && end === fences.close;
+  if (!fences) lines.unshift(`---${lineEnd}${fresh}---${lineEnd}`);
+  else if (fresh === '' && isAlone && !/^\s*---/.test(lines.slice(end + 1).join('')))
+    lines.splice(fences.open, end - start + 2);
+  else lines.splice(start, end - start, fresh);
+
   const text = lines.join('');
-  if (!keepsTheRest(text, key, before.rest)) {
+  if (unlessBadInput(() => allBut(key, text)) !== allBut(key, file.text)) {
     throw new InputError('not-editable', `This front matter is not one key a line. Change "${key}" by hand.`);
   }
-  return encode({ ...file, text });
+  return unlessBadInput(() => encode({ ...file, text })) ?? Buffer.from(text);
 }
 
-function summarize(text: string, key: string): { index?: number; rest: string } {
+function allBut(key: string, text: string): string {
   const { fields, body } = parseMarkdown(text);
-  const field = fields.find((each) => each.key.toLowerCase() === key);
-  const others = fields.filter((each) => each !== field).map((each) => [each.key, each.value]);
-  return { index: field && field.line - 1, rest: JSON.stringify([others, body]) };
-}
-
-function keepsTheRest(text: string, key: string, rest: string): boolean {
-  try {
-    return summarize(text, key).rest === rest;
-  } catch {
-    return false;
-  }
-}
-
-function addLine(lines: string[], line: string, lineEnd: string): void {
-  const fences = findFences(lines);
-  if (fences) lines.splice(fences.close, 0, line);
-  else lines.unshift(`---${lineEnd}`, line, `---${lineEnd}`);
-}
-
-function removeLine(lines: string[], index: number): void {
-  const fences = findFences(lines);
-  const isAlone = fences !== undefined && fences.close - fences.open === 2;
-  // The fences go too, unless the body would then be taken for front matter.
-  const bodyLooksFenced = /^\s*---/.test(lines.slice(index + 2).join(''));
-  if (isAlone && !bodyLooksFenced) lines.splice(fences.open, 3);
-  else lines.splice(index, 1);
-}
-
-function setValue(lines: string[], index: number, value: string): void {
-  lines[index] = (lines[index] ?? '').replace(/:.*?(?=\s+#|\s*$)/, () => `: ${value}`);
+  const others = fields.filter((field) => field.key.toLowerCase() !== key.toLowerCase());
+  return JSON.stringify([others.map((field) => [field.key, field.value]), body]);
 }

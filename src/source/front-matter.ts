@@ -1,6 +1,6 @@
 import matter from 'gray-matter';
 import { LIMITS, describeSize } from '../model/limits';
-import { InputError } from '../model/problem';
+import { InputError, unlessBadInput } from '../model/problem';
 import { splitGlobs } from './globs';
 import { linesWithEnds, trimBlankLines, withLf } from './text';
 import { parseMapping, type Field } from './yaml';
@@ -61,7 +61,47 @@ function parseHeader(header: string, fenceLine: number): Field[] {
     yaml: (yaml: string) => ({ fields: parseMapping(quoteLooseValues(yaml), fenceLine).fields }),
   };
   const { data } = matter(`---\n${header}---\n`, { engines });
-  return (data.fields as Field[] | undefined) ?? [];
+  const lines = header.split('\n');
+  return ((data.fields as Field[] | undefined) ?? []).map((field) => {
+    const [line = '', next = ''] = lines.slice(field.line - fenceLine - 1);
+    return { ...field, written: /^\s+\S/.test(next) ? undefined : KEY_LINE.exec(line)?.[2] };
+  });
+}
+
+/** For other tools' files, which must come through whole. What is not even loose YAML is read line by line. */
+export function parseAnyMarkdown(text: string): Pick<MarkdownDocument, 'fields' | 'body'> {
+  const whole = { fields: [], body: trimBlankLines(withLf(text)) };
+  return (
+    unlessBadInput(() => parseMarkdown(text)) ??
+    unlessBadInput(() => {
+      const lines = linesWithEnds(withLf(text));
+      const fences = findFences(lines);
+      if (!fences) return whole;
+      const header = lines.slice(fences.open + 1, fences.close);
+      const fields = header.flatMap((line, index) => fieldOnLine(line, fences.open + index + 2));
+      const strays = header.filter((line) => !KEY_LINE.test(line));
+      const body = trimBlankLines([...strays, ...lines.slice(fences.close + 1)].join(''));
+      return fields.length > 0 ? { fields, body } : whole;
+    }) ??
+    whole
+  );
+}
+
+function fieldOnLine(text: string, line: number): Field[] {
+  const [, key, written = ''] = KEY_LINE.exec(text) ?? [];
+  if (!key) return [];
+  return (
+    unlessBadInput(() => parseHeader(`${text.trimEnd()}\n`, line - 1)) ?? [
+      { key, value: written, written, line },
+    ]
+  );
+}
+
+/** The comment lines of the front matter. */
+export function headerComments(text: string): string[] {
+  const lines = withLf(text).split('\n');
+  const fences = unlessBadInput(() => findFences(lines));
+  return fences ? lines.slice(fences.open + 1, fences.close).filter((line) => line.startsWith('#')) : [];
 }
 
 /** Quotes the values that people write bare but YAML would reject or misread. Lines keep their numbers. */

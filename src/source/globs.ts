@@ -54,3 +54,7 @@ export function scopeOf({ activation, globs, dir }: Pick<Item, 'activation' | 'g
     (folder ? atAnyDepth(glob) : glob).replace(/^(!?)(\.?\/)?/, (_start, not: string) => not + folder),
   );
 }
+
+export function matchesEverything(glob: string): boolean {
+  return ['*', '**', '**/*'].includes(glob);
+}

@@ -1,17 +1,16 @@
-import { ACTIVATIONS } from '../model/item';
 import type { Activation, Item, ItemRef, Keys, Rule, SideFile, Skill } from '../model/item';
 import { SOURCE_FOLDER, isSafePath } from '../model/paths';
 import { InputError, type Problem, type Severity } from '../model/problem';
 import { frontMatterSchema, type FrontMatter } from '../model/schemas';
 import { didYouMean } from '../model/wording';
-import { TRIGGERS } from '../targets/dialects/trigger';
+import { impliedActivation } from '../targets/dialects/common';
 import { CHANNELS } from '../targets/locations';
 import { TARGET_IDS, unknownTargetMessage } from '../targets/records';
 import { GLOB_KEYS, parseMarkdown, type MarkdownDocument } from './front-matter';
 import { expandBraces, splitGlobs } from './globs';
 import { firstLine, proseLines } from './markdown';
 import { nameFault } from './scaffold';
-import { decode } from './text';
+import { decode, withLf } from './text';
 import { isKeys, validate, type Field } from './yaml';
 
 export interface Parsed<T extends Item> {
@@ -28,7 +27,10 @@ const LONGEST_SKILL_DESCRIPTION = 1024;
 
 export function parseRule(ref: ItemRef, bytes: Uint8Array): Parsed<Rule> {
   const { common, header, foreign, problems, note, lineOf } = parseCommon(ref, bytes);
-  const activation = header.activation ?? impliedActivation(header, common.globs);
+  const activation =
+    header.activation ??
+    impliedActivation({ ...header, alwaysApply: header.alwaysapply, globs: common.globs }) ??
+    'always';
   requireTrigger(activation, common, lineOf('activation'));
 
   if (activation !== 'glob' && common.globs.length > 0) {
@@ -51,6 +53,7 @@ export function parseRule(ref: ItemRef, bytes: Uint8Array): Parsed<Rule> {
 
 export function parseSkill(ref: ItemRef, bytes: Uint8Array, sideFiles: SideFile[]): Parsed<Skill> {
   const { common, header, foreign, problems, note } = parseCommon(ref, bytes);
+  const text = withLf(decode(bytes).text);
   const { name, ...keys } = Object.fromEntries(foreign.map(({ key, value }) => [skillKeyName(key), value]));
   if (header.trigger !== undefined) keys.trigger = header.trigger;
 
@@ -80,7 +83,7 @@ export function parseSkill(ref: ItemRef, bytes: Uint8Array, sideFiles: SideFile[
   const manual = header.activation === 'manual' || header['disable-model-invocation'] === true;
   const activation = manual ? 'manual' : common.globs.length > 0 ? 'glob' : 'auto';
   const description = common.description || firstLine(common.body).slice(0, 200) || ref.name;
-  return { item: { ...common, kind: 'skill', activation, description, keys, sideFiles }, problems };
+  return { item: { ...common, kind: 'skill', activation, description, keys, sideFiles, text }, problems };
 }
 
 function skillKeyName(key: string): string {
@@ -117,6 +120,7 @@ function parseCommon(ref: ItemRef, bytes: Uint8Array): Common {
     targets: readTargets(header.targets, lineOf('targets'), note),
     tags: header.tags,
     enabled: header.enabled,
+    drifted: header.drifted,
     targetKeys: readTargetKeys(fields.filter((field) => isIn(TARGET_IDS, field))),
     body: document.body,
   };
@@ -146,15 +150,6 @@ function refuseMergeConflict({ body, bodyLine }: MarkdownDocument): void {
       bodyLine + start,
     );
   }
-}
-
-function impliedActivation({ alwaysapply, trigger, description }: FrontMatter, globs: string[]): Activation {
-  const triggered = ACTIVATIONS.find((activation) => TRIGGERS[activation] === trigger?.toLowerCase());
-  if (triggered) return triggered;
-  if (alwaysapply === true) return 'always';
-  if (globs.length > 0) return 'glob';
-  if (alwaysapply === false) return description ? 'auto' : 'manual';
-  return 'always';
 }
 
 function requireTrigger(

@@ -21,18 +21,40 @@ const CODE_SPAN_OR_MENTION = /(`+)[^`].*?\1|(?<!\S)@([^\s`]*[\p{L}\p{N}])/gu;
 const FILE_LIKE =
   /^\.\.?\/|^[^/~@][^@]*(\/[^@]*\.[a-z]\w*|\.(mdx?|mdc|txt|json|ya?ml|toml|[jt]sx?|py|go|rs|rb|sh|sql))$/i;
 
-/** Rewrites the path of every `@file` import that an agent would expand. */
-export function mapImports(text: string, rewrite: (path: string) => string): string {
-  if (!text.includes('@')) return text;
+function mapProse(text: string, inLine: (line: string) => string): string {
   const prose = proseLines(text);
-  const inLine = (line: string): string =>
-    line.replace(CODE_SPAN_OR_MENTION, (whole, _span, path: string | undefined) =>
-      path && FILE_LIKE.test(path) ? `@${rewrite(path)}` : whole,
-    );
   return text
     .split('\n')
     .map((line, index) => (prose[index] ? inLine(line) : line))
     .join('\n');
+}
+
+export function looksLikeFile(path: string): boolean {
+  return FILE_LIKE.test(path);
+}
+
+/** Replaces every `@file` import that an agent would expand. `rewrite` gets the path, and returns all of it with the `@`. */
+export function mapImports(text: string, rewrite: (path: string) => string, isFile = looksLikeFile): string {
+  if (!text.includes('@')) return text;
+  return mapProse(text, (line) =>
+    line.replace(CODE_SPAN_OR_MENTION, (whole, _span, path: string | undefined) =>
+      path && isFile(path) ? rewrite(path) : whole,
+    ),
+  );
+}
+
+const CODE_SPAN_OR_LINK = /(`+)[^`].*?\1|(\]\(<?|^ {0,3}\[[^\]^]+\]:\s+<?)((?:[^\s()<>#?]|\([^\s()]*\))+)/g;
+
+/** Rewrites the path of every Markdown link that is neither absolute nor a URL. Cursor's `mdc:` counts as a path. */
+export function mapLinks(text: string, rewrite: (path: string) => string): string {
+  if (!text.includes('](') && !text.includes(']:')) return text;
+  return mapProse(text, (line) =>
+    line.replace(CODE_SPAN_OR_LINK, (whole, _span, start: string, path: string | undefined) =>
+      path && !/^(?!mdc:)[a-z][\w+.-]*:|^[/~$]/i.test(path) && (start.startsWith(']') || /[./]\w/.test(path))
+        ? start + rewrite(path)
+        : whole,
+    ),
+  );
 }
 
 export function importsIn(text: string): string[] {

@@ -18,6 +18,8 @@ export interface Field {
   key: string;
   value: unknown;
   line: number;
+  /** What stands behind the colon, when that is all of the value. Only in front matter. */
+  written?: string;
 }
 
 export interface Mapping {

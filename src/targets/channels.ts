@@ -18,7 +18,10 @@ const rules = (path: string, dialect: RuleDialect, extension = '.md'): RuleChann
 export const AGENTS_MD = joined('AGENTS.md');
 export const GEMINI_MD = joined('GEMINI.md');
 export const QWEN_MD = joined('QWEN.md');
-export const COPILOT_MD = joined('.github/copilot-instructions.md');
+export const COPILOT_MD: JoinedChannel = {
+  ...joined('.github/copilot-instructions.md'),
+  linksFromFile: true,
+};
 
 // Cursor and Copilot read a root CLAUDE.md on top of AGENTS.md. They leave the one in .claude/ alone.
 export const CLAUDE_MD = joined('.claude/CLAUDE.md');
@@ -34,9 +37,17 @@ export const WINDSURF_LEGACY = theirs('.windsurfrules');
 export const CLAUDE_RULES = rules('.claude/rules', pathsDialect);
 export const QWEN_RULES = rules('.qwen/rules', rootedPathsDialect);
 export const CURSOR_RULES = rules('.cursor/rules', mdcDialect, '.mdc');
-export const COPILOT_RULES = rules('.github/instructions', applyToDialect, '.instructions.md');
+export const COPILOT_RULES: RuleChannel = {
+  ...rules('.github/instructions', applyToDialect, '.instructions.md'),
+  linksFromFile: true,
+};
 export const CONTINUE_RULES = rules('.continue/rules', continueDialect);
-export const CLINE_RULES: RuleChannel = { ...rules('.clinerules', plainDialect), flat: true };
+export const CLINE_RULES: RuleChannel = {
+  ...rules('.clinerules', plainDialect),
+  flat: true,
+  otherExtensions: ['.txt'],
+  otherFolders: ['workflows', 'hooks'],
+};
 export const WINDSURF_RULES: RuleChannel = { ...rules('.windsurf/rules', triggerDialect), flat: true };
 
 export const AGENTS_SKILLS = skills('.agents');
@@ -50,3 +61,14 @@ export const GEMINI_SKILLS = skills('.gemini');
 export const OPENCODE_SKILLS = skills('.opencode');
 export const QWEN_SKILLS = skills('.qwen');
 export const WINDSURF_SKILLS = skills('.windsurf');
+
+// Second homes, which we only import from.
+export const CLINE_OTHER_RULES: RuleChannel = { ...CLINE_RULES, path: '.cline/rules', readOnly: true };
+export const DEVIN_RULES: RuleChannel = { ...WINDSURF_RULES, path: '.devin/rules', readOnly: true };
+export const CLINE_OTHER_SKILLS: SkillChannel = { ...skills('.clinerules'), readOnly: true };
+export const DEVIN_SKILLS: SkillChannel = { ...skills('.devin'), readOnly: true };
+export const OPENCODE_OTHER_SKILLS: SkillChannel = {
+  type: 'skills',
+  path: '.opencode/skill',
+  readOnly: true,
+};

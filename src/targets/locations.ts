@@ -1,4 +1,4 @@
-import { SOURCE_FOLDER, baseOf, isSafePath } from '../model/paths';
+import { SOURCE_FOLDER, baseOf, foldersAbove, isSafePath } from '../model/paths';
 import { TARGETS } from './records';
 import type { Channel, FileList, RuleChannel, Target } from './types';
 
@@ -9,7 +9,10 @@ const ALL_READS = TARGETS.flatMap(({ reads }) => reads);
 export const CHANNELS: Channel[] = [...new Set(ALL_READS.map(({ channel }) => channel))];
 
 const NESTING = new Set(ALL_READS.filter(({ nested }) => nested).map(({ channel }) => channel));
-const FOLDERS = CHANNELS.filter(({ type }) => type !== 'joined');
+// Longest first, because one may lie inside another.
+const FOLDERS = CHANNELS.filter(({ type }) => type !== 'joined').sort(
+  (a, b) => b.path.length - a.path.length,
+);
 
 /** Undefined for any path that we would never write, whatever a lock says. */
 export function channelAt(path: string): Channel | undefined {
@@ -29,7 +32,7 @@ export function listAt(path: string): FileList | undefined {
 
 /** Which of `targets` read the file at `path`, or may be set to. */
 export function targetsAt(path: string, targets: Target[]): string[] {
-  const channel = channelAt(path);
+  const channel = channelAt(path) ?? nativeAt(path)?.channel;
   const readers = targets.filter(
     ({ reads, list }) => reads.some((read) => read.channel === channel) || list?.files.includes(path),
   );
@@ -45,4 +48,41 @@ export function skillFolderAt(path: string): string | undefined {
 
 export function rulePath(channel: RuleChannel, name: string): string {
   return `${channel.path}/${channel.flat ? name.replaceAll('/', '--') : name}${channel.extension}`;
+}
+
+/** A path as an agent sees it: in which channel, below which folder of the project. */
+export interface NativePlace {
+  channel: Channel;
+  dir?: string;
+  /** The path inside a folder channel. Empty for the channel itself. */
+  rest: string;
+}
+
+/** Agents also read the channels of a package that they are started in. GitHub's folder counts at the root only. */
+function nests(channel: Channel): boolean {
+  if (channel.type !== 'joined') return !channel.path.startsWith('.github/');
+  return [...NESTING].some(({ path }) => path === baseOf(channel.path));
+}
+
+/** Wider than `channelAt`: every place that people keep rules and skills in, not only those that we write. */
+export function nativeAt(path: string): NativePlace | undefined {
+  if (!isSafePath(path) || path.split('/').includes(SOURCE_FOLDER)) return undefined;
+  for (const dir of [undefined, ...foldersAbove(path)]) {
+    const inner = dir === undefined ? path : path.slice(dir.length + 1);
+    const isHere = (channel: Channel): boolean =>
+      (dir === undefined || nests(channel)) &&
+      (inner === channel.path || (channel.type !== 'joined' && inner.startsWith(`${channel.path}/`)));
+    const channel = FOLDERS.find(isHere) ?? CHANNELS.find(isHere);
+    if (channel) return { channel, dir, rest: inner.slice(channel.path.length + 1) };
+  }
+  return undefined;
+}
+
+export function readersOfChannel(channel: Channel): Target[] {
+  return TARGETS.filter(({ reads }) => reads.some((read) => read.channel === channel));
+}
+
+/** The agent that a file in this channel shows to be in use. */
+export function ownerOf(channel: Channel): Target | undefined {
+  return TARGETS.find(({ signs }) => signs.some((sign) => `${channel.path}/`.startsWith(`${sign}/`)));
 }

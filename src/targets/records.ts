@@ -10,6 +10,7 @@ export const TARGETS: Target[] = [
   {
     id: 'claude',
     name: 'Claude Code',
+    aliases: ['claudecode', 'claudecodelegacy'],
     signs: ['CLAUDE.md', '.claude'],
     reads: [
       { channel: at.CLAUDE_MD, imports: true },
@@ -33,6 +34,7 @@ export const TARGETS: Target[] = [
   {
     id: 'codex',
     name: 'Codex',
+    aliases: ['codexcli'],
     signs: ['.codex', 'AGENTS.md', 'AGENTS.override.md'],
     reads: [
       { channel: at.AGENTS_MD, nested: 'if-started-there', hiddenBy: 'AGENTS.override.md' },
@@ -74,6 +76,7 @@ export const TARGETS: Target[] = [
   {
     id: 'copilot',
     name: 'GitHub Copilot',
+    aliases: ['copilotcli', 'githubcopilot', 'vscode'],
     signs: [at.COPILOT_MD.path, at.COPILOT_RULES.path, at.COPILOT_SKILLS.path, '.github/prompts'],
     reads: [
       { channel: at.AGENTS_MD, nested: 'on-demand', imports: true },
@@ -99,6 +102,7 @@ export const TARGETS: Target[] = [
   {
     id: 'gemini',
     name: 'Gemini CLI',
+    aliases: ['geminicli'],
     signs: ['GEMINI.md', '.gemini'],
     reads: [
       { channel: at.AGENTS_MD, nested: 'on-demand', imports: true, listed: true },
@@ -121,12 +125,16 @@ export const TARGETS: Target[] = [
       { channel: at.AGENTS_SKILLS },
       { channel: at.CLINE_SKILLS },
       { channel: at.CLAUDE_SKILLS, borrowed: true },
+      { channel: at.CLINE_OTHER_RULES },
+      { channel: at.CLINE_OTHER_SKILLS },
     ],
+    switchOffKey: 'disabled',
     sameSkill: 'once',
   },
   {
     id: 'windsurf',
     name: 'Windsurf',
+    aliases: ['devin'],
     signs: ['.windsurf', '.windsurfrules', '.devin'],
     reads: [
       { channel: at.AGENTS_MD, nested: 'on-demand' },
@@ -134,6 +142,8 @@ export const TARGETS: Target[] = [
       { channel: at.WINDSURF_LEGACY },
       { channel: at.AGENTS_SKILLS },
       { channel: at.WINDSURF_SKILLS },
+      { channel: at.DEVIN_RULES },
+      { channel: at.DEVIN_SKILLS },
     ],
     sameSkill: 'unknown',
     manualSkill: { keys: { triggers: ['user'] } },
@@ -148,6 +158,7 @@ export const TARGETS: Target[] = [
       { channel: at.OPENCODE_OWN_MD, listed: true },
       { channel: at.AGENTS_SKILLS },
       { channel: at.OPENCODE_SKILLS },
+      { channel: at.OPENCODE_OTHER_SKILLS },
       { channel: at.CLAUDE_SKILLS, borrowed: true },
     ],
     list: { files: ['opencode.json', 'opencode.jsonc'], key: ['instructions'], defaults: [] },
@@ -157,6 +168,7 @@ export const TARGETS: Target[] = [
   {
     id: 'qwen',
     name: 'Qwen Code',
+    aliases: ['qwencode'],
     signs: ['QWEN.md', '.qwen'],
     reads: [
       { channel: at.AGENTS_MD, nested: 'if-started-there', imports: true, listed: true },
@@ -177,6 +189,7 @@ export const TARGETS: Target[] = [
   {
     id: 'continue',
     name: 'Continue',
+    aliases: ['continuedev'],
     signs: ['.continue'],
     reads: [
       { channel: at.AGENTS_MD, nested: 'if-started-there' },

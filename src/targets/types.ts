@@ -1,29 +1,37 @@
 import type { Activation, Keys } from '../model/item';
+import type { Field } from '../source/yaml';
 
 /** A place on disk that agents read. Several agents may read the same one. */
 export type Channel = JoinedChannel | RuleChannel | SkillChannel;
 
-/** One Markdown file that is sent whole. */
-export interface JoinedChannel {
-  type: 'joined';
+interface Place {
   path: string;
-  /** We look at it, because agents do, but we never write it. */
+  /** We look at it and import from it, because agents read it, but we never write it. */
   readOnly?: true;
+  /** Its readers resolve Markdown links from the file, not from the root. */
+  linksFromFile?: true;
+}
+
+/** One Markdown file that is sent whole. */
+export interface JoinedChannel extends Place {
+  type: 'joined';
 }
 
 /** A folder with one file a rule. */
-export interface RuleChannel {
+export interface RuleChannel extends Place {
   type: 'rules';
-  path: string;
   extension: string;
+  /** Other endings that its readers accept. */
+  otherExtensions?: string[];
+  /** Subfolders that hold something else than rules. */
+  otherFolders?: string[];
   /** Its readers do not look into subfolders. */
   flat?: true;
   dialect: RuleDialect;
 }
 
-export interface SkillChannel {
+export interface SkillChannel extends Place {
   type: 'skills';
-  path: string;
 }
 
 /** What a dialect has to spell. The globs start at the workspace root. */
@@ -39,6 +47,8 @@ export interface RuleDialect {
   activations: readonly Activation[];
   /** The front matter with its fences, or nothing. */
   writeHeader(header: RuleHeader): string;
+  /** Its inverse, which also takes what people write by hand. */
+  readHeader(fields: Field[]): RuleHeader;
 }
 
 /** How one agent reads one channel. */
@@ -91,6 +101,8 @@ export interface ManualSpelling {
 export interface Target {
   id: string;
   name: string;
+  /** What other tools call it, in lower-case letters only. */
+  aliases?: string[];
   /** Paths that show that a project uses it. */
   signs: string[];
   /** Best first. */
@@ -104,6 +116,8 @@ export interface Target {
   /** What it does with one skill found in two folders. */
   sameSkill: 'once' | 'twice' | 'unknown';
   manualSkill?: ManualSpelling;
+  /** The front matter key that it sets to true when someone switches a file off in its own UI. */
+  switchOffKey?: string;
   /** It honours `paths` on a skill. */
   scopedSkills?: true;
   limits?: SizeLimit[];

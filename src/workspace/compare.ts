@@ -10,13 +10,13 @@ import { planFor, survey, type Survey } from './survey';
 
 export function overwritingAt(spots: Spot[]): Policy['overwrites'] {
   return (path, item) =>
-    spots.some((spot) => spot.path === path && (spot.item === undefined || spot.item === item));
+    spots.some((spot) => spot.path === path && (spot.item === undefined || spot.item === (item ?? '')));
 }
 
 /** Disk against what an overwrite would leave, for each drifted file at or below `path`. */
 export function compareAll(root: string, path = ''): { comparisons: Comparison[]; isKnown: boolean } {
   const found = survey(root);
-  const plans = planFor(found, () => true).filter(
+  const plans = planFor(found, { overwrites: () => true }).filter(
     (plan) =>
       plan.parts.length > 0 &&
       (path === '' || `${plan.path}/`.startsWith(`${path}/`) || isFrom(found, plan, path)),
@@ -34,7 +34,9 @@ function isFrom({ source }: Survey, { parts }: FilePlan, path: string): boolean 
 /** The same for single spots. With an item, other people's edits elsewhere in the file are no part of it. */
 export function compare(root: string, spots: Spot[]): Comparison[] {
   const found = survey(root);
-  const plans = new Map(planFor(found, overwritingAt(spots)).map((plan) => [plan.path, plan]));
+  const plans = new Map(
+    planFor(found, { overwrites: overwritingAt(spots) }).map((plan) => [plan.path, plan]),
+  );
   return spots.map(({ path }) => comparisonOf(found, plans.get(path) ?? { path, changes: [] }));
 }
 
@@ -65,7 +67,7 @@ function comparisonOf(
   plan: Pick<FilePlan, 'path' | 'changes' | 'reason' | 'blocked'>,
 ): Comparison {
   const { path, reason, blocked } = plan;
-  const before = found.read(path);
+  const before = found.readDisk(path);
   const after = plan.changes.at(-1)?.after ?? before;
   const [disk, wanted] = [textOf(before), textOf(after)];
   if (blocked ?? (before.type !== 'file' && before.type !== 'none'))

@@ -14,8 +14,8 @@ import { writeAtomically } from './write';
 // Each operation is two files: `<n>.json` lists its changes, and `<n>.bytes` holds what they replaced.
 
 const HISTORY_FOLDER = `${PRIVATE_FOLDER}/history`;
-/** In the name of an operation that replaced a person's text, so that pruning need not open it. */
-const PRECIOUS = '-kept';
+/** An empty third file marks an operation that replaced a person's text, so that pruning need not open any. */
+const PRECIOUS = '.precious';
 
 const none = v.object({ type: v.literal('none') });
 const link = v.object({ type: v.literal('link'), target: v.string() });
@@ -51,13 +51,15 @@ export interface Journal {
 
 /** Oldest first. */
 function stems(root: string): string[] {
-  const names = listFolder(root, HISTORY_FOLDER).flatMap(
-    ({ name }) => /^(\d+(?:-kept)?)\.json$/.exec(name)?.[1] ?? [],
-  );
+  const names = listFolder(root, HISTORY_FOLDER).flatMap(({ name }) => /^(\d+)\.json$/.exec(name)?.[1] ?? []);
   return names.map((name) => `${HISTORY_FOLDER}/${name}`);
 }
 
-export function startJournal(root: string, label: string, isPrecious: boolean): Journal {
+export function preciousStems(root: string): string[] {
+  return stems(root).filter((stem) => statOf(root, stem + PRECIOUS));
+}
+
+export function startJournal(root: string, label: string): Journal {
   const folder = privateFolder(root, 'history');
   const last = parseInt(
     stems(root)
@@ -65,7 +67,7 @@ export function startJournal(root: string, label: string, isPrecious: boolean): 
       ?.slice(folder.length + 1) ?? '0',
     10,
   );
-  const stem = `${folder}/${String(last + 1).padStart(8, '0')}${isPrecious ? PRECIOUS : ''}`;
+  const stem = `${folder}/${String(last + 1).padStart(8, '0')}`;
   const journal: Journal = {
     root,
     stem,
@@ -103,19 +105,27 @@ export function recordChanges(journal: Journal, changes: Change[]): RecordedChan
   return recorded;
 }
 
-export function saveJournal({ root, stem, record }: Journal): void {
+export function finishJournal(journal: Journal, isPrecious: boolean): void {
+  const { root, stem } = journal;
+  saveJournal(journal);
+  if (isPrecious) orRefuse(stem, () => fs.writeFileSync(absolute(root, stem + PRECIOUS), ''));
+}
+
+function saveJournal({ root, stem, record }: Journal): void {
   orRefuse(`${stem}.json`, () => writeAtomically(root, `${stem}.json`, Buffer.from(JSON.stringify(record))));
 }
 
 export function forget({ root, stem }: Pick<Journal, 'root' | 'stem'>): void {
-  for (const ending of ['.json', '.bytes']) fs.rmSync(absolute(root, stem + ending), { force: true });
+  for (const ending of ['.json', '.bytes', PRECIOUS])
+    fs.rmSync(absolute(root, stem + ending), { force: true });
 }
 
 /** Old operations go first, and routine ones long before those that replaced a person's text. */
 export function pruneHistory(root: string): void {
   const all = stems(root);
+  const precious = new Set(preciousStems(root));
   for (const isPrecious of [false, true]) {
-    const newestFirst = all.filter((stem) => stem.endsWith(PRECIOUS) === isPrecious).reverse();
+    const newestFirst = all.filter((stem) => precious.has(stem) === isPrecious).reverse();
     let bytes = 0;
     for (const [age, stem] of newestFirst.entries()) {
       bytes += (statOf(root, `${stem}.bytes`)?.size ?? 0) + (statOf(root, `${stem}.json`)?.size ?? 0);
@@ -130,7 +140,10 @@ export function hasHistory(root: string): boolean {
 
 export function lastJournal(root: string): Journal | undefined {
   const stem = stems(root).at(-1);
-  if (!stem) return undefined;
+  return stem === undefined ? undefined : openJournal(root, stem);
+}
+
+export function openJournal(root: string, stem: string): Journal {
   const file = `${stem}.json`;
   const text = orRefuse(file, () => fs.readFileSync(absolute(root, file), 'utf8'));
   const version = Number(/^\{"version":(\d+)/.exec(text)?.[1]);

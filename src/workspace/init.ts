@@ -1,3 +1,4 @@
+import type { Change } from '../model/output';
 import { CONFIG_FILE, SOURCE_FOLDER } from '../model/paths';
 import { Failure } from '../model/problem';
 import { SOURCE_GITATTRIBUTES, SOURCE_GITIGNORE, newConfig } from '../source/scaffold';
@@ -22,17 +23,21 @@ export function init(root: string, requested?: string[]): Initialized {
   const chosenBy = given ? 'you' : detected.length > 0 ? 'detection' : 'default';
   const targets = given ?? (detected.length > 0 ? detected : DEFAULT_TARGETS);
 
-  const files = new Map([
-    [CONFIG_FILE, newConfig(targets)],
-    [`${SOURCE_FOLDER}/.gitignore`, SOURCE_GITIGNORE],
-    [`${SOURCE_FOLDER}/.gitattributes`, SOURCE_GITATTRIBUTES],
-  ]);
-  const changes = [...files]
-    .filter(([path]) => !statOf(root, path))
-    .flatMap(([path, text]) => editOf(root, path, () => Buffer.from(text)));
+  const changes = scaffoldChanges(root, targets);
   const [failure] = applyChanges(root, changes, { mayPrune: () => false }).failures;
   if (failure) throw new Failure('refused', failure.join(': '));
 
   const created = changes.map(({ path }) => path);
   return { created, targets: created.includes(CONFIG_FILE) ? targets : undefined, chosenBy };
+}
+
+export function scaffoldChanges(root: string, targets: string[]): Change[] {
+  const files = new Map([
+    [CONFIG_FILE, newConfig(targets)],
+    [`${SOURCE_FOLDER}/.gitignore`, SOURCE_GITIGNORE],
+    [`${SOURCE_FOLDER}/.gitattributes`, SOURCE_GITATTRIBUTES],
+  ]);
+  return [...files]
+    .filter(([path]) => !statOf(root, path))
+    .flatMap(([path, text]) => editOf(root, path, () => Buffer.from(text)));
 }

@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
-import { homeOf, type ItemRef, type Kind } from '../model/item';
+import { homeOf, type BrokenItem, type Item, type ItemRef, type Kind } from '../model/item';
 import { NOTHING, type Change, type Stored } from '../model/output';
 import { diskKey, parentOf } from '../model/paths';
-import { Failure, InputError } from '../model/problem';
+import { Failure, unlessBadInput } from '../model/problem';
 import type { Outcome } from '../model/report';
-import { withName } from '../source/edit-header';
+import { hasField, withField } from '../source/edit-header';
 import { nameFault, newItem, refOf } from '../source/scaffold';
 import { diskReader, filesUnder, statOf } from './disk';
 import { applyOrRefuse, operate, requireSaved, type WriteContext } from './operation';
@@ -96,7 +96,7 @@ function newRef(kind: Kind, written: string): ItemRef {
   return refOf(kind, name);
 }
 
-function findOne(source: Source, id: string): ItemRef {
+export function findOne(source: Source, id: string): Item | BrokenItem {
   const [item, ...others] = findItems(source, id);
   if (!item || others.length > 0) throw new Failure('unusable', `"${id}" is a folder. Name one item.`);
   return item;
@@ -108,7 +108,7 @@ function requireFree(root: string, { items, broken }: Source, ref: ItemRef): voi
   if (taken) throw new Failure('refused', `${taken} already exists. Choose another name.`);
 }
 
-function removalsOf(root: string, item: ItemRef): Change[] {
+export function removalsOf(root: string, item: ItemRef): Change[] {
   const home = homeOf(item);
   const read = diskReader(root);
   return (statOf(root, home)?.isDirectory() ? filesUnder(root, home) : [home]).map((path) => {
@@ -126,12 +126,12 @@ function removalsOf(root: string, item: ItemRef): Change[] {
 
 /** A broken skill can be renamed too. It keeps its text as it is. */
 function renamedSkill(content: Stored, name: string): Stored {
-  try {
-    return content.type === 'file' ? { ...content, bytes: withName(content.bytes, name) } : content;
-  } catch (error) {
-    if (error instanceof InputError) return content;
-    throw error;
-  }
+  if (content.type !== 'file') return content;
+  const { bytes } = content;
+  return {
+    ...content,
+    bytes: unlessBadInput(() => (hasField(bytes, 'name') ? withField(bytes, 'name', name) : bytes)) ?? bytes,
+  };
 }
 
 /** A relative link that points out of the item has to point to the same place afterwards. */

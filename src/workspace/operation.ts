@@ -2,7 +2,7 @@ import type { Change } from '../model/output';
 import { LOCK_FILE } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { Written } from '../model/report';
-import { forget, pruneHistory, recordChanges, saveJournal, startJournal, type Journal } from './history';
+import { finishJournal, forget, pruneHistory, recordChanges, startJournal, type Journal } from './history';
 import { readLock } from './read-lock';
 import { inTurn } from './turn';
 import { applyChanges } from './write';
@@ -22,19 +22,22 @@ export interface Operation {
   apply(changes: Change[]): Map<string, string>;
   /** The changes made so far. */
   made: Change[];
+  /** It replaces or removes text that a person wrote. */
+  isPrecious: boolean;
 }
 
 export const UNSAVED = 'It has unsaved changes in an editor. Save or revert it first.';
 
 export interface OperationInfo {
   label: string;
-  /** It replaces or removes text that a person wrote. */
   isPrecious?: boolean;
+  /** It records a person's decision, which may show in the lock alone. */
+  decidesInLock?: boolean;
 }
 
 export function operate<T>(
   root: string,
-  { label, isPrecious = false }: OperationInfo,
+  { label, isPrecious = false, decidesInLock = false }: OperationInfo,
   context: WriteContext,
   work: (operation: Operation) => T,
 ): Promise<T> {
@@ -42,13 +45,15 @@ export function operate<T>(
     // A lock that we cannot use must stop an operation before its first write, not halfway.
     readLock(root);
     let journal: Journal | undefined;
+    // Repairing the lock alone is nothing that a person would want to undo.
+    const isWorthUndoing = ({ path }: Pick<Change, 'path'>): boolean => path !== LOCK_FILE || decidesInLock;
     const operation: Operation = {
       root,
       context,
       made: [],
+      isPrecious,
       apply(changes) {
-        // Repairing the lock alone is nothing that a person would want to undo.
-        if (changes.some(({ path }) => path !== LOCK_FILE)) journal ??= startJournal(root, label, isPrecious);
+        if (changes.some(isWorthUndoing)) journal ??= startJournal(root, label);
         const failures = applyRecorded(root, changes, context, journal);
         operation.made = [...operation.made, ...changes.filter(({ path }) => !failures.has(path))];
         return failures;
@@ -57,7 +62,9 @@ export function operate<T>(
     try {
       return work(operation);
     } finally {
-      if (journal) closeJournal(journal);
+      if (journal?.record.changes.some(isWorthUndoing)) finishJournal(journal, operation.isPrecious);
+      else if (journal) forget(journal);
+      if (journal) pruneHistory(root);
     }
   });
 }
@@ -70,8 +77,8 @@ function applyRecorded(
 ): Map<string, string> {
   if (changes.length === 0) return new Map();
   const recorded = new Set(journal && recordChanges(journal, changes));
-  // A folder without a leading dot is someone's code, also when our file was all that it held.
-  const mayPrune = (folder: string): boolean => folder.startsWith('.');
+  // Outside the agents' dot folders, a folder is someone's code, also when our file was all that it held.
+  const mayPrune = (folder: string): boolean => /(^|\/)\./.test(folder);
   const { failures, createdFolders } = applyChanges(root, changes, {
     mayPrune,
     onProgress: context.onProgress,
@@ -84,12 +91,6 @@ function applyRecorded(
   return failures;
 }
 
-function closeJournal(journal: Journal): void {
-  if (journal.record.changes.every(({ path }) => path === LOCK_FILE)) forget(journal);
-  else saveJournal(journal);
-  pruneHistory(journal.root);
-}
-
 /** For edits of the source, where going on after a failure would do the wrong thing. */
 export function applyOrRefuse(operation: Operation, changes: Change[]): void {
   requireSaved(changes, operation.context);
@@ -97,7 +98,7 @@ export function applyOrRefuse(operation: Operation, changes: Change[]): void {
   if (failure) throw new Failure('refused', failure.join(': '));
 }
 
-export function requireSaved(changes: Change[], { unsaved = [] }: WriteContext): void {
+export function requireSaved(changes: Pick<Change, 'path'>[], { unsaved = [] }: WriteContext): void {
   const dirty = changes.find(({ path }) => unsaved.includes(path));
   if (dirty) throw new Failure('refused', `${dirty.path}: ${UNSAVED}`);
 }

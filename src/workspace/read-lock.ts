@@ -2,12 +2,15 @@ import type { Stored } from '../model/output';
 import { LOCK_FILE } from '../model/paths';
 import { Failure, orFail, type Problem } from '../model/problem';
 import { parseLock, type LockEntry } from '../plan/lock';
-import { channelAt, listAt } from '../targets/locations';
+import { isTaken } from '../plan/taken';
+import { channelAt, listAt, nativeAt } from '../targets/locations';
 import { diskReader } from './disk';
 
 export interface LockOnDisk {
   stored: Stored;
   byPath: Map<string, LockEntry[]>;
+  /** Originals that import took, and that the next sync replaces. */
+  taken: Map<string, LockEntry[]>;
   problems: Problem[];
 }
 
@@ -22,7 +25,7 @@ export function readLock(root: string): LockOnDisk {
       `${link} is a link, and Ruledeck never writes through one. Put a copy in its place.`,
     );
   }
-  const lock: LockOnDisk = { stored, byPath: new Map(), problems: [] };
+  const lock: LockOnDisk = { stored, byPath: new Map(), taken: new Map(), problems: [] };
   if (stored.type === 'none') return lock;
 
   const { entries, unreadable } = orFail('unusable', LOCK_FILE, () => parseLock(stored.bytes));
@@ -32,9 +35,12 @@ export function readLock(root: string): LockOnDisk {
   };
   for (const line of unreadable.slice(0, 1)) warn(line, 'This line is not a lock entry.');
   for (const entry of entries) {
-    const known = lock.byPath.get(entry.path);
+    const [byPath, place] = isTaken(entry)
+      ? [lock.taken, nativeAt(entry.path)]
+      : [lock.byPath, channelAt(entry.path) ?? listAt(entry.path)];
+    const known = byPath.get(entry.path);
     if (known) known.push(entry);
-    else if (channelAt(entry.path) ?? listAt(entry.path)) lock.byPath.set(entry.path, [entry]);
+    else if (place) byPath.set(entry.path, [entry]);
     else warn(1, `An entry names ${entry.path}, which Ruledeck never writes.`);
   }
   return lock;

@@ -32,6 +32,19 @@ const READERS: Record<Kind, (reading: Reading, folder: SourceEntry) => void> = {
   skill: readSkills,
 };
 
+export function emptySource(): Source {
+  const { config } = parseConfig(Buffer.from('targets: []'));
+  return {
+    config,
+    local: new Map(),
+    items: [],
+    broken: [],
+    problems: [],
+    linkedFiles: new Set(),
+    folders: new Set(),
+  };
+}
+
 /** A bad item never stops the rest. Only an unusable config does. */
 export function readSource(root: string): Source {
   const reading: Reading = {

@@ -1,3 +1,4 @@
+import { copiesOf } from '../compile/notes';
 import { isEnabled } from '../compile/select';
 import type { BrokenItem, Item } from '../model/item';
 import { compareText } from '../model/paths';
@@ -56,7 +57,7 @@ export function fileReporter(found: Survey): (plan: FilePlan) => FileReport {
     for (const target of targets) known.add(target);
     served.set(path, known);
   }
-  return ({ path, state, parts, reason, blocked }) => {
+  return ({ path, state, parts, reason, blocked, replacesOriginal }) => {
     const own = worstState(parts.filter(({ item }) => item === undefined).map((part) => part.state));
     return {
       path,
@@ -68,6 +69,7 @@ export function fileReporter(found: Survey): (plan: FilePlan) => FileReport {
       ...(needsChoice(state) && { reason }),
       ...(isDrift(own) && { ownState: own }),
       ...(blocked && { blocked }),
+      ...(replacesOriginal && { imported: true }),
     };
   };
 }
@@ -76,13 +78,14 @@ function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
   const deliveries = new Map(found.compiled.deliveries.map((each) => [`${each.item}\t${each.path}`, each]));
   const outputs = new Map<string, ItemOutput[]>();
   for (const { path, parts } of plans) {
-    for (const { item, state } of parts) {
+    for (const { item, state, hint } of parts) {
       if (item === undefined) continue;
       const delivery = deliveries.get(`${item}\t${path}`);
       const known = outputs.get(item) ?? [];
       known.push({
         path,
         state,
+        hint,
         form: delivery?.form,
         targets: delivery?.targets ?? targetsAt(path, found.targets),
       });
@@ -100,7 +103,7 @@ function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
       const own = outputs.get(id) ?? [];
       if ('error' in item) {
         const enabled = found.source.local.get(id) ?? true;
-        const blank = { description: '', globs: [], tags: [], sideFiles: [], tokens: 0 };
+        const blank = { description: '', globs: [], tags: [], sideFiles: [], copies: [], tokens: 0 };
         return { id, kind, name, file, ...blank, enabled, teamEnabled: true, state: 'broken', outputs: own };
       }
       const { description, activation, tags } = item;
@@ -108,6 +111,7 @@ function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
       const sideFiles = item.kind === 'skill' ? item.sideFiles.map(({ path }) => path) : [];
       const facts = {
         description,
+        copies: copiesOf(item, found.source.items).map((copy) => copy.id),
         sideFiles,
         activation,
         tags,

@@ -10,16 +10,18 @@ export function hasSource(folder: string): boolean {
 }
 
 /** The nearest folder at or above `start` that has a source. */
+export function nearestRoot(start: string): string | undefined {
+  if (hasSource(start)) return start;
+  return nodePath.dirname(start) === start ? undefined : nearestRoot(nodePath.dirname(start));
+}
+
 export function findRoot(start: string): string {
-  for (let folder = start; ; folder = nodePath.dirname(folder)) {
-    if (hasSource(folder)) return folder;
-    if (nodePath.dirname(folder) === folder) {
-      throw new Failure(
-        'unusable',
-        `There is no ${SOURCE_FOLDER}/ in ${start} or above it. Run "ruledeck init" there.`,
-      );
-    }
-  }
+  const root = nearestRoot(start);
+  if (root !== undefined) return root;
+  throw new Failure(
+    'unusable',
+    `There is no ${SOURCE_FOLDER}/ in ${start} or above it. Run "ruledeck init" or "ruledeck import" there.`,
+  );
 }
 
 /** The agents whose files the project has. */

@@ -31,7 +31,7 @@ export function setUpWarnings(found: Survey): Problem[] {
 function detoursTo({ root, targets, read }: Survey, path: string): Problem[] {
   const folder = channelAt(path)?.path === path ? '' : parentOf(path);
   const leadsHere = (file: string): boolean =>
-    linkEnd(root, file) === path ||
+    (read(file).type === 'link' && linkEnd(root, file) === path) ||
     importsIn(handWrittenText(read(file))).some((to) => posix.join(folder, to) === path);
 
   return targets.flatMap(({ name, reads, personalFiles = [] }) => {
@@ -112,7 +112,7 @@ function emptyFolders({ root, source }: Survey): Problem[] {
   return source.items
     .filter(({ dir }) => dir !== undefined && empty.has(dir))
     .map(({ id, file, dir = '' }) => ({
-      ...warning('empty-dir', file, `There is no code in ${dir}/. Check "dir".`),
+      ...warning('empty-dir', file, `There is nothing in ${dir}/ for it to apply to. Check "dir".`),
       items: [id],
     }));
 }

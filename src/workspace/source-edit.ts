@@ -54,3 +54,12 @@ export function editOf(
   if (!bytes || (old && Buffer.compare(old.bytes, bytes) === 0)) return [];
   return [{ path, before: old ?? NOTHING, after: { type: 'file', bytes, mode: old?.mode } }];
 }
+
+export function creationOf(root: string, path: string, bytes: Uint8Array, mode?: number): Change[] {
+  if (diskReader(root)(path).type === 'file')
+    throw new Failure('refused', `${path} is in the way. Move it, or rename it.`);
+  return editOf(root, path, () => bytes).map((change) => ({
+    ...change,
+    after: { type: 'file', bytes, mode },
+  }));
+}

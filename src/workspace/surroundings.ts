@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import nodePath from 'node:path';
 import type { Surroundings } from '../compile/readers';
 import type { DiskEntry } from '../model/output';
-import { InputError } from '../model/problem';
+import { unlessBadInput } from '../model/problem';
 import { openEnvelope, textOutside } from '../plan/envelope';
 import { theirEntries } from '../plan/list';
 import type { LockEntry } from '../plan/lock';
@@ -25,7 +25,8 @@ export function readSurroundings(
 ): Surroundings {
   const links = new Map<string, string>();
   for (const { path } of CHANNELS) {
-    const end = linkEnd(root, path);
+    // A link that import has taken is as good as gone.
+    const end = read(path).type === 'link' ? linkEnd(root, path) : undefined;
     if (end !== undefined) links.set(path, end);
   }
   const handWritten = new Map<string, string>();
@@ -65,14 +66,4 @@ function readList(
     entries:
       disk.type === 'file' ? unlessBadInput(() => theirEntries(list, lock.get(file) ?? [], disk)) : undefined,
   };
-}
-
-/** The plan reports a damaged file, if it is one that we need to write. */
-function unlessBadInput<T>(parse: () => T): T | undefined {
-  try {
-    return parse();
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
 }

@@ -1,13 +1,15 @@
 import { compile, type Compiled } from '../compile/compile';
+import { driftedCopies } from '../compile/notes';
 import { enabledTargets, type Surroundings } from '../compile/readers';
 import { isEnabled, select } from '../compile/select';
-import type { BrokenItem, Item } from '../model/item';
+import { isUnder, type BrokenItem, type Item } from '../model/item';
 import type { DiskEntry } from '../model/output';
 import { LOCAL_FILE, foldersAbove } from '../model/paths';
 import type { Problem } from '../model/problem';
 import { listOf } from '../model/wording';
 import { HANDS_OFF, type FilePlan, type Policy } from '../plan/judge';
 import { plan } from '../plan/plan';
+import { findOriginals, withOriginal, withoutOriginals, type Original } from '../plan/taken';
 import { channelAt } from '../targets/locations';
 import type { Target } from '../targets/types';
 import { diskReader, type DiskReader } from './disk';
@@ -31,14 +33,25 @@ export interface Survey {
   broken: BrokenItem[];
   lock: LockOnDisk;
   /** Remembers what it has read, so that every step sees the same disk. */
+  readDisk: DiskReader;
+  /** The same, as if the originals that import took were gone already. */
   read: DiskReader;
+  originals: Map<string, Original>;
   problems: Problem[];
 }
 
 export function survey(root: string, view: View = 'machine'): Survey {
-  const source = readSource(root);
-  const lock = readLock(root);
-  const read = remembering(diskReader(root));
+  return surveyWith(root, view, readSource(root), readLock(root));
+}
+
+/** Import previews a source and a lock that are not on disk yet. */
+export function surveyWith(root: string, view: View, source: Source, lock: LockOnDisk): Survey {
+  const readDisk = remembering(diskReader(root));
+  // An original stays for as long as nothing takes its place.
+  const isReplaced = (item: string): boolean =>
+    view !== 'nobody' && !source.broken.some(({ id }) => isUnder(item, id));
+  const originals = findOriginals(lock.taken, readDisk, isReplaced);
+  const read = withoutOriginals(readDisk, originals);
   const around = readSurroundings(root, read, lock.byPath);
 
   const selected = view === 'nobody' ? [] : select(source.items, view === 'team' ? new Map() : source.local);
@@ -52,6 +65,7 @@ export function survey(root: string, view: View = 'machine'): Survey {
   const problems = [
     ...source.broken.map(({ error }) => error),
     ...source.problems,
+    ...driftedCopies(source.items),
     ...compiled.problems,
     ...lock.problems,
     ...personalToggleWarning(source),
@@ -67,6 +81,8 @@ export function survey(root: string, view: View = 'machine'): Survey {
     broken,
     lock,
     read,
+    readDisk,
+    originals,
     problems,
   };
 }
@@ -88,21 +104,28 @@ function personalToggleWarning({ items, local, config }: Source): Problem[] {
   return [{ severity: 'warning', code: 'personal-toggles', file: LOCAL_FILE, line: 1, message, items: ids }];
 }
 
-export function planFor(found: Survey, overwrites: Policy['overwrites'] = HANDS_OFF.overwrites): FilePlan[] {
+export function planFor(
+  found: Survey,
+  choices: Pick<Policy, 'overwrites' | 'accepts'> = HANDS_OFF,
+): FilePlan[] {
   const { compiled, lock, read, source } = found;
   const paths = [
     ...compiled.outputs.map(({ path }) => path),
     ...lock.byPath.keys(),
+    ...lock.taken.keys(),
     ...JOINED_PATHS,
     ...nestedPathsOf(source.items),
   ];
   const disk = new Map(paths.map((path) => [path, read(path)]));
-  const policy = { ...holding(found), overwrites };
+  const policy = { ...choices, ...holding(found) };
   const plans = plan(
     { outputs: compiled.outputs, lock: lock.byPath, disk, sourceFiles: source.linkedFiles },
     policy,
   );
-  return [planIgnoreBlock(found, plans, policy), ...plans];
+  return [
+    planIgnoreBlock(found, plans, policy),
+    ...plans.map((each) => withOriginal(each, found.originals.get(each.path), policy)),
+  ];
 }
 
 /** Where a block of ours may be that the lock has forgotten. */

@@ -6,10 +6,11 @@ import { isDrift, worstState } from '../model/state';
 import { listOf } from '../model/wording';
 import { GITIGNORE } from '../plan/gitignore';
 import type { FilePlan } from '../plan/judge';
-import { formatLock, hashOf } from '../plan/lock';
+import { formatLock, hashOf, type LockEntry } from '../plan/lock';
 import { sameBytes } from '../source/text';
 import { targetsAt } from '../targets/locations';
 import { TARGETS, TARGET_IDS, unknownTargetMessage } from '../targets/records';
+import { saveBases } from './bases';
 import { overwritingAt } from './compare';
 import { diskReader } from './disk';
 import { UNSAVED, operate, summarize, type Operation, type WriteContext } from './operation';
@@ -23,6 +24,9 @@ export interface SyncOptions {
   /** Touch only the files of these agents. The plan is still made for all. */
   only?: string[];
 }
+
+/** `adopted` are outputs whose edits are in the source now. */
+type Choices = SyncOptions & { adopted?: Spot[] };
 
 interface Prepared {
   found: Survey;
@@ -51,8 +55,8 @@ export async function clean(
 }
 
 /** The sync that ends an edit of the source, as part of the same undoable operation. */
-export function syncWithin(operation: Operation): Outcome {
-  return carryOut(operation, prepare(operation.root, 'machine', {}, operation.context), {});
+export function syncWithin(operation: Operation, adopted?: Spot[]): Outcome {
+  return carryOut(operation, prepare(operation.root, 'machine', { adopted }, operation.context), { adopted });
 }
 
 async function run(
@@ -78,12 +82,16 @@ async function run(
 function prepare(
   root: string,
   view: View,
-  { force, only }: SyncOptions,
+  { force, only, adopted }: Choices,
   { unsaved = [] }: WriteContext,
 ): Prepared {
   const found = survey(root, view);
   requireEnabled(only ?? [], found);
-  const plans = planFor(found, Array.isArray(force) ? overwritingAt(force) : () => force === true);
+  const overwrites = force === true ? () => true : overwritingAt(force || (adopted ?? []));
+  const plans = planFor(found, {
+    overwrites,
+    accepts: (path) => adopted?.some((spot) => spot.path === path) ?? false,
+  });
   const onlyTargets = TARGETS.filter(({ id }) => only?.includes(id));
   const isChosen = ({ path }: FilePlan): boolean => {
     if (Array.isArray(force)) return force.some((spot) => spot.path === path);
@@ -114,11 +122,10 @@ function changesOf(prepared: Prepared): Change[] {
 }
 
 function lockChanges(prepared: Prepared): Change[] {
-  const { stored: before, byPath } = prepared.found.lock;
+  const { stored: before, byPath, taken } = prepared.found.lock;
+  const oldEntries = (path: string): LockEntry[] => [...(byPath.get(path) ?? []), ...(taken.get(path) ?? [])];
   const bytes = formatLock(
-    prepared.plans.flatMap((plan) =>
-      isCarriedOut(plan, prepared) ? plan.lock : (byPath.get(plan.path) ?? []),
-    ),
+    prepared.plans.flatMap((plan) => (isCarriedOut(plan, prepared) ? plan.lock : oldEntries(plan.path))),
   );
   if (!bytes) return before.type === 'none' ? [] : [{ path: LOCK_FILE, before, after: NOTHING }];
   const isSame = before.type === 'file' && hashOf(before.bytes) === hashOf(bytes);
@@ -126,8 +133,10 @@ function lockChanges(prepared: Prepared): Change[] {
 }
 
 /** The lock goes last. If we die before it, the next run finds the new files as wanted and records them. */
-function carryOut(operation: Operation, prepared: Prepared, options: SyncOptions, mayRepeat = true): Outcome {
+function carryOut(operation: Operation, prepared: Prepared, options: Choices, mayRepeat = true): Outcome {
   const changes = changesOf(prepared);
+  operation.isPrecious ||= prepared.plans.some(({ replacesOriginal }) => replacesOriginal);
+  saveBases(prepared.found);
   for (const failure of operation.apply(changes)) prepared.failures.set(...failure);
   for (const failure of operation.apply(lockChanges(prepared))) prepared.failures.set(...failure);
 

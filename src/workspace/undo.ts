@@ -1,15 +1,18 @@
+import fs from 'node:fs';
 import { NOTHING, type Change, type DiskEntry, type Stored } from '../model/output';
-import { LOCK_FILE, PRIVATE_FOLDER } from '../model/paths';
+import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER } from '../model/paths';
 import { Failure, orFail } from '../model/problem';
 import type { Written } from '../model/report';
 import { listOf } from '../model/wording';
 import { formatLock, hashOf, parseLock, type LockEntry } from '../plan/lock';
 import { sameBytes } from '../source/text';
-import { diskReader, filesUnder, statOf } from './disk';
+import { absolute, diskReader, filesUnder, listFolder, statOf } from './disk';
 import { forget, hasHistory, lastJournal, savedContents, type Journal, type RecordedChange } from './history';
 import { requireSaved, summarize, type WriteContext } from './operation';
 import { inTurn } from './turn';
 import { applyChanges, type WriteOptions } from './write';
+
+const KEPT_FOLDER = `${PRIVATE_FOLDER}/kept`;
 
 export type Undone =
   | { result: 'nothing' }
@@ -25,7 +28,7 @@ export type Undone =
 /** Takes back the last operation that wrote, whole or not at all. */
 export async function undo(root: string, force = false, context: WriteContext = {}): Promise<Undone> {
   if (!hasHistory(root)) return { result: 'nothing' };
-  return inTurn(root, (): Undone => {
+  const undone = await inTurn(root, (): Undone => {
     const journal = lastJournal(root);
     if (!journal) return { result: 'nothing' };
     const { label, createdFolders } = journal.record;
@@ -43,6 +46,17 @@ export async function undo(root: string, force = false, context: WriteContext = 
     forget(journal);
     return { result: 'undone', label, written: summarize(changes), keptIn };
   });
+  removeHollowSource(root);
+  return undone;
+}
+
+/** An import may have created the source folder. Once that is undone, only our own empty records are left. */
+function removeHollowSource(root: string): void {
+  const isHollow = listFolder(root, SOURCE_FOLDER).every(
+    ({ name }) => `${SOURCE_FOLDER}/${name}` === PRIVATE_FOLDER,
+  );
+  if (isHollow && !hasHistory(root) && !statOf(root, KEPT_FOLDER))
+    fs.rmSync(absolute(root, SOURCE_FOLDER), { recursive: true, force: true });
 }
 
 function applyAll(root: string, changes: Change[], options: WriteOptions): void {
@@ -52,8 +66,8 @@ function applyAll(root: string, changes: Change[], options: WriteOptions): void 
 
 function keepCopies(root: string, changes: Change[], options: WriteOptions): string {
   let number = 1;
-  while (statOf(root, `${PRIVATE_FOLDER}/kept/${number}`)) number++;
-  const folder = `${PRIVATE_FOLDER}/kept/${number}`;
+  while (statOf(root, `${KEPT_FOLDER}/${number}`)) number++;
+  const folder = `${KEPT_FOLDER}/${number}`;
   applyAll(
     root,
     changes.map(({ path, before }) => ({ path: `${folder}/${path}`, before: NOTHING, after: before })),

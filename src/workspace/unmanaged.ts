@@ -1,13 +1,25 @@
 import { SKILL_FILE } from '../model/paths';
-import { CHANNELS } from '../targets/locations';
+import { CHANNELS, nativeAt } from '../targets/locations';
 import type { Channel } from '../targets/types';
 import { filesUnder, listFolder, statOf } from './disk';
 import { isLitter } from './source-tree';
 
 /** People's own files in the places that agents read. `managed` are the paths that the plan speaks for. */
 export function findUnmanaged(root: string, managed: ReadonlySet<string>): string[] {
-  return CHANNELS.flatMap((channel) => candidatesIn(root, channel, managed)).filter(
-    (path) => !managed.has(path),
+  // A folder of workflows, say, may lie inside a folder of rules.
+  const isOfChannel = (channel: Channel, path: string): boolean =>
+    nativeAt(path)?.channel === channel &&
+    !(
+      channel.type === 'rules' &&
+      channel.otherFolders?.includes(
+        path
+          .slice(channel.path.length + 1)
+          .split('/', 1)
+          .join(''),
+      )
+    );
+  return CHANNELS.flatMap((channel) =>
+    candidatesIn(root, channel, managed).filter((path) => isOfChannel(channel, path) && !managed.has(path)),
   );
 }
 

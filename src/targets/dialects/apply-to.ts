@@ -1,5 +1,6 @@
-import { commaJoined } from '../../source/globs';
+import { commaJoined, matchesEverything } from '../../source/globs';
 import type { RuleDialect } from '../types';
+import { readCommonHeader } from './common';
 import { yamlHeader } from './yaml-header';
 
 /** `applyTo` is one string, because VS Code discards a list. The CLI has no model-decided or manual form. */
@@ -11,4 +12,8 @@ export const applyToDialect: RuleDialect = {
       applyTo: activation === 'glob' ? commaJoined(globs) : '**',
       ...keys,
     }),
+  readHeader(fields) {
+    const header = readCommonHeader(fields, 'always');
+    return header.globs.some(matchesEverything) ? { ...header, activation: 'always', globs: [] } : header;
+  },
 };

@@ -1,7 +1,9 @@
 import { ACTIVATIONS } from '../../model/item';
 import { oneLine } from '../../model/wording';
 import { commaJoined, splitGlobs } from '../../source/globs';
+import type { Field } from '../../source/yaml';
 import type { RuleDialect } from '../types';
+import { readCommonHeader, textOf } from './common';
 import { fenced, yamlLines } from './yaml-header';
 
 /** Cursor's header only looks like YAML: it is read line by line, and quotes become part of a glob. */
@@ -15,14 +17,26 @@ export const mdcDialect: RuleDialect = {
       alwaysApply: header.activation === 'always',
       ...header.keys,
     };
-    const globList = [globs].flat().flatMap((glob: unknown) => splitGlobs(asText(glob)));
-    const bare = line('description', oneLine(asText(description))) + line('globs', commaJoined(globList));
+    const globList = [globs].flat().flatMap((glob: unknown) => splitGlobs(textOf(glob)));
+    const bare =
+      line('description', guarded(oneLine(textOf(description)))) + line('globs', commaJoined(globList));
     return fenced(bare + yamlLines(rest));
+  },
+  readHeader(fields) {
+    const asLine = (field: Field): Field =>
+      field.key.toLowerCase() === 'description' && field.written && !YAML_TEXT.test(field.written)
+        ? { ...field, value: field.written }
+        : field;
+    const header = readCommonHeader(fields.map(asLine), 'manual');
+    return header.activation === 'manual' && header.description ? { ...header, activation: 'auto' } : header;
   },
 };
 
-function asText(value: unknown): string {
-  return typeof value === 'string' ? value : value === null ? '' : JSON.stringify(value);
+/** The two forms of a description that people do mean as YAML. */
+const YAML_TEXT = /^(["']).*\1$|^[|>][+-]?$/;
+
+function guarded(description: string): string {
+  return YAML_TEXT.test(description) ? JSON.stringify(description) : description;
 }
 
 function line(key: string, value: string): string {

@@ -1,5 +1,6 @@
 import { atAnyDepth } from '../../source/globs';
 import type { RuleDialect } from '../types';
+import { readCommonHeader } from './common';
 import { yamlHeader } from './yaml-header';
 
 function listingPaths(spell: (glob: string) => string): RuleDialect {
@@ -7,6 +8,7 @@ function listingPaths(spell: (glob: string) => string): RuleDialect {
     activations: ['always', 'glob'],
     writeHeader: ({ activation, globs, keys }) =>
       yamlHeader({ paths: activation === 'glob' ? globs.map(spell) : undefined, ...keys }),
+    readHeader: (fields) => readCommonHeader(fields, 'always'),
   };
 }
 

@@ -1,14 +1,8 @@
-import { ACTIVATIONS, type Activation } from '../../model/item';
+import { ACTIVATIONS } from '../../model/item';
 import { commaJoined } from '../../source/globs';
 import type { RuleDialect } from '../types';
+import { TRIGGERS, readCommonHeader } from './common';
 import { fenced, yamlLines } from './yaml-header';
-
-export const TRIGGERS: Record<Activation, string> = {
-  always: 'always_on',
-  glob: 'glob',
-  auto: 'model_decision',
-  manual: 'manual',
-};
 
 export const triggerDialect: RuleDialect = {
   activations: ACTIVATIONS,
@@ -22,4 +16,5 @@ export const triggerDialect: RuleDialect = {
     // The vendor's own files never quote this word.
     return fenced(lines.replace(/^trigger: "(\w+)"/, 'trigger: $1'));
   },
+  readHeader: (fields) => readCommonHeader(fields, 'always'),
 };

@@ -1,0 +1,76 @@
+import type { Activation, Item, Keys, Kind, Priority } from '../model/item';
+import type { Problem, Severity } from '../model/problem';
+import type { Channel } from '../targets/types';
+import type { TreeFile } from './tree';
+
+/** One place where a rule or skill was found. */
+export interface Copy {
+  kind: Kind;
+  name: string;
+  /** Where it was found. */
+  path: string;
+  /** `leftover` is what a generated file holds beyond the source that it was generated from. */
+  from: 'agent' | 'peer' | 'leftover' | 'source';
+  channel?: Channel;
+  /** The agents that had it. Absent means all. */
+  readers?: string[];
+  description: string;
+  activation: Activation;
+  globs: string[];
+  dir?: string;
+  priority?: Priority;
+  enabled?: boolean;
+  targetKeys: Record<string, Keys>;
+  /** Keys of a skill's front matter that were for the peer, and are translated above. */
+  peerKeys?: string[];
+  /** The comment lines of its front matter. */
+  comments: string[];
+  body: string;
+  /** A rule's file, or a skill's SKILL.md and then its side files. */
+  files: TreeFile[];
+  /** Files that only point at it. */
+  pointers: string[];
+  /** It is in the source already, or was imported before. */
+  item?: Item;
+  isKnown?: boolean;
+}
+
+export function ruleCopy(file: TreeFile, rest: Pick<Copy, 'name' | 'from' | 'body'> & Partial<Copy>): Copy {
+  const blank = { description: '', globs: [], targetKeys: {}, comments: [], pointers: [] };
+  return { kind: 'rule', path: file.path, activation: 'always', files: [file], ...blank, ...rest };
+}
+
+export function copyOfItem(item: Item): Copy {
+  const { kind, name, file, targets, description, activation, globs, dir, targetKeys, body } = item;
+  const text = { description, activation, globs, dir, targetKeys, body };
+  const priority = item.kind === 'rule' ? item.priority : undefined;
+  return {
+    kind,
+    name,
+    path: file,
+    from: 'source',
+    readers: targets,
+    priority,
+    ...text,
+    comments: [],
+    files: [],
+    pointers: [],
+    item,
+  };
+}
+
+export function isPersonal(path: string): boolean {
+  return /(^|\/)([^/]*\.local(\.[^/]*)?|\.env)$/i.test(path);
+}
+
+export type Report = (severity: Severity, file: string, message: string, code?: string) => void;
+
+export function reportingTo(problems: Problem[]): Report {
+  return (severity, file, message, code = 'not-imported') => {
+    if (!problems.some((known) => known.file === file && known.message === message))
+      problems.push({ severity, code, file, line: 1, message });
+  };
+}
+
+export const PERSONAL = 'It is personal, so it stays out of the shared source.';
+export const NOT_TEXT = 'It is not text, so it stays where it is. Save it as UTF-8, and import again.';

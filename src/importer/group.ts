@@ -1,0 +1,148 @@
+import { isDeepStrictEqual } from 'node:util';
+import { ACTIVATIONS } from '../model/item';
+import { baseOf, diskKey } from '../model/paths';
+import { hashOf } from '../plan/lock';
+import type { Copy } from './copy';
+import { essence, fingerprint, sharedBy } from './likeness';
+import { fieldsOf, sideFilesOf } from './skills';
+
+/** Copies of one text, which become one item. */
+export interface Group {
+  /** The first has the say. */
+  copies: [Copy, ...Copy[]];
+  /** Absent means all agents. */
+  targets?: string[];
+  /** Groups that have drifted apart share one array. */
+  family?: Group[];
+  /** It would double another text that every agent gets. */
+  startsOff?: boolean;
+}
+
+const RANK_OF_ORIGIN: Record<Copy['from'], number> = { source: 0, peer: 1, agent: 2, leftover: 3 };
+
+/** Sources before generated files, and then the widest activation, so that no agent loses the text. */
+function byAuthority(a: Copy, b: Copy): number {
+  return (
+    RANK_OF_ORIGIN[a.from] - RANK_OF_ORIGIN[b.from] ||
+    Number(a.enabled === false) - Number(b.enabled === false) ||
+    Number(a.dir !== undefined) - Number(b.dir !== undefined) ||
+    ACTIVATIONS.indexOf(a.activation) - ACTIVATIONS.indexOf(b.activation) ||
+    (a.files[0]?.links.length ?? 0) - (b.files[0]?.links.length ?? 0) ||
+    (b.readers?.length ?? 0) - (a.readers?.length ?? 0)
+  );
+}
+
+export function groupCopies(copies: Copy[], enabled: string[]): Group[] {
+  const byText = new Map<string, Group[]>();
+  const groups: Group[] = [];
+  for (const copy of copies.toSorted(byAuthority)) {
+    const key = `${copy.kind} ${essence(copy.body)}`;
+    const same =
+      copy.from === 'source'
+        ? undefined
+        : byText.get(key)?.find((group) => group.copies.every((other) => fitsWith(other, copy)));
+    if (same) {
+      same.copies.push(copy);
+    } else {
+      const group: Group = { copies: [copy] };
+      groups.push(group);
+      byText.set(key, [...(byText.get(key) ?? []), group]);
+    }
+  }
+  for (const group of groups) group.targets = ownTargets(group, enabled);
+  for (const family of familiesAmong(groups)) shareOut(family, enabled);
+  return groups;
+}
+
+/** For two copies with the same text. */
+function fitsWith(first: Copy, next: Copy): boolean {
+  if (first.kind === 'rule')
+    return first.dir === next.dir || (first.dir === undefined && first.activation === 'always');
+  const [files, nextFiles] = [sideFilesOf(first), sideFilesOf(next)];
+  const sameFiles = [...nextFiles].every(
+    ([path, { bytes }]) => hashOf(files.get(path)?.bytes ?? bytes) === hashOf(bytes),
+  );
+  // A peer rewrites headers for each agent, so only the agents' own copies must agree on theirs.
+  const values = new Map(first.from === 'agent' ? fieldsOf(first).map(({ key, value }) => [key, value]) : []);
+  const sameKeys = fieldsOf(next).every(
+    ({ key, value }) => !values.has(key) || isDeepStrictEqual(values.get(key), value),
+  );
+  const isRenamedCopy = first.item?.drifted === next.name || first.name.startsWith(`${next.name}-`);
+  return (
+    (diskKey(first.name) === diskKey(next.name) || (first.from === 'source' && isRenamedCopy)) &&
+    sameFiles &&
+    sameKeys
+  );
+}
+
+function readersOf({ copies }: Group, enabled: string[]): string[] {
+  return enabled.filter((id) => copies.some(({ readers }) => readers?.includes(id) ?? true));
+}
+
+/** What an agent's file holds goes to all. A choice of agents that someone made in a source stays. */
+function ownTargets(group: Group, enabled: string[]): string[] | undefined {
+  const [{ from, readers }] = group.copies;
+  if (from === 'agent' || !readers) return undefined;
+  return [...new Set([...(from === 'leftover' ? [] : readers), ...readersOf(group, enabled)])];
+}
+
+function familiesAmong(groups: Group[]): Group[][] {
+  const prints = new Map(groups.map((group) => [group, fingerprint(group.copies[0].body)]));
+  const hasDrifted = (a: Group, b: Group): boolean => {
+    const [first, second] = [a.copies[0], b.copies[0]];
+    const isNew = (copy: Copy): boolean => copy.from !== 'source' && !copy.isKnown;
+    if (first.kind !== second.kind || first.dir !== second.dir || !(isNew(first) || isNew(second)))
+      return false;
+    // Files side by side in one folder are different rules, however alike.
+    const areNeighbours =
+      first.from === second.from && a.copies.some((x) => b.copies.some((y) => x.channel === y.channel));
+    if (areNeighbours || first.from === 'leftover' || second.from === 'leftover') return false;
+
+    const isJoined = ({ copies }: Group): boolean =>
+      copies.some(
+        ({ channel, priority, from }) =>
+          channel?.type === 'joined' || (from === 'source' && priority === 'high'),
+      );
+    const isNamesake = a.copies.some((x) =>
+      b.copies.some(
+        (y) =>
+          x.channel?.type !== 'joined' &&
+          y.channel?.type !== 'joined' &&
+          diskKey(baseOf(x.name)) === diskKey(baseOf(y.name)),
+      ),
+    );
+    if (isNamesake || first.kind === 'skill') return isNamesake;
+
+    const [printA, printB] = [prints.get(a) ?? new Set<string>(), prints.get(b) ?? new Set<string>()];
+    const [shared, smaller] = [sharedBy(printA, printB), Math.min(printA.size, printB.size)];
+    if (shared === 0) return false;
+    if (isJoined(a) && isJoined(b) && shared >= smaller / 2) return true;
+    return 2 * shared >= 0.7 * (printA.size + printB.size) || (smaller >= 12 && shared >= 0.9 * smaller);
+  };
+
+  let families: Group[][] = [];
+  for (const group of groups) {
+    const related = families.filter((family) => family.some((member) => hasDrifted(member, group)));
+    families = [...families.filter((family) => !related.includes(family)), [...related.flat(), group]];
+  }
+  return families.filter((family) => family.length > 1);
+}
+
+/** Each version goes to the agents that had it. A source's version goes to those that had no other. */
+function shareOut(family: Group[], enabled: string[]): void {
+  const ofAgents = family.filter(({ copies }) => copies[0].from === 'agent');
+  const served = ofAgents.flatMap((group) => readersOf(group, enabled));
+  for (const group of family) {
+    const { copies } = group;
+    group.family = family;
+    if (ofAgents.includes(group)) {
+      group.targets = readersOf(group, enabled);
+    } else if (ofAgents.length > 0) {
+      const hadIt = (id: string): boolean =>
+        copies.some(({ from, readers }) => from === 'agent' && readers?.includes(id));
+      group.targets = (group.targets ?? enabled).filter((id) => !served.includes(id) || hadIt(id));
+    } else {
+      group.startsOff = group !== family[0];
+    }
+  }
+}

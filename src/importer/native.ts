@@ -1,0 +1,173 @@
+import { posix } from 'node:path';
+import { baseOf, parentOf } from '../model/paths';
+import { dissect } from '../plan/taken';
+import { headerComments, parseAnyMarkdown } from '../source/front-matter';
+import { tryDecode, trimBlankLines, withLf } from '../source/text';
+import { ACTIVATION_KEYS, readCommonHeader } from '../targets/dialects/common';
+import { nativeAt, ownerOf, readersOfChannel, type NativePlace } from '../targets/locations';
+import { TARGETS } from '../targets/records';
+import type { RuleChannel } from '../targets/types';
+import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Report } from './copy';
+import { skillsAmong } from './skills';
+import type { Tree, TreeFile } from './tree';
+
+export interface Context {
+  tree: Tree;
+  /** An output of ours, or an original that is taken already. */
+  isOurs: (path: string) => boolean;
+  /** By target id: the instruction files that its settings name. */
+  listed: ReadonlyMap<string, string[] | undefined>;
+  report: Report;
+}
+
+/** The rules and skills in the agents' own files. */
+export function nativeCopies(context: Context): Copy[] {
+  const { tree, isOurs, report } = context;
+  const copies = tree.places.flatMap((path): Copy[] => {
+    const place = nativeAt(path);
+    if (!place) return [];
+    const { channel, dir } = place;
+    const files = tree
+      .files(path)
+      .filter(
+        (file) => nativeAt(file.path)?.channel === channel && !isOurs(file.path) && !isOurs(file.realPath),
+      );
+    const common = { from: 'agent', channel, dir, readers: whoReads(place, context) } as const;
+    if (channel.type === 'skills') return skillsAmong(files, path, common, report);
+    // A file in place of a rule folder is the older form of the same thing.
+    return files.flatMap((file) =>
+      channel.type === 'joined' || file.path === path
+        ? joinedCopy(file, common, report)
+        : folderRule(file, channel, path, common, report),
+    );
+  });
+  return followPointers(copies);
+}
+
+function whoReads({ channel, dir }: NativePlace, { tree, listed }: Context): string[] {
+  return TARGETS.filter(({ id, reads, list, fallback }) => {
+    const names = listed.get(id) ?? list?.defaults ?? [];
+    const isRead = reads.some(
+      (read) =>
+        read.channel === channel &&
+        (!read.listed || names.includes(channel.path)) &&
+        (!dir || channel.type !== 'joined' || read.nested || ownerOf(channel)?.id === id),
+    );
+    return isRead || (fallback?.path === channel.path && !fallback.unless.some((path) => tree.exists(path)));
+  }).map(({ id }) => id);
+}
+
+type Common = Pick<Copy, 'from' | 'channel' | 'dir' | 'readers'>;
+
+function joinedCopy(file: TreeFile, common: Common, report: Report): Copy[] {
+  const whole = tryDecode(file.bytes)?.text;
+  // Blocks can stay only in a file that agents still read afterwards.
+  const parts =
+    nativeAt(file.realPath)?.channel.type === 'joined'
+      ? dissect(file.bytes)
+      : { own: trimBlankLines(withLf(whole ?? '')) };
+  if (whole === undefined || !parts) {
+    report(
+      'warning',
+      file.path,
+      whole === undefined ? NOT_TEXT : 'Its Ruledeck markers are damaged. "ruledeck status" says where.',
+    );
+    return [];
+  }
+  if ('hasForeignBlocks' in parts && parts.hasForeignBlocks)
+    report('info', file.realPath, 'A block that another tool owns stays in this file.');
+  if (parts.own === '') return [];
+
+  // Agents send such a file whole. A header that only a rule folder would understand is not part of the text.
+  const { fields, body } = parseAnyMarkdown(parts.own);
+  const hasRuleHeader =
+    fields.length > 0 && fields.every(({ key }) => ACTIVATION_KEYS.includes(key.toLowerCase()));
+  const text = hasRuleHeader
+    ? {
+        body,
+        description: readCommonHeader(fields, 'always').description,
+        comments: headerComments(parts.own),
+      }
+    : { body: parts.own };
+  const name =
+    common.dir?.split('/').slice(-2).join('-') ??
+    baseOf(file.realPath)
+      .replace(/^\.|\.\w+$/g, (found, at) => (at === 0 ? found.slice(1) : ''))
+      .toLowerCase();
+  return [ruleCopy(file, { ...common, ...text, name, priority: common.dir ? undefined : 'high' })];
+}
+
+function folderRule(
+  file: TreeFile,
+  channel: RuleChannel,
+  folder: string,
+  common: Common,
+  report: Report,
+): Copy[] {
+  const inner = file.path.slice(folder.length + 1);
+  const skip = (severity: 'info' | 'warning', reason: string, path = file.path): Copy[] => {
+    report(severity, path, reason);
+    return [];
+  };
+  const otherFolder = channel.otherFolders?.find((name) => inner.startsWith(`${name}/`));
+  if (otherFolder)
+    return skip('info', 'It holds no rules, so it stays where it is.', `${folder}/${otherFolder}`);
+  if (baseOf(inner).startsWith('.')) return [];
+  if (isPersonal(inner)) return skip('info', PERSONAL);
+
+  const text = tryDecode(file.bytes)?.text;
+  const { fields, body } = parseAnyMarkdown(text ?? '');
+  // A wrong ending with a rule's header is a rule that its author believes to be on.
+  const isMeant = fields.some(({ key }) => ACTIVATION_KEYS.includes(key.toLowerCase()));
+  const endings = [
+    channel.extension,
+    ...(channel.otherExtensions ?? []),
+    ...(isMeant ? ['.md', '.mdc'] : []),
+  ];
+  const ending = endings.find((each) => inner.toLowerCase().endsWith(each));
+  if (!ending)
+    return skip('info', `Agents read only ${channel.extension} files here, so it stays where it is.`);
+  if (text === undefined) return skip('warning', NOT_TEXT);
+
+  const { keys, ...header } = channel.dialect.readHeader(fields);
+  if (body === '') return skip('info', 'It has no text, so it stays where it is.');
+  const offKeys = readersOfChannel(channel).flatMap(({ switchOffKey }) => switchOffKey ?? []);
+  const own = Object.fromEntries(Object.entries(keys).filter(([key]) => !offKeys.includes(key)));
+  const owner = ownerOf(channel)?.id;
+  return [
+    ruleCopy(file, {
+      ...common,
+      ...header,
+      name: inner.slice(0, -ending.length),
+      body,
+      comments: headerComments(text),
+      enabled: offKeys.some((key) => keys[key] === true) ? false : undefined,
+      targetKeys: owner && Object.keys(own).length > 0 ? { [owner]: own } : {},
+    }),
+  ];
+}
+
+/** A line that only imports a joined file is plumbing, not an instruction. Its readers had that file too. */
+function followPointers(copies: Copy[]): Copy[] {
+  const joined = copies.filter(({ channel }) => channel?.type === 'joined');
+  const pointersOnly = new Set<Copy>();
+  for (const copy of joined) {
+    const kept: string[] = [];
+    const ends: Copy[] = [];
+    for (const line of copy.body.split('\n')) {
+      const written = /^\s*@(\S+)\s*$/.exec(line)?.[1];
+      const path = written && posix.join(parentOf(copy.path), written);
+      const place = path && path !== copy.path ? nativeAt(path) : undefined;
+      if (place?.channel.type !== 'joined' || (place.dir !== undefined && place.dir !== copy.dir))
+        kept.push(line);
+      else ends.push(...joined.filter((other) => other.path === path));
+    }
+    copy.body = trimBlankLines(kept.join('\n'));
+    if (copy.body === '') pointersOnly.add(copy);
+    for (const end of ends) {
+      end.readers = [...new Set([...(end.readers ?? []), ...(copy.readers ?? [])])];
+      if (copy.body === '') end.pointers.push(copy.path);
+    }
+  }
+  return copies.filter((copy) => !pointersOnly.has(copy));
+}

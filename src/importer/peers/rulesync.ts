@@ -1,0 +1,132 @@
+import type { Activation, Keys } from '../../model/item';
+import { matchesEverything } from '../../source/globs';
+import { isKeys } from '../../source/yaml';
+import { ACTIVATION_KEYS, impliedActivation, textOf } from '../../targets/dialects/common';
+import { TARGET_IDS } from '../../targets/records';
+import { PERSONAL, type Copy, type Report } from '../copy';
+import { fieldsOf } from '../skills';
+import {
+  keysOf,
+  markdownIn,
+  peerRule,
+  peerSkills,
+  readConfig,
+  reportOtherKinds,
+  reportUnusedKeys,
+} from './common';
+import { targetCalled, targetsCalled, wordsOf, type Peer } from './common';
+
+const FOLDER = '.rulesync';
+const OTHER_KINDS = [
+  'commands',
+  'subagents',
+  'checks',
+  '.aiignore',
+  ...['mcp', 'hooks', 'permissions'].flatMap((name) => [`${name}.json`, `${name}.jsonc`]),
+];
+const INCLUSIONS: Record<string, Activation> = {
+  always: 'always',
+  fileMatch: 'glob',
+  auto: 'auto',
+  manual: 'manual',
+};
+
+export const rulesync: Peer = {
+  id: 'rulesync',
+  name: 'rulesync',
+  read(tree, report) {
+    if (!tree.exists(FOLDER)) return undefined;
+    reportOtherKinds(tree, FOLDER, OTHER_KINDS, report);
+    const { path = '', config = {} } = readConfig(tree, ['rulesync.jsonc', 'rulesync.json'], report) ?? {};
+    const names = isKeys(config.targets) ? Object.keys(config.targets) : wordsOf(config.targets);
+
+    const rules = markdownIn(tree, `${FOLDER}/rules`, report).flatMap((file) => {
+      const { copy, keys } = peerRule({ ...file, name: file.name.replace(/^\.curated\//, '') });
+      if (keys.localRoot === true) report('info', copy.path, PERSONAL);
+      return keys.localRoot === true ? [] : [translateRule(copy, keys, report)];
+    });
+    const skills = peerSkills(tree, `${FOLDER}/skills`, report).map((copy) => translateSkill(copy, report));
+    // Downloaded copies give way to a local item of the same name.
+    const all = [...rules, ...skills];
+    const isHidden = (copy: Copy): boolean =>
+      copy.path.includes('/.curated/') &&
+      all.some((other) => other !== copy && other.kind === copy.kind && other.name === copy.name);
+    return {
+      copies: all.filter((copy) => !isHidden(copy)),
+      targets: targetsCalled(names, path, report) ?? TARGET_IDS,
+    };
+  },
+};
+
+function toolBlocks(keys: Keys, isKept: (key: string) => boolean): Record<string, Keys> {
+  const blocks = Object.entries(keys).flatMap(([tool, block]) => {
+    const kept = Object.entries(keysOf(block)).filter(([key]) => isKept(key));
+    const id = targetCalled(tool);
+    return id && kept.length > 0 ? [[id, Object.fromEntries(kept)] as const] : [];
+  });
+  return Object.fromEntries(blocks);
+}
+
+function audienceOf({ path }: Copy, keys: Keys, report: Report): string[] | undefined {
+  return keys.targets === undefined ? undefined : targetsCalled(wordsOf(keys.targets), path, report);
+}
+
+/** It has no key for an activation, so that is read from what the blocks tell single tools. */
+function translateRule(copy: Copy, keys: Keys, report: Report): Copy {
+  const blocks = Object.values(keys).filter(isKeys);
+  const inBlocks = (key: string): unknown => blocks.find((block) => block[key] !== undefined)?.[key];
+  const written = copy.globs.length > 0 ? copy.globs : wordsOf(inBlocks('globs') ?? inBlocks('paths'));
+  const globs = written.some(matchesEverything) ? [] : written;
+  const description = copy.description || textOf(inBlocks('description'));
+  const always = inBlocks('alwaysApply');
+  const cues = {
+    alwaysApply: typeof always === 'boolean' ? always : undefined,
+    trigger: textOf(inBlocks('trigger')),
+    description,
+    globs,
+  };
+  const stated = impliedActivation(cues) ?? INCLUSIONS[textOf(inBlocks('inclusion'))];
+  const isAlways =
+    keys.root === true ||
+    (written.length > 0 && globs.length === 0) ||
+    (stated === 'glob' && globs.length === 0);
+  const dir = textOf(inBlocks('subprojectPath')).replace(/^auto$/, '');
+
+  reportUnusedKeys(
+    keys,
+    ['root', 'localRoot', 'targets', ...Object.keys(keys).filter(targetCalled)],
+    copy.path,
+    report,
+  );
+  return {
+    ...copy,
+    description,
+    globs,
+    activation: isAlways ? 'always' : (stated ?? 'always'),
+    // Its globs start at the root also in a subproject.
+    dir: globs.length === 0 && dir ? dir : undefined,
+    priority: keys.root === true ? 'high' : undefined,
+    readers: audienceOf(copy, keys, report),
+    targetKeys: toolBlocks(
+      keys,
+      (key) => !ACTIVATION_KEYS.includes(key.toLowerCase()) && key !== 'subprojectPath',
+    ),
+  };
+}
+
+function translateSkill(copy: Copy, report: Report): Copy {
+  const keys = Object.fromEntries(fieldsOf(copy).map(({ key, value }) => [key, value]));
+  const peerKeys = ['targets', ...Object.keys(keys).filter((key) => isKeys(keys[key]) && key !== 'metadata')];
+  reportUnusedKeys(
+    Object.fromEntries(peerKeys.filter((key) => !targetCalled(key)).map((key) => [key, true])),
+    ['targets'],
+    copy.path,
+    report,
+  );
+  return {
+    ...copy,
+    peerKeys,
+    readers: audienceOf(copy, keys, report),
+    targetKeys: toolBlocks(keys, () => true),
+  };
+}

@@ -1,0 +1,87 @@
+import { isDeepStrictEqual } from 'node:util';
+import { SKILL_FILE, baseOf, foldersAbove, parentOf } from '../model/paths';
+import { unlessBadInput } from '../model/problem';
+import { headerComments, parseAnyMarkdown } from '../source/front-matter';
+import { tryDecode, withLf } from '../source/text';
+import { parseMapping, type Field } from '../source/yaml';
+import { textOf } from '../targets/dialects/common';
+import { TARGETS } from '../targets/records';
+import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Report } from './copy';
+import type { TreeFile } from './tree';
+
+const isMain = ({ path }: TreeFile): boolean => baseOf(path).toLowerCase() === SKILL_FILE.toLowerCase();
+
+/** The skills among the files below `folder`, at any depth. A SKILL.md inside a skill is one of its side files. */
+export function skillsAmong(
+  files: TreeFile[],
+  folder: string,
+  common: Pick<Copy, 'from'> & Partial<Copy>,
+  report: Report,
+): Copy[] {
+  const homes = new Set(
+    files
+      .filter(isMain)
+      .map(({ path }) => parentOf(path))
+      .filter((home) => home.length > folder.length),
+  );
+  const byHome = new Map<string, TreeFile[]>();
+  for (const file of files) {
+    const home = foldersAbove(file.path).find((above) => homes.has(above));
+    if (home === undefined) {
+      if (!baseOf(file.path).startsWith('.'))
+        report('info', file.path, `It is in no folder with a ${SKILL_FILE}, so it stays where it is.`);
+    } else if (isPersonal(file.path) || isPersonal(home)) report('info', file.path, PERSONAL);
+    else if (!byHome.get(home)?.push(file)) byHome.set(home, [file]);
+  }
+
+  return [...byHome].flatMap(([home, members]): Copy[] => {
+    const main = members.find((file) => isMain(file) && parentOf(file.path) === home);
+    const text = main && tryDecode(main.bytes)?.text;
+    if (!main || text === undefined) {
+      report('warning', main?.path ?? home, NOT_TEXT);
+      return [];
+    }
+    const { fields, body } = parseAnyMarkdown(text);
+    const description = textOf(fields.find(({ key }) => key.toLowerCase() === 'description')?.value);
+    const activation = isManual(fields, members, home) ? 'manual' : 'auto';
+    const skill = {
+      kind: 'skill',
+      name: baseOf(home),
+      description,
+      activation,
+      body,
+      comments: headerComments(text),
+    } as const;
+    return [
+      ruleCopy(main, { ...skill, files: [main, ...members.filter((file) => file !== main)], ...common }),
+    ];
+  });
+}
+
+/** By the path inside the skill. */
+export function sideFilesOf({
+  item,
+  files: [main, ...others],
+}: Copy): Map<string, Pick<TreeFile, 'bytes' | 'mode'>> {
+  if (item?.kind === 'skill') return new Map(item.sideFiles.map((file) => [file.path, file]));
+  return new Map(
+    others.map((file) => [file.path.slice(parentOf(main?.path ?? '').length + 1).normalize('NFC'), file]),
+  );
+}
+
+export function fieldsOf({ files: [main] }: Copy): Field[] {
+  return parseAnyMarkdown((main && tryDecode(main.bytes)?.text) ?? '').fields;
+}
+
+/** In any agent's spelling. */
+function isManual(fields: Field[], files: TreeFile[], home: string): boolean {
+  return TARGETS.some(({ manualSkill: { keys = {}, sideFile } = {} }) => {
+    const text = files
+      .filter(({ path }) => path === `${home}/${sideFile?.path ?? ''}`)
+      .map(({ bytes }) => tryDecode(bytes)?.text ?? '')[0];
+    const setting =
+      sideFile && text && unlessBadInput(() => parseMapping(withLf(text)).document.getIn(sideFile.key));
+    const isInHeader = fields.some(({ key, value }) => key in keys && isDeepStrictEqual(value, keys[key]));
+    return isInHeader || (sideFile !== undefined && setting === sideFile.value);
+  });
+}

@@ -1,0 +1,231 @@
+import fs from 'node:fs';
+import { movedBack } from '../compile/relocate';
+import { adoptEdits, mergeText, type Adoption } from '../importer/adopt';
+import type { Edit } from '../importer/edit';
+import { namer } from '../importer/names';
+import { slugOf } from '../importer/split';
+import { homeOf, type Item } from '../model/item';
+import { type Change } from '../model/output';
+import { SKILL_FILE, SOURCE_FOLDER, baseOf, isSafePath, parentOf } from '../model/paths';
+import { Failure, InputError, type Problem } from '../model/problem';
+import type { Adopted, Spot } from '../model/report';
+import { hashOf } from '../plan/lock';
+import { hasClash } from '../plan/merge';
+import { markdownFile } from '../source/edit-header';
+import { headerComments, parseAnyMarkdown } from '../source/front-matter';
+import { parseRule, parseSkill } from '../source/item';
+import { firstLine } from '../source/markdown';
+import { refOf } from '../source/scaffold';
+import { encode, lineEndOf, tryDecode, withLf } from '../source/text';
+import { ownerOf, skillFolderAt } from '../targets/locations';
+import { absolute, diskReader, statOf } from './disk';
+import { findEdits, type FoundEdit } from './edits';
+import { applyOrRefuse, operate, requireSaved, type Operation, type WriteContext } from './operation';
+import { orRefuse, privateFolder } from './private-folder';
+import { creationOf, editOf } from './source-edit';
+import { survey, type Survey } from './survey';
+import { syncWithin } from './sync';
+import { writeAtomically } from './write';
+
+interface Taking {
+  operation: Operation;
+  found: Survey;
+  result: Pick<Adopted, 'adopted' | 'drafts'>;
+  /** Outputs whose edits are in the source now, and that may be replaced. */
+  spots: Spot[];
+  problems: Problem[];
+}
+
+/** Takes edits of outputs back into the source, at these spots or everywhere, and then out to all agents. */
+export function adopt(root: string, spots?: Spot[], context: WriteContext = {}): Promise<Adopted> {
+  return operate(root, { label: 'adopt', isPrecious: true, decidesInLock: true }, context, (operation) => {
+    const found = survey(root);
+    const taking: Taking = { operation, found, result: { adopted: [], drafts: [] }, spots: [], problems: [] };
+    const { edits, refused } = findEdits(found, spots);
+    for (const { path, reason = '' } of refused) refuse(taking, path, reason);
+
+    const bySource = new Map<string, FoundEdit[]>();
+    for (const edit of edits) {
+      const key = `${edit.item || (edit.text ?? '')}\t${sideFileOf(edit.path) ?? ''}`;
+      bySource.set(key, [...(bySource.get(key) ?? []), edit]);
+    }
+    for (const group of bySource.values())
+      attempt(taking, group[0]?.path ?? '', () => takeEdits(taking, group));
+    for (const { path } of spots ?? []) attempt(taking, path, () => takeExtraFile(taking, path));
+
+    const outcome =
+      taking.spots.length > 0 ? syncWithin(operation, taking.spots) : { written: [], left: [], problems: [] };
+    return { ...outcome, ...taking.result, problems: [...taking.problems, ...outcome.problems] };
+  });
+}
+
+function refuse({ problems }: Taking, file: string, cause: string): void {
+  problems.push({ severity: 'error', code: 'not-adopted', file, line: 1, message: `Not adopted. ${cause}` });
+}
+
+/** One edit that cannot be taken does not hold up the others. */
+function attempt(taking: Taking, path: string, work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    if (!(error instanceof InputError || error instanceof Failure)) throw error;
+    refuse(taking, path, error.message);
+  }
+}
+
+function sideFileOf(path: string): string | undefined {
+  const inner = path.slice((skillFolderAt(path) ?? path).length + 1);
+  return inner && inner !== SKILL_FILE ? inner : undefined;
+}
+
+function takeEdits(taking: Taking, all: FoundEdit[]): void {
+  const { found, operation } = taking;
+  // A formatter's changes would only clash with real ones, and with each other.
+  const real = all.filter(({ hint }) => hint !== 'formatted');
+  const edits = real.length > 0 ? real : all.slice(0, 1);
+  const [first] = edits;
+  if (!first) return;
+  requireSaved(all, operation.context);
+  if (found.broken.some(({ id }) => id === first.item))
+    throw new InputError('not-adopted', `Fix ${first.item} first, which is broken.`);
+  const item = found.source.items.find(({ id }) => id === first.item);
+  if (!item) {
+    takeAsNew(taking, first, all);
+    return;
+  }
+
+  const sideFile = sideFileOf(first.path);
+  const file = sideFile ? `${homeOf(item)}/${sideFile}` : item.file;
+  let covered: FoundEdit[] = [];
+  let draft: string | undefined;
+  const changes = editOf(found.root, file, (source) => {
+    const adoption = sideFile
+      ? adoptSideFile(source, edits)
+      : adoptEdits(item, source ?? new Uint8Array(), edits.map(asText), found.source.config.targets);
+    draft = adoption.isClean ? undefined : draftFor(found.root, file, adoption.bytes);
+    const bytes = draft ? resolvedDraft(taking, draft) : adoption.bytes;
+    if (!bytes) {
+      taking.result.drafts.push({ item: item.id, file: draft ?? '', spots: all.map(spotOf) });
+      return undefined;
+    }
+    if (!sideFile) readBack(item, bytes);
+    covered = all.filter((edit) => !edits.slice(adoption.covered).includes(edit));
+    return bytes;
+  });
+  if (covered.length === 0) return;
+  commit(taking, changes, item.id, covered);
+  if (draft) fs.rmSync(absolute(found.root, parentOf(draft)), { recursive: true, force: true });
+}
+
+const spotOf = ({ path, item }: FoundEdit): Spot => ({ path, item });
+
+function commit({ operation, result, spots }: Taking, changes: Change[], item: string, edits: Spot[]): void {
+  applyOrRefuse(operation, changes);
+  spots.push(...edits.map(({ path, item: part }) => ({ path, item: part })));
+  result.adopted.push(...edits.map(({ path }) => ({ item, path })));
+}
+
+function readBack(item: Item, bytes: Uint8Array): void {
+  if (item.kind === 'rule') parseRule(item, bytes);
+  else parseSkill(item, bytes, []);
+}
+
+function asText({ path, channel, base, text }: FoundEdit): Edit {
+  if (text === undefined) throw new InputError('not-adopted', 'It is no longer text.');
+  return { path, channel, base, disk: text };
+}
+
+function adoptSideFile(source: Uint8Array | undefined, edits: FoundEdit[]): Adoption {
+  let bytes = source;
+  for (const [index, edit] of edits.entries()) {
+    // With nothing to merge, it travels back byte for byte.
+    if (!bytes || [...edit.locked, hashOf(edit.bytes)].includes(hashOf(bytes))) {
+      bytes = edit.bytes;
+      continue;
+    }
+    const file = tryDecode(bytes);
+    if (!file || edit.text === undefined) {
+      throw new InputError(
+        'not-adopted',
+        'There are two versions of this binary file. Copy the one that you want into the source, then overwrite.',
+      );
+    }
+    const { text, isClean } = mergeText(edit.base, withLf(file.text), edit.text, edit.path);
+    bytes = encode({ ...file, text: text.replaceAll('\n', lineEndOf(file.text)) });
+    if (!isClean) return { bytes, isClean, covered: index + 1 };
+  }
+  return { bytes: bytes ?? new Uint8Array(), isClean: true, covered: edits.length };
+}
+
+/** Its folder is named by its content, so a draft counts only for the very versions that it was made from. */
+function draftFor(root: string, source: string, bytes: Uint8Array): string {
+  const draft = `${privateFolder(root, `merge/${hashOf(source + hashOf(bytes)).slice(0, 10)}`)}/${baseOf(source)}`;
+  if (diskReader(root)(draft).type === 'none') orRefuse(draft, () => writeAtomically(root, draft, bytes));
+  return draft;
+}
+
+function resolvedDraft({ found, operation }: Taking, draft: string): Uint8Array | undefined {
+  const stored = diskReader(found.root)(draft);
+  const isOpen = operation.context.unsaved?.includes(draft) ?? false;
+  return stored.type === 'file' && !isOpen && !hasClash(tryDecode(stored.bytes)?.text ?? '')
+    ? stored.bytes
+    : undefined;
+}
+
+/** Loose text in the block, or the output of an item that has been deleted. */
+function takeAsNew(taking: Taking, edit: FoundEdit, all: FoundEdit[]): void {
+  const { root, source, broken } = taking.found;
+  const { channel, path, item } = edit;
+  const twins = all.filter(({ text }) => text === edit.text).map(spotOf);
+  if (channel.type === 'skills') {
+    if (!isSafePath(item) || !item.startsWith('skills/'))
+      throw new InputError('not-adopted', 'The lock names no skill for it.');
+    const file = `${SOURCE_FOLDER}/${item}/${sideFileOf(path) ?? SKILL_FILE}`;
+    const hasMain = sideFileOf(path) === undefined || statOf(root, `${SOURCE_FOLDER}/${item}/${SKILL_FILE}`);
+    if (!hasMain)
+      throw new InputError('not-adopted', `Its skill is gone from the source. Bring ${item} back first.`);
+    commit(taking, creationOf(root, file, edit.bytes), item, twins);
+    return;
+  }
+
+  const { disk } = asText(edit);
+  const { fields, body: text } =
+    channel.type === 'rules' ? parseAnyMarkdown(disk) : { fields: [], body: disk };
+  const header = channel.type === 'rules' ? channel.dialect.readHeader(fields) : undefined;
+  const body = movedBack(channel, path, text, '');
+  if (body === '') {
+    taking.spots.push(...twins);
+    return;
+  }
+  const usedIds = [...source.items, ...broken]
+    .map(({ id }) => id)
+    .concat(taking.result.adopted.map((each) => each.item));
+  const ref = refOf(
+    'rule',
+    namer(usedIds)('rule', item.replace(/^rules\//, '') || slugOf(firstLine(body)) || 'note'),
+  );
+  const keys = {
+    description: header?.description || undefined,
+    activation: header?.activation,
+    dir: channel.type === 'joined' && path !== channel.path ? parentOf(path) : undefined,
+    globs: header?.globs.length ? header.globs : undefined,
+    ...(header && Object.keys(header.keys).length > 0 && { [ownerOf(channel)?.id ?? '']: header.keys }),
+  };
+  const bytes = Buffer.from(markdownFile(keys, body, header ? headerComments(disk) : []));
+  parseRule(ref, bytes);
+  commit(taking, creationOf(root, ref.file, bytes), ref.id, twins);
+}
+
+/** A file that someone added to a generated skill. It is taken only when asked for by its path. */
+function takeExtraFile(taking: Taking, path: string): void {
+  const { root, source, lock, compiled, read } = taking.found;
+  const [sideFile, stored] = [sideFileOf(path), read(path)];
+  const isOutput = lock.byPath.has(path) || compiled.outputs.some((output) => output.path === path);
+  const skill = source.items.find(
+    ({ id }) => id === lock.byPath.get(`${skillFolderAt(path) ?? ''}/${SKILL_FILE}`)?.[0]?.part,
+  );
+  if (!sideFile || !skill || isOutput || stored.type !== 'file') return;
+  commit(taking, creationOf(root, `${homeOf(skill)}/${sideFile}`, stored.bytes, stored.mode), skill.id, [
+    { path },
+  ]);
+}

@@ -1,0 +1,88 @@
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import { MIB } from '../model/limits';
+import type { Output } from '../model/output';
+import { PRIVATE_FOLDER } from '../model/paths';
+import { hashOf } from '../plan/lock';
+import { readPieces } from '../plan/sections';
+import { tryDecode, withLf } from '../source/text';
+import { absolute, statOf } from './disk';
+import { orRefuse } from './private-folder';
+import type { Survey } from './survey';
+import { writeAtomically } from './write';
+
+// The lock has only hashes. To merge an edit with a changed source we need the text that was edited.
+// Each line here is a hash and that text as JSON. A line counts only if its text still has that hash.
+
+const BASES_FILE = `${PRIVATE_FOLDER}/bases`;
+const LARGEST_BASE = MIB;
+const SLACK_BYTES = 4 * MIB;
+
+function partsOf(output: Output): (string | Uint8Array)[] {
+  if (output.format === 'block') return output.sections.map(({ text }) => text);
+  return output.format === 'file' ? [output.bytes] : [];
+}
+
+function savedLines(root: string): string[] {
+  return statOf(root, BASES_FILE)?.isFile()
+    ? orRefuse(BASES_FILE, () => fs.readFileSync(absolute(root, BASES_FILE), 'utf8')).split('\n')
+    : [];
+}
+
+const hashIn = (line: string): string => line.slice(0, line.indexOf('\t'));
+
+/** Saves the texts that the lock is about to name for the first time. */
+export function saveBases({ root, compiled, lock }: Survey): void {
+  const stats = statOf(root, BASES_FILE);
+  if (stats && !stats.isFile()) return;
+  const locked = new Set([...lock.byPath.values()].flat().map(({ hash }) => hash));
+  const fresh = new Map<string, string>();
+  let wantedBytes = 0;
+  for (const part of compiled.outputs.flatMap(partsOf).filter(({ length }) => length <= LARGEST_BASE)) {
+    wantedBytes += part.length;
+    const hash = hashOf(part);
+    if ((stats && locked.has(hash)) || fresh.has(hash)) continue;
+    const text = typeof part === 'string' ? part : tryDecode(part)?.text;
+    if (text !== undefined) fresh.set(hash, `${hash}\t${JSON.stringify(withLf(text))}\n`);
+  }
+  if (fresh.size === 0) return;
+
+  const added = [...fresh.values()].join('');
+  orRefuse(BASES_FILE, () => {
+    if ((stats?.size ?? 0) < 2 * wantedBytes + SLACK_BYTES) {
+      fs.appendFileSync(absolute(root, BASES_FILE), added);
+    } else {
+      const live = new Set(savedLines(root).filter((line) => locked.has(hashIn(line))));
+      writeAtomically(root, BASES_FILE, Buffer.from(`${[...live].join('\n')}\n${added}`));
+    }
+  });
+}
+
+/** Returns a function that finds the text with one of these hashes: in our records, or else in git. */
+export function baseFinder(root: string): (path: string, hashes: string[]) => string | undefined {
+  let saved: string[] | undefined;
+  return (path, hashes) => {
+    if (hashes.length === 0) return undefined;
+    const fits = (text: unknown): text is string => typeof text === 'string' && hashes.includes(hashOf(text));
+    const lines = (saved ??= savedLines(root)).filter((line) => hashes.includes(hashIn(line)));
+    return lines.map(textIn).find(fits) ?? committedTexts(root, path).find(fits);
+  };
+}
+
+function textIn(line: string): unknown {
+  try {
+    return JSON.parse(line.slice(line.indexOf('\t')));
+  } catch {
+    return undefined;
+  }
+}
+
+/** In a fresh clone the outputs came from git, not from a sync. */
+function committedTexts(root: string, path: string): string[] {
+  const { status, stdout } = spawnSync('git', ['cat-file', 'blob', `HEAD:./${path}`], {
+    cwd: root,
+    maxBuffer: 64 * MIB,
+  });
+  const text = status === 0 ? withLf(tryDecode(stdout)?.text ?? '') : '';
+  return text ? [text, ...readPieces(text.split('\n')).pieces.map((piece) => piece.text)] : [];
+}

@@ -1,0 +1,272 @@
+import { PERSONAL, reportingTo, type Report } from '../importer/copy';
+import { planImport, type Taking } from '../importer/import';
+import { PEER_IDS } from '../importer/peers/peers';
+import type { Change } from '../model/output';
+import { CONFIG_FILE, LOCK_FILE, SOURCE_FOLDER, compareText, foldersAbove } from '../model/paths';
+import { Failure, orFail, type Problem } from '../model/problem';
+import type { ImportChoices, ImportPreview } from '../model/report';
+import { listOf } from '../model/wording';
+import type { FilePlan } from '../plan/judge';
+import { formatLock, parseLock, type LockEntry } from '../plan/lock';
+import { takenEntries } from '../plan/taken';
+import { withTargets } from '../source/config';
+import { withField } from '../source/edit-header';
+import { channelAt, nativeAt, skillFolderAt } from '../targets/locations';
+import { DEFAULT_TARGETS, TARGETS, TARGET_IDS } from '../targets/records';
+import { statOf } from './disk';
+import { follow, importTree } from './import-tree';
+import { scaffoldChanges } from './init';
+import { applyOrRefuse, operate, type WriteContext } from './operation';
+import { walkProject, type Walk } from './project-walk';
+import { readLock } from './read-lock';
+import { emptySource, readSource } from './read-source';
+import { detectTargets } from './root';
+import { creationOf, editOf } from './source-edit';
+import { planFor, surveyWith, type Survey } from './survey';
+
+/** In the lock's format. It keeps a second import from bringing back what was since edited or deleted. */
+const IMPORTED_FILE = `${SOURCE_FOLDER}/imported`;
+const IMPORTED_TITLE = "What Ruledeck imported from other tools' sources: path, name, hash.";
+
+interface Prepared {
+  preview: ImportPreview;
+  changes: Change[];
+}
+
+export function previewImport(root: string, choices: ImportChoices = {}): ImportPreview {
+  return prepare(root, choices).preview;
+}
+
+/** Writes in the source folder only. The originals go with the next sync. */
+export async function importFiles(
+  root: string,
+  choices: ImportChoices = {},
+  context: WriteContext = {},
+): Promise<ImportPreview> {
+  const first = prepare(root, choices);
+  if (first.changes.length === 0) return first.preview;
+  return operate(root, { label: 'import', decidesInLock: true }, context, (operation) => {
+    // The lock goes last, so that no original counts as taken before its text is in the source.
+    applyOrRefuse(
+      operation,
+      first.changes.filter(({ path }) => path !== LOCK_FILE),
+    );
+    applyOrRefuse(
+      operation,
+      first.changes.filter(({ path }) => path === LOCK_FILE),
+    );
+    return first.preview;
+  });
+}
+
+function prepare(root: string, choices: ImportChoices): Prepared {
+  const known = [...TARGET_IDS, ...PEER_IDS];
+  if (choices.from !== undefined && !known.includes(choices.from)) {
+    throw new Failure('unusable', `"${choices.from}" is not a known tool. Choose from ${known.join(', ')}.`);
+  }
+  const hasConfig = statOf(root, CONFIG_FILE) !== undefined;
+  const now = surveyWith(root, 'machine', hasConfig ? readSource(root) : emptySource(), readLock(root));
+  const problems: Problem[] = [];
+  const report = reportingTo(problems);
+  const walk = walkProject(root);
+  const unread = new Set<string>();
+  const imported = readImported(now);
+  const isWhole = choices.from === undefined && choices.path === undefined;
+
+  const taking = planImport(
+    {
+      tree: importTree(root, walk, report, unread),
+      isOurs: oursIn(now),
+      listed: new Map([...now.around.lists].map(([id, { entries }]) => [id, entries])),
+      items: now.source.items,
+      usedIds: [...now.source.items, ...now.source.broken].map(({ id }) => id),
+      targets: hasConfig ? now.source.config.targets : isWhole ? detectTargets(root) : [],
+      imported,
+    },
+    choices,
+  );
+  if (taking.targets.length === 0 && !hasConfig) taking.targets = DEFAULT_TARGETS;
+  const isEmpty = taking.originals.size + taking.files.length + taking.imported.length === 0;
+  if (!isEmpty) settleLinks(root, taking, walk, unread, isWhole);
+  const { taken, plans } = foresee(now, taking);
+
+  reportWhatStays(root, walk, new Set([...imported, ...taking.imported].map(({ path }) => path)), report);
+  reportSideEffects(root, taking, plans, walk, report);
+  const isAbout = ({ file }: Problem): boolean =>
+    choices.path === undefined || `${file}/`.startsWith(`${choices.path}/`);
+  const preview: ImportPreview = {
+    items: taking.listed.toSorted((a, b) => compareText(a.id, b.id)),
+    targets: taking.targets,
+    peers: taking.peers,
+    originals: plans
+      .filter(({ replacesOriginal }) => replacesOriginal)
+      .map(({ path, changes }) => ({
+        path,
+        action: changes.at(-1)?.after.type === 'none' ? 'removed' : 'updated',
+      })),
+    problems: [...taking.problems, ...problems].filter(isAbout),
+  };
+  return { preview, changes: isEmpty ? [] : changesFor(now, taking, taken, imported) };
+}
+
+function readImported({ readDisk }: Survey): LockEntry[] {
+  const stored = readDisk(IMPORTED_FILE);
+  return stored.type === 'file'
+    ? orFail('unusable', IMPORTED_FILE, () => parseLock(stored.bytes).entries)
+    : [];
+}
+
+/** Joined files are never ours as a whole. Import leaves out our block in them. */
+function oursIn(now: Survey): (path: string) => boolean {
+  const plans = planFor(now).filter(
+    ({ path, state, lock }) =>
+      channelAt(path)?.type !== 'joined' &&
+      (now.lock.byPath.has(path) || (state === 'synced' && lock.length > 0)),
+  );
+  const places = new Set(plans.map(({ path }) => skillFolderAt(path) ?? path));
+  for (const [path, { fate }] of now.originals) if (fate !== 'changed') places.add(path);
+  return (path) => [path, ...foldersAbove(path)].some((each) => places.has(each));
+}
+
+/** A link stays while something that stays lies behind it. One that leads to nothing would only be in the way. */
+function settleLinks(
+  root: string,
+  { originals, left }: Taking,
+  walk: Walk,
+  unread: Set<string>,
+  isWhole: boolean,
+): void {
+  const needed = new Set([...unread, ...left.flatMap(({ files }) => files.flatMap(({ links }) => links))]);
+  for (const link of needed) originals.delete(link);
+  for (const link of walk.links.filter((path) =>
+    walk.places.some((place) => `${path}/`.startsWith(`${place}/`)),
+  )) {
+    const { realPath } = follow(root, link);
+    if (realPath === undefined || needed.has(link) || originals.has(link)) continue;
+    const isDangling = !statOf(root, realPath) && !channelAt(realPath);
+    const leadsToTaken =
+      nativeAt(link)?.channel.type === 'rules' &&
+      [...originals.keys()].some((path) => `${path}/`.startsWith(`${realPath}/`));
+    if ((isWhole && isDangling) || leadsToTaken) originals.set(link, []);
+  }
+}
+
+/** The plan of the sync that will follow. */
+function foresee(now: Survey, taking: Taking): { taken: Map<string, LockEntry[]>; plans: FilePlan[] } {
+  const taken = new Map(now.lock.taken);
+  const take = (path: string, ids: string[]): void => {
+    const stored = now.readDisk(path);
+    if (stored.type === 'file' || stored.type === 'link') taken.set(path, takenEntries(path, stored, ids));
+  };
+  for (const [path, ids] of taking.originals) take(path, ids);
+
+  const changed = new Map(taking.retargeted.map(({ item, audience }) => [item, { ...item, ...audience }]));
+  const items = [...now.source.items.map((item) => changed.get(item) ?? item), ...taking.items];
+  const source = { ...now.source, items, config: { ...now.source.config, targets: taking.targets } };
+  const planNow = (): FilePlan[] => planFor(surveyWith(now.root, 'machine', source, { ...now.lock, taken }));
+  const plans = planNow();
+
+  // One tool keeps its source where agents look for skills. A file of it is replaced only if it is in our way.
+  const inTheWay = plans.filter(
+    ({ path, state }) =>
+      state === 'conflict' &&
+      taking.imported.some((entry) => skillFolderAt(entry.path) === (skillFolderAt(path) ?? '')),
+  );
+  for (const { path, parts } of inTheWay)
+    take(
+      path,
+      parts.flatMap(({ item }) => item ?? []),
+    );
+  return { taken, plans: inTheWay.length > 0 ? planNow() : plans };
+}
+
+function reportWhatStays(root: string, { passedOver }: Walk, imported: Set<string>, report: Report): void {
+  for (const [path, reason] of passedOver) if (!imported.has(path)) report('info', path, reason);
+  const personal = TARGETS.flatMap(({ personalFiles = [], reads }) => [
+    ...personalFiles,
+    ...reads.flatMap(({ hiddenBy }) => hiddenBy ?? []),
+  ]);
+  for (const path of personal.filter((each) => statOf(root, each))) report('info', path, PERSONAL);
+}
+
+function reportSideEffects(
+  root: string,
+  { items, listed, originals }: Taking,
+  plans: FilePlan[],
+  walk: Walk,
+  report: Report,
+): void {
+  const removed = plans
+    .filter(({ replacesOriginal, changes }) => replacesOriginal && changes.at(-1)?.after.type === 'none')
+    .map(({ path }) => path);
+  const written = plans
+    .filter(({ changes, state }) => state === 'synced' || changes.at(-1)?.after.type === 'file')
+    .map(({ path }) => path);
+  const gone = removed.filter((path) => !written.some((each) => each.startsWith(`${path}/`)));
+
+  for (const { file, body } of items) {
+    const mentioned = gone.filter((path) => path.includes('/') && body.includes(path));
+    if (mentioned.length > 0)
+      report(
+        'warning',
+        file,
+        `Its text names ${listOf(mentioned, 3)}, which the next sync removes. Update the text.`,
+        'stale-path',
+      );
+  }
+  for (const link of walk.links.filter((path) => !originals.has(path))) {
+    const end = follow(root, link).realPath;
+    if (end && gone.includes(end))
+      report(
+        'warning',
+        link,
+        `This link leads to ${end}, which the next sync removes. Point it at the source.`,
+        'stale-path',
+      );
+  }
+  for (const { from } of listed.filter((item) =>
+    item.from.every((path) => originals.has(path) && walk.isIgnored(path)),
+  )) {
+    report(
+      'warning',
+      from[0] ?? '',
+      'Git ignores this file, and the source is shared. Look at the text before you commit it.',
+      'was-ignored',
+    );
+  }
+  for (const { path, reason = '' } of plans.filter(({ state }) => state === 'conflict')) {
+    report('warning', path, `The next sync has to leave this alone. ${reason}`, 'in-the-way');
+  }
+}
+
+function changesFor(
+  now: Survey,
+  taking: Taking,
+  taken: Map<string, LockEntry[]>,
+  imported: LockEntry[],
+): Change[] {
+  const { root, lock, source } = now;
+  const hasConfig = statOf(root, CONFIG_FILE) !== undefined;
+  const addsTargets = hasConfig && taking.targets.length > source.config.targets.length;
+  const created = taking.files.flatMap(({ path, bytes, mode }) => creationOf(root, path, bytes, mode));
+  const stillTrue = imported.filter(
+    ({ path, part }) => !taking.imported.some((entry) => entry.path === path && entry.part === part),
+  );
+  return [
+    ...(hasConfig ? [] : scaffoldChanges(root, taking.targets)),
+    ...(addsTargets ? editOf(root, CONFIG_FILE, (bytes) => bytes && withTargets(bytes, taking.targets)) : []),
+    ...created,
+    ...taking.retargeted.flatMap(({ item, audience }) =>
+      editOf(
+        root,
+        item.file,
+        (bytes) =>
+          bytes && withField(withField(bytes, 'targets', audience.targets), 'drifted', audience.drifted),
+      ),
+    ),
+    ...(taking.imported.length > 0
+      ? editOf(root, IMPORTED_FILE, () => formatLock([...stillTrue, ...taking.imported], IMPORTED_TITLE))
+      : []),
+    ...editOf(root, LOCK_FILE, () => formatLock([...lock.byPath.values(), ...taken.values()].flat())),
+  ];
+}

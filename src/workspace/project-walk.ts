@@ -1,0 +1,73 @@
+import fs from 'node:fs';
+import ignore, { type Ignore } from 'ignore';
+import { SOURCE_FOLDER, baseOf, foldersAbove, joinPath } from '../model/paths';
+import { tryDecode } from '../source/text';
+import { nativeAt } from '../targets/locations';
+import { absolute, listFolder, statOf } from './disk';
+
+export interface Walk {
+  /** The channels that import reads. */
+  places: string[];
+  /** Channels that it leaves alone, each with the reason. */
+  passedOver: Map<string, string>;
+  /** The folders of the project's own code. */
+  folders: string[];
+  links: string[];
+  isIgnored(path: string): boolean;
+}
+
+const NEVER_ENTERED = ['.git', 'node_modules', '.venv', SOURCE_FOLDER];
+/** Instruction files in these are someone else's, or data of the project. */
+const NOT_OWN_CODE = /^(vendor|third[-_]party|_*fixtures?_*|testdata|templates?)$/i;
+
+/** Goes through the whole project, which only import needs to. */
+export function walkProject(root: string): Walk {
+  const ignores = new Map<string, Ignore>();
+  const isIgnored = (path: string): boolean =>
+    ['', ...foldersAbove(path.replace(/\/$/, ''))].some((folder) =>
+      ignores.get(folder)?.ignores(folder ? path.slice(folder.length + 1) : path),
+    );
+  const walk: Walk = { places: [], passedOver: new Map(), folders: [], links: [], isIgnored };
+
+  const visit = (folder: string, reason: string | undefined): void => {
+    const entries = listFolder(root, folder);
+    if (folder && entries.some(({ name }) => name === '.git' || name === SOURCE_FOLDER)) return;
+    if (statOf(root, joinPath(folder, '.gitignore'))?.isFile()) ignores.set(folder, readIgnore(root, folder));
+    const isHidden = baseOf(folder).startsWith('.');
+    if (!reason && !isHidden) walk.folders.push(folder);
+
+    for (const entry of entries.filter(({ name }) => !NEVER_ENTERED.includes(name))) {
+      const path = joinPath(folder, entry.name);
+      const place = /^[.A-Z]/.test(entry.name) || isHidden || reason ? nativeAt(path) : undefined;
+      if (entry.isSymbolicLink()) walk.links.push(path);
+      if (place?.rest === '') {
+        const fault =
+          place.dir === undefined ? undefined : (reason ?? placeFault(place.dir, isIgnored(path)));
+        if (fault) walk.passedOver.set(path, fault);
+        else walk.places.push(path);
+      }
+      // Agents' own folders are often ignored, and still in use.
+      if (entry.isDirectory() && (path.startsWith('.') || !isIgnored(`${path}/`))) {
+        visit(
+          path,
+          reason ??
+            (NOT_OWN_CODE.test(entry.name)
+              ? `It lies in ${path}/, which is taken for data, so it stays where it is.`
+              : undefined),
+        );
+      }
+    }
+  };
+  visit('', undefined);
+  return walk;
+}
+
+function placeFault(dir: string, isIgnored: boolean): string | undefined {
+  if (isIgnored) return 'Git ignores it, so it is taken for personal, and stays where it is.';
+  return /(^|\/)\./.test(dir) ? "It lies in a tool's own folder, so it stays where it is." : undefined;
+}
+
+function readIgnore(root: string, folder: string): Ignore {
+  const text = tryDecode(fs.readFileSync(absolute(root, joinPath(folder, '.gitignore'))))?.text;
+  return ignore({ allowRelativePaths: true }).add(text ?? '');
+}
