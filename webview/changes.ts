@@ -24,7 +24,12 @@ export function expireExcerpts(): void {
   asked.clear();
 }
 
-export function changesOf({ key, subject: { root, spots }, commands }: TreeNode): TreeNode[] | undefined {
+export function changesOf({
+  key,
+  subject: { root, id, spots },
+  commands,
+  remark,
+}: TreeNode): TreeNode[] | undefined {
   if (!view.showingChanges.includes(key)) return undefined;
   if (!root || !spots) {
     // The drift is settled. If it comes back, it comes back folded.
@@ -43,8 +48,14 @@ export function changesOf({ key, subject: { root, spots }, commands }: TreeNode)
     label: excerpt.path,
     detail: more > 0 && index === current.length - 1 ? `and ${count(more, 'more file')}` : undefined,
     excerpt,
-    subject: { root, spots: [{ path: excerpt.path, item: excerpt.item }] },
-    commands: commands.filter((command) => command === 'showDiff' || command === 'overwrite'),
+    remark,
+    subject: { root, id, spots: [{ path: excerpt.path, item: excerpt.item }] },
+    commands: commands.filter((command) =>
+      (excerpt.ofCopy
+        ? ['showDiff', 'mergeCopies']
+        : ['showDiff', 'overwrite', ...(excerpt.isEdit ? ['adopt'] : [])]
+      ).includes(command),
+    ),
     primary: 'showDiff',
   }));
 }

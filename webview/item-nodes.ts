@@ -4,15 +4,13 @@ import { SKILL_FILE, baseOf, compareText } from '../src/model/paths';
 import type { Problem } from '../src/model/problem';
 import type { PanelCommand } from '../src/model/protocol';
 import type { ItemOutput, ItemReport, Spot } from '../src/model/report';
-import { isDrift, needsChoice, worstState } from '../src/model/state';
+import { isDrift, needsChoice, worstState, type Hint } from '../src/model/state';
 import { count } from '../src/model/wording';
 import type { TreeNode } from './node';
 import { driftCommands, ifTrusted, isShown, keyOf, type Scene } from './scene';
 
-const KINDS: Record<Kind, { label: string; create: PanelCommand }> = {
-  rule: { label: 'Rules', create: 'newRule' },
-  skill: { label: 'Skills', create: 'newSkill' },
-};
+export const KIND_LABELS: Record<Kind, string> = { rule: 'Rules', skill: 'Skills' };
+const CREATE_COMMANDS: Record<Kind, PanelCommand> = { rule: 'newRule', skill: 'newSkill' };
 
 const FORM_REMARKS: Record<Form, string> = {
   native: '',
@@ -29,18 +27,32 @@ export function kindNode(scene: Scene, kind: Kind): TreeNode[] {
     {
       key: keyOf(scene, KIND_FOLDERS[kind]),
       look: 'heading',
-      label: KINDS[kind].label,
+      label: KIND_LABELS[kind],
       detail:
         items.length > 0
           ? `${items.filter((item) => isOn(scene, item)).length} of ${items.length} on`
           : 'none yet',
-      state: worstState(items.map(({ state }) => state)),
+      ...badgeOf(items),
       subject: { root: scene.root },
-      commands: ifTrusted(scene, KINDS[kind].create),
+      commands: ifTrusted(scene, CREATE_COMMANDS[kind]),
       children: children.length > 0 ? () => children : undefined,
       openAtFirst: true,
     },
   ];
+}
+
+function hintOf(outputs: ItemOutput[]): Hint | undefined {
+  const edited = outputs.filter(({ state }) => needsChoice(state));
+  return edited.every(({ hint }) => hint) ? edited[0]?.hint : undefined;
+}
+
+function badgeOf(items: ItemReport[]): Pick<TreeNode, 'state' | 'remark'> {
+  const state = worstState(items.map((item) => item.state));
+  if (state === 'edited') return { state, remark: hintOf(items.flatMap(({ outputs }) => outputs)) };
+  return {
+    state,
+    remark: !isDrift(state) && items.some(({ copies }) => copies.length > 0) ? 'drifted' : undefined,
+  };
 }
 
 function isOn({ scope }: Scene, item: ItemReport): boolean {
@@ -57,13 +69,12 @@ function nodesIn(scene: Scene, items: ItemReport[], prefix: string): TreeNode[] 
       const folder = item.id.slice(0, slash + 1);
       if (!folders.get(folder)?.push(item)) folders.set(folder, [item]);
     } else if (
-      isShown(scene, item.state, [
-        item.id,
-        item.description,
-        item.activation ?? '',
-        ...item.tags,
-        ...item.globs,
-      ])
+      isShown(
+        scene,
+        item.state,
+        [item.id, item.description, item.activation ?? '', ...item.tags, ...item.globs],
+        item.copies.length > 0,
+      )
     ) {
       leaves.push(itemNode(scene, item));
     }
@@ -84,7 +95,7 @@ function folderNode(scene: Scene, id: string, items: ItemReport[]): TreeNode[] {
       key: keyOf(scene, id),
       look: 'folder',
       label: baseOf(id.slice(0, -1)),
-      state: worstState(items.map(({ state }) => state)),
+      ...badgeOf(items),
       toggle: { checked, label: id, locked: !scene.trusted || togglable.length === 0 },
       subject: { root: scene.root, id },
       commands: ifTrusted(scene, ...toggleCommands(checked), 'newRule'),
@@ -115,7 +126,10 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
   const { id, activation, tokens, state } = item;
   const key = keyOf(scene, id);
   const problems = problemsOf(scene, id);
-  const spots = driftSpots(item, item.outputs);
+  const copies = item.copies.flatMap((copy) => scene.report.items.find((other) => other.id === copy) ?? []);
+  const spots = isDrift(state)
+    ? driftSpots(item, item.outputs)
+    : copies.map(({ file }) => ({ path: file, item: id }));
   const checked = isOn(scene, item);
   const locked = !scene.trusted || (state === 'broken' && scene.scope === 'team');
   const personal = item.enabled === item.teamEnabled ? [] : [`${item.enabled ? 'on' : 'off'} for you`];
@@ -127,7 +141,9 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
     key,
     look: 'item',
     label: baseOf(id),
-    icon: problems.some(({ severity }) => severity === 'warning') ? 'warning' : undefined,
+    icon: problems.some(({ severity, code }) => severity === 'warning' && code !== 'drifted-copy')
+      ? 'warning'
+      : undefined,
     facts: activation
       ? [
           ...personal,
@@ -140,12 +156,14 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
     tooltip: [item.file, item.description, item.globs.join(', '), ...problems.map(({ message }) => message)]
       .filter(Boolean)
       .join('\n'),
-    state,
+    ...badgeOf([item]),
     toggle: { checked, label: id, locked },
     subject: { root: scene.root, id, spots: spots.length > 0 ? spots : undefined },
     commands: [
       'open',
-      ...driftCommands(scene, spots.length > 0),
+      ...driftCommands(scene, state),
+      ...(copies.length > 0 ? ['showDiff' as const, ...ifTrusted(scene, 'mergeCopies')] : []),
+      ...(item.kind === 'rule' && activation ? ifTrusted(scene, 'split') : []),
       ...(locked ? [] : toggleCommands(checked)),
       ...ifTrusted(scene, 'rename', 'delete'),
     ],
@@ -191,10 +209,11 @@ function outputNodes(scene: Scene, item: ItemReport): TreeNode[] {
           form === 'native' ? shown.path : `${form === 'index' ? 'index line' : 'inline'} in ${shown.path}`,
         tooltip: [...outputs.map(({ path }) => path), FORM_REMARKS[form]].filter(Boolean).join('\n'),
         state,
+        remark: hintOf(outputs),
         subject: { root: scene.root, path: shown.path, spots: spots.length > 0 ? spots : undefined },
         commands: [
           ...(state === 'missing' ? [] : ['open' as const]),
-          ...driftCommands(scene, spots.length > 0),
+          ...driftCommands(scene, spots.length > 0 ? state : 'synced'),
         ],
         primary: spots.length > 0 ? 'showDiff' : 'open',
       },

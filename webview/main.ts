@@ -1,6 +1,7 @@
 import type { HostMessage, PanelCommand, Snapshot, Subject, ViewAction } from '../src/model/protocol';
 import { changesOf, expireExcerpts, receiveExcerpts, toggleChanges } from './changes';
 import { element } from './dom';
+import { flipChoice } from './find-nodes';
 import { onMessage, send, updateView, view } from './host';
 import { handleKeys } from './keys';
 import { flatten, type Row, type TreeNode } from './node';
@@ -60,7 +61,7 @@ function press(row: Row, part: Part): void {
   if (part === 'toggle') flipToggle(row);
   else if (part === 'badge' || (part === 'row' && primary === 'showDiff' && !row.excerpt)) pressBadge(row);
   else if (part === 'row' && primary) run(primary, subject);
-  else if (part === 'row' && row.toggle?.agent) flipToggle(row);
+  else if (part === 'row' && (row.toggle?.agent ?? row.toggle?.choice)) flipToggle(row);
   else if (part === 'row' || part === 'twistie') setExpanded(expanded === undefined ? [] : [key], !expanded);
   else if (row.commands.includes(part)) run(part, subject);
   render();
@@ -68,6 +69,10 @@ function press(row: Row, part: Part): void {
 
 function flipToggle({ key, toggle, subject }: Row): void {
   if (!toggle || toggle.locked) return;
+  if (toggle.choice) {
+    flipChoice(toggle.choice);
+    return;
+  }
   const checked = toggle.checked !== true;
   const number = toggle.agent
     ? run('chooseAgents', { ...subject, agents: { [toggle.agent]: checked } })

@@ -1,6 +1,6 @@
 import type { PanelCommand, Subject } from '../src/model/protocol';
 import type { Excerpt } from '../src/model/report';
-import type { ItemState } from '../src/model/state';
+import type { Hint, ItemState } from '../src/model/state';
 
 /** What a row says and can do, before it has a place in the list. */
 export interface TreeNode {
@@ -13,7 +13,15 @@ export interface TreeNode {
   facts?: string[];
   tooltip?: string;
   state?: ItemState;
-  toggle?: { checked: boolean | 'mixed'; label: string; locked: boolean; agent?: string };
+  /** A calm badge, in place of the state's. */
+  remark?: Hint | 'drifted';
+  toggle?: {
+    checked: boolean | 'mixed';
+    label: string;
+    locked: boolean;
+    agent?: string;
+    /** A choice for the import, which the panel keeps by itself. */ choice?: string;
+  };
   /** What its commands act on. With `spots`, its badge leads to the changes. */
   subject: Subject;
   commands: PanelCommand[];

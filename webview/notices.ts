@@ -1,7 +1,9 @@
 import type { PanelCommand, Snapshot, Subject } from '../src/model/protocol';
-import { listOf } from '../src/model/wording';
+import { describeFind } from '../src/model/report';
+import { count, listOf } from '../src/model/wording';
 import { button } from './controls';
 import { element, icon, onClick } from './dom';
+import { importChoices } from './find-nodes';
 import { send, view } from './host';
 
 interface Notice {
@@ -19,7 +21,10 @@ export function noticesIn(container: HTMLElement, run: Run): (snapshot: Snapshot
   let shown = '';
   return (snapshot, hasRows) => {
     const notices = [...banners(snapshot, run), ...welcome(snapshot, hasRows, run)];
-    const signature = JSON.stringify([notices, snapshot.projects.map(({ root }) => root)]);
+    const signature = JSON.stringify([
+      notices,
+      snapshot.projects.map((project) => [project.root, 'find' in project && project.find?.items]),
+    ]);
     if (signature !== shown) container.replaceChildren(...notices.map(draw));
     shown = signature;
   };
@@ -30,17 +35,33 @@ function banners({ trusted, projects }: Snapshot, run: Run): Notice[] {
     const action = { label: 'Manage trust', run: () => send({ type: 'workbench', action: 'manageTrust' }) };
     return [{ look: 'banner', icon: 'shield', text: 'Restricted Mode: nothing is written.', action }];
   }
-  return projects
-    .filter(
-      (project) =>
-        project.status === 'ready' && project.report.problems.some(({ code }) => code === 'personal-toggles'),
-    )
-    .map(({ root, name }) => ({
-      look: 'banner',
-      icon: 'warning',
-      text: `Your personal toggles change files that the team commits${projects.length > 1 ? ` in ${name}` : ''}.`,
-      action: { label: 'Reset', run: () => run('resetPersonalToggles', { root }) },
-    }));
+  return projects.flatMap((project): Notice[] => {
+    if (project.status !== 'ready') return [];
+    const { root, name, report } = project;
+    const where = projects.length > 1 ? ` in ${name}` : '';
+    const originals = report.files.filter(({ imported, state }) => imported && state !== 'conflict').length;
+    const banner = (iconName: string, text: string, label: string, command: PanelCommand): Notice[] => [
+      { look: 'banner', icon: iconName, text, action: { label, run: () => run(command, { root }) } },
+    ];
+    return [
+      ...(originals > 0
+        ? banner(
+            'info',
+            `The next sync replaces ${count(originals, 'imported file')}${where}.`,
+            'Sync now',
+            'sync',
+          )
+        : []),
+      ...(report.problems.some(({ code }) => code === 'personal-toggles')
+        ? banner(
+            'warning',
+            `Your personal toggles change files that the team commits${where}.`,
+            'Reset',
+            'resetPersonalToggles',
+          )
+        : []),
+    ];
+  });
 }
 
 function welcome({ projects, trusted, agents }: Snapshot, hasRows: boolean, run: Run): Notice[] {
@@ -56,6 +77,19 @@ function welcome({ projects, trusted, agents }: Snapshot, hasRows: boolean, run:
     trusted ? { label, run: () => run(command, { root: only.root }) } : undefined;
 
   if (others.length === 0 && only.status === 'loading') return [];
+  if (others.length === 0 && 'find' in only && only.find) {
+    const { root, find, status } = only;
+    const text = `Found ${describeFind(find)}.`;
+    const isNothingChosen = importChoices(root, find).skip.length === find.items.length;
+    if (isNothingChosen)
+      return say(text, status === 'absent' ? offer('Start Empty', 'init') : offer('New Rule', 'newRule'));
+    return say(
+      text,
+      trusted
+        ? { label: 'Import', run: () => run('import', { root, ...importChoices(root, find) }) }
+        : undefined,
+    );
+  }
   if (others.length === 0 && only.status === 'absent') {
     const found = agents.filter(({ id }) => only.detected.includes(id)).map(({ name }) => name);
     const detection =

@@ -1,8 +1,9 @@
 import { KINDS } from '../src/model/item';
 import { baseOf, parentOf } from '../src/model/paths';
 import type { ProjectView, Snapshot } from '../src/model/protocol';
-import { strayDrift, type FileReport } from '../src/model/report';
+import { describeFind, strayDrift, type FileReport } from '../src/model/report';
 import { isDrift, worstState } from '../src/model/state';
+import { findNodes } from './find-nodes';
 import { kindNode, noteNode } from './item-nodes';
 import type { TreeNode } from './node';
 import { driftCommands, ifTrusted, isShown, keyOf, type Scene } from './scene';
@@ -12,11 +13,14 @@ type Filter = Pick<Scene, 'words' | 'onlyDrift'>;
 /** With one folder its groups are the top level, and with several each folder has a row. */
 export function treeOf(snapshot: Snapshot, filter: Filter): TreeNode[] {
   const [only, ...others] = snapshot.projects;
-  if (only && others.length === 0) return groupsOf(only, snapshot, filter);
+  if (only && others.length === 0)
+    return 'find' in only && only.find ? findNodes(only.root, only.find) : groupsOf(only, snapshot, filter);
   return snapshot.projects.flatMap((project): TreeNode[] => {
     const groups = groupsOf(project, snapshot, filter);
     if (groups.length === 0 && (filter.onlyDrift || filter.words.length > 0)) return [];
     const { root, name, status } = project;
+    const find = 'find' in project ? project.find : undefined;
+    const start = find ? 'import' : 'init';
     const states =
       status === 'ready' ? [...project.report.items, ...project.report.files].map(({ state }) => state) : [];
     return [
@@ -25,12 +29,12 @@ export function treeOf(snapshot: Snapshot, filter: Filter): TreeNode[] {
         look: 'heading',
         icon: 'root-folder',
         label: name,
-        detail: status === 'absent' ? 'not set up' : undefined,
+        detail: find ? `found ${describeFind(find)}` : status === 'absent' ? 'not set up' : undefined,
         state: status === 'unusable' ? 'broken' : worstState(states),
         subject: { root },
         commands:
-          status === 'absent' ? ifTrusted(snapshot, 'init') : ifTrusted(snapshot, 'newRule', 'newSkill'),
-        primary: status === 'absent' && snapshot.trusted ? 'init' : undefined,
+          status === 'absent' ? ifTrusted(snapshot, start) : ifTrusted(snapshot, 'newRule', 'newSkill'),
+        primary: status === 'absent' && snapshot.trusted ? start : undefined,
         children: groups.length > 0 ? () => groups : undefined,
         openAtFirst: true,
       },
@@ -85,7 +89,12 @@ function fileGroup(scene: Scene, label: string, files: FileReport[]): TreeNode[]
   const children = files
     .filter((file) => isShown(scene, file.state, [file.path]))
     .map((file) => fileNode(scene, file));
-  return group(scene, label, children, { detail: String(files.length), state, openAtFirst: isDrift(state) });
+  return group(scene, label, children, {
+    detail: String(files.length),
+    state,
+    openAtFirst: isDrift(state),
+    commands: isDrift(state) ? [] : ifTrusted(scene, 'import'),
+  });
 }
 
 function fileNode(scene: Scene, { path, state, reason }: FileReport): TreeNode {
@@ -101,7 +110,11 @@ function fileNode(scene: Scene, { path, state, reason }: FileReport): TreeNode {
       .join('\n'),
     state: hasDrift ? state : undefined,
     subject: { root: scene.root, path, spots: hasDrift ? [{ path }] : undefined },
-    commands: [...(state === 'missing' ? [] : ['open' as const]), ...driftCommands(scene, hasDrift)],
+    commands: [
+      ...(state === 'missing' ? [] : ['open' as const]),
+      ...driftCommands(scene, state),
+      ...(hasDrift ? [] : ifTrusted(scene, 'import')),
+    ],
     primary: hasDrift ? 'showDiff' : 'open',
   };
 }

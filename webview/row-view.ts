@@ -1,6 +1,6 @@
 import type { PanelCommand } from '../src/model/protocol';
 import type { Excerpt } from '../src/model/report';
-import { STATE_MEANINGS, isDrift, type ItemState } from '../src/model/state';
+import { HINTS, STATE_MEANINGS, isDrift, type ItemState } from '../src/model/state';
 import { count } from '../src/model/wording';
 import { checkbox } from './controls';
 import { element, icon, type Child } from './dom';
@@ -25,6 +25,7 @@ const STATE_ICONS: Record<ItemState, string> = {
 /** The commands that get a button while their row has the pointer or the focus. The context menu has all. */
 const BUTTONS: Partial<Record<PanelCommand, { icon: string; title: string }>> = {
   init: { icon: 'add', title: 'Set up Ruledeck' },
+  import: { icon: 'arrow-circle-down', title: 'Import' },
   newRule: { icon: 'new-file', title: 'New rule' },
   newSkill: { icon: 'new-folder', title: 'New skill' },
   rename: { icon: 'rename', title: 'Rename' },
@@ -59,9 +60,10 @@ function menuContext({ subject, commands }: Row): string {
 }
 
 /** In the order that the words stand on screen, which voice control relies on. An excerpt is read as it is. */
-function spokenName({ label, state, facts = [], detail, icon: iconName, look }: Row): string | undefined {
+function spokenName(row: Row): string | undefined {
+  const { label, facts = [], detail, icon: iconName, look } = row;
   if (look === 'excerpt') return undefined;
-  const drift = state && isDrift(state) ? state : undefined;
+  const drift = badgeFace(row)?.word;
   const words =
     look === 'item' ? [label, drift, ...facts, detail, iconName && 'has warnings'] : [label, detail, drift];
   return words.filter(Boolean).join(', ');
@@ -118,27 +120,50 @@ function buttons({ commands }: Row): HTMLElement {
   return element('span', { class: 'actions' }, ...drawn);
 }
 
+function badgeFace({
+  state,
+  remark,
+}: Row): { word: string; icon: string; meaning: string; tone: string } | undefined {
+  if (remark === 'drifted')
+    return { word: remark, icon: 'git-compare', meaning: 'A copy of it has drifted apart.', tone: 'edited' };
+  if (remark) return { ...HINTS[remark], icon: 'info', tone: 'harmless' };
+  return state && isDrift(state)
+    ? { word: state, icon: STATE_ICONS[state], meaning: STATE_MEANINGS[state], tone: state }
+    : undefined;
+}
+
 /** Calm rows stay bare, so that drift stands out. */
-function badge({ state, look, subject, showsChanges }: Row): Child {
-  if (!state) return undefined;
-  if (!isDrift(state))
-    return look === 'line' && element('span', { class: 'calm', title: STATE_MEANINGS[state] }, icon('check'));
+function badge(row: Row): Child {
+  const { state, look, subject, showsChanges } = row;
+  const face = badgeFace(row);
+  if (!face)
+    return (
+      state &&
+      look === 'line' &&
+      element('span', { class: 'calm', title: STATE_MEANINGS[state] }, icon('check'))
+    );
   const leadsToChanges = subject.spots !== undefined;
   return element(
     'span',
     {
-      class: `badge ${state}`,
+      class: `badge ${face.tone}`,
       'data-part': 'badge',
-      title: `${STATE_MEANINGS[state]}${leadsToChanges ? ' Click to see the changes.' : ''}`,
+      title: `${face.meaning}${leadsToChanges ? ' Click to see the changes.' : ''}`,
       role: leadsToChanges ? 'button' : undefined,
       'aria-expanded': leadsToChanges ? showsChanges : undefined,
     },
-    icon(STATE_ICONS[state]),
-    state,
+    icon(face.icon),
+    face.word,
   );
 }
 
-function excerptParts({ label, detail, commands }: Row, { lines, omitted, remark }: Excerpt): Child[] {
+function excerptParts(
+  { label, detail, commands, remark: hint }: Row,
+  { lines, omitted, remark, ofCopy }: Excerpt,
+): Child[] {
+  const sideOf = (line: string): string =>
+    line.startsWith('+') ? (ofCopy ? 'In the copy' : 'On disk') : ofCopy ? 'In this item' : 'Wanted';
+  const keep = hint && hint !== 'drifted' ? HINTS[hint].offer : 'Keep this edit';
   const link = (command: PanelCommand, text: string): Child =>
     commands.includes(command) &&
     element('span', { class: 'link', role: 'button', 'data-part': command }, text);
@@ -147,10 +172,10 @@ function excerptParts({ label, detail, commands }: Row, { lines, omitted, remark
       'div',
       {
         class: line.startsWith('+') ? 'on-disk' : 'wanted',
-        title: line.startsWith('+') ? 'On disk' : 'Wanted',
+        title: sideOf(line),
       },
       element('span', { class: 'sign', 'aria-hidden': true }, line.startsWith('+') ? '+' : '−'),
-      element('span', { class: 'unseen' }, line.startsWith('+') ? 'On disk: ' : 'Wanted: '),
+      element('span', { class: 'unseen' }, `${sideOf(line)}: `),
       element('span', {}, line.slice(1)),
     ),
   );
@@ -162,7 +187,14 @@ function excerptParts({ label, detail, commands }: Row, { lines, omitted, remark
       remark && element('div', { class: 'remark' }, remark),
       changed.length > 0 && element('div', { class: 'lines' }, ...changed),
       omitted > 0 && element('div', { class: 'remark' }, `and ${count(omitted, 'more line')}`),
-      element('div', { class: 'links' }, link('showDiff', 'Open diff'), link('overwrite', 'Overwrite')),
+      element(
+        'div',
+        { class: 'links' },
+        link('adopt', keep),
+        link('overwrite', 'Overwrite'),
+        link('mergeCopies', 'Merge'),
+        link('showDiff', 'Open diff'),
+      ),
       detail && element('div', { class: 'remark' }, detail),
     ),
   ];

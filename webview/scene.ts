@@ -1,6 +1,6 @@
 import type { PanelCommand, Snapshot } from '../src/model/protocol';
 import type { Report } from '../src/model/report';
-import { isDrift, type ItemState } from '../src/model/state';
+import { isDrift, needsChoice, type ItemState } from '../src/model/state';
 
 /** All that the nodes of one project are made from. */
 export interface Scene extends Omit<Snapshot, 'projects'> {
@@ -15,8 +15,13 @@ export function keyOf({ root }: Pick<Scene, 'root'>, ...parts: string[]): string
   return [root, ...parts].join('\t');
 }
 
-export function isShown({ words, onlyDrift }: Scene, state: ItemState, texts: string[]): boolean {
-  if (onlyDrift && !isDrift(state)) return false;
+export function isShown(
+  { words, onlyDrift }: Scene,
+  state: ItemState,
+  texts: string[],
+  hasCopies = false,
+): boolean {
+  if (onlyDrift && !isDrift(state) && !hasCopies) return false;
   const haystack = words.length > 0 ? [state, ...texts].join('\n').toLowerCase() : '';
   return words.every((word) => haystack.includes(word));
 }
@@ -26,6 +31,11 @@ export function ifTrusted({ trusted }: Pick<Scene, 'trusted'>, ...commands: Pane
   return trusted ? commands : [];
 }
 
-export function driftCommands(scene: Scene, hasDrift: boolean): PanelCommand[] {
-  return hasDrift ? ['showDiff', ...ifTrusted(scene, 'overwrite')] : [];
+export function driftCommands(scene: Scene, state: ItemState): PanelCommand[] {
+  if (!isDrift(state) || state === 'broken') return [];
+  return [
+    'showDiff',
+    ...(needsChoice(state) ? ifTrusted(scene, 'adopt') : []),
+    ...ifTrusted(scene, 'overwrite'),
+  ];
 }

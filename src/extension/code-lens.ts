@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { homeOf } from '../model/item';
 import type { Subject } from '../model/protocol';
 import type { FileReport, ItemReport } from '../model/report';
-import { isDrift, type State } from '../model/state';
+import { HINTS, isDrift, needsChoice, type Hint, type State } from '../model/state';
 import { keyStartingOn } from '../plan/sections';
 import { channelAt, skillFolderAt } from '../targets/locations';
 import { withoutIcons } from './notify';
@@ -33,12 +33,22 @@ function lensesFor(project: Project, file: FileReport, document: vscode.TextDocu
       command: `ruledeck.${command}`,
       arguments: [{ root: project.root, ...subject }],
     });
-  const driftLenses = (line: number, state: State | undefined, item?: string): vscode.CodeLens[] => {
+  const driftLenses = (
+    line: number,
+    state: State | undefined,
+    item?: string,
+    hint?: Hint,
+  ): vscode.CodeLens[] => {
     if (!state || !isDrift(state)) return [];
     const subject = { spots: [{ path, item }] };
-    const overwrite =
-      vscode.workspace.isTrusted && !file.blocked ? [lens(line, 'Overwrite', 'overwrite', subject)] : [];
-    return [lens(line, `Show changes (${state})`, 'showDiff', subject), ...overwrite];
+    const keep = needsChoice(state)
+      ? [lens(line, hint ? HINTS[hint].offer : 'Keep this edit', 'adopt', subject)]
+      : [];
+    const choices =
+      vscode.workspace.isTrusted && !file.blocked
+        ? [...keep, lens(line, 'Overwrite', 'overwrite', subject)]
+        : [];
+    return [lens(line, `Show changes (${hint ? HINTS[hint].word : state})`, 'showDiff', subject), ...choices];
   };
 
   const starts =
@@ -47,9 +57,9 @@ function lensesFor(project: Project, file: FileReport, document: vscode.TextDocu
     const item = items.get(id);
     if (!item) return file.items.includes(id) ? driftLenses(line, file.state, id) : [];
     const source = sourceOf(item, path);
-    const state = item.outputs.find((output) => output.path === path)?.state;
+    const { state, hint } = item.outputs.find((output) => output.path === path) ?? {};
     const verb = state === 'conflict' ? 'Ruledeck writes this from' : 'Generated from';
-    return [lens(line, `${verb} ${source}`, 'open', { path: source }), ...driftLenses(line, state, id)];
+    return [lens(line, `${verb} ${source}`, 'open', { path: source }), ...driftLenses(line, state, id, hint)];
   });
   return [...driftLenses(0, file.ownState), ...ofItems];
 }

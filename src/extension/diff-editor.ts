@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { baseOf } from '../model/paths';
 import type { Spot } from '../model/report';
-import { isDrift } from '../model/state';
+import { isDrift, needsChoice } from '../model/state';
 import { notify } from './notify';
 import type { Project } from './project';
 import type { Services } from './services';
@@ -29,6 +29,20 @@ export async function openDiff(
   spot: Spot,
   preserveFocus: boolean,
 ): Promise<void> {
+  const [own, copy] = [
+    project.report?.items.find(({ id }) => id === spot.item),
+    project.report?.items.find(({ file }) => file === spot.path),
+  ];
+  if (own && copy) {
+    await vscode.commands.executeCommand(
+      'vscode.diff',
+      project.uriOf(own.file),
+      project.uriOf(copy.file),
+      `${own.id} ↔ ${copy.id}`,
+      { preview: true, preserveFocus },
+    );
+    return;
+  }
   const [comparison] = await engine.call('compare', project.root, [spot]);
   if (comparison?.remark) {
     notify('info', `${spot.path}: ${comparison.remark}`);
@@ -44,7 +58,7 @@ export async function openDiff(
   });
 }
 
-/** After an overwrite, both sides are the same. */
+/** After an overwrite or an adoption, both sides are the same. */
 export async function closeDiffs(project: Project, paths: string[]): Promise<void> {
   const isSettled = ({ input, isDirty }: vscode.Tab): boolean => {
     if (isDirty || !(input instanceof vscode.TabInputTextDiff) || input.original.scheme !== SCHEME)
@@ -88,11 +102,10 @@ export function serveDiffs(services: Services): vscode.Disposable {
     },
   };
   const updateContext = (): void => {
-    void vscode.commands.executeCommand(
-      'setContext',
-      'ruledeck.editorHasDrift',
-      activeDrift(services) !== undefined,
-    );
+    const drift = activeDrift(services);
+    const hasEdit = needsChoice(drift?.project.fileAt(drift.spot.path)?.state ?? 'synced');
+    void vscode.commands.executeCommand('setContext', 'ruledeck.editorHasDrift', drift !== undefined);
+    void vscode.commands.executeCommand('setContext', 'ruledeck.editorHasEdit', hasEdit);
   };
   return vscode.Disposable.from(
     changed,

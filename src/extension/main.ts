@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { showCodeLenses } from './code-lens';
+import { finishDraftsOnSave } from './commands/adopt';
 import { registerCommands } from './commands/table';
 import { showDiagnostics } from './diagnostics';
 import { serveDiffs } from './diff-editor';
@@ -19,6 +20,7 @@ export function activate(context: vscode.ExtensionContext): void {
   context.subscriptions.push(
     registerCommands(services),
     syncOnSave(services),
+    finishDraftsOnSave(services),
     serveDiffs(services),
     showCodeLenses(projects),
     showDiagnostics(projects),

@@ -27,6 +27,13 @@ export function isSourcePath(project: Project, path: string): boolean {
 function mayChangeReport(project: Project, path: string, isDeletion: boolean): boolean {
   if (isWithin(path, PRIVATE_FOLDER) || path.endsWith(TEMPORARY_ENDING)) return false;
   if (WATCHED_PATHS.some((watched) => isWithin(path, watched) || isWithin(watched, path))) return true;
+  // A newcomer's preview also follows other tools' sources, and agents' folders in packages.
+  if (
+    !project.report?.items.length &&
+    /(^|\/)\.(?!git\/)[^/]+\/.*\.(mdc?|toml|ya?ml)$/.test(path) &&
+    !path.includes('node_modules/')
+  )
+    return true;
   if (JOINED_NAMES.includes(baseOf(path)) || isSourcePath(project, path)) return true;
   return isDeletion && (project.report?.files.some((file) => isWithin(file.path, path)) ?? false);
 }

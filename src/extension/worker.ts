@@ -1,10 +1,14 @@
 import { parentPort } from 'node:worker_threads';
 import { Failure, type Problem } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
+import { adopt } from '../workspace/adopt';
 import { compare, excerpts } from '../workspace/compare';
+import { importFiles, previewImport } from '../workspace/import';
 import { init } from '../workspace/init';
 import { addItem, planRemoval, removeItem, renameItem } from '../workspace/items';
 import { inspect } from '../workspace/report';
+import { mergeCopies, splitRule } from '../workspace/reshape';
+import { replacedFiles, restore } from '../workspace/restore';
 import { detectTargets, hasSource } from '../workspace/root';
 import { clean, sync } from '../workspace/sync';
 import { followTeam, toggle, toggleTargets } from '../workspace/toggle';
@@ -13,9 +17,13 @@ import { undo } from '../workspace/undo';
 // The pipeline is synchronous, so it runs in a thread of its own and never holds up the extension host.
 
 function look(root: string): ProjectState {
-  return hasSource(root)
-    ? { status: 'ready', report: inspect(root) }
-    : { status: 'absent', detected: detectTargets(root) };
+  const report = hasSource(root) ? inspect(root) : undefined;
+  // Only a newcomer's project is searched, because that goes through every folder.
+  const preview = report?.items.length ? undefined : previewImport(root);
+  const find = preview?.items.length ? preview : undefined;
+  return report
+    ? { status: 'ready', report, find }
+    : { status: 'absent', detected: detectTargets(root), find };
 }
 
 const operations = {
@@ -23,7 +31,14 @@ const operations = {
   compare,
   excerpts,
   planRemoval,
+  previewImport,
+  replacedFiles,
   init,
+  importFiles,
+  adopt,
+  mergeCopies,
+  splitRule,
+  restore,
   sync,
   clean,
   undo,

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { ACTIVATIONS } from '../model/item';
 import { baseOf, diskKey } from '../model/paths';
 import { hashOf } from '../plan/lock';
+import { TARGET_IDS } from '../targets/records';
 import type { Copy } from './copy';
 import { essence, fingerprint, sharedBy } from './likeness';
 import { fieldsOf, sideFilesOf } from './skills';
@@ -67,12 +68,14 @@ function fitsWith(first: Copy, next: Copy): boolean {
   const sameKeys = fieldsOf(next).every(
     ({ key, value }) => !values.has(key) || isDeepStrictEqual(values.get(key), value),
   );
-  const isRenamedCopy = first.item?.drifted === next.name || first.name.startsWith(`${next.name}-`);
-  return (
-    (diskKey(first.name) === diskKey(next.name) || (first.from === 'source' && isRenamedCopy)) &&
-    sameFiles &&
-    sameKeys
-  );
+  return (first.name === next.name || plainName(first) === plainName(next)) && sameFiles && sameKeys;
+}
+
+const AGENT_SUFFIX = new RegExp(`-(${TARGET_IDS.join('|')})$`);
+
+/** An earlier import may have added an agent's id, to keep two names apart. */
+function plainName({ name, from }: Copy): string {
+  return diskKey(baseOf(from === 'source' ? name.replace(AGENT_SUFFIX, '') : name));
 }
 
 function readersOf({ copies }: Group, enabled: string[]): string[] {
@@ -105,10 +108,7 @@ function familiesAmong(groups: Group[]): Group[][] {
       );
     const isNamesake = a.copies.some((x) =>
       b.copies.some(
-        (y) =>
-          x.channel?.type !== 'joined' &&
-          y.channel?.type !== 'joined' &&
-          diskKey(baseOf(x.name)) === diskKey(baseOf(y.name)),
+        (y) => x.channel?.type !== 'joined' && y.channel?.type !== 'joined' && plainName(x) === plainName(y),
       ),
     );
     if (isNamesake || first.kind === 'skill') return isNamesake;

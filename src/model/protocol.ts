@@ -1,15 +1,16 @@
 import * as v from 'valibot';
 import type { Scope } from './config';
 import type { Problem } from './problem';
-import type { Excerpt, Report } from './report';
+import type { Excerpt, ImportPreview, Report } from './report';
 
 // All that the panel and the extension host say to each other.
 
+/** `find` is what an import would take, for as long as the project has no items. */
 export type ProjectState =
   | { status: 'loading' }
-  | { status: 'absent'; detected: string[] }
+  | { status: 'absent'; detected: string[]; find?: ImportPreview }
   | { status: 'unusable'; message: string; problem?: Problem }
-  | { status: 'ready'; report: Report };
+  | { status: 'ready'; report: Report; find?: ImportPreview };
 
 export type ProjectView = ProjectState & { root: string; name: string };
 
@@ -42,6 +43,11 @@ export const subjectSchema = v.object({
   path: v.optional(v.string()),
   line: v.optional(v.number()),
   spots: v.optional(v.array(spot)),
+  /** For an import: the ids to leave out, and whether to cut large rules. */
+  skip: v.optional(v.array(v.string())),
+  split: v.optional(v.boolean()),
+  /** For a merge of drifted copies: only this item's text stays. */
+  keep: v.optional(v.boolean()),
   agents: v.optional(v.record(v.string(), v.boolean())),
 });
 
@@ -50,6 +56,11 @@ export type Subject = v.InferOutput<typeof subjectSchema>;
 /** Without the `ruledeck.` in front. The panel can run these and no others. */
 const PANEL_COMMANDS = [
   'init',
+  'sync',
+  'import',
+  'adopt',
+  'mergeCopies',
+  'split',
   'newRule',
   'newSkill',
   'open',

@@ -68,6 +68,7 @@ export interface Spot {
 
 export interface Comparison {
   path: string;
+  isEdit?: boolean;
   /** Absent when the file should not exist. */
   wanted?: string;
   /** Absent when there is no file. */
@@ -86,6 +87,10 @@ export interface Hunk {
 export interface Excerpt extends Spot {
   lines: string[];
   omitted: number;
+  /** Someone changed the output, so there is something to keep. */
+  isEdit?: boolean;
+  /** It compares an item with a drifted copy, not an output with what we want. */
+  ofCopy?: boolean;
   remark?: string;
 }
 
@@ -141,7 +146,7 @@ export interface ImportPreview {
   /** The names of the other tools whose sources were read. */
   peers: string[];
   /** What the next sync does to the originals. */
-  originals: Written[];
+  originals: (Written & { items: string[] })[];
   problems: Problem[];
 }
 

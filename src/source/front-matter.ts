@@ -68,33 +68,26 @@ function parseHeader(header: string, fenceLine: number): Field[] {
   });
 }
 
-/** For other tools' files, which must come through whole. What is not even loose YAML is read line by line. */
+/** For other tools' files, which must come through whole. What is not even loose YAML is read key by key. */
 export function parseAnyMarkdown(text: string): Pick<MarkdownDocument, 'fields' | 'body'> {
-  const whole = { fields: [], body: trimBlankLines(withLf(text)) };
-  return (
-    unlessBadInput(() => parseMarkdown(text)) ??
-    unlessBadInput(() => {
-      const lines = linesWithEnds(withLf(text));
-      const fences = findFences(lines);
-      if (!fences) return whole;
-      const header = lines.slice(fences.open + 1, fences.close);
-      const fields = header.flatMap((line, index) => fieldOnLine(line, fences.open + index + 2));
-      const strays = header.filter((line) => !KEY_LINE.test(line));
-      const body = trimBlankLines([...strays, ...lines.slice(fences.close + 1)].join(''));
-      return fields.length > 0 ? { fields, body } : whole;
-    }) ??
-    whole
-  );
-}
+  const parsed = unlessBadInput(() => parseMarkdown(text));
+  if (parsed) return parsed;
+  const lines = linesWithEnds(withLf(text));
+  const fences = unlessBadInput(() => findFences(lines));
+  const header = fences ? lines.slice(fences.open + 1, fences.close).join('') : '';
 
-function fieldOnLine(text: string, line: number): Field[] {
-  const [, key, written = ''] = KEY_LINE.exec(text) ?? [];
-  if (!key) return [];
-  return (
-    unlessBadInput(() => parseHeader(`${text.trimEnd()}\n`, line - 1)) ?? [
-      { key, value: written, written, line },
-    ]
-  );
+  const fields: Field[] = [];
+  // Lines that belong to no key are someone's words too, so they join the text.
+  const strays: string[] = [];
+  for (const entry of header.split(/^(?=[^\s\]-])/m)) {
+    const [first = '', ...rest] = linesWithEnds(entry);
+    const [, key, written = ''] = KEY_LINE.exec(first) ?? [];
+    const read = key && unlessBadInput(() => parseHeader(entry, 0));
+    if (key) fields.push(...(read || [{ key, value: written, written, line: 1 }]));
+    if (!read && !first.startsWith('#')) strays.push(...(key ? rest : [entry]));
+  }
+  const body = fences && fields.length > 0 ? [...strays, ...lines.slice(fences.close + 1)] : lines;
+  return { fields, body: trimBlankLines(body.join('')) };
 }
 
 /** The comment lines of the front matter. */
@@ -126,7 +119,8 @@ function quoteGlobs(value: string): string {
   if (/^(["'])[^"']*\1(\s*#.*)?$|^([|>].?|null|~)?$/.test(value) || bare === '') return value;
   // An open bracket or quote goes on in the next line, or is an error for YAML to report.
   if (/^\[[^\]]*$|^"[^"]*$|^'[^']*$/.test(bare)) return value;
-  const list = /^\[(.*)\]$/.exec(bare)?.[1];
+  // `[lang]/[page]` is one glob, not a list.
+  const list = /^\[[^["']*\][^\s,]/.test(bare) ? undefined : /^\[(.*)\]$/.exec(bare)?.[1];
   if (
     list !== undefined &&
     /^\s*["']/.test(list) &&
@@ -141,7 +135,7 @@ function quoteText(key: string, value: string): string {
   const startsStructure = /^["'[{|>&#]/.test(value);
   const isMisread = startsStructure
     ? isTextThatLooksLikeStructure(key, value)
-    : /^[*@`%!,]|^[-?] |:(\s|$)/.test(value.replace(/\s#.*$/, '')) ||
+    : /^[*@`%!,\]}]|^[-?] |:(\s|$)/.test(value.replace(/\s#.*$/, '')) ||
       (/^description$/i.test(key) && /\s#\w/.test(value));
   return isMisread ? JSON.stringify(value) : value;
 }

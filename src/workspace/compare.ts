@@ -1,6 +1,7 @@
 import type { DiskEntry } from '../model/output';
+import { SOURCE_FOLDER } from '../model/paths';
 import type { Comparison, Excerpt, Spot } from '../model/report';
-import { isDrift } from '../model/state';
+import { isDrift, needsChoice } from '../model/state';
 import type { FilePlan, Policy } from '../plan/judge';
 import { hunksBetween } from '../plan/hunks';
 import { readPieces } from '../plan/sections';
@@ -37,7 +38,18 @@ export function compare(root: string, spots: Spot[]): Comparison[] {
   const plans = new Map(
     planFor(found, { overwrites: overwritingAt(spots) }).map((plan) => [plan.path, plan]),
   );
-  return spots.map(({ path }) => comparisonOf(found, plans.get(path) ?? { path, changes: [] }));
+  return spots.map(({ path, item }) => {
+    const plan = plans.get(path);
+    const isEdit = plan?.parts.some((part) => needsChoice(part.state) && (item ?? part.item) === part.item);
+    // A source file stands for a drifted copy of the item.
+    const [own, copy] = [
+      found.source.items.find(({ id }) => id === item),
+      found.source.items.find(({ file }) => file === path),
+    ];
+    return own && copy
+      ? { path, wanted: `${own.body}\n`, disk: `${copy.body}\n` }
+      : { ...comparisonOf(found, plan ?? { path, changes: [] }), isEdit };
+  });
 }
 
 const EXCERPT_LINES = 12;
@@ -45,7 +57,7 @@ const EXCERPT_COLUMNS = 200;
 
 /** In a joined file, an item's excerpt comes from its own section alone. */
 export function excerpts(root: string, spots: Spot[]): Excerpt[] {
-  return compare(root, spots).map(({ path, wanted, disk, remark }, index) => {
+  return compare(root, spots).map(({ path, wanted, disk, remark, isEdit }, index) => {
     const item = spots[index]?.item;
     const share = (text = ''): string =>
       item && channelAt(path)?.type === 'joined' ? sectionIn(text, item) : text;
@@ -53,7 +65,15 @@ export function excerpts(root: string, spots: Spot[]): Excerpt[] {
       lines.filter((line) => /^[+-]/.test(line)),
     );
     const lines = changed.slice(0, EXCERPT_LINES).map((line) => line.slice(0, EXCERPT_COLUMNS));
-    return { path, item, lines, omitted: changed.length - lines.length, remark };
+    return {
+      path,
+      item,
+      lines,
+      omitted: changed.length - lines.length,
+      remark,
+      isEdit,
+      ofCopy: path.startsWith(`${SOURCE_FOLDER}/`),
+    };
   });
 }
 

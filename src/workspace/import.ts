@@ -103,6 +103,7 @@ function prepare(root: string, choices: ImportChoices): Prepared {
       .map(({ path, changes }) => ({
         path,
         action: changes.at(-1)?.after.type === 'none' ? 'removed' : 'updated',
+        items: taking.originals.get(path) ?? [],
       })),
     problems: [...taking.problems, ...problems].filter(isAbout),
   };

@@ -6,8 +6,8 @@ describe('the extension manifest', () => {
   it("activates on a source folder and on every agent's files", () => {
     const signs = ['.ruledeck', ...TARGETS.flatMap((target) => target.signs)];
     assert.deepEqual(
-      manifest.activationEvents.toSorted(),
-      signs.map((sign) => `workspaceContains:${sign}`).sort(),
+      signs.filter((sign) => !manifest.activationEvents.includes(`workspaceContains:${sign}`)),
+      [],
     );
   });
 

@@ -10,11 +10,8 @@ import { parseRule, parseSkill } from '../../src/source/item';
 import { refOf } from '../../src/source/scaffold';
 import { trimBlankLines } from '../../src/source/text';
 import { TARGETS, TARGET_IDS } from '../../src/targets/records';
+import { SEEDED, joinedFrom } from '../support/seeded';
 
-const SEEDED = { seed: 2026, numRuns: Number(process.env.RULEDECK_RUNS ?? 500) };
-
-const joinedFrom = (...pieces: string[]) =>
-  fc.array(fc.constantFrom(...pieces), { maxLength: 12 }).map((parts) => parts.join(''));
 const fileOf = (text: string | undefined) =>
   text === undefined ? NOTHING : { type: 'file' as const, bytes: Buffer.from(text) };
 

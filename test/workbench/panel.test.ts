@@ -300,7 +300,7 @@ describe('the installed extension', () => {
   });
 
   it('takes a newcomer from the empty state to a first rule', async () => {
-    project = Folder.with({ 'CLAUDE.md': 'Mine\n' });
+    project = Folder.with({ '.claude/settings.json': '{}' });
     bench = await open(project.root);
     await bench.showPanel();
     await bench.panel.getByText('has files for Claude Code').waitFor();

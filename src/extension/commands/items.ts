@@ -33,7 +33,7 @@ export async function open(services: Services, subject: Subject): Promise<void> 
   if (project && isSafePath(subject.path)) await show(project, subject.path, subject.line);
 }
 
-async function show(project: Project, path: string, line?: number): Promise<void> {
+export async function show(project: Project, path: string, line?: number): Promise<void> {
   const uri = project.uriOf(path);
   const isFolder = await vscode.workspace.fs.stat(uri).then(
     ({ type }) => (type & vscode.FileType.Directory) !== 0,
@@ -115,11 +115,15 @@ function askForName(
 }
 
 /** Saving such a tab would bring the old file back. Returns whether there was one. */
-async function closeTabsOf(project: Project, item: ItemRef): Promise<boolean> {
+export async function closeTabsOf(project: Project, item: Pick<ItemRef, 'kind' | 'file'>): Promise<boolean> {
   const isOfItem = ({ input }: vscode.Tab): boolean =>
-    input instanceof vscode.TabInputText &&
-    `${project.pathOf(input.uri) ?? ''}/`.startsWith(`${homeOf(item)}/`);
+    filesIn(input).some((uri) => `${project.pathOf(uri) ?? ''}/`.startsWith(`${homeOf(item)}/`));
   const tabs = vscode.window.tabGroups.all.flatMap((group) => group.tabs).filter(isOfItem);
   await vscode.window.tabGroups.close(tabs);
   return tabs.length > 0;
+}
+
+function filesIn(input: unknown): vscode.Uri[] {
+  if (input instanceof vscode.TabInputTextDiff) return [input.original, input.modified];
+  return input instanceof vscode.TabInputText ? [input.uri] : [];
 }

@@ -56,6 +56,7 @@ export async function pickDrift(
   services: Services,
   subject: Subject,
   placeHolder: string,
+  isOffered = isDrift,
 ): Promise<{ project: Project; spots: Spot[] } | undefined> {
   const active = subject.spots ? undefined : activeDrift(services);
   if (active) return { project: active.project, spots: [active.spot] };
@@ -64,7 +65,7 @@ export async function pickDrift(
   if (subject.spots) return { project, spots: subject.spots };
 
   const choices = (project.report?.files ?? [])
-    .filter(({ state }) => isDrift(state))
+    .filter(({ state }) => isOffered(state))
     .map(({ path, state }) => ({ label: withoutIcons(path), description: state, path }));
   if (choices.length === 0) {
     vscode.window.setStatusBarMessage('Ruledeck: no file has drifted.', 4000);

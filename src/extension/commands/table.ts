@@ -4,8 +4,12 @@ import { CONFIG_FILE } from '../../model/paths';
 import { subjectSchema, type PanelCommand, type Subject } from '../../model/protocol';
 import { notifyOfFailure } from '../notify';
 import type { Services } from '../services';
+import { adopt } from './adopt';
+import { importFiles } from './import';
 import * as items from './items';
 import * as outputs from './outputs';
+import * as reshape from './reshape';
+import { restore } from './restore';
 import * as toggles from './toggles';
 
 type Handler = (services: Services, subject: Subject) => unknown;
@@ -17,6 +21,12 @@ const COMMANDS: Record<PanelCommand, Handler> & Record<string, Handler> = {
   overwrite: outputs.overwrite,
   undo: (services, subject) => outputs.undo(services, subject),
   clean: outputs.clean,
+
+  import: importFiles,
+  adopt,
+  restore,
+  mergeCopies: reshape.mergeCopies,
+  split: reshape.split,
 
   init: items.init,
   newRule: (services, subject) => items.create(services, subject, 'rule'),

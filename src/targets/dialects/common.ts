@@ -53,7 +53,7 @@ export function readCommonHeader(fields: Field[], otherwise: Activation): RuleHe
     ...new Set(
       valuesOf(...GLOB_KEYS)
         .flat()
-        .flatMap((glob) => splitGlobs(textOf(glob))),
+        .flatMap((glob) => splitGlobs(textOf(glob).replace(/^\[(?!.*\])/, ''))),
     ),
   ];
   const always = v.safeParse(flag, valuesOf('alwaysapply')[0]);

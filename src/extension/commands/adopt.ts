@@ -1,0 +1,62 @@
+import * as vscode from 'vscode';
+import type { Subject } from '../../model/protocol';
+import type { Spot } from '../../model/report';
+import { needsChoice } from '../../model/state';
+import { listOf } from '../../model/wording';
+import { hasClash } from '../../plan/merge';
+import { closeDiffs } from '../diff-editor';
+import { conclude, notify, notifyWithUndo } from '../notify';
+import type { Services } from '../services';
+import { closeTabsOf } from './items';
+import { pickDrift } from './pick';
+
+/** By the draft's URI: the adoption that waits for it. */
+const waiting = new Map<string, { root: string; spots: Spot[] }>();
+
+export async function adopt(services: Services, subject: Subject): Promise<void> {
+  const picked = await pickDrift(services, subject, 'Keep the edit of which file?', needsChoice);
+  if (!picked) return;
+  const { project, spots } = picked;
+  const result = await project.write((context) =>
+    services.engine.call('adopt', project.root, spots, context),
+  );
+  const { adopted, drafts, problems } = result;
+  conclude(services, project, adopted.length > 0 ? 'Kept the edit' : 'Kept nothing yet', result);
+  await closeDiffs(
+    project,
+    adopted.map(({ path }) => path),
+  );
+
+  for (const { file, spots: ofDraft } of drafts) {
+    waiting.set(project.uriOf(file).toString(), { root: project.root, spots: ofDraft });
+    await vscode.window.showTextDocument(project.uriOf(file), { preview: false });
+  }
+  const refusal = problems.find(({ code }) => code === 'not-adopted');
+  if (refusal) notify('warning', `${refusal.file}: ${refusal.message}`);
+  else if (drafts.length > 0)
+    notify(
+      'info',
+      'The changes overlap. Choose in this draft and save it. Both versions stay as they are until then.',
+    );
+  else if (adopted.length > 0)
+    notifyWithUndo(
+      project,
+      `The edit is now part of ${listOf([...new Set(adopted.map(({ item }) => item))], 3)}.`,
+    );
+}
+
+export function finishDraftsOnSave({ projects }: Services): vscode.Disposable {
+  return vscode.workspace.onDidSaveTextDocument(async (document) => {
+    const subject = waiting.get(document.uri.toString());
+    const project = projects.at(subject?.root);
+    if (!project || hasClash(document.getText())) return;
+    await vscode.commands.executeCommand('ruledeck.adopt', subject);
+    const isUsedUp = await vscode.workspace.fs.stat(document.uri).then(
+      () => false,
+      () => true,
+    );
+    if (!isUsedUp) return;
+    waiting.delete(document.uri.toString());
+    await closeTabsOf(project, { kind: 'rule', file: project.pathOf(document.uri) ?? '' });
+  });
+}
