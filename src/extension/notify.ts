@@ -87,3 +87,10 @@ export function notifyWithUndo(project: Project, message: string): void {
           ),
   });
 }
+
+const MENTION_MS = 5000;
+
+/** For a result that needs no answer: a few seconds in the status bar. */
+export function mention(text: string): void {
+  vscode.window.setStatusBarMessage(withoutIcons(`Ruledeck: ${text}`), MENTION_MS);
+}

@@ -1,19 +1,20 @@
-import { PERSONAL, reportingTo, type Report } from '../importer/copy';
-import { planImport, type Taking } from '../importer/import';
+import { reportingTo } from '../importer/copy';
+import { planImport } from '../importer/import';
 import { PEER_IDS } from '../importer/peers/peers';
+import type { Taking } from '../importer/take-group';
 import type { Change } from '../model/output';
 import { CONFIG_FILE, LOCK_FILE, SOURCE_FOLDER, compareText, foldersAbove } from '../model/paths';
 import { Failure, orFail, type Problem } from '../model/problem';
 import type { ImportChoices, ImportPreview } from '../model/report';
-import { listOf } from '../model/wording';
 import type { FilePlan } from '../plan/judge';
 import { formatLock, parseLock, type LockEntry } from '../plan/lock';
 import { takenEntries } from '../plan/taken';
 import { withTargets } from '../source/config';
 import { withField } from '../source/edit-header';
 import { channelAt, nativeAt, skillFolderAt } from '../targets/locations';
-import { DEFAULT_TARGETS, TARGETS, TARGET_IDS } from '../targets/records';
+import { DEFAULT_TARGETS, TARGET_IDS } from '../targets/records';
 import { statOf } from './disk';
+import { reportSideEffects, reportWhatStays } from './import-notes';
 import { follow, importTree } from './import-tree';
 import { scaffoldChanges } from './init';
 import { applyOrRefuse, operate, type WriteContext } from './operation';
@@ -179,65 +180,6 @@ function foresee(now: Survey, taking: Taking): { taken: Map<string, LockEntry[]>
       parts.flatMap(({ item }) => item ?? []),
     );
   return { taken, plans: inTheWay.length > 0 ? planNow() : plans };
-}
-
-function reportWhatStays(root: string, { passedOver }: Walk, imported: Set<string>, report: Report): void {
-  for (const [path, reason] of passedOver) if (!imported.has(path)) report('info', path, reason);
-  const personal = TARGETS.flatMap(({ personalFiles = [], reads }) => [
-    ...personalFiles,
-    ...reads.flatMap(({ hiddenBy }) => hiddenBy ?? []),
-  ]);
-  for (const path of personal.filter((each) => statOf(root, each))) report('info', path, PERSONAL);
-}
-
-function reportSideEffects(
-  root: string,
-  { items, listed, originals }: Taking,
-  plans: FilePlan[],
-  walk: Walk,
-  report: Report,
-): void {
-  const removed = plans
-    .filter(({ replacesOriginal, changes }) => replacesOriginal && changes.at(-1)?.after.type === 'none')
-    .map(({ path }) => path);
-  const written = plans
-    .filter(({ changes, state }) => state === 'synced' || changes.at(-1)?.after.type === 'file')
-    .map(({ path }) => path);
-  const gone = removed.filter((path) => !written.some((each) => each.startsWith(`${path}/`)));
-
-  for (const { file, body } of items) {
-    const mentioned = gone.filter((path) => path.includes('/') && body.includes(path));
-    if (mentioned.length > 0)
-      report(
-        'warning',
-        file,
-        `Its text names ${listOf(mentioned, 3)}, which the next sync removes. Update the text.`,
-        'stale-path',
-      );
-  }
-  for (const link of walk.links.filter((path) => !originals.has(path))) {
-    const end = follow(root, link).realPath;
-    if (end && gone.includes(end))
-      report(
-        'warning',
-        link,
-        `This link leads to ${end}, which the next sync removes. Point it at the source.`,
-        'stale-path',
-      );
-  }
-  for (const { from } of listed.filter((item) =>
-    item.from.every((path) => originals.has(path) && walk.isIgnored(path)),
-  )) {
-    report(
-      'warning',
-      from[0] ?? '',
-      'Git ignores this file, and the source is shared. Look at the text before you commit it.',
-      'was-ignored',
-    );
-  }
-  for (const { path, reason = '' } of plans.filter(({ state }) => state === 'conflict')) {
-    report('warning', path, `The next sync has to leave this alone. ${reason}`, 'in-the-way');
-  }
 }
 
 function changesFor(

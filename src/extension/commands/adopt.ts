@@ -5,7 +5,7 @@ import { needsChoice } from '../../model/state';
 import { listOf } from '../../model/wording';
 import { hasClash } from '../../plan/merge';
 import { closeDiffs } from '../diff-editor';
-import { conclude, notify, notifyWithUndo } from '../notify';
+import { conclude, mention, notify } from '../notify';
 import type { Services } from '../services';
 import { closeTabsOf } from './items';
 import { pickDrift } from './pick';
@@ -33,16 +33,9 @@ export async function adopt(services: Services, subject: Subject): Promise<void>
   }
   const refusal = problems.find(({ code }) => code === 'not-adopted');
   if (refusal) notify('warning', `${refusal.file}: ${refusal.message}`);
-  else if (drafts.length > 0)
-    notify(
-      'info',
-      'The changes overlap. Choose in this draft and save it. Both versions stay as they are until then.',
-    );
+  else if (drafts.length > 0) notify('info', 'The changes overlap. Choose in this draft, then save it.');
   else if (adopted.length > 0)
-    notifyWithUndo(
-      project,
-      `The edit is now part of ${listOf([...new Set(adopted.map(({ item }) => item))], 3)}.`,
-    );
+    mention(`The edit is now part of ${listOf([...new Set(adopted.map(({ item }) => item))], 3)}.`);
 }
 
 export function finishDraftsOnSave({ projects }: Services): vscode.Disposable {

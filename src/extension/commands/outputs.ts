@@ -9,15 +9,13 @@ import {
   describeLeft,
   describeNotWritten,
   logOutcome,
+  mention,
   notify,
   notifyWithUndo,
-  withoutIcons,
 } from '../notify';
 import { VIEW_ID } from '../panel';
 import type { Services } from '../services';
 import { pickDrift, pickProject, projectsWithSource } from './pick';
-
-const MESSAGE_MS = 5000;
 
 /** Every folder is synced, also when one of them fails. */
 export async function sync(services: Services, subject: Subject): Promise<void> {
@@ -42,7 +40,7 @@ export async function sync(services: Services, subject: Subject): Promise<void> 
       : 'Everything is in sync.';
   services.panel.announce(summary);
   if (trouble) notify('warning', `${summary} ${trouble}`, SHOW_PANEL);
-  else vscode.window.setStatusBarMessage(`Ruledeck: ${summary}`, MESSAGE_MS);
+  else mention(summary);
 }
 
 export async function showDiff(services: Services, subject: Subject): Promise<void> {
@@ -84,7 +82,7 @@ export async function undo(services: Services, subject: Subject, force = false):
   if (!project) return;
   const undone = await project.write((context) => services.engine.call('undo', project.root, force, context));
   if (undone.result === 'nothing') {
-    vscode.window.setStatusBarMessage('Ruledeck: there is nothing to undo.', MESSAGE_MS);
+    mention('There is nothing to undo.');
   } else if (undone.result === 'blocked') {
     const detail = `${listOf(undone.changed, 5)} changed since. Going ahead keeps a copy of each in .ruledeck/.local/kept/.`;
     const answer = await vscode.window.showWarningMessage(
@@ -97,6 +95,6 @@ export async function undo(services: Services, subject: Subject, force = false):
     const label = `Undid "${undone.label}"`;
     conclude(services, project, label, { written: undone.written, left: [], problems: [] });
     if (undone.keptIn) notify('info', `${label}. The newer versions are in ${undone.keptIn}/.`);
-    else vscode.window.setStatusBarMessage(withoutIcons(`Ruledeck: ${label}.`), MESSAGE_MS);
+    else mention(`${label}.`);
   }
 }

@@ -4,7 +4,7 @@ import type { Subject } from '../../model/protocol';
 import type { ItemReport, Spot } from '../../model/report';
 import { isDrift } from '../../model/state';
 import { activeDrift } from '../diff-editor';
-import { withoutIcons } from '../notify';
+import { mention, withoutIcons } from '../notify';
 import type { Project } from '../project';
 import type { Services } from '../services';
 
@@ -68,7 +68,7 @@ export async function pickDrift(
     .filter(({ state }) => isOffered(state))
     .map(({ path, state }) => ({ label: withoutIcons(path), description: state, path }));
   if (choices.length === 0) {
-    vscode.window.setStatusBarMessage('Ruledeck: no file has drifted.', 4000);
+    mention('No file has drifted.');
     return undefined;
   }
   const picked = await vscode.window.showQuickPick(choices, { placeHolder });

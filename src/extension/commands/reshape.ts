@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { Subject } from '../../model/protocol';
 import { count, listOf } from '../../model/wording';
-import { conclude, notifyWithUndo, withoutIcons } from '../notify';
+import { conclude, mention, notifyWithUndo, withoutIcons } from '../notify';
 import type { Services } from '../services';
 import { closeTabsOf, show } from './items';
 import { pickItem } from './pick';
@@ -50,5 +50,5 @@ export async function split(services: Services, subject: Subject): Promise<void>
   );
   conclude(services, project, `Split ${item.id}`, outcome);
   await closeTabsOf(project, item);
-  notifyWithUndo(project, `${item.id} is now ${count(outcome.ids.length, 'rule')}.`);
+  mention(`${item.id} is now ${count(outcome.ids.length, 'rule')}.`);
 }

@@ -1,0 +1,163 @@
+import { homeOf, type Item, type ItemRef } from '../model/item';
+import { parentOf } from '../model/paths';
+import { InputError, type Problem } from '../model/problem';
+import type { ImportChoices, ImportedItem } from '../model/report';
+import type { LockEntry } from '../plan/lock';
+import { parseRule, parseSkill } from '../source/item';
+import { refOf } from '../source/scaffold';
+import { reportingTo, type Copy } from './copy';
+import type { Group } from './group';
+import { withRootPaths } from './references';
+import { sideFilesOf } from './skills';
+import { ruleFile, skillFiles, type Audience, type SourceFile } from './source-files';
+import { LARGE_RULE_BYTES, splitAtHeadings } from './split';
+import type { Tree } from './tree';
+
+export interface Taking {
+  listed: ImportedItem[];
+  /** The new items, read back from `files`. */
+  items: Item[];
+  files: SourceFile[];
+  /** Items of the source whose agents change, because a copy of them turned up. */
+  retargeted: { item: Item; audience: Audience }[];
+  targets: string[];
+  peers: string[];
+  /** By original: the ids that its text went into. */
+  originals: Map<string, string[]>;
+  /** Files of other tools' sources. They stay in place. */
+  imported: LockEntry[];
+  /** The agents' files that are not taken. */
+  left: Copy[];
+  problems: Problem[];
+}
+
+function partsOf(group: Group, bytes: Uint8Array): ReturnType<typeof splitAtHeadings> {
+  return group.copies[0].kind === 'rule' && !group.family && bytes.length >= LARGE_RULE_BYTES
+    ? splitAtHeadings(bytes)
+    : [];
+}
+
+/** Where each taken file's text will be, for the links that lead to it. */
+export function movedPaths(
+  groups: Group[],
+  refs: Map<Group, ItemRef>,
+  { split }: ImportChoices,
+): Map<string, string> {
+  const moved = new Map<string, string>();
+  for (const group of groups) {
+    const ref = refs.get(group);
+    if (!ref) continue;
+    const [part] =
+      split && !group.copies[0].item
+        ? partsOf(group, ruleFile(ref, group, group.copies[0].body, {}).bytes)
+        : [];
+    for (const {
+      files: [main, ...others],
+      pointers,
+    } of group.copies.filter(({ from }) => from === 'agent')) {
+      if (!main) continue;
+      for (const path of [main.path, ...pointers])
+        moved.set(path, part ? refOf('rule', `${ref.name}/${part.name}`).file : ref.file);
+      if (ref.kind === 'skill') moved.set(parentOf(main.path), homeOf(ref));
+      for (const { path } of others) moved.set(path, homeOf(ref) + path.slice(parentOf(main.path).length));
+    }
+  }
+  return moved;
+}
+
+interface Placing {
+  ref: ItemRef;
+  refs: Map<Group, ItemRef>;
+  moved: Map<string, string>;
+  tree: Tree;
+  split?: boolean;
+  isWanted: boolean;
+}
+
+/** Returns the ids that the group's text is in afterwards, or nothing if it is not taken. */
+export function takeGroup(
+  taking: Taking,
+  group: Group,
+  { ref, refs, moved, tree, split, isWanted }: Placing,
+): string[] | undefined {
+  const { copies, family, targets } = group;
+  const [first] = copies;
+  const eldest = family?.[0];
+  const label = eldest && (eldest.copies[0].item?.drifted ?? refs.get(eldest)?.name);
+  const audience: Audience = {
+    targets,
+    drifted: label,
+    enabled: first.enabled === false || group.startsOff ? false : undefined,
+  };
+  const fresh = copies.filter(({ from, isKnown }) => from !== 'source' && !isKnown);
+  const listed: ImportedItem = {
+    id: ref.id,
+    kind: ref.kind,
+    description: first.description,
+    from: [...new Set(fresh.flatMap(({ path, pointers }) => [path, ...pointers]))],
+    targets,
+    copies: (family ?? []).filter((other) => other !== group).flatMap((other) => refs.get(other)?.id ?? []),
+    isKnown: first.item !== undefined,
+    canSplit: false,
+  };
+  if (first.isKnown) return [];
+
+  if (first.item) {
+    if (fresh.length > 0) taking.listed.push(listed);
+    if (!isWanted) return undefined;
+    const known = sideFilesOf(first);
+    const added = fresh.flatMap((copy) => [...sideFilesOf(copy)]).filter(([path]) => !known.has(path));
+    taking.files.push(
+      ...[...new Map(added)].map(([path, { bytes, mode }]) => ({
+        path: `${homeOf(ref)}/${path}`,
+        bytes,
+        mode,
+      })),
+    );
+    if (family || targets?.length !== first.item.targets?.length)
+      taking.retargeted.push({
+        item: first.item,
+        audience: { targets, drifted: label ?? first.item.drifted },
+      });
+    return [ref.id];
+  }
+
+  try {
+    const files =
+      ref.kind === 'skill'
+        ? skillFiles(ref, group, audience)
+        : [ruleFile(ref, group, withRootPaths(first, tree, moved), audience)];
+    const whole = readBack(ref, files);
+    const parts = partsOf(group, files[0]?.bytes ?? new Uint8Array());
+    taking.listed.push({ ...listed, canSplit: parts.length > 0 });
+    if (!isWanted) return undefined;
+
+    const pieces = (split ? parts : []).map(({ name, bytes }) => ({
+      part: refOf('rule', `${ref.name}/${name}`),
+      bytes,
+    }));
+    const items = pieces.length > 0 ? pieces.map(({ part, bytes }) => parseRule(part, bytes).item) : [whole];
+    taking.files.push(
+      ...(pieces.length > 0 ? pieces.map(({ part, bytes }) => ({ path: part.file, bytes })) : files),
+    );
+    taking.items.push(...items);
+    return items.map(({ id }) => id);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    reportingTo(taking.problems)('warning', first.path, `It stays where it is. ${error.message}`);
+    return undefined;
+  }
+}
+
+/** An item that we could not read ourselves would hold up every later sync. */
+function readBack(ref: ItemRef, [main, ...others]: SourceFile[]): Item {
+  const bytes = main?.bytes ?? new Uint8Array();
+  if (ref.kind === 'rule') return parseRule(ref, bytes).item;
+  const sideFiles = others.map((file) => ({
+    ...file,
+    path: file.path.slice(homeOf(ref).length + 1),
+    mode: file.mode ?? 0o666,
+    modified: 0,
+  }));
+  return parseSkill(ref, bytes, sideFiles).item;
+}
