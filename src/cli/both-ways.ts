@@ -3,6 +3,7 @@ import { Failure } from '../model/problem';
 import { describeFind, type ImportedItem, type Spot } from '../model/report';
 import { needsChoice } from '../model/state';
 import { count, listOf } from '../model/wording';
+import { skillFolderAt } from '../targets/locations';
 import { adopt } from '../workspace/adopt';
 import { relative, statOf } from '../workspace/disk';
 import { importFiles, previewImport } from '../workspace/import';
@@ -84,10 +85,13 @@ export async function runImport(
   return 0;
 }
 
-/** A folder stands for the drifted files in it. */
+/** A folder stands for the drifted files in it, and a skill's folder for the added ones too. */
 function spotsAt(root: string, path: string): Spot[] {
   const files = inspect(root).files.filter(
-    (file) => file.path === path || (needsChoice(file.state) && file.path.startsWith(`${path}/`)),
+    (file) =>
+      file.path === path ||
+      ((needsChoice(file.state) || skillFolderAt(`${path}/x`) !== undefined) &&
+        file.path.startsWith(`${path}/`)),
   );
   if (files.length === 0 && !statOf(root, path)?.isDirectory()) {
     throw new Failure(

@@ -30,6 +30,8 @@ export interface Copy {
   files: TreeFile[];
   /** Files that only point at it. */
   pointers: string[];
+  /** It imports a file that keeps another tool's block, so those lines stay behind. */
+  keepsImports?: boolean;
   /** It is in the source already, or was imported before. */
   item?: Item;
   isKnown?: boolean;

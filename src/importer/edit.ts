@@ -54,6 +54,17 @@ export function readEdit(item: Item, edit: Edit): ReadEdit {
     throw new InputError('not-adopted', `${cause} Change the rule's globs or description, then overwrite.`);
   }
 
+  const hasHeader = (text = ''): boolean =>
+    edit.channel.type !== 'joined' && parseAnyMarkdown(text).fields.length > 0;
+  if (hasHeader(edit.base) && !hasHeader(edit.disk)) {
+    throw new InputError(
+      'not-adopted',
+      'Its front matter is gone, or is no longer at the top. Put it back, or overwrite.',
+    );
+  }
+  if (disk.body === '' && item.body !== '')
+    throw new InputError('not-adopted', 'All its text is gone. To stop using it, switch it off.');
+
   const now = readingOf(item, edit.channel);
   const changesIn = (side: 'ours' | 'own'): HeaderChange[] => {
     const valueIn = (reading: Reading, key: string): unknown =>

@@ -57,8 +57,13 @@ export function groupCopies(copies: Copy[], enabled: string[]): Group[] {
 
 /** For two copies with the same text. */
 function fitsWith(first: Copy, next: Copy): boolean {
+  // One agent can have only one trigger for one item.
+  const needsTwo =
+    first.channel === next.channel && first.activation !== next.activation && first.activation !== 'always';
   if (first.kind === 'rule')
-    return first.dir === next.dir || (first.dir === undefined && first.activation === 'always');
+    return (
+      (first.dir === next.dir && !needsTwo) || (first.dir === undefined && first.activation === 'always')
+    );
   const [files, nextFiles] = [sideFilesOf(first), sideFilesOf(next)];
   const sameFiles = [...nextFiles].every(
     ([path, { bytes }]) => hashOf(files.get(path)?.bytes ?? bytes) === hashOf(bytes),

@@ -2,7 +2,7 @@ import type { Item, ItemRef, Kind } from '../model/item';
 import type { Problem } from '../model/problem';
 import type { ImportChoices } from '../model/report';
 import { hashOf, type LockEntry } from '../plan/lock';
-import { dissect } from '../plan/taken';
+import { KEEPS_IMPORTS, dissect } from '../plan/taken';
 import { refOf } from '../source/scaffold';
 import { CHANNELS, nativeAt, ownerOf, rulePath } from '../targets/locations';
 import { TARGETS, TARGET_IDS } from '../targets/records';
@@ -173,17 +173,28 @@ function recordOriginals(taking: Taking, copy: Copy, ids: string[], peerFiles: S
   if (copy.from === 'peer' && !copy.isKnown) taking.imported.push(importedEntry(copy));
   if (copy.from !== 'agent') return;
   const [main] = copy.files;
-  // While another tool's block stays in a file, so do the links that bring agents to it.
-  const keepsLinks =
-    main && nativeAt(main.realPath)?.channel.type === 'joined' && dissect(main.bytes)?.hasForeignBlocks;
+  // While another tool's block stays in a file, so do the ways that lead agents to it, where we can plan around them.
+  const end = main && nativeAt(main.realPath);
+  const hasBlocks = main && end?.channel.type === 'joined' && dissect(main.bytes)?.hasForeignBlocks;
+  const stays = (link: string): boolean =>
+    Boolean(hasBlocks && !end.channel.readOnly && (!end.dir || nativeAt(link)?.channel.readOnly));
+  if (hasBlocks && main.links.some((link) => !stays(link))) {
+    const message = `Another tool's block stays in ${main.realPath}, and agents that came by this link will miss it.`;
+    reportingTo(taking.problems)('warning', main.path, message, 'hidden');
+  }
   const paths = [
-    ...copy.files.flatMap(({ realPath, links }) => [
-      ...(keepsLinks ? [] : links),
-      ...(links.length === 0 ? [realPath] : []),
-    ]),
-    ...(keepsLinks ? [] : copy.pointers),
+    ...copy.files.flatMap(({ realPath, links }) =>
+      links.length > 0 ? links.filter((link) => !stays(link)) : [realPath],
+    ),
+    ...(hasBlocks ? [] : copy.pointers),
   ];
   for (const path of paths.filter((each) => nativeAt(each) && !peerFiles.has(each))) {
-    taking.originals.set(path, [...new Set([...(taking.originals.get(path) ?? []), ...ids])]);
+    taking.originals.set(path, [
+      ...new Set([
+        ...(taking.originals.get(path) ?? []),
+        ...ids,
+        ...(copy.keepsImports ? [KEEPS_IMPORTS] : []),
+      ]),
+    ]);
   }
 }

@@ -1,7 +1,7 @@
-import { posix } from 'node:path';
-import { baseOf, parentOf } from '../model/paths';
-import { dissect } from '../plan/taken';
+import { baseOf } from '../model/paths';
+import { dissect, pointerTarget } from '../plan/taken';
 import { headerComments, parseAnyMarkdown } from '../source/front-matter';
+import { proseLines } from '../source/markdown';
 import { tryDecode, trimBlankLines, withLf } from '../source/text';
 import { ACTIVATION_KEYS, readCommonHeader } from '../targets/dialects/common';
 import { nativeAt, ownerOf, readersOfChannel, type NativePlace } from '../targets/locations';
@@ -41,7 +41,7 @@ export function nativeCopies(context: Context): Copy[] {
         : folderRule(file, channel, path, common, report),
     );
   });
-  return followPointers(copies);
+  return followPointers(copies, tree);
 }
 
 function whoReads({ channel, dir }: NativePlace, { tree, listed }: Context): string[] {
@@ -148,19 +148,19 @@ function folderRule(
 }
 
 /** A line that only imports a joined file is plumbing, not an instruction. Its readers had that file too. */
-function followPointers(copies: Copy[]): Copy[] {
+function followPointers(copies: Copy[], tree: Tree): Copy[] {
   const joined = copies.filter(({ channel }) => channel?.type === 'joined');
   const pointersOnly = new Set<Copy>();
   for (const copy of joined) {
     const kept: string[] = [];
     const ends: Copy[] = [];
-    for (const line of copy.body.split('\n')) {
-      const written = /^\s*@(\S+)\s*$/.exec(line)?.[1];
-      const path = written && posix.join(parentOf(copy.path), written);
-      const place = path && path !== copy.path ? nativeAt(path) : undefined;
-      if (place?.channel.type !== 'joined' || (place.dir !== undefined && place.dir !== copy.dir))
-        kept.push(line);
+    const prose = proseLines(copy.body);
+    for (const [index, line] of copy.body.split('\n').entries()) {
+      const path = pointerTarget(copy.path, prose[index] ?? '');
+      const [end] = path && tree.isFile(path) ? tree.files(path) : [];
+      if (!end) kept.push(line);
       else ends.push(...joined.filter((other) => other.path === path));
+      if (end && dissect(end.bytes)?.hasForeignBlocks) copy.keepsImports = true;
     }
     copy.body = trimBlankLines(kept.join('\n'));
     if (copy.body === '') pointersOnly.add(copy);

@@ -40,9 +40,18 @@ export function splitAtHeadings(bytes: Uint8Array): Part[] {
   const width = Math.max(2, String(parts.length).length);
   const named = parts.map(({ title, text }, index) => ({
     name: [String(index + 1).padStart(width, '0'), slugOf(title)].filter(Boolean).join('-'),
-    bytes: withBody(bytes, text),
+    bytes: withBody(bytes, withDefinitions(text, body)),
   }));
   return named.length > 1 ? named : [];
+}
+
+/** A `[text][name]` link needs its definition in the same part. */
+function withDefinitions(text: string, whole: string): string {
+  const needed = proseLines(whole).filter((line) => {
+    const name = /^\[[^\]]+\](?=: )/.exec(line)?.[0];
+    return name !== undefined && text.includes(name) && !text.includes(line);
+  });
+  return needed.length > 0 ? `${text}\n\n${needed.join('\n')}` : text;
 }
 
 export function slugOf(text: string): string {

@@ -1,5 +1,5 @@
 import { homeOf, type Item, type ItemRef } from '../model/item';
-import { parentOf } from '../model/paths';
+import { diskKey, parentOf } from '../model/paths';
 import { InputError, type Problem } from '../model/problem';
 import type { ImportChoices, ImportedItem } from '../model/report';
 import type { LockEntry } from '../plan/lock';
@@ -131,6 +131,13 @@ export function takeGroup(
     const parts = partsOf(group, files[0]?.bytes ?? new Uint8Array());
     taking.listed.push({ ...listed, canSplit: parts.length > 0 });
     if (!isWanted) return undefined;
+    if (group.startsOff)
+      reportingTo(taking.problems)(
+        'warning',
+        first.path,
+        `The source has another version of it, so ${ref.id} starts switched off.`,
+        'drifted-copy',
+      );
 
     const pieces = (split ? parts : []).map(({ name, bytes }) => ({
       part: refOf('rule', `${ref.name}/${name}`),
@@ -159,5 +166,11 @@ function readBack(ref: ItemRef, [main, ...others]: SourceFile[]): Item {
     mode: file.mode ?? 0o666,
     modified: 0,
   }));
+  if (new Set([ref.file, ...others.map(({ path }) => path)].map(diskKey)).size <= others.length) {
+    throw new InputError(
+      'collision',
+      'Two of its files differ only in letter case. Rename one, and import again.',
+    );
+  }
   return parseSkill(ref, bytes, sideFiles).item;
 }

@@ -11,15 +11,20 @@ import type { Target } from '../targets/types';
 /** Takes away what Markdown formatters change: wrapping, spacing, escapes, and the choice of marks. */
 function gist(markdown: string): string {
   let fence: string | undefined;
+  let indents: number[] = [];
+  const bulletAt = (_found: string, { length }: string): string => {
+    indents = [...indents.filter((indent) => indent < length - 1), length];
+    return `${'-'.repeat(indents.length)} `;
+  };
   const lines = markdown.split('\n').map((line) => {
     const wasOpen = fence;
     fence = fenceAfter(fence, line);
     if (wasOpen && fence) return `${line.trimEnd()}\0`;
     return line
       .replace(/^\s*([*_-]\s*){3,}$|^[\s|:-]*\|[\s|:-]*$/, '---')
-      .replace(/^(\s*)([*+-]|\d+[.)])\s/, '$1- ')
+      .replace(/^(\s*)([*+-]|\d+[.)])\s/, bulletAt)
       .replace(/~~~/, '```')
-      .replace(/(`+).*?\1|\\(?=[^\w\s])|\\(?=_)|_/g, (found, span) =>
+      .replace(/(`+).*?\1|\\(?=[^\w\s])|\\(?=_)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu, (found, span) =>
         span ? found : found === '_' ? '*' : '',
       )
       .replace(/\s*\|\s*/g, '|');

@@ -109,5 +109,14 @@ export function markDifferences(ours: string, theirs: string, path: string): str
 
 /** Shared lines once, and all the others of both. */
 export function combine(ours: string, theirs: string): string {
-  return mergeTwo(ours, theirs, (mine, other) => [...mine, ...other]);
+  return mergeTwo(ours, theirs, (mine, other) => {
+    // Two spellings of one fence would turn the code after them inside out.
+    const isFence = (line: string): boolean => /^\s*(```|~~~)/.test(line);
+    const flipsCode = (lines: string[]): boolean => lines.filter(isFence).length % 2 === 1;
+    const twin = flipsCode(mine) && flipsCode(other) ? other.findLastIndex(isFence) : -1;
+    const at = twin < 0 ? mine.length : mine.findLastIndex(isFence);
+    return twin < 0
+      ? [...mine, ...other]
+      : [...mine.slice(0, at), ...other.slice(0, twin), ...mine.slice(at), ...other.slice(twin + 1)];
+  });
 }

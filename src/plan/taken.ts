@@ -1,7 +1,9 @@
+import { posix } from 'node:path';
 import { NOTHING, type Change, type DiskEntry, type Stored } from '../model/output';
-import { foldersAbove } from '../model/paths';
+import { diskKey, foldersAbove, parentOf } from '../model/paths';
 import { unlessBadInput } from '../model/problem';
 import { needsChoice } from '../model/state';
+import { proseLines } from '../source/markdown';
 import { encode, lineEndOf, sameBytes, trimBlankLines, tryDecode, withLf } from '../source/text';
 import { nativeAt } from '../targets/locations';
 import { MARKDOWN_MARKERS, closeEnvelope, openEnvelope } from './envelope';
@@ -13,6 +15,8 @@ import { hashOf, type LockEntry } from './lock';
 // were gone, and this module adds their removal to it.
 
 const PREFIX = 'taken:';
+/** In place of an id: the lines that only import another joined file stay too. */
+export const KEEPS_IMPORTS = '@';
 
 export interface Original {
   entries: LockEntry[];
@@ -30,16 +34,18 @@ export function isTaken({ part }: LockEntry): boolean {
 /** The text of a joined file that is a person's own, and the file without it. */
 export function dissect(
   bytes: Uint8Array,
+  keeps: (line: string) => boolean = () => false,
 ): { own: string; remainder: Stored; hasForeignBlocks: boolean } | undefined {
   const file = tryDecode(bytes);
   const envelope = file && unlessBadInput(() => openEnvelope(file.text));
   if (!file || !envelope || envelope.repeated) return undefined;
   const { blocks, rest } = separateBlocks(envelope.before + envelope.after);
   const lineEnd = lineEndOf(file.text);
+  const staying = [...proseLines(withLf(rest)).filter(keeps), ...blocks];
   const others =
-    blocks.length > 0
+    staying.length > 0
       ? {
-          before: blocks.map((block) => block.trimEnd() + lineEnd).join(lineEnd),
+          before: staying.map((block) => block.trimEnd() + lineEnd).join(lineEnd),
           after: '',
           line: 1,
           repeated: false,
@@ -50,10 +56,23 @@ export function dissect(
   return { own: trimBlankLines(withLf(rest)), remainder, hasForeignBlocks: blocks.length > 0 };
 }
 
-function describe(path: string, stored: Stored): { hash: string; remainder: Stored } {
+/** The joined file that this line of the file at `path` imports, if that is all it does. */
+export function pointerTarget(path: string, line: string): string | undefined {
+  const written = /^\s*@(\S+)\s*$/.exec(line)?.[1];
+  const target = written && posix.join(parentOf(path), written);
+  const place = target && target !== path ? nativeAt(target) : undefined;
+  return place?.channel.type === 'joined' && [undefined, nativeAt(path)?.dir].includes(place.dir)
+    ? target
+    : undefined;
+}
+
+function describe(path: string, stored: Stored, keepsImports = false): { hash: string; remainder: Stored } {
   if (stored.type !== 'file')
     return { hash: hashOf(stored.type === 'link' ? stored.target : ''), remainder: NOTHING };
-  const parts = nativeAt(path)?.channel.type === 'joined' ? dissect(stored.bytes) : undefined;
+  const parts =
+    nativeAt(path)?.channel.type === 'joined'
+      ? dissect(stored.bytes, (line) => keepsImports && pointerTarget(path, line) !== undefined)
+      : undefined;
   if (!parts) return { hash: hashOf(stored.bytes), remainder: NOTHING };
   return {
     hash: hashOf(parts.own),
@@ -76,7 +95,11 @@ export function findOriginals(
   for (const [path, entries] of taken) {
     const stored = read(path);
     if (stored.type !== 'file' && stored.type !== 'link') continue;
-    const { hash, remainder } = describe(path, stored);
+    const { hash, remainder } = describe(
+      path,
+      stored,
+      entries.some(({ part }) => part === PREFIX + KEEPS_IMPORTS),
+    );
     const isIntact = entries.some((entry) => entry.hash === hash);
     // Someone has cleared the file out by hand, or a sync did and died before it wrote the lock.
     if (!isIntact && hash === hashOf('')) continue;
@@ -98,7 +121,21 @@ export function withoutOriginals(
   if (originals.size === 0) return read;
   const leaving = (path: string): Original | undefined =>
     originals.get(path)?.fate === 'waits' ? undefined : originals.get(path);
-  return (path) => (foldersAbove(path).some(leaving) ? NOTHING : (leaving(path)?.remainder ?? read(path)));
+  // On a disk that ignores case, AGENTS.md is the agents.md that is about to go.
+  const byKey = new Map([...originals.keys()].map((path) => [diskKey(path), path]));
+  const isOtherName = (path: string): boolean => {
+    const [twin, here] = [leaving(byKey.get(diskKey(path)) ?? '')?.stored, read(path)];
+    return (
+      twin?.type === 'file' &&
+      here.type === 'file' &&
+      twin.modified === here.modified &&
+      sameBytes(twin.bytes, here.bytes)
+    );
+  };
+  return (path) =>
+    foldersAbove(path).some(leaving)
+      ? NOTHING
+      : (leaving(path)?.remainder ?? (isOtherName(path) ? NOTHING : read(path)));
 }
 
 export function withOriginal(plan: FilePlan, original: Original | undefined, policy: Policy): FilePlan {

@@ -48,9 +48,40 @@ export function hasField(bytes: Uint8Array, key: string): boolean {
 export function withField(bytes: Uint8Array, key: string, value: unknown): Uint8Array {
   return editField(bytes, key, (old, name) => {
     if (value === undefined) return '';
-    const comments = old.flatMap((line) => /\s#\s.*/.exec(line.replace(/"[^"]*"|'[^']*'/g, ''))?.[0] ?? []);
-    return fieldLines(name, value).replace('\n', () => `${comments.join('')}\n`);
+    const [head = '', ...below] = old.map((line) => line.trimEnd());
+    const dash = below.flatMap((line) => /^\s*- /.exec(line)?.[0] ?? [])[0];
+    if (dash !== undefined && Array.isArray(value))
+      return [head, ...blockList(below, dash, value), ''].join('\n');
+    const comments = [head, ...below].map((line) => commentOn(line, name)).join('');
+    return fieldLines(name, value).replace('\n', () => `${comments}\n`);
   });
+}
+
+/** In a description, `#123` is text. */
+function commentOn(line: string, key = ''): string {
+  const unquoted = line.replace(/(?<=[\s[,])("[^"]*"|'[^']*')(?=[\s,\]]|$)/g, '');
+  return (/^description$/i.test(key) ? /\s#(?!\w).*/ : /\s#.*/).exec(unquoted)?.[0] ?? '';
+}
+
+/** Entries that stay keep their lines, and the comment of one that goes keeps its place. */
+function blockList(lines: string[], dash: string, entries: unknown[]): string[] {
+  const entryOn = (line: string): string =>
+    line
+      .slice(dash.length, line.length - commentOn(line).length)
+      .trim()
+      .replace(/^(["'])(.*)\1$/, '$2');
+  const isStaying = (line: string): boolean => line.startsWith(dash) && entries.includes(entryOn(line));
+  const kept = lines.flatMap((line) =>
+    isStaying(line) ? line : commentOn(` ${line}`) ? `  ${commentOn(` ${line}`).trim()}` : [],
+  );
+  const added = entries.filter(
+    (entry) =>
+      !lines
+        .filter(isStaying)
+        .map(entryOn)
+        .includes(entry as string),
+  );
+  return [...kept, ...added.map((entry) => dash + JSON.stringify(entry))];
 }
 
 /** Sets or removes one key in the block of an agent's own keys. */

@@ -57,14 +57,14 @@ export function mapLinks(text: string, rewrite: (path: string) => string): strin
   );
 }
 
-export function importsIn(text: string): string[] {
+function pathsIn(text: string, map: (text: string, rewrite: (path: string) => string) => string): string[] {
   const paths: string[] = [];
-  mapImports(text, (path) => {
-    paths.push(path);
-    return path;
-  });
+  map(text, (path) => String(paths.push(path)));
   return paths;
 }
+
+export const importsIn = (text: string): string[] => pathsIn(text, mapImports);
+export const linksIn = (text: string): string[] => pathsIn(text, mapLinks);
 
 export function codeSpan(text: string): string {
   const longestRun = Math.max(0, ...(text.match(/`+/g) ?? []).map((run) => run.length));

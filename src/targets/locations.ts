@@ -1,4 +1,4 @@
-import { SOURCE_FOLDER, baseOf, foldersAbove, isSafePath } from '../model/paths';
+import { SOURCE_FOLDER, baseOf, diskKey, foldersAbove, isSafePath } from '../model/paths';
 import { TARGETS } from './records';
 import type { Channel, FileList, RuleChannel, Target } from './types';
 
@@ -71,7 +71,10 @@ export function nativeAt(path: string): NativePlace | undefined {
     const inner = dir === undefined ? path : path.slice(dir.length + 1);
     const isHere = (channel: Channel): boolean =>
       (dir === undefined || nests(channel)) &&
-      (inner === channel.path || (channel.type !== 'joined' && inner.startsWith(`${channel.path}/`)));
+      (inner === channel.path ||
+        (channel.type === 'joined'
+          ? !dir && diskKey(inner) === diskKey(channel.path)
+          : inner.startsWith(`${channel.path}/`)));
     const channel = FOLDERS.find(isHere) ?? CHANNELS.find(isHere);
     if (channel) return { channel, dir, rest: inner.slice(channel.path.length + 1) };
   }

@@ -88,7 +88,7 @@ function takeEdits(taking: Taking, all: FoundEdit[]): void {
   requireSaved(all, operation.context);
   if (found.broken.some(({ id }) => id === first.item))
     throw new InputError('not-adopted', `Fix ${first.item} first, which is broken.`);
-  const item = found.source.items.find(({ id }) => id === first.item);
+  const item = found.source.items.find(({ id }) => id === first.item) ?? renamedItem(found, first);
   if (!item) {
     takeAsNew(taking, first, all);
     return;
@@ -115,6 +115,17 @@ function takeEdits(taking: Taking, all: FoundEdit[]): void {
   if (covered.length === 0) return;
   commit(taking, changes, item.id, covered);
   if (draft) fs.rmSync(absolute(found.root, parentOf(draft)), { recursive: true, force: true });
+}
+
+/** A renamed item is known by what it would write under its new name: the very text that was edited. */
+function renamedItem({ compiled, source }: Survey, { locked, channel, base }: FoundEdit): Item | undefined {
+  const ids = compiled.outputs.flatMap((output) => {
+    if (output.format === 'block')
+      return output.sections.filter(({ text }) => locked.includes(hashOf(text))).map(({ key }) => key);
+    return output.format === 'file' && locked.includes(hashOf(output.bytes)) ? output.item : [];
+  });
+  const body = channel.type === 'skills' && base ? parseAnyMarkdown(base).body : undefined;
+  return source.items.find((item) => ids.includes(item.id) || (item.kind === 'skill' && item.body === body));
 }
 
 const spotOf = ({ path, item }: FoundEdit): Spot => ({ path, item });

@@ -1,7 +1,11 @@
+import { posix } from 'node:path';
 import { PERSONAL, type Report } from '../importer/copy';
 import type { Taking } from '../importer/take-group';
+import { parentOf } from '../model/paths';
 import { listOf } from '../model/wording';
 import type { FilePlan } from '../plan/judge';
+import { importsIn, linksIn } from '../source/markdown';
+import { channelAt } from '../targets/locations';
 import { TARGETS } from '../targets/records';
 import { statOf } from './disk';
 import { follow } from './import-tree';
@@ -38,8 +42,27 @@ export function reportSideEffects(
     .map(({ path }) => path);
   const gone = removed.filter((path) => !written.some((each) => each.startsWith(`${path}/`)));
 
-  for (const { file, body } of items) {
-    const mentioned = gone.filter((path) => path.includes('/') && body.includes(path));
+  for (const { id, file, body } of items) {
+    // A skill's links start at its own folder, which is as deep in the source as where it came from.
+    const homes = listed
+      .filter((item) => item.id === id && item.kind === 'skill')
+      .flatMap(({ from }) => from.map(parentOf));
+    const linked = linksIn(body).flatMap((link) =>
+      homes.filter(() => link.startsWith('..')).map((home) => posix.join(home, link)),
+    );
+    const mentioned = gone.filter(
+      (path) => (path.includes('/') && body.includes(path)) || linked.includes(path),
+    );
+    const scoped = items.filter(
+      (other) => importsIn(body).includes(other.file) && (other.activation !== 'always' || other.dir),
+    );
+    for (const other of scoped)
+      report(
+        'warning',
+        file,
+        `It imported the text of ${other.id}, which now loads only when that rule applies.`,
+        'stale-path',
+      );
     if (mentioned.length > 0)
       report(
         'warning',
@@ -47,6 +70,18 @@ export function reportSideEffects(
         `Its text names ${listOf(mentioned, 3)}, which the next sync removes. Update the text.`,
         'stale-path',
       );
+  }
+  for (const { id, variants = {} } of TARGETS) {
+    for (const [option, { name, reads }] of Object.entries(variants)) {
+      const lost = gone.find((path) => reads.some(({ channel }) => channel === channelAt(path)));
+      if (lost)
+        report(
+          'warning',
+          lost,
+          `${name} reads only such files. To keep them, put "${id}: { ${option}: true }" in the config.`,
+          'hidden',
+        );
+    }
   }
   for (const link of walk.links.filter((path) => !originals.has(path))) {
     const end = follow(root, link).realPath;

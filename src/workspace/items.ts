@@ -9,7 +9,7 @@ import { nameFault, newItem, refOf } from '../source/scaffold';
 import { diskReader, filesUnder, statOf } from './disk';
 import { applyOrRefuse, operate, requireSaved, type WriteContext } from './operation';
 import { readSource, type Source } from './read-source';
-import { editOf, findItems } from './source-edit';
+import { editOf, findItems, referenceEdits } from './source-edit';
 import { syncWithin } from './sync';
 import { localEdits } from './toggle';
 
@@ -58,7 +58,12 @@ export function renameItem(
     requireSaved(removals, context);
     // The copy is safe on disk before the original goes, unless the disk takes both for one file.
     if (!isCaseOnly) applyOrRefuse(operation, copies);
-    applyOrRefuse(operation, [...removals, ...(isCaseOnly ? copies : []), ...localEdits(root, toggles)]);
+    applyOrRefuse(operation, [
+      ...removals,
+      ...(isCaseOnly ? copies : []),
+      ...localEdits(root, toggles),
+      ...referenceEdits(root, source, [old.file], ref.file),
+    ]);
     return { ...syncWithin(operation), item: ref };
   });
 }

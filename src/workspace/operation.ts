@@ -24,16 +24,13 @@ export interface Operation {
   made: Change[];
   /** It replaces or removes text that a person wrote. */
   isPrecious: boolean;
+  /** It records a decision or a claim to a file, which may show in the lock alone. */
+  decidesInLock: boolean;
 }
 
 export const UNSAVED = 'It has unsaved changes in an editor. Save or revert it first.';
 
-export interface OperationInfo {
-  label: string;
-  isPrecious?: boolean;
-  /** It records a person's decision, which may show in the lock alone. */
-  decidesInLock?: boolean;
-}
+type OperationInfo = { label: string } & Partial<Pick<Operation, 'isPrecious' | 'decidesInLock'>>;
 
 export function operate<T>(
   root: string,
@@ -46,12 +43,14 @@ export function operate<T>(
     readLock(root);
     let journal: Journal | undefined;
     // Repairing the lock alone is nothing that a person would want to undo.
-    const isWorthUndoing = ({ path }: Pick<Change, 'path'>): boolean => path !== LOCK_FILE || decidesInLock;
+    const isWorthUndoing = ({ path }: Pick<Change, 'path'>): boolean =>
+      path !== LOCK_FILE || operation.decidesInLock;
     const operation: Operation = {
       root,
       context,
       made: [],
       isPrecious,
+      decidesInLock,
       apply(changes) {
         if (changes.some(isWorthUndoing)) journal ??= startJournal(root, label);
         const failures = applyRecorded(root, changes, context, journal);

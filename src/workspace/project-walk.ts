@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import ignore, { type Ignore } from 'ignore';
-import { SOURCE_FOLDER, baseOf, foldersAbove, joinPath } from '../model/paths';
+import { SKILL_FILE, SOURCE_FOLDER, baseOf, foldersAbove, joinPath } from '../model/paths';
 import { tryDecode } from '../source/text';
 import { nativeAt } from '../targets/locations';
 import { absolute, listFolder, statOf } from './disk';
@@ -18,7 +18,7 @@ export interface Walk {
 
 const NEVER_ENTERED = ['.git', 'node_modules', '.venv', SOURCE_FOLDER];
 /** Instruction files in these are someone else's, or data of the project. */
-const NOT_OWN_CODE = /^(vendor|third[-_]party|_*fixtures?_*|testdata|templates?)$/i;
+const NOT_OWN_CODE = /^(vendor|third[-_]party|_*fixtures?_*|testdata|templates?(-.*)?)$/i;
 
 /** Goes through the whole project, which only import needs to. */
 export function walkProject(root: string): Walk {
@@ -29,8 +29,11 @@ export function walkProject(root: string): Walk {
     );
   const walk: Walk = { places: [], passedOver: new Map(), folders: [], links: [], isIgnored };
 
-  const visit = (folder: string, reason: string | undefined): void => {
+  const visit = (folder: string, inherited: string | undefined): void => {
     const entries = listFolder(root, folder);
+    const isSkill = folder !== '' && entries.some(({ name }) => name === SKILL_FILE);
+    const reason =
+      inherited ?? (isSkill ? 'It is part of a skill, not an instruction for this project.' : undefined);
     if (folder && entries.some(({ name }) => name === '.git' || name === SOURCE_FOLDER)) return;
     if (statOf(root, joinPath(folder, '.gitignore'))?.isFile()) ignores.set(folder, readIgnore(root, folder));
     const isHidden = baseOf(folder).startsWith('.');
@@ -38,7 +41,7 @@ export function walkProject(root: string): Walk {
 
     for (const entry of entries.filter(({ name }) => !NEVER_ENTERED.includes(name))) {
       const path = joinPath(folder, entry.name);
-      const place = /^[.A-Z]/.test(entry.name) || isHidden || reason ? nativeAt(path) : undefined;
+      const place = /^[.A-Z]/.test(entry.name) || isHidden || !folder ? nativeAt(path) : undefined;
       if (entry.isSymbolicLink()) walk.links.push(path);
       if (place?.rest === '') {
         const fault =

@@ -1,6 +1,6 @@
 import { copiesOf } from '../compile/notes';
 import { splitAtHeadings } from '../importer/split';
-import { homeOf, type Item } from '../model/item';
+import { ACTIVATIONS, homeOf, type Item } from '../model/item';
 import { type Change } from '../model/output';
 import { Failure, describeProblem } from '../model/problem';
 import type { Outcome } from '../model/report';
@@ -8,10 +8,11 @@ import { combine } from '../plan/merge';
 import { withBody, withField } from '../source/edit-header';
 import { refOf } from '../source/scaffold';
 import { sameBytes, tryDecode } from '../source/text';
+import { ACTIVATION_KEYS } from '../targets/dialects/common';
 import { findOne, removalsOf } from './items';
 import { applyOrRefuse, operate, requireSaved, type WriteContext } from './operation';
 import { readSource, type Source } from './read-source';
-import { creationOf, editOf } from './source-edit';
+import { creationOf, editOf, referenceEdits } from './source-edit';
 import { syncWithin } from './sync';
 import { localEdits } from './toggle';
 
@@ -60,7 +61,11 @@ export function splitRule(
       operation,
       parts.flatMap(({ ref, bytes }) => creationOf(root, ref.file, bytes)),
     );
-    applyOrRefuse(operation, [...removals, ...localEdits(root, toggles)]);
+    applyOrRefuse(operation, [
+      ...removals,
+      ...localEdits(root, toggles),
+      ...referenceEdits(root, source, [rule.file], parts[0]?.ref.file ?? ''),
+    ]);
     return { ...syncWithin(operation), ids: parts.map(({ ref }) => ref.id) };
   });
 }
@@ -91,7 +96,12 @@ export function mergeCopies(
       ...Object.entries(copy.targetKeys).filter(([key]) => !(key in item.targetKeys)),
       ...(item.description || !copy.description ? [] : [['description', copy.description] as const]),
     ]);
-    const keys = [['targets', undefined], ['drifted', undefined], ...borrowed] as const;
+    const keys = [
+      ['targets', undefined],
+      ['drifted', undefined],
+      ...widestScope(item, taken),
+      ...borrowed,
+    ] as const;
     const edits = editOf(
       root,
       item.file,
@@ -105,13 +115,41 @@ export function mergeCopies(
     const removals = copies.flatMap((copy) => removalsOf(root, copy));
     requireSaved(removals, context);
     applyOrRefuse(operation, [...edits, ...mergedSideFiles(root, item, taken)]);
-    applyOrRefuse(operation, removals);
+    applyOrRefuse(operation, [
+      ...removals,
+      ...referenceEdits(
+        root,
+        source,
+        copies.map(({ file }) => file),
+        item.file,
+      ),
+    ]);
     return {
       ...syncWithin(operation),
       item: { id: item.id, file: item.file },
       merged: copies.map((copy) => copy.id),
     };
   });
+}
+
+/** Text that an agent always had must not become scoped by being combined. */
+function widestScope(item: Item, copies: Item[]): (readonly [string, unknown])[] {
+  const widest = ACTIVATIONS.find((activation) =>
+    [item, ...copies].some((each) => each.activation === activation),
+  );
+  const globs = widest === 'glob' ? [...new Set([item, ...copies].flatMap((each) => each.globs))] : [];
+  if (
+    item.kind !== 'rule' ||
+    (widest === item.activation && (widest !== 'glob' || globs.length === item.globs.length))
+  )
+    return [];
+  const cleared = [...ACTIVATION_KEYS.filter((key) => key !== 'description'), 'activation'].map(
+    (key) => [key, undefined] as const,
+  );
+  return [
+    ...cleared,
+    widest === 'auto' ? ['activation', widest] : ['globs', globs.length > 0 ? globs : undefined],
+  ];
 }
 
 /** Only Markdown can be combined line by line. Two versions of a script or an image are a choice. */

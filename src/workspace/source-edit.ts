@@ -3,6 +3,8 @@ import { NOTHING, type Change } from '../model/output';
 import { SOURCE_FOLDER } from '../model/paths';
 import { Failure, orFail } from '../model/problem';
 import { didYouMean, listOf } from '../model/wording';
+import { withBody } from '../source/edit-header';
+import { mapImports, mapLinks } from '../source/markdown';
 import { diskReader } from './disk';
 import type { Source } from './read-source';
 
@@ -62,4 +64,36 @@ export function creationOf(root: string, path: string, bytes: Uint8Array, mode?:
     ...change,
     after: { type: 'file', bytes, mode },
   }));
+}
+
+/** Other rules' links and imports follow an item's text to its new file. */
+export function referenceEdits(
+  root: string,
+  { items, linkedFiles }: Source,
+  from: string[],
+  to: string,
+): Change[] {
+  const follow = (path: string): string => (from.includes(path) ? to : path);
+  const isPlainFile = (file: string): boolean =>
+    linkedFiles.size === 0 || diskReader(root)(file).type === 'file';
+  return items
+    .filter(
+      ({ file, body }) =>
+        ![...from, to].includes(file) && from.some((path) => body.includes(path)) && isPlainFile(file),
+    )
+    .flatMap(({ file, body }) =>
+      editOf(
+        root,
+        file,
+        (bytes) =>
+          bytes &&
+          withBody(
+            bytes,
+            mapLinks(
+              mapImports(body, (path) => `@${follow(path)}`),
+              follow,
+            ),
+          ),
+      ),
+    );
 }

@@ -136,6 +136,9 @@ function lockChanges(prepared: Prepared): Change[] {
 function carryOut(operation: Operation, prepared: Prepared, options: Choices, mayRepeat = true): Outcome {
   const changes = changesOf(prepared);
   operation.isPrecious ||= prepared.plans.some(({ replacesOriginal }) => replacesOriginal);
+  operation.decidesInLock ||= prepared.plans.some(
+    ({ path, lock }) => lock.length > 0 && !prepared.found.lock.byPath.has(path),
+  );
   saveBases(prepared.found);
   for (const failure of operation.apply(changes)) prepared.failures.set(...failure);
   for (const failure of operation.apply(lockChanges(prepared))) prepared.failures.set(...failure);

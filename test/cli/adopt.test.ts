@@ -120,7 +120,7 @@ describe('adopt', () => {
   it('takes a file added to a generated skill, when asked for it', () => {
     project.write({ '.claude/skills/s/docs/new.md': 'NEW' });
     assert.match(project.expect(0, 'adopt'), /no edit to adopt/);
-    adopts('adopt .claude/skills/s/docs/new.md');
+    adopts('adopt .claude/skills/s');
     assert.equal(project.outputsWith('NEW').length, 2);
   });
 
@@ -139,6 +139,45 @@ describe('adopt', () => {
       ],
       [true, [], 'RESCUED\n'],
     );
+  });
+
+  it('keeps comments beside values and in lists', () => {
+    const header = (globs: string, description: string) =>
+      `globs: #scope\n${globs}\ndescription: ${description} # Ana's words`;
+    project
+      .write({ [SCOPED]: withHeader(header('  - a/** # front\n  - b/** # legacy', "It's good"), BODY) })
+      .synced();
+    project.edit(CURSOR, 'b/**', 'c/**').edit(CURSOR, 'good', 'better');
+    adopts();
+    assert.equal(
+      project.read(SCOPED),
+      withHeader(header('  - a/** # front\n  # legacy\n  - "c/**"', "It's better"), BODY),
+    );
+  });
+
+  it('takes a change of nesting for an edit, not for formatting', () => {
+    project.edit(CLAUDE, '- two', '  - two').edit(CURSOR, 'three', 'three\n- four');
+    adopts();
+    assert.match(project.read(SCOPED), /- one\n {2}- two\n- three\n- four/);
+  });
+
+  it('follows an item that was renamed meanwhile', () => {
+    project
+      .edit(CURSOR, 'two', 'KEPT')
+      .write({ '.ruledeck/rules/new.md': project.read(SCOPED) })
+      .remove(SCOPED)
+      .expect(1, 'sync');
+    adopts();
+    assert.deepEqual(
+      [project.read('.ruledeck/rules/new.md').includes('KEPT'), project.has(SCOPED)],
+      [true, false],
+    );
+  });
+
+  it('refuses an output that has lost its header or its text', () => {
+    const before = project.edit(CURSOR, /^/, 'Above\n').edit('AGENTS.md', 'OTHER', '').tree();
+    assert.match(project.expect(1, 'adopt'), /no longer at the top.*All its text is gone/s);
+    assert.deepEqual(project.tree(), before);
   });
 
   it('refuses what it cannot take, and goes on with the rest', () => {

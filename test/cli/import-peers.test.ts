@@ -71,6 +71,39 @@ describe("import of other tools' sources", () => {
     assert.equal(occurrences(project.read('.claude/CLAUDE.md'), 'whole test suite'), 1);
   });
 
+  it('hand-written files lose nothing to a source that shares some of their words', () => {
+    const shared = 'Always use pnpm for installs.';
+    const own = [
+      '# Rules',
+      '## NEVER PUSH TO MAIN',
+      '## Other',
+      '<!-- do not edit billing -->',
+      'description: keep it short',
+      '@docs/style.md',
+    ];
+    const project = fromPeer(
+      {
+        '.rulesync/rules/a.md': withHeader('root: true', shared),
+        '.rulesync/rules/py.md': withHeader('targets: [cursor]\nglobs: ["*.py"]', 'Never commit secrets.'),
+      },
+      {
+        'CLAUDE.md': [shared, ...own, 'Never commit secrets.'].join('\n\n'),
+        'api/CLAUDE.md': `## Not here\n\n${shared}\n`,
+        '.cursor/rules/gen.mdc': withHeader('globs: gen/**', '# DO NOT EDIT generated files'),
+      },
+    );
+    assert.deepEqual(
+      [shared, ...own.slice(0, -1), 'docs/style.md', 'secrets'].map((line) =>
+        occurrences(project.read('.claude/CLAUDE.md'), line),
+      ),
+      Array(8).fill(1),
+    );
+    assert.deepEqual(
+      [sourceWith(project, `Not here\n\n${shared}`), sourceWith(project, 'DO NOT EDIT')],
+      [['rules/api.md'], ['rules/gen.md']],
+    );
+  });
+
   it('an item that was edited or deleted since is not imported again', () => {
     const project = fromPeer(rulesync)
       .edit('.ruledeck/rules/overview.md', 'push', 'merge')

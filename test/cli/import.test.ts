@@ -358,6 +358,68 @@ describe('import', () => {
     assert.deepEqual([later.outputsWith('APPLES'), later.outputsWith('Zebra')], [[], ['AGENTS.md']]);
   });
 
+  it('undoes a sync that only claimed a skill, and takes a main file in any letter case', () => {
+    assert.ok(imported({ '.claude/skills/s/SKILL.md': skillFile('s') }).has('.ruledeck/skills/s/SKILL.md'));
+    assert.deepEqual(imported({ 'claude.md': 'LOWER\n' }).outputs(), ['.claude/CLAUDE.md']);
+  });
+
+  it("keeps the ways to another tool's block, unless they are in the way", () => {
+    const block = '<!-- BEGIN:tool -->\nTHEIRS\n<!-- END:tool -->\n';
+    const pointing = imported({
+      'web/AGENTS.md': block,
+      'web/CLAUDE.md': '@AGENTS.md\n\nMINE\n\n```\n@AGENTS.md\n```\n',
+    });
+    assert.deepEqual(
+      [pointing.read('web/CLAUDE.md'), sourceWith(pointing, 'MINE\n\n```\n@AGENTS.md')],
+      ['@AGENTS.md\n', ['rules/web.md']],
+    );
+    const linked = imported({ 'CLAUDE.md': `MINE\n\n${block}`, 'AGENTS.md': { link: 'CLAUDE.md' } });
+    assert.deepEqual(
+      [linked.read('CLAUDE.md'), linked.outputsWith('MINE')],
+      [block, ['.claude/CLAUDE.md', 'AGENTS.md']],
+    );
+  });
+
+  it('leaves what the project ships, another repository, and a skill that no disk could hold', () => {
+    const staying = [
+      'skills/react/AGENTS.md',
+      'skills/react/SKILL.md',
+      'template-vue/CLAUDE.md',
+      '.claude/skills/pack/.git',
+      '.claude/skills/pack/t/SKILL.md',
+      '.codex/skills/u/SKILL.md',
+      '.codex/skills/u/a.md',
+      '.codex/skills/u/A.md',
+    ];
+    const project = imported({
+      'CLAUDE.md': 'MINE\n',
+      ...Object.fromEntries(staying.map((name) => [name, 'STAYS here'])),
+    });
+    assert.deepEqual([project.outputsWith('STAYS'), sourceWith(project, 'STAYS')], [staying.toSorted(), []]);
+  });
+
+  it('keeps two triggers that one agent has for one text', () => {
+    const project = imported({
+      '.cursor/rules/a.mdc': mdc('globs: *.ts', 'TEXT'),
+      '.cursor/rules/b.mdc': mdc('description: When', 'TEXT'),
+    });
+    assert.deepEqual(
+      [headerIn(project, 'rules/a.md'), headerIn(project, 'rules/b.md').activation],
+      [{ globs: ['*.ts'] }, 'auto'],
+    );
+  });
+
+  it('merges to the widest scope, with whole code blocks, and links follow', () => {
+    const project = imported({
+      '.claude/rules/style.md': 'Run:\n```\nnpm test\n```\n',
+      '.claude/rules/other.md': 'See [style](style.md).\n',
+      '.cursor/rules/style.mdc': mdc('globs: *.ts', 'Run:\n```sh\nnpm test\n```'),
+    });
+    project.expect(0, 'merge rules/style-cursor');
+    assert.equal(project.read('.ruledeck/rules/style-cursor.md').trim(), 'Run:\n```sh\nnpm test\n```');
+    assert.equal(project.read('.ruledeck/rules/other.md'), 'See [style](.ruledeck/rules/style-cursor.md).\n');
+  });
+
   describe('until the next sync', () => {
     let project: Folder;
     beforeEach(() =>
