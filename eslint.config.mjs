@@ -45,6 +45,7 @@ const NO_TOOLKIT = forbid('webview-ui-toolkit', 'The toolkit is retired, so only
 export default defineConfig(
   { ignores: ['dist', 'test-results', '.vscode-test', 'media/example'] },
   js.configs.recommended,
+  { rules: { curly: ['error', 'multi-line'] } },
   {
     files: ['{src,webview,scripts}/**/*.ts'],
     extends: [ts.configs.strictTypeChecked],

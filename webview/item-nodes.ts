@@ -21,8 +21,12 @@ const FORM_REMARKS: Record<Form, string> = {
 export function kindNode(scene: Scene, kind: Kind): TreeNode[] {
   const items = scene.report.items.filter((item) => item.kind === kind);
   const children = nodesIn(scene, items, `${KIND_FOLDERS[kind]}/`);
-  if (children.length === 0 && (scene.words.length > 0 || scene.onlyDrift || scene.report.items.length === 0))
+  if (
+    children.length === 0 &&
+    (scene.words.length > 0 || scene.onlyDrift || scene.report.items.length === 0)
+  ) {
     return [];
+  }
   return [
     {
       key: keyOf(scene, KIND_FOLDERS[kind]),

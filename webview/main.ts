@@ -125,8 +125,9 @@ function receive(message: HostMessage): void {
       receiveExcerpts(message.row, message.excerpts);
       break;
     case 'done':
-      for (const [key, { number }] of pendingToggles)
+      for (const [key, { number }] of pendingToggles) {
         if (number === message.number) pendingToggles.delete(key);
+      }
       break;
     case 'announce':
       liveRegion.textContent = message.text;

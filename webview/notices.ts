@@ -81,8 +81,9 @@ function welcome({ projects, trusted, agents }: Snapshot, hasRows: boolean, run:
     const { root, find, status } = only;
     const text = `Found ${describeFind(find)}.`;
     const isNothingChosen = importChoices(root, find).skip.length === find.items.length;
-    if (isNothingChosen)
+    if (isNothingChosen) {
       return say(text, status === 'absent' ? offer('Start Empty', 'init') : offer('New Rule', 'newRule'));
+    }
     return say(
       text,
       trusted
@@ -105,13 +106,14 @@ function welcome({ projects, trusted, agents }: Snapshot, hasRows: boolean, run:
 }
 
 function draw({ look, text, icon: name, action }: Notice): HTMLElement {
-  if (look === 'welcome')
+  if (look === 'welcome') {
     return element(
       'div',
       { class: look },
       element('p', {}, text),
       action && button(action.label, action.run),
     );
+  }
   const link = action && onClick(element('button', { class: 'link' }, action.label), action.run);
   return element('div', { class: look }, name && icon(name), element('p', {}, `${text} `, link));
 }

@@ -13,8 +13,9 @@ type Filter = Pick<Scene, 'words' | 'onlyDrift'>;
 /** With one folder its groups are the top level, and with several each folder has a row. */
 export function treeOf(snapshot: Snapshot, filter: Filter): TreeNode[] {
   const [only, ...others] = snapshot.projects;
-  if (only && others.length === 0)
+  if (only && others.length === 0) {
     return 'find' in only && only.find ? findNodes(only.root, only.find) : groupsOf(only, snapshot, filter);
+  }
   return snapshot.projects.flatMap((project): TreeNode[] => {
     const groups = groupsOf(project, snapshot, filter);
     if (groups.length === 0 && (filter.onlyDrift || filter.words.length > 0)) return [];

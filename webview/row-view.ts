@@ -124,8 +124,9 @@ function badgeFace({
   state,
   remark,
 }: Row): { word: string; icon: string; meaning: string; tone: string } | undefined {
-  if (remark === 'drifted')
+  if (remark === 'drifted') {
     return { word: remark, icon: 'git-compare', meaning: 'A copy of it has drifted apart.', tone: 'edited' };
+  }
   if (remark) return { ...HINTS[remark], icon: 'info', tone: 'harmless' };
   return state && isDrift(state)
     ? { word: state, icon: STATE_ICONS[state], meaning: STATE_MEANINGS[state], tone: state }
@@ -136,12 +137,13 @@ function badgeFace({
 function badge(row: Row): Child {
   const { state, look, subject, showsChanges } = row;
   const face = badgeFace(row);
-  if (!face)
+  if (!face) {
     return (
       state &&
       look === 'line' &&
       element('span', { class: 'calm', title: STATE_MEANINGS[state] }, icon('check'))
     );
+  }
   const leadsToChanges = subject.spots !== undefined;
   return element(
     'span',

@@ -65,8 +65,9 @@ export async function runImport(
     '',
     `Agents: ${listOf(targets)}`,
   ]);
-  if (originals.length > 0)
+  if (originals.length > 0) {
     print(['', paint.bold('The next sync, on the originals'), ...writtenLines(originals, true)]);
+  }
   printError(problemLines(problems));
   const large = options.split ? 0 : items.filter(({ canSplit }) => canSplit).length;
   print([
@@ -163,8 +164,9 @@ export async function runRestore(folder: string, given: string | undefined): Pro
     return 0;
   }
   const version = all.find(({ path }) => readingsOf(given, folder, root).includes(path));
-  if (!version)
+  if (!version) {
     throw new Failure('unusable', `The history has no ${given}. "ruledeck restore" lists what it has.`);
+  }
   print([
     ...writtenLines(await restore(root, version)),
     plain(`Restored it as it was before "${version.label}".`),

@@ -65,8 +65,9 @@ export async function runSync(
 ): Promise<number> {
   const root = findRoot(folder);
   const options = { ...flags, only: only === undefined ? undefined : knownTargets(only.split(',')) };
-  if (options.only?.length === 0)
+  if (options.only?.length === 0) {
     throw new Failure('unusable', '--only needs agents, such as --only claude,cursor.');
+  }
   const once = async (each: SyncOptions): Promise<number> =>
     printOutcome(await sync(root, each, { onProgress: progressLine() }), 'sync', each.dryRun);
   if (!watch) return once(options);
@@ -133,12 +134,13 @@ export function runCheck(folder: string): number {
       ]
     : adviceLines(drift);
   if (passed) print(['Check passed.']);
-  else
+  else {
     print(
       drift.length > 0
         ? [`Check failed: ${count(drift.length, 'file')} not in sync.`, ...advice]
         : ['Check failed.'],
     );
+  }
   return passed ? 0 : 1;
 }
 

@@ -56,8 +56,9 @@ export function fileLines(files: FileReport[]): string[] {
 export function adviceLines(files: FileReport[], command = 'sync'): string[] {
   const choices = files.filter(({ state, blocked }) => needsChoice(state) && !blocked);
   const advice: string[] = [];
-  if (files.some(({ state }) => isDrift(state) && !needsChoice(state)))
+  if (files.some(({ state }) => isDrift(state) && !needsChoice(state))) {
     advice.push('Run "ruledeck sync" to bring the files up to date.');
+  }
   if (choices.length > 0) {
     advice.push(
       `"ruledeck diff" shows what differs. "ruledeck adopt" keeps the edits, and "ruledeck ${command} --force"`,

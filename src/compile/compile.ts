@@ -77,10 +77,12 @@ function renderItem(item: Item, layout: Layout): Rendered {
       continue;
     }
     const files: FileOutput[] = [];
-    if (item.kind === 'rule' && channel.type === 'rules')
+    if (item.kind === 'rule' && channel.type === 'rules') {
       files.push(renderRuleFile(item, channel, form, keys));
-    if (item.kind === 'skill' && channel.type === 'skills')
+    }
+    if (item.kind === 'skill' && channel.type === 'skills') {
       files.push(...renderSkill(item, channel, served, keys));
+    }
     result.files.push(...files);
     result.deliveries.push(...files.map(({ path }) => ({ item: item.id, path, form, targets })));
   }
@@ -101,8 +103,9 @@ function addSections(result: Rendered, rule: Rule, slot: Slot, layout: Layout, t
     )
     .map(({ reader }) => reader.target.id);
   const hasIndexLine = layout.slots.some(({ channel, nested }) => channel === slot.channel && !nested);
-  if (needIndexLine.length > 0 && !hasIndexLine)
+  if (needIndexLine.length > 0 && !hasIndexLine) {
     add({ ...slot, form: 'index', nested: false }, needIndexLine);
+  }
 }
 
 /** One writer a path, also on a disk that ignores letter case. */

@@ -1,7 +1,7 @@
 import type { Item } from '../model/item';
 import type { Problem, Severity } from '../model/problem';
 import { listOf } from '../model/wording';
-import { carriesKeys, type Layout, type Receipt } from './place';
+import { activationFromRoot, carriesKeys, type Layout, type Receipt } from './place';
 
 /** Where a layout falls short of "each of its agents, once, as written". */
 export function notesOn(item: Item, { receipts }: Layout): Problem[] {
@@ -41,9 +41,20 @@ export function notesOn(item: Item, { receipts }: Layout): Problem[] {
     );
   }
 
+  if (activationFromRoot(item) !== 'always') {
+    noteWhere(
+      ({ copies }) => copies.some(({ sight }) => sight.sendsAll),
+      (names) =>
+        note(
+          'warning',
+          'not-expressible',
+          `${names} reads another agent's rule folder whole, so there this rule is always on.`,
+        ),
+    );
+  }
   if (item.kind === 'skill' && item.activation === 'manual') {
     noteWhere(
-      ({ reader }) => !reader.target.manualSkill,
+      ({ reader, slots }) => slots.length > 0 && !reader.target.manualSkill,
       (names) =>
         note(
           'warning',

@@ -107,8 +107,9 @@ function isWanted(need: Need, reader: Reader): boolean {
 
 function slotsIn(channel: Channel, need: Need): Slot[] {
   const slot = (form: Form, nested = false): Slot => ({ channel, form, nested });
-  if (need.isSkill || channel.type === 'skills')
+  if (need.isSkill || channel.type === 'skills') {
     return need.isSkill && channel.type === 'skills' ? [slot('native')] : [];
+  }
   if (channel.type === 'rules') {
     return [slot(channel.dialect.activations.includes(need.activation) ? 'native' : need.fallback)];
   }
@@ -149,7 +150,7 @@ function receiptCost(receipt: Receipt, need: Need): number {
   const { reader, wanted, copies, slots } = receipt;
   if (!wanted) return slots.length > 0 ? COST.leaked : 0;
   if (slots.length === 0) return COST.missed;
-  const isNative = slots.some(({ form }) => form === 'native');
+  const isNative = slots.some(({ form }) => form === 'native') && !copies.some(({ sight }) => sight.sendsAll);
   const degradation = isNative
     ? Number(copies.every(needsSignpost))
     : hasRuleFolderFor(reader, need)
@@ -166,7 +167,8 @@ function receiptCost(receipt: Receipt, need: Need): number {
 /** Such an agent keeps its native form, however many others would gain from its getting an index line. */
 function hasRuleFolderFor({ sights }: Reader, { activation }: Need): boolean {
   return sights.some(
-    ({ channel }) => channel.type === 'rules' && channel.dialect.activations.includes(activation),
+    ({ channel, sendsAll }) =>
+      !sendsAll && channel.type === 'rules' && channel.dialect.activations.includes(activation),
   );
 }
 

@@ -1,6 +1,6 @@
 import type { Keys, Rule } from '../model/item';
 import type { FileOutput, Form, Section } from '../model/output';
-import { joinPath } from '../model/paths';
+import { baseOf, joinPath } from '../model/paths';
 import { oneLine } from '../model/wording';
 import { scopeOf } from '../source/globs';
 import { codeSpan } from '../source/markdown';
@@ -28,6 +28,7 @@ export function renderRuleFile(rule: Rule, channel: RuleChannel, form: Form, key
   const path = rulePath(channel, rule.name);
   const header = channel.dialect.writeHeader({
     activation: form === 'native' ? activationFromRoot(rule) : 'always',
+    name: baseOf(rule.name),
     description: rule.description,
     globs: scopeOf(rule),
     keys,

@@ -1,5 +1,4 @@
 import type { BlockOutput, ListOutput, Output, Section } from '../model/output';
-import { baseOf } from '../model/paths';
 import type { Problem } from '../model/problem';
 import { listOf } from '../model/wording';
 import { channelAt } from '../targets/locations';
@@ -43,17 +42,18 @@ export function placeholders(
   around: Surroundings,
   isFor: (item: string, target: string) => boolean,
 ): BlockOutput[] {
-  return readers.flatMap(({ target: { id, fallback } }): BlockOutput[] => {
-    const [path] = fallback?.unless ?? [];
-    if (!fallback || !path) return [];
-    const isOff = fallback.unless.some(
-      (file) => holdsText(file, around) || blocks.some((b) => b.path === file),
-    );
-    const wouldHarm = blocks
-      .filter((block) => baseOf(block.path) === fallback.path)
-      .some(({ sections }) => sections.some(({ key, oneLine }) => !oneLine || !isFor(key, id)));
-    return !isOff && wouldHarm ? [{ format: 'block', path, sections: [PLACEHOLDER] }] : [];
-  });
+  const needed = readers.flatMap(({ target: { id, fallbacks = [] } }) =>
+    fallbacks.flatMap(({ path, unless }) => {
+      const isOff = unless.some(
+        (file) => holdsText(file, around) || blocks.some((block) => block.path === file),
+      );
+      const wouldHarm = blocks
+        .filter((block) => channelAt(block.path)?.path === path)
+        .some(({ sections }) => sections.some(({ key, oneLine }) => !oneLine || !isFor(key, id)));
+      return !isOff && wouldHarm ? unless.slice(0, 1) : [];
+    }),
+  );
+  return [...new Set(needed)].map((path) => ({ format: 'block', path, sections: [PLACEHOLDER] }));
 }
 
 /** Files that an agent stops reading, or never starts to. */
@@ -73,12 +73,17 @@ export function hiddenFiles(readers: Reader[], outputs: Output[], around: Surrou
         );
       }
     }
-    const { fallback } = target;
-    if (!fallback || !around.handWritten.has(fallback.path)) continue;
-    const causes = fallback.unless.filter((file) => written.has(file));
-    if (causes.length > 0 && !fallback.unless.some((file) => holdsText(file, around))) {
-      const cause = `${target.name} reads ${fallback.path} only while there is no ${listOf(causes)}, so it misses your own text here.`;
-      warn(fallback.path, `${cause} Move the text into a rule.`);
+    for (const { path, unless } of target.fallbacks ?? []) {
+      const causes = unless.filter((file) => written.has(file));
+      if (
+        !around.handWritten.has(path) ||
+        causes.length === 0 ||
+        unless.some((file) => holdsText(file, around))
+      ) {
+        continue;
+      }
+      const cause = `${target.name} reads ${path} only while there is no ${listOf(causes)}, so it misses your own text here.`;
+      warn(path, `${cause} "ruledeck import" makes it a rule.`);
     }
   }
   return problems;

@@ -61,8 +61,9 @@ export async function openDiff(
 /** After an overwrite or an adoption, both sides are the same. */
 export async function closeDiffs(project: Project, paths: string[]): Promise<void> {
   const isSettled = ({ input, isDirty }: vscode.Tab): boolean => {
-    if (isDirty || !(input instanceof vscode.TabInputTextDiff) || input.original.scheme !== SCHEME)
+    if (isDirty || !(input instanceof vscode.TabInputTextDiff) || input.original.scheme !== SCHEME) {
       return false;
+    }
     const { root, path } = addressOf(input.original);
     return root === project.root && paths.includes(path);
   };

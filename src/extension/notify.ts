@@ -7,7 +7,7 @@ import type { Project } from './project';
 import type { Services } from './services';
 
 /** A notification turns `[text](command:x)` into a link, which a file's name must not be able to do. */
-export function inert(text: string): string {
+function inert(text: string): string {
   return text.replaceAll('](', ']\u200B(');
 }
 

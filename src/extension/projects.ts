@@ -32,8 +32,9 @@ function mayChangeReport(project: Project, path: string, isDeletion: boolean): b
     !project.report?.items.length &&
     /(^|\/)\.(?!git\/)[^/]+\/.*\.(mdc?|toml|ya?ml)$/.test(path) &&
     !path.includes('node_modules/')
-  )
+  ) {
     return true;
+  }
   if (JOINED_NAMES.includes(baseOf(path)) || isSourcePath(project, path)) return true;
   return isDeletion && (project.report?.files.some((file) => isWithin(file.path, path)) ?? false);
 }

@@ -33,8 +33,9 @@ export function syncOnSave(services: Services): vscode.Disposable {
         !isSourcePath(project, path) ||
         !vscode.workspace.isTrusted ||
         !settingsOf(project).get('syncOnSave')
-      )
+      ) {
         continue;
+      }
       clearTimeout(timers.get(project));
       timers.set(
         project,

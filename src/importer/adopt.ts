@@ -105,8 +105,9 @@ function withChange(
 ): Uint8Array {
   if (!isOwn && key === 'globs') return withGlobs(bytes, item, (value ?? []) as string[]);
   // An activation often follows from the other keys, so it is settled last.
-  if (!isOwn)
+  if (!isOwn) {
     return key === 'activation' && !clashes ? bytes : withField(bytes, key, value === '' ? undefined : value);
+  }
 
   const agent = switchedOffBy(edit.path, { key, value });
   if (agent) {

@@ -69,8 +69,9 @@ export type Report = (severity: Severity, file: string, message: string, code?: 
 
 export function reportingTo(problems: Problem[]): Report {
   return (severity, file, message, code = 'not-imported') => {
-    if (!problems.some((known) => known.file === file && known.message === message))
+    if (!problems.some((known) => known.file === file && known.message === message)) {
       problems.push({ severity, code, file, line: 1, message });
+    }
   };
 }
 

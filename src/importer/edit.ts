@@ -62,8 +62,9 @@ export function readEdit(item: Item, edit: Edit): ReadEdit {
       'Its front matter is gone, or is no longer at the top. Put it back, or overwrite.',
     );
   }
-  if (disk.body === '' && item.body !== '')
+  if (disk.body === '' && item.body !== '') {
     throw new InputError('not-adopted', 'All its text is gone. To stop using it, switch it off.');
+  }
 
   const now = readingOf(item, edit.channel);
   const changesIn = (side: 'ours' | 'own'): HeaderChange[] => {
@@ -75,8 +76,9 @@ export function readEdit(item: Item, edit: Edit): ReadEdit {
       if (
         isDeepStrictEqual(after, current) ||
         (base ? isDeepStrictEqual(before, after) : after === undefined)
-      )
+      ) {
         return [];
+      }
       const clashes = current !== undefined && !isDeepStrictEqual(before, current);
       return [{ key, isOwn: side === 'own', value: (disk[side] as Record<string, unknown>)[key], clashes }];
     });
@@ -140,10 +142,12 @@ function readOutput(item: Item, { channel, path }: Edit, text: string): Reading 
   if (item.kind === 'skill') return { ...reading, body: whole };
 
   const indexLine = readIndexLine(whole);
-  if (indexLine)
+  if (indexLine) {
     return { ...reading, ours: Object.fromEntries(Object.entries(indexLine).filter(([, value]) => value)) };
-  if (whole.startsWith('- ') && !whole.includes('\n') && whole.includes(item.file))
+  }
+  if (whole.startsWith('- ') && !whole.includes('\n') && whole.includes(item.file)) {
     return { ...reading, leadIn: whole };
+  }
   const { leadIn, body } = splitLeadIn(item.body).leadIn ? { leadIn: '', body: whole } : splitLeadIn(whole);
   return { ...reading, leadIn, body: movedBack(channel, path, trimBlankLines(body), item.body) };
 }

@@ -1,6 +1,6 @@
 import { diffArrays } from 'diff';
 import { baseOf } from '../model/paths';
-import { proseLines } from '../source/markdown';
+import { fenceAfter, proseLines } from '../source/markdown';
 import { trimBlankLines, tryDecode, withLf } from '../source/text';
 import { ownerOf } from '../targets/locations';
 import type { Copy } from './copy';
@@ -45,7 +45,7 @@ export function setGeneratedAside(natives: Copy[], peers: Copy[]): Sorted {
     }
     sorted.generated.set(copy, made);
     const body = leftoverOf(text ?? '', made, isSigned);
-    if (body)
+    if (body) {
       sorted.copies.push({
         ...copy,
         from: 'leftover',
@@ -53,6 +53,7 @@ export function setGeneratedAside(natives: Copy[], peers: Copy[]): Sorted {
         priority: undefined,
         body,
       });
+    }
   }
   return sorted;
 }
@@ -83,14 +84,8 @@ function leftoverOf(text: string, sources: Copy[], isSigned: boolean): string {
   );
 
   // A code block stays or goes as a whole.
-  const runs = [
-    ...prose
-      .map((line, index) => (line === lines[index] && line !== '' ? 'p' : lines[index] === '' ? '_' : 'c'))
-      .join('')
-      .matchAll(/c[c_]*c/g),
-  ];
-  for (const { index, 0: run } of runs) {
-    if (isKept.slice(index, index + run.length).includes(true)) isKept.fill(true, index, index + run.length);
+  for (const [start, end] of codeBlocksIn(lines)) {
+    if (isKept.slice(start, end).includes(true)) isKept.fill(true, start, end);
   }
   // A heading stays above what stays. A new one with nothing under it says something by itself.
   for (const index of lines.keys()) {
@@ -105,6 +100,18 @@ function leftoverOf(text: string, sources: Copy[], isSigned: boolean): string {
   }
   const kept = lines.filter((line, index) => isKept[index] === true || line.trim() === '');
   return trimBlankLines(kept.join('\n').replace(/\n{3,}/g, '\n\n'));
+}
+
+function codeBlocksIn(lines: string[]): [start: number, end: number][] {
+  const blocks: [number, number][] = [];
+  let [fence, start]: [string | undefined, number] = [undefined, 0];
+  for (const [index, line] of lines.entries()) {
+    const wasOpen = fence;
+    fence = fenceAfter(fence, line);
+    if (!wasOpen) start = index;
+    else if (!fence) blocks.push([start, index + 1]);
+  }
+  return blocks;
 }
 
 /** Each source accounts for its lines once and in order, so the same words elsewhere in the file stay. */

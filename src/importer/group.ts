@@ -60,10 +60,11 @@ function fitsWith(first: Copy, next: Copy): boolean {
   // One agent can have only one trigger for one item.
   const needsTwo =
     first.channel === next.channel && first.activation !== next.activation && first.activation !== 'always';
-  if (first.kind === 'rule')
+  if (first.kind === 'rule') {
     return (
       (first.dir === next.dir && !needsTwo) || (first.dir === undefined && first.activation === 'always')
     );
+  }
   const [files, nextFiles] = [sideFilesOf(first), sideFilesOf(next)];
   const sameFiles = [...nextFiles].every(
     ([path, { bytes }]) => hashOf(files.get(path)?.bytes ?? bytes) === hashOf(bytes),
@@ -99,8 +100,9 @@ function familiesAmong(groups: Group[]): Group[][] {
   const hasDrifted = (a: Group, b: Group): boolean => {
     const [first, second] = [a.copies[0], b.copies[0]];
     const isNew = (copy: Copy): boolean => copy.from !== 'source' && !copy.isKnown;
-    if (first.kind !== second.kind || first.dir !== second.dir || !(isNew(first) || isNew(second)))
+    if (first.kind !== second.kind || first.dir !== second.dir || !(isNew(first) || isNew(second))) {
       return false;
+    }
     // Files side by side in one folder are different rules, however alike.
     const areNeighbours =
       first.from === second.from && a.copies.some((x) => b.copies.some((y) => x.channel === y.channel));

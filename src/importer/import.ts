@@ -1,61 +1,24 @@
-import type { Item, ItemRef, Kind } from '../model/item';
+import type { ItemRef, Kind } from '../model/item';
 import type { Problem } from '../model/problem';
 import type { ImportChoices } from '../model/report';
-import { hashOf, type LockEntry } from '../plan/lock';
 import { KEEPS_IMPORTS, dissect } from '../plan/taken';
 import { refOf } from '../source/scaffold';
-import { CHANNELS, nativeAt, ownerOf, rulePath } from '../targets/locations';
-import { TARGETS, TARGET_IDS } from '../targets/records';
+import { CHANNELS, nativeAt, rulePath } from '../targets/locations';
+import { agentsShownBy, choose, importedEntry, type ImportInput } from './choose';
 import { copyOfItem, reportingTo, type Copy } from './copy';
-import { setGeneratedAside } from './generated';
 import { groupCopies, type Group } from './group';
 import { namer } from './names';
-import { nativeCopies, type Context } from './native';
-import { findPeers } from './peers/peers';
 import { movedPaths, takeGroup, type Taking } from './take-group';
-
-export interface ImportInput extends Omit<Context, 'report'> {
-  /** The source as it is. */
-  items: Item[];
-  usedIds: string[];
-  targets: string[];
-  /** Files of other tools' sources that were imported before. */
-  imported: LockEntry[];
-}
 
 /** From the files of agents and other tools to the items that they become. Writes nothing. */
 export function planImport(input: ImportInput, choices: ImportChoices): Taking {
   const problems: Problem[] = [];
   const report = reportingTo(problems);
-  const peers = findPeers(input.tree, report);
-  const peerCopies = peers
-    .flatMap(({ copies }) => copies)
-    .map((copy) => ({ ...copy, isKnown: wasImported(copy, input.imported) }));
-  const peerFiles = new Set(peerCopies.flatMap(({ files }) => files.map(({ realPath }) => realPath)));
-  const natives = nativeCopies({ ...input, report });
-
-  const chosenPeers = peers.filter(({ id }) => !choices.path && (choices.from ?? id) === id);
-  const fromPeers = peerCopies.filter(({ path }) =>
-    chosenPeers.some(({ copies }) => copies.some((copy) => copy.path === path)),
+  const { natives, chosen, generated, fromPeers, peerFiles, peerNames, targets } = choose(
+    input,
+    choices,
+    report,
   );
-  const { copies: handWritten, generated } = setGeneratedAside(natives, fromPeers);
-  const isForPeer = (copy: Copy): boolean =>
-    copy.from === 'leftover' ||
-    fromPeers.some(({ kind, name }) => kind === 'skill' && copy.kind === kind && copy.name === name);
-  const chosen = withAliases(
-    handWritten,
-    (copy) => isChosen(copy, choices) || (choices.from !== undefined && isForPeer(copy)),
-  );
-
-  const found = [...chosen, ...generated.keys()].flatMap(agentsShownBy);
-  const wished = [
-    ...input.targets,
-    ...found,
-    ...chosenPeers.flatMap((peer) =>
-      peer.copies.some((copy) => !wasImported(copy, input.imported)) ? peer.targets : [],
-    ),
-  ];
-  const targets = TARGET_IDS.filter((id) => wished.includes(id));
   const groups = groupCopies([...input.items.map(copyOfItem), ...fromPeers, ...chosen], targets);
 
   const leaving = new Set(
@@ -68,7 +31,7 @@ export function planImport(input: ImportInput, choices: ImportChoices): Taking {
     files: [],
     retargeted: [],
     targets,
-    peers: chosenPeers.map(({ name }) => name),
+    peers: peerNames,
     originals: new Map(),
     imported: [],
     left: [],
@@ -97,52 +60,16 @@ export function planImport(input: ImportInput, choices: ImportChoices): Taking {
       ...sources,
       ...chosen.filter(({ from, path }) => from === 'leftover' && path === copy.path),
     ];
-    if (parts.every((part) => idsOf.has(part)))
+    if (parts.every((part) => idsOf.has(part))) {
       idsOf.set(
         copy,
         parts.flatMap((part) => idsOf.get(part) ?? []),
       );
+    }
   }
   for (const [copy, ids] of idsOf) recordOriginals(taking, copy, ids, peerFiles);
   taking.left = natives.filter((copy) => !idsOf.has(copy));
   return taking;
-}
-
-function importedEntry({ path, name, body }: Copy): LockEntry {
-  return { path, part: name, hash: hashOf(body) };
-}
-
-function wasImported(copy: Copy, imported: LockEntry[]): boolean {
-  const { path, hash } = importedEntry(copy);
-  return imported.some((entry) => entry.path === path && entry.hash === hash);
-}
-
-function isChosen(copy: Copy, { from, path }: ImportChoices): boolean {
-  const paths = [...copy.files.flatMap((file) => [file.path, ...file.links]), ...copy.pointers];
-  if (path !== undefined && !paths.some((each) => `${each}/`.startsWith(`${path}/`))) return false;
-  // Its own files, and those that are nobody's in particular.
-  const isShared = TARGETS.some(
-    ({ id, reads }) =>
-      id === from &&
-      reads.some((read) => read.channel === copy.channel && !read.borrowed && !read.channel.readOnly),
-  );
-  return (
-    from === undefined ||
-    agentsShownBy(copy).includes(from) ||
-    (isShared && (copy.readers?.includes(from) ?? false))
-  );
-}
-
-/** A file under several names is taken under all of them, or links would be left dangling. */
-function withAliases(copies: Copy[], isWanted: (copy: Copy) => boolean): Copy[] {
-  const real = new Set(copies.filter(isWanted).map(({ files }) => files[0]?.realPath));
-  return copies.filter(({ files }) => real.has(files[0]?.realPath));
-}
-
-function agentsShownBy({ channel, pointers }: Copy): string[] {
-  return [channel, ...pointers.map((path) => nativeAt(path)?.channel)].flatMap(
-    (each) => (each && ownerOf(each)?.id) ?? [],
-  );
 }
 
 /** A name is not free either if one of its outputs would land on a file that stays. */

@@ -45,7 +45,7 @@ export function nativeCopies(context: Context): Copy[] {
 }
 
 function whoReads({ channel, dir }: NativePlace, { tree, listed }: Context): string[] {
-  return TARGETS.filter(({ id, reads, list, fallback }) => {
+  return TARGETS.filter(({ id, reads, list, fallbacks = [] }) => {
     const names = listed.get(id) ?? list?.defaults ?? [];
     const isRead = reads.some(
       (read) =>
@@ -53,7 +53,8 @@ function whoReads({ channel, dir }: NativePlace, { tree, listed }: Context): str
         (!read.listed || names.includes(channel.path)) &&
         (!dir || channel.type !== 'joined' || read.nested || ownerOf(channel)?.id === id),
     );
-    return isRead || (fallback?.path === channel.path && !fallback.unless.some((path) => tree.exists(path)));
+    const fallback = fallbacks.find(({ path }) => path === channel.path);
+    return fallback ? !fallback.unless.some((path) => tree.exists(path)) : isRead;
   }).map(({ id }) => id);
 }
 
@@ -74,8 +75,9 @@ function joinedCopy(file: TreeFile, common: Common, report: Report): Copy[] {
     );
     return [];
   }
-  if ('hasForeignBlocks' in parts && parts.hasForeignBlocks)
+  if ('hasForeignBlocks' in parts && parts.hasForeignBlocks) {
     report('info', file.realPath, 'A block that another tool owns stays in this file.');
+  }
   if (parts.own === '') return [];
 
   // Agents send such a file whole. A header that only a rule folder would understand is not part of the text.
@@ -110,8 +112,9 @@ function folderRule(
     return [];
   };
   const otherFolder = channel.otherFolders?.find((name) => inner.startsWith(`${name}/`));
-  if (otherFolder)
+  if (otherFolder) {
     return skip('info', 'It holds no rules, so it stays where it is.', `${folder}/${otherFolder}`);
+  }
   if (baseOf(inner).startsWith('.')) return [];
   if (isPersonal(inner)) return skip('info', PERSONAL);
 
@@ -125,8 +128,9 @@ function folderRule(
     ...(isMeant ? ['.md', '.mdc'] : []),
   ];
   const ending = endings.find((each) => inner.toLowerCase().endsWith(each));
-  if (!ending)
+  if (!ending) {
     return skip('info', `Agents read only ${channel.extension} files here, so it stays where it is.`);
+  }
   if (text === undefined) return skip('warning', NOT_TEXT);
 
   const { keys, ...header } = channel.dialect.readHeader(fields);

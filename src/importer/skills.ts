@@ -28,8 +28,9 @@ export function skillsAmong(
   for (const file of files) {
     const home = foldersAbove(file.path).find((above) => homes.has(above));
     if (home === undefined) {
-      if (!baseOf(file.path).startsWith('.'))
+      if (!baseOf(file.path).startsWith('.')) {
         report('info', file.path, `It is in no folder with a ${SKILL_FILE}, so it stays where it is.`);
+      }
     } else if (isPersonal(file.path) || isPersonal(home)) report('info', file.path, PERSONAL);
     else if (!byHome.get(home)?.push(file)) byHome.set(home, [file]);
   }

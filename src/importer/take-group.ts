@@ -56,8 +56,9 @@ export function movedPaths(
       pointers,
     } of group.copies.filter(({ from }) => from === 'agent')) {
       if (!main) continue;
-      for (const path of [main.path, ...pointers])
+      for (const path of [main.path, ...pointers]) {
         moved.set(path, part ? refOf('rule', `${ref.name}/${part.name}`).file : ref.file);
+      }
       if (ref.kind === 'skill') moved.set(parentOf(main.path), homeOf(ref));
       for (const { path } of others) moved.set(path, homeOf(ref) + path.slice(parentOf(main.path).length));
     }
@@ -114,11 +115,12 @@ export function takeGroup(
         mode,
       })),
     );
-    if (family || targets?.length !== first.item.targets?.length)
+    if (family || targets?.length !== first.item.targets?.length) {
       taking.retargeted.push({
         item: first.item,
         audience: { targets, drifted: label ?? first.item.drifted },
       });
+    }
     return [ref.id];
   }
 
@@ -131,13 +133,14 @@ export function takeGroup(
     const parts = partsOf(group, files[0]?.bytes ?? new Uint8Array());
     taking.listed.push({ ...listed, canSplit: parts.length > 0 });
     if (!isWanted) return undefined;
-    if (group.startsOff)
+    if (group.startsOff) {
       reportingTo(taking.problems)(
         'warning',
         first.path,
         `The source has another version of it, so ${ref.id} starts switched off.`,
         'drifted-copy',
       );
+    }
 
     const pieces = (split ? parts : []).map(({ name, bytes }) => ({
       part: refOf('rule', `${ref.name}/${name}`),

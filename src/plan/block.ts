@@ -102,8 +102,9 @@ function judgeSections(
       part.state === 'edited' && section && piece && differsInFormatOnly(section.text, piece.text);
     judged.parts.push(isFormatted ? { ...part, hint: 'formatted' } : part);
     if (piece && !part.settled) kept.add(piece);
-    if (needsChoice(part.state))
+    if (needsChoice(part.state)) {
       judged.reason ??= `The section of ${key}: ${isFormatted ? HINTS.formatted.meaning : reasonFor(hashes)}`;
+    }
   }
 
   const loose = onDisk.filter(({ key }) => key === undefined);

@@ -81,8 +81,9 @@ export function mergeThree(
         patches.filter((patch) => ours.includes(patch) === isOurs),
       );
     const [mine, other] = [side(true), side(false)];
-    if (patches.length === 1 || mine.join('\n') === other.join('\n'))
+    if (patches.length === 1 || mine.join('\n') === other.join('\n')) {
       return { start, end, lines: patches.some((patch) => ours.includes(patch)) ? mine : other };
+    }
     isClean = false;
     return { start, end, lines: clash(mine, other, path) };
   });

@@ -67,8 +67,9 @@ export function pointerTarget(path: string, line: string): string | undefined {
 }
 
 function describe(path: string, stored: Stored, keepsImports = false): { hash: string; remainder: Stored } {
-  if (stored.type !== 'file')
+  if (stored.type !== 'file') {
     return { hash: hashOf(stored.type === 'link' ? stored.target : ''), remainder: NOTHING };
+  }
   const parts =
     nativeAt(path)?.channel.type === 'joined'
       ? dissect(stored.bytes, (line) => keepsImports && pointerTarget(path, line) !== undefined)

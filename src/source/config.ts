@@ -22,8 +22,9 @@ function readVersioned(bytes: Uint8Array): Field[] {
   const field = fieldNamed(fields, 'version');
   const version = Number(field?.value ?? FORMAT_VERSION);
   if (version > FORMAT_VERSION) throw newerFormat(version, field?.line ?? 1);
-  if (version !== FORMAT_VERSION)
+  if (version !== FORMAT_VERSION) {
     throw new InputError('bad-value', `"version" must be ${FORMAT_VERSION}.`, field?.line);
+  }
   return fields;
 }
 
@@ -36,12 +37,13 @@ export function parseConfig(bytes: Uint8Array): { config: Config; problems: Prob
   const { targets: written, ...rest } = validate(configSchema, fields);
   const named = written.map((name) => name.toLowerCase());
   const unknown = named.find((name) => !TARGET_IDS.includes(name));
-  if (unknown)
+  if (unknown) {
     throw new InputError(
       'unknown-target',
       unknownTargetMessage(unknown),
       fieldNamed(fields, 'targets')?.line,
     );
+  }
 
   const problems = fields
     .filter(({ key }) => !CONFIG_KEYS.includes(key.toLowerCase()))

@@ -11,7 +11,7 @@ import { parseMapping } from './yaml';
 const YAML_STYLE = { lineWidth: 0, flowCollectionPadding: false };
 
 /** As a person would write it: lists of words on one line, and quotes only where they are needed. */
-export function fieldLines(key: string, value: unknown): string {
+function fieldLines(key: string, value: unknown): string {
   const document = new Document({});
   const isWordList = Array.isArray(value) && value.every((entry) => typeof entry === 'string');
   document.set(key, document.createNode(value, { flow: isWordList }));
@@ -50,8 +50,9 @@ export function withField(bytes: Uint8Array, key: string, value: unknown): Uint8
     if (value === undefined) return '';
     const [head = '', ...below] = old.map((line) => line.trimEnd());
     const dash = below.flatMap((line) => /^\s*- /.exec(line)?.[0] ?? [])[0];
-    if (dash !== undefined && Array.isArray(value))
+    if (dash !== undefined && Array.isArray(value)) {
       return [head, ...blockList(below, dash, value), ''].join('\n');
+    }
     const comments = [head, ...below].map((line) => commentOn(line, name)).join('');
     return fieldLines(name, value).replace('\n', () => `${comments}\n`);
   });
@@ -142,9 +143,9 @@ function editField(
   // The fences go with the last key, unless the body would then be taken for front matter.
   const isAlone = fences && start === fences.open + 1 && end === fences.close;
   if (!fences) lines.unshift(`---${lineEnd}${fresh}---${lineEnd}`);
-  else if (fresh === '' && isAlone && !/^\s*---/.test(lines.slice(end + 1).join('')))
+  else if (fresh === '' && isAlone && !/^\s*---/.test(lines.slice(end + 1).join(''))) {
     lines.splice(fences.open, end - start + 2);
-  else lines.splice(start, end - start, fresh);
+  } else lines.splice(start, end - start, fresh);
 
   const text = lines.join('');
   if (unlessBadInput(() => allBut(key, text)) !== allBut(key, file.text)) {

@@ -12,7 +12,7 @@ export function newConfig(targets: string[]): string {
   return [
     `version: ${FORMAT_VERSION}`,
     '',
-    `# Any of: ${TARGET_IDS.join(', ')}`,
+    ...(`Any of: ${TARGET_IDS.join(', ')}`.match(/\S.{0,78}(?= |$)/g) ?? []).map((line) => `# ${line}`),
     `targets: [${targets.join(', ')}]`,
     '',
     '# To keep generated files out of git:',

@@ -38,8 +38,9 @@ export function tryDecode(bytes: Uint8Array): TextFile | undefined {
 
 export function decode(bytes: Uint8Array): TextFile {
   const file = tryDecode(bytes);
-  if (!file)
+  if (!file) {
     throw new InputError('not-text', 'This is not UTF-8, UTF-16 or Windows-1252 text. Save it as UTF-8.');
+  }
   return file;
 }
 

@@ -50,8 +50,9 @@ export function parseMapping(yaml: string, firstLine = 1): Mapping {
   }
   const { contents } = document;
   if (contents === null || (isScalar(contents) && contents.value === null)) return { fields: [], document };
-  if (!isMap(contents))
+  if (!isMap(contents)) {
     throw new InputError('bad-yaml', 'Expected lines of the form "key: value".', firstLine);
+  }
 
   keepNumbersAsWritten(contents);
   const values = toData(document, firstLine);

@@ -2,18 +2,20 @@ import { applyToDialect } from './dialects/apply-to';
 import { continueDialect } from './dialects/continue';
 import { mdcDialect } from './dialects/mdc';
 import { pathsDialect, plainDialect, rootedPathsDialect } from './dialects/paths';
-import { triggerDialect } from './dialects/trigger';
-import type { JoinedChannel, RuleChannel, RuleDialect, SkillChannel } from './types';
+import { triggerDialect } from './dialects/worded';
+import type { Channel, JoinedChannel, RuleChannel, RuleDialect, SkillChannel } from './types';
 
-const joined = (path: string): JoinedChannel => ({ type: 'joined', path });
-const theirs = (path: string): JoinedChannel => ({ type: 'joined', path, readOnly: true });
-const skills = (folder: string): SkillChannel => ({ type: 'skills', path: `${folder}/skills` });
-const rules = (path: string, dialect: RuleDialect, extension = '.md'): RuleChannel => ({
+export const joined = (path: string): JoinedChannel => ({ type: 'joined', path });
+export const theirs = (path: string): JoinedChannel => ({ type: 'joined', path, readOnly: true });
+export const skills = (folder: string): SkillChannel => ({ type: 'skills', path: `${folder}/skills` });
+export const rules = (path: string, dialect: RuleDialect, extension = '.md'): RuleChannel => ({
   type: 'rules',
   path,
   extension,
   dialect,
 });
+
+export const readOnly = <Any extends Channel>(channel: Any): Any => ({ ...channel, readOnly: true });
 
 export const AGENTS_MD = joined('AGENTS.md');
 export const GEMINI_MD = joined('GEMINI.md');
@@ -63,10 +65,10 @@ export const QWEN_SKILLS = skills('.qwen');
 export const WINDSURF_SKILLS = skills('.windsurf');
 
 // Second homes, which we only import from.
-export const CLINE_OTHER_RULES: RuleChannel = { ...CLINE_RULES, path: '.cline/rules', readOnly: true };
-export const DEVIN_RULES: RuleChannel = { ...WINDSURF_RULES, path: '.devin/rules', readOnly: true };
-export const CLINE_OTHER_SKILLS: SkillChannel = { ...skills('.clinerules'), readOnly: true };
-export const DEVIN_SKILLS: SkillChannel = { ...skills('.devin'), readOnly: true };
+export const CLINE_OTHER_RULES = readOnly({ ...CLINE_RULES, path: '.cline/rules' });
+export const DEVIN_RULES = readOnly({ ...WINDSURF_RULES, path: '.devin/rules' });
+export const CLINE_OTHER_SKILLS = readOnly(skills('.clinerules'));
+export const DEVIN_SKILLS = readOnly(skills('.devin'));
 export const OPENCODE_OTHER_SKILLS: SkillChannel = {
   type: 'skills',
   path: '.opencode/skill',

@@ -9,6 +9,9 @@ const ALL_READS = TARGETS.flatMap(({ reads }) => reads);
 export const CHANNELS: Channel[] = [...new Set(ALL_READS.map(({ channel }) => channel))];
 
 const NESTING = new Set(ALL_READS.filter(({ nested }) => nested).map(({ channel }) => channel));
+const JOINED = new Map(
+  CHANNELS.filter(({ type }) => type === 'joined').map((channel) => [channel.path, channel]),
+);
 // Longest first, because one may lie inside another.
 const FOLDERS = CHANNELS.filter(({ type }) => type !== 'joined').sort(
   (a, b) => b.path.length - a.path.length,
@@ -19,11 +22,7 @@ export function channelAt(path: string): Channel | undefined {
   if (!isSafePath(path) || path.startsWith(`${SOURCE_FOLDER}/`)) return undefined;
   const folder = FOLDERS.find((channel) => path.startsWith(`${channel.path}/`));
   if (folder) return folder.type === 'rules' && !path.endsWith(folder.extension) ? undefined : folder;
-  return CHANNELS.find(
-    (channel) =>
-      channel.type === 'joined' &&
-      (path === channel.path || (NESTING.has(channel) && baseOf(path) === channel.path)),
-  );
+  return JOINED.get(path) ?? [...NESTING].find((channel) => channel.path === baseOf(path));
 }
 
 export function listAt(path: string): FileList | undefined {
@@ -87,5 +86,11 @@ export function readersOfChannel(channel: Channel): Target[] {
 
 /** The agent that a file in this channel shows to be in use. */
 export function ownerOf(channel: Channel): Target | undefined {
-  return TARGETS.find(({ signs }) => signs.some((sign) => `${channel.path}/`.startsWith(`${sign}/`)));
+  const closeness = ({ signs }: Target): number =>
+    Math.max(
+      0,
+      ...signs.filter((sign) => `${channel.path}/`.startsWith(`${sign}/`)).map(({ length }) => length),
+    );
+  const closest = TARGETS.reduce((best, target) => (closeness(target) > closeness(best) ? target : best));
+  return closeness(closest) > 0 ? closest : readersOfChannel(channel)[0];
 }

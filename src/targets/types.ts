@@ -36,6 +36,8 @@ export interface SkillChannel extends Place {
 
 /** What a dialect has to spell. The globs start at the workspace root. */
 export interface RuleHeader {
+  /** The rule's name, for a dialect that wants it repeated. */
+  name?: string;
   activation: Activation;
   description: string;
   globs: string[];
@@ -51,9 +53,16 @@ export interface RuleDialect {
   readHeader(fields: Field[]): RuleHeader;
 }
 
+/** How we know: from the real program's requests, from its vendor's docs or code, or from others. */
+export type Evidence = 'seen' | 'docs' | 'second-hand';
+
 /** How one agent reads one channel. */
 export interface Read {
   channel: Channel;
+  /** Where it differs from that of the record. */
+  evidence?: Evidence;
+  /** It sends every file of this folder, whatever the header says. */
+  sendsAll?: true;
   /** It is another agent's channel: we count that this one reads it, but never write it for this one alone. */
   borrowed?: true;
   /** Files of this name in subfolders load when work reaches the folder, or only when started there. */
@@ -66,7 +75,7 @@ export interface Read {
   hiddenBy?: string;
 }
 
-/** A list of instruction files in an agent's JSON settings. */
+/** A list of instruction files in an agent's JSON or YAML settings. */
 export interface FileList {
   /** The first that exists is used, and otherwise the first. */
   files: [string, ...string[]];
@@ -101,6 +110,7 @@ export interface ManualSpelling {
 export interface Target {
   id: string;
   name: string;
+  evidence: Evidence;
   /** What other tools call it, in lower-case letters only. */
   aliases?: string[];
   /** Paths that show that a project uses it. */
@@ -108,7 +118,7 @@ export interface Target {
   /** Best first. */
   reads: Read[];
   list?: FileList;
-  fallback?: FallbackRead;
+  fallbacks?: FallbackRead[];
   /** Instruction files of one person, which differ between machines and so never steer the layout. */
   personalFiles?: string[];
   /** It sends a file once, also when links give it several names. */

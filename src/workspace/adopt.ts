@@ -5,7 +5,7 @@ import type { Edit } from '../importer/edit';
 import { namer } from '../importer/names';
 import { slugOf } from '../importer/split';
 import { homeOf, type Item } from '../model/item';
-import { type Change } from '../model/output';
+import type { Change } from '../model/output';
 import { SKILL_FILE, SOURCE_FOLDER, baseOf, isSafePath, parentOf } from '../model/paths';
 import { Failure, InputError, type Problem } from '../model/problem';
 import type { Adopted, Spot } from '../model/report';
@@ -49,8 +49,9 @@ export function adopt(root: string, spots?: Spot[], context: WriteContext = {}):
       const key = `${edit.item || (edit.text ?? '')}\t${sideFileOf(edit.path) ?? ''}`;
       bySource.set(key, [...(bySource.get(key) ?? []), edit]);
     }
-    for (const group of bySource.values())
+    for (const group of bySource.values()) {
       attempt(taking, group[0]?.path ?? '', () => takeEdits(taking, group));
+    }
     for (const { path } of spots ?? []) attempt(taking, path, () => takeExtraFile(taking, path));
 
     const outcome =
@@ -86,8 +87,9 @@ function takeEdits(taking: Taking, all: FoundEdit[]): void {
   const [first] = edits;
   if (!first) return;
   requireSaved(all, operation.context);
-  if (found.broken.some(({ id }) => id === first.item))
+  if (found.broken.some(({ id }) => id === first.item)) {
     throw new InputError('not-adopted', `Fix ${first.item} first, which is broken.`);
+  }
   const item = found.source.items.find(({ id }) => id === first.item) ?? renamedItem(found, first);
   if (!item) {
     takeAsNew(taking, first, all);
@@ -120,8 +122,9 @@ function takeEdits(taking: Taking, all: FoundEdit[]): void {
 /** A renamed item is known by what it would write under its new name: the very text that was edited. */
 function renamedItem({ compiled, source }: Survey, { locked, channel, base }: FoundEdit): Item | undefined {
   const ids = compiled.outputs.flatMap((output) => {
-    if (output.format === 'block')
+    if (output.format === 'block') {
       return output.sections.filter(({ text }) => locked.includes(hashOf(text))).map(({ key }) => key);
+    }
     return output.format === 'file' && locked.includes(hashOf(output.bytes)) ? output.item : [];
   });
   const body = channel.type === 'skills' && base ? parseAnyMarkdown(base).body : undefined;
@@ -189,12 +192,14 @@ function takeAsNew(taking: Taking, edit: FoundEdit, all: FoundEdit[]): void {
   const { channel, path, item } = edit;
   const twins = all.filter(({ text }) => text === edit.text).map(spotOf);
   if (channel.type === 'skills') {
-    if (!isSafePath(item) || !item.startsWith('skills/'))
+    if (!isSafePath(item) || !item.startsWith('skills/')) {
       throw new InputError('not-adopted', 'The lock names no skill for it.');
+    }
     const file = `${SOURCE_FOLDER}/${item}/${sideFileOf(path) ?? SKILL_FILE}`;
     const hasMain = sideFileOf(path) === undefined || statOf(root, `${SOURCE_FOLDER}/${item}/${SKILL_FILE}`);
-    if (!hasMain)
+    if (!hasMain) {
       throw new InputError('not-adopted', `Its skill is gone from the source. Bring ${item} back first.`);
+    }
     commit(taking, creationOf(root, file, edit.bytes), item, twins);
     return;
   }

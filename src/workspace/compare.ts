@@ -90,8 +90,9 @@ function comparisonOf(
   const before = found.readDisk(path);
   const after = plan.changes.at(-1)?.after ?? before;
   const [disk, wanted] = [textOf(before), textOf(after)];
-  if (blocked ?? (before.type !== 'file' && before.type !== 'none'))
+  if (blocked ?? (before.type !== 'file' && before.type !== 'none')) {
     return { path, disk, wanted, remark: reason };
+  }
   if ((before.type === 'file' && disk === undefined) || (after.type === 'file' && wanted === undefined)) {
     return { path, remark: 'The binary content differs.' };
   }

@@ -45,13 +45,15 @@ export function diskReader(root: string): DiskReader {
 
   /** Undefined for a real folder, and otherwise what is true of everything in it. */
   const troubleWith = (folder: string): DiskEntry | undefined => {
-    if (!folders.has(folder))
+    if (!folders.has(folder)) {
       folders.set(folder, troubleWith(parentOf(folder)) ?? inspectFolder(root, folder));
+    }
     return folders.get(folder);
   };
   return (path) => {
-    if (!isSafePath(path))
+    if (!isSafePath(path)) {
       return { type: 'obstacle', reason: 'The path leaves the workspace or enters .git.' };
+    }
     try {
       return troubleWith(parentOf(path)) ?? inspectFile(absolute(root, path));
     } catch (error) {

@@ -116,8 +116,9 @@ function saveJournal({ root, stem, record }: Journal): void {
 }
 
 export function forget({ root, stem }: Pick<Journal, 'root' | 'stem'>): void {
-  for (const ending of ['.json', '.bytes', PRECIOUS])
+  for (const ending of ['.json', '.bytes', PRECIOUS]) {
     fs.rmSync(absolute(root, stem + ending), { force: true });
+  }
 }
 
 /** Old operations go first, and routine ones long before those that replaced a person's text. */

@@ -1,5 +1,5 @@
 import { compile } from '../compile/compile';
-import { LOCK_FILE, baseOf } from '../model/paths';
+import { LOCK_FILE } from '../model/paths';
 import type { Problem } from '../model/problem';
 import { GITIGNORE, planGitignore } from '../plan/gitignore';
 import { HANDS_OFF, blockedPlan, emptyPlan, type FilePlan, type Policy } from '../plan/judge';
@@ -29,9 +29,11 @@ export function planIgnoreBlock(found: Survey, plans: FilePlan[], policy: Policy
 function ignoredPaths(found: Survey, plans: FilePlan[]): string[] {
   const { source, around, targets } = found;
   const all = compile(source.items, source.config, around).outputs.map(({ path }) => path);
-  const placeholders = targets.flatMap(({ fallback }) =>
-    fallback && all.some((path) => baseOf(path) === fallback.path) ? fallback.unless.slice(0, 1) : [],
-  );
+  const placeholders = targets
+    .flatMap(({ fallbacks = [] }) => fallbacks)
+    .flatMap(({ path, unless }) =>
+      all.some((each) => channelAt(each)?.path === path) ? unless.slice(0, 1) : [],
+    );
   const unit = (path: string): string => skillFolderAt(path) ?? path;
   const inTheWay = new Set(
     plans.filter((p) => p.state === 'conflict' && p.lock.length === 0).map((p) => unit(p.path)),

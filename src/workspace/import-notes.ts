@@ -56,42 +56,46 @@ export function reportSideEffects(
     const scoped = items.filter(
       (other) => importsIn(body).includes(other.file) && (other.activation !== 'always' || other.dir),
     );
-    for (const other of scoped)
+    for (const other of scoped) {
       report(
         'warning',
         file,
         `It imported the text of ${other.id}, which now loads only when that rule applies.`,
         'stale-path',
       );
-    if (mentioned.length > 0)
+    }
+    if (mentioned.length > 0) {
       report(
         'warning',
         file,
         `Its text names ${listOf(mentioned, 3)}, which the next sync removes. Update the text.`,
         'stale-path',
       );
+    }
   }
   for (const { id, variants = {} } of TARGETS) {
     for (const [option, { name, reads }] of Object.entries(variants)) {
       const lost = gone.find((path) => reads.some(({ channel }) => channel === channelAt(path)));
-      if (lost)
+      if (lost) {
         report(
           'warning',
           lost,
           `${name} reads only such files. To keep them, put "${id}: { ${option}: true }" in the config.`,
           'hidden',
         );
+      }
     }
   }
   for (const link of walk.links.filter((path) => !originals.has(path))) {
     const end = follow(root, link).realPath;
-    if (end && gone.includes(end))
+    if (end && gone.includes(end)) {
       report(
         'warning',
         link,
         `This link leads to ${end}, which the next sync removes. Point it at the source.`,
         'stale-path',
       );
+    }
   }
   for (const { from } of listed.filter((item) =>
     item.from.every((path) => originals.has(path) && walk.isIgnored(path)),

@@ -67,15 +67,17 @@ export function importTree(root: string, walk: Walk, report: Report, unread: Set
       report('warning', path, reason);
       return [];
     };
-    if (realPath === undefined)
+    if (realPath === undefined) {
       return refuse(
         'Its link leaves the workspace, or never ends. Put a copy in its place, and import again.',
       );
+    }
     const stats = statOf(root, realPath);
     if (!stats || realPath.startsWith(`${SOURCE_FOLDER}/`) || above.includes(realPath)) return [];
     if (stats.isDirectory()) {
-      if (statOf(root, `${realPath}/.git`))
+      if (statOf(root, `${realPath}/.git`)) {
         return refuse('It is a git repository of its own, so it stays where it is.');
+      }
       const names = listFolder(root, realPath)
         .map(({ name }) => name)
         .filter((name) => !isLitter(name) && !['node_modules', '.venv'].includes(name));

@@ -31,7 +31,8 @@ const IMPORTED_TITLE = "What Ruledeck imported from other tools' sources: path, 
 
 interface Prepared {
   preview: ImportPreview;
-  changes: Change[];
+  /** Not worked out for a mere preview. */
+  changes: () => Change[];
 }
 
 export function previewImport(root: string, choices: ImportChoices = {}): ImportPreview {
@@ -44,19 +45,20 @@ export async function importFiles(
   choices: ImportChoices = {},
   context: WriteContext = {},
 ): Promise<ImportPreview> {
-  const first = prepare(root, choices);
-  if (first.changes.length === 0) return first.preview;
+  const prepared = prepare(root, choices);
+  const changes = prepared.changes();
+  if (changes.length === 0) return prepared.preview;
   return operate(root, { label: 'import', decidesInLock: true }, context, (operation) => {
     // The lock goes last, so that no original counts as taken before its text is in the source.
     applyOrRefuse(
       operation,
-      first.changes.filter(({ path }) => path !== LOCK_FILE),
+      changes.filter(({ path }) => path !== LOCK_FILE),
     );
     applyOrRefuse(
       operation,
-      first.changes.filter(({ path }) => path === LOCK_FILE),
+      changes.filter(({ path }) => path === LOCK_FILE),
     );
-    return first.preview;
+    return prepared.preview;
   });
 }
 
@@ -108,7 +110,7 @@ function prepare(root: string, choices: ImportChoices): Prepared {
       })),
     problems: [...taking.problems, ...problems].filter(isAbout),
   };
-  return { preview, changes: isEmpty ? [] : changesFor(now, taking, taken, imported) };
+  return { preview, changes: () => (isEmpty ? [] : changesFor(now, taking, taken, imported)) };
 }
 
 function readImported({ readDisk }: Survey): LockEntry[] {
@@ -174,11 +176,12 @@ function foresee(now: Survey, taking: Taking): { taken: Map<string, LockEntry[]>
       state === 'conflict' &&
       taking.imported.some((entry) => skillFolderAt(entry.path) === (skillFolderAt(path) ?? '')),
   );
-  for (const { path, parts } of inTheWay)
+  for (const { path, parts } of inTheWay) {
     take(
       path,
       parts.flatMap(({ item }) => item ?? []),
     );
+  }
   return { taken, plans: inTheWay.length > 0 ? planNow() : plans };
 }
 

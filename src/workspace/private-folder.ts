@@ -7,8 +7,9 @@ import { absolute, explain, statOf } from './disk';
 export function privateFolder(root: string, name: string): string {
   const folder = `${PRIVATE_FOLDER}/${name}`;
   const link = [...foldersAbove(folder), folder].find((path) => statOf(root, path)?.isSymbolicLink());
-  if (link)
+  if (link) {
     throw new Failure('refused', `${link} is a link, and Ruledeck never writes through one. Remove it.`);
+  }
   orRefuse(folder, () => {
     fs.mkdirSync(absolute(root, folder), { recursive: true });
     const ignore = `${PRIVATE_FOLDER}/.gitignore`;

@@ -73,8 +73,9 @@ export function readSource(root: string): Source {
   for (const kind of KINDS) {
     const id = KIND_FOLDERS[kind];
     const folder = named(id);
-    if (folder)
+    if (folder) {
       attempt(reading, { id, kind, name: id, file: folder.path }, () => READERS[kind](reading, folder));
+    }
   }
   const { broken, linkedFiles, folders } = reading;
   return {
@@ -130,8 +131,9 @@ function readRules(reading: Reading, folder: SourceEntry, prefix = ''): void {
     attempt(reading, ref, () => {
       if (isRule) keep(reading, parseRule(ref, read(reading, entry, LIMITS.textBytes).bytes));
       else if (entry.isFolder || entry.fault) readRules(reading, entry, `${ref.name}/`);
-      else
+      else {
         skip(reading, entry, 'Only .md files are rules, so no agent gets this. Rename it, or move it out.');
+      }
     });
   }
 }
@@ -140,12 +142,13 @@ function readSkills(reading: Reading, folder: SourceEntry): void {
   for (const entry of open(reading, folder).filter(({ name }) => !name.startsWith('.'))) {
     const ref = refFor('skill', entry.name, entry.path);
     if (entry.isFolder || entry.fault) attempt(reading, ref, () => readSkill(reading, entry));
-    else
+    else {
       skip(
         reading,
         entry,
         `A skill is a folder, so no agent gets this. Move it to skills/<name>/${SKILL_FILE}.`,
       );
+    }
   }
 }
 
@@ -188,11 +191,11 @@ function withoutNamesakes({ items, problems }: Reading): Item[] {
   const byId = new Map<string, Item>();
   for (const item of items) {
     const other = byId.get(item.id);
-    if (other)
+    if (other) {
       problems.push(
         new InputError('collision', `${other.file} has the same id. Rename one.`).inFile(item.file),
       );
-    else byId.set(item.id, item);
+    } else byId.set(item.id, item);
   }
   return [...byId.values()].sort((a, b) => compareText(a.id, b.id));
 }

@@ -1,7 +1,7 @@
 import { copiesOf } from '../compile/notes';
 import { splitAtHeadings } from '../importer/split';
 import { ACTIVATIONS, homeOf, type Item } from '../model/item';
-import { type Change } from '../model/output';
+import type { Change } from '../model/output';
 import { Failure, describeProblem } from '../model/problem';
 import type { Outcome } from '../model/report';
 import { combine } from '../plan/merge';
@@ -20,8 +20,9 @@ import { localEdits } from './toggle';
 
 function soundItem(source: Source, id: string): Item {
   const found = findOne(source, id);
-  if ('error' in found)
+  if ('error' in found) {
     throw new Failure('refused', `Fix ${found.id} first. ${describeProblem(found.error)}`);
+  }
   return found;
 }
 
@@ -34,21 +35,25 @@ export function splitRule(
   return operate(root, { label: `split ${id}` }, context, (operation) => {
     const source = readSource(root);
     const rule = soundItem(source, id);
-    if (rule.kind !== 'rule')
+    if (rule.kind !== 'rule') {
       throw new Failure('unusable', `${rule.id} is not a rule. Only rules can be split.`);
-    if (copiesOf(rule, source.items).length > 0)
+    }
+    if (copiesOf(rule, source.items).length > 0) {
       throw new Failure('refused', `${rule.id} has a drifted copy. Merge them first.`);
+    }
 
     const removals = removalsOf(root, rule);
     const before = removals[0]?.before;
-    if (before?.type !== 'file')
+    if (before?.type !== 'file') {
       throw new Failure('refused', `${rule.file} is a link. Split the file that it leads to by hand.`);
+    }
     const parts = splitAtHeadings(before.bytes).map(({ name, bytes }) => ({
       ref: refOf('rule', `${rule.name}/${name}`),
       bytes,
     }));
-    if (parts.length === 0)
+    if (parts.length === 0) {
       throw new Failure('refused', `${rule.id} has no two headings of one level to cut at. Add some.`);
+    }
 
     const personal = source.local.get(rule.id);
     const toggles = new Map(
@@ -84,11 +89,12 @@ export function mergeCopies(
     const source = readSource(root);
     const item = soundItem(source, id);
     const copies = copiesOf(item, source.items);
-    if (copies.length === 0)
+    if (copies.length === 0) {
       throw new Failure(
         'refused',
         `${item.id} has no drifted copy. "ruledeck status" warns of those that do.`,
       );
+    }
 
     const taken = keep ? [] : copies;
     const body = taken.map((copy) => copy.body).reduce(combine, item.body);
@@ -141,8 +147,9 @@ function widestScope(item: Item, copies: Item[]): (readonly [string, unknown])[]
   if (
     item.kind !== 'rule' ||
     (widest === item.activation && (widest !== 'glob' || globs.length === item.globs.length))
-  )
+  ) {
     return [];
+  }
   const cleared = [...ACTIVATION_KEYS.filter((key) => key !== 'description'), 'activation'].map(
     (key) => [key, undefined] as const,
   );

@@ -30,12 +30,14 @@ export function restore(
     const recorded = journal?.record.changes.find(
       (change) => change.path === path && change.before.type !== 'none',
     );
-    if (!journal || !recorded)
+    if (!journal || !recorded) {
       throw new Failure('refused', `The history no longer has that version of ${path}.`);
+    }
     const before = diskReader(root)(path);
     if (before.type === 'obstacle') throw new Failure('refused', `${path}: ${before.reason}`);
-    if (before.type === 'behind-link')
+    if (before.type === 'behind-link') {
       throw new Failure('refused', `${before.link} is a link now. Remove it first.`);
+    }
     applyOrRefuse(operation, [{ path, before, after: savedContents(journal)(recorded) }]);
     return summarize(operation.made);
   });

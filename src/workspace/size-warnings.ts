@@ -52,8 +52,9 @@ function chainFiles(root: string, { channel, most }: SizeLimit, ours: Map<string
     if (index >= MOST_FOLDERS_SEARCHED) break;
     for (const entry of listFolder(root, folder)) {
       if (entry.name === channel.path) folders.push(folder);
-      if (entry.isDirectory() && !/^(\.|node_modules$)/.test(entry.name))
+      if (entry.isDirectory() && !/^(\.|node_modules$)/.test(entry.name)) {
         queue.push(joinPath(folder, entry.name));
+      }
     }
   }
   return folders.map((folder) => joinPath(folder, channel.path));

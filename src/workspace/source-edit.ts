@@ -25,11 +25,12 @@ export function findItems({ items, broken }: Source, wanted: string): (Item | Br
 
   const named = all.filter((item) => item.name === id);
   if (named.length === 1) return named;
-  if (named.length > 1)
+  if (named.length > 1) {
     throw new Failure(
       'unusable',
       `"${wanted}" could be ${listOf(named.map((item) => item.id))}. Give the id.`,
     );
+  }
   const hint =
     didYouMean(
       id,
@@ -58,8 +59,9 @@ export function editOf(
 }
 
 export function creationOf(root: string, path: string, bytes: Uint8Array, mode?: number): Change[] {
-  if (diskReader(root)(path).type === 'file')
+  if (diskReader(root)(path).type === 'file') {
     throw new Failure('refused', `${path} is in the way. Move it, or rename it.`);
+  }
   return editOf(root, path, () => bytes).map((change) => ({
     ...change,
     after: { type: 'file', bytes, mode },

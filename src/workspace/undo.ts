@@ -34,8 +34,9 @@ export async function undo(root: string, force = false, context: WriteContext = 
     const { label, createdFolders } = journal.record;
     const { changes, changedSince } = reverse(journal);
     requireSaved(changes, context);
-    if (changedSince.length > 0 && !force)
+    if (changedSince.length > 0 && !force) {
       return { result: 'blocked', label, changed: changedSince.map(({ path }) => path) };
+    }
 
     const options = {
       mayPrune: (folder: string) => createdFolders.includes(folder),
@@ -55,8 +56,9 @@ function removeHollowSource(root: string): void {
   const isHollow = listFolder(root, SOURCE_FOLDER).every(
     ({ name }) => `${SOURCE_FOLDER}/${name}` === PRIVATE_FOLDER,
   );
-  if (isHollow && !hasHistory(root) && !statOf(root, KEPT_FOLDER))
+  if (isHollow && !hasHistory(root) && !statOf(root, KEPT_FOLDER)) {
     fs.rmSync(absolute(root, SOURCE_FOLDER), { recursive: true, force: true });
+  }
 }
 
 function applyAll(root: string, changes: Change[], options: WriteOptions): void {
@@ -82,8 +84,9 @@ function reverse(journal: Journal): { changes: Change[]; changedSince: Change[] 
   const read = diskReader(root);
   // A path may have changed twice in one operation: from its first content to its last.
   const net = new Map<string, RecordedChange>();
-  for (const change of record.changes)
+  for (const change of record.changes) {
     net.set(change.path, { ...change, before: net.get(change.path)?.before ?? change.before });
+  }
 
   const changes: Change[] = [];
   const changedSince: Change[] = [];

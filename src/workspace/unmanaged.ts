@@ -27,8 +27,9 @@ function candidatesIn(root: string, channel: Channel, managed: ReadonlySet<strin
   const stats = statOf(root, channel.path);
   if (!stats) return [];
   if (!stats.isDirectory()) return [channel.path];
-  if (channel.type !== 'skills')
+  if (channel.type !== 'skills') {
     return filesUnder(root, channel.path, (name) => isLitter(name) || name.startsWith('.'));
+  }
 
   return listFolder(root, channel.path).flatMap((entry) => {
     const folder = `${channel.path}/${entry.name}`;

@@ -48,10 +48,11 @@ async function main({ target, project, bin, scratch, cwd = '', read, follow }: J
 
   const steps: ((sent: string) => string | undefined)[] = [];
   if (read) steps.push(() => read);
-  if (follow)
+  if (follow) {
     steps.push((sent) =>
       sent.includes(follow.unlessSeen) ? undefined : new RegExp(follow.line).exec(sent)?.[1],
     );
+  }
   const model = await startMockModel((sent) => {
     const file = steps.shift()?.(sent);
     return file ? launch.read(path.join(root, file)) : undefined;
@@ -79,8 +80,9 @@ async function main({ target, project, bin, scratch, cwd = '', read, follow }: J
   if (launch.setup) execFileSync(program, launch.setup, { ...options, stdio: 'pipe' });
 
   const [code] = await once(spawn(program, launch.args, { ...options, stdio: ['ignore', 2, 2] }), 'exit');
-  if (code !== 0 || model.requests.length === 0)
+  if (code !== 0 || model.requests.length === 0) {
     throw new Error(`${target} ended with ${code} after ${model.requests.length} requests`);
+  }
   fs.writeFileSync(path.join(scratch, 'requests.json'), JSON.stringify(model.requests));
 }
 

@@ -31,8 +31,9 @@ describe('the command line', () => {
     });
     const before = project.tree();
     assert.match(project.expect(0, 'init --targets claude'), /already exists/);
-    for (const args of ['add rule a', 'add rule A.md', 'add skill s'])
+    for (const args of ['add rule a', 'add rule A.md', 'add skill s']) {
       assert.match(project.expect(1, args), /already exists/);
+    }
     assert.deepEqual(project.tree(), before);
   });
 
@@ -80,8 +81,9 @@ describe('the command line', () => {
         .synced()
         .write({ [`.ruledeck/${file}`]: text });
       const before = project.tree();
-      for (const command of ['sync', 'status', 'check', 'clean', 'disable a'])
+      for (const command of ['sync', 'status', 'check', 'clean', 'disable a']) {
         assert.match(project.expect(2, command), message);
+      }
       assert.deepEqual(project.tree(), before);
     });
   }
@@ -209,8 +211,9 @@ describe('the command line', () => {
       'undo',
       'clean',
       'Exit codes',
-    ])
+    ]) {
       assert.ok(help.includes(word));
+    }
     assert.match(Folder.with().expect(0, 'sync --help'), /--dry-run.*--force.*--only.*--watch/s);
   });
 });

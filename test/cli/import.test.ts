@@ -206,8 +206,9 @@ describe('import', () => {
       'CLAUDE.md': '@AGENTS.md\n\nEXTRA advice\n',
       '.github/copilot-instructions.md': 'Something else entirely.\n',
     });
-    for (const text of ['Never log', 'EXTRA', 'Something else'])
+    for (const text of ['Never log', 'EXTRA', 'Something else']) {
       assert.deepEqual(project.outputsWith(text), ['.claude/CLAUDE.md', 'AGENTS.md']);
+    }
     assert.deepEqual(project.outputsWith('@'), []);
   });
 

@@ -121,8 +121,9 @@ describe("people's files survive sync and clean", () => {
         ).context;
         assert.deepEqual(errors, []);
         assert.ok(fileName.includes('.gemini/ruledeck.md'));
-        for (const theirs of text.match(/\/\/.*|\/\*.*\*\/|"[A-Z]+\.md"/g) ?? [])
+        for (const theirs of text.match(/\/\/.*|\/\*.*\*\/|"[A-Z]+\.md"/g) ?? []) {
           assert.ok(project.read('.gemini/settings.json').includes(theirs));
+        }
       }));
   }
 

@@ -39,8 +39,9 @@ const click = (lens: vscode.Command) => vscode.commands.executeCommand(lens.comm
 
 describe('in the extension host', () => {
   afterEach(async () => {
-    while (vscode.window.tabGroups.activeTabGroup.activeTab)
+    while (vscode.window.tabGroups.activeTabGroup.activeTab) {
       await vscode.commands.executeCommand('workbench.action.revertAndCloseActiveEditor');
+    }
   });
 
   it('activates by itself, and registers exactly the commands that it declares', async () => {

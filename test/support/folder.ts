@@ -116,8 +116,9 @@ export class Folder {
   /** Runs the CLI, requires this exit code, and returns all that it printed. */
   expect(code: number, args: string | string[]) {
     const result = this.run(args);
-    if (result.code !== code)
+    if (result.code !== code) {
       throw new Error(`"ruledeck ${args}" exited ${result.code}, not ${code}:\n${result.output}`);
+    }
     if (/\n\s+at .*:\d+/.test(result.output)) throw new Error(`A stack trace:\n${result.output}`);
     return result.output;
   }
@@ -151,8 +152,9 @@ export class Folder {
     ];
     const env = { PATH: process.env.PATH, HOME: this.root };
     const result = spawnSync('git', [...identity, ...args], { cwd: this.root, env, encoding: 'utf8' });
-    if (result.status !== 0 && args[0] !== 'merge')
+    if (result.status !== 0 && args[0] !== 'merge') {
       throw new Error(`git ${args.join(' ')}: ${result.stderr}`);
+    }
     return result.stdout;
   }
 

@@ -100,13 +100,16 @@ describe('reading what we wrote', () => {
           const { path, bytes } = renderRuleFile(item, channel, 'native', own);
           const read = parseAnyMarkdown(bytes.toString());
           const back = dialect.readHeader(read.fields);
+          // One dialect repeats the rule's name.
+          if (!('name' in own) && back.keys.name === item.name) delete back.keys.name;
           assert.deepEqual(
             [back.activation, back.keys, movedBack(channel, path, read.body, text)],
             [item.activation, own, text],
           );
           if (item.activation === 'glob') assert.deepEqual(spread(back.globs), spread(item.globs));
-          if (/^description: ./m.test(dialect.writeHeader({ ...item, description: 'x', keys: {} })))
+          if (/^description: ./m.test(dialect.writeHeader({ ...item, description: 'x', keys: {} }))) {
             assert.equal(oneLine(back.description), oneLine(item.description));
+          }
         }),
         SEEDED,
       );
@@ -184,19 +187,21 @@ describe('any sequence of edit, toggle, rename, sync, adopt and undo', () => {
           const item = items[which % items.length];
           const files = action === 'edit source' ? items.map(({ file }) => file) : project.outputs();
           try {
-            if (action.startsWith('edit') && files.length > 0)
+            if (action.startsWith('edit') && files.length > 0) {
               insert(
                 project,
                 files[which % files.length],
                 where,
                 written[written.push(`TEXT_${index}.`) - 1],
               );
-            if (action === 'toggle')
+            }
+            if (action === 'toggle') {
               await toggle(root, {
                 ids: [item.id],
                 enabled: !item.enabled,
                 scope: where % 2 ? 'team' : 'local',
               });
+            }
             if (action === 'rename') await renameItem(root, item.id, `name-${index}`);
             if (action === 'sync') await sync(root);
             if (action === 'adopt') await adopt(root);

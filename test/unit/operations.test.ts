@@ -135,8 +135,9 @@ describe('workspace operations', () => {
 
   it('history is bounded, and routine syncs do not push out an overwritten edit', async () => {
     await sync(project.edit('AGENTS.md', 'TEXT_A', 'PRECIOUS').root, { force: true });
-    for (let round = 0; round < LIMITS.historyOperations + 5; round++)
+    for (let round = 0; round < LIMITS.historyOperations + 5; round++) {
       await sync(project.write({ '.ruledeck/rules/b.md': `B${round}` }).root);
+    }
     const history = project.tree('.ruledeck/.local/history');
     assert.equal(
       Object.keys(history).filter((name) => name.endsWith('.json')).length,

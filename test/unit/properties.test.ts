@@ -9,7 +9,8 @@ import { planList } from '../../src/plan/list';
 import { parseRule, parseSkill } from '../../src/source/item';
 import { refOf } from '../../src/source/scaffold';
 import { trimBlankLines } from '../../src/source/text';
-import { TARGETS, TARGET_IDS } from '../../src/targets/records';
+import { FIRST_TIER } from '../../src/targets/first-tier';
+import { TARGETS } from '../../src/targets/records';
 import { SEEDED, joinedFrom } from '../support/seeded';
 
 const fileOf = (text: string | undefined) =>
@@ -80,7 +81,7 @@ describe('properties', () => {
     );
   });
 
-  it('every enabled agent gets an item, and only a skill in Cursor can arrive twice', () => {
+  it('every agent of the first tier gets an item, and only a skill in Cursor can arrive twice', () => {
     const need = fc.constantFrom(
       '',
       'globs: a/**',
@@ -89,7 +90,10 @@ describe('properties', () => {
       'activation: manual',
       'skill',
     );
-    const someTargets = fc.subarray(TARGET_IDS, { minLength: 1 });
+    const someTargets = fc.subarray(
+      FIRST_TIER.map(({ id }) => id),
+      { minLength: 1 },
+    );
     const around = { links: new Map(), handWritten: new Map(), lists: new Map() };
     fc.assert(
       fc.property(someTargets, fc.option(someTargets), need, (targets, only, header) => {
@@ -106,8 +110,9 @@ describe('properties', () => {
         )(item);
         for (const { reader, wanted, slots, copies } of receipts) {
           if (wanted) assert.ok(slots.length > 0, `${reader.target.id} is missed`);
-          if (wanted && copies.length > 1)
+          if (wanted && copies.length > 1) {
             assert.ok(item.kind === 'skill' && reader.target.id === 'cursor', `${reader.target.id} twice`);
+          }
         }
       }),
       SEEDED,

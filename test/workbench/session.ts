@@ -26,8 +26,9 @@ export function useVsCode(options: Partial<ServerOptions> = {}) {
     browser = await launchBrowser();
   });
   afterEach(async function () {
-    if (bench && this.currentTest?.isFailed())
+    if (bench && this.currentTest?.isFailed()) {
       await picture(bench, `failed ${this.currentTest.title.replace(/\W+/g, ' ')}`);
+    }
   });
   after(async () => {
     await browser?.close();
@@ -41,8 +42,9 @@ export function useVsCode(options: Partial<ServerOptions> = {}) {
     bench.page.setDefaultTimeout(20_000);
     bench.page.on('pageerror', ({ stack = '' }) => stack.includes('dist/webview') && pageErrors.push(stack));
     bench.page.on('console', (message) => {
-      if (/Content Security Policy/.test(message.text()) && /dist\/webview/.test(message.location().url))
+      if (/Content Security Policy/.test(message.text()) && /dist\/webview/.test(message.location().url)) {
         pageErrors.push(message.text());
+      }
     });
     return bench;
   };

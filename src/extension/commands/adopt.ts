@@ -34,8 +34,9 @@ export async function adopt(services: Services, subject: Subject): Promise<void>
   const refusal = problems.find(({ code }) => code === 'not-adopted');
   if (refusal) notify('warning', `${refusal.file}: ${refusal.message}`);
   else if (drafts.length > 0) notify('info', 'The changes overlap. Choose in this draft, then save it.');
-  else if (adopted.length > 0)
+  else if (adopted.length > 0) {
     mention(`The edit is now part of ${listOf([...new Set(adopted.map(({ item }) => item))], 3)}.`);
+  }
 }
 
 export function finishDraftsOnSave({ projects }: Services): vscode.Disposable {

@@ -51,8 +51,9 @@ export async function importFiles(services: Services, { root, path, skip, split 
   const trouble = first
     ? `${first.file}: ${first.message}${warnings.length > 1 ? ` The log has ${count(warnings.length - 1, 'more note')}.` : ''}`
     : '';
-  if (items.length === 0 || peers || trouble)
+  if (items.length === 0 || peers || trouble) {
     notify('info', [summary, peers, trouble].filter(Boolean).join(' '), { 'Show Log': () => log.show() });
+  }
 }
 
 function isInOurSkill(project: Project, path: string): boolean {

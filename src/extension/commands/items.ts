@@ -72,8 +72,9 @@ export async function remove(services: Services, subject: Subject): Promise<void
   if (!project || !item) return;
   const detail =
     'It goes to the trash, and every agent loses it. To keep it for later, switch it off instead.';
-  if (!(await vscode.window.showWarningMessage(`Delete ${item.id}?`, { modal: true, detail }, 'Delete')))
+  if (!(await vscode.window.showWarningMessage(`Delete ${item.id}?`, { modal: true, detail }, 'Delete'))) {
     return;
+  }
 
   const { engine } = services;
   const { isInTrash, outcome } = await project.write(async (context) => {
@@ -89,8 +90,9 @@ export async function remove(services: Services, subject: Subject): Promise<void
   });
   conclude(services, project, `Deleted ${item.id}`, outcome);
   await closeTabsOf(project, item);
-  if (!isInTrash)
+  if (!isInTrash) {
     notifyWithUndo(project, `There is no trash here, so ${item.id} went into Ruledeck's history.`);
+  }
 }
 
 function askForName(

@@ -14,11 +14,12 @@ export function projectsWithSource({ projects }: Services, { root }: Subject): P
   const found = projects.all.filter(
     (project) => project.state.status !== 'absent' && (root ?? project.root) === project.root,
   );
-  if (found.length === 0)
+  if (found.length === 0) {
     throw new Failure(
       'refused',
       'This workspace has no .ruledeck/ yet. Run "Ruledeck: Set up in this folder".',
     );
+  }
   return found;
 }
 
@@ -42,8 +43,9 @@ export async function pickItem(
   const project = await pickProject(services, subject);
   if (!project) return undefined;
   const items = project.report?.items ?? [];
-  if (subject.id !== undefined)
+  if (subject.id !== undefined) {
     return { project, id: subject.id, item: items.find(({ id }) => id === subject.id) };
+  }
 
   const choices = items
     .filter(isOffered)

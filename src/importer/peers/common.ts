@@ -35,8 +35,9 @@ export function targetCalled(name: string): string | undefined {
 /** Undefined for "all". */
 export function targetsCalled(names: string[], file: string, report: Report): string[] | undefined {
   if (names.includes('*')) return undefined;
-  for (const name of names.filter((each) => !targetCalled(each)))
+  for (const name of names.filter((each) => !targetCalled(each))) {
     report('info', file, `Ruledeck has no target for "${name}".`);
+  }
   return [...new Set(names.flatMap((name) => targetCalled(name) ?? []))];
 }
 

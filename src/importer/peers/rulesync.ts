@@ -2,7 +2,7 @@ import type { Activation, Keys } from '../../model/item';
 import { matchesEverything } from '../../source/globs';
 import { isKeys } from '../../source/yaml';
 import { ACTIVATION_KEYS, impliedActivation, textOf } from '../../targets/dialects/common';
-import { TARGET_IDS } from '../../targets/records';
+import { FIRST_TIER } from '../../targets/first-tier';
 import { PERSONAL, type Copy, type Report } from '../copy';
 import { fieldsOf } from '../skills';
 import {
@@ -53,7 +53,7 @@ export const rulesync: Peer = {
       all.some((other) => other !== copy && other.kind === copy.kind && other.name === copy.name);
     return {
       copies: all.filter((copy) => !isHidden(copy)),
-      targets: targetsCalled(names, path, report) ?? TARGET_IDS,
+      targets: targetsCalled(names, path, report) ?? FIRST_TIER.map(({ id }) => id),
     };
   },
 };

@@ -1,0 +1,89 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { format } from 'prettier';
+import { describeSize } from '../src/model/limits';
+import { TARGETS } from '../src/targets/records';
+import type { Read, Target } from '../src/targets/types';
+import { PROJECT } from './tools/project';
+
+// Writes docs/targets.md from the records. With --check it only says whether the page is up to date.
+
+const PAGE = path.join(PROJECT, 'docs/targets.md');
+
+function cell(target: Target, isWanted: (read: Read) => boolean): string {
+  const describe = ({ channel, evidence = target.evidence, listed }: Read): string =>
+    `\`${channel.path}${channel.type === 'joined' ? '' : '/'}\`${listed ? ', by setting' : ''} (${evidence})`;
+  return target.reads.filter(isWanted).map(describe).join('<br>') || 'none';
+}
+
+const isOwn = ({ borrowed, channel }: Read): boolean => !borrowed && !channel.readOnly;
+
+function table(head: string[], row: (target: Target) => string[]): string {
+  const lines = [
+    ['Id', ...head],
+    ['Id', ...head].map(() => '---'),
+    ...TARGETS.map((target) => [`\`${target.id}\``, ...row(target)]),
+  ];
+  return lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+}
+
+function ruleRow(target: Target): string[] {
+  const native = target.reads
+    .filter(isOwn)
+    .flatMap(({ channel }) => (channel.type === 'rules' ? channel.dialect.activations : []));
+  const limits = (target.limits ?? []).map(({ most, of }) =>
+    of === 'characters'
+      ? `${most} characters a file`
+      : `${describeSize(most)} a ${of === 'chain' ? 'chain' : 'file'}`,
+  );
+  return [
+    target.name,
+    cell(target, (read) => read.channel.type !== 'skills' && isOwn(read)),
+    native.filter((activation) => activation !== 'always').join(', ') || 'none',
+    cell(target, (read) => read.channel.type !== 'skills' && !isOwn(read)),
+    [...new Set(limits)].join(', '),
+  ];
+}
+
+function skillRow(target: Target): string[] {
+  const { keys = {}, sideFile } = target.manualSkill ?? {};
+  const manual = [...Object.keys(keys), ...(sideFile ? [sideFile.path] : [])].map((name) => `\`${name}\``);
+  return [
+    cell(target, (read) => read.channel.type === 'skills' && isOwn(read)),
+    cell(target, (read) => read.channel.type === 'skills' && !isOwn(read)),
+    manual.join(', ') || 'no',
+  ];
+}
+
+const TEXT = `<!-- Written by "npm run docs" from src/targets/. -->
+
+# Targets
+
+The files that each agent reads, best first. [Agents](agents.md) says how Ruledeck chooses among them. Each entry says how it is known:
+
+- **seen**: in what the real program, run headless on Linux, sent to a mock model.
+- **docs**: from the vendor's documentation or source code.
+- **second-hand**: from other tools and from reports.
+
+Of the limits, only Codex's was seen. The manual-only column was seen for the agents whose files were.
+
+## Rules
+
+${table(['Agent', 'Written to', 'Native activations', 'Also reads', 'Limit'], ruleRow)}
+
+## Skills
+
+${table(['Written to', 'Also reads', 'Manual-only'], skillRow)}
+`;
+
+async function main(): Promise<void> {
+  const page = await format(TEXT, { parser: 'markdown' });
+  if (!process.argv.includes('--check')) {
+    fs.writeFileSync(PAGE, page);
+  } else if (fs.readFileSync(PAGE, 'utf8') !== page) {
+    console.error('docs/targets.md is behind the records. Run "npm run docs".');
+    process.exitCode = 1;
+  }
+}
+
+void main();

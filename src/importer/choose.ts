@@ -1,0 +1,111 @@
+import type { Item } from '../model/item';
+import type { ImportChoices } from '../model/report';
+import { hashOf, type LockEntry } from '../plan/lock';
+import { nativeAt, ownerOf } from '../targets/locations';
+import { TARGETS, TARGET_IDS } from '../targets/records';
+import type { Copy, Report } from './copy';
+import { setGeneratedAside } from './generated';
+import { nativeCopies, type Context } from './native';
+import { findPeers } from './peers/peers';
+
+export interface ImportInput extends Omit<Context, 'report'> {
+  /** The source as it is. */
+  items: Item[];
+  usedIds: string[];
+  targets: string[];
+  /** Files of other tools' sources that were imported before. */
+  imported: LockEntry[];
+}
+
+interface Choice {
+  /** All that is in the agents' own files, and of those the ones to import. */
+  natives: Copy[];
+  chosen: Copy[];
+  /** For each generated file, the peer copies that it was made from. */
+  generated: Map<Copy, Copy[]>;
+  fromPeers: Copy[];
+  /** Every file of another tool's source. None is ever taken. */
+  peerFiles: Set<string>;
+  peerNames: string[];
+  /** The agents that are on afterwards. */
+  targets: string[];
+}
+
+/** Finds every copy in the repository, and narrows them to what was asked for. */
+export function choose(input: ImportInput, choices: ImportChoices, report: Report): Choice {
+  const peers = findPeers(input.tree, report);
+  const peerCopies = peers
+    .flatMap(({ copies }) => copies)
+    .map((copy) => ({ ...copy, isKnown: wasImported(copy, input.imported) }));
+  const peerFiles = new Set(peerCopies.flatMap(({ files }) => files.map(({ realPath }) => realPath)));
+  const natives = nativeCopies({ ...input, report });
+
+  const chosenPeers = peers.filter(({ id }) => !choices.path && (choices.from ?? id) === id);
+  const fromPeers = peerCopies.filter(({ path }) =>
+    chosenPeers.some(({ copies }) => copies.some((copy) => copy.path === path)),
+  );
+  const { copies: handWritten, generated } = setGeneratedAside(natives, fromPeers);
+  const isForPeer = (copy: Copy): boolean =>
+    copy.from === 'leftover' ||
+    fromPeers.some(({ kind, name }) => kind === 'skill' && copy.kind === kind && copy.name === name);
+  const chosen = withAliases(
+    handWritten,
+    (copy) => isChosen(copy, choices) || (choices.from !== undefined && isForPeer(copy)),
+  );
+
+  const found = [...chosen, ...generated.keys()].flatMap(agentsShownBy);
+  const wished = [
+    ...input.targets,
+    ...found,
+    ...chosenPeers.flatMap((peer) =>
+      peer.copies.some((copy) => !wasImported(copy, input.imported)) ? peer.targets : [],
+    ),
+  ];
+  const targets = TARGET_IDS.filter((id) => wished.includes(id));
+  return {
+    natives,
+    chosen,
+    generated,
+    fromPeers,
+    peerFiles,
+    peerNames: chosenPeers.map(({ name }) => name),
+    targets,
+  };
+}
+
+export function importedEntry({ path, name, body }: Copy): LockEntry {
+  return { path, part: name, hash: hashOf(body) };
+}
+
+function wasImported(copy: Copy, imported: LockEntry[]): boolean {
+  const { path, hash } = importedEntry(copy);
+  return imported.some((entry) => entry.path === path && entry.hash === hash);
+}
+
+function isChosen(copy: Copy, { from, path }: ImportChoices): boolean {
+  const paths = [...copy.files.flatMap((file) => [file.path, ...file.links]), ...copy.pointers];
+  if (path !== undefined && !paths.some((each) => `${each}/`.startsWith(`${path}/`))) return false;
+  // Its own files, and those that are nobody's in particular.
+  const isShared = TARGETS.some(
+    ({ id, reads }) =>
+      id === from &&
+      reads.some((read) => read.channel === copy.channel && !read.borrowed && !read.channel.readOnly),
+  );
+  return (
+    from === undefined ||
+    agentsShownBy(copy).includes(from) ||
+    (isShared && (copy.readers?.includes(from) ?? false))
+  );
+}
+
+/** A file under several names is taken under all of them, or links would be left dangling. */
+function withAliases(copies: Copy[], isWanted: (copy: Copy) => boolean): Copy[] {
+  const real = new Set(copies.filter(isWanted).map(({ files }) => files[0]?.realPath));
+  return copies.filter(({ files }) => real.has(files[0]?.realPath));
+}
+
+export function agentsShownBy({ channel, pointers }: Copy): string[] {
+  return [channel, ...pointers.map((path) => nativeAt(path)?.channel)].flatMap(
+    (each) => (each && ownerOf(each)?.id) ?? [],
+  );
+}
