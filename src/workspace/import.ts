@@ -1,3 +1,4 @@
+import fs from 'node:fs';
 import { reportingTo } from '../importer/copy';
 import { planImport } from '../importer/import';
 import { PEER_IDS } from '../importer/peers/peers';
@@ -11,9 +12,10 @@ import { formatLock, parseLock, type LockEntry } from '../plan/lock';
 import { takenEntries } from '../plan/taken';
 import { withTargets } from '../source/config';
 import { withField } from '../source/edit-header';
+import { tryDecode } from '../source/text';
 import { channelAt, nativeAt, skillFolderAt } from '../targets/locations';
 import { DEFAULT_TARGETS, TARGET_IDS } from '../targets/records';
-import { statOf } from './disk';
+import { absolute, statOf } from './disk';
 import { reportSideEffects, reportWhatStays } from './import-notes';
 import { follow, importTree } from './import-tree';
 import { scaffoldChanges } from './init';
@@ -90,8 +92,11 @@ function prepare(root: string, choices: ImportChoices): Prepared {
   );
   if (taking.targets.length === 0 && !hasConfig) taking.targets = DEFAULT_TARGETS;
   const isEmpty = taking.originals.size + taking.files.length + taking.imported.length === 0;
-  if (!isEmpty) settleLinks(root, taking, walk, unread, isWhole);
-  const { taken, plans } = foresee(now, taking);
+  const { taken, plans } = foresee(
+    now,
+    taking,
+    isEmpty ? undefined : settleLinks(root, taking, walk, unread),
+  );
 
   reportWhatStays(root, walk, new Set([...imported, ...taking.imported].map(({ path }) => path)), report);
   reportSideEffects(root, taking, plans, walk, report);
@@ -132,31 +137,41 @@ function oursIn(now: Survey): (path: string) => boolean {
   return (path) => [path, ...foldersAbove(path)].some((each) => places.has(each));
 }
 
-/** A link stays while something that stays lies behind it. One that leads to nothing would only be in the way. */
+/** A link stays while something that stays lies behind it. Returns those links. */
 function settleLinks(
   root: string,
   { originals, left }: Taking,
   walk: Walk,
   unread: Set<string>,
-  isWhole: boolean,
-): void {
+): Set<string> {
   const needed = new Set([...unread, ...left.flatMap(({ files }) => files.flatMap(({ links }) => links))]);
   for (const link of needed) originals.delete(link);
-  for (const link of walk.links.filter((path) =>
-    walk.places.some((place) => `${path}/`.startsWith(`${place}/`)),
+  // A folder of rules may link to one whose files its own agent cannot read.
+  for (const link of walk.links.filter(
+    (path) => nativeAt(path)?.channel.type === 'rules' && !needed.has(path),
   )) {
     const { realPath } = follow(root, link);
-    if (realPath === undefined || needed.has(link) || originals.has(link)) continue;
-    const isDangling = !statOf(root, realPath) && !channelAt(realPath);
-    const leadsToTaken =
-      nativeAt(link)?.channel.type === 'rules' &&
-      [...originals.keys()].some((path) => `${path}/`.startsWith(`${realPath}/`));
-    if ((isWhole && isDangling) || leadsToTaken) originals.set(link, []);
+    const leadsToTaken = [...originals.keys()].some((path) => `${path}/`.startsWith(`${realPath ?? link}/`));
+    if (leadsToTaken && !originals.has(link)) originals.set(link, []);
   }
+  return needed;
+}
+
+/** A link or an empty file that is in the way of `path`, and holds nothing that anyone could miss. */
+function hollowObstacle({ root, readDisk }: Survey, path: string, needed: Set<string>): string | undefined {
+  return [...foldersAbove(path), path].filter(nativeAt).find((each) => {
+    const stored = readDisk(each);
+    if (stored.type === 'link') return !needed.has(each) || !fs.existsSync(absolute(root, each));
+    return stored.type === 'file' && tryDecode(stored.bytes)?.text.trim() === '';
+  });
 }
 
 /** The plan of the sync that will follow. */
-function foresee(now: Survey, taking: Taking): { taken: Map<string, LockEntry[]>; plans: FilePlan[] } {
+function foresee(
+  now: Survey,
+  taking: Taking,
+  neededLinks: Set<string> | undefined,
+): { taken: Map<string, LockEntry[]>; plans: FilePlan[] } {
   const taken = new Map(now.lock.taken);
   const take = (path: string, ids: string[]): void => {
     const stored = now.readDisk(path);
@@ -182,7 +197,12 @@ function foresee(now: Survey, taking: Taking): { taken: Map<string, LockEntry[]>
       parts.flatMap(({ item }) => item ?? []),
     );
   }
-  return { taken, plans: inTheWay.length > 0 ? planNow() : plans };
+  const conflicts = plans.filter(({ state }) => state === 'conflict');
+  const hollow = neededLinks
+    ? conflicts.flatMap(({ path }) => hollowObstacle(now, path, neededLinks) ?? [])
+    : [];
+  for (const path of hollow) take(path, []);
+  return { taken, plans: inTheWay.length + hollow.length > 0 ? planNow() : plans };
 }
 
 function changesFor(

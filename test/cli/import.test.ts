@@ -399,6 +399,22 @@ describe('import', () => {
     assert.deepEqual([project.outputsWith('STAYS'), sourceWith(project, 'STAYS')], [staying.toSorted(), []]);
   });
 
+  it('clears links and empty files that hold nothing, but only those in the way', () => {
+    const project = imported({
+      'CLAUDE.md': '<!-- tool:start -->\nTHEIRS\n<!-- tool:end -->\n',
+      'AGENTS.md': { link: 'CLAUDE.md' },
+      '.cursor/rules': '',
+      '.claude/rules/a.md': withHeader('paths: [a/**]', 'SCOPED'),
+      '.codex/skills/s/SKILL.md': skillFile('s'),
+      '.agents/skills': { link: '/nowhere/skills' },
+      '.claude/skills/later': { link: '../../submodule/later' },
+    });
+    assert.deepEqual(
+      [project.outputsWith('-> '), project.outputsWith('THEIRS'), project.outputsWith('SCOPED').length],
+      [['.claude/skills/later'], ['CLAUDE.md'], 2],
+    );
+  });
+
   it('keeps two triggers that one agent has for one text', () => {
     const project = imported({
       '.cursor/rules/a.mdc': mdc('globs: *.ts', 'TEXT'),
