@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER, TEMPORARY_ENDING, baseOf } from '../model/paths';
+import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER, TEMPORARY_ENDING, baseOf, isUnder } from '../model/paths';
 import { CHANNELS } from '../targets/locations';
 import { TARGETS } from '../targets/records';
 import type { Engine } from './engine';
@@ -16,17 +16,15 @@ const WATCHED_PATHS = [
 ];
 const JOINED_NAMES = CHANNELS.filter(({ type }) => type === 'joined').map(({ path }) => baseOf(path));
 
-const isWithin = (path: string, folder: string): boolean => `${path}/`.startsWith(`${folder}/`);
-
 export function isSourcePath(project: Project, path: string): boolean {
-  if (isWithin(path, SOURCE_FOLDER)) return path !== LOCK_FILE && !isWithin(path, PRIVATE_FOLDER);
+  if (isUnder(path, SOURCE_FOLDER)) return path !== LOCK_FILE && !isUnder(path, PRIVATE_FOLDER);
   return project.report?.linkedFiles.includes(path) ?? false;
 }
 
 /** A deleted or renamed folder raises one event, for the folder alone. */
 function mayChangeReport(project: Project, path: string, isDeletion: boolean): boolean {
-  if (isWithin(path, PRIVATE_FOLDER) || path.endsWith(TEMPORARY_ENDING)) return false;
-  if (WATCHED_PATHS.some((watched) => isWithin(path, watched) || isWithin(watched, path))) return true;
+  if (isUnder(path, PRIVATE_FOLDER) || path.endsWith(TEMPORARY_ENDING)) return false;
+  if (WATCHED_PATHS.some((watched) => isUnder(path, watched) || isUnder(watched, path))) return true;
   // A newcomer's preview also follows other tools' sources, and agents' folders in packages.
   if (
     !project.report?.items.length &&
@@ -36,7 +34,7 @@ function mayChangeReport(project: Project, path: string, isDeletion: boolean): b
     return true;
   }
   if (JOINED_NAMES.includes(baseOf(path)) || isSourcePath(project, path)) return true;
-  return isDeletion && (project.report?.files.some((file) => isWithin(file.path, path)) ?? false);
+  return isDeletion && (project.report?.files.some((file) => isUnder(file.path, path)) ?? false);
 }
 
 /** Keeps one project for each folder of the workspace, and keeps each up to date with its disk. */

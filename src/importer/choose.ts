@@ -1,4 +1,5 @@
 import type { Item } from '../model/item';
+import { isUnder } from '../model/paths';
 import type { ImportChoices } from '../model/report';
 import { hashOf, type LockEntry } from '../plan/lock';
 import { nativeAt, ownerOf } from '../targets/locations';
@@ -84,7 +85,7 @@ function wasImported(copy: Copy, imported: LockEntry[]): boolean {
 
 function isChosen(copy: Copy, { from, path }: ImportChoices): boolean {
   const paths = [...copy.files.flatMap((file) => [file.path, ...file.links]), ...copy.pointers];
-  if (path !== undefined && !paths.some((each) => `${each}/`.startsWith(`${path}/`))) return false;
+  if (path !== undefined && !paths.some((each) => isUnder(each, path))) return false;
   // Its own files, and those that are nobody's in particular.
   const isShared = TARGETS.some(
     ({ id, reads }) =>

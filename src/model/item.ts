@@ -75,11 +75,6 @@ export interface BrokenItem extends ItemRef {
   error: Problem;
 }
 
-/** True for the id itself and for every id in the folder of that name. */
-export function isUnder(id: string, idOrFolder: string): boolean {
-  return id === idOrFolder || id.startsWith(`${idOrFolder}/`);
-}
-
 /** The file or folder that is the whole item. */
 export function homeOf({ kind, file }: Pick<ItemRef, 'kind' | 'file'>): string {
   return kind === 'skill' && baseOf(file).toLowerCase() === SKILL_FILE.toLowerCase() ? parentOf(file) : file;

@@ -20,6 +20,11 @@ export function joinPath(folder: string, path: string): string {
   return folder ? `${folder}/${path}` : path;
 }
 
+/** True for `folder` itself and for all that is below it. Ids nest in the same way. */
+export function isUnder(path: string, folder: string): boolean {
+  return path === folder || path.startsWith(`${folder}/`);
+}
+
 /** The folders above `path`, outermost first, without the root. */
 export function foldersAbove(path: string): string[] {
   const parent = parentOf(path);

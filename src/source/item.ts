@@ -1,5 +1,5 @@
 import type { Activation, Item, ItemRef, Keys, Rule, SideFile, Skill } from '../model/item';
-import { SOURCE_FOLDER, isSafePath } from '../model/paths';
+import { SOURCE_FOLDER, isSafePath, isUnder } from '../model/paths';
 import { InputError, type Problem, type Severity } from '../model/problem';
 import { frontMatterSchema, type FrontMatter } from '../model/schemas';
 import { didYouMean } from '../model/wording';
@@ -183,7 +183,7 @@ function readGlobs(entries: string[], line: number): string[] {
 function readDir(written: string | undefined, line: number): string | undefined {
   const dir = written?.replaceAll('\\', '/').replace(/^(\.(\/|$))+|(?<=.)\/+$/g, '');
   if (!dir) return undefined;
-  const isAgentsFolder = CHANNELS.some(({ path }) => `${dir}/`.startsWith(`${path}/`));
+  const isAgentsFolder = CHANNELS.some(({ path }) => isUnder(dir, path));
   if (isSafePath(dir) && !isAgentsFolder && !dir.toLowerCase().split('/').includes(SOURCE_FOLDER)) return dir;
   const message = '"dir" must be a folder of your code inside the workspace, such as packages/api.';
   throw new InputError('bad-dir', message, line);

@@ -1,4 +1,4 @@
-import { SOURCE_FOLDER, baseOf, diskKey, foldersAbove, isSafePath } from '../model/paths';
+import { SOURCE_FOLDER, baseOf, diskKey, foldersAbove, isSafePath, isUnder } from '../model/paths';
 import { TARGETS } from './records';
 import type { Channel, FileList, RuleChannel, Target } from './types';
 
@@ -87,10 +87,7 @@ export function readersOfChannel(channel: Channel): Target[] {
 /** The agent that a file in this channel shows to be in use. */
 export function ownerOf(channel: Channel): Target | undefined {
   const closeness = ({ signs }: Target): number =>
-    Math.max(
-      0,
-      ...signs.filter((sign) => `${channel.path}/`.startsWith(`${sign}/`)).map(({ length }) => length),
-    );
+    Math.max(0, ...signs.filter((sign) => isUnder(channel.path, sign)).map(({ length }) => length));
   const closest = TARGETS.reduce((best, target) => (closeness(target) > closeness(best) ? target : best));
   return closeness(closest) > 0 ? closest : readersOfChannel(channel)[0];
 }

@@ -1,5 +1,5 @@
 import type { DiskEntry } from '../model/output';
-import { SOURCE_FOLDER } from '../model/paths';
+import { SOURCE_FOLDER, isUnder } from '../model/paths';
 import type { Comparison, Excerpt, Spot } from '../model/report';
 import { isDrift, needsChoice } from '../model/state';
 import type { FilePlan, Policy } from '../plan/judge';
@@ -18,9 +18,7 @@ export function overwritingAt(spots: Spot[]): Policy['overwrites'] {
 export function compareAll(root: string, path = ''): { comparisons: Comparison[]; isKnown: boolean } {
   const found = survey(root);
   const plans = planFor(found, { overwrites: () => true }).filter(
-    (plan) =>
-      plan.parts.length > 0 &&
-      (path === '' || `${plan.path}/`.startsWith(`${path}/`) || isFrom(found, plan, path)),
+    (plan) => plan.parts.length > 0 && (path === '' || isUnder(plan.path, path) || isFrom(found, plan, path)),
   );
   const comparisons = plans.filter(({ state }) => isDrift(state)).map((plan) => comparisonOf(found, plan));
   return { comparisons, isKnown: path === '' || plans.length > 0 };

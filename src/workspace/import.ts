@@ -4,7 +4,7 @@ import { planImport } from '../importer/import';
 import { PEER_IDS } from '../importer/peers/peers';
 import type { Taking } from '../importer/take-group';
 import type { Change } from '../model/output';
-import { CONFIG_FILE, LOCK_FILE, SOURCE_FOLDER, compareText, foldersAbove } from '../model/paths';
+import { CONFIG_FILE, LOCK_FILE, SOURCE_FOLDER, compareText, foldersAbove, isUnder } from '../model/paths';
 import { Failure, orFail, type Problem } from '../model/problem';
 import type { ImportChoices, ImportPreview } from '../model/report';
 import type { FilePlan } from '../plan/judge';
@@ -100,8 +100,7 @@ function prepare(root: string, choices: ImportChoices): Prepared {
 
   reportWhatStays(root, walk, new Set([...imported, ...taking.imported].map(({ path }) => path)), report);
   reportSideEffects(root, taking, plans, walk, report);
-  const isAbout = ({ file }: Problem): boolean =>
-    choices.path === undefined || `${file}/`.startsWith(`${choices.path}/`);
+  const isAbout = ({ file }: Problem): boolean => choices.path === undefined || isUnder(file, choices.path);
   const preview: ImportPreview = {
     items: taking.listed.toSorted((a, b) => compareText(a.id, b.id)),
     targets: taking.targets,
@@ -151,7 +150,7 @@ function settleLinks(
     (path) => nativeAt(path)?.channel.type === 'rules' && !needed.has(path),
   )) {
     const { realPath } = follow(root, link);
-    const leadsToTaken = [...originals.keys()].some((path) => `${path}/`.startsWith(`${realPath ?? link}/`));
+    const leadsToTaken = [...originals.keys()].some((path) => isUnder(path, realPath ?? link));
     if (leadsToTaken && !originals.has(link)) originals.set(link, []);
   }
   return needed;

@@ -1,10 +1,11 @@
-import { isUnder, type BrokenItem, type Item } from '../model/item';
+import type { BrokenItem, Item } from '../model/item';
 import { NOTHING, type Change } from '../model/output';
-import { SOURCE_FOLDER } from '../model/paths';
+import { SOURCE_FOLDER, isUnder } from '../model/paths';
 import { Failure, orFail } from '../model/problem';
 import { didYouMean, listOf } from '../model/wording';
 import { withBody } from '../source/edit-header';
 import { mapImports, mapLinks } from '../source/markdown';
+import { sameBytes } from '../source/text';
 import { diskReader } from './disk';
 import type { Source } from './read-source';
 
@@ -54,7 +55,7 @@ export function editOf(
   }
   const old = before.type === 'file' ? before : undefined;
   const bytes = orFail('refused', path, () => edit(old?.bytes));
-  if (!bytes || (old && Buffer.compare(old.bytes, bytes) === 0)) return [];
+  if (!bytes || (old && sameBytes(old.bytes, bytes))) return [];
   return [{ path, before: old ?? NOTHING, after: { type: 'file', bytes, mode: old?.mode } }];
 }
 

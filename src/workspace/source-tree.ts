@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { describeSize } from '../model/limits';
-import { TEMPORARY_ENDING, compareText, isSafePath, joinPath } from '../model/paths';
+import { TEMPORARY_ENDING, compareText, isSafePath, isUnder, joinPath } from '../model/paths';
 import { InputError } from '../model/problem';
 import { absolute, explain, modeOf, relative } from './disk';
 
@@ -65,7 +65,7 @@ function followLink(root: string, entry: SourceEntry): SourceEntry {
       );
     }
     for (let above = entry.parent; above; above = above.parent) {
-      if (realPath === '' || `${above.realPath}/`.startsWith(`${realPath}/`)) {
+      if (realPath === '' || isUnder(above.realPath, realPath)) {
         return withFault(entry, 'bad-link', 'This link leads back to a folder that holds it. Remove it.');
       }
     }

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { KIND_FOLDERS, homeOf, type ItemRef, type Kind } from '../../model/item';
-import { diskKey, isSafePath } from '../../model/paths';
+import { diskKey, isSafePath, isUnder } from '../../model/paths';
 import { Failure } from '../../model/problem';
 import type { Subject } from '../../model/protocol';
 import { listOf } from '../../model/wording';
@@ -119,7 +119,7 @@ function askForName(
 /** Saving such a tab would bring the old file back. Returns whether there was one. */
 export async function closeTabsOf(project: Project, item: Pick<ItemRef, 'kind' | 'file'>): Promise<boolean> {
   const isOfItem = ({ input }: vscode.Tab): boolean =>
-    filesIn(input).some((uri) => `${project.pathOf(uri) ?? ''}/`.startsWith(`${homeOf(item)}/`));
+    filesIn(input).some((uri) => isUnder(project.pathOf(uri) ?? '', homeOf(item)));
   const tabs = vscode.window.tabGroups.all.flatMap((group) => group.tabs).filter(isOfItem);
   await vscode.window.tabGroups.close(tabs);
   return tabs.length > 0;
