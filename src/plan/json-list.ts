@@ -1,7 +1,7 @@
 import type { Node } from 'jsonc-parser';
 import { InputError } from '../model/problem';
 import { lineAt, lineEndOf } from '../source/text';
-import { insertFirst, isHollow, nodeAt, removeMember, splice } from './json-edit';
+import { insertFirst, isHollow, nodeAt, removeMember, splice } from '../source/settings/json-edit';
 import { WAS_NO_FILE, WAS_STRING, wasDepth, type ListSyntax } from './list-syntax';
 
 const WAS_BLANK = 'was-blank';

@@ -2,7 +2,7 @@ import { isScalar, isSeq, type Node } from 'yaml';
 import { InputError } from '../model/problem';
 import { lineEndOf } from '../source/text';
 import { parseMapping } from '../source/yaml';
-import { splice } from './json-edit';
+import { splice } from '../source/settings/json-edit';
 import { WAS_NO_FILE, WAS_STRING, wasDepth, type ListSyntax } from './list-syntax';
 
 // For a key at the top level. Like the JSON edits, each removal undoes its insertion byte for byte.

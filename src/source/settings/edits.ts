@@ -1,0 +1,186 @@
+import { isDeepStrictEqual as isEqual } from 'node:util';
+import type { Keys } from '../../model/item';
+import { InputError, unlessBadInput } from '../../model/problem';
+import { lineAt } from '../text';
+import { isKeys } from '../yaml';
+import type { Place } from './brackets';
+import { dataAt, depthOf, describeKey, hasNoMembers, isList, plain, withValue } from './data';
+import type { KeyPath, Syntax } from './syntax';
+
+/** The splices of one syntax. Each is given a valid text, and a key that is there in its data. */
+export interface Editor {
+  code: 'bad-json' | 'bad-toml' | 'bad-yaml';
+  place: Place;
+  /** The likely reason when an edit does not read back as meant. */
+  obstacle: string;
+  /** Whether a key without a value stands for an empty map or list. */
+  nullIsEmpty?: true;
+  /** Whether a map or list can go away with its last member. */
+  hasImplicitParents?: true;
+  read(text: string): Keys;
+  write(data: Keys): string;
+  /** Into the map at `parent`, or without a `name` into the list. */
+  insert(text: string, parent: KeyPath, name: string | undefined, value: unknown, place: Place): string;
+  /** Undefined if the value does not stand in one place, where the new one could go. */
+  replace(text: string, key: KeyPath, value: unknown): string | undefined;
+  remove(text: string, key: KeyPath): string;
+  hasComments(text: string, key: KeyPath): boolean;
+  offsetOf(text: string, key: KeyPath): number;
+}
+
+export function syntaxFrom(editor: Editor): Syntax {
+  return {
+    read: (text) => editor.read(text),
+    set: (text, key, value, place = editor.place) => set(editor, text, key, plain(value) ?? null, place),
+    add: (text, key, value) => add(editor, text, key, plain(value) ?? null),
+    remove: (text, key) => remove(editor, text, key),
+    isHollow: (text, key) => isHollow(editor, text, key),
+    lineOf: (text, key) => lineOf(editor, text, key),
+    write: (data) => checked(editor, '', [], [plain(data)], () => editor.write(plain(data) as Keys)),
+  };
+}
+
+function lineOf(editor: Editor, text: string, key: KeyPath): number {
+  const depth = depthOf(editor.read(text), key);
+  return depth === 0 ? 1 : lineAt(text, editor.offsetOf(text, key.slice(0, depth)));
+}
+
+const isVacant = (editor: Editor, value: unknown): boolean => value === null && editor.nullIsEmpty === true;
+
+function isHollow(editor: Editor, text: string, key: KeyPath): boolean {
+  const value = dataAt(editor.read(text), key);
+  if (value === undefined) return true;
+  return (hasNoMembers(value) || isVacant(editor, value)) && !editor.hasComments(text, key);
+}
+
+function refusal(editor: Editor, text: string, key: KeyPath, cause: string): InputError {
+  return new InputError(editor.code, `${describeKey(key)} ${cause}`, lineOf(editor, text, key));
+}
+
+/** Gives the edited text only if it reads as one of the `expected` data. */
+function checked(
+  editor: Editor,
+  text: string,
+  key: KeyPath,
+  expected: unknown[],
+  edit: () => string,
+): string {
+  const result = unlessBadInput(edit);
+  const data = result === undefined ? undefined : unlessBadInput(() => editor.read(result));
+  if (result !== undefined && expected.some((each) => isEqual(each, data))) return result;
+  const cause = `cannot be written safely, perhaps because ${editor.obstacle}. Change that, or edit it by hand.`;
+  throw refusal(editor, text, key, cause);
+}
+
+function set(editor: Editor, text: string, key: KeyPath, value: unknown, place: Place): string {
+  const data = editor.read(text);
+  const depth = depthOf(data, key);
+  const [found, missing] = [key.slice(0, depth), key.slice(depth)];
+  const index = missing.findIndex((step) => typeof step === 'number');
+  if (index >= 0) {
+    const cause = `is not a list with a member at index ${String(missing[index])}. Fix it, then sync.`;
+    throw refusal(editor, text, key.slice(0, depth + index), cause);
+  }
+  const parent = dataAt(data, found);
+  if (missing.length > 0 && !isKeys(parent) && !isVacant(editor, parent)) {
+    throw refusal(editor, text, found, 'must be a map of keys. Fix it or remove it, then sync.');
+  }
+  return checked(editor, text, key, [withValue(data, key, value)], () =>
+    put(editor, text, key, value, place),
+  );
+}
+
+function put(editor: Editor, text: string, key: KeyPath, value: unknown, place: Place): string {
+  const data = editor.read(text);
+  const depth = depthOf(data, key);
+  if (depth < key.length) {
+    const nested = withValue(undefined, key.slice(depth + 1), value);
+    return editor.insert(text, key.slice(0, depth), String(key[depth]), nested, place);
+  }
+  const old = dataAt(data, key);
+  if (isEqual(old, value)) return text;
+  if (isKeys(old) && isKeys(value)) return updateMap(editor, text, key, old, value, place);
+  if (isList(old) && isList(value)) return updateList(editor, text, key, old, value, place);
+  return editor.replace(text, key, value) ?? rewrite(editor, text, key, value, place);
+}
+
+/** Removes the value and puts it in anew. A list member can only keep its place if the whole list does that. */
+function rewrite(editor: Editor, text: string, key: KeyPath, value: unknown, place: Place): string {
+  const depth = key.findLastIndex((step) => typeof step === 'string') + 1;
+  const outer = key.slice(0, depth);
+  const whole = withValue(dataAt(editor.read(text), outer), key.slice(depth), value);
+  return depth === 0 ? text : put(editor, editor.remove(text, outer), outer, whole, place);
+}
+
+function updateMap(editor: Editor, text: string, key: KeyPath, old: Keys, value: Keys, place: Place): string {
+  const entries = place === 'first' ? Object.entries(value).toReversed() : Object.entries(value);
+  // Adding comes first, so that the map is never empty on the way.
+  const filled = entries.reduce(
+    (now, [name, member]) => put(editor, now, [...key, name], member, place),
+    text,
+  );
+  const updated = Object.keys(old)
+    .filter((name) => !Object.hasOwn(value, name))
+    .reduce((now, name) => editor.remove(now, [...key, name]), filled);
+  // An emptied map may be gone now, or read as null.
+  const isLost = !isKeys(dataAt(editor.read(updated), key));
+  return isLost ? put(editor, updated, key, value, place) : updated;
+}
+
+/** Where it can, it leaves members that stay on their own lines, next to their comments. */
+function updateList(
+  editor: Editor,
+  text: string,
+  key: KeyPath,
+  old: unknown[],
+  value: unknown[],
+  place: Place,
+): string {
+  // A splice that misses must end in a refusal, and not in a loop.
+  const goOn = (now: string): string =>
+    isEqual(dataAt(editor.read(now), key), old) ? now : put(editor, now, key, value, place);
+  if (old.length > value.length) {
+    return goOn(editor.remove(text, [...key, old.findIndex((member, at) => !isEqual(member, value[at]))]));
+  }
+  if (old.length === value.length) {
+    return value.reduce<string>((now, member, at) => put(editor, now, [...key, at], member, place), text);
+  }
+  const extra = value.length - old.length;
+  const longer = isEqual(old, value.slice(extra))
+    ? editor.insert(text, key, undefined, value[extra - 1], 'first')
+    : editor.insert(text, key, undefined, value[old.length], 'last');
+  return goOn(longer);
+}
+
+function add(editor: Editor, text: string, key: KeyPath, value: unknown): string {
+  const data = editor.read(text);
+  const found = dataAt(data, key);
+  if (found === undefined) return set(editor, text, key, [value], editor.place);
+  const old = isVacant(editor, found) ? [] : found;
+  if (!isList(old)) throw refusal(editor, text, key, 'must be a list. Fix it or remove it, then sync.');
+  const list = editor.place === 'first' ? [value, ...old] : [...old, value];
+  return checked(editor, text, key, [withValue(data, key, list)], () =>
+    editor.insert(text, key, undefined, value, editor.place),
+  );
+}
+
+function remove(editor: Editor, text: string, key: KeyPath): string {
+  const data = editor.read(text);
+  if (dataAt(data, key) === undefined) return text;
+  return checked(editor, text, key, readingsWithout(editor, data, key), () => {
+    const names = key.length === 0 ? Object.keys(data) : [];
+    return editor.remove(
+      names.reduce((now, name) => editor.remove(now, [name]), text),
+      key,
+    );
+  });
+}
+
+/** What the file may read as once the key is gone. */
+function readingsWithout(editor: Editor, data: unknown, key: KeyPath): unknown[] {
+  const without = withValue(data, key, undefined) ?? {};
+  const parent = key.slice(0, -1);
+  if (parent.length === 0 || !hasNoMembers(dataAt(without, parent))) return [without];
+  if (editor.nullIsEmpty) return [without, withValue(without, parent, null)];
+  return editor.hasImplicitParents ? [without, ...readingsWithout(editor, without, parent)] : [without];
+}

@@ -1,0 +1,39 @@
+import type { Keys } from '../../model/item';
+import { syntaxFrom } from './edits';
+import { jsonEditor } from './json';
+import { tomlEditor } from './toml';
+import { yamlEditor } from './yaml';
+
+/** Numbers index lists. */
+export type KeyPath = readonly (string | number)[];
+
+/** Each edit is read back, and throws an InputError rather than give a text with other data than was meant. */
+export interface Syntax {
+  /** The whole file as plain data: {} for a blank or comment-only file. Throws unless the top is a map. */
+  read(text: string): Keys;
+  /**
+   * Sets the value, creating missing maps on the way. An existing value is updated leaf by leaf, so that
+   * comments and layout inside it stay. Without `place`, a new key goes first in JSON, where that puts no
+   * comma on someone else's line, and last in TOML and YAML.
+   */
+  set(text: string, key: KeyPath, value: unknown, place?: 'first' | 'last'): string;
+  /** Adds a member to the list, creating the list if needed. First in JSON, last in TOML and YAML. */
+  add(text: string, key: KeyPath, value: unknown): string;
+  /**
+   * Removes the key or list member, if it is there. Comments inside it stay behind, and so do emptied
+   * parents where the syntax has explicit ones. The key [] removes all data, with the braces of JSON.
+   */
+  remove(text: string, key: KeyPath): string;
+  /** Absent, or an empty map or list with no comments inside. With []: no data and no comments at all. */
+  isHollow(text: string, key: KeyPath): boolean;
+  /** The 1-based line of the key, or of its nearest existing parent. */
+  lineOf(text: string, key: KeyPath): number;
+  /** A fresh, conventionally formatted file, with LF and a final newline. */
+  write(data: Keys): string;
+}
+
+/** Any other ending is JSON, with comments and trailing commas. */
+export function syntaxOf(path: string): Syntax {
+  if (/\.toml$/i.test(path)) return syntaxFrom(tomlEditor);
+  return syntaxFrom(/\.ya?ml$/i.test(path) ? yamlEditor : jsonEditor);
+}
