@@ -102,20 +102,43 @@ const WIRES: [RegExp, Events][] = [
 const stringsIn = (value: unknown): string[] =>
   typeof value === 'string' ? [value] : Object.values(value ?? {}).flatMap(stringsIn);
 
+interface Tool {
+  name?: string;
+  type?: string;
+  function?: Tool;
+  functionDeclarations?: Tool[];
+  tools?: Tool[];
+}
+
+function toolNames(tool: Tool): string[] {
+  const group = tool.functionDeclarations ?? tool.tools;
+  if (group) return group.flatMap(toolNames).map((name) => (tool.name ? `${tool.name}.${name}` : name));
+  return [tool.function?.name ?? tool.name ?? tool.type ?? ''];
+}
+
+export interface ModelRequest {
+  /** Every string in the request, one a line. */
+  text: string;
+  tools: string[];
+  model: string;
+}
+
 /** Answers "ok", or whatever tool call `decide` makes of the text that it was sent. */
 export async function startMockModel(decide: (sent: string) => ToolCall | undefined) {
-  const requests: string[] = [];
+  const requests: ModelRequest[] = [];
   const server = http.createServer(async (request, response) => {
     const events =
       request.method === 'POST' && WIRES.find(([pattern]) => pattern.test(request.url ?? ''))?.[1];
     if (!events) return response.writeHead(404, { 'content-type': 'application/json' }).end('{}');
 
+    const body = (await json(request)) as { tools?: Tool[]; model?: string };
+    const text = stringsIn(body).join('\n');
+    const tools = (body.tools ?? []).flatMap(toolNames);
+    requests.push({ text, tools, model: body.model ?? /models\/(.*):/.exec(request.url ?? '')?.[1] ?? '' });
     // Side requests, such as for a title, offer no tools.
-    const body = (await json(request)) as { tools?: unknown[] };
-    const sent = body.tools?.length ? stringsIn(body).join('\n') : undefined;
-    if (sent) requests.push(sent);
+    const call = tools.length > 0 ? decide(text) : undefined;
     response.writeHead(200, { 'content-type': 'text/event-stream' });
-    for (const event of events(sent ? decide(sent) : undefined, String(requests.length))) {
+    for (const event of events(call, String(requests.length))) {
       const { type } = event as { type?: string };
       response.write(
         `${type ? `event: ${type}\n` : ''}data: ${typeof event === 'string' ? event : JSON.stringify(event)}\n\n`,

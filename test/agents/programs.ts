@@ -4,6 +4,7 @@ export interface Setting {
   url: string;
   home: string;
   root: string;
+  prompt: string;
 }
 
 export interface ToolCall {
@@ -17,18 +18,28 @@ interface Launch {
   /** Arguments of a run that has to come first. */
   setup?: string[];
   args: string[];
+  /** Arguments that let tools run without a question. A project's deny rules still apply. */
+  allowTools?: string[];
+  /** How a user accepts a project's servers and hooks: with a run that comes first, or with arguments. */
+  approve?: { setup?: string[]; args?: string[] };
   read(file: string): ToolCall;
+  shell(command: string): ToolCall;
 }
 
 const KEY = 'dummy-key';
-const PROMPT = 'hello there';
 const QUIET = { privacy: { usageStatisticsEnabled: false }, telemetry: { enabled: false } };
+
+/** OpenCode takes the name of a slash command as an option. */
+function opencodePrompt(prompt: string) {
+  const [first, ...rest] = prompt.split(' ');
+  return first.startsWith('/') ? ['--command', first.slice(1), ...rest] : [prompt];
+}
 
 /** By target id. */
 export const PROGRAMS: Record<string, { command: string; launch(setting: Setting): Launch }> = {
   claude: {
     command: 'claude',
-    launch: ({ url, root }) => ({
+    launch: ({ url, root, prompt }) => ({
       env: {
         ANTHROPIC_BASE_URL: url,
         ANTHROPIC_API_KEY: KEY,
@@ -37,13 +48,15 @@ export const PROGRAMS: Record<string, { command: string; launch(setting: Setting
         CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: '1',
       },
       homeFiles: { '.claude.json': { projects: { [root]: { hasTrustDialogAccepted: true } } } },
-      args: ['-p', PROMPT],
+      args: ['-p', prompt],
+      allowTools: ['--allowedTools', 'Bash,Edit,Write'],
       read: (file) => ({ name: 'Read', args: { file_path: file } }),
+      shell: (command) => ({ name: 'Bash', args: { command } }),
     }),
   },
   codex: {
     command: 'codex',
-    launch: ({ url, root }) => ({
+    launch: ({ url, root, prompt }) => ({
       env: { MOCK_KEY: KEY },
       homeFiles: {
         '.codex/config.toml': `
@@ -55,13 +68,16 @@ export const PROGRAMS: Record<string, { command: string; launch(setting: Setting
           model_providers.mock = { name = "mock", base_url = "${url}/v1", env_key = "MOCK_KEY" }
           projects.${JSON.stringify(root)}.trust_level = "trusted"`,
       },
-      args: ['exec', PROMPT],
+      args: ['exec', prompt],
+      allowTools: ['--sandbox', 'workspace-write'],
+      approve: { args: ['--dangerously-bypass-hook-trust'] },
       read: (file) => ({ name: 'exec_command', args: { cmd: `cat ${JSON.stringify(file)}` } }),
+      shell: (command) => ({ name: 'exec_command', args: { cmd: command } }),
     }),
   },
   gemini: {
     command: 'gemini',
-    launch: ({ url, root }) => ({
+    launch: ({ url, root, prompt }) => ({
       env: { GOOGLE_GEMINI_BASE_URL: url, GEMINI_API_KEY: KEY },
       homeFiles: {
         '.gemini/settings.json': {
@@ -71,13 +87,15 @@ export const PROGRAMS: Record<string, { command: string; launch(setting: Setting
         },
         '.gemini/trustedFolders.json': { [root]: 'TRUST_FOLDER' },
       },
-      args: ['-m', 'gemini-2.5-pro', '-p', PROMPT],
+      args: ['-m', 'gemini-2.5-pro', '-p', prompt],
+      allowTools: ['--approval-mode', 'yolo'],
       read: (file) => ({ name: 'read_file', args: { file_path: file } }),
+      shell: (command) => ({ name: 'run_shell_command', args: { command } }),
     }),
   },
   qwen: {
     command: 'qwen',
-    launch: ({ url }) => ({
+    launch: ({ url, prompt }) => ({
       env: { OPENAI_BASE_URL: `${url}/v1`, OPENAI_API_KEY: KEY, OPENAI_MODEL: 'mock' },
       homeFiles: {
         '.qwen/settings.json': {
@@ -87,13 +105,16 @@ export const PROGRAMS: Record<string, { command: string; launch(setting: Setting
           memory: { enableManagedAutoMemory: false },
         },
       },
-      args: ['-p', PROMPT],
+      args: ['-p', prompt],
+      allowTools: ['--approval-mode', 'yolo'],
+      approve: { setup: ['mcp', 'approve', '--all'] },
       read: (file) => ({ name: 'read_file', args: { file_path: file } }),
+      shell: (command) => ({ name: 'run_shell_command', args: { command } }),
     }),
   },
   opencode: {
     command: 'opencode',
-    launch: ({ url }) => ({
+    launch: ({ url, prompt }) => ({
       env: {
         OPENCODE_DISABLE_AUTOUPDATE: '1',
         OPENCODE_DISABLE_MODELS_FETCH: '1',
@@ -114,13 +135,14 @@ export const PROGRAMS: Record<string, { command: string; launch(setting: Setting
           },
         },
       },
-      args: ['run', '--title', 'probe', PROMPT],
+      args: ['run', '--title', 'probe', ...opencodePrompt(prompt)],
       read: (file) => ({ name: 'read', args: { filePath: file } }),
+      shell: (command) => ({ name: 'bash', args: { command, description: 'probe' } }),
     }),
   },
   copilot: {
     command: 'copilot',
-    launch: ({ url, root }) => ({
+    launch: ({ url, root, prompt }) => ({
       env: {
         COPILOT_PROVIDER_BASE_URL: `${url}/v1`,
         COPILOT_PROVIDER_API_KEY: KEY,
@@ -129,23 +151,26 @@ export const PROGRAMS: Record<string, { command: string; launch(setting: Setting
         COPILOT_AUTO_UPDATE: 'false',
       },
       homeFiles: { '.copilot/config.json': { trustedFolders: [root] } },
-      args: ['-p', PROMPT],
+      args: ['-p', prompt],
+      allowTools: ['--allow-all-tools'],
       read: (file) => ({ name: 'view', args: { path: file } }),
+      shell: (command) => ({ name: 'bash', args: { command, description: 'probe' } }),
     }),
   },
   cline: {
     command: 'cline',
-    launch: ({ url }) => ({
+    launch: ({ url, prompt }) => ({
       env: { CLINE_NO_AUTO_UPDATE: '1', CLINE_TELEMETRY_DISABLED: '1', CLINE_SESSION_BACKEND_MODE: 'local' },
       homeFiles: { '.cline/data/settings/global-settings.json': { telemetryOptOut: true } },
       setup: ['auth', '-p', 'openai-compatible', '-k', KEY, '-m', 'mock', '-b', `${url}/v1`],
-      args: ['--act', '--auto-approve', 'true', PROMPT],
+      args: ['--act', '--auto-approve', 'true', prompt],
       read: (file) => ({ name: 'read_files', args: { files: [{ path: file }] } }),
+      shell: (command) => ({ name: 'run_commands', args: { commands: [command] } }),
     }),
   },
   continue: {
     command: 'cn',
-    launch: ({ url, home }) => ({
+    launch: ({ url, home, prompt }) => ({
       env: { CONTINUE_CLI_ENABLE_TELEMETRY: '0', CONTINUE_METRICS_ENABLED: '0' },
       homeFiles: {
         '.continue/config.yaml': {
@@ -155,8 +180,10 @@ export const PROGRAMS: Record<string, { command: string; launch(setting: Setting
           models: [{ name: 'mock', provider: 'openai', model: 'mock', apiBase: `${url}/v1`, apiKey: KEY }],
         },
       },
-      args: ['--config', `${home}/.continue/config.yaml`, '-p', PROMPT],
+      args: ['--config', `${home}/.continue/config.yaml`, '-p', prompt],
+      allowTools: ['--allow', 'Bash'],
       read: (file) => ({ name: 'Read', args: { filepath: file } }),
+      shell: (command) => ({ name: 'Bash', args: { command } }),
     }),
   },
 };
