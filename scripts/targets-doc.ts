@@ -1,8 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { format } from 'prettier';
+import type { EntryKind } from '../src/model/item';
+import { parentOf } from '../src/model/paths';
 import { describeSize } from '../src/model/limits';
 import { TARGETS } from '../src/targets/records';
+import type { StoreRead } from '../src/targets/store-types';
 import type { Read, Target } from '../src/targets/types';
 import { PROJECT } from './tools/project';
 
@@ -17,6 +20,8 @@ function cell(target: Target, isWanted: (read: Read) => boolean): string {
 }
 
 const isOwn = ({ borrowed, channel }: Read): boolean => !borrowed && !channel.readOnly;
+
+const isForRules = ({ channel }: Read): boolean => channel.type === 'joined' || channel.type === 'rules';
 
 function table(head: string[], row: (target: Target) => string[]): string {
   const lines = [
@@ -38,9 +43,9 @@ function ruleRow(target: Target): string[] {
   );
   return [
     target.name,
-    cell(target, (read) => read.channel.type !== 'skills' && isOwn(read)),
+    cell(target, (read) => isForRules(read) && isOwn(read)),
     native.filter((activation) => activation !== 'always').join(', ') || 'none',
-    cell(target, (read) => read.channel.type !== 'skills' && !isOwn(read)),
+    cell(target, (read) => isForRules(read) && !isOwn(read)),
     [...new Set(limits)].join(', '),
   ];
 }
@@ -54,6 +59,39 @@ function skillRow(target: Target): string[] {
     manual.join(', ') || 'no',
   ];
 }
+
+function promptRow(target: Target): string[] {
+  const own = (type: string): string => cell(target, (read) => read.channel.type === type && isOwn(read));
+  const hasSkills = target.reads.some(({ channel }) => channel.type === 'skills');
+  return [
+    own('commands') === 'none' && hasSkills ? 'as a skill' : own('commands'),
+    own('subagents'),
+    cell(target, (read) => ['commands', 'subagents'].includes(read.channel.type) && !isOwn(read)),
+  ];
+}
+
+function storeCell(target: Target, kind: EntryKind): string {
+  const describe = ({
+    store: { files },
+    evidence = target.evidence,
+    borrowed,
+    readOnly,
+  }: StoreRead): string => {
+    const place = files.length > 2 ? `${parentOf(files[0])}/` : files[0];
+    return `${(borrowed ?? readOnly) ? 'also reads ' : ''}\`${place}\` (${evidence})`;
+  };
+  return (
+    (target.stores ?? [])
+      .filter(({ store }) => store.kind === kind)
+      .map(describe)
+      .join('<br>') || 'none'
+  );
+}
+
+const storeRow =
+  (...kinds: EntryKind[]) =>
+  (target: Target): string[] =>
+    kinds.map((kind) => storeCell(target, kind));
 
 const TEXT = `<!-- Written by "npm run docs" from src/targets/. -->
 
@@ -74,6 +112,18 @@ ${table(['Agent', 'Written to', 'Native activations', 'Also reads', 'Limit'], ru
 ## Skills
 
 ${table(['Written to', 'Also reads', 'Manual-only'], skillRow)}
+
+## Commands and subagents
+
+${table(['Commands', 'Subagents', 'Also reads'], promptRow)}
+
+## MCP servers and hooks
+
+${table(['MCP servers', 'Hooks'], storeRow('mcp', 'hook'))}
+
+## Permissions, ignore list and settings
+
+${table(['Permissions', 'Ignore list', 'Settings'], storeRow('permissions', 'ignore', 'settings'))}
 `;
 
 async function main(): Promise<void> {

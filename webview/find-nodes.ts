@@ -96,7 +96,7 @@ function foundNode(root: string, { id, kind, from, description, targets, copies 
   return {
     key,
     look: 'item',
-    label: id.slice(KIND_FOLDERS[kind].length + 1),
+    label: id.slice(KIND_FOLDERS[kind].length + 1) || id,
     detail: from.join(', '),
     tooltip: [description, ...from, targets && `For ${listOf(targets)}.`, drift].filter(Boolean).join('\n'),
     remark: copies.length > 0 ? 'drifted' : undefined,

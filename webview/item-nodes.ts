@@ -1,4 +1,4 @@
-import { KIND_FOLDERS, type Kind } from '../src/model/item';
+import { KIND_FOLDERS, isSingle, type Kind } from '../src/model/item';
 import type { Form } from '../src/model/output';
 import { SKILL_FILE, baseOf, compareText } from '../src/model/paths';
 import type { Problem } from '../src/model/problem';
@@ -9,18 +9,34 @@ import { count } from '../src/model/wording';
 import type { TreeNode } from './node';
 import { driftCommands, ifTrusted, isShown, keyOf, type Scene } from './scene';
 
-export const KIND_LABELS: Record<Kind, string> = { rule: 'Rules', skill: 'Skills' };
-const CREATE_COMMANDS: Record<Kind, PanelCommand> = { rule: 'newRule', skill: 'newSkill' };
+export const KIND_LABELS: Record<Kind, string> = {
+  rule: 'Rules',
+  skill: 'Skills',
+  command: 'Commands',
+  subagent: 'Subagents',
+  mcp: 'MCP servers',
+  hook: 'Hooks',
+  permissions: 'Permissions',
+  ignore: 'Ignore list',
+  settings: 'Settings',
+};
+
+function createCommand(kind: Kind): PanelCommand {
+  return kind === 'rule' ? 'newRule' : kind === 'skill' ? 'newSkill' : 'newItem';
+}
 
 const FORM_REMARKS: Record<Form, string> = {
   native: '',
   index: 'This agent has no native form for the rule, so it gets one line that says when to read it.',
   inline: 'This agent has no native form for the rule, so it always gets the text.',
+  skill: 'This agent has no commands, so it gets a skill that you start by name.',
 };
 
 export function kindNode(scene: Scene, kind: Kind): TreeNode[] {
   const items = scene.report.items.filter((item) => item.kind === kind);
   const children = nodesIn(scene, items, `${KIND_FOLDERS[kind]}/`);
+  // A kind that has one item at most needs no heading. Rules and skills have one from the start.
+  if (isSingle(kind) || (items.length === 0 && createCommand(kind) === 'newItem')) return children;
   if (
     children.length === 0 &&
     (scene.words.length > 0 || scene.onlyDrift || scene.report.items.length === 0)
@@ -37,8 +53,8 @@ export function kindNode(scene: Scene, kind: Kind): TreeNode[] {
           ? `${items.filter((item) => isOn(scene, item)).length} of ${items.length} on`
           : 'none yet',
       ...badgeOf(items),
-      subject: { root: scene.root },
-      commands: ifTrusted(scene, CREATE_COMMANDS[kind]),
+      subject: { root: scene.root, kind },
+      commands: ifTrusted(scene, createCommand(kind)),
       children: children.length > 0 ? () => children : undefined,
       openAtFirst: true,
     },
@@ -76,7 +92,7 @@ function nodesIn(scene: Scene, items: ItemReport[], prefix: string): TreeNode[] 
       isShown(
         scene,
         item.state,
-        [item.id, item.description, item.activation ?? '', ...item.tags, ...item.globs],
+        [item.id, item.description, item.activation ?? item.summary ?? '', ...item.tags, ...item.globs],
         item.copies.length > 0,
       )
     ) {
@@ -91,6 +107,7 @@ function nodesIn(scene: Scene, items: ItemReport[], prefix: string): TreeNode[] 
 function folderNode(scene: Scene, id: string, items: ItemReport[]): TreeNode[] {
   const children = nodesIn(scene, items, id);
   if (children.length === 0) return [];
+  const kind = items[0]?.kind ?? 'rule';
   const togglable = items.filter((item) => scene.scope === 'local' || item.state !== 'broken');
   const on = togglable.filter((item) => isOn(scene, item)).length;
   const checked = on === togglable.length || (on > 0 && 'mixed');
@@ -101,8 +118,8 @@ function folderNode(scene: Scene, id: string, items: ItemReport[]): TreeNode[] {
       label: baseOf(id.slice(0, -1)),
       ...badgeOf(items),
       toggle: { checked, label: id, locked: !scene.trusted || togglable.length === 0 },
-      subject: { root: scene.root, id },
-      commands: ifTrusted(scene, ...toggleCommands(checked), 'newRule'),
+      subject: { root: scene.root, id, kind },
+      commands: ifTrusted(scene, ...toggleCommands(checked), createCommand(kind)),
       children: () => children,
       openAtFirst: true,
     },
@@ -144,7 +161,7 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
   return {
     key,
     look: 'item',
-    label: baseOf(id),
+    label: isSingle(id) ? KIND_LABELS[id] : baseOf(id),
     icon: problems.some(({ severity, code }) => severity === 'warning' && code !== 'drifted-copy')
       ? 'warning'
       : undefined,
@@ -154,10 +171,16 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
           activation === 'always' && item.globs.length > 0 ? 'folder' : activation,
           `~${count(tokens, 'token')}`,
         ]
-      : [],
+      : [...personal, item.summary ?? ''].filter(Boolean),
     detail:
       state === 'broken' ? problems.find(({ severity }) => severity === 'error')?.message : item.description,
-    tooltip: [item.file, item.description, item.globs.join(', '), ...problems.map(({ message }) => message)]
+    tooltip: [
+      item.file,
+      item.summary,
+      item.description,
+      item.globs.join(', '),
+      ...problems.map(({ message }) => message),
+    ]
       .filter(Boolean)
       .join('\n'),
     ...badgeOf([item]),
@@ -169,7 +192,8 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
       ...(copies.length > 0 ? ['showDiff' as const, ...ifTrusted(scene, 'mergeCopies')] : []),
       ...(item.kind === 'rule' && activation ? ifTrusted(scene, 'split') : []),
       ...(locked ? [] : toggleCommands(checked)),
-      ...ifTrusted(scene, 'rename', 'delete'),
+      ...(isSingle(id) || item.kind === 'settings' ? [] : ifTrusted(scene, 'rename')),
+      ...ifTrusted(scene, 'delete'),
     ],
     primary: 'open',
     children: problems.length + item.outputs.length > 0 ? children : undefined,
@@ -199,7 +223,7 @@ function outputNodes(scene: Scene, item: ItemReport): TreeNode[] {
     const worst = outputs.filter((output) => output.state === state);
     const shown =
       worst.find(({ path, form }) =>
-        item.kind === 'skill' ? baseOf(path) === SKILL_FILE : form !== 'index',
+        item.kind === 'skill' || form === 'skill' ? baseOf(path) === SKILL_FILE : form !== 'index',
       ) ?? worst[0];
     if (!shown || (scene.onlyDrift && !isDrift(state))) return [];
     const spots = driftSpots(item, outputs);
@@ -209,8 +233,7 @@ function outputNodes(scene: Scene, item: ItemReport): TreeNode[] {
         key: keyOf(scene, item.id, name, outputs[0]?.path ?? ''),
         look: 'line',
         label: name,
-        detail:
-          form === 'native' ? shown.path : `${form === 'index' ? 'index line' : 'inline'} in ${shown.path}`,
+        detail: form === 'native' ? shown.path : `${form === 'index' ? 'index line' : form} in ${shown.path}`,
         tooltip: [...outputs.map(({ path }) => path), FORM_REMARKS[form]].filter(Boolean).join('\n'),
         state,
         remark: hintOf(outputs),

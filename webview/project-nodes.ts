@@ -34,7 +34,9 @@ export function treeOf(snapshot: Snapshot, filter: Filter): TreeNode[] {
         state: status === 'unusable' ? 'broken' : worstState(states),
         subject: { root },
         commands:
-          status === 'absent' ? ifTrusted(snapshot, start) : ifTrusted(snapshot, 'newRule', 'newSkill'),
+          status === 'absent'
+            ? ifTrusted(snapshot, start)
+            : ifTrusted(snapshot, 'newRule', 'newSkill', 'newItem'),
         primary: status === 'absent' && snapshot.trusted ? start : undefined,
         children: groups.length > 0 ? () => groups : undefined,
         openAtFirst: true,
@@ -58,7 +60,13 @@ function groupsOf(project: ProjectView, snapshot: Snapshot, filter: Filter): Tre
   }
   if (project.status !== 'ready') return [];
 
-  const scene: Scene = { ...snapshot, ...filter, root: project.root, report: project.report };
+  const scene: Scene = {
+    ...snapshot,
+    ...filter,
+    agents: [...snapshot.agents, ...project.report.customAgents],
+    root: project.root,
+    report: project.report,
+  };
   const unmanaged = scene.report.files.filter(({ state }) => state === 'unmanaged');
   return [
     ...KINDS.flatMap((kind) => kindNode(scene, kind)),

@@ -28,6 +28,7 @@ const BUTTONS: Partial<Record<PanelCommand, { icon: string; title: string }>> = 
   import: { icon: 'arrow-circle-down', title: 'Import' },
   newRule: { icon: 'new-file', title: 'New rule' },
   newSkill: { icon: 'new-folder', title: 'New skill' },
+  newItem: { icon: 'add', title: 'New...' },
   rename: { icon: 'rename', title: 'Rename' },
   delete: { icon: 'trash', title: 'Delete' },
 };

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import nodePath from 'node:path';
-import { KINDS, KIND_FOLDERS } from '../model/item';
+import { KINDS, KIND_FOLDERS, KIND_NOUNS, isSingle } from '../model/item';
 import { CONFIG_FILE } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { Comparison } from '../model/report';
@@ -12,7 +12,7 @@ import { addItem } from '../workspace/items';
 import { check, inspect } from '../workspace/report';
 import { findRoot } from '../workspace/root';
 import { clean, sync, type SyncOptions } from '../workspace/sync';
-import { knownTargets, toggle } from '../workspace/toggle';
+import { toggle } from '../workspace/toggle';
 import { undo } from '../workspace/undo';
 import { watchSource } from '../workspace/watch';
 import { readingsOf } from './both-ways';
@@ -48,13 +48,19 @@ export function runInit(folder: string, options: { targets?: string }): number {
   return 0;
 }
 
-export async function runAdd(folder: string, kindName: string, name: string): Promise<number> {
-  const kind = KINDS.find((each) => [each, KIND_FOLDERS[each]].includes(kindName.toLowerCase()));
+export async function runAdd(folder: string, kindName: string, name: string | undefined): Promise<number> {
+  const kind = KINDS.find((each) =>
+    [each, KIND_FOLDERS[each]].includes(kindName.toLowerCase().replace(/^(permission|setting)$/, '$1s')),
+  );
   if (!kind) throw new Failure('unusable', `"${kindName}" is not a kind. Choose from ${KINDS.join(', ')}.`);
-  const { file } = await addItem(findRoot(folder), kind, name);
+  if (name === undefined && !isSingle(kind)) {
+    throw new Failure('unusable', `Give it a name, as in "ruledeck add ${kind} <name>".`);
+  }
+  const { id, file, line } = await addItem(findRoot(folder), kind, name ?? kind);
+  const next = kind === 'mcp' || kind === 'hook' ? `enable ${id}` : 'sync';
   print([
-    ...writtenLines([{ path: file, action: 'created' }]),
-    `Write the ${kind}, then run "ruledeck sync".`,
+    plain(`Added ${id} in ${file}${line && line > 1 ? `:${line}` : ''}.`),
+    plain(`Write the ${KIND_NOUNS[kind]}, then run "ruledeck ${next}".`),
   ]);
   return 0;
 }
@@ -64,7 +70,14 @@ export async function runSync(
   { watch, only, ...flags }: Pick<SyncOptions, 'dryRun' | 'force'> & { watch?: boolean; only?: string },
 ): Promise<number> {
   const root = findRoot(folder);
-  const options = { ...flags, only: only === undefined ? undefined : knownTargets(only.split(',')) };
+  const options = {
+    ...flags,
+    only: only
+      ?.toLowerCase()
+      .split(',')
+      .map((id) => id.trim())
+      .filter(Boolean),
+  };
   if (options.only?.length === 0) {
     throw new Failure('unusable', '--only needs agents, such as --only claude,cursor.');
   }

@@ -69,12 +69,14 @@ export function adviceLines(files: FileReport[], command = 'sync'): string[] {
 }
 
 function itemLine(
-  { id, state, enabled, teamEnabled, activation, globs, tokens }: ItemReport,
+  { id, state, enabled, teamEnabled, activation, summary, globs, tokens }: ItemReport,
   idWidth: number,
 ): string {
   const isQuietlyOff = !enabled && state === 'synced';
   const notes = [
-    ...(activation ? [globs.length > 0 ? globs.join(', ') : activation, `~${count(tokens, 'token')}`] : []),
+    ...(activation
+      ? [globs.length > 0 ? globs.join(', ') : activation, `~${count(tokens, 'token')}`]
+      : [summary?.slice(0, 60) ?? '']),
     ...(enabled === teamEnabled
       ? enabled || isQuietlyOff
         ? []

@@ -42,7 +42,7 @@ program
 
 program
   .command('import')
-  .description('take the rules and skills that the project has into .ruledeck/; needs no init')
+  .description('take the agent files that the project has into .ruledeck/; needs no init')
   .argument('[path]', 'only this file or folder')
   .option('--from <tool>', 'only the files of this agent, or of rulesync, ruler, ai-rulez or agentsync')
   .option('--split', 'cut large rules at their headings, so that the parts toggle separately')
@@ -53,10 +53,13 @@ program
 
 program
   .command('add')
-  .description('start a new rule or skill')
-  .argument('<kind>', 'rule or skill')
-  .argument('<name>', 'such as testing, or frontend/react for a rule in a folder')
-  .action((kind: string, name: string) => run((commands, folder) => commands.runAdd(folder, kind, name)));
+  .description('start a new item')
+  .argument('<kind>', 'rule, skill, command, subagent, mcp, hook, permissions, ignore or settings')
+  .argument(
+    '[name]',
+    'such as testing or frontend/react; for settings, an agent; none for permissions and ignore',
+  )
+  .action((kind: string, name?: string) => run((commands, folder) => commands.runAdd(folder, kind, name)));
 
 program
   .command('sync')

@@ -1,19 +1,33 @@
 import type { Config } from '../model/config';
-import { PRIORITIES, type Item, type Rule } from '../model/item';
+import {
+  KINDS,
+  PRIORITIES,
+  isEntry,
+  isFor,
+  type Item,
+  type Keys,
+  type Rule,
+  type TextItem,
+} from '../model/item';
 import type { BlockOutput, Delivery, FileOutput, Output, Section } from '../model/output';
 import { compareText, diskKey } from '../model/paths';
 import { InputError, type Problem } from '../model/problem';
-import { foldRepeats, notesOn } from './notes';
+import type { Gap, Target } from '../targets/types';
+import { foldRepeats, gapNotes, noteOn, notesOn } from './notes';
 import { needsSignpost, placer, type Layout, type Slot } from './place';
 import { enabledTargets, readersOf, type Surroundings } from './readers';
+import { isBlank, renderEntry, type Share } from './render-entry';
+import { renderCommandAsSkill, renderPrompt } from './render-prompt';
 import { INDEX_HEADING, joinedPath, renderRuleFile, renderSection } from './render-rule';
 import { mergeKeys, renderSkill } from './render-skill';
+import { renderTemplates } from './render-template';
+import { claimKeys, outputsOf } from './shares';
 import { hiddenFiles, listOutputs, placeholders } from './side-effects';
 
 export interface Compiled {
   outputs: Output[];
   deliveries: Delivery[];
-  /** An error here names an item that could not be rendered, which then counts as broken. */
+  /** An error here names an item that could not be rendered, which then counts as broken, or else a template. */
   problems: Problem[];
 }
 
@@ -21,49 +35,99 @@ interface Rendered {
   files: FileOutput[];
   sections: { path: string; section: Section }[];
   deliveries: Delivery[];
+  gaps: { target: Target; gap: Gap }[];
 }
 
 /** From the selected items to every file that we want on disk. */
 export function compile(selected: Item[], config: Config, around: Surroundings): Compiled {
-  const readers = readersOf(enabledTargets(config), around);
+  const targets = enabledTargets(config);
+  const readers = readersOf(targets, around);
   const place = placer(readers, config.fallback);
-  const items = selected.filter((item) => item.kind !== 'rule' || item.body !== '').sort(inReadingOrder);
+  const items = selected.filter(hasContent).sort(inReadingOrder);
+  const skillNames = new Set(items.filter(({ kind }) => kind === 'skill').map(({ name }) => name));
 
-  const rendered: Rendered[] = [];
+  const sections: Rendered['sections'] = [];
+  const deliveries: Delivery[] = [];
+  const shares: Share[] = [];
   const problems: Problem[] = [];
-  const owners = new Map<string, FileOutput>();
+  const owners = new Map<string, Output>();
   for (const item of items) {
     try {
-      const layout = place(item);
-      const result = renderItem(item, layout);
-      claimPaths(result.files, owners);
-      rendered.push(result);
-      problems.push(...notesOn(item, layout));
+      if (isEntry(item)) {
+        const result = renderEntry(item, targets, around);
+        claimKeys(result.shares, shares);
+        deliveries.push(...result.deliveries);
+        problems.push(...result.problems);
+      } else {
+        const layout = place(item);
+        const result = renderText(item, layout, skillNames);
+        claimPaths(result.files, owners);
+        sections.push(...result.sections);
+        deliveries.push(...result.deliveries);
+        problems.push(...notesOn(item, layout), ...gapNotes(item, result.gaps));
+      }
+      if (targets.length > 0 && !targets.some(({ id }) => isFor(item, id))) {
+        problems.push(
+          noteOn(
+            item,
+            'info',
+            'no-target',
+            'None of the agents in its "targets" is switched on, so no agent gets this.',
+          ),
+        );
+      }
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      problems.push({ ...error.inFile(item.file), items: [item.id] });
+      problems.push(noteOn(item, 'error', error.code, error.message));
     }
   }
 
-  const blocks = joinSections(rendered.flatMap(({ sections }) => sections));
-  const targetsOf = new Map(items.map(({ id, targets }) => [id, targets]));
-  const isFor = (item: string, target: string): boolean => targetsOf.get(item)?.includes(target) ?? true;
-  const joined = [...blocks, ...placeholders(readers, blocks, around, isFor)];
+  const blocks = joinSections(sections);
+  const byId = new Map(items.map((item) => [item.id, item]));
+  const joined = [
+    ...blocks,
+    ...placeholders(readers, blocks, around, (id, target) => isFor(byId.get(id) ?? {}, target)),
+  ];
+  for (const output of [...joined, ...outputsOf(shares, listOutputs(readers, joined, around))]) {
+    owners.set(diskKey(output.path), output);
+  }
+  for (const target of targets.filter(({ templates }) => templates?.length)) {
+    const result = renderTemplates(target, items, (files) => claimPaths(files, owners));
+    problems.push(...result.problems);
+    for (const { path, item, sharedWith = [] } of result.files) {
+      deliveries.push(
+        ...[item, ...sharedWith].map((id): Delivery => ({
+          item: id,
+          path,
+          form: 'native',
+          targets: [target.id],
+        })),
+      );
+    }
+  }
   return {
-    outputs: [...owners.values(), ...joined, ...listOutputs(readers, joined, around)],
-    deliveries: rendered.flatMap(({ deliveries }) => deliveries),
+    outputs: [...owners.values()],
+    deliveries,
     problems: [...foldRepeats(problems), ...hiddenFiles(readers, joined, around)],
   };
 }
 
+function hasContent(item: Item): boolean {
+  return isEntry(item) ? !isBlank(item) : item.kind === 'skill' || item.body !== '';
+}
+
 function inReadingOrder(a: Item, b: Item): number {
   const rank = (item: Item): number =>
-    item.kind === 'rule' ? PRIORITIES.indexOf(item.priority) : PRIORITIES.length;
+    item.kind === 'rule' ? PRIORITIES.indexOf(item.priority) : PRIORITIES.length + KINDS.indexOf(item.kind);
   return rank(a) - rank(b) || compareText(a.id, b.id);
 }
 
-function renderItem(item: Item, layout: Layout): Rendered {
-  const result: Rendered = { files: [], sections: [], deliveries: [] };
+function renderText(item: TextItem, layout: Layout, skillNames: ReadonlySet<string>): Rendered {
+  const result: Rendered = { files: [], sections: [], deliveries: [], gaps: [] };
+  const wouldHide = layout.receipts.some(
+    ({ reader, copies }) => reader.target.skillHidesCommand && copies.length > 1,
+  );
+  const isTaken = (name: string): boolean => wouldHide || skillNames.has(name);
   for (const slot of layout.slots) {
     const { channel, form } = slot;
     const served = layout.receipts
@@ -76,17 +140,31 @@ function renderItem(item: Item, layout: Layout): Rendered {
       addSections(result, item, slot, layout, targets);
       continue;
     }
-    const files: FileOutput[] = [];
-    if (item.kind === 'rule' && channel.type === 'rules') {
-      files.push(renderRuleFile(item, channel, form, keys));
-    }
-    if (item.kind === 'skill' && channel.type === 'skills') {
-      files.push(...renderSkill(item, channel, served, keys));
-    }
+    const { files, gaps = [] } = renderFiles(item, slot, served, keys, isTaken);
     result.files.push(...files);
+    result.gaps.push(...served.flatMap((target) => gaps.map((gap) => ({ target, gap }))));
     result.deliveries.push(...files.map(({ path }) => ({ item: item.id, path, form, targets })));
   }
   return result;
+}
+
+function renderFiles(
+  item: TextItem,
+  { channel, form }: Slot,
+  served: Target[],
+  keys: Keys,
+  isTaken: (skill: string) => boolean,
+): { files: FileOutput[]; gaps?: Gap[] } {
+  if (item.kind === 'rule') {
+    return { files: channel.type === 'rules' ? [renderRuleFile(item, channel, form, keys)] : [] };
+  }
+  if (channel.type === 'skills') {
+    return item.kind === 'skill'
+      ? { files: renderSkill(item, channel, served, keys) }
+      : renderCommandAsSkill(item, channel, served, keys, isTaken);
+  }
+  const isPromptChannel = channel.type === 'commands' || channel.type === 'subagents';
+  return item.kind !== 'skill' && isPromptChannel ? renderPrompt(item, channel, keys) : { files: [] };
 }
 
 function addSections(result: Rendered, rule: Rule, slot: Slot, layout: Layout, targets: string[]): void {
@@ -109,13 +187,13 @@ function addSections(result: Rendered, rule: Rule, slot: Slot, layout: Layout, t
 }
 
 /** One writer a path, also on a disk that ignores letter case. */
-function claimPaths(files: FileOutput[], owners: Map<string, FileOutput>): void {
+function claimPaths(files: FileOutput[], owners: Map<string, Output>): void {
   const claimed = new Map<string, FileOutput>();
   for (const file of files) {
     const key = diskKey(file.path);
     const other = owners.get(key) ?? claimed.get(key);
     if (other) {
-      const message = `${file.path} would be the same file as ${other.path} of ${other.item}. Rename one of them.`;
+      const message = `${file.path} would be the same file as ${other.path} of ${'item' in other ? other.item : 'another agent'}. Rename one of them.`;
       throw new InputError('collision', message);
     }
     claimed.set(key, file);

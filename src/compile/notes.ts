@@ -1,13 +1,14 @@
-import type { Item } from '../model/item';
+import type { Item, TextItem } from '../model/item';
 import type { Problem, Severity } from '../model/problem';
 import { listOf } from '../model/wording';
+import type { Gap, Target } from '../targets/types';
 import { activationFromRoot, carriesKeys, type Layout, type Receipt } from './place';
 
 /** Where a layout falls short of "each of its agents, once, as written". */
-export function notesOn(item: Item, { receipts }: Layout): Problem[] {
+export function notesOn(item: TextItem, { receipts }: Layout): Problem[] {
   const problems: Problem[] = [];
   const note = (severity: Severity, code: string, message: string): void => {
-    problems.push({ severity, code, file: item.file, line: 1, message, items: [item.id] });
+    problems.push(noteOn(item, severity, code, message));
   };
   const wanted = receipts.filter((receipt) => receipt.wanted);
   const noteWhere = (affects: (receipt: Receipt) => boolean, say: (names: string) => void): void => {
@@ -15,21 +16,28 @@ export function notesOn(item: Item, { receipts }: Layout): Problem[] {
     if (names.length > 0) say(listOf(names));
   };
 
-  if (wanted.length === 0 && receipts.length > 0) {
-    note('info', 'no-target', 'None of the agents in its "targets" is switched on, so no agent gets this.');
-  }
   const leaks = receipts.filter((receipt) => !receipt.wanted && receipt.slots.length > 0);
-  if (leaks.length > 0) note('warning', 'leak', leakMessage(item, leaks));
+  if (leaks.length > 0) {
+    note(
+      'warning',
+      'leak',
+      leakMessage(
+        item,
+        leaks.map(({ reader }) => reader.target),
+        pathsOf(leaks),
+      ),
+    );
+  }
   for (const receipt of wanted.filter(({ copies }) => copies.length > 1)) {
     const isSure = item.kind !== 'skill' || receipt.reader.target.sameSkill === 'twice';
     note(isSure ? 'warning' : 'info', 'twice', twiceMessage(receipt, isSure));
   }
   noteWhere(
-    ({ slots }) => slots.length === 0,
+    ({ slots, reader }) => slots.length === 0 && !reader.target.templates?.length,
     (names) => note('warning', 'not-expressible', `There is no file through which ${names} could get this.`),
   );
   for (const receipt of wanted.filter(
-    (each) => each.reader.target.id in item.targetKeys && !carriesKeys(each),
+    (each) => each.reader.target.id in item.targetKeys && each.slots.length > 0 && !carriesKeys(each),
   )) {
     const { id, name } = receipt.reader.target;
     const keys = listOf(Object.keys(item.targetKeys[id] ?? {}));
@@ -52,9 +60,10 @@ export function notesOn(item: Item, { receipts }: Layout): Problem[] {
         ),
     );
   }
-  if (item.kind === 'skill' && item.activation === 'manual') {
+  if (item.activation === 'manual') {
     noteWhere(
-      ({ reader, slots }) => slots.length > 0 && !reader.target.manualSkill,
+      ({ reader, slots }) =>
+        slots.some(({ channel }) => channel.type === 'skills') && !reader.target.manualSkill,
       (names) =>
         note(
           'warning',
@@ -88,13 +97,33 @@ export function notesOn(item: Item, { receipts }: Layout): Problem[] {
   return problems;
 }
 
+export function noteOn(
+  { id, file, line = 1 }: Item,
+  severity: Severity,
+  code: string,
+  message: string,
+): Problem {
+  return { severity, code, file, line, message, items: [id] };
+}
+
+/** Agents that fall short in the same way share one note. */
+export function gapNotes(item: Item, gaps: { target: Target; gap: Gap }[]): Problem[] {
+  const byText = new Map<string, { gap: Gap; names: Set<string> }>();
+  for (const { target, gap } of gaps) {
+    byText.set(gap.text, { gap, names: (byText.get(gap.text)?.names ?? new Set<string>()).add(target.name) });
+  }
+  return [...byText.values()].map(({ gap, names }) =>
+    noteOn(item, gap.severity, 'not-expressible', `${listOf([...names], Infinity)} ${gap.text}`),
+  );
+}
+
 function pathsOf(receipts: Receipt[]): string {
   return listOf([...new Set(receipts.flatMap(({ slots }) => slots.map(({ channel }) => channel.path)))]);
 }
 
-function leakMessage(item: Item, leaks: Receipt[]): string {
-  const names = listOf(leaks.map(({ reader }) => reader.target.name));
-  const cause = `${item.id} is for ${listOf(item.targets ?? [])}, but also reaches ${names} through ${pathsOf(leaks)}.`;
+export function leakMessage(item: Item, reached: Target[], paths: string): string {
+  const names = listOf(reached.map(({ name }) => name));
+  const cause = `${item.id} is for ${listOf(item.targets ?? [])}, but also reaches ${names} through ${paths}.`;
   return `${cause} No other file would keep it from them. Add them to "targets" to accept this.`;
 }
 

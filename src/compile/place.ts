@@ -1,4 +1,4 @@
-import type { Activation, Fallback, Item } from '../model/item';
+import { isFor, type Activation, type Fallback, type TextItem, type TextKind } from '../model/item';
 import type { Form } from '../model/output';
 import type { Channel } from '../targets/types';
 import type { Reader, Sight } from './readers';
@@ -28,7 +28,7 @@ export interface Layout {
 
 /** All that placing depends on. Items with the same need share one layout. */
 interface Need {
-  isSkill: boolean;
+  kind: TextKind;
   activation: Activation;
   inFolder: boolean;
   fallback: Fallback;
@@ -40,7 +40,7 @@ interface Need {
 const COST = { missed: 1e12, leaked: 1e10, twice: 1e8, keysDropped: 1e6, degraded: 1e4, file: 20 };
 
 /** Returns a function that finds, for an item, the files that bring it to each of its agents once. */
-export function placer(readers: Reader[], fallback: Fallback): (item: Item) => Layout {
+export function placer(readers: Reader[], fallback: Fallback): (item: TextItem) => Layout {
   const known = new Map<string, Layout>();
   return (item) => {
     const need = needOf(item, fallback);
@@ -52,13 +52,13 @@ export function placer(readers: Reader[], fallback: Fallback): (item: Item) => L
 }
 
 /** A rule that is always on within a folder is, seen from the root, a scoped rule. */
-export function activationFromRoot({ activation, dir }: Item): Activation {
+export function activationFromRoot({ activation, dir }: Pick<TextItem, 'activation' | 'dir'>): Activation {
   return activation === 'always' && dir !== undefined ? 'glob' : activation;
 }
 
-function needOf(item: Item, fallback: Fallback): Need {
+function needOf(item: TextItem, fallback: Fallback): Need {
   return {
-    isSkill: item.kind === 'skill',
+    kind: item.kind,
     activation: activationFromRoot(item),
     inFolder: item.activation === 'always' && item.dir !== undefined,
     fallback: (item.kind === 'rule' ? item.fallback : undefined) ?? fallback,
@@ -102,13 +102,14 @@ function bestLayout(need: Need, readers: Reader[]): Layout {
 }
 
 function isWanted(need: Need, reader: Reader): boolean {
-  return need.targets?.includes(reader.target.id) ?? true;
+  return isFor(need, reader.target.id);
 }
 
 function slotsIn(channel: Channel, need: Need): Slot[] {
   const slot = (form: Form, nested = false): Slot => ({ channel, form, nested });
-  if (need.isSkill || channel.type === 'skills') {
-    return need.isSkill && channel.type === 'skills' ? [slot('native')] : [];
+  if (need.kind === 'command' && channel.type === 'skills') return [slot('skill')];
+  if (need.kind !== 'rule' || (channel.type !== 'rules' && channel.type !== 'joined')) {
+    return channel.type === `${need.kind}s` ? [slot('native')] : [];
   }
   if (channel.type === 'rules') {
     return [slot(channel.dialect.activations.includes(need.activation) ? 'native' : need.fallback)];
@@ -131,9 +132,31 @@ function receiptOf(reader: Reader, chosen: Slot[], need: Need): Receipt {
   return {
     reader,
     wanted: isWanted(need, reader),
-    copies: need.isSkill && reader.target.sameSkill === 'once' ? texts.slice(0, 1) : texts,
-    slots: [...new Set(serving.map(({ slot }) => slot))],
+    copies: withoutHidden(texts, reader, need),
+    slots: [
+      ...new Set(
+        (need.kind === 'subagent' || need.kind === 'command'
+          ? withoutHidden(serving, reader, need)
+          : serving
+        ).map(({ slot }) => slot),
+      ),
+    ],
   };
+}
+
+/** Some agents offer only one of two skills or subagents with the same name. */
+function withoutHidden(copies: Receipt['copies'], { target }: Reader, need: Need): Receipt['copies'] {
+  if (need.kind === 'subagent') {
+    return target.prefersOwnSubagent
+      ? copies.toSorted((a, b) => Number(a.sight.borrowed ?? 0) - Number(b.sight.borrowed ?? 0)).slice(0, 1)
+      : copies;
+  }
+  // An agent that borrows another's commands offers them as skills, and a real skill wins.
+  const asSkills = [
+    ...copies.filter(({ slot }) => slot.channel.type === 'skills'),
+    ...copies.filter(({ slot, sight }) => slot.channel.type === 'commands' && sight.borrowed),
+  ];
+  return target.sameSkill === 'once' ? copies.filter((copy) => !asSkills.slice(1).includes(copy)) : copies;
 }
 
 /** Such an agent finds a nested file only through an index line, unless it is started in that folder. */
@@ -150,6 +173,7 @@ function receiptCost(receipt: Receipt, need: Need): number {
   const { reader, wanted, copies, slots } = receipt;
   if (!wanted) return slots.length > 0 ? COST.leaked : 0;
   if (slots.length === 0) return COST.missed;
+  if (need.kind === 'command' || need.kind === 'subagent') return promptCost(receipt, need);
   const isNative = slots.some(({ form }) => form === 'native') && !copies.some(({ sight }) => sight.sendsAll);
   const degradation = isNative
     ? Number(copies.every(needsSignpost))
@@ -161,6 +185,20 @@ function receiptCost(receipt: Receipt, need: Need): number {
     Math.max(0, copies.length - 1) * COST.twice +
     Number(dropsKeys) * COST.keysDropped +
     degradation * COST.degraded
+  );
+}
+
+/** Only in its own folder does an agent get its own placeholders, tools and keys. */
+function promptCost({ reader, copies }: Receipt, need: Need): number {
+  const own = reader.sights.find(({ channel, borrowed }) => !borrowed && channel.type === `${need.kind}s`);
+  const isSkillAsGood =
+    own?.channel.type === 'commands' && own.channel.lacksArguments && reader.target.manualSkill;
+  const lacksOwn = own
+    ? !copies.some(({ sight }) => sight === own)
+    : copies.every(({ sight }) => sight.channel.type !== 'skills');
+  return (
+    Number(lacksOwn) * (own && !isSkillAsGood ? COST.leaked : COST.degraded) +
+    (copies.length - 1) * COST.twice
   );
 }
 

@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import type { Config } from '../model/config';
 import { parentOf } from '../model/paths';
 import { importsIn } from '../source/markdown';
+import { customRecord } from '../targets/custom';
 import { CHANNELS } from '../targets/locations';
 import { TARGETS } from '../targets/records';
 import type { Channel, Read, Target } from '../targets/types';
@@ -14,6 +15,8 @@ export interface Surroundings {
   handWritten: ReadonlyMap<string, string>;
   /** By target id: its settings file, and the list as its owner wrote it (absent if they wrote none). */
   lists: ReadonlyMap<string, { file: string; entries?: string[] }>;
+  /** Of settings files that go by several names, those that exist. */
+  existing?: ReadonlySet<string>;
 }
 
 /** One way in which a channel's text gets to an agent. */
@@ -34,13 +37,16 @@ function isWritable(channel: Channel): boolean {
 }
 
 /** The enabled targets, each followed by its enabled variants. */
-export function enabledTargets(config: Pick<Config, 'targets' | 'variants'>): Target[] {
-  return TARGETS.filter(({ id }) => config.targets.includes(id)).flatMap((target) => [
-    target,
-    ...Object.entries(target.variants ?? {})
-      .filter(([name]) => config.variants[target.id]?.includes(name))
-      .map(([, variant]) => ({ ...target, ...variant })),
-  ]);
+export function enabledTargets(config: Pick<Config, 'targets' | 'variants'> & Partial<Config>): Target[] {
+  const known = [...TARGETS, ...(config.custom ?? []).map(customRecord)];
+  return known
+    .filter(({ id }) => config.targets.includes(id))
+    .flatMap((target) => [
+      target,
+      ...Object.entries(target.variants ?? {})
+        .filter(([name]) => config.variants[target.id]?.includes(name))
+        .map(([, variant]) => ({ ...target, ...variant, stores: undefined })),
+    ]);
 }
 
 export function readersOf(targets: Target[], around: Surroundings): Reader[] {
@@ -82,9 +88,9 @@ function writableAt(path: string | undefined, type: Channel['type']): Channel | 
   return CHANNELS.find((channel) => channel.path === path && channel.type === type && isWritable(channel));
 }
 
-/** The channel that this one is only another name for. Rule folders differ in dialect, so they never are. */
+/** The channel that this one is only another name for. Folders with a dialect never are. */
 function linkedChannel(channel: Channel, around: Surroundings): Channel | undefined {
-  return channel.type === 'rules' ? undefined : writableAt(around.links.get(channel.path), channel.type);
+  return 'dialect' in channel ? undefined : writableAt(around.links.get(channel.path), channel.type);
 }
 
 function sightsThrough(read: Read, around: Surroundings): Sight[] {

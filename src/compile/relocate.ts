@@ -17,7 +17,9 @@ export function asImport(path: string): string {
 
 function mapPaths(channel: Channel, path: string, text: string, move: (path: string) => string): string {
   if (parentOf(path) === '') return text;
-  const withImports = EXPANDS_IMPORTS.has(channel) ? mapImports(text, (file) => asImport(move(file))) : text;
+  const withImports = EXPANDS_IMPORTS.has(channel.movedFrom ?? channel)
+    ? mapImports(text, (file) => asImport(move(file)))
+    : text;
   const isNested = channel.type === 'joined' && path !== channel.path;
   if (!isNested && !channel.linksFromFile) return withImports;
   return mapLinks(withImports, (file) => (file.startsWith('mdc:') ? file : move(file)));

@@ -4,7 +4,7 @@ import { baseOf, joinPath } from '../model/paths';
 import { oneLine } from '../model/wording';
 import { scopeOf } from '../source/globs';
 import { codeSpan } from '../source/markdown';
-import { rulePath } from '../targets/locations';
+import { itemPath } from '../targets/locations';
 import type { Channel, RuleChannel } from '../targets/types';
 import { activationFromRoot, type Slot } from './place';
 import { movedTo } from './relocate';
@@ -25,7 +25,7 @@ export function renderSection(rule: Rule, slot: Slot): Section {
 }
 
 export function renderRuleFile(rule: Rule, channel: RuleChannel, form: Form, keys: Keys): FileOutput {
-  const path = rulePath(channel, rule.name);
+  const path = itemPath(channel, rule.name);
   const header = channel.dialect.writeHeader({
     activation: form === 'native' ? activationFromRoot(rule) : 'always',
     name: baseOf(rule.name),

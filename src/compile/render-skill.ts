@@ -12,7 +12,7 @@ import type { ManualSpelling, SkillChannel, Target } from '../targets/types';
 
 /** One folder serves several agents, so it carries the spelling and the keys of each. */
 export function renderSkill(
-  skill: Skill,
+  skill: Omit<Skill, 'kind'>,
   channel: SkillChannel,
   readers: Target[],
   keys: Keys,
@@ -56,7 +56,7 @@ export function renderSkill(
 }
 
 /** Such a file goes out as its author wrote it, comments and all, so importing a skill need not change it. */
-function alreadySays(text: string, header: Keys): boolean {
+export function alreadySays(text: string, header: Keys): boolean {
   const yaml = /^---\n(.*?\n)---\n/s.exec(text)?.[1];
   // Some agents read the two keys that matter with a parser that knows one-line values only.
   if (yaml === undefined || !/^description: *[^\s|>].*\n(?!\s)/m.test(yaml)) return false;
@@ -79,7 +79,7 @@ export function mergeKeys(layers: Keys[]): Keys {
 
 /** The skill may bring this file itself. Its keys and comments stay. */
 function withSetting(
-  skill: Skill,
+  skill: Pick<Skill, 'file' | 'sideFiles'>,
   { path, key, value }: NonNullable<ManualSpelling['sideFile']>,
 ): Uint8Array {
   const own = skill.sideFiles.find((file) => file.path === path);

@@ -1,4 +1,4 @@
-import type { BlockOutput, ListOutput, Output, Section } from '../model/output';
+import type { BlockOutput, Output, Section, SettingsOutput } from '../model/output';
 import type { Problem } from '../model/problem';
 import { listOf } from '../model/wording';
 import { channelAt } from '../targets/locations';
@@ -14,16 +14,16 @@ const PLACEHOLDER: Section = {
 };
 
 /** The entries that agents' settings need for them to read what we wrote. */
-export function listOutputs(readers: Reader[], outputs: Output[], around: Surroundings): ListOutput[] {
+export function listOutputs(readers: Reader[], outputs: Output[], around: Surroundings): SettingsOutput[] {
   const used = new Set(outputs.filter(({ format }) => format === 'block').map(({ path }) => channelAt(path)));
-  return readers.flatMap(({ target, sights }): ListOutput[] => {
+  return readers.flatMap(({ target, sights }): SettingsOutput[] => {
     const needed = sights.filter(({ needsListing, channel }) => needsListing && used.has(channel));
     if (!target.list || needed.length === 0) return [];
     const existing = around.lists.get(target.id);
     // Setting the key replaces the agent's defaults, so they have to be spelled out.
     const defaults = existing?.entries ? [] : target.list.defaults;
     const entries = [...needed.map(({ channel }) => channel.path), ...defaults];
-    return [{ format: 'list', path: existing?.file ?? target.list.files[0], entries }];
+    return [{ format: 'settings', path: existing?.file ?? target.list.files[0], entries, owned: [] }];
   });
 }
 

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { homeOf } from '../model/item';
+import { homeOf, isEntryKind } from '../model/item';
 import type { Subject } from '../model/protocol';
 import type { FileReport, ItemReport } from '../model/report';
 import { HINTS, isDrift, needsChoice, type Hint, type State } from '../model/state';
@@ -51,17 +51,34 @@ function lensesFor(project: Project, file: FileReport, document: vscode.TextDocu
     return [lens(line, `Show changes (${hint ? HINTS[hint].word : state})`, 'showDiff', subject), ...choices];
   };
 
-  const starts =
-    channelAt(path)?.type === 'joined' ? sectionStarts(document) : file.items.map((id) => ({ id, line: 0 }));
+  const sections = sectionStarts(document);
+  const isJoined = channelAt(path)?.type === 'joined' || (sections.length > 0 && !channelAt(path));
+  const starts = isJoined ? sections : oneForEachSource(file, items).map((id) => ({ id, line: 0 }));
   const ofItems = starts.flatMap(({ id, line }) => {
     const item = items.get(id);
     if (!item) return file.items.includes(id) ? driftLenses(line, file.state, id) : [];
     const source = sourceOf(item, path);
     const { state, hint } = item.outputs.find((output) => output.path === path) ?? {};
-    const verb = state === 'conflict' ? 'Ruledeck writes this from' : 'Generated from';
-    return [lens(line, `${verb} ${source}`, 'open', { path: source }), ...driftLenses(line, state, id, hint)];
+    const whole = state === 'conflict' ? 'Ruledeck writes this from' : 'Generated from';
+    const verb = isEntryKind(item.kind) ? 'Holds entries from' : whole;
+    return [
+      lens(line, `${verb} ${source}`, 'open', { path: source, line: item.line }),
+      ...driftLenses(line, state, id, hint),
+    ];
   });
   return [...driftLenses(0, file.ownState), ...ofItems];
+}
+
+const MOST_SOURCES = 4;
+
+/** A settings file may hold dozens of items. Those with drift come first. */
+function oneForEachSource({ path, items: ids }: FileReport, items: Map<string, ItemReport>): string[] {
+  const hasDrift = (id: string): boolean =>
+    items.get(id)?.outputs.some((output) => output.path === path && isDrift(output.state)) ?? true;
+  const ordered = [...ids.filter(hasDrift), ...ids.filter((id) => !hasDrift(id))];
+  const isFirstOfFile = (id: string): boolean =>
+    ordered.find((other) => items.get(other)?.file === items.get(id)?.file) === id;
+  return ordered.filter((id) => hasDrift(id) || isFirstOfFile(id)).slice(0, MOST_SOURCES);
 }
 
 function sectionStarts(document: vscode.TextDocument): { id: string; line: number }[] {

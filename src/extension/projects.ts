@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER, TEMPORARY_ENDING, baseOf, isUnder } from '../model/paths';
-import { CHANNELS } from '../targets/locations';
+import { CHANNELS, STORES } from '../targets/locations';
 import { TARGETS } from '../targets/records';
 import type { Engine } from './engine';
 import { Project } from './project';
@@ -12,6 +12,7 @@ const WATCHED_PATHS = [
   SOURCE_FOLDER,
   '.gitignore',
   ...CHANNELS.map(({ path }) => path),
+  ...STORES.flatMap(({ files }) => files),
   ...TARGETS.flatMap(({ signs }) => signs),
 ];
 const JOINED_NAMES = CHANNELS.filter(({ type }) => type === 'joined').map(({ path }) => baseOf(path));
@@ -33,7 +34,7 @@ function mayChangeReport(project: Project, path: string, isDeletion: boolean): b
   ) {
     return true;
   }
-  if (JOINED_NAMES.includes(baseOf(path)) || isSourcePath(project, path)) return true;
+  if (JOINED_NAMES.includes(baseOf(path)) || isSourcePath(project, path) || project.fileAt(path)) return true;
   return isDeletion && (project.report?.files.some((file) => isUnder(file.path, path)) ?? false);
 }
 

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { activationFromRoot } from '../compile/place';
-import type { Item } from '../model/item';
+import type { TextItem } from '../model/item';
 import { InputError, unlessBadInput } from '../model/problem';
 import { switchedOffBy } from '../plan/harmless';
 import { markDifferences, mergeThree } from '../plan/merge';
@@ -14,10 +14,10 @@ import {
 } from '../source/edit-header';
 import { GLOB_KEYS, findFences, headerComments } from '../source/front-matter';
 import { atAnyDepth, expandBraces, scopeOf } from '../source/globs';
-import { parseRule } from '../source/item';
+import { agentsNamedBy, parseRule } from '../source/item';
 import { decode, linesWithEnds, trimBlankLines, withLf } from '../source/text';
-import { ownerOf } from '../targets/locations';
 import { readEdit, type Edit, type HeaderChange } from './edit';
+import { readPromptEdit } from './edit-prompt';
 import { isNamesake } from './source-files';
 
 export interface Adoption {
@@ -30,7 +30,7 @@ export interface Adoption {
 
 /** Takes edits of an item's outputs into its source file, one after the other. */
 export function adoptEdits(
-  item: Item,
+  item: TextItem,
   source: Uint8Array,
   edits: Edit[],
   enabledTargets: string[],
@@ -38,11 +38,12 @@ export function adoptEdits(
   let [bytes, body] = [source, item.body];
   const changed = new Map<string, unknown>();
   for (const [index, edit] of edits.entries()) {
-    const read = readEdit(item, edit);
+    const read =
+      item.kind === 'rule' || item.kind === 'skill' ? readEdit(item, edit) : readPromptEdit(item, edit);
     const apply = (text: Uint8Array, change: HeaderChange): Uint8Array =>
       withChange(text, change, item, edit, enabledTargets);
     const slotOf = ({ key, isOwn }: HeaderChange): string =>
-      isOwn && item.kind === 'rule' ? `${edit.channel.path} ${key}` : key;
+      isOwn && item.kind !== 'skill' ? `${edit.channel.path} ${key}` : key;
     const clashing = read.changes.filter(
       (change) =>
         change.clashes ||
@@ -99,7 +100,7 @@ function headerOf(bytes: Uint8Array): string {
 function withChange(
   bytes: Uint8Array,
   { key, isOwn, value, clashes }: HeaderChange,
-  item: Item,
+  item: TextItem,
   edit: Edit,
   enabled: string[],
 ): Uint8Array {
@@ -124,14 +125,14 @@ function withChange(
     item.kind === 'skill'
       ? Object.keys(item.targetKeys).find((id) => key in (item.targetKeys[id] ?? {}))
       : undefined;
-  const target = holder ?? (item.kind === 'rule' || isNamesake(key) ? ownerOf(edit.channel)?.id : undefined);
+  const target = holder ?? (item.kind !== 'skill' || isNamesake(key) ? edit.agent : undefined);
   if (target) return withInnerField(bytes, target, key, value);
   const stopsBeingManual = key === 'disable-model-invocation' && value !== true;
   return withField(stopsBeingManual ? withField(bytes, 'activation', undefined) : bytes, key, value);
 }
 
 /** A glob that is still there in full keeps its spelling, braces and all. */
-function withGlobs(bytes: Uint8Array, item: Item, edited: string[]): Uint8Array {
+function withGlobs(bytes: Uint8Array, item: TextItem, edited: string[]): Uint8Array {
   const [folder] = scopeOf({ activation: 'always', globs: [], dir: item.dir }).map((glob) =>
     glob.slice(0, -2),
   );
@@ -159,11 +160,11 @@ function withGlobs(bytes: Uint8Array, item: Item, edited: string[]): Uint8Array 
   return withField(cleared, key, globs.length > 0 ? globs : undefined);
 }
 
-function withSettledActivation(item: Item, bytes: Uint8Array, wanted: unknown): Uint8Array {
+function withSettledActivation(item: TextItem, bytes: Uint8Array, wanted: unknown): Uint8Array {
   if (item.kind !== 'rule') return bytes;
   const activation = wanted ?? activationFromRoot(item);
   const says = (text: Uint8Array): boolean =>
-    unlessBadInput(() => activationFromRoot(parseRule(item, text).item)) === activation;
+    unlessBadInput(() => activationFromRoot(parseRule(item, text, agentsNamedBy(item)).item)) === activation;
   const options = [
     bytes,
     withField(bytes, 'activation', undefined),

@@ -1,10 +1,13 @@
-import type { Item } from '../model/item';
+import { isDeepStrictEqual } from 'node:util';
+import { idOf, type EntryKind, type Item } from '../model/item';
 import { isUnder } from '../model/paths';
 import type { ImportChoices } from '../model/report';
 import { hashOf, type LockEntry } from '../plan/lock';
+import { hashOfValue } from '../plan/owned';
 import { nativeAt, ownerOf } from '../targets/locations';
 import { TARGETS, TARGET_IDS } from '../targets/records';
 import type { Copy, Report } from './copy';
+import { nativeEntries, type FoundEntry, type OwnedIn } from './find-entries';
 import { setGeneratedAside } from './generated';
 import { nativeCopies, type Context } from './native';
 import { findPeers } from './peers/peers';
@@ -16,6 +19,8 @@ export interface ImportInput extends Omit<Context, 'report'> {
   targets: string[];
   /** Files of other tools' sources that were imported before. */
   imported: LockEntry[];
+  ownedIn: OwnedIn;
+  entryFile: (kind: EntryKind) => { path: string; bytes?: Uint8Array };
 }
 
 interface Choice {
@@ -25,6 +30,8 @@ interface Choice {
   /** For each generated file, the peer copies that it was made from. */
   generated: Map<Copy, Copy[]>;
   fromPeers: Copy[];
+  /** Those of other tools' sources come first. */
+  entries: FoundEntry[];
   /** Every file of another tool's source. None is ever taken. */
   peerFiles: Set<string>;
   peerNames: string[];
@@ -54,7 +61,21 @@ export function choose(input: ImportInput, choices: ImportChoices, report: Repor
     (copy) => isChosen(copy, choices) || (choices.from !== undefined && isForPeer(copy)),
   );
 
-  const found = [...chosen, ...generated.keys()].flatMap(agentsShownBy);
+  const isNew = (entry: FoundEntry): boolean =>
+    !input.imported.some((known) => isDeepStrictEqual(known, importedEntryOf(entry)));
+  const entries = [
+    ...chosenPeers.flatMap((peer) => peer.entries ?? []).filter(isNew),
+    ...nativeEntries(input.tree, input.ownedIn, report).filter(
+      (entry) => !input.isOurs(entry.path) && isEntryChosen(entry, choices),
+    ),
+  ];
+
+  const found = [
+    ...[...chosen, ...generated.keys()].flatMap(agentsShownBy),
+    ...entries.flatMap((entry) =>
+      agentsFor(entry, [...input.targets, ...(choices.from ? [choices.from] : [])]),
+    ),
+  ];
   const wished = [
     ...input.targets,
     ...found,
@@ -62,12 +83,13 @@ export function choose(input: ImportInput, choices: ImportChoices, report: Repor
       peer.copies.some((copy) => !wasImported(copy, input.imported)) ? peer.targets : [],
     ),
   ];
-  const targets = TARGET_IDS.filter((id) => wished.includes(id));
+  const targets = [...new Set([...TARGET_IDS, ...input.targets])].filter((id) => wished.includes(id));
   return {
     natives,
     chosen,
     generated,
     fromPeers,
+    entries,
     peerFiles,
     peerNames: chosenPeers.map(({ name }) => name),
     targets,
@@ -76,6 +98,30 @@ export function choose(input: ImportInput, choices: ImportChoices, report: Repor
 
 export function importedEntry({ path, name, body }: Copy): LockEntry {
   return { path, part: name, hash: hashOf(body) };
+}
+
+export function importedEntryOf({ path, kind, name, fields }: FoundEntry): LockEntry {
+  return { path, part: idOf(kind, name), hash: hashOfValue(fields) };
+}
+
+/** The agents that keep their entries where this one was found. */
+function ownersOf({ store }: FoundEntry): string[] {
+  return TARGETS.filter(({ stores }) => stores?.some((read) => read.store === store && !read.borrowed)).map(
+    ({ id }) => id,
+  );
+}
+
+/** A file that several agents share shows no further one, if one of them is on already. */
+function agentsFor(entry: FoundEntry, enabled: string[]): string[] {
+  const owners = ownersOf(entry);
+  return [owners.find((id) => enabled.includes(id)) ?? owners[0] ?? []].flat();
+}
+
+function isEntryChosen(entry: FoundEntry, { from, path }: ImportChoices): boolean {
+  return (
+    (path === undefined || isUnder(entry.path, path)) &&
+    (from === undefined || ownersOf(entry).includes(from))
+  );
 }
 
 function wasImported(copy: Copy, imported: LockEntry[]): boolean {

@@ -1,11 +1,19 @@
-import type { Activation, Item, Keys, Kind, Priority } from '../model/item';
+import {
+  isPrompt,
+  type Activation,
+  type Keys,
+  type Priority,
+  type Prompt,
+  type TextItem,
+  type TextKind,
+} from '../model/item';
 import type { Problem, Severity } from '../model/problem';
 import type { Channel } from '../targets/types';
 import type { TreeFile } from './tree';
 
-/** One place where a rule or skill was found. */
+/** One place where a rule, skill, command or subagent was found. */
 export interface Copy {
-  kind: Kind;
+  kind: TextKind;
   name: string;
   /** Where it was found. */
   path: string;
@@ -20,6 +28,7 @@ export interface Copy {
   dir?: string;
   priority?: Priority;
   enabled?: boolean;
+  prompt?: Pick<Prompt, 'tools' | 'model' | 'keys'>;
   targetKeys: Record<string, Keys>;
   /** Keys of a skill's front matter that were for the peer, and are translated above. */
   peerKeys?: string[];
@@ -33,7 +42,7 @@ export interface Copy {
   /** It imports a file that keeps another tool's block, so those lines stay behind. */
   keepsImports?: boolean;
   /** It is in the source already, or was imported before. */
-  item?: Item;
+  item?: TextItem;
   isKnown?: boolean;
 }
 
@@ -42,17 +51,18 @@ export function ruleCopy(file: TreeFile, rest: Pick<Copy, 'name' | 'from' | 'bod
   return { kind: 'rule', path: file.path, activation: 'always', files: [file], ...blank, ...rest };
 }
 
-export function copyOfItem(item: Item): Copy {
+export function copyOfItem(item: TextItem): Copy {
   const { kind, name, file, targets, description, activation, globs, dir, targetKeys, body } = item;
   const text = { description, activation, globs, dir, targetKeys, body };
   const priority = item.kind === 'rule' ? item.priority : undefined;
   return {
     kind,
-    name,
+    name: isPrompt(item) ? item.called : name,
     path: file,
     from: 'source',
     readers: targets,
     priority,
+    prompt: isPrompt(item) ? item : undefined,
     ...text,
     comments: [],
     files: [],

@@ -2,20 +2,23 @@ import { isDeepStrictEqual } from 'node:util';
 import { activationFromRoot } from '../compile/place';
 import { movedBack } from '../compile/relocate';
 import { readIndexLine, splitLeadIn } from '../compile/render-rule';
-import type { Item } from '../model/item';
+import type { Rule, Skill } from '../model/item';
 import { InputError } from '../model/problem';
 import { oneLine } from '../model/wording';
 import { headerComments, parseAnyMarkdown } from '../source/front-matter';
 import { atAnyDepth, expandBraces, scopeOf } from '../source/globs';
 import { trimBlankLines } from '../source/text';
 import { ACTIVATION_KEYS, readCommonHeader } from '../targets/dialects/common';
-import { ownerOf } from '../targets/locations';
 import type { Channel } from '../targets/types';
 
-/** A rule's file or section, or a SKILL.md, that someone changed. */
+type Item = Rule | Skill;
+
+/** An item's file or section that someone changed. */
 export interface Edit {
   path: string;
   channel: Channel;
+  /** The agent whose own keys the file carries. */
+  agent?: string;
   /** What we last wrote there, if that can still be found. */
   base?: string;
   disk: string;
@@ -66,7 +69,7 @@ export function readEdit(item: Item, edit: Edit): ReadEdit {
     throw new InputError('not-adopted', 'All its text is gone. To stop using it, switch it off.');
   }
 
-  const now = readingOf(item, edit.channel);
+  const now = readingOf(item, edit.agent);
   const changesIn = (side: 'ours' | 'own'): HeaderChange[] => {
     const valueIn = (reading: Reading, key: string): unknown =>
       comparable(key, (reading[side] as Record<string, unknown>)[key]);
@@ -100,27 +103,27 @@ function comparable(key: string, value: unknown): unknown {
   return value.length > 0 ? expandBraces(value.map(String)).map(atAnyDepth).sort() : undefined;
 }
 
-/** The keys that the agent of this channel gets. Those of a skill go to all. */
-function ownKeys(item: Item, channel: Channel): Record<string, unknown> {
+/** The keys that this agent gets. Those of a skill go to all. */
+function ownKeys(item: Item, agent = ''): Record<string, unknown> {
   const manual = item.activation === 'manual' && { 'disable-model-invocation': true };
   const keysFor = (id: string): Record<string, unknown> => item.targetKeys[id] ?? {};
-  if (item.kind === 'rule') return keysFor(ownerOf(channel)?.id ?? '');
+  if (item.kind === 'rule') return keysFor(agent);
   return Object.assign(
     { name: item.name, ...manual, ...item.keys },
     ...Object.keys(item.targetKeys).map(keysFor),
   ) as Record<string, unknown>;
 }
 
-function readingOf(item: Item, channel: Channel): Reading {
+function readingOf(item: Item, agent?: string): Reading {
   const activation = item.kind === 'rule' ? activationFromRoot(item) : undefined;
   return {
     ours: { description: item.description, globs: scopeOf(item), activation },
-    own: ownKeys(item, channel),
+    own: ownKeys(item, agent),
     leadIn: '',
   };
 }
 
-function readOutput(item: Item, { channel, path }: Edit, text: string): Reading {
+function readOutput(item: Item, { channel, path, agent }: Edit, text: string): Reading {
   const { fields, body: whole } =
     channel.type === 'joined' ? { fields: [], body: text } : parseAnyMarkdown(text);
   const header =
@@ -128,7 +131,7 @@ function readOutput(item: Item, { channel, path }: Edit, text: string): Reading 
   // Where the item overrides how one agent activates it, that agent's header speaks of the override.
   const isOverridden =
     item.kind === 'rule' &&
-    Object.keys(ownKeys(item, channel)).some((key) => ACTIVATION_KEYS.includes(key.toLowerCase()));
+    Object.keys(ownKeys(item, agent)).some((key) => ACTIVATION_KEYS.includes(key.toLowerCase()));
   const ours = {
     description: header.description,
     globs: header.globs,

@@ -5,6 +5,7 @@ import { hashOf } from '../plan/lock';
 import { TARGET_IDS } from '../targets/records';
 import type { Copy } from './copy';
 import { essence, fingerprint, sharedBy } from './likeness';
+import { haveSameTools } from './prompts';
 import { fieldsOf, sideFilesOf } from './skills';
 
 /** Copies of one text, which become one item. */
@@ -65,6 +66,7 @@ function fitsWith(first: Copy, next: Copy): boolean {
       (first.dir === next.dir && !needsTwo) || (first.dir === undefined && first.activation === 'always')
     );
   }
+  if (first.kind !== 'skill') return plainName(first) === plainName(next) && haveSameTools(first, next);
   const [files, nextFiles] = [sideFilesOf(first), sideFilesOf(next)];
   const sameFiles = [...nextFiles].every(
     ([path, { bytes }]) => hashOf(files.get(path)?.bytes ?? bytes) === hashOf(bytes),
@@ -80,7 +82,9 @@ function fitsWith(first: Copy, next: Copy): boolean {
 const AGENT_SUFFIX = new RegExp(`-(${TARGET_IDS.join('|')})$`);
 
 /** An earlier import may have added an agent's id, to keep two names apart. */
-function plainName({ name, from }: Copy): string {
+function plainName({ name, from, kind }: Copy): string {
+  // Agents without subfolders get a command's folders as part of its name.
+  if (kind === 'command') return diskKey(name.replaceAll('/', '-'));
   return diskKey(baseOf(from === 'source' ? name.replace(AGENT_SUFFIX, '') : name));
 }
 
@@ -118,7 +122,7 @@ function familiesAmong(groups: Group[]): Group[][] {
         (y) => x.channel?.type !== 'joined' && y.channel?.type !== 'joined' && plainName(x) === plainName(y),
       ),
     );
-    if (isNamesake || first.kind === 'skill') return isNamesake;
+    if (isNamesake || first.kind !== 'rule') return isNamesake;
 
     const [printA, printB] = [prints.get(a) ?? new Set<string>(), prints.get(b) ?? new Set<string>()];
     const [shared, smaller] = [sharedBy(printA, printB), Math.min(printA.size, printB.size)];

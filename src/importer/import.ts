@@ -1,25 +1,29 @@
-import type { ItemRef, Kind } from '../model/item';
+import { isText, type ItemRef, type Kind } from '../model/item';
 import type { Problem } from '../model/problem';
 import type { ImportChoices } from '../model/report';
 import { KEEPS_IMPORTS, dissect } from '../plan/taken';
 import { refOf } from '../source/scaffold';
-import { CHANNELS, nativeAt, rulePath } from '../targets/locations';
+import { CHANNELS, itemPath, nativeAt } from '../targets/locations';
 import { agentsShownBy, choose, importedEntry, type ImportInput } from './choose';
 import { copyOfItem, reportingTo, type Copy } from './copy';
 import { groupCopies, type Group } from './group';
 import { namer } from './names';
+import { takeEntries } from './take-entries';
 import { movedPaths, takeGroup, type Taking } from './take-group';
 
 /** From the files of agents and other tools to the items that they become. Writes nothing. */
 export function planImport(input: ImportInput, choices: ImportChoices): Taking {
   const problems: Problem[] = [];
   const report = reportingTo(problems);
-  const { natives, chosen, generated, fromPeers, peerFiles, peerNames, targets } = choose(
+  const { natives, chosen, generated, fromPeers, entries, peerFiles, peerNames, targets } = choose(
     input,
     choices,
     report,
   );
-  const groups = groupCopies([...input.items.map(copyOfItem), ...fromPeers, ...chosen], targets);
+  const groups = groupCopies(
+    [...input.items.filter(isText).map(copyOfItem), ...fromPeers, ...chosen],
+    targets,
+  );
 
   const leaving = new Set(
     [...chosen, ...generated.keys()].flatMap(({ files }) => files.map(({ path }) => path)),
@@ -29,6 +33,8 @@ export function planImport(input: ImportInput, choices: ImportChoices): Taking {
     listed: [],
     items: [],
     files: [],
+    edits: [],
+    claims: [],
     retargeted: [],
     targets,
     peers: peerNames,
@@ -68,6 +74,7 @@ export function planImport(input: ImportInput, choices: ImportChoices): Taking {
     }
   }
   for (const [copy, ids] of idsOf) recordOriginals(taking, copy, ids, peerFiles);
+  takeEntries(taking, entries, input, choices);
   taking.left = natives.filter((copy) => !idsOf.has(copy));
   return taking;
 }
@@ -80,9 +87,12 @@ function nameGroups(
 ): Map<Group, ItemRef> {
   const staysAt = (path: string): boolean => tree.isFile(path) && !leaving.has(path) && !isOurs(path);
   const isBlocked = (kind: Kind, name: string): boolean =>
-    kind === 'rule' &&
     CHANNELS.some(
-      (channel) => channel.type === 'rules' && !channel.readOnly && staysAt(rulePath(channel, name)),
+      (channel) =>
+        channel.type === `${kind}s` &&
+        'extension' in channel &&
+        !channel.readOnly &&
+        staysAt(itemPath(channel, name)),
     );
   const nameFor = namer(usedIds, isBlocked);
   return new Map(

@@ -8,6 +8,7 @@ import { nativeAt, ownerOf, readersOfChannel, type NativePlace } from '../target
 import { TARGETS } from '../targets/records';
 import type { RuleChannel } from '../targets/types';
 import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Report } from './copy';
+import { folderPrompt } from './prompts';
 import { skillsAmong } from './skills';
 import type { Tree, TreeFile } from './tree';
 
@@ -20,7 +21,7 @@ export interface Context {
   report: Report;
 }
 
-/** The rules and skills in the agents' own files. */
+/** The rules, skills, commands and subagents in the agents' own files. */
 export function nativeCopies(context: Context): Copy[] {
   const { tree, isOurs, report } = context;
   const copies = tree.places.flatMap((path): Copy[] => {
@@ -34,6 +35,9 @@ export function nativeCopies(context: Context): Copy[] {
       );
     const common = { from: 'agent', channel, dir, readers: whoReads(place, context) } as const;
     if (channel.type === 'skills') return skillsAmong(files, path, common, report);
+    if (channel.type !== 'rules' && channel.type !== 'joined') {
+      return files.flatMap((file) => folderPrompt(file, channel, common, report));
+    }
     // A file in place of a rule folder is the older form of the same thing.
     return files.flatMap((file) =>
       channel.type === 'joined' || file.path === path

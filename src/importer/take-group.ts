@@ -1,12 +1,14 @@
 import { homeOf, type Item, type ItemRef } from '../model/item';
+import type { Setting } from '../model/output';
 import { diskKey, parentOf } from '../model/paths';
 import { InputError, type Problem } from '../model/problem';
 import type { ImportChoices, ImportedItem } from '../model/report';
 import type { LockEntry } from '../plan/lock';
-import { parseRule, parseSkill } from '../source/item';
+import { parseRule, parseSkill, parseText } from '../source/item';
 import { refOf } from '../source/scaffold';
 import { reportingTo, type Copy } from './copy';
 import type { Group } from './group';
+import { promptFile } from './prompts';
 import { withRootPaths } from './references';
 import { sideFilesOf } from './skills';
 import { ruleFile, skillFiles, type Audience, type SourceFile } from './source-files';
@@ -18,6 +20,10 @@ export interface Taking {
   /** The new items, read back from `files`. */
   items: Item[];
   files: SourceFile[];
+  /** The files that hold entries, with the new ones added. */
+  edits: SourceFile[];
+  /** Keys of agents' settings that are ours from now on. */
+  claims: (LockEntry & { setting?: Setting })[];
   /** Items of the source whose agents change, because a copy of them turned up. */
   retargeted: { item: Item; audience: Audience }[];
   targets: string[];
@@ -128,7 +134,9 @@ export function takeGroup(
     const files =
       ref.kind === 'skill'
         ? skillFiles(ref, group, audience)
-        : [ruleFile(ref, group, withRootPaths(first, tree, moved), audience)];
+        : ref.kind === 'rule'
+          ? [ruleFile(ref, group, withRootPaths(first, tree, moved), audience)]
+          : [promptFile(ref, copies, withRootPaths(first, tree, moved), audience)];
     const whole = readBack(ref, files);
     const parts = partsOf(group, files[0]?.bytes ?? new Uint8Array());
     taking.listed.push({ ...listed, canSplit: parts.length > 0 });
@@ -162,7 +170,7 @@ export function takeGroup(
 /** An item that we could not read ourselves would hold up every later sync. */
 function readBack(ref: ItemRef, [main, ...others]: SourceFile[]): Item {
   const bytes = main?.bytes ?? new Uint8Array();
-  if (ref.kind === 'rule') return parseRule(ref, bytes).item;
+  if (ref.kind !== 'skill') return parseText(ref, bytes).item;
   const sideFiles = others.map((file) => ({
     ...file,
     path: file.path.slice(homeOf(ref).length + 1),

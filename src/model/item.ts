@@ -1,3 +1,4 @@
+import type { HookSpec, PermissionLists, ServerSpec } from './entries';
 import { SKILL_FILE, baseOf, parentOf } from './paths';
 import type { Problem } from './problem';
 
@@ -12,11 +13,50 @@ export type Priority = (typeof PRIORITIES)[number];
 export const FALLBACKS = ['index', 'inline'] as const;
 export type Fallback = (typeof FALLBACKS)[number];
 
-export const KINDS = ['rule', 'skill'] as const;
+/** Each of these is a Markdown file of its own. */
+export const TEXT_KINDS = ['rule', 'skill', 'command', 'subagent'] as const;
+export type TextKind = (typeof TEXT_KINDS)[number];
+
+/** These end up in agents' settings. All items of one kind share a source file. */
+export const ENTRY_KINDS = ['mcp', 'hook', 'permissions', 'ignore', 'settings'] as const;
+export type EntryKind = (typeof ENTRY_KINDS)[number];
+
+export const KINDS = [...TEXT_KINDS, ...ENTRY_KINDS] as const;
 export type Kind = (typeof KINDS)[number];
 
-/** The source folder of each kind, which is also how its ids begin. */
-export const KIND_FOLDERS: Record<Kind, string> = { rule: 'rules', skill: 'skills' };
+/** How the ids of each kind begin, which is also the name of its source folder or file. */
+export const KIND_FOLDERS: Record<Kind, string> = {
+  rule: 'rules',
+  skill: 'skills',
+  command: 'commands',
+  subagent: 'subagents',
+  mcp: 'mcp',
+  hook: 'hooks',
+  permissions: 'permissions',
+  ignore: 'ignore',
+  settings: 'settings',
+};
+
+export const KIND_NOUNS: Record<Kind, string> = {
+  rule: 'rule',
+  skill: 'skill',
+  command: 'command',
+  subagent: 'subagent',
+  mcp: 'MCP server',
+  hook: 'hook',
+  permissions: 'permission list',
+  ignore: 'ignore list',
+  settings: 'settings block',
+};
+
+/** A source has one of these at most, and its id is the kind's own name. */
+export function isSingle(kind: string): kind is 'permissions' | 'ignore' {
+  return kind === 'permissions' || kind === 'ignore';
+}
+
+export function idOf(kind: Kind, name: string): string {
+  return isSingle(kind) ? kind : `${KIND_FOLDERS[kind]}/${name}`;
+}
 
 export type Keys = Record<string, unknown>;
 
@@ -26,6 +66,8 @@ export interface ItemRef {
   /** The id without the kind's folder. */
   name: string;
   file: string;
+  /** Where it starts, in a file that holds several items. */
+  line?: number;
 }
 
 interface ItemBase extends ItemRef {
@@ -69,7 +111,59 @@ export interface SideFile {
   modified: number;
 }
 
-export type Item = Rule | Skill;
+/** A command or a subagent. Tools, models and placeholders are in Claude Code's words, except that `$1` is the first. */
+export interface Prompt extends ItemBase {
+  kind: 'command' | 'subagent';
+  /** What agents call it. */
+  called: string;
+  /** Absent means all tools. */
+  tools?: string[];
+  model?: string;
+  keys: Keys;
+  /** Its file as written, with LF line ends. */
+  text: string;
+}
+
+export interface Server extends ItemBase {
+  kind: 'mcp';
+  server: ServerSpec;
+}
+
+export interface Hook extends ItemBase {
+  kind: 'hook';
+  hook: HookSpec;
+}
+
+export interface Permissions extends ItemBase {
+  kind: 'permissions';
+  lists: PermissionLists;
+}
+
+export interface IgnoreList extends ItemBase {
+  kind: 'ignore';
+}
+
+/** Native settings of the agent that it is named after. */
+export interface Settings extends ItemBase {
+  kind: 'settings';
+  keys: Keys;
+}
+
+export type TextItem = Rule | Skill | Prompt;
+export type Entry = Server | Hook | Permissions | IgnoreList | Settings;
+export type Item = TextItem | Entry;
+
+export function isEntryKind(kind: Kind): kind is EntryKind {
+  return (ENTRY_KINDS as readonly Kind[]).includes(kind);
+}
+
+export const isEntry = (item: Item): item is Entry => isEntryKind(item.kind);
+export const isText = (item: Item): item is TextItem => !isEntryKind(item.kind);
+export const isPrompt = (item: Item): item is Prompt => item.kind === 'command' || item.kind === 'subagent';
+
+export function isFor(item: Pick<Item, 'targets'>, target: string): boolean {
+  return item.targets?.includes(target) ?? true;
+}
 
 export interface BrokenItem extends ItemRef {
   error: Problem;
@@ -78,4 +172,9 @@ export interface BrokenItem extends ItemRef {
 /** The file or folder that is the whole item. */
 export function homeOf({ kind, file }: Pick<ItemRef, 'kind' | 'file'>): string {
   return kind === 'skill' && baseOf(file).toLowerCase() === SKILL_FILE.toLowerCase() ? parentOf(file) : file;
+}
+
+/** One of several entries in its file. A broken file as a whole has no line. */
+export function isListed({ kind, line }: ItemRef): boolean {
+  return isEntryKind(kind) && !isSingle(kind) && line !== undefined;
 }

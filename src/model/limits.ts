@@ -8,6 +8,8 @@ export const LIMITS = {
   frontMatterBytes: 64 * KIB,
   yamlAliases: 100,
   expandedGlobs: 1000,
+  templateMilliseconds: 5000,
+  templateSteps: 64 * MIB,
   historyOperations: 200,
   historyBytes: 256 * MIB,
 };

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import type { Scope } from './config';
+import { KINDS } from './item';
 import type { Problem } from './problem';
 import type { Excerpt, ImportPreview, Report } from './report';
 
@@ -38,6 +39,7 @@ export const subjectSchema = v.object({
   root: v.optional(v.string()),
   /** An item's id, or a folder of ids with a trailing slash. */
   id: v.optional(v.string()),
+  kind: v.optional(v.picklist(KINDS)),
   /** The name for a new or renamed item. */
   name: v.optional(v.string()),
   path: v.optional(v.string()),
@@ -63,6 +65,7 @@ const PANEL_COMMANDS = [
   'split',
   'newRule',
   'newSkill',
+  'newItem',
   'open',
   'rename',
   'delete',

@@ -1,5 +1,5 @@
 import type { Config } from './config';
-import { KINDS, type Activation, type ItemRef } from './item';
+import { KINDS, KIND_NOUNS, type Activation, type ItemRef } from './item';
 import type { Form } from './output';
 import type { Problem } from './problem';
 import { isDrift, type Hint, type ItemState, type State } from './state';
@@ -8,6 +8,8 @@ import { count, listOf } from './wording';
 /** A workspace as both front ends show it. Plain data, so it crosses threads and reaches the panel. */
 export interface Report {
   targets: string[];
+  /** The targets that the config itself describes. */
+  customAgents: { id: string; name: string }[];
   outputs: Config['outputs'];
   items: ItemReport[];
   files: FileReport[];
@@ -18,8 +20,10 @@ export interface Report {
 
 export interface ItemReport extends ItemRef {
   description: string;
-  /** Absent on a broken item. */
+  /** On rules and skills that are not broken. */
   activation?: Activation;
+  /** On other kinds: what it runs or holds, in a few words. */
+  summary?: string;
   /** Globs from the workspace root. */
   globs: string[];
   tags: string[];
@@ -152,7 +156,9 @@ export interface ImportPreview {
 
 export function describeFind({ items, targets }: Pick<ImportPreview, 'items' | 'targets'>): string {
   const amounts = KINDS.map((kind) => ({ kind, amount: items.filter((item) => item.kind === kind).length }));
-  const found = amounts.filter(({ amount }) => amount > 0).map(({ kind, amount }) => count(amount, kind));
+  const found = amounts
+    .filter(({ amount }) => amount > 0)
+    .map(({ kind, amount }) => count(amount, KIND_NOUNS[kind]));
   return `${listOf(found)} from ${count(targets.length, 'agent')}`;
 }
 

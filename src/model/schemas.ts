@@ -1,7 +1,7 @@
 import * as v from 'valibot';
 import { ACTIVATIONS, FALLBACKS, PRIORITIES } from './item';
 
-type Schema<Output> = v.GenericSchema<unknown, Output>;
+export type Schema<Output> = v.GenericSchema<unknown, Output>;
 
 const FLAG_WORDS = new Map([
   ...['true', 'yes', 'on'].map((word) => [word, true] as const),
@@ -20,13 +20,13 @@ export function choice<const Word extends string>(words: readonly Word[]): Schem
   return v.pipe(v.unknown(), v.transform(lowered), v.picklist(words, `must be one of ${words.join(', ')}`));
 }
 
-const text: Schema<string> = v.pipe(
+export const text: Schema<string> = v.pipe(
   v.union([v.string(), v.number(), v.boolean()], 'must be text. Put it in quotes'),
   v.transform((value) => String(value).trim()),
 );
 
 /** A list, or one string that stands for a list of one. */
-function textList(message: string): Schema<string[]> {
+export function textList(message: string): Schema<string[]> {
   return v.pipe(
     v.union([v.array(text), text], message),
     v.transform((value) => [value].flat()),
@@ -42,17 +42,22 @@ export function wordList(message: string): Schema<string[]> {
   );
 }
 
+/** The keys that every kind of item takes. */
+export const commonKeys = {
+  description: v.optional(text, ''),
+  targets: v.optional(wordList('must be a list of agents, such as [claude, cursor]')),
+  tags: v.optional(wordList('must be a list of words'), []),
+  enabled: v.optional(flag, true),
+};
+
 /** The front matter keys that are ours, in lower case. */
 export const frontMatterSchema = v.object({
-  description: v.optional(text, ''),
+  ...commonKeys,
   globs: v.optional(textList('must be a list of globs, or one comma-separated string'), []),
   activation: v.optional(choice(ACTIVATIONS)),
   dir: v.optional(text),
-  targets: v.optional(wordList('must be a list of agents, such as [claude, cursor]')),
   priority: v.optional(choice(PRIORITIES), 'medium'),
   fallback: v.optional(choice(FALLBACKS)),
-  tags: v.optional(wordList('must be a list of words'), []),
-  enabled: v.optional(flag, true),
   drifted: v.optional(text),
   // How agents spell an activation, so that their files work when dropped into the source.
   alwaysapply: v.optional(flag),
@@ -61,3 +66,17 @@ export const frontMatterSchema = v.object({
 });
 
 export type FrontMatter = v.InferOutput<typeof frontMatterSchema>;
+
+/** Commas inside brackets belong to the tool, as in `Task(a, b)`. */
+export function splitTools(entries: string[]): string[] {
+  return entries.flatMap((entry) => entry.match(/[^\s,(]+(\([^)]*\))?/g) ?? []);
+}
+
+/** The further keys of a command or a subagent that we translate. */
+export const promptSchema = v.object({
+  name: v.optional(text),
+  model: v.optional(text),
+  tools: v.optional(
+    v.pipe(textList('must be a list of tools, such as [Read, Grep]'), v.transform(splitTools)),
+  ),
+});

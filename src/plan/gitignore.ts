@@ -1,6 +1,6 @@
 import type { Stored } from '../model/output';
 import { LOCK_FILE, SKILL_FILE, compareText } from '../model/paths';
-import { channelAt, listAt, skillFolderAt } from '../targets/locations';
+import { formatAt, skillFolderAt } from '../targets/locations';
 import { HASH_MARKERS, closeEnvelope, openEnvelope } from './envelope';
 import { emptyPlan, type FilePlan, type Policy } from './judge';
 import { changeTo, readShared } from './shared-file';
@@ -10,15 +10,14 @@ export const GITIGNORE = '.gitignore';
 /** Exact paths, because people keep files of their own in the same folders. */
 function patternFor(path: string): string {
   const folder = skillFolderAt(path);
-  return `/${(folder ? `${folder}/` : path).replace(/[*?[\]]/g, '\\$&')}`;
+  return `/${(folder && folder !== path ? `${folder}/` : path).replace(/[*?[\]]/g, '\\$&')}`;
 }
 
 /** The lock is not committed in this mode, so a line is known as ours by what it names. */
 function namesOutput(line: string, isSomeonesFile: (path: string) => boolean): boolean {
   const path = line.slice(1).replaceAll('\\', '').replace(/\/$/, `/${SKILL_FILE}`);
   return (
-    line.startsWith('/') &&
-    (path === LOCK_FILE || (Boolean(channelAt(path) ?? listAt(path)) && !isSomeonesFile(path)))
+    line.startsWith('/') && (path === LOCK_FILE || (formatAt(path) !== undefined && !isSomeonesFile(path)))
   );
 }
 
@@ -28,9 +27,12 @@ export function planGitignore(
   disk: Stored,
   policy: Policy,
   isSomeonesFile: (path: string) => boolean,
+  locked: Iterable<string>,
 ): FilePlan {
   const patterns = new Set(paths.map(patternFor));
-  const isOurs = (line: string): boolean => patterns.has(line) || namesOutput(line, isSomeonesFile);
+  const former = new Set([...locked].filter((path) => !formatAt(path)).map(patternFor));
+  const isOurs = (line: string): boolean =>
+    patterns.has(line) || former.has(line) || namesOutput(line, isSomeonesFile);
   const file = readShared(disk);
   const envelope = file && openEnvelope(file.text);
   if (paths.length === 0 && !envelope?.inside) return emptyPlan(GITIGNORE);

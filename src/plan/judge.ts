@@ -8,6 +8,8 @@ export interface Policy {
   isHeld: (item: string) => boolean;
   /** Some broken item has outputs, so the text and settings that support outputs stay as well. */
   holdsSupport: boolean;
+  /** Some template is broken, so the outputs of custom targets stay. */
+  holdsCustom?: boolean;
   overwrites: (path: string, item: string | undefined) => boolean;
   /** A formatter's version of this file is as good as ours, until the source changes. */
   accepts?: (path: string) => boolean;

@@ -1,4 +1,4 @@
-import type { ListOutput, Stored } from '../model/output';
+import type { SettingsOutput, Stored } from '../model/output';
 import type { FileList } from '../targets/types';
 import { jsonList } from './json-list';
 import { emptyPlan, type FilePlan, type PartPlan, type Policy } from './judge';
@@ -43,7 +43,7 @@ function recordedShape(key: string[], lock: LockEntry[]): string | undefined {
 export function planList(
   path: string,
   list: FileList,
-  output: ListOutput | undefined,
+  output: Pick<SettingsOutput, 'entries'> | undefined,
   lock: LockEntry[],
   disk: Stored,
   policy: Policy,

@@ -1,12 +1,14 @@
-import { NOTHING, type DiskEntry, type Output, type Stored } from '../model/output';
+import { FORMATS, NOTHING, type DiskEntry, type Format, type Output, type Stored } from '../model/output';
 import { SKILL_FILE, compareText, diskKey } from '../model/paths';
 import { InputError } from '../model/problem';
 import { sameBytes } from '../source/text';
-import { channelAt, listAt, skillFolderAt } from '../targets/locations';
+import { formatAt, skillFolderAt } from '../targets/locations';
 import { planBlock } from './block';
 import { blockedPlan, emptyPlan, itemOf, type FilePlan, type Policy } from './judge';
-import { planList } from './list';
+import { planLines } from './lines';
+import { isOurLink, planLink } from './link';
 import type { LockEntry } from './lock';
+import { planSettings } from './settings';
 import { planWholeFile } from './whole-file';
 
 export interface PlanInput {
@@ -50,14 +52,57 @@ export function orBlocked(
   }
 }
 
+/** The part of the lock entry that gives the format of a path that only a custom target has us write. */
+export const CUSTOM_PART = 'custom';
+
+/** With that entry, the file is still known after its target has left the config. */
 function planPath(path: string, output: Output | undefined, input: PlanInput, policy: Policy): FilePlan {
-  const lock = input.lock.get(path) ?? [];
+  const entries = input.lock.get(path) ?? [];
+  const recorded = FORMATS.find((each) =>
+    entries.some(({ part, hash }) => part === CUSTOM_PART && hash === each),
+  );
+  if (recorded && !output && policy.holdsCustom) return emptyPlan(path, entries);
+
+  const usual = formatAt(path);
+  const format = output?.format === 'link' ? 'file' : (output?.format ?? recorded ?? usual ?? 'file');
+  const lock = recorded ? entries.filter(({ part }) => part !== CUSTOM_PART) : entries;
+  const plan = planFormat(path, output, { format, lock }, input, policy);
+  const isCustom =
+    plan.lock.length > 0 &&
+    (format !== usual || (output?.format === 'file' ? output.isTemplated : recorded && !output));
+  return isCustom ? { ...plan, lock: [...plan.lock, { path, part: CUSTOM_PART, hash: format }] } : plan;
+}
+
+function planFormat(
+  path: string,
+  output: Output | undefined,
+  { format, lock }: { format: Format; lock: LockEntry[] },
+  input: PlanInput,
+  policy: Policy,
+): FilePlan {
   const disk = input.disk.get(path) ?? NOTHING;
   const planOn = (stored: Stored): FilePlan =>
-    orBlocked(path, itemsIn(output), lock, () => planStored(path, output, lock, stored, policy));
+    orBlocked(path, itemsIn(output), lock, () => planStored(path, output, format, lock, stored, policy));
 
   if (input.sourceFiles.has(path)) return planSourceFile(path, output, disk);
   if (disk.type === 'none' || disk.type === 'file') return planOn(disk);
+  if (disk.type === 'link' && (output?.format === 'link' || (!output && isOurLink(disk.target, lock)))) {
+    return planLink(path, output, lock, disk, policy);
+  }
+  // A link of ours gives way to copies. One in place of a folder is removed by its own plan.
+  if (disk.type === 'behind-link' && isOurLink(disk.target, input.lock.get(disk.link))) {
+    return planOn(NOTHING);
+  }
+  if (disk.type === 'link' && isOurLink(disk.target, lock)) {
+    const fresh = planOn(NOTHING);
+    const parts = fresh.parts.map((part) => ({ ...part, state: 'stale' as const }));
+    return {
+      ...fresh,
+      parts,
+      state: 'stale',
+      changes: fresh.changes.map((change) => ({ ...change, before: disk })),
+    };
+  }
   if (disk.type === 'obstacle') {
     // A file that we cannot read right now may still be ours, so its entries stay.
     return output ? blockedPlan(path, itemsIn(output), lock, disk.reason) : emptyPlan(path, lock);
@@ -81,14 +126,20 @@ function planPath(path: string, output: Output | undefined, input: PlanInput, po
 function planStored(
   path: string,
   output: Output | undefined,
+  format: Format,
   lock: LockEntry[],
   disk: Stored,
   policy: Policy,
 ): FilePlan {
-  const list = listAt(path);
-  if (list) return planList(path, list, output?.format === 'list' ? output : undefined, lock, disk, policy);
-  if (output?.format === 'block' || (!output && channelAt(path)?.type === 'joined')) {
-    return planBlock(path, output, lock, disk, policy);
+  if (output?.format === 'link') return planLink(path, output, lock, disk, policy);
+  if (format === 'settings') {
+    return planSettings(path, output?.format === 'settings' ? output : undefined, lock, disk, policy);
+  }
+  if (format === 'block') {
+    return planBlock(path, output?.format === 'block' ? output : undefined, lock, disk, policy);
+  }
+  if (format === 'lines') {
+    return planLines(path, output?.format === 'lines' ? output : undefined, lock, disk, policy);
   }
   const file = disk.type === 'file' ? disk : undefined;
   return planWholeFile(path, output?.format === 'file' ? output : undefined, lock, file, policy);
@@ -107,8 +158,13 @@ function planSourceFile(path: string, output: Output | undefined, disk: DiskEntr
 
 function itemsIn(output: Output | undefined): (string | undefined)[] {
   if (!output) return [];
-  if (output.format === 'list') return [undefined];
-  return output.format === 'file' ? [output.item] : output.sections.map(({ key }) => itemOf(key));
+  if (output.format === 'settings') {
+    return [
+      ...output.entries.slice(0, 1).map(() => undefined),
+      ...new Set(output.owned.map(({ item }) => item)),
+    ];
+  }
+  return output.format === 'block' ? output.sections.map(({ key }) => itemOf(key)) : [output.item];
 }
 
 /** Our side files have no business in someone's own skill of the same name. */

@@ -15,8 +15,8 @@ const CLOSE = /^\s*<!-- ruledeck:\/section -->\s*$/;
 const ONE_LINE = /^(.*?) ?<!-- ruledeck:line (\S+) -->\s*$/s;
 
 // A rule may talk about our markers. One more backslash keeps that text, and is undone on reading.
-const escapeText = (text: string): string => text.replace(/((?:<!--|#) ruledeck\\*):/g, '$1\\:');
-const unescapeText = (text: string): string => text.replace(/((?:<!--|#) ruledeck\\*)\\:/g, '$1:');
+export const escapeText = (text: string): string => text.replace(/((?:<!--|#) ruledeck\\*):/g, '$1\\:');
+export const unescapeText = (text: string): string => text.replace(/((?:<!--|#) ruledeck\\*)\\:/g, '$1:');
 
 function encodeKey(key: string): string {
   return key.replace(/[\s%<>@]/g, encodeURIComponent);

@@ -3,7 +3,7 @@ import { worstState, type State } from '../model/state';
 import { EMPTY_TEXT_FILE, decode, encode, sameBytes, type TextFile } from '../source/text';
 import type { PartPlan } from './judge';
 
-// What the three kinds of file that we share with people have in common.
+// What the kinds of file that we share with people have in common.
 
 export function readShared(disk: Stored): TextFile | undefined {
   return disk.type === 'file' ? decode(disk.bytes) : undefined;
@@ -29,7 +29,7 @@ export function changeTo(
 }
 
 /** A file that only gains or loses some of its parts is stale, not missing or an orphan. */
-export function stateOfParts(parts: PartPlan[]): State {
+export function stateOfParts(parts: Pick<PartPlan, 'state'>[]): State {
   const worst = worstState(parts.map(({ state }) => state));
   const isPartial = (worst === 'missing' || worst === 'orphan') && parts.some(({ state }) => state !== worst);
   return isPartial ? 'stale' : worst;

@@ -5,8 +5,8 @@ import { unlessBadInput } from '../model/problem';
 import { needsChoice } from '../model/state';
 import { proseLines } from '../source/markdown';
 import { encode, lineEndOf, sameBytes, trimBlankLines, tryDecode, withLf } from '../source/text';
-import { nativeAt } from '../targets/locations';
-import { MARKDOWN_MARKERS, closeEnvelope, openEnvelope } from './envelope';
+import { formatAt, nativeAt } from '../targets/locations';
+import { HASH_MARKERS, MARKDOWN_MARKERS, closeEnvelope, openEnvelope, textOutside } from './envelope';
 import { separateBlocks } from './foreign-blocks';
 import type { FilePlan, Policy } from './judge';
 import { hashOf, type LockEntry } from './lock';
@@ -56,6 +56,17 @@ export function dissect(
   return { own: trimBlankLines(withLf(rest)), remainder, hasForeignBlocks: blocks.length > 0 };
 }
 
+function dissectLines(bytes: Uint8Array): { own: string; remainder: Stored } | undefined {
+  const file = tryDecode(bytes);
+  const envelope = file && unlessBadInput(() => openEnvelope(file.text));
+  if (!file || !envelope) return undefined;
+  const text = closeEnvelope(undefined, envelope.inside ?? [], HASH_MARKERS, lineEndOf(file.text));
+  return {
+    own: withLf(textOutside(envelope)),
+    remainder: text === undefined ? NOTHING : { type: 'file', bytes: encode({ ...file, text }) },
+  };
+}
+
 /** The joined file that this line of the file at `path` imports, if that is all it does. */
 export function pointerTarget(path: string, line: string): string | undefined {
   const written = /^\s*@(\S+)\s*$/.exec(line)?.[1];
@@ -73,7 +84,9 @@ function describe(path: string, stored: Stored, keepsImports = false): { hash: s
   const parts =
     nativeAt(path)?.channel.type === 'joined'
       ? dissect(stored.bytes, (line) => keepsImports && pointerTarget(path, line) !== undefined)
-      : undefined;
+      : formatAt(path) === 'lines'
+        ? dissectLines(stored.bytes)
+        : undefined;
   if (!parts) return { hash: hashOf(stored.bytes), remainder: NOTHING };
   return {
     hash: hashOf(parts.own),

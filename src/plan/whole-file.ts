@@ -7,7 +7,40 @@ import { hashOf, type LockEntry } from './lock';
 
 type DiskFile = Extract<Stored, { type: 'file' }>;
 
+/** A file that is made from several items has one state for all, and stays as it is while one is broken. */
 export function planWholeFile(
+  path: string,
+  output: FileOutput | undefined,
+  lock: LockEntry[],
+  file: DiskFile | undefined,
+  policy: Policy,
+): FilePlan {
+  const locked = [...new Set(lock.map(({ part }) => part))];
+  if (output ? !output.sharedWith : locked.length < 2) return planOneItem(path, output, lock, file, policy);
+
+  const wanted =
+    output && !locked.some(policy.isHeld) ? [output.item, ...(output.sharedWith ?? [])] : undefined;
+  const all = [...new Set([...(wanted ?? []), ...locked])];
+  const forAll = {
+    ...policy,
+    isHeld: () => all.some(policy.isHeld),
+    overwrites: () => all.some((item) => policy.overwrites(path, item)),
+  };
+  const plan = planOneItem(path, wanted && output, lock, file, forAll);
+  const [shown, kept] = [
+    plan.state === 'synced' ? (wanted ?? all) : all,
+    plan.parts[0]?.settled ? (wanted ?? []) : locked,
+  ];
+  return {
+    ...plan,
+    parts: plan.parts.flatMap((part) => shown.map((item) => ({ ...part, item }))),
+    lock: [...new Set(plan.lock.map(({ hash }) => hash))].flatMap((hash) =>
+      kept.map((part) => ({ path, part, hash })),
+    ),
+  };
+}
+
+function planOneItem(
   path: string,
   output: FileOutput | undefined,
   lock: LockEntry[],
@@ -49,7 +82,9 @@ export function planWholeFile(
   const needsCopying = decision.part.state === 'synced' && output && file && lagsItsOriginal(output, file);
   const hint = decision.part.state === 'edited' ? hintNow() : undefined;
   const part = needsCopying ? { ...decision.part, state: 'stale' as const } : { ...decision.part, hint };
-  const after: Stored = output ? { type: 'file', bytes: output.bytes, mode: output.original?.mode } : NOTHING;
+  const after: Stored = output
+    ? { type: 'file', bytes: output.bytes, mode: output.isScript ? 0o755 : output.original?.mode }
+    : NOTHING;
   const changes = part.settled && part.state !== 'synced' ? [{ path, before: file ?? NOTHING, after }] : [];
   return {
     path,
@@ -65,9 +100,9 @@ export function planWholeFile(
  * Hashes leave out modes and line ends, which differ between systems. A side file still has to follow
  * when its original is made executable, or has its line ends fixed.
  */
-function lagsItsOriginal({ original, bytes }: FileOutput, file: DiskFile): boolean {
-  if (!original) return false;
+function lagsItsOriginal({ original, bytes, isScript }: FileOutput, file: DiskFile): boolean {
   const isExecutable = (mode = 0): boolean => (mode & 0o100) !== 0;
+  if (!original) return isScript === true && file.mode !== undefined && !isExecutable(file.mode);
   if (isExecutable(original.mode) !== isExecutable(file.mode)) return true;
   return original.modified > (file.modified ?? Infinity) && !sameBytes(bytes, file.bytes);
 }

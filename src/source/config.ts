@@ -6,8 +6,9 @@ import { CONFIG_FILE } from '../model/paths';
 import { InputError, type Problem } from '../model/problem';
 import { didYouMean } from '../model/wording';
 import { TARGETS, TARGET_IDS, unknownTargetMessage } from '../targets/records';
+import { agentIds, readCustomTargets } from './custom-targets';
 import { decode, encode, lineEndOf, withLf } from './text';
-import { parseMapping, validate, type Field } from './yaml';
+import { parseMapping, validate, type Field, type Mapping } from './yaml';
 
 const CONFIG_KEYS = ['version', ...Object.keys(configSchema.entries), ...TARGET_IDS];
 const NEW_LOCAL_FILE = `# Your own toggles. Git ignores this file.\nversion: ${FORMAT_VERSION}\n`;
@@ -17,15 +18,16 @@ export function newerFormat(version: string | number, line: number): InputError 
   return new InputError('newer-format', message, line);
 }
 
-function readVersioned(bytes: Uint8Array): Field[] {
-  const { fields } = parseMapping(withLf(decode(bytes).text));
+function readVersioned(bytes: Uint8Array): Mapping {
+  const mapping = parseMapping(withLf(decode(bytes).text));
+  const { fields } = mapping;
   const field = fieldNamed(fields, 'version');
   const version = Number(field?.value ?? FORMAT_VERSION);
   if (version > FORMAT_VERSION) throw newerFormat(version, field?.line ?? 1);
   if (version !== FORMAT_VERSION) {
     throw new InputError('bad-value', `"version" must be ${FORMAT_VERSION}.`, field?.line);
   }
-  return fields;
+  return mapping;
 }
 
 function fieldNamed(fields: Field[], name: string): Field | undefined {
@@ -33,14 +35,17 @@ function fieldNamed(fields: Field[], name: string): Field | undefined {
 }
 
 export function parseConfig(bytes: Uint8Array): { config: Config; problems: Problem[] } {
-  const fields = readVersioned(bytes);
-  const { targets: written, ...rest } = validate(configSchema, fields);
+  const mapping = readVersioned(bytes);
+  const { fields } = mapping;
+  const { targets: written, custom: described, ...rest } = validate(configSchema, fields, mapping.lineAt);
+  const custom = readCustomTargets(described, mapping);
+  const agents = agentIds({ custom });
   const named = written.map((name) => name.toLowerCase());
-  const unknown = named.find((name) => !TARGET_IDS.includes(name));
+  const unknown = named.find((name) => !agents.includes(name));
   if (unknown) {
     throw new InputError(
       'unknown-target',
-      unknownTargetMessage(unknown),
+      unknownTargetMessage(unknown, agents),
       fieldNamed(fields, 'targets')?.line,
     );
   }
@@ -52,8 +57,8 @@ export function parseConfig(bytes: Uint8Array): { config: Config; problems: Prob
       return { severity: 'warning', code: 'unknown-key', file: CONFIG_FILE, line, message };
     });
   // In the order of the records, so that the order in the file never shows in an output.
-  const targets = TARGET_IDS.filter((id) => named.includes(id));
-  return { config: { ...rest, targets, variants: readVariants(fields) }, problems };
+  const targets = agents.filter((id) => named.includes(id));
+  return { config: { ...rest, targets, custom, variants: readVariants(fields) }, problems };
 }
 
 function readVariants(fields: Field[]): Config['variants'] {
@@ -75,7 +80,7 @@ function readVariants(fields: Field[]): Config['variants'] {
 }
 
 export function parseLocal(bytes: Uint8Array): LocalToggles {
-  return new Map(Object.entries(validate(localSchema, readVersioned(bytes)).enabled));
+  return new Map(Object.entries(validate(localSchema, readVersioned(bytes).fields).enabled));
 }
 
 export function withTargets(bytes: Uint8Array, targets: string[]): Uint8Array {

@@ -1,32 +1,50 @@
-import type { Activation, Item, ItemRef, Keys, Rule, SideFile, Skill } from '../model/item';
-import { SOURCE_FOLDER, isSafePath, isUnder } from '../model/paths';
-import { InputError, type Problem, type Severity } from '../model/problem';
-import { frontMatterSchema, type FrontMatter } from '../model/schemas';
+import type { Activation, Item, ItemRef, Prompt, Rule, SideFile, Skill, TextItem } from '../model/item';
+import { SOURCE_FOLDER, baseOf, isSafePath, isUnder } from '../model/paths';
+import { InputError, type Problem } from '../model/problem';
+import { frontMatterSchema, promptSchema, type FrontMatter } from '../model/schemas';
 import { didYouMean } from '../model/wording';
 import { impliedActivation } from '../targets/dialects/common';
 import { CHANNELS } from '../targets/locations';
-import { TARGET_IDS, unknownTargetMessage } from '../targets/records';
+import { TARGET_IDS } from '../targets/records';
+import { readTargetKeys, readTargets, type Note } from './audience';
 import { GLOB_KEYS, parseMarkdown, type MarkdownDocument } from './front-matter';
 import { expandBraces, splitGlobs } from './globs';
 import { firstLine, proseLines } from './markdown';
 import { nameFault } from './scaffold';
 import { decode, withLf } from './text';
-import { isKeys, validate, type Field } from './yaml';
+import { validate, type Field } from './yaml';
 
 export interface Parsed<T extends Item> {
   item: T;
   problems: Problem[];
 }
 
-type Note = (severity: Severity, code: string, message: string, key?: string) => void;
-
 const OUR_KEYS = Object.keys(frontMatterSchema.entries);
 const SKILL_SPEC_KEYS = ['name', 'license', 'compatibility', 'metadata', 'allowed-tools'];
 
 const LONGEST_SKILL_DESCRIPTION = 1024;
 
-export function parseRule(ref: ItemRef, bytes: Uint8Array): Parsed<Rule> {
-  const { common, header, foreign, problems, note, lineOf } = parseCommon(ref, bytes);
+/** `agents` are the ids that an item may name, which a config can add to. */
+export function parseText(
+  ref: ItemRef,
+  bytes: Uint8Array,
+  agents: readonly string[] = TARGET_IDS,
+): Parsed<TextItem> {
+  if (ref.kind === 'rule') return parseRule(ref, bytes, agents);
+  return ref.kind === 'skill' ? parseSkill(ref, bytes, [], agents) : parsePrompt(ref, bytes, agents);
+}
+
+/** For reading an edited file of an item that was read before. */
+export function agentsNamedBy({ targets = [], targetKeys }: Item): string[] {
+  return [...TARGET_IDS, ...targets, ...Object.keys(targetKeys)];
+}
+
+export function parseRule(
+  ref: ItemRef,
+  bytes: Uint8Array,
+  agents: readonly string[] = TARGET_IDS,
+): Parsed<Rule> {
+  const { common, header, foreign, problems, note, lineOf } = parseCommon(ref, bytes, agents);
   const activation =
     header.activation ??
     impliedActivation({ ...header, alwaysApply: header.alwaysapply, globs: common.globs }) ??
@@ -51,8 +69,13 @@ export function parseRule(ref: ItemRef, bytes: Uint8Array): Parsed<Rule> {
   return { item: { ...common, kind: 'rule', activation, priority, fallback }, problems };
 }
 
-export function parseSkill(ref: ItemRef, bytes: Uint8Array, sideFiles: SideFile[]): Parsed<Skill> {
-  const { common, header, foreign, problems, note } = parseCommon(ref, bytes);
+export function parseSkill(
+  ref: ItemRef,
+  bytes: Uint8Array,
+  sideFiles: SideFile[],
+  agents: readonly string[] = TARGET_IDS,
+): Parsed<Skill> {
+  const { common, header, foreign, problems, note } = parseCommon(ref, bytes, agents);
   const text = withLf(decode(bytes).text);
   const { name, ...keys } = Object.fromEntries(foreign.map(({ key, value }) => [skillKeyName(key), value]));
   if (header.trigger !== undefined) keys.trigger = header.trigger;
@@ -86,6 +109,65 @@ export function parseSkill(ref: ItemRef, bytes: Uint8Array, sideFiles: SideFile[
   return { item: { ...common, kind: 'skill', activation, description, keys, sideFiles, text }, problems };
 }
 
+function parsePrompt(ref: ItemRef, bytes: Uint8Array, agents: readonly string[]): Parsed<Prompt> {
+  const { common, header, foreign, problems, note } = parseCommon(ref, bytes, agents);
+  const kind = ref.kind === 'command' ? 'command' : 'subagent';
+  const isModelled = (key: string): boolean =>
+    ['name', 'model', ...(kind === 'subagent' ? ['tools'] : [])].includes(key.toLowerCase());
+  const { name, model, tools } = validate(
+    promptSchema,
+    foreign.filter(({ key }) => isModelled(key)),
+  );
+  const keys = Object.fromEntries(
+    foreign
+      .filter(({ key, value }) => !isModelled(key) && value !== null)
+      .map(({ key, value }) => [key, value]),
+  );
+  if (header['disable-model-invocation']) keys['disable-model-invocation'] = true;
+
+  if (common.body === '') {
+    note('warning', 'empty', `The ${kind} has no text, so no agent gets it. Write some.`);
+  }
+  if (common.globs.length > 0 || common.dir !== undefined) {
+    note(
+      'warning',
+      'not-expressible',
+      `No agent can limit a ${kind} to some files, so it is offered everywhere.`,
+      'globs',
+    );
+  }
+  // Drifted copies of a command need two ids, and are still started by one name.
+  const isCalled =
+    (kind === 'subagent' || common.drifted !== undefined) &&
+    name !== undefined &&
+    !nameFault('command', name);
+  const called = isCalled ? name : ref.name;
+  if (name !== undefined && name !== called && name !== baseOf(called)) {
+    note('warning', 'skill-name', `Agents get the file's name, "${ref.name}". Make "name" match it.`, 'name');
+  }
+  const isUndescribed = kind === 'subagent' && common.description === '';
+  if (isUndescribed) {
+    note('warning', 'skill-description', 'Agents need a description, so the first line stands in. Add one.');
+  }
+  const description = isUndescribed ? firstLine(common.body).slice(0, 200) || ref.name : common.description;
+  const activation = kind === 'command' ? 'manual' : 'auto';
+  const text = withLf(decode(bytes).text);
+  const item: Prompt = {
+    ...common,
+    kind,
+    called,
+    activation,
+    description,
+    globs: [],
+    dir: undefined,
+    tools,
+    model,
+    keys,
+    text,
+  };
+  return { item, problems };
+}
+
 function skillKeyName(key: string): string {
   return SKILL_SPEC_KEYS.includes(key.toLowerCase()) ? key.toLowerCase() : key;
 }
@@ -100,11 +182,11 @@ interface Common {
   lineOf: (key: string) => number;
 }
 
-function parseCommon(ref: ItemRef, bytes: Uint8Array): Common {
+function parseCommon(ref: ItemRef, bytes: Uint8Array, agents: readonly string[]): Common {
   const document = parseMarkdown(decode(bytes).text);
   refuseMergeConflict(document);
   const fields = withGlobKeysMerged(document.fields);
-  const isIn = (names: string[], { key }: Field): boolean => names.includes(key.toLowerCase());
+  const isIn = (names: readonly string[], { key }: Field): boolean => names.includes(key.toLowerCase());
   const lineOf = (key: string): number => fields.find((field) => isIn([key.toLowerCase()], field))?.line ?? 1;
   const problems: Problem[] = [];
   const note: Note = (severity, code, message, key = '') => {
@@ -117,14 +199,14 @@ function parseCommon(ref: ItemRef, bytes: Uint8Array): Common {
     description: header.description,
     globs: readGlobs(header.globs, lineOf('globs')),
     dir: readDir(header.dir, lineOf('dir')),
-    targets: readTargets(header.targets, lineOf('targets'), note),
+    targets: readTargets(header.targets, lineOf('targets'), note, agents),
     tags: header.tags,
     enabled: header.enabled,
     drifted: header.drifted,
-    targetKeys: readTargetKeys(fields.filter((field) => isIn(TARGET_IDS, field))),
+    targetKeys: readTargetKeys(fields.filter((field) => isIn(agents, field))),
     body: document.body,
   };
-  const foreign = fields.filter((field) => !isIn(OUR_KEYS, field) && !isIn(TARGET_IDS, field));
+  const foreign = fields.filter((field) => !isIn(OUR_KEYS, field) && !isIn(agents, field));
   return { common, header, foreign, problems, note, lineOf };
 }
 
@@ -187,29 +269,4 @@ function readDir(written: string | undefined, line: number): string | undefined 
   if (isSafePath(dir) && !isAgentsFolder && !dir.toLowerCase().split('/').includes(SOURCE_FOLDER)) return dir;
   const message = '"dir" must be a folder of your code inside the workspace, such as packages/api.';
   throw new InputError('bad-dir', message, line);
-}
-
-function readTargets(written: string[] | undefined, line: number, note: Note): string[] | undefined {
-  const names = written?.map((name) => name.toLowerCase());
-  if (!names || names.includes('*')) return undefined;
-  const known = names.filter((name) => TARGET_IDS.includes(name));
-  for (const name of names.filter((each) => !known.includes(each))) {
-    // With no known agent left, a typo would take the item away from all of them.
-    if (known.length === 0) throw new InputError('unknown-target', unknownTargetMessage(name), line);
-    note('warning', 'unknown-target', unknownTargetMessage(name), 'targets');
-  }
-  return known;
-}
-
-function readTargetKeys(fields: Field[]): Record<string, Keys> {
-  const targetKeys: Record<string, Keys> = {};
-  for (const { key, value, line } of fields) {
-    if (value === null) continue;
-    if (!isKeys(value)) {
-      const message = `"${key}" must hold keys for that agent, indented below it. To choose agents, use "targets".`;
-      throw new InputError('bad-value', message, line);
-    }
-    if (Object.keys(value).length > 0) targetKeys[key.toLowerCase()] = value;
-  }
-  return targetKeys;
 }

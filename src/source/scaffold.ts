@@ -1,5 +1,6 @@
 import { FORMAT_VERSION } from '../model/config';
-import { KIND_FOLDERS, type ItemRef, type Kind } from '../model/item';
+import { KIND_FOLDERS, KIND_NOUNS, idOf, isEntryKind } from '../model/item';
+import type { ItemRef, Keys, Kind, TextKind } from '../model/item';
 import { SKILL_FILE, SOURCE_FOLDER, baseOf, isSafePath } from '../model/paths';
 import { TARGET_IDS } from '../targets/records';
 
@@ -21,35 +22,73 @@ export function newConfig(targets: string[]): string {
   ].join('\n');
 }
 
-export function refOf(kind: Kind, name: string): ItemRef {
-  const id = `${KIND_FOLDERS[kind]}/${name}`;
-  return { id, kind, name, file: `${SOURCE_FOLDER}/${id}${kind === 'rule' ? '.md' : `/${SKILL_FILE}`}` };
+/** The key under which a source file lists the entries of a kind. */
+export const ENTRY_LISTS = { mcp: 'servers', hook: 'hooks', settings: 'settings' };
+
+/** From the source folder. */
+export function sourceFileOf(kind: Kind, name = ''): string {
+  if (isEntryKind(kind)) return kind === 'ignore' ? kind : `${KIND_FOLDERS[kind]}.yaml`;
+  return idOf(kind, name) + (kind === 'skill' ? `/${SKILL_FILE}` : '.md');
 }
 
-export function newItem({ kind, name }: ItemRef): string {
+export function refOf(kind: Kind, name: string): ItemRef {
+  return { id: idOf(kind, name), kind, name, file: `${SOURCE_FOLDER}/${sourceFileOf(kind, name)}` };
+}
+
+export function newItem(kind: TextKind, name: string): string {
   const title = baseOf(name)
     .replace(/[-_]+/g, ' ')
     .replace(/^./, (letter) => letter.toUpperCase());
-  const header =
-    kind === 'rule'
-      ? ['description:', '# To load this rule only for some files:', '# globs: src/**/*.ts']
-      : [
-          `name: ${JSON.stringify(name)}`,
-          `description: ${JSON.stringify(`${title}. Say here when to use it.`)}`,
-        ];
+  const described = [
+    `name: ${JSON.stringify(name)}`,
+    `description: ${JSON.stringify(`${title}. Say here when to use it.`)}`,
+  ];
+  const header = {
+    rule: ['description:', '# To load this rule only for some files:', '# globs: src/**/*.ts'],
+    skill: described,
+    command: [
+      `description: ${JSON.stringify(title)}`,
+      '# In the text, $ARGUMENTS is all that was typed, and $1 its first word.',
+    ],
+    subagent: [...described, '# To limit what it may do:', '# tools: [Read, Grep, Glob]'],
+  }[kind];
   return ['---', ...header, '---', '', `# ${title}`, ''].join('\n');
 }
+
+/** Servers and hooks run programs, so they start switched off. */
+export const NEW_ENTRIES: Record<keyof typeof ENTRY_LISTS, Keys> = {
+  mcp: { enabled: false, command: 'npx', args: ['-y', 'your-server'], env: { API_TOKEN: '${API_TOKEN}' } },
+  hook: {
+    enabled: false,
+    event: 'PostToolUse',
+    matcher: 'Edit|Write',
+    command: 'npm run format',
+    timeout: 60,
+  },
+  settings: { description: "Keys for this agent's own settings file" },
+};
+
+export const NEW_SINGLES = {
+  permissions:
+    '# Rules look like "Bash(git push *)", "Read(.env)" or "Edit(src/**)". Deny beats ask beats allow.\nallow: []\nask: []\ndeny: []\n',
+  ignore: '# Files that agents should not read, as in .gitignore.\n',
+};
 
 const WINDOWS_REFUSES = /[<>:"|?*]|[. ](\/|$)|(^|\/)(con|prn|aux|nul|com\d|lpt\d)(\.|\/|$)/i;
 
 /** Why `name` will not do for a new item, if so. */
 export function nameFault(kind: Kind, name: string): string | undefined {
-  if (kind === 'skill') {
+  if (isEntryKind(kind)) {
+    return /^[^\s\p{Cc}]\P{Cc}*$/u.test(name)
+      ? undefined
+      : 'The name must be one line of text, such as github.';
+  }
+  if (kind === 'skill' || kind === 'subagent') {
     return /^(?=.{1,64}$)[a-z0-9]+(-[a-z0-9]+)*$/.test(name) && !WINDOWS_REFUSES.test(name)
       ? undefined
-      : "A skill's name is up to 64 lower-case letters, digits and hyphens, such as release-notes.";
+      : `A ${kind}'s name is up to 64 lower-case letters, digits and hyphens, such as release-notes.`;
   }
   return isSafePath(name) && !WINDOWS_REFUSES.test(name) && !/(^|\/)[. ]/.test(name)
     ? undefined
-    : "A rule's name is a file name that works on every system, with folders if you like, such as frontend/react.";
+    : `A ${KIND_NOUNS[kind]}'s name is a file name that works on every system, with folders if you like, such as frontend/react.`;
 }

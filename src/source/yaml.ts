@@ -4,6 +4,7 @@ import {
   isMap,
   isNode,
   isScalar,
+  isSeq,
   parseDocument,
   visit,
   type Document,
@@ -25,6 +26,9 @@ export interface Field {
 export interface Mapping {
   fields: Field[];
   document: Document;
+  /** The line of a key at any depth, or of its nearest parent. With `ofValue`, that of its value. */
+  lineAt: (key: (string | number)[], ofValue?: boolean) => number;
+  keyRange: (key: string[]) => [start: number, end: number];
 }
 
 export function isKeys(value: unknown): value is Keys {
@@ -39,6 +43,10 @@ export function parseMapping(yaml: string, firstLine = 1): Mapping {
   const document = parseDocument(spaced, { lineCounter, prettyErrors: false, logLevel: 'error' });
   const lineOf = (offset: number): number => firstLine - 1 + lineCounter.linePos(offset).line;
 
+  const lineAt: Mapping['lineAt'] = (key, ofValue = false) =>
+    lineOf(rangeAt(document.contents, key, ofValue)[0]);
+  const keyRange: Mapping['keyRange'] = (key) => rangeAt(document.contents, key, false);
+
   const [error] = document.errors;
   if (error) {
     const line = lineOf(Math.min(error.pos[0], yaml.trimEnd().length));
@@ -49,7 +57,9 @@ export function parseMapping(yaml: string, firstLine = 1): Mapping {
     );
   }
   const { contents } = document;
-  if (contents === null || (isScalar(contents) && contents.value === null)) return { fields: [], document };
+  if (contents === null || (isScalar(contents) && contents.value === null)) {
+    return { fields: [], document, lineAt, keyRange };
+  }
   if (!isMap(contents)) {
     throw new InputError('bad-yaml', 'Expected lines of the form "key: value".', firstLine);
   }
@@ -60,7 +70,23 @@ export function parseMapping(yaml: string, firstLine = 1): Mapping {
     const name = String(isScalar(key) ? key.value : key);
     return { key: name, value: values[name], line: lineOf(key.range[0]) };
   });
-  return { fields, document };
+  return { fields, document, lineAt, keyRange };
+}
+
+/** Where the key stands, or else its nearest parent. */
+function rangeAt(root: unknown, path: (string | number)[], ofValue: boolean): [start: number, end: number] {
+  let [node, range]: [unknown, number[]] = [root, []];
+  for (const step of path) {
+    const pairs = isMap(node) ? node.items : [];
+    const pair =
+      pairs.find(({ key }) => String(key) === String(step)) ??
+      pairs.find(({ key }) => String(key).toLowerCase() === String(step).toLowerCase());
+    node = isSeq(node) ? node.items[Number(step)] : pair?.value;
+    const start = ofValue ? node : (pair?.key ?? node);
+    if (!isNode(start)) break;
+    range = start.range ?? range;
+  }
+  return [range[0] ?? 0, range[1] ?? 0];
 }
 
 /** Under these keys `1.10` is a label, and must not turn into `1.1`. */
@@ -93,7 +119,11 @@ function toData(document: Document, line: number): Keys {
 }
 
 /** Checks the fields against a schema of lower-case keys. An empty value counts as absent. */
-export function validate<Output>(schema: v.GenericSchema<unknown, Output>, fields: Field[]): Output {
+export function validate<Output>(
+  schema: v.GenericSchema<unknown, Output>,
+  fields: Field[],
+  lineAt?: Mapping['lineAt'],
+): Output {
   const byKey = new Map<string, Field>();
   for (const field of fields) {
     const key = field.key.toLowerCase();
@@ -107,5 +137,38 @@ export function validate<Output>(schema: v.GenericSchema<unknown, Output>, field
   const path = (issue.path ?? []).map(({ key }) => String(key));
   const field = byKey.get(path[0] ?? '');
   if (!field) throw new InputError('bad-key', `The key "${path.join('.')}" is missing. Add it.`);
-  throw new InputError('bad-value', `"${path.join('.')}" ${issue.message}.`, field.line);
+  throw new InputError('bad-value', `"${path.join('.')}" ${issue.message}.`, lineAt?.(path) ?? field.line);
+}
+
+export const keysOf = (value: unknown): Keys => (isKeys(value) ? value : {});
+
+export function valueAt(data: unknown, key: readonly (string | number)[]): unknown {
+  return key.reduce(
+    (value, step) =>
+      typeof value === 'object' && value !== null && Object.hasOwn(value, step)
+        ? (value as Keys)[step]
+        : undefined,
+    data,
+  );
+}
+
+export function keysWhere(keys: Keys, isKept: (key: string, value: unknown) => boolean): Keys {
+  return Object.fromEntries(Object.entries(keys).filter(([key, value]) => isKept(key, value)));
+}
+
+export function isEmpty(value: unknown): boolean {
+  return value === undefined || (typeof value === 'object' && Object.keys(value ?? {}).length === 0);
+}
+
+export const withoutEmpty = (keys: Keys): Keys => keysWhere(keys, (_key, value) => !isEmpty(value));
+
+/** Every value that is not itself a map with keys, and the way to it. */
+export function leavesOf(keys: Keys, above: string[] = []): { key: string[]; value: unknown }[] {
+  return Object.entries(keys).flatMap(([name, value]) =>
+    isKeys(value) && !isEmpty(value) ? leavesOf(value, [...above, name]) : { key: [...above, name], value },
+  );
+}
+
+export function dataOf(fields: Field[]): Keys {
+  return Object.fromEntries(fields.map(({ key, value }) => [key, value]));
 }

@@ -48,7 +48,7 @@ export const CLINE_RULES: RuleChannel = {
   ...rules('.clinerules', plainDialect),
   flat: true,
   otherExtensions: ['.txt'],
-  otherFolders: ['workflows', 'hooks'],
+  otherFolders: ['hooks'],
 };
 export const WINDSURF_RULES: RuleChannel = { ...rules('.windsurf/rules', triggerDialect), flat: true };
 

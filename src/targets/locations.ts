@@ -1,6 +1,9 @@
-import { SOURCE_FOLDER, baseOf, diskKey, foldersAbove, isSafePath, isUnder } from '../model/paths';
+import type { Format } from '../model/output';
+import { SOURCE_FOLDER, baseOf, diskKey, foldersAbove, isSafePath, isUnder, parentOf } from '../model/paths';
+import { ignoreFile } from './dialects/permissions';
 import { TARGETS } from './records';
-import type { Channel, FileList, RuleChannel, Target } from './types';
+import type { Store } from './store-types';
+import type { Channel, FileFolder, FileList, Target } from './types';
 
 // The way from a path back to the channel that it belongs to.
 
@@ -21,8 +24,41 @@ const FOLDERS = CHANNELS.filter(({ type }) => type !== 'joined').sort(
 export function channelAt(path: string): Channel | undefined {
   if (!isSafePath(path) || path.startsWith(`${SOURCE_FOLDER}/`)) return undefined;
   const folder = FOLDERS.find((channel) => path.startsWith(`${channel.path}/`));
-  if (folder) return folder.type === 'rules' && !path.endsWith(folder.extension) ? undefined : folder;
+  if (folder) return 'extension' in folder && !path.endsWith(folder.extension) ? undefined : folder;
   return JOINED.get(path) ?? [...NESTING].find((channel) => channel.path === baseOf(path));
+}
+
+/** The same, with the channels of custom targets among `targets`. */
+export function channelAmong(targets: Target[], path: string): Channel | undefined {
+  const custom = targets
+    .filter(({ templates }) => templates)
+    .flatMap(({ reads }) => reads.map(({ channel }) => channel))
+    .find((channel) => channel.movedFrom && isUnder(path, channel.path));
+  return custom ?? channelAt(path);
+}
+
+export const STORES: Store[] = [
+  ...new Set(TARGETS.flatMap(({ stores = [] }) => stores.map(({ store }) => store))),
+];
+
+export function holds({ files, folder }: Store, path: string): boolean {
+  return files.includes(path) || (parentOf(path) === folder && path.endsWith('.json'));
+}
+
+export function storesAt(path: string): Store[] {
+  return STORES.filter((store) => holds(store, path));
+}
+
+/** How we share the file at `path` with people. Undefined for any path that no built-in agent has us write. */
+export function formatAt(path: string): Format | undefined {
+  const channel = channelAt(path);
+  if (channel) return channel.type === 'joined' ? 'block' : 'file';
+  const [store] = isSafePath(path) ? storesAt(path) : [];
+  return listAt(path) ? 'settings' : store && formatOf(store);
+}
+
+export function formatOf({ dialect }: Store): Format {
+  return dialect.join ? 'file' : dialect === ignoreFile ? 'lines' : 'settings';
 }
 
 export function listAt(path: string): FileList | undefined {
@@ -31,21 +67,23 @@ export function listAt(path: string): FileList | undefined {
 
 /** Which of `targets` read the file at `path`, or may be set to. */
 export function targetsAt(path: string, targets: Target[]): string[] {
-  const channel = channelAt(path) ?? nativeAt(path)?.channel;
+  const channel = channelAmong(targets, path) ?? nativeAt(path)?.channel;
   const readers = targets.filter(
-    ({ reads, list }) => reads.some((read) => read.channel === channel) || list?.files.includes(path),
+    ({ reads, list, stores = [] }) =>
+      reads.some((read) => read.channel === channel) ||
+      stores.some(({ store, borrowed }) => !borrowed && holds(store, path)) ||
+      list?.files.includes(path),
   );
   return [...new Set(readers.map(({ id }) => id))];
 }
 
 /** The folder of the skill that a generated file belongs to. */
-export function skillFolderAt(path: string): string | undefined {
-  const channel = channelAt(path);
+export function skillFolderAt(path: string, channel = channelAt(path)): string | undefined {
   if (channel?.type !== 'skills') return undefined;
   return path.split('/', channel.path.split('/').length + 1).join('/');
 }
 
-export function rulePath(channel: RuleChannel, name: string): string {
+export function itemPath(channel: FileFolder, name: string): string {
   return `${channel.path}/${channel.flat ? name.replaceAll('/', '--') : name}${channel.extension}`;
 }
 
@@ -59,6 +97,7 @@ export interface NativePlace {
 
 /** Agents also read the channels of a package that they are started in. GitHub's folder counts at the root only. */
 function nests(channel: Channel): boolean {
+  if (channel.type === 'commands' || channel.type === 'subagents') return false;
   if (channel.type !== 'joined') return !channel.path.startsWith('.github/');
   return [...NESTING].some(({ path }) => path === baseOf(channel.path));
 }
@@ -82,6 +121,10 @@ export function nativeAt(path: string): NativePlace | undefined {
 
 export function readersOfChannel(channel: Channel): Target[] {
   return TARGETS.filter(({ reads }) => reads.some((read) => read.channel === channel));
+}
+
+export function ownerOfStore(store: Store): Target | undefined {
+  return TARGETS.find(({ stores }) => stores?.some((read) => read.store === store && !read.borrowed));
 }
 
 /** The agent that a file in this channel shows to be in use. */

@@ -10,6 +10,6 @@ export const TARGET_IDS: string[] = TARGETS.map(({ id }) => id);
 /** What `init` picks in a project that shows no sign of any agent. */
 export const DEFAULT_TARGETS = ['claude', 'codex', 'cursor', 'copilot'];
 
-export function unknownTargetMessage(name: string): string {
-  return `"${name}" is not a known agent.${didYouMean(name, TARGET_IDS)} Choose from ${TARGET_IDS.join(', ')}.`;
+export function unknownTargetMessage(name: string, known: readonly string[] = TARGET_IDS): string {
+  return `"${name}" is not a known agent.${didYouMean(name, known)} Choose from ${known.join(', ')}.`;
 }

@@ -1,8 +1,10 @@
-import type { Activation, Keys } from '../model/item';
+import type { Template } from '../model/config';
+import type { Activation, Keys, Prompt } from '../model/item';
 import type { Field } from '../source/yaml';
+import type { StoreRead } from './store-types';
 
 /** A place on disk that agents read. Several agents may read the same one. */
-export type Channel = JoinedChannel | RuleChannel | SkillChannel;
+export type Channel = JoinedChannel | RuleChannel | SkillChannel | PromptChannel;
 
 interface Place {
   path: string;
@@ -10,6 +12,8 @@ interface Place {
   readOnly?: true;
   /** Its readers resolve Markdown links from the file, not from the root. */
   linksFromFile?: true;
+  /** For a custom target: the built-in channel that this one is at another path. */
+  movedFrom?: Channel;
 }
 
 /** One Markdown file that is sent whole. */
@@ -17,17 +21,41 @@ export interface JoinedChannel extends Place {
   type: 'joined';
 }
 
-/** A folder with one file a rule. */
-export interface RuleChannel extends Place {
-  type: 'rules';
+/** A folder with one file an item. */
+export interface FileFolder extends Place {
   extension: string;
   /** Other endings that its readers accept. */
   otherExtensions?: string[];
-  /** Subfolders that hold something else than rules. */
-  otherFolders?: string[];
   /** Its readers do not look into subfolders. */
   flat?: true;
+}
+
+export interface RuleChannel extends FileFolder {
+  type: 'rules';
+  /** Subfolders that hold something else than rules. */
+  otherFolders?: string[];
   dialect: RuleDialect;
+}
+
+export interface PromptChannel extends FileFolder {
+  type: 'commands' | 'subagents';
+  /** Its commands are plain text, so a skill that only a person starts is as good. */
+  lacksArguments?: true;
+  dialect: PromptDialect;
+}
+
+/** Something that an agent cannot express. The text goes on from the names of one or more agents. */
+export interface Gap {
+  severity: 'warning' | 'info';
+  text: string;
+}
+
+export type PromptFields = Pick<Prompt, 'name' | 'description' | 'body' | 'tools' | 'model' | 'keys'>;
+
+export interface PromptDialect {
+  /** `own` are the item's keys for this agent. They win over ours. */
+  write(prompt: PromptFields, own: Keys): { text: string; gaps: Gap[] };
+  read(text: string): PromptFields & { own: Keys };
 }
 
 export interface SkillChannel extends Place {
@@ -73,6 +101,8 @@ export interface Read {
   listed?: true;
   /** A file whose presence makes the agent skip this one. */
   hiddenBy?: string;
+  /** It skips a file or folder here that is a link. */
+  ignoresLinks?: true;
 }
 
 /** A list of instruction files in an agent's JSON or YAML settings. */
@@ -117,6 +147,9 @@ export interface Target {
   signs: string[];
   /** Best first. */
   reads: Read[];
+  stores?: StoreRead[];
+  /** Of a custom target. */
+  templates?: Template[];
   list?: FileList;
   fallbacks?: FallbackRead[];
   /** Instruction files of one person, which differ between machines and so never steer the layout. */
@@ -125,6 +158,10 @@ export interface Target {
   mergesLinks?: true;
   /** What it does with one skill found in two folders. */
   sameSkill: 'once' | 'twice' | 'unknown';
+  /** Of two subagents with one name, it offers only the one in its own folder. */
+  prefersOwnSubagent?: true;
+  /** It does not expand a command while a skill has the same name. */
+  skillHidesCommand?: true;
   manualSkill?: ManualSpelling;
   /** The front matter key that it sets to true when someone switches a file off in its own UI. */
   switchOffKey?: string;

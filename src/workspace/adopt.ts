@@ -1,25 +1,31 @@
 import fs from 'node:fs';
 import { movedBack } from '../compile/relocate';
 import { adoptEdits, mergeText, type Adoption } from '../importer/adopt';
+import { adoptEntryEdit } from '../importer/adopt-entry';
 import type { Edit } from '../importer/edit';
+import { promptDialectOf } from '../importer/edit-prompt';
 import { namer } from '../importer/names';
+import { promptCopy, promptFile } from '../importer/prompts';
 import { slugOf } from '../importer/split';
-import { homeOf, type Item } from '../model/item';
+import { homeOf, isText, type TextItem } from '../model/item';
 import type { Change } from '../model/output';
-import { SKILL_FILE, SOURCE_FOLDER, baseOf, isSafePath, parentOf } from '../model/paths';
+import { SKILL_FILE, SOURCE_FOLDER, baseOf, isSafePath, isUnder, parentOf } from '../model/paths';
 import { Failure, InputError, type Problem } from '../model/problem';
 import type { Adopted, Spot } from '../model/report';
 import { hashOf } from '../plan/lock';
 import { hasClash } from '../plan/merge';
 import { markdownFile } from '../source/edit-header';
 import { headerComments, parseAnyMarkdown } from '../source/front-matter';
-import { parseRule, parseSkill } from '../source/item';
+import { agentIds } from '../source/custom-targets';
+import { parseRule, parseText } from '../source/item';
 import { firstLine } from '../source/markdown';
 import { refOf } from '../source/scaffold';
 import { encode, lineEndOf, tryDecode, withLf } from '../source/text';
 import { ownerOf, skillFolderAt } from '../targets/locations';
+import type { Channel } from '../targets/types';
 import { absolute, diskReader, statOf } from './disk';
 import { findEdits, type FoundEdit } from './edits';
+import type { FoundEntryEdits } from './entry-edits';
 import { applyOrRefuse, operate, requireSaved, type Operation, type WriteContext } from './operation';
 import { orRefuse, privateFolder } from './private-folder';
 import { creationOf, editOf } from './source-edit';
@@ -41,16 +47,19 @@ export function adopt(root: string, spots?: Spot[], context: WriteContext = {}):
   return operate(root, { label: 'adopt', isPrecious: true, decidesInLock: true }, context, (operation) => {
     const found = survey(root);
     const taking: Taking = { operation, found, result: { adopted: [], drafts: [] }, spots: [], problems: [] };
-    const { edits, refused } = findEdits(found, spots);
+    const { edits, ofEntries, refused } = findEdits(found, spots);
     for (const { path, reason = '' } of refused) refuse(taking, path, reason);
 
     const bySource = new Map<string, FoundEdit[]>();
     for (const edit of edits) {
-      const key = `${edit.item || (edit.text ?? '')}\t${sideFileOf(edit.path) ?? ''}`;
+      const key = `${edit.item || (edit.text ?? '')}\t${sideFileOf(edit) ?? ''}`;
       bySource.set(key, [...(bySource.get(key) ?? []), edit]);
     }
     for (const group of bySource.values()) {
       attempt(taking, group[0]?.path ?? '', () => takeEdits(taking, group));
+    }
+    for (const each of ofEntries) {
+      attempt(taking, each.edits[0]?.path ?? '', () => takeEntryEdits(taking, each));
     }
     for (const { path } of spots ?? []) attempt(taking, path, () => takeExtraFile(taking, path));
 
@@ -74,8 +83,8 @@ function attempt(taking: Taking, path: string, work: () => void): void {
   }
 }
 
-function sideFileOf(path: string): string | undefined {
-  const inner = path.slice((skillFolderAt(path) ?? path).length + 1);
+function sideFileOf({ path, channel }: { path: string; channel?: Channel }): string | undefined {
+  const inner = path.slice((skillFolderAt(path, channel) ?? path).length + 1);
   return inner && inner !== SKILL_FILE ? inner : undefined;
 }
 
@@ -90,13 +99,17 @@ function takeEdits(taking: Taking, all: FoundEdit[]): void {
   if (found.broken.some(({ id }) => id === first.item)) {
     throw new InputError('not-adopted', `Fix ${first.item} first, which is broken.`);
   }
-  const item = found.source.items.find(({ id }) => id === first.item) ?? renamedItem(found, first);
+  const item =
+    found.source.items.filter(isText).find(({ id }) => id === first.item) ?? renamedItem(found, first);
   if (!item) {
     takeAsNew(taking, first, all);
     return;
   }
 
-  const sideFile = sideFileOf(first.path);
+  const sideFile = sideFileOf(first);
+  if (sideFile && item.kind !== 'skill') {
+    throw new InputError('not-adopted', 'A command has no side files. Overwrite this one.');
+  }
   const file = sideFile ? `${homeOf(item)}/${sideFile}` : item.file;
   let covered: FoundEdit[] = [];
   let draft: string | undefined;
@@ -110,7 +123,7 @@ function takeEdits(taking: Taking, all: FoundEdit[]): void {
       taking.result.drafts.push({ item: item.id, file: draft ?? '', spots: all.map(spotOf) });
       return undefined;
     }
-    if (!sideFile) readBack(item, bytes);
+    if (!sideFile) parseText(item, bytes, agentIds(found.source.config));
     covered = all.filter((edit) => !edits.slice(adoption.covered).includes(edit));
     return bytes;
   });
@@ -120,7 +133,10 @@ function takeEdits(taking: Taking, all: FoundEdit[]): void {
 }
 
 /** A renamed item is known by what it would write under its new name: the very text that was edited. */
-function renamedItem({ compiled, source }: Survey, { locked, channel, base }: FoundEdit): Item | undefined {
+function renamedItem(
+  { compiled, source }: Survey,
+  { locked, channel, base }: FoundEdit,
+): TextItem | undefined {
   const ids = compiled.outputs.flatMap((output) => {
     if (output.format === 'block') {
       return output.sections.filter(({ text }) => locked.includes(hashOf(text))).map(({ key }) => key);
@@ -128,7 +144,9 @@ function renamedItem({ compiled, source }: Survey, { locked, channel, base }: Fo
     return output.format === 'file' && locked.includes(hashOf(output.bytes)) ? output.item : [];
   });
   const body = channel.type === 'skills' && base ? parseAnyMarkdown(base).body : undefined;
-  return source.items.find((item) => ids.includes(item.id) || (item.kind === 'skill' && item.body === body));
+  return source.items
+    .filter(isText)
+    .find((item) => ids.includes(item.id) || (item.kind === 'skill' && item.body === body));
 }
 
 const spotOf = ({ path, item }: FoundEdit): Spot => ({ path, item });
@@ -139,14 +157,28 @@ function commit({ operation, result, spots }: Taking, changes: Change[], item: s
   result.adopted.push(...edits.map(({ path }) => ({ item, path })));
 }
 
-function readBack(item: Item, bytes: Uint8Array): void {
-  if (item.kind === 'rule') parseRule(item, bytes);
-  else parseSkill(item, bytes, []);
+function takeEntryEdits(taking: Taking, { ref, edits }: FoundEntryEdits): void {
+  const { root, source, broken } = taking.found;
+  requireSaved(edits, taking.operation.context);
+  if (broken.some(({ id }) => isUnder(ref.id, id))) {
+    throw new InputError('not-adopted', `Fix ${ref.id} first, which is broken.`);
+  }
+  const stored = diskReader(root)(ref.file);
+  const bytes = edits.reduce(
+    (text, edit) => adoptEntryEdit(ref, text, edit, agentIds(source.config)),
+    stored.type === 'file' ? stored.bytes : undefined,
+  );
+  commit(
+    taking,
+    editOf(root, ref.file, () => bytes),
+    ref.id,
+    edits.slice(0, 1).map(({ path }) => ({ path, item: ref.id })),
+  );
 }
 
-function asText({ path, channel, base, text }: FoundEdit): Edit {
+function asText({ path, channel, agent, base, text }: FoundEdit): Edit {
   if (text === undefined) throw new InputError('not-adopted', 'It is no longer text.');
-  return { path, channel, base, disk: text };
+  return { path, channel, agent, base, disk: text };
 }
 
 function adoptSideFile(source: Uint8Array | undefined, edits: FoundEdit[]): Adoption {
@@ -191,12 +223,24 @@ function takeAsNew(taking: Taking, edit: FoundEdit, all: FoundEdit[]): void {
   const { root, source, broken } = taking.found;
   const { channel, path, item } = edit;
   const twins = all.filter(({ text }) => text === edit.text).map(spotOf);
+  const kind = (['command', 'subagent'] as const).find((each) => item.startsWith(`${each}s/`));
+  if (kind && isSafePath(item) && !sideFileOf(edit)) {
+    const ref = refOf(kind, item.slice(kind.length + 2));
+    const copy = promptCopy(
+      { path, realPath: path, links: [], bytes: edit.bytes, mode: 0 },
+      promptDialectOf(edit),
+      edit.agent,
+      { ...ref, kind, from: 'agent' },
+    );
+    commit(taking, creationOf(root, ref.file, promptFile(ref, [copy], copy.body, {}).bytes), item, twins);
+    return;
+  }
   if (channel.type === 'skills') {
     if (!isSafePath(item) || !item.startsWith('skills/')) {
       throw new InputError('not-adopted', 'The lock names no skill for it.');
     }
-    const file = `${SOURCE_FOLDER}/${item}/${sideFileOf(path) ?? SKILL_FILE}`;
-    const hasMain = sideFileOf(path) === undefined || statOf(root, `${SOURCE_FOLDER}/${item}/${SKILL_FILE}`);
+    const file = `${SOURCE_FOLDER}/${item}/${sideFileOf(edit) ?? SKILL_FILE}`;
+    const hasMain = sideFileOf(edit) === undefined || statOf(root, `${SOURCE_FOLDER}/${item}/${SKILL_FILE}`);
     if (!hasMain) {
       throw new InputError('not-adopted', `Its skill is gone from the source. Bring ${item} back first.`);
     }
@@ -235,7 +279,7 @@ function takeAsNew(taking: Taking, edit: FoundEdit, all: FoundEdit[]): void {
 /** A file that someone added to a generated skill. It is taken only when asked for by its path. */
 function takeExtraFile(taking: Taking, path: string): void {
   const { root, source, lock, compiled, read } = taking.found;
-  const [sideFile, stored] = [sideFileOf(path), read(path)];
+  const [sideFile, stored] = [sideFileOf({ path }), read(path)];
   const isOutput = lock.byPath.has(path) || compiled.outputs.some((output) => output.path === path);
   const skill = source.items.find(
     ({ id }) => id === lock.byPath.get(`${skillFolderAt(path) ?? ''}/${SKILL_FILE}`)?.[0]?.part,

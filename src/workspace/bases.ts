@@ -4,8 +4,10 @@ import { MIB } from '../model/limits';
 import type { Output } from '../model/output';
 import { PRIVATE_FOLDER } from '../model/paths';
 import { hashOf } from '../plan/lock';
+import { canonical } from '../plan/owned';
 import { readPieces } from '../plan/sections';
 import { tryDecode, withLf } from '../source/text';
+import { isKeys } from '../source/yaml';
 import { absolute, statOf } from './disk';
 import { orRefuse } from './private-folder';
 import type { Survey } from './survey';
@@ -20,6 +22,10 @@ const SLACK_BYTES = 4 * MIB;
 
 function partsOf(output: Output): (string | Uint8Array)[] {
   if (output.format === 'block') return output.sections.map(({ text }) => text);
+  if (output.format === 'settings') {
+    return output.owned.filter(({ value }) => isKeys(value)).map(({ value }) => canonical(value));
+  }
+  if (output.format === 'lines') return [output.text];
   return output.format === 'file' ? [output.bytes] : [];
 }
 
@@ -58,8 +64,10 @@ export function saveBases({ root, compiled, lock }: Survey): void {
   });
 }
 
+export type BaseFinder = (path: string, hashes: string[]) => string | undefined;
+
 /** Returns a function that finds the text with one of these hashes: in our records, or else in git. */
-export function baseFinder(root: string): (path: string, hashes: string[]) => string | undefined {
+export function baseFinder(root: string): BaseFinder {
   let saved: string[] | undefined;
   return (path, hashes) => {
     if (hashes.length === 0) return undefined;

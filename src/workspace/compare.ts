@@ -26,8 +26,8 @@ export function compareAll(root: string, path = ''): { comparisons: Comparison[]
 
 /** A source file or an id stands for the outputs that it makes. */
 function isFrom({ source }: Survey, { parts }: FilePlan, path: string): boolean {
-  const id = source.items.find(({ file }) => file === path)?.id ?? path;
-  return parts.some(({ item }) => item === id);
+  const ids = [path, ...source.items.filter(({ file }) => file === path).map(({ id }) => id)];
+  return parts.some(({ item }) => item !== undefined && ids.includes(item));
 }
 
 /** The same for single spots. With an item, other people's edits elsewhere in the file are no part of it. */
@@ -88,6 +88,12 @@ function comparisonOf(
   const before = found.readDisk(path);
   const after = plan.changes.at(-1)?.after ?? before;
   const [disk, wanted] = [textOf(before), textOf(after)];
+  if (after.type === 'link' && plan.changes.length > 0) {
+    return {
+      path,
+      remark: `It should be a link to ${after.target}.${before.type === 'link' ? ` It leads to ${before.target}.` : ''}`,
+    };
+  }
   if (blocked ?? (before.type !== 'file' && before.type !== 'none')) {
     return { path, disk, wanted, remark: reason };
   }

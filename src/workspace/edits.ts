@@ -5,16 +5,18 @@ import { openEnvelope } from '../plan/envelope';
 import type { FilePlan } from '../plan/judge';
 import { readPieces } from '../plan/sections';
 import { tryDecode, withLf } from '../source/text';
-import { channelAt } from '../targets/locations';
+import { channelAmong, ownerOf } from '../targets/locations';
 import type { Channel } from '../targets/types';
-import { baseFinder } from './bases';
+import { baseFinder, type BaseFinder } from './bases';
 import { overwritingAt } from './compare';
+import { entryEditsAt, type FoundEntryEdits } from './entry-edits';
 import { planFor, type Survey } from './survey';
 
 /** An output, or one section of it, that holds something that we did not write. */
 export interface FoundEdit {
   path: string;
   channel: Channel;
+  agent?: string;
   /** Empty for text in the block that belongs to no item. */
   item: string;
   /** Absent for a binary file. */
@@ -30,19 +32,34 @@ export interface FoundEdit {
 export function findEdits(
   found: Survey,
   spots: Spot[] | undefined,
-): { edits: FoundEdit[]; refused: FilePlan[] } {
+): { edits: FoundEdit[]; ofEntries: FoundEntryEdits[]; refused: Pick<FilePlan, 'path' | 'reason'>[] } {
   const isAsked = spots ? overwritingAt(spots) : () => true;
   const findBase = baseFinder(found.root);
   const edits: FoundEdit[] = [];
-  const refused: FilePlan[] = [];
+  const ofEntries: FoundEntryEdits[] = [];
+  const refused: Pick<FilePlan, 'path' | 'reason'>[] = [];
 
   for (const plan of planFor(found)) {
     const { path } = plan;
     const parts = plan.parts.filter(({ state, item }) => needsChoice(state) && isAsked(path, item));
     if (parts.length === 0) continue;
-    const [disk, channel] = [found.read(path), channelAt(path)];
-    if (disk.type !== 'file' || !channel || plan.blocked || plan.replacesOriginal) {
+    const [disk, channel] = [
+      found.read(path),
+      isTemplated(found, path) ? undefined : channelAmong(found.targets, path),
+    ];
+    if (disk.type !== 'file' || plan.blocked || plan.replacesOriginal) {
       refused.push(plan);
+      continue;
+    }
+    if (!channel) {
+      const ids = [...new Set(parts.flatMap(({ item }) => item ?? []))];
+      const inKeys = ids.flatMap((id) => entryEditsAt(found, path, id, findBase) ?? []);
+      const inText = isTemplated(found, path)
+        ? editOfTemplated(found, plan, disk.bytes, findBase)
+        : undefined;
+      ofEntries.push(...inKeys);
+      if (inText) edits.push(inText);
+      else if (inKeys.length < ids.length) refused.push({ path, reason: CANNOT_READ_BACK });
       continue;
     }
     const whole = tryDecode(disk.bytes)?.text;
@@ -59,6 +76,7 @@ export function findEdits(
       edits.push({
         path,
         channel,
+        agent: agentOf(found, path, channel),
         item,
         text,
         bytes: disk.bytes,
@@ -68,7 +86,49 @@ export function findEdits(
       });
     }
   }
-  return { edits, refused };
+  return { edits, ofEntries, refused };
+}
+
+const CANNOT_READ_BACK = 'This change cannot be read back from here. Make it in the source, then overwrite.';
+
+function isTemplated({ compiled }: Survey, path: string): boolean {
+  return compiled.outputs.some(
+    (output) => output.path === path && output.format === 'file' && output.isTemplated,
+  );
+}
+
+/** The folder's own agent if the file is written for that one, and otherwise the first that it is written for. */
+function agentOf({ compiled }: Survey, path: string, channel: Channel): string | undefined {
+  const owner = ownerOf(channel)?.id;
+  const served = compiled.deliveries.find((delivery) => delivery.path === path)?.targets ?? [];
+  return served.includes(owner ?? '') ? owner : (served[0] ?? owner);
+}
+
+/** A template cannot be run backwards. An edit is taken only if it lies within one item's text. */
+function editOfTemplated(
+  { source, lock }: Survey,
+  { path, parts }: FilePlan,
+  bytes: Uint8Array,
+  findBase: BaseFinder,
+): FoundEdit | undefined {
+  const locked = (lock.byPath.get(path) ?? []).map(({ hash }) => hash);
+  const [base = '', disk] = [findBase(path, locked), withLf(tryDecode(bytes)?.text ?? '')];
+  for (const { id, body } of source.items.filter(
+    (item) => item.kind === 'rule' && parts.some((part) => part.item === item.id),
+  )) {
+    const [before = '', after, ...more] = base.split(body);
+    if (
+      after === undefined ||
+      more.length > 0 ||
+      !disk.startsWith(before) ||
+      !disk.slice(before.length).endsWith(after)
+    ) {
+      continue;
+    }
+    const text = disk.slice(before.length, disk.length - after.length);
+    return { path, channel: { type: 'joined', path }, item: id, text, bytes, base: body, locked };
+  }
+  return undefined;
 }
 
 /** Null when the markers are damaged. Under the empty key is all the text that is no item's and not ours. */

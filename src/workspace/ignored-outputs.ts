@@ -1,11 +1,11 @@
 import { compile } from '../compile/compile';
+import type { Output } from '../model/output';
 import { LOCK_FILE } from '../model/paths';
 import type { Problem } from '../model/problem';
 import { GITIGNORE, planGitignore } from '../plan/gitignore';
 import { HANDS_OFF, blockedPlan, emptyPlan, type FilePlan, type Policy } from '../plan/judge';
-import { planList } from '../plan/list';
-import { orBlocked } from '../plan/plan';
-import { channelAt, listAt, skillFolderAt } from '../targets/locations';
+import { orBlocked, plan } from '../plan/plan';
+import { channelAt, formatAt, skillFolderAt } from '../targets/locations';
 import type { Survey } from './survey';
 import { handWrittenText } from './surroundings';
 
@@ -16,9 +16,11 @@ export function planIgnoreBlock(found: Survey, plans: FilePlan[], policy: Policy
   const parts = isWanted ? [undefined] : [];
   const disk = found.read(GITIGNORE);
   if (disk.type === 'none' || disk.type === 'file') {
-    const planned = new Set(plans.filter((plan) => plan.parts.length > 0).map(({ path }) => path));
+    const planned = new Set(plans.filter(({ parts: own }) => own.length > 0).map(({ path }) => path));
     const isSomeonesFile = (path: string): boolean => !planned.has(path) && found.read(path).type !== 'none';
-    return orBlocked(GITIGNORE, parts, [], () => planGitignore(paths, disk, policy, isSomeonesFile));
+    return orBlocked(GITIGNORE, parts, [], () =>
+      planGitignore(paths, disk, policy, isSomeonesFile, found.lock.byPath.keys()),
+    );
   }
   const reason =
     disk.type === 'obstacle' ? disk.reason : 'It is a link, which git does not follow. Make it a file.';
@@ -28,7 +30,10 @@ export function planIgnoreBlock(found: Survey, plans: FilePlan[], policy: Policy
 /** `.gitignore` is committed, so it lists what any toggles could produce and never shows a personal one. */
 function ignoredPaths(found: Survey, plans: FilePlan[]): string[] {
   const { source, around, targets } = found;
-  const all = compile(source.items, source.config, around).outputs.map(({ path }) => path);
+  const outputs = compile(source.items, source.config, around).outputs;
+  const formats = new Map(outputs.map(({ path, format }) => [path, format]));
+  // Git takes a link to a folder for a file, so each skill is named without its slash.
+  const all = outputs.map(({ path }) => (source.config.mode === 'symlink' && skillFolderAt(path)) || path);
   const placeholders = targets
     .flatMap(({ fallbacks = [] }) => fallbacks)
     .flatMap(({ path, unless }) =>
@@ -38,21 +43,24 @@ function ignoredPaths(found: Survey, plans: FilePlan[]): string[] {
   const inTheWay = new Set(
     plans.filter((p) => p.state === 'conflict' && p.lock.length === 0).map((p) => unit(p.path)),
   );
-  return [...all, ...placeholders].filter((path) => !inTheWay.has(unit(path)) && !isShared(found, path));
+  return [...all, ...placeholders].filter(
+    (path) =>
+      !inTheWay.has(unit(path)) && !isShared(found, path, formats.get(path) ?? formatAt(path) ?? 'file'),
+  );
 }
 
 /** Ignoring a file that holds someone's own text would keep that text out of git. */
-function isShared({ read, lock }: Survey, path: string): boolean {
+function isShared({ read, lock }: Survey, path: string, format: Output['format']): boolean {
   const disk = read(path);
-  if (disk.type === 'none') return false;
-  const list = listAt(path);
-  if (list) {
-    const entries = lock.byPath.get(path) ?? [];
-    const removal = (): FilePlan =>
-      disk.type === 'file' ? planList(path, list, undefined, entries, disk, HANDS_OFF) : emptyPlan(path);
-    return orBlocked(path, [], entries, removal).changes.at(-1)?.after.type !== 'none';
-  }
-  return channelAt(path)?.type === 'joined' && (disk.type !== 'file' || handWrittenText(disk) !== '');
+  if (disk.type === 'none' || format === 'file' || format === 'link') return false;
+  if (format !== 'settings') return disk.type !== 'file' || handWrittenText(disk) !== '';
+  const alone = {
+    outputs: [],
+    lock: new Map([[path, lock.byPath.get(path) ?? []]]),
+    disk: new Map([[path, disk]]),
+    sourceFiles: new Set<string>(),
+  };
+  return plan(alone, HANDS_OFF)[0]?.changes.at(-1)?.after.type !== 'none';
 }
 
 export function unignorableOutputs(found: Survey): Problem[] {
@@ -60,6 +68,6 @@ export function unignorableOutputs(found: Survey): Problem[] {
   const message =
     'This file also holds text of your own, so git still sees it, and personal toggles may change it. Check it before you commit.';
   return found.compiled.outputs
-    .filter(({ format, path }) => format !== 'file' && isShared(found, path))
+    .filter(({ format, path }) => isShared(found, path, format))
     .map(({ path }) => ({ severity: 'warning', code: 'not-ignored', file: path, line: 1, message }));
 }

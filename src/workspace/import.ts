@@ -3,22 +3,27 @@ import { reportingTo } from '../importer/copy';
 import { planImport } from '../importer/import';
 import { PEER_IDS } from '../importer/peers/peers';
 import type { Taking } from '../importer/take-group';
-import type { Change } from '../model/output';
+import type { EntryKind, Keys } from '../model/item';
+import type { Change, Setting } from '../model/output';
 import { CONFIG_FILE, LOCK_FILE, SOURCE_FOLDER, compareText, foldersAbove, isUnder } from '../model/paths';
 import { Failure, orFail, type Problem } from '../model/problem';
 import type { ImportChoices, ImportPreview } from '../model/report';
 import type { FilePlan } from '../plan/judge';
 import { formatLock, parseLock, type LockEntry } from '../plan/lock';
+import { canonical } from '../plan/owned';
 import { takenEntries } from '../plan/taken';
 import { withTargets } from '../source/config';
 import { withField } from '../source/edit-header';
+import { refOf } from '../source/scaffold';
 import { tryDecode } from '../source/text';
-import { channelAt, nativeAt, skillFolderAt } from '../targets/locations';
+import { formatAt, nativeAt, skillFolderAt } from '../targets/locations';
 import { DEFAULT_TARGETS, TARGET_IDS } from '../targets/records';
 import { absolute, statOf } from './disk';
+import { claimsIn } from './entry-edits';
 import { reportSideEffects, reportWhatStays } from './import-notes';
 import { follow, importTree } from './import-tree';
 import { scaffoldChanges } from './init';
+import { sharedFileOf } from './items';
 import { applyOrRefuse, operate, type WriteContext } from './operation';
 import { walkProject, type Walk } from './project-walk';
 import { readLock } from './read-lock';
@@ -87,11 +92,19 @@ function prepare(root: string, choices: ImportChoices): Prepared {
       usedIds: [...now.source.items, ...now.source.broken].map(({ id }) => id),
       targets: hasConfig ? now.source.config.targets : isWhole ? detectTargets(root) : [],
       imported,
+      ownedIn: (path, data) => ownedIn(now, path, data),
+      entryFile: (kind) => entryFile(now, kind),
     },
     choices,
   );
   if (taking.targets.length === 0 && !hasConfig) taking.targets = DEFAULT_TARGETS;
-  const isEmpty = taking.originals.size + taking.files.length + taking.imported.length === 0;
+  const isEmpty =
+    taking.originals.size +
+      taking.files.length +
+      taking.edits.length +
+      taking.claims.length +
+      taking.imported.length ===
+    0;
   const { taken, plans } = foresee(
     now,
     taking,
@@ -110,7 +123,9 @@ function prepare(root: string, choices: ImportChoices): Prepared {
       .map(({ path, changes }) => ({
         path,
         action: changes.at(-1)?.after.type === 'none' ? 'removed' : 'updated',
-        items: taking.originals.get(path) ?? [],
+        items:
+          taking.originals.get(path) ??
+          taking.listed.filter(({ from }) => from.includes(path)).map(({ id }) => id),
       })),
     problems: [...taking.problems, ...problems].filter(isAbout),
   };
@@ -124,12 +139,28 @@ function readImported({ readDisk }: Survey): LockEntry[] {
     : [];
 }
 
-/** Joined files are never ours as a whole. Import leaves out our block in them. */
+function entryFile({ source, readDisk }: Survey, kind: EntryKind): { path: string; bytes?: Uint8Array } {
+  const path = sharedFileOf(source, kind) ?? refOf(kind, kind).file;
+  const stored = readDisk(path);
+  return { path, bytes: stored.type === 'file' ? stored.bytes : undefined };
+}
+
+/** What the lock names, and what is as the source wants it anyway. */
+function ownedIn(now: Survey, path: string, data: Keys): (setting: Setting) => boolean {
+  const ours = claimsIn(now, path, data)
+    .filter(
+      ({ found, locked, wanted }) =>
+        found && (locked.length > 0 || canonical(wanted?.value) === canonical(found.value)),
+    )
+    .map(({ key, found }) => canonical([key, found?.value]));
+  return ({ key, value }) => ours.includes(canonical([key, value]));
+}
+
+/** Files that people also write are never ours as a whole. Import leaves out our part of them. */
 function oursIn(now: Survey): (path: string) => boolean {
   const plans = planFor(now).filter(
     ({ path, state, lock }) =>
-      channelAt(path)?.type !== 'joined' &&
-      (now.lock.byPath.has(path) || (state === 'synced' && lock.length > 0)),
+      formatAt(path) === 'file' && (now.lock.byPath.has(path) || (state === 'synced' && lock.length > 0)),
   );
   const places = new Set(plans.map(({ path }) => skillFolderAt(path) ?? path));
   for (const [path, { fate }] of now.originals) if (fate !== 'changed') places.add(path);
@@ -179,9 +210,13 @@ function foresee(
   for (const [path, ids] of taking.originals) take(path, ids);
 
   const changed = new Map(taking.retargeted.map(({ item, audience }) => [item, { ...item, ...audience }]));
-  const items = [...now.source.items.map((item) => changed.get(item) ?? item), ...taking.items];
+  const all = [...now.source.items.map((item) => changed.get(item) ?? item), ...taking.items];
+  const items = [...new Map(all.map((item) => [item.id, item])).values()];
+  const byPath = new Map(now.lock.byPath);
+  for (const claim of taking.claims) byPath.set(claim.path, [...(byPath.get(claim.path) ?? []), claim]);
   const source = { ...now.source, items, config: { ...now.source.config, targets: taking.targets } };
-  const planNow = (): FilePlan[] => planFor(surveyWith(now.root, 'machine', source, { ...now.lock, taken }));
+  const planNow = (): FilePlan[] =>
+    planFor(surveyWith(now.root, 'machine', source, { ...now.lock, byPath, taken }));
   const plans = planNow();
 
   // One tool keeps its source where agents look for skills. A file of it is replaced only if it is in our way.
@@ -215,12 +250,14 @@ function changesFor(
   const addsTargets = hasConfig && taking.targets.length > source.config.targets.length;
   const created = taking.files.flatMap(({ path, bytes, mode }) => creationOf(root, path, bytes, mode));
   const stillTrue = imported.filter(
-    ({ path, part }) => !taking.imported.some((entry) => entry.path === path && entry.part === part),
+    ({ path, part }) =>
+      !taking.imported.some((entry) => entry.path === path && entry.part === part && part !== 'permissions'),
   );
   return [
     ...(hasConfig ? [] : scaffoldChanges(root, taking.targets)),
     ...(addsTargets ? editOf(root, CONFIG_FILE, (bytes) => bytes && withTargets(bytes, taking.targets)) : []),
     ...created,
+    ...taking.edits.flatMap(({ path, bytes }) => editOf(root, path, () => bytes)),
     ...taking.retargeted.flatMap(({ item, audience }) =>
       editOf(
         root,
@@ -232,6 +269,8 @@ function changesFor(
     ...(taking.imported.length > 0
       ? editOf(root, IMPORTED_FILE, () => formatLock([...stillTrue, ...taking.imported], IMPORTED_TITLE))
       : []),
-    ...editOf(root, LOCK_FILE, () => formatLock([...lock.byPath.values(), ...taken.values()].flat())),
+    ...editOf(root, LOCK_FILE, () =>
+      formatLock([...lock.byPath.values(), ...taken.values(), taking.claims].flat()),
+    ),
   ];
 }

@@ -1,29 +1,59 @@
 import { posix } from 'node:path';
-import { homeOf, type BrokenItem, type Item, type ItemRef, type Kind } from '../model/item';
+import {
+  homeOf,
+  isEntryKind,
+  isListed,
+  isSingle,
+  type BrokenItem,
+  type Item,
+  type ItemRef,
+  type Kind,
+} from '../model/item';
 import { NOTHING, type Change, type Stored } from '../model/output';
 import { diskKey, parentOf } from '../model/paths';
 import { Failure, unlessBadInput } from '../model/problem';
 import type { Outcome } from '../model/report';
+import { agentIds } from '../source/custom-targets';
+import { withEntry, withEntryName } from '../source/edit-entry';
 import { hasField, withField } from '../source/edit-header';
-import { nameFault, newItem, refOf } from '../source/scaffold';
+import { NEW_ENTRIES, NEW_SINGLES, nameFault, newItem, refOf } from '../source/scaffold';
 import { diskReader, filesUnder, statOf } from './disk';
-import { applyOrRefuse, operate, requireSaved, type WriteContext } from './operation';
+import { applyOrRefuse, operate, requireSaved, type Operation, type WriteContext } from './operation';
 import { readSource, type Source } from './read-source';
 import { editOf, findItems, referenceEdits } from './source-edit';
 import { syncWithin } from './sync';
-import { localEdits } from './toggle';
+import { knownTargets, localEdits } from './toggle';
 
 /** Does not sync: no agent should get a scaffold before its author has filled it in. */
-export function addItem(root: string, kind: Kind, name: string): Promise<ItemRef> {
+export function addItem(
+  root: string,
+  kind: Kind,
+  name: string,
+  context: WriteContext = {},
+): Promise<ItemRef> {
   const ref = newRef(kind, name);
-  return operate(root, { label: `add ${ref.id}` }, {}, (operation) => {
-    requireFree(root, readSource(root), ref);
+  return operate(root, { label: `add ${ref.id}` }, context, (operation) => {
+    const source = readSource(root);
+    requireFree(root, source, ref);
+    if (kind === 'settings') knownTargets([name], agentIds(source.config));
+    const file = sharedFileOf(source, kind) ?? ref.file;
     applyOrRefuse(
       operation,
-      editOf(root, ref.file, () => Buffer.from(newItem(ref))),
+      editOf(root, file, (bytes) => scaffoldIn(bytes, ref)),
     );
-    return ref;
+    return { ...ref, file, line: readSource(root).items.find(({ id }) => id === ref.id)?.line };
   });
+}
+
+/** The file that has the entries of this kind, in the spelling that its author chose. */
+export function sharedFileOf({ items, broken }: Source, kind: Kind): string | undefined {
+  return isEntryKind(kind) ? [...items, ...broken].find((item) => item.kind === kind)?.file : undefined;
+}
+
+function scaffoldIn(bytes: Uint8Array | undefined, ref: ItemRef): Uint8Array {
+  const { kind, name } = ref;
+  if (!isEntryKind(kind)) return Buffer.from(newItem(kind, name));
+  return isSingle(kind) ? Buffer.from(NEW_SINGLES[kind]) : withEntry(bytes, ref, NEW_ENTRIES[kind]);
 }
 
 /** The team's toggle lives in the item and moves with it. A personal one is carried over. */
@@ -36,16 +66,19 @@ export function renameItem(
   return operate(root, { label: `rename ${id}` }, context, (operation) => {
     const source = readSource(root);
     const old = findOne(source, id);
-    const ref = newRef(old.kind, name);
+    if (isEntryKind(old.kind) && (!isListed(old) || old.kind === 'settings')) {
+      throw new Failure('unusable', `The name of ${old.id} is fixed.`);
+    }
+    const ref = { ...newRef(old.kind, name), ...(isListed(old) && { file: old.file, line: old.line }) };
     const isCaseOnly = diskKey(ref.id) === diskKey(old.id);
     if (!isCaseOnly) requireFree(root, source, ref);
 
-    const removals = removalsOf(root, old);
-    const copies = removals.map(({ path, before }): Change => {
-      const to = homeOf(ref) + path.slice(homeOf(old).length);
-      const content = path === old.file && old.kind === 'skill' ? renamedSkill(before, ref.name) : before;
-      return { path: to, before: NOTHING, after: movedLink(content, path, to, homeOf(old)) };
-    });
+    if (isListed(old)) {
+      applyOrRefuse(
+        operation,
+        editOf(root, old.file, (bytes) => bytes && withEntryName(bytes, old, ref.name)),
+      );
+    } else moveFiles(operation, old, ref, isCaseOnly);
     const personal = source.local.get(old.id);
     const toggles = new Map(
       personal === undefined
@@ -55,12 +88,7 @@ export function renameItem(
             [ref.id, personal],
           ],
     );
-    requireSaved(removals, context);
-    // The copy is safe on disk before the original goes, unless the disk takes both for one file.
-    if (!isCaseOnly) applyOrRefuse(operation, copies);
     applyOrRefuse(operation, [
-      ...removals,
-      ...(isCaseOnly ? copies : []),
       ...localEdits(root, toggles),
       ...referenceEdits(root, source, [old.file], ref.file),
     ]);
@@ -68,18 +96,34 @@ export function renameItem(
   });
 }
 
+function moveFiles(operation: Operation, old: ItemRef, ref: ItemRef, isCaseOnly: boolean): void {
+  const removals = removalsOf(operation.root, old);
+  const copies = removals.map(({ path, before }): Change => {
+    const to = homeOf(ref) + path.slice(homeOf(old).length);
+    const content = path === old.file && old.kind !== 'rule' ? withName(before, ref.name) : before;
+    return { path: to, before: NOTHING, after: movedLink(content, path, to, homeOf(old)) };
+  });
+  requireSaved(removals, operation.context);
+  // The copy is safe on disk before the original goes, unless the disk takes both for one file.
+  if (!isCaseOnly) applyOrRefuse(operation, copies);
+  applyOrRefuse(operation, [...removals, ...(isCaseOnly ? copies : [])]);
+}
+
 /** What deleting an item comes to. It is read first, so that the editor can move `home` to the trash in between. */
 export interface Removal {
   id: string;
-  home: string;
+  /** Absent for one entry of a file. */
+  home?: string;
   changes: Change[];
 }
 
 export function planRemoval(root: string, id: string, context: WriteContext = {}): Removal {
   const item = findOne(readSource(root), id);
-  const changes = removalsOf(root, item);
+  const changes = isListed(item)
+    ? editOf(root, item.file, (bytes) => withEntry(bytes, item, undefined))
+    : removalsOf(root, item);
   requireSaved(changes, context);
-  return { id: item.id, home: homeOf(item), changes };
+  return { id: item.id, home: isListed(item) ? undefined : homeOf(item), changes };
 }
 
 /** Whether or not the trash took it, the item goes into the history, and `undo` brings it back. */
@@ -95,7 +139,11 @@ export function removeItem(
 }
 
 function newRef(kind: Kind, written: string): ItemRef {
-  const name = kind === 'rule' ? written.normalize('NFC').replace(/\.md$/i, '') : written;
+  const name = isSingle(kind)
+    ? kind
+    : kind === 'rule' || kind === 'command'
+      ? written.normalize('NFC').replace(/\.md$/i, '')
+      : written;
   const fault = nameFault(kind, name);
   if (fault) throw new Failure('unusable', `"${written}" will not do. ${fault}`);
   return refOf(kind, name);
@@ -109,8 +157,10 @@ export function findOne(source: Source, id: string): Item | BrokenItem {
 
 function requireFree(root: string, { items, broken }: Source, ref: ItemRef): void {
   const other = [...items, ...broken].find(({ id }) => diskKey(id) === diskKey(ref.id));
-  const taken = other?.file ?? (statOf(root, ref.file) && ref.file);
-  if (taken) throw new Failure('refused', `${taken} already exists. Choose another name.`);
+  const isShared = isEntryKind(ref.kind) && !isSingle(ref.kind);
+  const taken = isShared ? other?.id : (other?.file ?? (statOf(root, ref.file) && ref.file));
+  const wayOut = isSingle(ref.kind) || ref.kind === 'settings' ? 'Edit that.' : 'Choose another name.';
+  if (taken) throw new Failure('refused', `${taken} already exists. ${wayOut}`);
 }
 
 export function removalsOf(root: string, item: ItemRef): Change[] {
@@ -129,8 +179,8 @@ export function removalsOf(root: string, item: ItemRef): Change[] {
   });
 }
 
-/** A broken skill can be renamed too. It keeps its text as it is. */
-function renamedSkill(content: Stored, name: string): Stored {
+/** A broken item can be renamed too. It keeps its text as it is. */
+function withName(content: Stored, name: string): Stored {
   if (content.type !== 'file') return content;
   const { bytes } = content;
   return {

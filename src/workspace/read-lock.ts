@@ -2,8 +2,10 @@ import type { Stored } from '../model/output';
 import { LOCK_FILE } from '../model/paths';
 import { Failure, orFail, type Problem } from '../model/problem';
 import { parseLock, type LockEntry } from '../plan/lock';
+import { CUSTOM_PART } from '../plan/plan';
 import { isTaken } from '../plan/taken';
-import { channelAt, listAt, nativeAt } from '../targets/locations';
+import { outputPathFault } from '../source/custom-targets';
+import { formatAt, nativeAt, storesAt } from '../targets/locations';
 import { diskReader } from './disk';
 
 export interface LockOnDisk {
@@ -34,10 +36,15 @@ export function readLock(root: string): LockOnDisk {
     lock.problems.push({ severity: 'warning', code: 'bad-lock', file: LOCK_FILE, line, message });
   };
   for (const line of unreadable.slice(0, 1)) warn(line, 'This line is not a lock entry.');
+  const custom = new Set(
+    entries
+      .filter(({ part, path }) => part === CUSTOM_PART && !outputPathFault(path))
+      .map(({ path }) => path),
+  );
   for (const entry of entries) {
     const [byPath, place] = isTaken(entry)
-      ? [lock.taken, nativeAt(entry.path)]
-      : [lock.byPath, channelAt(entry.path) ?? listAt(entry.path)];
+      ? [lock.taken, nativeAt(entry.path) ?? storesAt(entry.path)[0]]
+      : [lock.byPath, formatAt(entry.path) ?? custom.has(entry.path)];
     const known = byPath.get(entry.path);
     if (known) known.push(entry);
     else if (place) byPath.set(entry.path, [entry]);

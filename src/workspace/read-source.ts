@@ -1,11 +1,14 @@
 import type { Config, LocalToggles } from '../model/config';
-import { KIND_FOLDERS, KINDS } from '../model/item';
-import type { BrokenItem, Item, ItemRef, Kind, SideFile } from '../model/item';
+import { ENTRY_KINDS, KINDS, KIND_FOLDERS, KIND_NOUNS, TEXT_KINDS } from '../model/item';
+import type { BrokenItem, EntryKind, Item, ItemRef, Kind, SideFile, TextKind } from '../model/item';
 import { LIMITS } from '../model/limits';
 import { CONFIG_FILE, LOCAL_FILE, SKILL_FILE, SOURCE_FOLDER, baseOf, compareText } from '../model/paths';
 import { InputError, orFail, type Problem } from '../model/problem';
 import { parseConfig, parseLocal } from '../source/config';
-import { parseRule, parseSkill, type Parsed } from '../source/item';
+import { agentIds } from '../source/custom-targets';
+import { parseEntries } from '../source/entries';
+import { parseSkill, parseText, type Parsed } from '../source/item';
+import { sourceFileOf } from '../source/scaffold';
 import { childrenOf, readEntry, topEntry, type SourceEntry } from './source-tree';
 
 export interface Source {
@@ -22,15 +25,11 @@ export interface Source {
 
 interface Reading extends Omit<Source, 'config' | 'local'> {
   root: string;
+  agents: string[];
 }
 
 /** Installed dependencies belong to one machine, and can be huge. */
 const DEPENDENCY_FOLDERS = ['node_modules', '.venv'];
-
-const READERS: Record<Kind, (reading: Reading, folder: SourceEntry) => void> = {
-  rule: readRules,
-  skill: readSkills,
-};
 
 export function emptySource(): Source {
   const { config } = parseConfig(Buffer.from('targets: []'));
@@ -49,6 +48,7 @@ export function emptySource(): Source {
 export function readSource(root: string): Source {
   const reading: Reading = {
     root,
+    agents: [],
     items: [],
     broken: [],
     problems: [],
@@ -65,17 +65,37 @@ export function readSource(root: string): Source {
     return parseConfig(read(reading, entry, LIMITS.textBytes).bytes);
   });
   reading.problems.push(...problems);
+  reading.agents = agentIds(config);
   const localEntry = named(baseOf(LOCAL_FILE));
   const local = orFail('unusable', LOCAL_FILE, () =>
     localEntry ? parseLocal(read(reading, localEntry, LIMITS.textBytes).bytes) : new Map<string, boolean>(),
   );
 
-  for (const kind of KINDS) {
+  for (const kind of TEXT_KINDS) {
     const id = KIND_FOLDERS[kind];
     const folder = named(id);
     if (folder) {
-      attempt(reading, { id, kind, name: id, file: folder.path }, () => READERS[kind](reading, folder));
+      attempt(reading, { id, kind, name: id, file: folder.path }, () =>
+        kind === 'skill' ? readSkills(reading, folder) : readTexts(reading, kind, folder),
+      );
     }
+  }
+  for (const kind of ENTRY_KINDS) {
+    const name = sourceFileOf(kind);
+    const [file, other] = [...new Set([name, name.replace(/yaml$/, 'yml')])].flatMap(
+      (each) => named(each) ?? [],
+    );
+    if (other) skip(reading, other, `${name} is read in place of this. Put both in that file.`);
+    if (file) readEntries(reading, kind, file);
+  }
+  for (const entry of top.filter(({ name }) =>
+    /^(agents|prompts|workflows|(mcp|hooks|permissions|settings)\.jsonc?)$/i.test(name),
+  )) {
+    skip(
+      reading,
+      entry,
+      `No agent gets this. The source has ${KINDS.map((kind) => sourceFileOf(kind).split('/')[0]).join(', ')}.`,
+    );
   }
   const { broken, linkedFiles, folders } = reading;
   return {
@@ -124,15 +144,35 @@ function refFor(kind: Kind, name: string, file: string): ItemRef {
   return { id: `${KIND_FOLDERS[kind]}/${composed}`, kind, name: composed, file };
 }
 
-function readRules(reading: Reading, folder: SourceEntry, prefix = ''): void {
+/** A file that cannot be read at all stands for every entry that it had. */
+function readEntries(reading: Reading, kind: EntryKind, file: SourceEntry): void {
+  const id = KIND_FOLDERS[kind];
+  attempt(reading, { id, kind, name: id, file: file.path }, () => {
+    const { items, broken, problems } = parseEntries(
+      kind,
+      file.path,
+      read(reading, file, LIMITS.textBytes).bytes,
+      reading.agents,
+    );
+    reading.items.push(...items);
+    reading.broken.push(...broken);
+    reading.problems.push(...problems);
+  });
+}
+
+function readTexts(reading: Reading, kind: TextKind, folder: SourceEntry, prefix = ''): void {
   for (const entry of open(reading, folder).filter(({ name }) => !name.startsWith('.'))) {
-    const isRule = !entry.isFolder && /\.md$/i.test(entry.name);
-    const ref = refFor('rule', prefix + (isRule ? entry.name.slice(0, -3) : entry.name), entry.path);
+    const isItem = !entry.isFolder && /\.md$/i.test(entry.name);
+    const ref = refFor(kind, prefix + (isItem ? entry.name.slice(0, -3) : entry.name), entry.path);
     attempt(reading, ref, () => {
-      if (isRule) keep(reading, parseRule(ref, read(reading, entry, LIMITS.textBytes).bytes));
-      else if (entry.isFolder || entry.fault) readRules(reading, entry, `${ref.name}/`);
+      if (isItem) keep(reading, parseText(ref, read(reading, entry, LIMITS.textBytes).bytes, reading.agents));
+      else if (entry.isFolder || entry.fault) readTexts(reading, kind, entry, `${ref.name}/`);
       else {
-        skip(reading, entry, 'Only .md files are rules, so no agent gets this. Rename it, or move it out.');
+        skip(
+          reading,
+          entry,
+          `Only .md files are ${KIND_NOUNS[kind]}s, so no agent gets this. Rename it, or move it out.`,
+        );
       }
     });
   }
@@ -165,7 +205,7 @@ function readSkill(reading: Reading, folder: SourceEntry): void {
   }
   const ref = refFor('skill', folder.name, main.path);
   attempt(reading, ref, () =>
-    keep(reading, parseSkill(ref, read(reading, main, LIMITS.textBytes).bytes, sideFiles())),
+    keep(reading, parseSkill(ref, read(reading, main, LIMITS.textBytes).bytes, sideFiles(), reading.agents)),
   );
 }
 

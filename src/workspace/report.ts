@@ -1,12 +1,14 @@
 import { copiesOf } from '../compile/notes';
 import { isEnabled } from '../compile/select';
-import type { BrokenItem, Item } from '../model/item';
+import { isText, type BrokenItem, type Item } from '../model/item';
 import { compareText } from '../model/paths';
 import type { Problem } from '../model/problem';
 import type { FileReport, ItemOutput, ItemReport, Report } from '../model/report';
 import { isDrift, needsChoice, worstState } from '../model/state';
 import type { FilePlan } from '../plan/judge';
+import { stateOfParts } from '../plan/shared-file';
 import { scopeOf } from '../source/globs';
+import { summaryOf } from '../source/summary';
 import { targetsAt } from '../targets/locations';
 import { unignorableOutputs } from './ignored-outputs';
 import { setUpWarnings } from './set-up-warnings';
@@ -38,7 +40,16 @@ function reportOn(found: Survey): Report {
   const files = [...plans.map(fileReporter(found)), ...unmanaged].sort((a, b) => compareText(a.path, b.path));
   const { targets, outputs } = found.source.config;
   const [items, problems] = [reportItems(found, plans), problemsOf(found, plans)];
-  return { targets, outputs, items, files, problems, linkedFiles: [...found.source.linkedFiles] };
+  const customAgents = found.source.config.custom.map(({ id, name }) => ({ id, name }));
+  return {
+    targets,
+    customAgents,
+    outputs,
+    items,
+    files,
+    problems,
+    linkedFiles: [...found.source.linkedFiles],
+  };
 }
 
 export function problemsOf(found: Survey, plans: FilePlan[]): Problem[] {
@@ -65,7 +76,7 @@ export function fileReporter(found: Survey): (plan: FilePlan) => FileReport {
       targets: served.has(path)
         ? found.source.config.targets.filter((id) => served.get(path)?.has(id))
         : targetsAt(path, found.targets),
-      items: parts.flatMap(({ item }) => item ?? []),
+      items: [...new Set(parts.flatMap(({ item }) => item ?? []))],
       ...(needsChoice(state) && { reason }),
       ...(isDrift(own) && { ownState: own }),
       ...(blocked && { blocked }),
@@ -78,13 +89,15 @@ function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
   const deliveries = new Map(found.compiled.deliveries.map((each) => [`${each.item}\t${each.path}`, each]));
   const outputs = new Map<string, ItemOutput[]>();
   for (const { path, parts } of plans) {
-    for (const { item, state, hint } of parts) {
+    for (const { item, state, hint } of parts.toSorted((a, b) => compareText(a.item ?? '', b.item ?? ''))) {
       if (item === undefined) continue;
       const delivery = deliveries.get(`${item}\t${path}`);
       const known = outputs.get(item) ?? [];
+      // An item may own several keys of one file.
+      const earlier = known.at(-1)?.path === path ? known.pop() : undefined;
       known.push({
         path,
-        state,
+        state: earlier ? stateOfParts([earlier, { state }]) : state,
         hint,
         form: delivery?.form,
         targets: delivery?.targets ?? targetsAt(path, found.targets),
@@ -99,30 +112,44 @@ function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
   return [...byId.values()]
     .sort((a, b) => compareText(a.id, b.id))
     .map((item): ItemReport => {
-      const { id, kind, name, file } = item;
+      const { id, kind, name, file, line } = item;
       const own = outputs.get(id) ?? [];
       if ('error' in item) {
         const enabled = found.source.local.get(id) ?? true;
         const blank = { description: '', globs: [], tags: [], sideFiles: [], copies: [], tokens: 0 };
-        return { id, kind, name, file, ...blank, enabled, teamEnabled: true, state: 'broken', outputs: own };
+        return {
+          id,
+          kind,
+          name,
+          file,
+          line,
+          ...blank,
+          enabled,
+          teamEnabled: true,
+          state: 'broken',
+          outputs: own,
+        };
       }
-      const { description, activation, tags } = item;
+      const { description, tags } = item;
       const toggles = { enabled: isEnabled(item, found.source.local), teamEnabled: item.enabled };
       const sideFiles = item.kind === 'skill' ? item.sideFiles.map(({ path }) => path) : [];
       const facts = {
         description,
         copies: copiesOf(item, found.source.items).map((copy) => copy.id),
         sideFiles,
-        activation,
+        ...(item.kind === 'rule' || item.kind === 'skill'
+          ? { activation: item.activation }
+          : { summary: summaryOf(item) }),
         tags,
         globs: scopeOf(item),
-        tokens: estimateTokens(item.body),
+        tokens: isText(item) ? estimateTokens(item.body) : 0,
       };
       return {
         id,
         kind,
         name,
         file,
+        line,
         ...facts,
         ...toggles,
         state: worstState(own.map(({ state }) => state)),

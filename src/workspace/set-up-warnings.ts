@@ -67,11 +67,13 @@ function foreignEncoding({ read }: Survey, path: string): Problem[] {
 }
 
 function rulesThatImport({ source }: Survey, blocks: string[]): Problem[] {
-  return source.items.flatMap(({ id, file, body }) => {
-    const ours = importsIn(body).filter((path) => blocks.includes(posix.normalize(path)));
-    const message = `This imports ${listOf(ours)}, whose rules the agents get already. Remove the import.`;
-    return ours.length > 0 ? [{ ...warning('twice', file, message), items: [id] }] : [];
-  });
+  return source.items
+    .filter(({ kind }) => kind === 'rule' || kind === 'skill')
+    .flatMap(({ id, file, body }) => {
+      const ours = importsIn(body).filter((path) => blocks.includes(posix.normalize(path)));
+      const message = `This imports ${listOf(ours)}, whose rules the agents get already. Remove the import.`;
+      return ours.length > 0 ? [{ ...warning('twice', file, message), items: [id] }] : [];
+    });
 }
 
 /** A list of instruction files may have globs that catch other agents' outputs. */

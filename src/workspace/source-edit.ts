@@ -1,4 +1,4 @@
-import type { BrokenItem, Item } from '../model/item';
+import { isText, type BrokenItem, type Item } from '../model/item';
 import { NOTHING, type Change } from '../model/output';
 import { SOURCE_FOLDER, isUnder } from '../model/paths';
 import { Failure, orFail } from '../model/problem';
@@ -80,6 +80,7 @@ export function referenceEdits(
   const isPlainFile = (file: string): boolean =>
     linkedFiles.size === 0 || diskReader(root)(file).type === 'file';
   return items
+    .filter(isText)
     .filter(
       ({ file, body }) =>
         ![...from, to].includes(file) && from.some((path) => body.includes(path)) && isPlainFile(file),

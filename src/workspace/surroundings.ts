@@ -7,7 +7,7 @@ import { openEnvelope, textOutside } from '../plan/envelope';
 import { theirEntries } from '../plan/list';
 import type { LockEntry } from '../plan/lock';
 import { tryDecode, withLf } from '../source/text';
-import { CHANNELS } from '../targets/locations';
+import { CHANNELS, STORES } from '../targets/locations';
 import { TARGETS } from '../targets/records';
 import type { FileList } from '../targets/types';
 import { absolute, relative, statOf, type DiskReader } from './disk';
@@ -37,7 +37,15 @@ export function readSurroundings(
   const lists = new Map(
     TARGETS.flatMap(({ id, list }) => (list ? [[id, readList(list, read, lock)] as const] : [])),
   );
-  return { links, handWritten, lists };
+  const spellings = STORES.filter(({ files, dialect }) => files.length > 1 && !dialect.join).flatMap(
+    ({ files }) => files,
+  );
+  return {
+    links,
+    handWritten,
+    lists,
+    existing: new Set(spellings.filter((path) => read(path).type !== 'none')),
+  };
 }
 
 /** Where a link ends up, also when nothing is there yet. Empty for a place outside the workspace. */

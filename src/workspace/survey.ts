@@ -1,10 +1,11 @@
 import { compile, type Compiled } from '../compile/compile';
+import { withLinks } from '../compile/links';
 import { driftedCopies } from '../compile/notes';
 import { enabledTargets, type Surroundings } from '../compile/readers';
 import { isEnabled, select } from '../compile/select';
 import type { BrokenItem, Item } from '../model/item';
-import type { DiskEntry } from '../model/output';
-import { LOCAL_FILE, foldersAbove, isUnder } from '../model/paths';
+import { NOTHING, type DiskEntry } from '../model/output';
+import { CONFIG_FILE, LOCAL_FILE, foldersAbove, isUnder } from '../model/paths';
 import type { Problem } from '../model/problem';
 import { listOf } from '../model/wording';
 import { HANDS_OFF, type FilePlan, type Policy } from '../plan/judge';
@@ -12,8 +13,9 @@ import { plan } from '../plan/plan';
 import { findOriginals, withOriginal, withoutOriginals, type Original } from '../plan/taken';
 import { channelAt } from '../targets/locations';
 import type { Target } from '../targets/types';
-import { diskReader, type DiskReader } from './disk';
+import { diskReader, statOf, type DiskReader } from './disk';
 import { planIgnoreBlock } from './ignored-outputs';
+import { isClearable, wantsLinks } from './links';
 import { readLock, type LockOnDisk } from './read-lock';
 import { readSource, type Source } from './read-source';
 import { JOINED_PATHS, readSurroundings } from './surroundings';
@@ -55,11 +57,19 @@ export function surveyWith(root: string, view: View, source: Source, lock: LockO
   const around = readSurroundings(root, read, lock.byPath);
 
   const selected = view === 'nobody' ? [] : select(source.items, view === 'team' ? new Map() : source.local);
-  const compiled = compile(selected, source.config, around);
+  const targets = enabledTargets(source.config);
+  const copies = compile(
+    selected,
+    view === 'nobody' ? { ...source.config, custom: [] } : source.config,
+    around,
+  );
+  const compiled = wantsLinks(root, source.config)
+    ? withLinks(copies, selected, targets, readDisk, (folder) => isClearable(root, folder, lock, readDisk))
+    : copies;
   const unrendered = compiled.problems
     .filter(({ severity }) => severity === 'error')
     .flatMap((error) =>
-      selected.filter(({ file }) => file === error.file).map((item) => ({ ...item, error })),
+      selected.filter(({ id }) => error.items?.includes(id)).map((item) => ({ ...item, error })),
     );
 
   const problems = [
@@ -75,7 +85,7 @@ export function surveyWith(root: string, view: View, source: Source, lock: LockO
     root,
     view,
     source,
-    targets: enabledTargets(source.config),
+    targets,
     around,
     compiled,
     broken,
@@ -117,6 +127,10 @@ export function planFor(
     ...nestedPathsOf(source.items),
   ];
   const disk = new Map(paths.map((path) => [path, read(path)]));
+  // The copies in a folder go before a link takes its place.
+  for (const { format, path } of compiled.outputs) {
+    if (format === 'link' && statOf(found.root, path)?.isDirectory()) disk.set(path, NOTHING);
+  }
   const policy = { ...choices, ...holding(found) };
   const plans = plan(
     { outputs: compiled.outputs, lock: lock.byPath, disk, sourceFiles: source.linkedFiles },
@@ -136,12 +150,19 @@ function nestedPathsOf(items: Item[]): string[] {
     .filter((path) => channelAt(path)?.type === 'joined');
 }
 
-function holding({ broken, view, source, lock }: Survey): Omit<Policy, 'overwrites'> {
+function holding({ broken, view, source, lock, compiled }: Survey): Omit<Policy, 'overwrites'> {
   // A broken folder holds all that was in it.
   const ids = new Set(view === 'nobody' ? [] : broken.map(({ id }) => id));
   const isBroken = (item: string): boolean =>
     ids.size > 0 && [item, ...foldersAbove(item)].some((id) => ids.has(id));
   const isHeld = (item: string): boolean =>
     isBroken(item) && (view === 'team' || source.local.get(item) !== false);
-  return { isHeld, holdsSupport: [...lock.byPath.values()].flat().some(({ part }) => isHeld(part)) };
+  const holdsCustom = compiled.problems.some(
+    ({ severity, file }) => severity === 'error' && file === CONFIG_FILE,
+  );
+  return {
+    isHeld,
+    holdsCustom,
+    holdsSupport: [...lock.byPath.values()].flat().some(({ part }) => isHeld(part)),
+  };
 }

@@ -7,12 +7,14 @@ import { listOf } from '../model/wording';
 import { GITIGNORE } from '../plan/gitignore';
 import type { FilePlan } from '../plan/judge';
 import { formatLock, hashOf, type LockEntry } from '../plan/lock';
+import { agentIds } from '../source/custom-targets';
 import { sameBytes } from '../source/text';
 import { targetsAt } from '../targets/locations';
-import { TARGETS, TARGET_IDS, unknownTargetMessage } from '../targets/records';
+import { unknownTargetMessage } from '../targets/records';
 import { saveBases } from './bases';
 import { overwritingAt } from './compare';
 import { diskReader } from './disk';
+import { noteIfLinksFail } from './links';
 import { UNSAVED, operate, summarize, type Operation, type WriteContext } from './operation';
 import { fileReporter, problemsOf } from './report';
 import { planFor, survey, type Survey, type View } from './survey';
@@ -92,10 +94,15 @@ function prepare(
     overwrites,
     accepts: (path) => adopted?.some((spot) => spot.path === path) ?? false,
   });
-  const onlyTargets = TARGETS.filter(({ id }) => only?.includes(id));
+  const onlyTargets = found.targets.filter(({ id }) => only?.includes(id));
+  const served = new Set(
+    found.compiled.deliveries
+      .filter(({ targets }) => only?.some((id) => targets.includes(id)))
+      .map(({ path }) => path),
+  );
   const isChosen = ({ path }: FilePlan): boolean => {
     if (Array.isArray(force)) return force.some((spot) => spot.path === path);
-    return !only || path === GITIGNORE || targetsAt(path, onlyTargets).length > 0;
+    return !only || path === GITIGNORE || served.has(path) || targetsAt(path, onlyTargets).length > 0;
   };
   const chosen = new Set(plans.filter(isChosen));
   const held = [...chosen].filter(({ path, changes }) => changes.length > 0 && unsaved.includes(path));
@@ -106,7 +113,8 @@ function requireEnabled(only: string[], { source }: Survey): void {
   const stray = only.find((id) => !source.config.targets.includes(id));
   if (stray === undefined) return;
   const notEnabled = `"${stray}" is not one of the targets in ${CONFIG_FILE}. Add it there first.`;
-  throw new Failure('unusable', TARGET_IDS.includes(stray) ? notEnabled : unknownTargetMessage(stray));
+  const known = agentIds(source.config);
+  throw new Failure('unusable', known.includes(stray) ? notEnabled : unknownTargetMessage(stray, known));
 }
 
 function isCarriedOut(plan: FilePlan, { chosen, failures }: Prepared): boolean {
@@ -133,7 +141,7 @@ function lockChanges(prepared: Prepared): Change[] {
 }
 
 /** The lock goes last. If we die before it, the next run finds the new files as wanted and records them. */
-function carryOut(operation: Operation, prepared: Prepared, options: Choices, mayRepeat = true): Outcome {
+function carryOut(operation: Operation, prepared: Prepared, options: Choices, repeatsLeft = 2): Outcome {
   const changes = changesOf(prepared);
   operation.isPrecious ||= prepared.plans.some(({ replacesOriginal }) => replacesOriginal);
   operation.decidesInLock ||= prepared.plans.some(
@@ -144,16 +152,17 @@ function carryOut(operation: Operation, prepared: Prepared, options: Choices, ma
   for (const failure of operation.apply(lockChanges(prepared))) prepared.failures.set(...failure);
 
   // A removal may have cleared the way, as when a side file becomes a folder.
-  if (
-    mayRepeat &&
-    prepared.plans.some(({ blocked }) => blocked) &&
-    changes.some(({ after }) => after.type === 'none')
-  ) {
+  const isCleared =
+    prepared.plans.some(({ blocked }) => blocked) && changes.some(({ after }) => after.type === 'none');
+  const lacksLinks =
+    changes.some(({ path, after }) => after.type === 'link' && prepared.failures.has(path)) &&
+    noteIfLinksFail(operation.root);
+  if (repeatsLeft > 0 && (isCleared || lacksLinks)) {
     return carryOut(
       operation,
       prepare(operation.root, prepared.found.view, options, operation.context),
       options,
-      false,
+      repeatsLeft - 1,
     );
   }
   return outcomeOf(prepared, operation.made);

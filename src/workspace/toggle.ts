@@ -1,11 +1,13 @@
 import type { Scope } from '../model/config';
-import type { BrokenItem, Item } from '../model/item';
+import { isEntryKind, type BrokenItem, type Item, type ItemRef } from '../model/item';
 import type { Change } from '../model/output';
 import { CONFIG_FILE, LOCAL_FILE, SOURCE_FOLDER } from '../model/paths';
 import { Failure, describeProblem } from '../model/problem';
 import type { Outcome } from '../model/report';
 import { listOf } from '../model/wording';
 import { withTargets, withToggles } from '../source/config';
+import { agentIds } from '../source/custom-targets';
+import { withEntryEnabled } from '../source/edit-entry';
 import { withEnabled } from '../source/edit-header';
 import { SOURCE_GITIGNORE } from '../source/scaffold';
 import { TARGET_IDS, unknownTargetMessage } from '../targets/records';
@@ -52,9 +54,15 @@ function teamEdits(root: string, items: (Item | BrokenItem)[], enabled: boolean)
   if (first && 'error' in first && items.every((item) => 'error' in item)) {
     throw new Failure('refused', `Fix ${first.id} before you toggle it. ${describeProblem(first.error)}`);
   }
-  return items
-    .filter((item) => !('error' in item) && item.enabled !== enabled)
-    .flatMap(({ file }) => editOf(root, file, (bytes) => bytes && withEnabled(bytes, enabled)));
+  const byFile = new Map<string, ItemRef[]>();
+  for (const item of items.filter((each) => !('error' in each) && each.enabled !== enabled)) {
+    byFile.set(item.file, [...(byFile.get(item.file) ?? []), item]);
+  }
+  const flip = (bytes: Uint8Array, item: ItemRef): Uint8Array =>
+    isEntryKind(item.kind) ? withEntryEnabled(bytes, item, enabled) : withEnabled(bytes, enabled);
+  return [...byFile].flatMap(([file, inFile]) =>
+    editOf(root, file, (bytes) => bytes && inFile.reduce(flip, bytes)),
+  );
 }
 
 function personalEdits(
@@ -86,10 +94,10 @@ export function followTeam(root: string, context: WriteContext = {}): Promise<Ou
   });
 }
 
-export function knownTargets(names: string[]): string[] {
+export function knownTargets(names: string[], known: string[] = TARGET_IDS): string[] {
   const ids = [...new Set(names.map((name) => name.trim().toLowerCase()).filter(Boolean))];
-  const unknown = ids.find((id) => !TARGET_IDS.includes(id));
-  if (unknown) throw new Failure('unusable', unknownTargetMessage(unknown));
+  const unknown = ids.find((id) => !known.includes(id));
+  if (unknown) throw new Failure('unusable', unknownTargetMessage(unknown, known));
   return ids;
 }
 
@@ -100,7 +108,8 @@ export function toggleTargets(
   context: WriteContext = {},
 ): Promise<Outcome> {
   return operate(root, { label: 'change agents' }, context, (operation) => {
-    const all = new Set([...readSource(root).config.targets, ...knownTargets(Object.keys(switches))]);
+    const { config } = readSource(root);
+    const all = new Set([...config.targets, ...knownTargets(Object.keys(switches), agentIds(config))]);
     const targets = [...all].filter((id) => switches[id] !== false);
     applyOrRefuse(
       operation,

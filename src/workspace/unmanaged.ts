@@ -1,12 +1,13 @@
+import { entriesIn } from '../importer/find-entries';
 import { SKILL_FILE } from '../model/paths';
-import { CHANNELS, nativeAt } from '../targets/locations';
+import { CHANNELS, STORES, nativeAt } from '../targets/locations';
 import type { Channel } from '../targets/types';
-import { filesUnder, listFolder, statOf } from './disk';
+import { diskReader, filesUnder, listFolder, statOf } from './disk';
 import { isLitter } from './source-tree';
 
 /** People's own files in the places that agents read. `managed` are the paths that the plan speaks for. */
 export function findUnmanaged(root: string, managed: ReadonlySet<string>): string[] {
-  // A folder of workflows, say, may lie inside a folder of rules.
+  // A folder of hooks, say, may lie inside a folder of rules.
   const isOfChannel = (channel: Channel, path: string): boolean =>
     nativeAt(path)?.channel === channel &&
     !(
@@ -18,8 +19,25 @@ export function findUnmanaged(root: string, managed: ReadonlySet<string>): strin
           .join(''),
       )
     );
-  return CHANNELS.flatMap((channel) =>
-    candidatesIn(root, channel, managed).filter((path) => isOfChannel(channel, path) && !managed.has(path)),
+  const inChannels = CHANNELS.flatMap((channel) =>
+    candidatesIn(root, channel, managed).filter((path) => isOfChannel(channel, path)),
+  );
+  return [...new Set([...inChannels, ...filesWithEntries(root, managed)])].filter(
+    (path) => !managed.has(path),
+  );
+}
+
+/** Settings files count only while they hold something that import could take. */
+function filesWithEntries(root: string, managed: ReadonlySet<string>): string[] {
+  const read = diskReader(root);
+  return STORES.flatMap(({ files, kind, dialect }) =>
+    files.filter((path) => {
+      const disk = managed.has(path) || dialect.join ? undefined : read(path);
+      return (
+        disk?.type === 'file' &&
+        entriesIn({ path, bytes: disk.bytes }, kind, dialect, () => undefined).length > 0
+      );
+    }),
   );
 }
 

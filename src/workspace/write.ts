@@ -21,11 +21,17 @@ export interface WriteOptions {
 
 /** A reader sees the old file or the new one, never half of one. */
 export function writeAtomically(root: string, path: string, bytes: Uint8Array, mode?: number): void {
-  const temporary = absolute(root, joinPath(parentOf(path), `.${WRITER}${TEMPORARY_ENDING}`));
-  try {
+  replace(root, path, (temporary) => {
     fs.writeFileSync(temporary, bytes, { flag: 'wx', mode });
     // The mode given above passed through the umask.
     if (mode !== undefined) fs.chmodSync(temporary, mode);
+  });
+}
+
+function replace(root: string, path: string, create: (temporary: string) => void): void {
+  const temporary = absolute(root, joinPath(parentOf(path), `.${WRITER}${TEMPORARY_ENDING}`));
+  try {
+    create(temporary);
     fs.renameSync(temporary, absolute(root, path));
   } catch (error) {
     fs.rmSync(temporary, { force: true });
@@ -95,8 +101,7 @@ function put(root: string, path: string, content: Exclude<Stored, { type: 'none'
   if (content.type === 'file') {
     writeAtomically(root, path, content.bytes, content.mode);
   } else {
-    fs.rmSync(absolute(root, path), { force: true });
-    fs.symlinkSync(content.target, absolute(root, path));
+    replace(root, path, (temporary) => fs.symlinkSync(content.target, temporary));
   }
 }
 

@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
+import { parse as parseJsonc } from 'jsonc-parser';
 import { CLI, scratchFolder } from '../../scripts/tools/project';
 
 export type Content = string | Buffer | { link: string } | { text: string; mode: number };
@@ -21,10 +22,13 @@ export class Folder {
     return folder.write(files);
   }
 
-  /** Keys that start with `rules/` or `skills/` go into the source. */
+  /** Keys such as `rules/a.md` or `mcp.yaml` go into the source. */
   static project(targets: string[], files: Record<string, Content> = {}, moreConfig = '') {
     const placed = Object.entries(files).map(([name, content]) => [
-      name.replace(/^(rules|skills)\//, '.ruledeck/$&'),
+      name.replace(
+        /^((rules|skills|commands|subagents)\/|(mcp|hooks|permissions|settings)\.yaml$|ignore$)/,
+        '.ruledeck/$&',
+      ),
       content,
     ]);
     return Folder.with({
@@ -67,6 +71,10 @@ export class Folder {
 
   read(name: string) {
     return fs.readFileSync(this.path(name), 'utf8');
+  }
+
+  json(name: string) {
+    return parseJsonc(this.read(name));
   }
 
   bytes(name: string) {

@@ -1,5 +1,15 @@
 import * as vscode from 'vscode';
-import { KIND_FOLDERS, homeOf, type ItemRef, type Kind } from '../../model/item';
+import {
+  KINDS,
+  KIND_FOLDERS,
+  KIND_NOUNS,
+  homeOf,
+  idOf,
+  isListed,
+  isSingle,
+  type ItemRef,
+  type Kind,
+} from '../../model/item';
 import { diskKey, isSafePath, isUnder } from '../../model/paths';
 import { Failure } from '../../model/problem';
 import type { Subject } from '../../model/protocol';
@@ -25,8 +35,8 @@ export async function init(services: Services, { root }: Subject): Promise<void>
 /** A file when the subject has a path, and otherwise an item's source. */
 export async function open(services: Services, subject: Subject): Promise<void> {
   if (subject.path === undefined) {
-    const picked = await pickItem(services, subject, 'Open which rule or skill?');
-    if (picked?.item) await show(picked.project, picked.item.file);
+    const picked = await pickItem(services, subject, 'Open which item?');
+    if (picked?.item) await show(picked.project, picked.item.file, picked.item.line);
     return;
   }
   const project = services.projects.at(subject.root) ?? (await pickProject(services, subject));
@@ -44,18 +54,48 @@ export async function show(project: Project, path: string, line?: number): Promi
   else await vscode.commands.executeCommand('vscode.open', uri, { selection });
 }
 
-export async function create(services: Services, subject: Subject, kind: Kind): Promise<void> {
+const EXAMPLE_NAMES: Partial<Record<Kind, string>> = {
+  rule: 'testing, or frontend/react',
+  skill: 'release-notes',
+  command: 'review, or git/commit',
+  subagent: 'code-reviewer',
+  mcp: 'github',
+  hook: 'format',
+};
+
+export async function create(services: Services, subject: Subject, given = subject.kind): Promise<void> {
   const project = await pickProject(services, subject);
-  if (!project) return;
-  const folder = subject.id?.slice(KIND_FOLDERS[kind].length + 1) ?? '';
-  const name = subject.name ?? (await askForName(project, kind, `New ${kind}`, folder));
+  const kind = project && (given ?? (await askForKind(project)));
+  if (!project || !kind) return;
+  const name = subject.name ?? (await askForNewName(project, kind, subject));
   if (name === undefined) return;
-  const { file } = await project.write(() => services.engine.call('addItem', project.root, kind, name));
-  await vscode.window.showTextDocument(project.uriOf(file), { preview: false });
+  const { file, line } = await project.write((context) =>
+    services.engine.call('addItem', project.root, kind, name, context),
+  );
+  const selection = line === undefined ? undefined : new vscode.Range(line - 1, 0, line - 1, 0);
+  await vscode.window.showTextDocument(project.uriOf(file), { preview: false, selection });
+}
+
+async function askForKind({ report }: Project): Promise<Kind | undefined> {
+  const choices = KINDS.filter((kind) => !isSingle(kind) || !report?.items.some(({ id }) => id === kind)).map(
+    (kind) => ({
+      label: KIND_NOUNS[kind].replace(/^./, (letter) => letter.toUpperCase()),
+      value: kind,
+    }),
+  );
+  return (await vscode.window.showQuickPick(choices, { placeHolder: 'What do you want to add?' }))?.value;
+}
+
+async function askForNewName(project: Project, kind: Kind, { id }: Subject): Promise<string | undefined> {
+  if (isSingle(kind)) return kind;
+  if (kind === 'settings') {
+    return vscode.window.showQuickPick(project.report?.targets ?? [], { placeHolder: 'For which agent?' });
+  }
+  return askForName(project, kind, `New ${KIND_NOUNS[kind]}`, id?.slice(KIND_FOLDERS[kind].length + 1) ?? '');
 }
 
 export async function rename(services: Services, subject: Subject): Promise<void> {
-  const { project, item } = (await pickItem(services, subject, 'Rename which rule or skill?')) ?? {};
+  const { project, item } = (await pickItem(services, subject, 'Rename which item?')) ?? {};
   if (!project || !item) return;
   const name = subject.name ?? (await askForName(project, item.kind, `Rename ${item.id}`, item.name, item));
   if (name === undefined || name === item.name) return;
@@ -64,14 +104,15 @@ export async function rename(services: Services, subject: Subject): Promise<void
     services.engine.call('renameItem', project.root, item.id, name, context),
   );
   conclude(services, project, `Renamed ${item.id} to ${outcome.item.id}`, outcome);
-  if (await closeTabsOf(project, item)) await show(project, outcome.item.file);
+  if (!isListed(item) && (await closeTabsOf(project, item))) await show(project, outcome.item.file);
 }
 
 export async function remove(services: Services, subject: Subject): Promise<void> {
-  const { project, item } = (await pickItem(services, subject, 'Delete which rule or skill?')) ?? {};
+  const { project, item } = (await pickItem(services, subject, 'Delete which item?')) ?? {};
   if (!project || !item) return;
-  const detail =
-    'It goes to the trash, and every agent loses it. To keep it for later, switch it off instead.';
+  const isEntry = isListed(item);
+  const fate = isEntry ? `It is taken out of ${item.file}` : 'It goes to the trash';
+  const detail = `${fate}, and every agent loses it. To keep it for later, switch it off instead.`;
   if (!(await vscode.window.showWarningMessage(`Delete ${item.id}?`, { modal: true, detail }, 'Delete'))) {
     return;
   }
@@ -80,15 +121,21 @@ export async function remove(services: Services, subject: Subject): Promise<void
   const { isInTrash, outcome } = await project.write(async (context) => {
     const removal = await engine.call('planRemoval', project.root, item.id, context);
     // Remote workspaces have no trash.
-    const trashed = await vscode.workspace.fs
-      .delete(project.uriOf(removal.home), { recursive: true, useTrash: true })
-      .then(
-        () => true,
-        () => false,
-      );
+    const trashed =
+      removal.home !== undefined &&
+      (await vscode.workspace.fs
+        .delete(project.uriOf(removal.home), { recursive: true, useTrash: true })
+        .then(
+          () => true,
+          () => false,
+        ));
     return { isInTrash: trashed, outcome: await engine.call('removeItem', project.root, removal, context) };
   });
   conclude(services, project, `Deleted ${item.id}`, outcome);
+  if (isEntry) {
+    notifyWithUndo(project, `Deleted ${item.id}.`);
+    return;
+  }
   await closeTabsOf(project, item);
   if (!isInTrash) {
     notifyWithUndo(project, `There is no trash here, so ${item.id} went into Ruledeck's history.`);
@@ -103,16 +150,14 @@ function askForName(
   renamed?: ItemRef,
 ): Thenable<string | undefined> {
   const isTaken = (name: string): boolean =>
-    project.report?.items.some(
-      ({ id }) => id !== renamed?.id && diskKey(id) === diskKey(`${KIND_FOLDERS[kind]}/${name}`),
-    ) ?? false;
+    project.report?.items.some(({ id }) => id !== renamed?.id && diskKey(id) === diskKey(idOf(kind, name))) ??
+    false;
   return vscode.window.showInputBox({
     title,
     value,
     valueSelection: [value.lastIndexOf('/') + 1, value.length],
-    placeHolder: kind === 'rule' ? 'testing, or frontend/react' : 'release-notes',
-    validateInput: (name) =>
-      nameFault(kind, name) ?? (isTaken(name) ? `There already is a ${kind} of that name.` : undefined),
+    placeHolder: EXAMPLE_NAMES[kind],
+    validateInput: (name) => nameFault(kind, name) ?? (isTaken(name) ? 'That name is taken.' : undefined),
   });
 }
 

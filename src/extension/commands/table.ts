@@ -31,6 +31,7 @@ const COMMANDS: Record<PanelCommand, Handler> & Record<string, Handler> = {
   init: items.init,
   newRule: (services, subject) => items.create(services, subject, 'rule'),
   newSkill: (services, subject) => items.create(services, subject, 'skill'),
+  newItem: (services, subject) => items.create(services, subject),
   open: items.open,
   openConfig: (services, { root }) => items.open(services, { root, path: CONFIG_FILE }),
   rename: items.rename,

@@ -1,9 +1,9 @@
 import * as vscode from 'vscode';
 import type { Subject } from '../../model/protocol';
-import type { ItemReport } from '../../model/report';
+import type { ItemReport, Report } from '../../model/report';
 import { listOf } from '../../model/wording';
 import { TARGETS } from '../../targets/records';
-import { conclude, notify } from '../notify';
+import { conclude, notify, withoutIcons } from '../notify';
 import type { Services } from '../services';
 import { pickItem, pickProject } from './pick';
 
@@ -52,7 +52,7 @@ export async function resetPersonalToggles(services: Services, subject: Subject)
 
 export async function chooseAgents(services: Services, subject: Subject): Promise<void> {
   const project = await pickProject(services, subject);
-  const switches = project && (subject.agents ?? (await askForAgents(project.report?.targets ?? [])));
+  const switches = project && (subject.agents ?? (await askForAgents(project.report)));
   if (!project || !switches) return;
   const outcome = await project.write((context) =>
     services.engine.call('toggleTargets', project.root, switches, context),
@@ -60,11 +60,11 @@ export async function chooseAgents(services: Services, subject: Subject): Promis
   conclude(services, project, 'Changed the agents', outcome);
 }
 
-async function askForAgents(current: string[]): Promise<Record<string, boolean> | undefined> {
-  const choices = TARGETS.map(({ id, name }) => ({
-    label: name,
+async function askForAgents(report: Report | undefined): Promise<Record<string, boolean> | undefined> {
+  const choices = [...TARGETS, ...(report?.customAgents ?? [])].map(({ id, name }) => ({
+    label: withoutIcons(name),
     description: id,
-    picked: current.includes(id),
+    picked: report?.targets.includes(id),
     id,
   }));
   const chosen = await vscode.window.showQuickPick(choices, {

@@ -5,16 +5,10 @@ import { textOf } from '../../targets/dialects/common';
 import { nativeAt } from '../../targets/locations';
 import type { Copy, Report } from '../copy';
 import type { Tree } from '../tree';
-import {
-  keysOf,
-  markdownIn,
-  peerRule,
-  peerSkills,
-  readConfig,
-  reportOtherKinds,
-  reportUnusedKeys,
-} from './common';
+import { keysOf } from '../../source/yaml';
+import { markdownIn, peerRule, peerSkills, readConfig, reportUnusedKeys } from './common';
 import { targetCalled, targetsCalled, wordsOf, type Peer } from './common';
+import { TOML_SERVERS, USUAL_SERVERS, peerEntries, peerPrompts } from './other-kinds';
 
 // Two unrelated tools go by this name.
 
@@ -59,14 +53,18 @@ export const linkingAgentSync: Peer = {
         const place = nativeAt(posix.normalize(destination).replace(/\/$/, ''));
         if (!isSafePath(source) || !tree.exists(source)) return [];
         if (!place) {
-          report(
-            'info',
-            source,
-            `It is linked to ${destination}, which holds no rules or skills that Ruledeck knows.`,
-          );
+          report('info', source, `It is linked to ${destination}, which holds nothing that Ruledeck knows.`);
           return [];
         }
         if (place.channel.type === 'skills') return peerSkills(tree, source, report);
+        if (place.channel.type === 'commands' || place.channel.type === 'subagents') {
+          return peerPrompts(
+            tree,
+            source,
+            place.channel.type === 'commands' ? 'command' : 'subagent',
+            report,
+          );
+        }
         const isMain = place.channel.type === 'joined' && !place.dir;
         return rulesAt(tree, source, report, { dir: place.dir, ...(isMain && { priority: 'high' }) }).filter(
           (copy) => !pattern || minimatch(baseOf(copy.path), pattern),
@@ -77,6 +75,7 @@ export const linkingAgentSync: Peer = {
     const once = new Map(copies.map((copy) => [`${copy.path} ${copy.dir ?? ''}`, copy]));
     return {
       copies: [...once.values()],
+      entries: peerEntries(tree, [path], 'mcp', TOML_SERVERS, report),
       targets:
         targetsCalled(
           names.filter((name) => name !== 'root'),
@@ -106,7 +105,6 @@ export const copyingAgentSync: Peer = {
     const { path = folder, config = {} } = found ?? {};
     const sourceOf = (key: string, usual: string): string =>
       textOf(keysOf(config.source)[key]).replace(/\/$/, '') || `${folder}/${usual}`;
-    reportOtherKinds(tree, folder, ['commands', 'agents', 'mcp.json'], report);
 
     const tools = tree.files(sourceOf('tools', 'tools')).flatMap((file) => {
       const name = /\/([^_/][^/]*)\.ya?ml$/.exec(file.path)?.[1];
@@ -142,7 +140,13 @@ export const copyingAgentSync: Peer = {
       ...rulesAt(tree, sourceOf('agents', 'AGENTS.md'), report, { priority: 'high' }),
       ...rulesAt(tree, sourceOf('rules', 'rules'), report).map(withReaders('rules')),
       ...peerSkills(tree, sourceOf('skills', 'skills'), report).map(withReaders('skills')),
+      ...peerPrompts(tree, `${folder}/commands`, 'command', report).map(withReaders('commands')),
+      ...peerPrompts(tree, `${folder}/agents`, 'subagent', report).map(withReaders('subagents')),
     ];
-    return { copies, targets };
+    return {
+      copies,
+      entries: peerEntries(tree, [`${folder}/mcp.json`], 'mcp', USUAL_SERVERS, report),
+      targets,
+    };
   },
 };

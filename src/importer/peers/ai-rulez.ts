@@ -8,16 +8,10 @@ import { PERSONAL, ruleCopy, type Copy, type Report } from '../copy';
 import { fieldsOf } from '../skills';
 import { slugOf } from '../split';
 import type { Tree } from '../tree';
-import {
-  keysOf,
-  markdownIn,
-  peerRule,
-  peerSkills,
-  readConfig,
-  reportOtherKinds,
-  reportUnusedKeys,
-} from './common';
+import { keysOf } from '../../source/yaml';
+import { markdownIn, peerRule, peerSkills, readConfig, reportOtherKinds, reportUnusedKeys } from './common';
 import { targetsCalled, wordsOf, type Peer } from './common';
+import { TOML_SERVERS, peerEntries, peerPrompts } from './other-kinds';
 
 const FOLDERS = ['.ai-rulez', '.config/ai-rulez'];
 const FLAT_CONFIGS = [
@@ -51,7 +45,14 @@ export const aiRulez: Peer = {
       ...(folder ? domainsOf(tree, folder, config, report) : []),
       ...inlineRules(tree, path, config, report),
     ];
-    return { copies, targets: targetsCalled(presets, path, report) ?? [] };
+    for (const key of ['hooks', 'permissions'].filter((each) => config[each])) {
+      report('info', path, `Its "${key}" are imported only as far as the agents' own settings hold them.`);
+    }
+    return {
+      copies,
+      entries: peerEntries(tree, [path], 'mcp', TOML_SERVERS, report),
+      targets: targetsCalled(presets, path, report) ?? [],
+    };
   },
 };
 
@@ -64,7 +65,7 @@ function domainsOf(tree: Tree, folder: string, config: Keys, report: Report): Co
   );
   return ['', ...domains].flatMap((domain) => {
     const home = domain ? `${folder}/domains/${domain}` : folder;
-    reportOtherKinds(tree, home, ['agents', 'commands', 'checks'], report);
+    reportOtherKinds(tree, home, ['checks'], report);
     const rules = ['rules', 'context']
       .flatMap((kind) => markdownIn(tree, `${home}/${kind}`, report))
       .map((file) => {
@@ -75,7 +76,11 @@ function domainsOf(tree: Tree, folder: string, config: Keys, report: Report): Co
       const targets = fieldsOf(copy).find(({ key }) => key === 'targets')?.value;
       return { ...copy, readers: audienceOf(targets, copy.path, report) };
     });
-    return [...rules, ...skills].map((copy) => ({
+    const prompts = [
+      ...peerPrompts(tree, `${home}/commands`, 'command', report),
+      ...peerPrompts(tree, `${home}/agents`, 'subagent', report),
+    ];
+    return [...rules, ...skills, ...prompts].map((copy) => ({
       ...copy,
       enabled: domain === '' || active.includes(domain),
     }));

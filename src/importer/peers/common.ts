@@ -4,15 +4,17 @@ import { PRIORITIES, type Keys } from '../../model/item';
 import { baseOf } from '../../model/paths';
 import { headerComments, parseAnyMarkdown } from '../../source/front-matter';
 import { decode, tryDecode, withLf } from '../../source/text';
-import { isKeys, parseMapping } from '../../source/yaml';
+import { dataOf, keysOf, parseMapping } from '../../source/yaml';
 import { readCommonHeader, textOf } from '../../targets/dialects/common';
 import { TARGETS } from '../../targets/records';
 import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Report } from '../copy';
+import type { FoundEntry } from '../find-entries';
 import { skillsAmong } from '../skills';
 import type { Tree, TreeFile } from '../tree';
 
 export interface Found {
   copies: Copy[];
+  entries?: FoundEntry[];
   /** The agents that its config names. */
   targets: string[];
 }
@@ -24,7 +26,6 @@ export interface Peer {
   read(tree: Tree, report: Report): Found | undefined;
 }
 
-export const keysOf = (value: unknown): Keys => (isKeys(value) ? value : {});
 export const wordsOf = (value: unknown): string[] => [value ?? []].flat().map(textOf);
 
 export function targetCalled(name: string): string | undefined {
@@ -56,7 +57,7 @@ export function readConfig(
     if (/\.jsonc?$/.test(path)) return { path, config: keysOf(parseJsonc(text)) };
     return {
       path,
-      config: Object.fromEntries(parseMapping(text).fields.map(({ key, value }) => [key, value])),
+      config: dataOf(parseMapping(text).fields),
     };
   } catch (error) {
     report('warning', path, `Its settings are not used: ${(error as Error).message.split('\n', 1).join('')}`);
@@ -108,6 +109,6 @@ export function reportUnusedKeys(keys: Keys, used: string[], file: string, repor
 
 export function reportOtherKinds(tree: Tree, folder: string, names: string[], report: Report): void {
   for (const path of names.map((name) => `${folder}/${name}`).filter((each) => tree.exists(each))) {
-    report('info', path, 'Only rules and skills are imported.');
+    report('info', path, 'Ruledeck has no such kind, so it is not imported.');
   }
 }

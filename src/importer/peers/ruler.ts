@@ -1,16 +1,9 @@
 import { joinPath } from '../../model/paths';
 import { trimBlankLines, withLf } from '../../source/text';
 import { ruleCopy, type Copy } from '../copy';
-import {
-  keysOf,
-  markdownIn,
-  peerSkills,
-  readConfig,
-  reportOtherKinds,
-  targetsCalled,
-  wordsOf,
-  type Peer,
-} from './common';
+import { keysOf } from '../../source/yaml';
+import { markdownIn, peerSkills, readConfig, targetsCalled, wordsOf, type Peer } from './common';
+import { TOML_SERVERS, USUAL_SERVERS, peerEntries, peerPrompts } from './other-kinds';
 
 export const ruler: Peer = {
   id: 'ruler',
@@ -33,7 +26,6 @@ export const ruler: Peer = {
 
     const copies = dirs.flatMap((dir): Copy[] => {
       const folder = joinPath(dir, '.ruler');
-      reportOtherKinds(tree, folder, ['agents', 'mcp.json'], report);
       // Every rule is always on, and what looks like front matter is text.
       const rules = markdownIn(tree, folder, report)
         .filter(({ name }) => !/^(skills|agents)\//.test(name))
@@ -47,8 +39,16 @@ export const ruler: Peer = {
             body: trimBlankLines(withLf(text)),
           });
         });
-      return [...rules, ...peerSkills(tree, `${folder}/skills`, report)];
+      return [
+        ...rules,
+        ...peerSkills(tree, `${folder}/skills`, report),
+        ...peerPrompts(tree, `${folder}/agents`, 'subagent', report),
+      ];
     });
-    return { copies, targets: targetsCalled(enabled, path, report) ?? [] };
+    const entries = [
+      ...peerEntries(tree, [path], 'mcp', TOML_SERVERS, report),
+      ...peerEntries(tree, ['.ruler/mcp.json'], 'mcp', USUAL_SERVERS, report),
+    ];
+    return { copies, entries, targets: targetsCalled(enabled, path, report) ?? [] };
   },
 };

@@ -1,29 +1,15 @@
 import type { Activation, Keys } from '../../model/item';
 import { matchesEverything } from '../../source/globs';
-import { isKeys } from '../../source/yaml';
+import { isKeys, keysOf } from '../../source/yaml';
 import { ACTIVATION_KEYS, impliedActivation, textOf } from '../../targets/dialects/common';
 import { FIRST_TIER } from '../../targets/first-tier';
 import { PERSONAL, type Copy, type Report } from '../copy';
 import { fieldsOf } from '../skills';
-import {
-  keysOf,
-  markdownIn,
-  peerRule,
-  peerSkills,
-  readConfig,
-  reportOtherKinds,
-  reportUnusedKeys,
-} from './common';
+import { markdownIn, peerRule, peerSkills, readConfig, reportOtherKinds, reportUnusedKeys } from './common';
 import { targetCalled, targetsCalled, wordsOf, type Peer } from './common';
+import { RULESYNC_HOOKS, RULESYNC_PERMISSIONS, USUAL_SERVERS, peerEntries, peerPrompts } from './other-kinds';
 
 const FOLDER = '.rulesync';
-const OTHER_KINDS = [
-  'commands',
-  'subagents',
-  'checks',
-  '.aiignore',
-  ...['mcp', 'hooks', 'permissions'].flatMap((name) => [`${name}.json`, `${name}.jsonc`]),
-];
 const INCLUSIONS: Record<string, Activation> = {
   always: 'always',
   fileMatch: 'glob',
@@ -36,7 +22,7 @@ export const rulesync: Peer = {
   name: 'rulesync',
   read(tree, report) {
     if (!tree.exists(FOLDER)) return undefined;
-    reportOtherKinds(tree, FOLDER, OTHER_KINDS, report);
+    reportOtherKinds(tree, FOLDER, ['checks'], report);
     const { path = '', config = {} } = readConfig(tree, ['rulesync.jsonc', 'rulesync.json'], report) ?? {};
     const names = isKeys(config.targets) ? Object.keys(config.targets) : wordsOf(config.targets);
 
@@ -46,13 +32,24 @@ export const rulesync: Peer = {
       return keys.localRoot === true ? [] : [translateRule(copy, keys, report)];
     });
     const skills = peerSkills(tree, `${FOLDER}/skills`, report).map((copy) => translateSkill(copy, report));
+    const prompts = (['command', 'subagent'] as const).flatMap((kind) =>
+      peerPrompts(tree, `${FOLDER}/${kind}s`, kind, report),
+    );
+    const json = (name: string): string[] => [`${FOLDER}/${name}.jsonc`, `${FOLDER}/${name}.json`];
+    const entries = [
+      ...peerEntries(tree, json('mcp'), 'mcp', USUAL_SERVERS, report),
+      ...peerEntries(tree, json('hooks'), 'hook', RULESYNC_HOOKS, report),
+      ...peerEntries(tree, json('permissions'), 'permissions', RULESYNC_PERMISSIONS, report),
+      ...peerEntries(tree, [`${FOLDER}/.aiignore`, '.rulesyncignore'], 'ignore', {}, report),
+    ];
+    const all = [...rules, ...skills, ...prompts];
     // Downloaded copies give way to a local item of the same name.
-    const all = [...rules, ...skills];
     const isHidden = (copy: Copy): boolean =>
       copy.path.includes('/.curated/') &&
       all.some((other) => other !== copy && other.kind === copy.kind && other.name === copy.name);
     return {
       copies: all.filter((copy) => !isHidden(copy)),
+      entries,
       targets: targetsCalled(names, path, report) ?? FIRST_TIER.map(({ id }) => id),
     };
   },

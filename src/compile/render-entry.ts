@@ -1,0 +1,122 @@
+import { isFor, type Entry } from '../model/item';
+import type { Delivery, Owned } from '../model/output';
+import { baseOf } from '../model/paths';
+import type { Problem } from '../model/problem';
+import { listOf } from '../model/wording';
+import { ignorePatterns } from '../targets/dialects/permissions';
+import type { Spelled, Store } from '../targets/store-types';
+import type { Gap, Target } from '../targets/types';
+import { gapNotes, leakMessage, noteOn } from './notes';
+import type { Surroundings } from './readers';
+import { mergeKeys } from './render-skill';
+
+/** One item's share of one file. */
+export interface Share {
+  path: string;
+  item: string;
+  store: Store;
+  owned: Owned[];
+  text?: string;
+}
+
+const NO_STORE: Record<Entry['kind'], string> = {
+  mcp: 'cannot take MCP servers from a project. Add the server in its own settings.',
+  hook: 'cannot take hooks from a project.',
+  permissions: 'cannot take permissions from a project, so nothing is denied there.',
+  ignore: 'cannot take an ignore list, so those files can be read there.',
+  settings: 'cannot take settings from a project.',
+};
+
+export function isBlank(item: Entry): boolean {
+  if (item.kind === 'permissions') return Object.values(item.lists).flat().length === 0;
+  return item.kind === 'ignore'
+    ? ignorePatterns(item).length === 0
+    : item.kind === 'settings' && Object.keys(item.keys).length === 0;
+}
+
+/** Each agent gets an entry in its own file. A hook alone would run twice, so there a borrowed file is enough. */
+export function renderEntry(
+  item: Entry,
+  enabled: Target[],
+  { existing }: Surroundings,
+): { shares: Share[]; deliveries: Delivery[]; problems: Problem[] } {
+  const readsOf = ({ stores = [] }: Target): NonNullable<Target['stores']> =>
+    stores.filter(({ store, readOnly }) => store.kind === item.kind && !readOnly);
+  const ownStores = (target: Target): Store[] =>
+    readsOf(target)
+      .filter(({ borrowed }) => !borrowed)
+      .map(({ store }) => store);
+  // A variant is another program under the same id, and has no settings of its own.
+  const targets = enabled.filter((target) => enabled.find(({ id }) => id === target.id) === target);
+  const wanted = targets.filter(({ id }) => isFor(item, id));
+  const spell = (store: Store): Spelled => {
+    const owners = wanted.filter((target) => ownStores(target).includes(store));
+    return store.dialect.write(
+      item,
+      mergeKeys(owners.toReversed().map(({ id }) => item.targetKeys[id] ?? {})),
+    );
+  };
+
+  const served = new Map<Store, Target[]>();
+  const gaps: { target: Target; gap: Gap }[] = [];
+  for (const target of wanted) {
+    const own = ownStores(target);
+    const borrowed = readsOf(target).find(
+      ({ store, borrowed: isBorrowed }) => isBorrowed && item.kind === 'hook' && served.has(store),
+    );
+    for (const store of own) {
+      const spelled = spell(store);
+      const caveats = [...spelled.gaps, ...(store.caveat && isWritten(spelled) ? [store.caveat] : [])];
+      const used = borrowed?.store ?? store;
+      if (borrowed && target.id in item.targetKeys) {
+        caveats.push({
+          severity: 'warning',
+          text: `cannot take its own keys, since it runs the hook from ${used.files[0]}.`,
+        });
+      }
+      gaps.push(...caveats.map((gap) => ({ target, gap })));
+      if (isWritten(spelled)) served.set(used, [...(served.get(used) ?? []), target]);
+    }
+    if (own.length === 0 && !target.templates?.length) {
+      gaps.push({ target, gap: { severity: 'warning', text: NO_STORE[item.kind] } });
+    }
+  }
+
+  const shares = [...served.keys()].map((store): Share => {
+    const { settings = [], text, file } = spell(store);
+    const path =
+      store.files.find((each) => (file ? baseOf(each) === file : existing?.has(each))) ?? store.files[0];
+    return {
+      path,
+      item: item.id,
+      store,
+      text,
+      owned: settings.map((setting) => ({ ...setting, item: item.id })),
+    };
+  });
+  const sees = (target: Target, { store }: Share): boolean =>
+    readsOf(target).some((read) => read.store === store);
+  const leaks = targets.filter(
+    (target) => !wanted.includes(target) && shares.some((share) => sees(target, share)),
+  );
+  const leaky = listOf(
+    shares.filter((share) => leaks.some((target) => sees(target, share))).map(({ path }) => path),
+  );
+  return {
+    shares,
+    deliveries: shares.map(({ path, store }) => ({
+      item: item.id,
+      path,
+      form: 'native',
+      targets: (served.get(store) ?? []).map(({ id }) => id),
+    })),
+    problems: [
+      ...gapNotes(item, gaps),
+      ...(leaks.length > 0 ? [noteOn(item, 'warning', 'leak', leakMessage(item, leaks, leaky))] : []),
+    ],
+  };
+}
+
+function isWritten({ settings = [], text }: Spelled): boolean {
+  return settings.length > 0 || text !== undefined;
+}

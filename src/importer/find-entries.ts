@@ -1,0 +1,69 @@
+import type { EntryKind, Keys } from '../model/item';
+import type { Setting } from '../model/output';
+import { InputError } from '../model/problem';
+import { openEnvelope } from '../plan/envelope';
+import { syntaxOf } from '../source/settings/syntax';
+import { decode, trimBlankLines, withLf } from '../source/text';
+import { STORES, formatOf, holds, ownerOfStore } from '../targets/locations';
+import type { Native, Store, StoreDialect } from '../targets/store-types';
+import type { Report } from './copy';
+import type { Tree, TreeFile } from './tree';
+
+/** One place where a server, a hook, a permission or an ignore list was found. */
+export interface FoundEntry extends Omit<Native, 'setting'> {
+  kind: EntryKind;
+  path: string;
+  /** All three are absent in another tool's source, which stays as it is. */
+  store?: Store;
+  agent?: string;
+  setting?: Setting;
+}
+
+/** Returns a test for the parts of a settings file that are ours already. */
+export type OwnedIn = (path: string, data: Keys) => (setting: Setting) => boolean;
+
+export function nativeEntries(tree: Tree, ownedIn: OwnedIn, report: Report): FoundEntry[] {
+  return STORES.filter((store) => store.dialect.read !== undefined || formatOf(store) === 'lines').flatMap(
+    (store) => {
+      const paths = [
+        ...store.files.filter((path) => tree.isFile(path)),
+        ...(store.folder ? [store.folder] : []),
+      ];
+      const files = new Map(paths.flatMap((path) => tree.files(path)).map((file) => [file.path, file]));
+      const agent = ownerOfStore(store)?.id;
+      return [...files.values()]
+        .filter(({ path }) => holds(store, path))
+        .flatMap((file) => entriesIn(file, store.kind, store.dialect, report, ownedIn))
+        .map((entry) => ({ ...entry, store, agent }));
+    },
+  );
+}
+
+export function entriesIn(
+  { path, bytes }: Pick<TreeFile, 'path' | 'bytes'>,
+  kind: EntryKind,
+  dialect: Pick<StoreDialect, 'read'>,
+  report: Report,
+  ownedIn: OwnedIn = () => () => false,
+): FoundEntry[] {
+  try {
+    const text = withLf(decode(bytes).text);
+    if (kind === 'ignore' && !/\.jsonc?$/.test(path)) {
+      const { before, after } = openEnvelope(text);
+      const body = trimBlankLines(before + after);
+      return body ? [{ kind, path, name: kind, fields: { body }, own: {} }] : [];
+    }
+    const data = syntaxOf(path).read(text);
+    const isOurs = ownedIn(path, data);
+    return (dialect.read?.(data) ?? []).flatMap((entry): FoundEntry[] => {
+      if (isOurs(entry.setting)) return [];
+      if ('fields' in entry) return [{ ...entry, kind, path }];
+      report('info', path, `"${entry.name}" stays where it is. ${entry.reason}`);
+      return [];
+    });
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    report('warning', path, `It stays where it is. Line ${error.line}: ${error.message}`);
+    return [];
+  }
+}

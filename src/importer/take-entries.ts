@@ -1,0 +1,153 @@
+import { ENTRY_KINDS, idOf, isEntry, type Entry, type EntryKind } from '../model/item';
+import { InputError, unlessBadInput } from '../model/problem';
+import type { ImportChoices } from '../model/report';
+import { hashOfValue, partOf, recordEntry } from '../plan/owned';
+import { parseEntry } from '../source/entries';
+import { withEntryKey } from '../source/edit-entry';
+import { sameBytes } from '../source/text';
+import { TARGET_IDS } from '../targets/records';
+import { importedEntryOf, type ImportInput } from './choose';
+import { reportingTo, type Report } from './copy';
+import type { FoundEntry } from './find-entries';
+import { MERGES, sameTools, type Merger } from './merge-entries';
+import { namer } from './names';
+import type { Taking } from './take-group';
+
+type Group = Pick<Merger, 'name' | 'copies' | 'existing'>;
+
+/** Adds servers, hooks, permissions and ignore lists to the source, and claims their originals. */
+export function takeEntries(
+  taking: Taking,
+  found: FoundEntry[],
+  input: ImportInput,
+  { skip = [] }: ImportChoices,
+): void {
+  const report = reportingTo(taking.problems);
+  for (const kind of ENTRY_KINDS) {
+    const groups = groupsOf(
+      kind,
+      found.filter((entry) => entry.kind === kind),
+      input,
+    );
+    if (groups.length === 0) continue;
+    const file = input.entryFile(kind);
+    const agents = [...TARGET_IDS, ...input.targets];
+    const merged = (
+      bytes: Uint8Array | undefined,
+      group: Group,
+      say: Report,
+    ): { bytes?: Uint8Array; item: Entry } => {
+      const edited = MERGES[kind]?.(bytes, { ...group, targets: taking.targets, agents, report: say });
+      return { bytes: edited, item: parseEntry({ kind, name: group.name, file: file.path }, edited, agents) };
+    };
+
+    const failed = groups.filter(
+      (group) => !attempt(group, report, () => merged(file.bytes, group, () => undefined)),
+    );
+    const skipped = groups.filter(({ name }) => skip.includes(idOf(kind, name)));
+    // Hooks that share one place in a file go together, or stay together.
+    const staying = new Set(
+      [...failed, ...skipped].flatMap(({ copies }) => copies.map(({ setting }) => setting)),
+    );
+    let { bytes } = file;
+    for (const group of groups.filter((each) => !failed.includes(each))) {
+      const stays =
+        skipped.includes(group) || group.copies.some(({ setting }) => setting && staying.has(setting));
+      const { bytes: edited, item } = merged(bytes, group, stays ? () => undefined : report);
+      const claimed = group.copies.filter((copy) => isReplaceable(copy, item));
+      const isChanged = !bytes || !edited || !sameBytes(bytes, edited);
+      if (!isChanged && claimed.length === 0) continue;
+      const from = [...new Set(group.copies.map(({ path }) => path))];
+      taking.listed.push({
+        id: item.id,
+        kind,
+        description: '',
+        from,
+        copies: [],
+        isKnown: !isChanged,
+        canSplit: false,
+      });
+      if (stays) continue;
+      bytes = edited;
+      taking.items.push(item);
+      for (const copy of claimed) claim(taking, copy, item.id);
+      taking.imported.push(...group.copies.filter(({ store }) => !store).map(importedEntryOf));
+    }
+    if (bytes && bytes !== file.bytes) taking.edits.push({ path: file.path, bytes });
+  }
+}
+
+function attempt({ name, copies }: Group, report: Report, work: () => unknown): boolean {
+  try {
+    return Boolean(work());
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    report('warning', copies[0].path, `"${name}" stays where it is. ${error.message}`);
+    return false;
+  }
+}
+
+function groupsOf(kind: EntryKind, found: FoundEntry[], { items, usedIds }: ImportInput): Group[] {
+  const entries = items.filter(isEntry).filter((item) => item.kind === kind);
+  const nameFor = namer(usedIds);
+  const groups: Group[] = [];
+  for (const copy of found) {
+    const { event, command, matcher } = copy.fields;
+    const isSameHook = (other: Record<string, unknown>): boolean =>
+      other.event === event && other.command === command;
+    // Within one file, the same command under two matchers is two hooks.
+    const group = groups.find(({ name, copies }) =>
+      kind === 'hook'
+        ? isSameHook(copies[0].fields) &&
+          (sameTools(copies[0].fields.matcher, matcher) || copies.every(({ path }) => path !== copy.path))
+        : name === copy.name,
+    );
+    const existing = entries.find((item) =>
+      item.kind === 'hook'
+        ? isSameHook({ ...item.hook }) && sameTools(item.hook.matcher, matcher)
+        : item.name === copy.name,
+    );
+    if (group) group.copies.push(copy);
+    else {
+      groups.push({
+        name: existing?.name ?? (kind === 'hook' ? nameFor(kind, copy.name) : copy.name),
+        copies: [copy],
+        existing,
+      });
+    }
+  }
+  return groups;
+}
+
+/** An original stays unless its agent can get it back from the source. That matters most for a deny. */
+function isReplaceable({ store, fields, kind }: FoundEntry, item: Entry): boolean {
+  if (!store) return false;
+  const ref = { kind, name: kind };
+  const [effect = '', rules] = Object.entries(fields)[0] ?? [];
+  const alone =
+    kind === 'permissions'
+      ? unlessBadInput(() => parseEntry(ref, withEntryKey(undefined, ref, [effect], rules), []))
+      : item;
+  return kind !== 'permissions' || (alone !== undefined && store.dialect.write(alone, {}).gaps.length === 0);
+}
+
+/** A key is recorded as if we had written it, so the next sync updates or removes it like any other. */
+function claim({ claims, originals }: Taking, { path, setting }: FoundEntry, item: string): void {
+  if (!setting) {
+    originals.set(path, [item]);
+    return;
+  }
+  const hash = hashOfValue(setting.value);
+  // A hook has no name of its own in an agent's file.
+  const label = setting.label === '' ? item.slice(item.indexOf('/') + 1) : setting.label;
+  const isClaimed = claims.some((entry) => entry.path === path && entry.setting === setting);
+  const isLabelUsed = claims.some(
+    (entry) => entry.path === path && entry.part === partOf({ item, key: setting.key, label }),
+  );
+  const part = partOf({
+    item,
+    key: setting.key,
+    label: isLabelUsed && label !== undefined ? `${label} ${claims.length}` : label,
+  });
+  if (!isClaimed) claims.push({ path, part, hash, setting }, recordEntry(path, 'imported', []));
+}

@@ -1,0 +1,93 @@
+import * as v from 'valibot';
+import { choice, commonKeys, text, textList, type Schema } from './schemas';
+
+// The kinds that are data, not text: MCP servers, hooks and permissions.
+
+export const TRANSPORTS = ['stdio', 'http', 'sse'] as const;
+export type Transport = (typeof TRANSPORTS)[number];
+
+/** Any of its strings may hold `${NAME}` or `${NAME:-default}`. */
+export interface ServerSpec {
+  transport: Transport;
+  command?: string;
+  args: string[];
+  env: Record<string, string>;
+  cwd?: string;
+  url?: string;
+  headers: Record<string, string>;
+}
+
+export const VARIABLE = /\$\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
+
+/** Not a variable of the environment: it stands for the workspace root. */
+export const ROOT_VARIABLE = 'workspaceFolder';
+
+export const HOOK_EVENTS = [
+  'SessionStart',
+  'SessionEnd',
+  'UserPromptSubmit',
+  'PreToolUse',
+  'PermissionRequest',
+  'PostToolUse',
+  'PostToolUseFailure',
+  'Notification',
+  'SubagentStart',
+  'SubagentStop',
+  'PreCompact',
+  'PostCompact',
+  'Stop',
+] as const;
+export type HookEvent = (typeof HOOK_EVENTS)[number];
+
+export const TOOL_EVENTS: readonly HookEvent[] = [
+  'PreToolUse',
+  'PermissionRequest',
+  'PostToolUse',
+  'PostToolUseFailure',
+];
+
+export interface HookSpec {
+  event: HookEvent;
+  /** Tool names joined by `|`, or a regular expression. */
+  matcher?: string;
+  command: string;
+  /** In seconds. */
+  timeout?: number;
+}
+
+/** From the loosest to the strictest, which wins. */
+export const EFFECTS = ['allow', 'ask', 'deny'] as const;
+export type Effect = (typeof EFFECTS)[number];
+export type PermissionLists = Record<Effect, string[]>;
+
+export const PERMISSION_RULE = /^([\w*-]+)(?:\((.+)\))?$/s;
+
+/** An argument keeps its spaces. */
+const exactText: Schema<string> = v.pipe(
+  v.union([v.string(), v.number(), v.boolean()], 'must be text. Put it in quotes'),
+  v.transform(String),
+);
+const textMap = v.optional(v.record(v.string(), exactText, 'must hold lines of the form "NAME: value"'), {});
+
+export const serverSchema = v.object({
+  ...commonKeys,
+  command: v.optional(text),
+  args: v.optional(v.array(exactText, 'must be a list, such as [-y, my-server]'), []),
+  env: textMap,
+  cwd: v.optional(text),
+  url: v.optional(text),
+  headers: textMap,
+  transport: v.optional(choice(TRANSPORTS)),
+});
+
+export const hookSchema = v.object({
+  ...commonKeys,
+  event: text,
+  matcher: v.optional(textList('must be tool names, such as Edit|Write')),
+  command: text,
+  timeout: v.optional(v.pipe(v.number('must be a number of seconds'), v.gtValue(0, 'must be more than 0'))),
+});
+
+const ruleList = v.optional(textList('must be a list, such as ["Bash(git push *)"]'), []);
+
+export const permissionsSchema = v.object({ ...commonKeys, allow: ruleList, ask: ruleList, deny: ruleList });

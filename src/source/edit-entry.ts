@@ -1,0 +1,80 @@
+import { isSingle, type ItemRef, type Keys } from '../model/item';
+import { IGNORE_OFF, listField, quoteVariables } from './entries';
+import { ENTRY_LISTS } from './scaffold';
+import { syntaxOf } from './settings/syntax';
+import { EMPTY_TEXT_FILE, decode, encode, lineEndOf } from './text';
+import { keysOf, parseMapping, valueAt } from './yaml';
+import { unlessBadInput } from '../model/problem';
+
+// Edits of one entry in a source file that holds several. All other bytes stay.
+
+type Ref = Pick<ItemRef, 'kind' | 'name'>;
+
+const yaml = syntaxOf('.yaml');
+
+export function editText(bytes: Uint8Array | undefined, edit: (text: string) => string): Uint8Array {
+  const file = bytes ? decode(bytes) : EMPTY_TEXT_FILE;
+  const text = edit(file.text);
+  return unlessBadInput(() => encode({ ...file, text })) ?? Buffer.from(text);
+}
+
+function editEntry(
+  bytes: Uint8Array | undefined,
+  { kind, name }: Ref,
+  edit: (text: string, key: string[]) => string,
+): Uint8Array {
+  return editText(bytes, (written) => {
+    const text = quoteVariables(written);
+    if (isSingle(kind)) return edit(text, []);
+    const listed = kind as keyof typeof ENTRY_LISTS;
+    return edit(text, [listField(listed, parseMapping(text).fields)?.key ?? ENTRY_LISTS[listed], name]);
+  });
+}
+
+/** The entry as it is written. */
+export function entryIn(bytes: Uint8Array | undefined, ref: Ref): Keys {
+  let entry: Keys = {};
+  editEntry(bytes, ref, (text, key) => {
+    entry = keysOf(valueAt(yaml.read(text), key));
+    return text;
+  });
+  return entry;
+}
+
+/** `undefined` removes the entry. */
+export function withEntry(bytes: Uint8Array | undefined, ref: Ref, entry: Keys | undefined): Uint8Array {
+  return editEntry(bytes, ref, (text, key) => (entry ? yaml.set(text, key, entry) : yaml.remove(text, key)));
+}
+
+/** `undefined` removes the key. */
+export function withEntryKey(
+  bytes: Uint8Array | undefined,
+  ref: Ref,
+  [name = '', ...rest]: string[],
+  value: unknown,
+): Uint8Array {
+  return editEntry(bytes, ref, (text, key) => {
+    const spelled = Object.keys(keysOf(valueAt(yaml.read(text), key))).find(
+      (each) => each.toLowerCase() === name.toLowerCase(),
+    );
+    const place = [...key, spelled ?? name, ...rest];
+    return value === undefined ? yaml.remove(text, place) : yaml.set(text, place, value);
+  });
+}
+
+/** Only the name changes, so the entry keeps its place and its comments. */
+export function withEntryName(bytes: Uint8Array, ref: Ref, name: string): Uint8Array {
+  return editEntry(bytes, ref, (text, key) => {
+    const [start, end] = parseMapping(text).keyRange(key);
+    return (
+      text.slice(0, start) + (/^[a-z][\w-]*$/i.test(name) ? name : JSON.stringify(name)) + text.slice(end)
+    );
+  });
+}
+
+export function withEntryEnabled(bytes: Uint8Array, ref: Ref, enabled: boolean): Uint8Array {
+  if (ref.kind !== 'ignore') return withEntryKey(bytes, ref, ['enabled'], enabled ? undefined : false);
+  return editText(bytes, (text) =>
+    enabled ? text.replace(IGNORE_OFF, '') : `# enabled: false${lineEndOf(text)}${text}`,
+  );
+}

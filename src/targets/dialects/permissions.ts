@@ -1,0 +1,160 @@
+import { EFFECTS, PERMISSION_RULE, type Effect, type PermissionLists } from '../../model/entries';
+import type { IgnoreList, Permissions } from '../../model/item';
+import type { Setting } from '../../model/output';
+import { listOf } from '../../model/wording';
+import { valueAt } from '../../source/yaml';
+import type { Native, StoreDialect, Unread } from '../store-types';
+import type { Gap } from '../types';
+
+/** One entry of a permission list. */
+export interface Grant {
+  effect: Effect;
+  written: string;
+  tool: string;
+  /** Absent when it is about every use of the tool. */
+  pattern?: string;
+  /** For a shell command without wildcards, or with one at its end: its words. */
+  words?: string;
+  /** It is about those words and no further ones. */
+  isExact?: boolean;
+}
+
+/** Undefined when the agent has no form for it. A form may forbid more than the grant, but never allow more. */
+export type Speller<Form> = (grant: Grant) => Form[] | undefined;
+
+export function grantOf(effect: Effect, written: string): Grant {
+  const [, name = '', given] = PERMISSION_RULE.exec(written) ?? [];
+  // Claude Code never consults a rule for Write, so to forbid writing one has to say Edit.
+  const tool = name === 'Write' && effect !== 'allow' && given ? 'Edit' : name;
+  const pattern = given === '*' ? undefined : tool === 'Bash' ? given?.replace(/:\*$/, ' *') : given;
+  const [, words, rest] = (tool === 'Bash' && /^([^*]+?)( \*)?$/.exec(pattern ?? '')) || [];
+  return {
+    effect,
+    written: written.replace(name, tool),
+    tool,
+    pattern,
+    words,
+    isExact: words !== undefined && !rest,
+  };
+}
+
+function mayOverlap(a: Grant, b: Grant): boolean {
+  const start = ({ tool, pattern = '' }: Grant): string =>
+    tool === 'Bash' ? pattern.replace(/ ?\*.*/s, '') : '';
+  const family = ({ tool }: Grant): string => tool.replace(/^Write$/, 'Edit').replace(/__\*$/, '');
+  const nests = (x: string, y: string): boolean => x.startsWith(y) || y.startsWith(x);
+  return nests(family(a), family(b)) && nests(start(a), start(b));
+}
+
+/** From the loosest to the strictest. An allow is held back while an exception to it cannot be written. */
+export function translate<Form>(
+  lists: PermissionLists,
+  spell: Speller<Form>,
+): { forms: (readonly [Effect, Form])[]; gaps: Gap[] } {
+  const grants = EFFECTS.flatMap((effect) => lists[effect].map((written) => grantOf(effect, written)));
+  const unwritten = grants.filter((grant) => !spell(grant));
+  const isHeldBack = (grant: Grant): boolean =>
+    grant.effect === 'allow' &&
+    unwritten.some((other) => other.effect !== 'allow' && mayOverlap(grant, other));
+  const lost = grants.filter((grant) => unwritten.includes(grant) || isHeldBack(grant));
+  const gaps = EFFECTS.flatMap((effect): Gap[] => {
+    const names = listOf(lost.filter((grant) => grant.effect === effect).map(({ written }) => written));
+    const texts = {
+      allow: `cannot allow ${names} without allowing more, so its usual approval applies.`,
+      ask: `cannot be made to ask before ${names}.`,
+      deny: `cannot deny ${names}. Do not rely on it there.`,
+    };
+    return names ? [{ severity: effect === 'allow' ? 'info' : 'warning', text: texts[effect] }] : [];
+  });
+  const kept = grants.filter((grant) => !lost.includes(grant));
+  return {
+    forms: kept.flatMap((grant) => (spell(grant) ?? []).map((form) => [grant.effect, form] as const)),
+    gaps,
+  };
+}
+
+export interface ListStyle {
+  keys: Partial<Record<Effect, string[]>>;
+  spell: Speller<string>;
+  /** From the agent's words to ours. */
+  read?: (entry: string) => string | undefined;
+  /** The file is not valid without each of its lists. */
+  needsAllLists?: true;
+}
+
+export type PermissionDialect = StoreDialect<Permissions>;
+
+/** One list of strings for each effect. */
+export function permissionLists({ keys, spell, read, needsAllLists }: ListStyle): PermissionDialect {
+  return {
+    write({ lists }) {
+      const { forms, gaps } = translate(lists, (grant) => keys[grant.effect] && spell(grant));
+      const members = forms.map(([effect, value]): Setting => ({
+        key: keys[effect] ?? [],
+        label: value,
+        value,
+      }));
+      const empty = Object.values(keys).map((key): Setting => ({ key, value: [], isScaffold: true }));
+      return { settings: needsAllLists && members.length > 0 ? [...empty, ...members] : members, gaps };
+    },
+    read: (data) =>
+      EFFECTS.flatMap((effect) => {
+        const key = keys[effect];
+        const members = key
+          ? [valueAt(data, key) ?? []].flat().filter((value) => typeof value === 'string')
+          : [];
+        return members.map((value) =>
+          nativeGrant(effect, read?.(value), { key: key ?? [], label: value, value }),
+        );
+      }),
+  };
+}
+
+export function nativeGrant(effect: Effect, rule: string | undefined, setting: Setting): Native | Unread {
+  return rule !== undefined && PERMISSION_RULE.test(rule)
+    ? { name: 'permissions', fields: { [effect]: [rule] }, own: {}, setting }
+    : {
+        name: setting.label ?? setting.key.join('.'),
+        reason: 'The source has no form for this permission.',
+        setting,
+      };
+}
+
+export function ignorePatterns({ body }: IgnoreList): string[] {
+  return body
+    .split('\n')
+    .map((line) => line.trim())
+    .filter((line) => line !== '' && !line.startsWith('#'));
+}
+
+/** From a line of a `.gitignore` to a glob, with a slash in front if it starts at the root. */
+function asGlob(pattern: string): string {
+  const bare = pattern.replace(/\/$/, '').replace(/^\\/, '');
+  const rooted =
+    bare.startsWith('**/') || bare.startsWith('/') ? bare : bare.includes('/') ? `/${bare}` : `**/${bare}`;
+  return pattern.endsWith('/') ? `${rooted}/**` : rooted;
+}
+
+/** For an agent without an ignore file, which can be denied the reading of files. */
+export function ignoreByDenying(dialect: PermissionDialect): StoreDialect<IgnoreList> {
+  return {
+    write(item) {
+      const patterns = ignorePatterns(item);
+      const exceptions = patterns.filter((pattern) => pattern.startsWith('!'));
+      const deny = patterns
+        .filter((pattern) => !exceptions.includes(pattern))
+        .map((pattern) => `Read(${asGlob(pattern)})`);
+      const { settings, gaps } = dialect.write(
+        { ...item, kind: 'permissions', lists: { allow: [], ask: [], deny } },
+        {},
+      );
+      const gap: Gap = {
+        severity: 'warning',
+        text: `cannot make an exception for ${listOf(exceptions)}, so that stays hidden too.`,
+      };
+      return { settings, gaps: exceptions.length > 0 ? [...gaps, gap] : gaps };
+    },
+  };
+}
+
+export const ignoreFile: StoreDialect<IgnoreList> = { write: ({ body }) => ({ text: body, gaps: [] }) };
