@@ -14,7 +14,7 @@ const SOURCE = {
   'note.txt': 'A note.\n',
   'commands/greet.md': withHeader(
     'description: Greets\nargument-hint: [a] [b]',
-    'GREETING all=[$ARGUMENTS] first=[$1]',
+    'GREETING all=[$ARGUMENTS] first=[$1] then $2',
   ),
   'subagents/zebra-helper.md': withHeader(
     'description: ABOUT_SUBAGENT\ntools: Read, Grep, Bash\nmodel: opus\ncolor: blue',
@@ -53,16 +53,18 @@ describe('real agents, with every kind and every target on', () => {
       const filled = {
         claude: 'all=[alpha beta] first=[alpha]',
         opencode: 'all=[alpha beta] first=[alpha]',
-        gemini: 'all=[alpha beta]',
-        qwen: 'all=[alpha beta]',
+        gemini: 'all=[alpha beta] first=[$1]',
+        qwen: 'all=[alpha beta] first=[$1]',
       }[id];
-      assert.equal(occurrences(atStart, `GREETING ${filled ?? 'all=[$ARGUMENTS]'}`), 1);
+      assert.deepEqual(atStart.match(/GREETING all=\[.*?\] first=\[.*?\]/g), [`GREETING ${filled ?? 'all=[$ARGUMENTS] first=[$1]'}`]);
       assert.match(atStart, /alpha beta/);
     });
   }
 
   for (const id of AGENTS) {
     describe(id, () => {
+      // Codex reads files through its shell.
+      const shellCalls = id === 'codex' ? ['SHELL', 'SHELL'] : ['SHELL'];
       let run: Awaited<ReturnType<typeof probe>>;
       const isReported = (file: string) =>
         project
@@ -113,7 +115,7 @@ describe('real agents, with every kind and every target on', () => {
         () => {
           assert.deepEqual(
             (run.written['hooks.log'] ?? '').split('\n').filter(Boolean).sort(),
-            SHOWN.hook.includes(id) ? ['SHELL', 'START'] : [],
+            SHOWN.hook.includes(id) ? [...shellCalls, 'START'] : [],
           );
           assert.ok(SHOWN.hook.includes(id) || isReported('hooks.yaml'));
         },

@@ -329,7 +329,7 @@ describe('import', () => {
       'out/AGENTS.md': 'STAYS',
       'sub/.git': '',
       'sub/AGENTS.md': 'STAYS',
-      '.clinerules/workflows/a.md': 'STAYS',
+      '.clinerules/hooks/a.md': 'STAYS',
     };
     const files = {
       ...staying,

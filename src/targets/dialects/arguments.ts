@@ -18,12 +18,9 @@ export const WITHOUT_ESCAPE: ArgumentStyle = {
   ...AS_WRITTEN,
   write(text) {
     const literal = /\\\$(\d+|ARGUMENTS)|\$0/.exec(text)?.[0];
-    return {
-      text,
-      gaps: literal
-        ? [{ severity: 'warning', text: `cannot keep ${literal} as text, and fills it in.` }]
-        : [],
-    };
+    const gaps: Gap[] = literal ? [{ severity: 'warning', text: `cannot keep ${literal} as text, and fills it in.` }] : [];
+    if (POSITIONAL.test(text)) gaps.push({ severity: 'info', text: 'cannot stop the last numbered argument at one word, so it takes the rest.' });
+    return { text, gaps };
   },
 };
 
