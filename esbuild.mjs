@@ -2,6 +2,21 @@ import fs from 'node:fs';
 import { build } from 'esbuild';
 
 const common = { bundle: true, logLevel: 'warning', metafile: true, legalComments: 'none' };
+/** Large libraries that few runs need. Each is a file of its own, so that the others never parse it. */
+const LAZY = {
+  tokenizer: 'gpt-tokenizer/encoding/cl100k_base',
+  liquid: 'liquidjs',
+  toml: 'toml-eslint-parser',
+};
+const lazyLibraries = {
+  name: 'lazy-libraries',
+  setup: (bundler) =>
+    bundler.onResolve({ filter: new RegExp(`^(${Object.values(LAZY).join('|')})$`) }, ({ path }) => ({
+      path: `./lib/${Object.keys(LAZY).find((name) => LAZY[name] === path)}.js`,
+      external: true,
+    })),
+};
+
 const forNode = {
   ...common,
   platform: 'node',
@@ -11,9 +26,11 @@ const forNode = {
   mainFields: ['module', 'main'],
   minifyWhitespace: true,
   minifySyntax: true,
+  plugins: [lazyLibraries],
 };
 
 const results = await Promise.all([
+  build({ ...forNode, entryPoints: LAZY, outdir: 'dist/lib', plugins: [], minify: true }),
   build({ ...forNode, entryPoints: { cli: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
   build({
     ...forNode,

@@ -6,7 +6,7 @@ import ts from 'typescript-eslint';
 const LAYERS = [
   ['extension', 'cli'],
   ['workspace'],
-  ['importer', 'plan'],
+  ['importer', 'insight', 'plan'],
   ['compile'],
   ['source', 'targets'],
   ['model'],
@@ -52,6 +52,11 @@ export default defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      // The large libraries that load on first use.
+      '@typescript-eslint/no-require-imports': [
+        'error',
+        { allow: ['^(gpt-tokenizer/|\\./liquid$|toml-eslint-parser$)'] },
+      ],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
       '@typescript-eslint/switch-exhaustiveness-check': [

@@ -3,11 +3,12 @@ import type { Form } from '../src/model/output';
 import { SKILL_FILE, baseOf, compareText } from '../src/model/paths';
 import type { Problem } from '../src/model/problem';
 import type { PanelCommand } from '../src/model/protocol';
+import { whyNotReaching } from '../src/model/reach';
 import type { ItemOutput, ItemReport, Spot } from '../src/model/report';
 import { isDrift, needsChoice, worstState, type Hint } from '../src/model/state';
-import { count } from '../src/model/wording';
+import { count, listOf } from '../src/model/wording';
 import type { TreeNode } from './node';
-import { driftCommands, ifTrusted, isShown, keyOf, type Scene } from './scene';
+import { driftCommands, ifTrusted, isShown, keyOf, tokenCounts, type Scene } from './scene';
 
 export const KIND_LABELS: Record<Kind, string> = {
   rule: 'Rules',
@@ -144,7 +145,8 @@ function problemsOf({ report: { problems } }: Scene, id: string): Problem[] {
 }
 
 function itemNode(scene: Scene, item: ItemReport): TreeNode {
-  const { id, activation, tokens, state } = item;
+  const { id, activation, state } = item;
+  const tokens = tokenCounts.get(scene.root)?.[id];
   const key = keyOf(scene, id);
   const problems = problemsOf(scene, id);
   const copies = item.copies.flatMap((copy) => scene.report.items.find((other) => other.id === copy) ?? []);
@@ -157,6 +159,7 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
   const children = (): TreeNode[] => [
     ...problems.map((problem, index) => noteNode(scene, `${key}\t${index}`, problem)),
     ...outputNodes(scene, item),
+    ...unreachedNodes(scene, item),
   ];
   return {
     key,
@@ -169,7 +172,7 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
       ? [
           ...personal,
           activation === 'always' && item.globs.length > 0 ? 'folder' : activation,
-          `~${count(tokens, 'token')}`,
+          ...(tokens === undefined ? [] : [`~${count(tokens, 'token')}`]),
         ]
       : [...personal, item.summary ?? ''].filter(Boolean),
     detail:
@@ -196,7 +199,7 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
       ...ifTrusted(scene, 'delete'),
     ],
     primary: 'open',
-    children: problems.length + item.outputs.length > 0 ? children : undefined,
+    children: problems.length + item.outputs.length + scene.report.targets.length > 0 ? children : undefined,
     openAtFirst: state === 'broken',
   };
 }
@@ -246,6 +249,26 @@ function outputNodes(scene: Scene, item: ItemReport): TreeNode[] {
       },
     ];
   });
+}
+
+/** One row for each reason why an enabled agent gets nothing of the item. */
+function unreachedNodes(scene: Scene, item: ItemReport): TreeNode[] {
+  const byReason = new Map<string, string[]>();
+  for (const { id, name } of scene.agents.filter((agent) => scene.report.targets.includes(agent.id))) {
+    const reason = item.outputs.some(({ targets }) => targets.includes(id))
+      ? undefined
+      : whyNotReaching(item, id);
+    if (reason && !scene.onlyDrift) byReason.set(reason, [...(byReason.get(reason) ?? []), name]);
+  }
+  return [...byReason].map(([reason, names]) => ({
+    key: keyOf(scene, item.id, reason),
+    look: 'note',
+    icon: 'circle-slash',
+    label: `${names.length === scene.report.targets.length ? 'No agent gets it' : `Not for ${listOf(names)}`}. ${reason}`,
+    subject: { root: scene.root, id: item.id },
+    commands: ['open'],
+    primary: 'open',
+  }));
 }
 
 export function noteNode(

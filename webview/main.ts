@@ -8,6 +8,7 @@ import { flatten, type Row, type TreeNode } from './node';
 import { noticesIn } from './notices';
 import { treeOf } from './project-nodes';
 import type { Part } from './row-view';
+import { tokenCounts } from './scene';
 import { createToolbar } from './toolbar';
 import { Tree } from './tree';
 
@@ -120,6 +121,9 @@ function receive(message: HostMessage): void {
     case 'snapshot':
       snapshot = message.snapshot;
       expireExcerpts();
+      break;
+    case 'tokens':
+      tokenCounts.set(message.root, message.tokens);
       break;
     case 'excerpts':
       receiveExcerpts(message.row, message.excerpts);

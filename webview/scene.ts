@@ -11,6 +11,9 @@ export interface Scene extends Omit<Snapshot, 'projects'> {
   onlyDrift: boolean;
 }
 
+/** By root, then by item. */
+export const tokenCounts = new Map<string, Partial<Record<string, number>>>();
+
 export function keyOf({ root }: Pick<Scene, 'root'>, ...parts: string[]): string {
   return [root, ...parts].join('\t');
 }

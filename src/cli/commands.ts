@@ -4,12 +4,14 @@ import { KINDS, KIND_FOLDERS, KIND_NOUNS, isSingle } from '../model/item';
 import { CONFIG_FILE } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { Comparison } from '../model/report';
-import { count, listOf } from '../model/wording';
+import { listOf } from '../model/wording';
 import { hunksBetween } from '../plan/hunks';
 import { compareAll } from '../workspace/compare';
 import { init } from '../workspace/init';
 import { addItem } from '../workspace/items';
-import { check, inspect } from '../workspace/report';
+import { itemTokens } from '../workspace/context';
+import { reportOn } from '../workspace/report';
+import { survey } from '../workspace/survey';
 import { findRoot } from '../workspace/root';
 import { clean, sync, type SyncOptions } from '../workspace/sync';
 import { toggle } from '../workspace/toggle';
@@ -17,8 +19,8 @@ import { undo } from '../workspace/undo';
 import { watchSource } from '../workspace/watch';
 import { readingsOf } from './both-ways';
 import { reportFailure } from './failure';
-import { adviceLines, fileLines, problemLines, statusJson, statusLines, writtenLines } from './format';
-import { printOutcome, withoutInfo } from './outcome';
+import { problemLines, statusJson, statusLines, writtenLines } from './format';
+import { printOutcome } from './outcome';
 import { paint, plain, print, printError, progressLine } from './terminal';
 
 // Each command takes the folder that it starts in, and returns its exit code.
@@ -130,31 +132,11 @@ export async function runToggle(
 }
 
 export function runStatus(folder: string, options: { json?: boolean }): number {
-  const report = inspect(findRoot(folder));
-  print(options.json ? [statusJson(report)] : statusLines(report));
+  const found = survey(findRoot(folder));
+  const report = reportOn(found);
+  print(options.json ? [statusJson(report)] : statusLines(report, itemTokens(found)));
   if (!options.json) printError(problemLines(report.problems));
   return 0;
-}
-
-export function runCheck(folder: string): number {
-  const { passed, drift, problems } = check(findRoot(folder));
-  print(fileLines(drift));
-  printError(problemLines(withoutInfo(problems)));
-  const isPersonal = problems.some(({ code }) => code === 'personal-toggles');
-  const advice = isPersonal
-    ? [
-        "This check judges the team's state, and your personal toggles in .ruledeck/local.yaml differ from it.",
-      ]
-    : adviceLines(drift);
-  if (passed) print(['Check passed.']);
-  else {
-    print(
-      drift.length > 0
-        ? [`Check failed: ${count(drift.length, 'file')} not in sync.`, ...advice]
-        : ['Check failed.'],
-    );
-  }
-  return passed ? 0 : 1;
 }
 
 export function runDiff(folder: string, given: string | undefined): number {
@@ -207,3 +189,4 @@ export async function runUndo(folder: string, options: { force?: boolean }): Pro
 }
 
 export * from './both-ways';
+export * from './insight';

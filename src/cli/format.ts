@@ -31,8 +31,11 @@ function stateWord(state: ItemState, word: string = state): string {
 }
 
 export function problemLines(problems: Problem[]): string[] {
-  return problems.map(({ severity, file, line, message }) =>
-    [paintError[SEVERITY_COLOURS[severity]](`${severity}:`), plain(`${file}:${line}: ${message}`)].join(' '),
+  return problems.map(({ severity, file, line, column, message }) =>
+    [
+      paintError[SEVERITY_COLOURS[severity]](`${severity}:`),
+      plain(`${file}:${line}${column ? `:${column}` : ''}: ${message}`),
+    ].join(' '),
   );
 }
 
@@ -69,7 +72,8 @@ export function adviceLines(files: FileReport[], command = 'sync'): string[] {
 }
 
 function itemLine(
-  { id, state, enabled, teamEnabled, activation, summary, globs, tokens }: ItemReport,
+  { id, state, enabled, teamEnabled, activation, summary, globs }: ItemReport,
+  tokens: number,
   idWidth: number,
 ): string {
   const isQuietlyOff = !enabled && state === 'synced';
@@ -87,7 +91,7 @@ function itemLine(
   return `  ${word} ${plain(id).padEnd(idWidth)}  ${paint.dim(plain(notes.join('  ')))}`.trimEnd();
 }
 
-export function statusLines({ targets, items, files }: Report): string[] {
+export function statusLines({ targets, items, files }: Report, tokens: Record<string, number>): string[] {
   const idWidth = items.reduce((widest, { id }) => Math.min(48, Math.max(widest, id.length)), 0);
   const drift = files.filter(({ state }) => isDrift(state));
   const unmanaged = files.filter(({ state }) => state === 'unmanaged');
@@ -98,7 +102,7 @@ export function statusLines({ targets, items, files }: Report): string[] {
     `Agents: ${listOf(targets, Infinity) || 'none'}`,
     ...group(
       'Items',
-      items.map((item) => itemLine(item, idWidth)),
+      items.map((item) => itemLine(item, tokens[item.id] ?? 0, idWidth)),
     ),
     ...group('Files', fileLines([...drift, ...unmanaged])),
     '',

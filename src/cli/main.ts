@@ -1,7 +1,9 @@
-import { Command, CommanderError } from 'commander';
+import { Argument, Command, CommanderError, Option } from 'commander';
 import { version } from '../../package.json';
+import type { CiSystem } from '../workspace/ci';
 import type * as Commands from './commands';
 import { reportFailure } from './failure';
+import type { GateOptions } from './gate';
 
 const EXAMPLES = `
 Examples:
@@ -82,10 +84,60 @@ program
   .argument('[path]', 'only this output, folder or item')
   .action((path?: string) => run((commands, folder) => commands.runDiff(folder, path)));
 
-program
-  .command('check')
+function gate(name: string): Command {
+  return program
+    .command(name)
+    .addOption(
+      new Option('--format <format>', 'how to report')
+        .choices(['text', 'json', 'github', 'gitlab', 'sarif'])
+        .default('text'),
+    )
+    .addOption(
+      new Option('--level <level>', 'only blocking exits with 1')
+        .choices(['advisory', 'warning', 'blocking'])
+        .default('blocking'),
+    )
+    .addOption(new Option('--json', 'the same as --format json').implies({ format: 'json' }));
+}
+
+gate('check')
   .description("for CI: exit 1 if the team's outputs have drifted or an item is broken")
-  .action(() => run((commands, folder) => commands.runCheck(folder)));
+  .action((options: GateOptions) => run((commands, folder) => commands.runCheck(folder, options)));
+
+gate('lint')
+  .description('find stale paths and commands, faults of structure, and secrets; needs no init')
+  .argument('[path...]', 'only these files or folders, with any Markdown in them')
+  .option('--since <ref>', 'advise a review if build files changed since this git ref, and no rule did')
+  .option('--strict', 'count warnings as errors')
+  .action((paths: string[], options: GateOptions) =>
+    run((commands, folder) => commands.runLint(folder, paths, options)),
+  );
+
+program
+  .command('context')
+  .description('show what an agent loads, in order, and why; needs no init')
+  .argument('<target>', 'such as claude')
+  .argument('[file]', 'the file being worked on')
+  .option('--json', 'print {entries, tokens}')
+  .option('--text', 'print the full text as the agent gets it')
+  .action((target: string, file: string | undefined, options: object) =>
+    run((commands, folder) => commands.runContext(folder, target, file, options)),
+  );
+
+program
+  .command('doctor')
+  .description('check the set-up: lock, links, git, MCP commands and variables')
+  .option('--json', 'print {problems}')
+  .action((options: object) => run((commands, folder) => commands.runDoctor(folder, options)));
+
+program
+  .command('ci')
+  .description('add "check" and "lint" to your CI or hooks, keeping what is there')
+  .addArgument(new Argument('<system>').choices(['github', 'gitlab', 'pre-commit']))
+  .option('--package <spec>', 'what npm installs Ruledeck from, such as a tarball or a git URL')
+  .action((system: CiSystem, options: object) =>
+    run((commands, folder) => commands.runCi(folder, system, options)),
+  );
 
 for (const [name, enabled] of [
   ['enable', true],

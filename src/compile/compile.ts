@@ -112,7 +112,7 @@ export function compile(selected: Item[], config: Config, around: Surroundings):
   };
 }
 
-function hasContent(item: Item): boolean {
+export function hasContent(item: Item): boolean {
   return isEntry(item) ? !isBlank(item) : item.kind === 'skill' || item.body !== '';
 }
 

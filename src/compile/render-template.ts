@@ -127,7 +127,7 @@ function render(
   views: Map<Item, Keys>,
   scope: Keys,
 ): { files: FileOutput[]; kinds: Kind[] } {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- Liquid is large, and few projects use it.
+  // Liquid is large, and few projects use it.
   const { compileTemplate } = require('./liquid') as typeof Liquid;
   const { each, lines } = template;
   const [name, content] = [

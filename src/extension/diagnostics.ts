@@ -1,7 +1,8 @@
 import * as vscode from 'vscode';
+import { isCheck } from '../model/checks';
 import type { Problem, Severity } from '../model/problem';
 import type { Project } from './project';
-import type { Projects } from './projects';
+import type { Services } from './services';
 
 const SEVERITIES: Record<Severity, vscode.DiagnosticSeverity> = {
   error: vscode.DiagnosticSeverity.Error,
@@ -12,30 +13,40 @@ const SEVERITIES: Record<Severity, vscode.DiagnosticSeverity> = {
 /** The editor cuts a range back to the end of its line. */
 const WHOLE_LINE = 10_000;
 
-export function showDiagnostics(projects: Projects): vscode.Disposable {
+export function showDiagnostics({ projects, insights }: Services): vscode.Disposable {
   const collection = vscode.languages.createDiagnosticCollection('ruledeck');
   const update = (): void => {
     collection.clear();
     collection.set(
       projects.all.flatMap((project) =>
-        problemsOf(project).map((problem): [vscode.Uri, vscode.Diagnostic[]] => [
-          project.uriOf(problem.file),
-          [toDiagnostic(problem)],
-        ]),
+        problemsOf(project, insights.of(project).problems).map(
+          (problem): [vscode.Uri, vscode.Diagnostic[]] => [
+            project.uriOf(problem.file),
+            [toDiagnostic(problem)],
+          ],
+        ),
       ),
     );
   };
-  return vscode.Disposable.from(collection, projects.onDidChange(update));
+  return vscode.Disposable.from(collection, projects.onDidChange(update), insights.onDidChange(update));
 }
 
-function problemsOf({ state }: Project): Problem[] {
+/** Lint has its own word on errors and on its checks, because it also sees what is not saved yet. */
+function problemsOf({ state }: Project, linted: Problem[] | undefined): Problem[] {
   if (state.status === 'unusable') return state.problem ? [state.problem] : [];
-  return state.status === 'ready' ? state.report.problems : [];
+  const reported = state.status === 'ready' ? state.report.problems : [];
+  return linted
+    ? [...linted, ...reported.filter(({ severity, code }) => severity !== 'error' && !isCheck(code))]
+    : reported;
 }
 
-function toDiagnostic({ line, message, severity, code }: Problem): vscode.Diagnostic {
-  const range = new vscode.Range(line - 1, 0, line - 1, WHOLE_LINE);
-  return Object.assign(new vscode.Diagnostic(range, message, SEVERITIES[severity]), {
+export function rangeOf({ line, column = 1, endColumn = column }: Problem): vscode.Range {
+  return new vscode.Range(line - 1, column - 1, line - 1, endColumn > column ? endColumn - 1 : WHOLE_LINE);
+}
+
+export function toDiagnostic(problem: Problem): vscode.Diagnostic {
+  const { message, severity, code } = problem;
+  return Object.assign(new vscode.Diagnostic(rangeOf(problem), message, SEVERITIES[severity]), {
     source: 'Ruledeck',
     code,
   });

@@ -2,12 +2,16 @@ import * as vscode from 'vscode';
 import { showCodeLenses } from './code-lens';
 import { finishDraftsOnSave } from './commands/adopt';
 import { registerCommands } from './commands/table';
+import { ContextView } from './context-view';
 import { showDiagnostics } from './diagnostics';
 import { serveDiffs } from './diff-editor';
 import { Engine } from './engine';
 import { showIndicators } from './indicators';
+import { Insights } from './insights';
+import { offerKeyHelp } from './key-help';
 import { Panel } from './panel';
 import { Projects } from './projects';
+import { offerQuickFixes } from './quick-fixes';
 import type { Services } from './services';
 import { syncOnSave } from './sync-on-save';
 
@@ -16,14 +20,21 @@ export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel('Ruledeck', { log: true });
   const engine = new Engine(context.asAbsolutePath('dist/worker.js'));
   const projects = new Projects(engine, log);
-  const services: Services = { engine, projects, log, panel: new Panel(context, projects, engine, log) };
+  const insights = new Insights(projects, new Engine(context.asAbsolutePath('dist/worker.js')), log);
+  const contextView = new ContextView(projects, insights);
+  const panel = new Panel(context, projects, engine, insights, log);
+  const services: Services = { engine, projects, insights, log, panel, contextView };
   context.subscriptions.push(
     registerCommands(services),
     syncOnSave(services),
     finishDraftsOnSave(services),
     serveDiffs(services),
     showCodeLenses(projects),
-    showDiagnostics(projects),
+    showDiagnostics(services),
+    offerQuickFixes(services),
+    offerKeyHelp(context),
+    contextView,
+    insights,
     showIndicators(projects),
     projects,
     engine,

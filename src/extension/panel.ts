@@ -11,6 +11,7 @@ import {
 } from '../model/protocol';
 import { TARGETS } from '../targets/records';
 import type { Engine } from './engine';
+import type { Insights } from './insights';
 import type { Projects } from './projects';
 
 export const VIEW_ID = 'ruledeck.panel';
@@ -21,17 +22,20 @@ const WORKBENCH_COMMANDS = { openFolder: 'vscode.openFolder', manageTrust: 'work
 export class Panel implements vscode.WebviewViewProvider {
   private view: vscode.WebviewView | undefined;
   private isReady = false;
+  private sentTokens = new WeakSet<object>();
   private heldActions: ViewAction[] = [];
 
   constructor(
     private readonly context: vscode.ExtensionContext,
     private readonly projects: Projects,
     private readonly engine: Engine,
+    private readonly insights: Insights,
     private readonly log: vscode.LogOutputChannel,
   ) {
     context.subscriptions.push(
       vscode.window.registerWebviewViewProvider(VIEW_ID, this),
       projects.onDidChange(() => this.sendSnapshot()),
+      insights.onDidChange(() => this.sendTokens()),
     );
   }
 
@@ -84,12 +88,24 @@ export class Panel implements vscode.WebviewViewProvider {
     this.send({ type: 'snapshot', snapshot });
   }
 
+  private sendTokens(): void {
+    for (const project of this.projects.all) {
+      const { tokens } = this.insights.of(project);
+      if (this.isReady && !this.sentTokens.has(tokens)) {
+        this.send({ type: 'tokens', root: project.root, tokens });
+      }
+      if (this.isReady) this.sentTokens.add(tokens);
+    }
+  }
+
   private async receive(message: unknown): Promise<void> {
     const intent: Intent = v.parse(intentSchema, message);
     switch (intent.type) {
       case 'ready':
         this.isReady = true;
+        this.sentTokens = new WeakSet();
         this.sendSnapshot();
+        this.sendTokens();
         for (const action of this.heldActions.splice(0)) this.send({ type: 'view', action });
         return;
       case 'command':

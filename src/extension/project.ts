@@ -50,17 +50,25 @@ export class Project {
     }));
   }
 
-  /** The one way to write. Commands can be called although hidden, so trust is checked here. */
-  async write<T>(work: (context: WriteContext) => Promise<T>): Promise<T> {
-    if (!vscode.workspace.isTrusted) {
-      throw new Failure('refused', 'Ruledeck does not write in Restricted Mode. Trust this workspace first.');
-    }
-    try {
-      this.writes++;
-      return await this.enqueue(() => work({ unsaved: this.unsavedPaths() }));
-    } finally {
-      await this.refresh();
-    }
+  /** Commands can be called although hidden, so trust is checked here. */
+  async trusted<T>(work: () => Promise<T>): Promise<T> {
+    if (vscode.workspace.isTrusted) return work();
+    throw new Failure(
+      'refused',
+      'Ruledeck does not write in Restricted Mode, nor run git. Trust this workspace first.',
+    );
+  }
+
+  /** The one way to write. */
+  write<T>(work: (context: WriteContext) => Promise<T>): Promise<T> {
+    return this.trusted(async () => {
+      try {
+        this.writes++;
+        return await this.enqueue(() => work({ unsaved: this.unsavedPaths() }));
+      } finally {
+        await this.refresh();
+      }
+    });
   }
 
   private unsavedPaths(): string[] {

@@ -22,6 +22,22 @@ export function isSourcePath(project: Project, path: string): boolean {
   return project.report?.linkedFiles.includes(path) ?? false;
 }
 
+/** A file that agents read, or that we write theirs from. */
+export function isWatchedPath(project: Project, path: string): boolean {
+  return (
+    WATCHED_PATHS.some((watched) => isUnder(path, watched)) ||
+    JOINED_NAMES.includes(baseOf(path)) ||
+    isSourcePath(project, path)
+  );
+}
+
+interface Touch {
+  project: Project;
+  path: string;
+  /** It was neither added nor removed. */
+  isEdit: boolean;
+}
+
 /** A deleted or renamed folder raises one event, for the folder alone. */
 function mayChangeReport(project: Project, path: string, isDeletion: boolean): boolean {
   if (isUnder(path, PRIVATE_FOLDER) || path.endsWith(TEMPORARY_ENDING)) return false;
@@ -42,8 +58,11 @@ function mayChangeReport(project: Project, path: string, isDeletion: boolean): b
 export class Projects {
   private readonly entries = new Map<string, { project: Project; watcher: vscode.Disposable }>();
   private readonly changed = new vscode.EventEmitter<void>();
+  private readonly touched = new vscode.EventEmitter<Touch>();
   private readonly listeners: { dispose(): unknown }[];
   readonly onDidChange = this.changed.event;
+  /** For any file of a project. */
+  readonly onDidTouchFile = this.touched.event;
 
   constructor(
     private readonly engine: Engine,
@@ -51,6 +70,7 @@ export class Projects {
   ) {
     this.listeners = [
       this.changed,
+      this.touched,
       vscode.workspace.onDidChangeWorkspaceFolders(() => this.followFolders()),
       vscode.workspace.onDidGrantWorkspaceTrust(() => this.changed.fire()),
     ];
@@ -93,7 +113,10 @@ export class Projects {
     }
     for (const folder of folders.filter(({ uri }) => !this.entries.has(uri.fsPath))) {
       const project = new Project(folder, this.engine, this.log, () => this.changed.fire());
-      this.entries.set(project.root, { project, watcher: watch(project) });
+      this.entries.set(project.root, {
+        project,
+        watcher: watch(project, (touch) => this.touched.fire(touch)),
+      });
       void project.refresh();
     }
     this.changed.fire();
@@ -105,20 +128,23 @@ export class Projects {
   }
 }
 
-function watch(project: Project): vscode.Disposable {
+function watch(project: Project, onTouch: (touch: Touch) => void): vscode.Disposable {
   let timer: NodeJS.Timeout | undefined;
-  const notice = (uri: vscode.Uri, isDeletion = false): void => {
+  const notice = (uri: vscode.Uri, event: 'added' | 'edited' | 'removed'): void => {
     const path = project.pathOf(uri);
-    if (path === undefined || !mayChangeReport(project, path, isDeletion)) return;
+    if (path !== undefined && !path.endsWith(TEMPORARY_ENDING)) {
+      onTouch({ project, path, isEdit: event === 'edited' });
+    }
+    if (path === undefined || !mayChangeReport(project, path, event === 'removed')) return;
     clearTimeout(timer);
     timer = setTimeout(() => void project.refresh(), QUIET_MS);
   };
   const watcher = vscode.workspace.createFileSystemWatcher(new vscode.RelativePattern(project.folder, '**'));
   return vscode.Disposable.from(
     watcher,
-    watcher.onDidCreate((uri) => notice(uri)),
-    watcher.onDidChange((uri) => notice(uri)),
-    watcher.onDidDelete((uri) => notice(uri, true)),
+    watcher.onDidCreate((uri) => notice(uri, 'added')),
+    watcher.onDidChange((uri) => notice(uri, 'edited')),
+    watcher.onDidDelete((uri) => notice(uri, 'removed')),
     { dispose: () => clearTimeout(timer) },
   );
 }

@@ -1,5 +1,7 @@
 import type * as vscode from 'vscode';
+import type { ContextView } from './context-view';
 import type { Engine } from './engine';
+import type { Insights } from './insights';
 import type { Panel } from './panel';
 import type { Projects } from './projects';
 
@@ -7,6 +9,8 @@ import type { Projects } from './projects';
 export interface Services {
   engine: Engine;
   projects: Projects;
+  insights: Insights;
   panel: Panel;
+  contextView: ContextView;
   log: vscode.LogOutputChannel;
 }

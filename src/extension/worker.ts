@@ -3,9 +3,12 @@ import { Failure, type Problem } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
 import { adopt } from '../workspace/adopt';
 import { compare, excerpts } from '../workspace/compare';
+import { agentContext, fullText, measure } from '../workspace/context';
+import { doctor } from '../workspace/doctor';
 import { importFiles, previewImport } from '../workspace/import';
 import { init } from '../workspace/init';
 import { addItem, planRemoval, removeItem, renameItem } from '../workspace/items';
+import { lint } from '../workspace/lint';
 import { inspect } from '../workspace/report';
 import { mergeCopies, splitRule } from '../workspace/reshape';
 import { replacedFiles, restore } from '../workspace/restore';
@@ -28,6 +31,11 @@ function look(root: string): ProjectState {
 
 const operations = {
   look,
+  lint,
+  measure,
+  agentContext,
+  fullText,
+  doctor,
   compare,
   excerpts,
   planRemoval,

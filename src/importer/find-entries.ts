@@ -2,6 +2,7 @@ import type { EntryKind, Keys } from '../model/item';
 import type { Setting } from '../model/output';
 import { InputError } from '../model/problem';
 import { openEnvelope } from '../plan/envelope';
+import { secretsIn } from '../source/secrets';
 import { syntaxOf } from '../source/settings/syntax';
 import { decode, trimBlankLines, withLf } from '../source/text';
 import { STORES, formatOf, holds, ownerOfStore } from '../targets/locations';
@@ -57,6 +58,16 @@ export function entriesIn(
     const isOurs = ownedIn(path, data);
     return (dialect.read?.(data) ?? []).flatMap((entry): FoundEntry[] => {
       if (isOurs(entry.setting)) return [];
+      // Only a server can take a variable in the secret's place. The entry's own name may hold the secret.
+      if ('fields' in entry && secretsIn(kind === 'mcp' ? entry.own : [entry.fields, entry.own]).length > 0) {
+        report(
+          'warning',
+          path,
+          `An entry under "${entry.setting.key.join('.')}" holds a literal secret, so it stays where it is.`,
+          'secret',
+        );
+        return [];
+      }
       if ('fields' in entry) return [{ ...entry, kind, path }];
       report('info', path, `"${entry.name}" stays where it is. ${entry.reason}`);
       return [];

@@ -8,6 +8,7 @@ import { withoutSecrets } from '../source/secrets';
 import { lineEndOf, withLf } from '../source/text';
 import { isEmpty, keysOf, withoutEmpty } from '../source/yaml';
 import { grantOf } from '../targets/dialects/permissions';
+import { TARGETS } from '../targets/records';
 import type { Report } from './copy';
 import type { FoundEntry } from './find-entries';
 
@@ -19,6 +20,8 @@ export interface Merger {
   /** The enabled agents. */
   targets: string[];
   agents: readonly string[];
+  /** The secret behind each variable that this import has brought in. */
+  variables: Map<string, string>;
   report: Report;
 }
 
@@ -31,7 +34,7 @@ export const MERGES: Partial<Record<EntryKind, Merge>> = {
     const ref = { kind: 'mcp', name } as const;
     const itemOf = (fields: Keys): Server =>
       parseEntry(ref, withEntry(undefined, ref, fields), agents) as Server;
-    const versions = copies.map((copy) => ({ copy, fields: scrubbed(copy, report) }));
+    const versions = copies.map((copy) => ({ copy, fields: scrubbed(copy, merger) }));
     const isOff = ({ fields }: FoundEntry): boolean => fields.enabled === false;
     const without = copies.filter(isOff).map(({ agent }) => agent);
     const audience = copies.every(isOff)
@@ -54,11 +57,19 @@ export const MERGES: Partial<Record<EntryKind, Merge>> = {
     }, start);
   },
 
-  hook(bytes, { name, copies, existing }) {
+  hook(bytes, { name, copies, existing, targets }) {
     const ref = { kind: 'hook', name } as const;
     const timeout = Math.max(...copies.map(({ fields }) => Number(fields.timeout ?? 0))) || undefined;
     const matcher = existing?.kind === 'hook' ? existing.hook.matcher : copies[0].fields.matcher;
-    const start = existing ? bytes : withEntry(bytes, ref, withoutEmpty({ ...copies[0].fields, timeout }));
+    // Other agents would run it without its condition.
+    const hadIt = (id: string): boolean =>
+      TARGETS.some(
+        (target) => target.id === id && target.stores?.some(({ store }) => store === copies[0].store),
+      );
+    const audience = 'if' in copies[0].own ? targets.filter(hadIt) : undefined;
+    const start = existing
+      ? bytes
+      : withEntry(bytes, ref, withoutEmpty({ ...copies[0].fields, timeout, targets: audience }));
     return copies.reduce((edited, copy) => {
       const native = sameTools(matcher, copy.fields.matcher)
         ? {}
@@ -103,9 +114,24 @@ export const MERGES: Partial<Record<EntryKind, Merge>> = {
     );
   },
 
-  ignore: (bytes, { copies }) =>
+  ignore: (bytes, { copies, existing, report }) =>
     editText(bytes, (text) =>
-      copies.reduce((merged, { fields }) => {
+      copies.reduce((merged, { fields, path }) => {
+        const lists = [
+          ...copies.map((copy) => String(copy.fields.body)),
+          ...(existing?.body ? [existing.body] : []),
+        ];
+        // An exception in one agent's list must not uncover a file for the others.
+        const guarded = (line: string): string => {
+          if (!line.startsWith('!') || lists.every((list) => list.split('\n').includes(line))) return line;
+          report(
+            'warning',
+            path,
+            `Only this list has the exception ${line}, so it is imported as a comment.`,
+            'drifted-copy',
+          );
+          return `# ${line}`;
+        };
         const known = new Set(
           withLf(merged)
             .split('\n')
@@ -114,6 +140,7 @@ export const MERGES: Partial<Record<EntryKind, Merge>> = {
         );
         const fresh = String(fields.body)
           .split('\n')
+          .map(guarded)
           .filter((line) => !known.has(line.trim()))
           .join('\n')
           .trim();
@@ -147,8 +174,8 @@ function withOwnKeys(
 }
 
 /** The server's keys, with a variable in place of each secret. */
-function scrubbed({ name, fields, path }: FoundEntry, report: Report): Keys {
-  const { server, secrets } = withoutSecrets(name, serverFrom(fields));
+function scrubbed({ name, fields, path }: FoundEntry, { report, variables }: Merger): Keys {
+  const { data: server, secrets } = withoutSecrets(serverFrom(fields), name, variables);
   for (const { key, variable } of secrets) {
     const cause = `"${key.join('.')}" of "${name}" was a literal secret, and is now the variable \${${variable}}.`;
     report(

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { ENTRY_KINDS, idOf, isEntry, type Entry, type EntryKind } from '../model/item';
 import { InputError, unlessBadInput } from '../model/problem';
 import type { ImportChoices } from '../model/report';
@@ -23,6 +24,7 @@ export function takeEntries(
   { skip = [] }: ImportChoices,
 ): void {
   const report = reportingTo(taking.problems);
+  const variables = new Map<string, string>();
   for (const kind of ENTRY_KINDS) {
     const groups = groupsOf(
       kind,
@@ -37,7 +39,13 @@ export function takeEntries(
       group: Group,
       say: Report,
     ): { bytes?: Uint8Array; item: Entry } => {
-      const edited = MERGES[kind]?.(bytes, { ...group, targets: taking.targets, agents, report: say });
+      const edited = MERGES[kind]?.(bytes, {
+        ...group,
+        targets: taking.targets,
+        agents,
+        variables,
+        report: say,
+      });
       return { bytes: edited, item: parseEntry({ kind, name: group.name, file: file.path }, edited, agents) };
     };
 
@@ -95,16 +103,22 @@ function groupsOf(kind: EntryKind, found: FoundEntry[], { items, usedIds }: Impo
     const { event, command, matcher } = copy.fields;
     const isSameHook = (other: Record<string, unknown>): boolean =>
       other.event === event && other.command === command;
-    // Within one file, the same command under two matchers is two hooks.
+    // Within one file, the same command under two matchers or conditions is two hooks.
     const group = groups.find(({ name, copies }) =>
       kind === 'hook'
         ? isSameHook(copies[0].fields) &&
-          (sameTools(copies[0].fields.matcher, matcher) || copies.every(({ path }) => path !== copy.path))
+          copies.every(({ path, fields, own }) =>
+            path === copy.path
+              ? sameTools(fields.matcher, matcher) && isDeepStrictEqual(own, copy.own)
+              : own.if === copy.own.if,
+          )
         : name === copy.name,
     );
     const existing = entries.find((item) =>
       item.kind === 'hook'
-        ? isSameHook({ ...item.hook }) && sameTools(item.hook.matcher, matcher)
+        ? isSameHook({ ...item.hook }) &&
+          sameTools(item.hook.matcher, matcher) &&
+          item.targetKeys[copy.agent ?? '']?.if === copy.own.if
         : item.name === copy.name,
     );
     if (group) group.copies.push(copy);

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
+import { CHECKS, CHECK_CODES } from './checks';
 import { FALLBACKS, KINDS, type Fallback, type Kind } from './item';
-import { choice, flag, wordList } from './schemas';
+import { choice, described, flag, textList, wordList, type Schema } from './schemas';
 
 export const FORMAT_VERSION = 1;
 
@@ -15,10 +16,21 @@ const templateSchema = v.strictObject(
 
 const customTargetSchema = v.strictObject(
   {
-    name: v.optional(v.string('must be text')),
-    like: v.optional(v.string('must be the id of a built-in agent')),
-    paths: v.optional(v.record(v.string(), v.string('must be a path'), 'must map old paths to new ones'), {}),
-    outputs: v.optional(v.array(templateSchema, 'must be a list of templates'), []),
+    name: v.optional(described(v.string('must be text'), 'Its name in the panel.')),
+    like: v.optional(
+      described(v.string('must be the id of a built-in agent'), 'The built-in agent whose formats it reads.'),
+    ),
+    paths: v.optional(
+      described(
+        v.record(v.string(), v.string('must be a path'), 'must map old paths to new ones'),
+        "New places for that agent's files and folders.",
+      ),
+      {},
+    ),
+    outputs: v.optional(
+      described(v.array(templateSchema, 'must be a list of templates'), 'Files made from Liquid templates.'),
+      [],
+    ),
   },
   'may have "name", "like", "paths" and "outputs"',
 );
@@ -43,12 +55,104 @@ export interface CustomTarget {
   outputs: Template[];
 }
 
+const amount = v.pipe(v.number('must be a number of tokens'), v.minValue(1, 'must be more than 0'));
+const texts = (about: string): Schema<string[]> => described(textList('must be a list'), about);
+
+const BUILD_FILES = [
+  ...[
+    'package.json',
+    'tsconfig.json',
+    'pyproject.toml',
+    'requirements.txt',
+    'go.mod',
+    'Cargo.toml',
+    'Gemfile',
+  ],
+  ...[
+    'pom.xml',
+    'build.gradle*',
+    'Makefile',
+    'justfile',
+    'Dockerfile',
+    '.github/workflows/*',
+    '.gitlab-ci.yml',
+  ],
+];
+
+const lintSchema = v.strictObject(
+  {
+    severity: v.optional(
+      described(
+        v.strictObject(
+          Object.fromEntries(
+            CHECK_CODES.map((code) => [
+              code,
+              v.optional(described(choice(['error', 'warning', 'info', 'off']), CHECKS[code].about)),
+            ]),
+          ),
+          'is not a check. "ruledeck lint" prints the code of each finding',
+        ),
+        'The severity of single checks.',
+      ),
+      {},
+    ),
+    itemBudget: v.optional(described(amount, 'The most tokens that one item should have.'), 5000),
+    require: v.optional(
+      described(
+        v.strictObject(
+          {
+            items: v.optional(texts('Ids, or globs of ids, that must exist and be on.'), []),
+            sections: v.optional(texts('Headings that some enabled rule must have.'), []),
+          },
+          'may have "items" and "sections"',
+        ),
+        'What the project must have.',
+      ),
+      {},
+    ),
+    watch: v.optional(texts('The build files that "lint --since" watches, as globs.'), BUILD_FILES),
+    ignore: v.optional(texts('Files that lint reports nothing in, as globs.'), []),
+  },
+  'may have "severity", "itemBudget", "require", "watch" and "ignore"',
+);
+
+export type LintConfig = v.InferOutput<typeof lintSchema>;
+
 export const configSchema = v.object({
-  targets: wordList('must list the agents, such as [claude, cursor]'),
-  outputs: v.optional(choice(['committed', 'ignored']), 'committed'),
-  fallback: v.optional(choice(FALLBACKS), 'index'),
-  mode: v.optional(choice(['copy', 'symlink']), 'copy'),
-  custom: v.optional(v.record(v.string(), customTargetSchema, 'must map ids to targets of your own'), {}),
+  targets: described(wordList('must list the agents, such as [claude, cursor]'), 'The agents to write for.'),
+  outputs: v.optional(
+    described(choice(['committed', 'ignored']), 'Whether generated files go into git.'),
+    'committed',
+  ),
+  fallback: v.optional(
+    described(
+      choice(FALLBACKS),
+      'What an agent gets that has no native form of an activation: a line that says when to read the rule, or its text.',
+    ),
+    'index',
+  ),
+  mode: v.optional(
+    described(choice(['copy', 'symlink']), 'Whether an output that equals its source is a link to it.'),
+    'copy',
+  ),
+  custom: v.optional(
+    described(
+      v.record(v.string(), customTargetSchema, 'must map ids to targets of your own'),
+      'Agents of your own, by id.',
+    ),
+    {},
+  ),
+  budget: v.optional(
+    described(
+      v.union(
+        [amount, v.record(v.string(), amount)],
+        'must be a number of tokens, or map agents and "default" to one',
+      ),
+      'The most always-on tokens that an agent should get: one number, or one for each agent.',
+    ),
+    {},
+  ),
+  lint: v.optional(described(lintSchema, 'Options of "ruledeck lint".'), {}),
 });
 
 export const targetOptionsSchema = v.record(v.string(), flag, 'must hold options, such as "github: true"');
@@ -63,6 +167,9 @@ export interface Config {
   fallback: Fallback;
   mode: 'copy' | 'symlink';
   custom: CustomTarget[];
+  /** Always-on tokens, by agent or under `default`. */
+  budget: Partial<Record<string, number>>;
+  lint: LintConfig;
   /** For each target, the names of its variants that are switched on. */
   variants: Record<string, string[]>;
 }

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { choice, commonKeys, text, textList, type Schema } from './schemas';
+import { choice, commonKeys, described, text, textList, type Schema } from './schemas';
 
 // The kinds that are data, not text: MCP servers, hooks and permissions.
 
@@ -67,25 +67,48 @@ const exactText: Schema<string> = v.pipe(
   v.union([v.string(), v.number(), v.boolean()], 'must be text. Put it in quotes'),
   v.transform(String),
 );
-const textMap = v.optional(v.record(v.string(), exactText, 'must hold lines of the form "NAME: value"'), {});
+const NAMES_AND_VALUES = 'must hold lines of the form "NAME: value"';
+const textMap = v.optional(
+  v.pipe(
+    v.unknown(),
+    v.check((value) => !Array.isArray(value), NAMES_AND_VALUES),
+    v.record(v.string(), exactText, NAMES_AND_VALUES),
+  ),
+  {},
+);
 
 export const serverSchema = v.object({
   ...commonKeys,
-  command: v.optional(text),
-  args: v.optional(v.array(exactText, 'must be a list, such as [-y, my-server]'), []),
+  command: v.optional(described(text, 'The program that starts a local server.')),
+  args: v.optional(
+    described(v.array(exactText, 'must be a list, such as [-y, my-server]'), 'Its arguments.'),
+    [],
+  ),
   env: textMap,
-  cwd: v.optional(text),
-  url: v.optional(text),
+  cwd: v.optional(described(text, 'The folder that it starts in.')),
+  url: v.optional(described(text, 'The address of a remote server.')),
   headers: textMap,
-  transport: v.optional(choice(TRANSPORTS)),
+  transport: v.optional(described(choice(TRANSPORTS), 'Default: stdio with a command, http with a URL.')),
 });
 
 export const hookSchema = v.object({
   ...commonKeys,
   event: text,
-  matcher: v.optional(textList('must be tool names, such as Edit|Write')),
-  command: text,
-  timeout: v.optional(v.pipe(v.number('must be a number of seconds'), v.gtValue(0, 'must be more than 0'))),
+  matcher: v.optional(
+    described(
+      textList('must be tool names, such as Edit|Write'),
+      'The tools that it is for, such as Edit|Write.',
+    ),
+  ),
+  command: described(text, 'The shell command to run.'),
+  timeout: v.optional(
+    v.pipe(
+      v.unknown(),
+      v.transform(Number),
+      v.number('must be a number of seconds'),
+      v.gtValue(0, 'must be more than 0'),
+    ),
+  ),
 });
 
 const ruleList = v.optional(textList('must be a list, such as ["Bash(git push *)"]'), []);

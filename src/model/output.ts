@@ -70,6 +70,10 @@ export interface Setting {
   label?: string;
   /** For a map in which the last match wins. Those that go first keep their order, as do those that go last. */
   place?: 'first' | 'last';
+  /** It goes first after all, if one of people's own keys in its map has this value. */
+  yieldsTo?: string;
+  /** It lets an agent do more, so to leave it behind is the greater harm. */
+  grants?: true;
   /** The file is not valid without it, so it is added if absent, and goes only with the last key. */
   isScaffold?: true;
 }

@@ -9,6 +9,16 @@ export interface Problem {
   message: string;
   /** The ids that it concerns. */
   items?: string[];
+  /** From 1, and up to but without `endColumn`. Only lint knows these. */
+  column?: number;
+  endColumn?: number;
+  fixes?: Fix[];
+}
+
+/** Text to put in place of a problem's range. */
+export interface Fix {
+  title: string;
+  text: string;
 }
 
 /** Bad input found while parsing. The caller knows which file it was reading. */

@@ -26,6 +26,8 @@ export type ViewAction = 'focusFilter' | 'toggleOnlyDrift' | 'collapseAll';
 
 export type HostMessage =
   | { type: 'snapshot'; snapshot: Snapshot }
+  /** By item. They take longer than the snapshot, and follow it. */
+  | { type: 'tokens'; root: string; tokens: Record<string, number> }
   | { type: 'excerpts'; row: string; excerpts: Excerpt[] }
   /** The command of that number has ended, well or not, and the snapshot before this shows its result. */
   | { type: 'done'; number: number }
@@ -50,6 +52,7 @@ export const subjectSchema = v.object({
   split: v.optional(v.boolean()),
   /** For a merge of drifted copies: only this item's text stays. */
   keep: v.optional(v.boolean()),
+  agent: v.optional(v.string()),
   agents: v.optional(v.record(v.string(), v.boolean())),
 });
 

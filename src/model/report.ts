@@ -31,7 +31,9 @@ export interface ItemReport extends ItemRef {
   sideFiles: string[];
   /** The ids of its drifted copies. */
   copies: string[];
-  tokens: number;
+  /** Absent means every agent. */
+  targets?: string[];
+  isEmpty?: boolean;
   /** On this machine, after personal toggles. */
   enabled: boolean;
   teamEnabled: boolean;

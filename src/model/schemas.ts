@@ -10,6 +10,11 @@ const FLAG_WORDS = new Map([
 
 const lowered = (value: unknown): unknown => (typeof value === 'string' ? value.trim().toLowerCase() : value);
 
+/** The text is what an editor shows for the key. */
+export function described<Output>(schema: Schema<Output>, about: string): Schema<Output> {
+  return v.pipe(schema, v.description(about));
+}
+
 export const flag: Schema<boolean> = v.pipe(
   v.unknown(),
   v.transform((value) => (typeof value === 'string' ? FLAG_WORDS.get(value.trim().toLowerCase()) : value)),
@@ -44,21 +49,42 @@ export function wordList(message: string): Schema<string[]> {
 
 /** The keys that every kind of item takes. */
 export const commonKeys = {
-  description: v.optional(text, ''),
-  targets: v.optional(wordList('must be a list of agents, such as [claude, cursor]')),
-  tags: v.optional(wordList('must be a list of words'), []),
-  enabled: v.optional(flag, true),
+  description: v.optional(described(text, 'The label in the panel, and what a model picks the item by.'), ''),
+  targets: v.optional(
+    described(
+      wordList('must be a list of agents, such as [claude, cursor]'),
+      'Only these agents get it. Default: all.',
+    ),
+  ),
+  tags: v.optional(
+    described(wordList('must be a list of words'), "Words for profiles and the panel's filter."),
+    [],
+  ),
+  enabled: v.optional(described(flag, "The team's toggle."), true),
 };
 
 /** The front matter keys that are ours, in lower case. */
 export const frontMatterSchema = v.object({
   ...commonKeys,
-  globs: v.optional(textList('must be a list of globs, or one comma-separated string'), []),
-  activation: v.optional(choice(ACTIVATIONS)),
-  dir: v.optional(text),
-  priority: v.optional(choice(PRIORITIES), 'medium'),
-  fallback: v.optional(choice(FALLBACKS)),
-  drifted: v.optional(text),
+  globs: v.optional(
+    described(
+      textList('must be a list of globs, or one comma-separated string'),
+      'The files that it is for, such as src/**/*.ts.',
+    ),
+    [],
+  ),
+  activation: v.optional(
+    described(
+      choice(ACTIVATIONS),
+      'When it loads: always, for its globs, when the model picks it, or when asked for.',
+    ),
+  ),
+  dir: v.optional(described(text, 'The folder that it belongs to. Globs then start there.')),
+  priority: v.optional(described(choice(PRIORITIES), 'Orders the rules in a joined file.'), 'medium'),
+  fallback: v.optional(
+    described(choice(FALLBACKS), 'What an agent gets that has no native form of the activation.'),
+  ),
+  drifted: v.optional(described(text, 'Items with this label are versions of one text.')),
   // How agents spell an activation, so that their files work when dropped into the source.
   alwaysapply: v.optional(flag),
   trigger: v.optional(text),
@@ -74,9 +100,12 @@ export function splitTools(entries: string[]): string[] {
 
 /** The further keys of a command or a subagent that we translate. */
 export const promptSchema = v.object({
-  name: v.optional(text),
-  model: v.optional(text),
+  name: v.optional(described(text, 'What agents call it.')),
+  model: v.optional(described(text, 'Goes to the agents that know such a model.')),
   tools: v.optional(
-    v.pipe(textList('must be a list of tools, such as [Read, Grep]'), v.transform(splitTools)),
+    described(
+      v.pipe(textList('must be a list of tools, such as [Read, Grep]'), v.transform(splitTools)),
+      "The tools that it may use, by Claude Code's names. Default: all.",
+    ),
   ),
 });

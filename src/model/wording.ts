@@ -11,11 +11,17 @@ export function listOf(names: readonly string[], most = 12): string {
   return shown.length > 0 ? `${shown.join(', ')} and ${last}` : last;
 }
 
+export function nearestWord(word: string, known: readonly string[]): string | undefined {
+  const nearest = known.length > 0 ? closest(word, known) : undefined;
+  return nearest !== undefined && distance(word, nearest) <= Math.max(2, word.length / 4)
+    ? nearest
+    : undefined;
+}
+
 /** A sentence with a leading space, or nothing when no known word is near. */
 export function didYouMean(word: string, known: readonly string[]): string {
-  if (known.length === 0) return '';
-  const nearest = closest(word, known);
-  return distance(word, nearest) <= Math.max(2, word.length / 4) ? ` Did you mean "${nearest}"?` : '';
+  const nearest = nearestWord(word, known);
+  return nearest === undefined ? '' : ` Did you mean "${nearest}"?`;
 }
 
 export function oneLine(text: string): string {

@@ -1,7 +1,7 @@
 import type { Owned } from '../model/output';
 import { needsChoice } from '../model/state';
 import type { Syntax } from '../source/settings/syntax';
-import { isKeys, valueAt } from '../source/yaml';
+import { isKeys, keysOf, valueAt } from '../source/yaml';
 import { decide, reasonFor, type FilePlan, type Policy } from './judge';
 import type { LockEntry } from './lock';
 import { canonical, findClaims, hashOfValue, partOf, recordEntry, recordsIn, type Claim } from './owned';
@@ -32,6 +32,9 @@ export function planKeys(input: KeysInput, policy: Policy): KeysPlan {
   const settled: Claim[] = [];
   const changing = new Set<Claim>();
 
+  const isLockLost =
+    lock.length === 0 &&
+    claims.every(({ wanted, found }) => canonical(wanted?.value) === canonical(found?.value));
   const orphans = claims.filter(
     ({ wanted, found, locked }) => !wanted && found && locked.includes(hashOfValue(found.value)),
   );
@@ -51,8 +54,9 @@ export function planKeys(input: KeysInput, policy: Policy): KeysPlan {
       locked,
     };
     const { part, hashes: kept } = decide(path, item, hashes, policy);
-    // A plain value that people had set already stays theirs, and so outlives the item.
-    const isTheirs = locked.length === 0 && part?.state === 'synced' && !isKeys(found?.value);
+    // What people had set already stays theirs, and so outlives the item.
+    const mayClaim = isKeys(found?.value) ? isLockLost || lock.length > 0 : isLockLost && wanted?.grants;
+    const isTheirs = locked.length === 0 && part?.state === 'synced' && !mayClaim;
     if (!isTheirs) plan.lock.push(...kept.map((hash) => ({ path, part: partOf(claim), hash })));
     if (!part) continue;
     plan.parts.push(part);
@@ -128,8 +132,12 @@ function carryOut(
 }
 
 function withSettings(syntax: Syntax, text: string, scaffolds: Owned[], arriving: Owned[]): string {
-  const lasts = arriving.filter(({ place }) => place === 'last');
-  const others = arriving.filter(({ place }) => place !== 'last').reverse();
+  const data = syntax.read(text);
+  const yields = ({ key, yieldsTo }: Owned): boolean =>
+    yieldsTo !== undefined && Object.values(keysOf(valueAt(data, key.slice(0, -1)))).includes(yieldsTo);
+  const placed = arriving.map((each): Owned => (yields(each) ? { ...each, place: 'first' } : each));
+  const lasts = placed.filter(({ place }) => place === 'last');
+  const others = placed.filter(({ place }) => place !== 'last').reverse();
   return [...scaffolds, ...lasts, ...others].reduce(
     (edited, { key, value, label, place }) =>
       label === undefined ? syntax.set(edited, key, value, place) : syntax.add(edited, key, value),

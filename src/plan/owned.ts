@@ -136,7 +136,22 @@ function findMembers(claims: Claim[], list: unknown[], theirs: string[]): string
     const fresh = members.filter(
       ({ value, hash }) => isKeys(value) && keysOf(value).name === undefined && !theirs.includes(hash),
     );
-    return locked.length > 0 ? fresh.sort((a, b) => far(a) - far(b))[0] : undefined;
+    return locked.length > 0
+      ? fresh
+          .filter(({ value }) => !wanted || resembles(value, wanted.value))
+          .sort((a, b) => far(a) - far(b))[0]
+      : undefined;
   });
   return [...free].map(({ hash }) => hash);
+}
+
+/** Two hooks do if they share a matcher, have none, or have similar commands. */
+function resembles(a: unknown, b: unknown): boolean {
+  const textsOf = (value: unknown): string[] =>
+    typeof value === 'string'
+      ? [value]
+      : Object.entries(value ?? {}).flatMap(([key, inner]) => (key === 'type' ? [] : textsOf(inner)));
+  const [first, second] = [textsOf(a), textsOf(b)];
+  const areAlike = (x: string, y: string): boolean => distance(x, y) <= Math.max(x.length, y.length) / 2;
+  return first.length + second.length === 2 || first.some((x) => second.some((y) => areAlike(x, y)));
 }

@@ -37,7 +37,12 @@ function fieldNamed(fields: Field[], name: string): Field | undefined {
 export function parseConfig(bytes: Uint8Array): { config: Config; problems: Problem[] } {
   const mapping = readVersioned(bytes);
   const { fields } = mapping;
-  const { targets: written, custom: described, ...rest } = validate(configSchema, fields, mapping.lineAt);
+  const {
+    targets: written,
+    custom: described,
+    budget,
+    ...rest
+  } = validate(configSchema, fields, mapping.lineAt);
   const custom = readCustomTargets(described, mapping);
   const agents = agentIds({ custom });
   const named = written.map((name) => name.toLowerCase());
@@ -58,7 +63,16 @@ export function parseConfig(bytes: Uint8Array): { config: Config; problems: Prob
     });
   // In the order of the records, so that the order in the file never shows in an output.
   const targets = agents.filter((id) => named.includes(id));
-  return { config: { ...rest, targets, custom, variants: readVariants(fields) }, problems };
+  return {
+    config: {
+      ...rest,
+      targets,
+      custom,
+      budget: typeof budget === 'number' ? { default: budget } : budget,
+      variants: readVariants(fields),
+    },
+    problems,
+  };
 }
 
 function readVariants(fields: Field[]): Config['variants'] {

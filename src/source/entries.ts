@@ -1,5 +1,6 @@
+import { distance } from 'fastest-levenshtein';
 import * as v from 'valibot';
-import { isNode, isScalar, visit, type Document } from 'yaml';
+import { isPair, parseDocument, visit, type Document } from 'yaml';
 import { EFFECTS, PERMISSION_RULE, hookSchema, permissionsSchema, serverSchema } from '../model/entries';
 import type { HookSpec, ServerSpec } from '../model/entries';
 import {
@@ -15,11 +16,13 @@ import { commonKeys } from '../model/schemas';
 import { didYouMean } from '../model/wording';
 import { eventCalled } from '../targets/dialects/hooks';
 import { unknownTargetMessage } from '../targets/records';
+import { TOOLS } from '../targets/tools';
 import { readTargetKeys, readTargets, type Note } from './audience';
 import { ENTRY_LISTS, nameFault, refOf } from './scaffold';
-import { secretsIn, withoutSecrets, type Secret } from './secrets';
+import { secretsIn } from './secrets';
+import { isSuppressed } from './suppression';
 import { decode, trimBlankLines, withLf } from './text';
-import { isKeys, parseMapping, validate, type Field, type Mapping } from './yaml';
+import { dataOf, isKeys, parseMapping, validate, valueAt, type Field, type Mapping } from './yaml';
 
 export interface ParsedEntries {
   items: Entry[];
@@ -52,7 +55,9 @@ export function parseEntries(
   if (kind === 'ignore') return { ...parsed, items: [ignoreList({ ...refOf(kind, kind), file }, text)] };
 
   const mapping = parseMapping(quoteVariables(text));
-  keepScalarsAsWritten(mapping.document);
+  if (kind === 'mcp') keepArgumentsAsWritten(mapping.document);
+  const data: unknown = mapping.document.toJS();
+  const lines = text.split('\n');
   for (const [name, path] of entriesOf(kind, mapping, file, parsed.problems)) {
     const lineOf: Written['lineOf'] = (...key) => mapping.lineAt([...path, ...key]);
     const ref = { ...refOf(kind, name), file, line: lineOf() };
@@ -60,7 +65,8 @@ export function parseEntries(
       parsed.problems.push({ severity, code, file, line: lineOf(key), message, items: [ref.id] });
     };
     try {
-      const fields = fieldsAt(mapping, path, ref, lineOf);
+      const fields = fieldsAt(valueAt(data, path) ?? {}, ref, lineOf);
+      refuseSecrets(dataOf(fields), ref, lineOf, lines);
       parsed.items.push(PARSERS[kind]({ ref, fields, lineOf, agents, note }));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -91,24 +97,30 @@ export function serverFrom(keys: Keys): ServerSpec {
   return serverOf(validate(serverSchema, fields), () => 1);
 }
 
-/** In `{ TOKEN: ${TOKEN} }`, YAML would take the variable's braces for its own. Lines keep their numbers. */
+/** In `{ TOKEN: ${TOKEN} }`, YAML takes the variable's braces for its own. Only a line that it rejects is mended. */
 export function quoteVariables(yaml: string): string {
-  const quoteInFlow = (flow: string): string =>
-    flow.replace(
-      /"(?:[^"\\]|\\.)*"|'[^']*'|((?:[^\s,[\]{}"':]|:(?! )|(?<=\w) (?=\S))*?\$\{[^}]*\}(?:\$\{[^}]*\}|[^\s,[\]{}])*)/g,
-      (found, bare) => (bare ? JSON.stringify(bare) : found),
+  const [error] = yaml.includes('${') ? parseDocument(yaml, { prettyErrors: false }).errors : [];
+  if (!error) return yaml;
+  const start = yaml.lastIndexOf('\n', error.pos[0] - 1) + 1;
+  const mended = yaml
+    .slice(start)
+    .replace(/^.*/, (line) =>
+      line.replace(
+        /"(?:[^"\\]|\\.)*"|'[^']*'|(?<=[[{,:] *)(?! )((?:[^,[\]{}"':]|:(?! ))*?\$\{[^}]*\}(?:\$\{[^}]*\}|[^\s,[\]{}])*)/g,
+        (found, bare?: string) => (bare ? JSON.stringify(bare) : found),
+      ),
     );
-  return yaml.replace(/^(\s*[\w.-]+: +)([[{].*\$\{.*)$/gm, (_line, key: string, flow: string) =>
-    /^\s*command:/.test(key) ? key + flow : key + quoteInFlow(flow),
-  );
+  return mended === yaml.slice(start) ? yaml : quoteVariables(yaml.slice(0, start) + mended);
 }
 
-/** `1.10` and `010` are arguments here, not numbers. */
-function keepScalarsAsWritten(document: Document): void {
+/** What a server is started with is text, so `1.10` and `010` stay as they are written. */
+function keepArgumentsAsWritten(document: Document): void {
   visit(document, {
-    Scalar(_key, node) {
-      const isChanged = typeof node.value === 'number' && String(node.value) !== node.source;
-      if (isChanged && !/^\d+\.0$/.test(node.source ?? '')) node.value = node.source;
+    Scalar(_key, node, above) {
+      const isArgument = above.some(
+        (parent) => isPair(parent) && /^(args|env|headers)$/.test(String(parent.key)),
+      );
+      if (isArgument && typeof node.value === 'number') node.value = node.source;
     },
   });
 }
@@ -145,12 +157,9 @@ export function listField(kind: keyof typeof ENTRY_LISTS, fields: Field[]): Fiel
   return fields.find(({ key }) => key.toLowerCase().replace(/^mcp_?/, '') === ENTRY_LISTS[kind]);
 }
 
-function fieldsAt({ document }: Mapping, path: string[], ref: ItemRef, lineOf: Written['lineOf']): Field[] {
+function fieldsAt(value: unknown, ref: ItemRef, lineOf: Written['lineOf']): Field[] {
   const fault = nameFault(ref.kind, ref.name);
   if (fault) throw new InputError('bad-name', `"${ref.name}" will not do. ${fault}`);
-  const node: unknown = path.length > 0 ? document.getIn(path, true) : document.contents;
-  const isEmpty = !isNode(node) || (isScalar(node) && node.value === null);
-  const value: unknown = isEmpty ? {} : node.toJS(document);
   if (!isKeys(value)) {
     throw new InputError('bad-value', `"${ref.name}" must hold keys, indented below it.`);
   }
@@ -177,28 +186,30 @@ function baseOf({ ref, fields, lineOf, agents, note }: Written, header: Common, 
     note('warning', 'unknown-key', `No agent gets the unknown key "${key}".${hint}`, key);
   }
   const targetKeys = readTargetKeys(ofAgents);
-  refuseSecrets(secretsIn(targetKeys), lineOf);
   const { description, tags, enabled } = header;
   const targets = readTargets(header.targets, lineOf('targets'), note, agents);
   return { ...ref, ...BLANK, description, tags, enabled, targets, targetKeys };
 }
 
 /** The message never repeats the secret, because it ends up in CI logs. */
-function refuseSecrets([secret]: Secret[], lineOf: Written['lineOf']): void {
+function refuseSecrets(keys: Keys, { name }: ItemRef, lineOf: Written['lineOf'], lines: string[]): void {
+  const secret = secretsIn(keys, name).find(({ key }) => !isSuppressed('secret', lineOf(...key), lines));
   if (!secret) return;
-  const { key, variable } = secret;
-  const cause = `"${key.join('.')}" holds a literal secret, which would be committed.`;
-  const wayOut = `Write \${${variable}} in its place, and set that variable in your environment.`;
-  throw new InputError('secret', `${cause} ${wayOut}`, lineOf(...key));
+  const cause = `"${secret.key.join('.')}" holds a literal secret, which would be committed.`;
+  const wayOut = `Write \${${secret.variable}} in its place, and set that variable in your environment.`;
+  throw new InputError(
+    'secret',
+    `${cause} ${wayOut} If it is none, end the line with "# ruledeck-disable-line secret".`,
+    lineOf(...secret.key),
+  );
 }
 
 const PARSERS: Record<Exclude<EntryKind, 'ignore'>, (written: Written) => Entry> = {
   mcp(written) {
-    const header = validate(serverSchema, written.fields.map(asTransport));
+    const header = validate(serverSchema, written.fields.map(inOurWords));
     const server = serverOf(header, written.lineOf);
-    refuseSecrets(withoutSecrets(written.ref.name, server).secrets, written.lineOf);
     return {
-      ...baseOf(written, header, [...Object.keys(serverSchema.entries), 'type']),
+      ...baseOf(written, header, [...Object.keys(serverSchema.entries), 'type', 'disabled']),
       kind: 'mcp',
       server,
     };
@@ -215,10 +226,6 @@ const PARSERS: Record<Exclude<EntryKind, 'ignore'>, (written: Written) => Entry>
     if (command === '') {
       throw new InputError('bad-value', '"command" is empty. Name what to run.', written.lineOf('command'));
     }
-    refuseSecrets(
-      secretsIn({ command }).map((secret) => ({ ...secret, variable: 'TOKEN' })),
-      written.lineOf,
-    );
     return { ...baseOf(written, header, Object.keys(hookSchema.entries)), kind: 'hook', hook };
   },
 
@@ -238,26 +245,39 @@ const PARSERS: Record<Exclude<EntryKind, 'ignore'>, (written: Written) => Entry>
         const message = `"${lists[effect][index] ?? ''}" is no rule. Write a tool, or Tool(pattern), such as "Bash(git push *)" or "Read(.env)".`;
         throw new InputError('bad-value', message, written.lineOf(effect, index));
       }
+      for (const [at, rule] of lists[effect].entries()) {
+        const tool = PERMISSION_RULE.exec(rule)?.[1] ?? '';
+        const meant = TOOLS.find(
+          (known) => known !== tool && distance(known.toLowerCase(), tool.toLowerCase()) <= 1,
+        );
+        if (meant && !TOOLS.includes(tool)) {
+          throw new InputError(
+            'bad-value',
+            `No agent has a tool "${tool}". Did you mean "${meant}"?`,
+            written.lineOf(effect, at),
+          );
+        }
+      }
       lists[effect] = [...new Set(lists[effect])];
     }
     return { ...baseOf(written, header, known), kind: 'permissions', lists };
   },
 
   settings(written) {
-    const { ref, fields, agents, lineOf } = written;
+    const { ref, fields, agents } = written;
     if (!agents.includes(ref.name)) throw new InputError('unknown-target', unknownTargetMessage(ref.name));
     const isOurs = ({ key }: Field): boolean => key in commonKeys && key !== 'targets';
     const { description, tags, enabled } = validate(v.object(commonKeys), fields.filter(isOurs));
     const keys: Keys = Object.fromEntries(
       fields.filter((field) => !isOurs(field)).map(({ key, value }) => [key, value]),
     );
-    refuseSecrets(secretsIn(keys), lineOf);
     return { ...ref, ...BLANK, description, tags, enabled, targets: [ref.name], kind: 'settings', keys };
   },
 };
 
-/** Agents' own files say `type`, and people paste from them. */
-function asTransport(field: Field): Field {
+/** Agents' own files say `type` and `disabled`, and people paste from them. */
+function inOurWords(field: Field): Field {
+  if (field.key === 'disabled') return { ...field, key: 'enabled', value: field.value !== true };
   if (!/^(type|transport)$/i.test(field.key)) return field;
   const { value } = field;
   return {

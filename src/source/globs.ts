@@ -1,4 +1,4 @@
-import { braceExpand, escape } from 'minimatch';
+import { braceExpand, escape, minimatch } from 'minimatch';
 import type { Item } from '../model/item';
 import { LIMITS } from '../model/limits';
 import { InputError } from '../model/problem';
@@ -52,6 +52,16 @@ export function scopeOf({ activation, globs, dir }: Pick<Item, 'activation' | 'g
   if (activation !== 'glob') return folder ? [`${folder}**`] : [];
   return globs.map((glob) =>
     (folder ? atAnyDepth(glob) : glob).replace(/^(!?)(\.?\/)?/, (_start, not: string) => not + folder),
+  );
+}
+
+/** A glob that starts with `!` takes files away again. */
+export function matchesGlobs(path: string, globs: string[]): boolean {
+  const matches = (glob: string): boolean =>
+    minimatch(path, atAnyDepth(glob.replace(/^!|^\.?\//, '')), { dot: true, nocomment: true });
+  return (
+    globs.some((glob) => !glob.startsWith('!') && matches(glob)) &&
+    !globs.some((glob) => glob.startsWith('!') && matches(glob))
   );
 }
 

@@ -74,7 +74,7 @@ export const NEW_SINGLES = {
   ignore: '# Files that agents should not read, as in .gitignore.\n',
 };
 
-const WINDOWS_REFUSES = /[<>:"|?*]|[. ](\/|$)|(^|\/)(con|prn|aux|nul|com\d|lpt\d)(\.|\/|$)/i;
+export const WINDOWS_REFUSES = /[<>:"|?*]|[. ](\/|$)|(^|\/)(con|prn|aux|nul|com\d|lpt\d)(\.|\/|$)/i;
 
 /** Why `name` will not do for a new item, if so. */
 export function nameFault(kind: Kind, name: string): string | undefined {

@@ -1,4 +1,5 @@
-import { VARIABLE, type ServerSpec } from '../model/entries';
+import { VARIABLE } from '../model/entries';
+import { isKeys } from './yaml';
 
 /** Credentials that their issuers give a known shape. */
 export const KNOWN_TOKEN = new RegExp(
@@ -14,7 +15,13 @@ export const KNOWN_TOKEN = new RegExp(
 );
 
 const SECRET_NAME =
-  /(^|_)(TOKEN|SECRET|PASSWORD|PASSWD|PASS|PWD|PAT|AUTH|AUTHORIZATION|COOKIE|CREDENTIALS?|APIKEY|(?<!(?:PUBLIC|PROJECT|SORT|CACHE|PRIMARY)_)KEY)$/;
+  /(TOKEN|SECRET|PASSWORD|PASSWD|APIKEY|(API|ACCESS|SECRET|PRIVATE|LICENSE|AUTH)_KEY|(^|_)(PASS|PWD|PAT|AUTHORIZATION|COOKIE))$/;
+/** These as often name a mode, a file or an id, so the value has to look random too. */
+const VAGUE_NAME = /(^|_)(AUTH|CREDENTIALS?|(?<!PUBLIC_)KEY)$/;
+const LOOKS_RANDOM = /^(?=.*\d)(?=.*[a-z])[\w+/=-]{16,}$/i;
+/** A switch, a file, a variable, or a reference into a vault. */
+const HARMLESS =
+  /^(true|false|none|disabled|enabled|required|[a-z]+:\/\/.*|[.~]*\/.*|[a-z]:\\.*|\S+\.(json|pem|key|txt|env|ya?ml|[cm]?js|py)|%\w+%|-.*)$|[$*]|\{\w+:/i;
 
 const variableName = (words: string): string =>
   words
@@ -24,84 +31,82 @@ const variableName = (words: string): string =>
     .replace(/^_|_$/g, '')
     .replace(/^\d/, '_$&');
 
-export const isSecretName = (name: string): boolean => SECRET_NAME.test(variableName(name));
-
-/** A path to a key file, a switch or a mode is no secret, whatever its name. */
-function mayBeSecret(value: string): boolean {
-  const isHarmless = /^(true|false|none|oauth2?|basic|bearer|https?:\/\/.*|[.~]*\/.*|\$\w+|-.*)$/i.test(
-    value,
-  );
-  return value.length >= 6 && !isHarmless && !value.includes('${');
+function isSecret(label: string, value: string): boolean {
+  const name = variableName(label);
+  const isBase64 = /^(?=.*\d)(?=.*[A-Z])[A-Za-z\d+/]{40}$/.test(value);
+  if (value.length < 6 || name.startsWith('NO_') || (HARMLESS.test(value) && !isBase64)) return false;
+  return SECRET_NAME.test(name) || (VAGUE_NAME.test(name) && LOOKS_RANDOM.test(value));
 }
 
 export interface Secret {
-  /** Its key in the server, such as `['env', 'TOKEN']`. */
+  /** Where it is, such as `['env', 'TOKEN']`. */
   key: (string | number)[];
   /** What stands in for it. */
   variable: string;
 }
 
-/** The server with a variable in place of each literal secret, and where those were. */
-export function withoutSecrets(name: string, server: ServerSpec): { server: ServerSpec; secrets: Secret[] } {
+const NAMED_VALUE =
+  /(?<![\w-])(-{0,2}([\w-]+)\\?["']?(?:=|:(?!\/\/)) *\\?["']?(?:Bearer |Basic )?|--([\w-]+) )([^&\s;,"'\\)]+)/g;
+
+/** `hide` gets a secret and the words that name it, and returns the name of a variable. */
+function scrubText(text: string, label: string, hide: (secret: string, words: string) => string): string {
+  const inPlace = (secret: string, words: string): string =>
+    `\${${hide(secret, /^authorization$/i.test(words) ? 'token' : words)}}`;
+  return text
+    .replace(VARIABLE, (found, variable: string, fallback = '') => {
+      // A default is written into every agent's file, so it is as exposed as a literal.
+      const value = String(fallback);
+      return value.search(KNOWN_TOKEN) >= 0 || isSecret(variable, value) ? inPlace(value, variable) : found;
+    })
+    .replace(/^((?:Bearer|Basic|Token) +|)(\S+)$/i, (found, scheme: string, value: string) =>
+      isSecret(label, value) ? scheme + inPlace(value, label) : found,
+    )
+    .replace(NAMED_VALUE, (found, start: string, name: string | undefined, flag: string, value: string) =>
+      isSecret(name ?? flag, value) ? start + inPlace(value, name ?? flag) : found,
+    )
+    .replace(
+      /(:\/\/[^/:@\s]*:)([^/@\s$]+)(?=@)/g,
+      (_found, start: string, password: string) => start + inPlace(password, 'password'),
+    )
+    .replace(KNOWN_TOKEN, (secret) => inPlace(secret, 'token'));
+}
+
+/**
+ * The data with a variable in place of each literal secret, and where those were. `variables` has the secret of each
+ * variable so far, so that two secrets never come to share one.
+ */
+export function withoutSecrets<Data>(
+  data: Data,
+  owner = '',
+  variables = new Map<string, string>(),
+): { data: Data; secrets: Secret[] } {
   const secrets: Secret[] = [];
-  const variables = new Map<string, string>();
-  const scrub = (key: Secret['key'], value: string, label: string, isOwnName = false): string => {
-    const hide = (secret: string, words: string): string => {
-      const wish = variableName(isOwnName ? label : `${name} ${words}`);
-      const isUsed = [...variables.values()].includes(wish);
-      const variable = variables.get(secret) ?? (isUsed ? `${wish}_${variables.size + 1}` : wish);
-      variables.set(secret, variable);
+  const scrub = (value: unknown, key: Secret['key'], label: string): unknown => {
+    if (Array.isArray(value)) {
+      return value.map((member, index) =>
+        scrub(member, [...key, index], /^--?([\w-]+)$/.exec(String(value[index - 1]))?.[1] ?? ''),
+      );
+    }
+    if (isKeys(value)) {
+      return Object.fromEntries(
+        Object.entries(value).map(([name, inner]) => [name, scrub(inner, [...key, name], name)]),
+      );
+    }
+    if (typeof value !== 'string') return value;
+    return scrubText(value, label, (secret, words) => {
+      const [plain, long] = [variableName(words), variableName(`${owner} ${words}`)];
+      const wishes = [
+        ...(key.includes('env') && words === label ? [plain] : []),
+        long,
+        `${long}_${variables.size + 1}`,
+      ];
+      const variable = wishes.find((wish) => (variables.get(wish) ?? secret) === secret) ?? long;
+      variables.set(variable, secret);
       secrets.push({ key, variable });
-      return `\${${variable}}`;
-    };
-    const named = (found: string, start: string, words: string, secret: string): string =>
-      isSecretName(words) && mayBeSecret(secret)
-        ? start + hide(secret, /^authorization$/i.test(words) ? 'token' : words)
-        : found;
-    return value
-      .replace(VARIABLE, (found, variable: string, fallback: string | undefined) =>
-        // A default is written into every agent's file, so it is as exposed as a literal.
-        fallback && (fallback.search(KNOWN_TOKEN) >= 0 || (isSecretName(variable) && mayBeSecret(fallback)))
-          ? (secrets.push({ key, variable }), `\${${variable}}`)
-          : found,
-      )
-      .replace(/^((?:Bearer|Basic|Token) +|)(.*)$/is, (found, scheme: string, secret: string) =>
-        named(found, scheme, label, secret),
-      )
-      .replace(/((?:^-{0,2}|[?&])([\w-]+)(?:=|:(?!\/\/) ?(?:Bearer |Basic )?))([^&\s]+)/g, named)
-      .replace(/(:\/\/[^/:@\s]*:)([^/@\s]+)(?=@)/g, (found, start: string, password: string) =>
-        password.includes('${') ? found : start + hide(password, 'password'),
-      )
-      .replace(KNOWN_TOKEN, (secret) => hide(secret, 'token'));
+      return variable;
+    });
   };
-
-  const scrubMap = (field: 'env' | 'headers'): Record<string, string> =>
-    Object.fromEntries(
-      Object.entries(server[field]).map(([key, value]) => {
-        const isWhole = field === 'env' && !value.includes('://');
-        return [key, scrub([field, key], value, key, isWhole)];
-      }),
-    );
-  const flagBefore = (index: number): string => /^--?([\w-]+)$/.exec(server.args[index - 1] ?? '')?.[1] ?? '';
-  const scrubbed = {
-    ...server,
-    env: scrubMap('env'),
-    headers: scrubMap('headers'),
-    args: server.args.map((value, index) => scrub(['args', index], value, flagBefore(index))),
-    url: server.url && scrub(['url'], server.url, ''),
-    command: server.command && scrub(['command'], server.command, ''),
-  };
-  return { server: scrubbed, secrets };
+  return { data: scrub(data, [], '') as Data, secrets };
 }
 
-/** The keys, at any depth of an agent's own settings, that hold a literal secret. */
-export function secretsIn(value: unknown, key: Secret['key'] = []): Secret[] {
-  if (typeof value === 'object' && value !== null) {
-    return Object.entries(value).flatMap(([name, inner]) => secretsIn(inner, [...key, name]));
-  }
-  const label = String(key.at(-1) ?? '');
-  const isSecret =
-    typeof value === 'string' &&
-    (value.search(KNOWN_TOKEN) >= 0 || (isSecretName(label) && mayBeSecret(value) && !/^\{\w+:/.test(value)));
-  return isSecret ? [{ key, variable: variableName(label) }] : [];
-}
+export const secretsIn = (data: unknown, owner = ''): Secret[] => withoutSecrets(data, owner).secrets;

@@ -40,7 +40,12 @@ export function parseMapping(yaml: string, firstLine = 1): Mapping {
   const lineCounter = new LineCounter();
   // Text pasted from a web page can have a no-break space after a key.
   const spaced = yaml.replace(/^([^:\n]*:)\u00A0/gm, '$1 ');
-  const document = parseDocument(spaced, { lineCounter, prettyErrors: false, logLevel: 'error' });
+  const document = parseDocument(spaced, {
+    lineCounter,
+    merge: true,
+    prettyErrors: false,
+    logLevel: 'error',
+  });
   const lineOf = (offset: number): number => firstLine - 1 + lineCounter.linePos(offset).line;
 
   const lineAt: Mapping['lineAt'] = (key, ofValue = false) =>

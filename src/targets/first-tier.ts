@@ -24,6 +24,9 @@ export const FIRST_TIER: Target[] = [
     stores: stores.CLAUDE_STORES,
     fallbacks: [{ path: at.AGENTS_MD.path, unless: [at.CLAUDE_MD.path, at.ROOT_CLAUDE_MD.path] }],
     personalFiles: ['CLAUDE.local.md'],
+    loadOrder: [at.ROOT_CLAUDE_MD.path, at.CLAUDE_MD.path],
+    importsOnce: true,
+    stripsComments: 'all',
     mergesLinks: true,
     sameSkill: 'once',
     manualSkill: NO_MODEL_INVOCATION,
@@ -48,6 +51,7 @@ export const FIRST_TIER: Target[] = [
       { channel: prompts.CODEX_SUBAGENTS },
     ],
     stores: stores.CODEX_STORES,
+    listsSkillNamesOnly: true,
     sameSkill: 'twice',
     manualSkill: {
       sideFile: { path: 'agents/openai.yaml', key: ['policy', 'allow_implicit_invocation'], value: false },
@@ -104,8 +108,8 @@ export const FIRST_TIER: Target[] = [
     reads: [
       { channel: at.AGENTS_MD, nested: 'on-demand', imports: true },
       { channel: at.COPILOT_MD, imports: true },
-      { channel: at.COPILOT_RULES },
-      { channel: at.CLAUDE_RULES, borrowed: true },
+      { channel: at.COPILOT_RULES, sendsHeader: true },
+      { channel: at.CLAUDE_RULES, borrowed: true, sendsHeader: true },
       { channel: at.GEMINI_MD, nested: 'on-demand', borrowed: true },
       { channel: at.ROOT_CLAUDE_MD, nested: 'on-demand', imports: true },
       { channel: at.AGENTS_SKILLS },
@@ -121,6 +125,8 @@ export const FIRST_TIER: Target[] = [
     mergesLinks: true,
     sameSkill: 'once',
     manualSkill: NO_MODEL_INVOCATION,
+    mergesEqualFiles: true,
+    loadOrder: [at.COPILOT_MD, at.AGENTS_MD, at.ROOT_CLAUDE_MD, at.GEMINI_MD].map(({ path }) => path),
     variants: {
       github: {
         name: 'Copilot on github.com',
@@ -150,6 +156,7 @@ export const FIRST_TIER: Target[] = [
     ],
     stores: stores.GEMINI_STORES,
     list: { files: ['.gemini/settings.json'], key: ['context', 'fileName'], defaults: [at.GEMINI_MD.path] },
+    importsEveryMention: true,
     mergesLinks: true,
     sameSkill: 'once',
   },
@@ -173,6 +180,8 @@ export const FIRST_TIER: Target[] = [
     stores: stores.CLINE_STORES,
     switchOffKey: 'disabled',
     skillHidesCommand: true,
+    mergesNamesakes: true,
+    listsSkillNamesOnly: true,
     sameSkill: 'once',
   },
   {
@@ -241,6 +250,8 @@ export const FIRST_TIER: Target[] = [
       key: ['context', 'fileName'],
       defaults: [at.QWEN_MD.path, at.AGENTS_MD.path],
     },
+    personalFiles: ['.qwen/QWEN.local.md'],
+    stripsComments: 'rules',
     mergesLinks: true,
     sameSkill: 'once',
     manualSkill: NO_MODEL_INVOCATION,

@@ -69,7 +69,7 @@ export const OPENCODE_SERVERS: ServerStyle = {
 };
 
 const CLAUDE_SETTINGS = '.claude/settings.json';
-const SHARED_MCP = mcp('.mcp.json', { ...DOLLAR, hasDefaults: true });
+const SHARED_MCP = mcp('.mcp.json', { ...DOLLAR, needsPlainNames: true, hasDefaults: true });
 const CLAUDE_HOOKS = hooks(CLAUDE_SETTINGS, { events: sameNames(...HOOK_EVENTS), knowsRoot: true });
 
 export const CLAUDE_STORES = own(
@@ -87,6 +87,7 @@ export const CODEX_STORES = own(
     types: { stdio: '', http: '' },
     names: { headers: 'http_headers', cwd: 'cwd' },
     namesVariables: true,
+    needsPlainNames: true,
   }),
   {
     ...hooks('.codex/hooks.json', {

@@ -5,6 +5,19 @@ export interface ToolNames {
   mcp?: (server: string, tool: string | undefined) => string;
 }
 
+export const TOOLS = [
+  'Read',
+  'Write',
+  'Edit',
+  'Bash',
+  'Grep',
+  'Glob',
+  'WebFetch',
+  'WebSearch',
+  'TodoWrite',
+  'Task',
+];
+
 export const MCP_TOOL = /^mcp__(.+?)(?:__(?:\.?\*|(.+)))?$/;
 
 /** Older names of Claude Code's own. */

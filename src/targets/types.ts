@@ -75,10 +75,12 @@ export interface RuleHeader {
 
 export interface RuleDialect {
   activations: readonly Activation[];
+  /** The only keys by which the agent itself scopes a rule, in lower case. Absent when it takes all that we read. */
+  scopeKeys?: string[];
   /** The front matter with its fences, or nothing. */
-  writeHeader(header: RuleHeader): string;
+  writeHeader: (header: RuleHeader) => string;
   /** Its inverse, which also takes what people write by hand. */
-  readHeader(fields: Field[]): RuleHeader;
+  readHeader: (fields: Field[]) => RuleHeader;
 }
 
 /** How we know: from the real program's requests, from its vendor's docs or code, or from others. */
@@ -91,6 +93,8 @@ export interface Read {
   evidence?: Evidence;
   /** It sends every file of this folder, whatever the header says. */
   sendsAll?: true;
+  /** It sends a rule's front matter along. */
+  sendsHeader?: true;
   /** It is another agent's channel: we count that this one reads it, but never write it for this one alone. */
   borrowed?: true;
   /** Files of this name in subfolders load when work reaches the folder, or only when started there. */
@@ -156,6 +160,19 @@ export interface Target {
   personalFiles?: string[];
   /** It sends a file once, also when links give it several names. */
   mergesLinks?: true;
+  /** Of joined files with the very same text, it sends one. */
+  mergesEqualFiles?: true;
+  /** Of two rule files with one name, it sends the one in the later folder. */
+  mergesNamesakes?: true;
+  /** It does not import a file that it loads anyway. */
+  importsOnce?: true;
+  /** It takes any `@word` for an import, and sends an error where there is no such file. */
+  importsEveryMention?: true;
+  /** Where it takes out HTML comments that stand on lines of their own. */
+  stripsComments?: 'all' | 'rules';
+  /** The joined files that it sends last, in order. */
+  loadOrder?: string[];
+  listsSkillNamesOnly?: true;
   /** What it does with one skill found in two folders. */
   sameSkill: 'once' | 'twice' | 'unknown';
   /** Of two subagents with one name, it offers only the one in its own folder. */

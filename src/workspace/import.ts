@@ -26,11 +26,9 @@ import { scaffoldChanges } from './init';
 import { sharedFileOf } from './items';
 import { applyOrRefuse, operate, type WriteContext } from './operation';
 import { walkProject, type Walk } from './project-walk';
-import { readLock } from './read-lock';
-import { emptySource, readSource } from './read-source';
 import { detectTargets } from './root';
 import { creationOf, editOf } from './source-edit';
-import { planFor, surveyWith, type Survey } from './survey';
+import { planFor, surveyAny, surveyWith, type Survey } from './survey';
 
 /** In the lock's format. It keeps a second import from bringing back what was since edited or deleted. */
 const IMPORTED_FILE = `${SOURCE_FOLDER}/imported`;
@@ -75,7 +73,7 @@ function prepare(root: string, choices: ImportChoices): Prepared {
     throw new Failure('unusable', `"${choices.from}" is not a known tool. Choose from ${known.join(', ')}.`);
   }
   const hasConfig = statOf(root, CONFIG_FILE) !== undefined;
-  const now = surveyWith(root, 'machine', hasConfig ? readSource(root) : emptySource(), readLock(root));
+  const now = surveyAny(root);
   const problems: Problem[] = [];
   const report = reportingTo(problems);
   const walk = walkProject(root);

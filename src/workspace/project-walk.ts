@@ -12,22 +12,24 @@ export interface Walk {
   passedOver: Map<string, string>;
   /** The folders of the project's own code. */
   folders: string[];
+  /** The files that git would not ignore. */
+  files: string[];
   links: string[];
-  isIgnored(path: string): boolean;
+  isIgnored: (path: string) => boolean;
 }
 
 const NEVER_ENTERED = ['.git', 'node_modules', '.venv', SOURCE_FOLDER];
 /** Instruction files in these are someone else's, or data of the project. */
 const NOT_OWN_CODE = /^(vendor|third[-_]party|_*fixtures?_*|testdata|templates?(-.*)?)$/i;
 
-/** Goes through the whole project, which only import needs to. */
+/** Goes through the whole project, which only import and lint need to. */
 export function walkProject(root: string): Walk {
   const ignores = new Map<string, Ignore>();
   const isIgnored = (path: string): boolean =>
     ['', ...foldersAbove(path.replace(/\/$/, ''))].some((folder) =>
       ignores.get(folder)?.ignores(folder ? path.slice(folder.length + 1) : path),
     );
-  const walk: Walk = { places: [], passedOver: new Map(), folders: [], links: [], isIgnored };
+  const walk: Walk = { places: [], passedOver: new Map(), folders: [], files: [], links: [], isIgnored };
 
   const visit = (folder: string, inherited: string | undefined): void => {
     const entries = listFolder(root, folder);
@@ -43,6 +45,7 @@ export function walkProject(root: string): Walk {
       const path = joinPath(folder, entry.name);
       const place = /^[.A-Z]/.test(entry.name) || isHidden || !folder ? nativeAt(path) : undefined;
       if (entry.isSymbolicLink()) walk.links.push(path);
+      if (!entry.isDirectory() && !isIgnored(path)) walk.files.push(path);
       if (place?.rest === '') {
         const fault =
           place.dir === undefined ? undefined : (reason ?? placeFault(place.dir, isIgnored(path)));

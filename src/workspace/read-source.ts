@@ -25,6 +25,7 @@ export interface Source {
 
 interface Reading extends Omit<Source, 'config' | 'local'> {
   root: string;
+  unsaved: Record<string, string>;
   agents: string[];
 }
 
@@ -44,10 +45,11 @@ export function emptySource(): Source {
   };
 }
 
-/** A bad item never stops the rest. Only an unusable config does. */
-export function readSource(root: string): Source {
+/** A bad item never stops the rest. Only an unusable config does. `unsaved` texts stand in for their files. */
+export function readSource(root: string, unsaved: Record<string, string> = {}): Source {
   const reading: Reading = {
     root,
+    unsaved,
     agents: [],
     items: [],
     broken: [],
@@ -117,7 +119,11 @@ function open(reading: Reading, folder: SourceEntry): SourceEntry[] {
 
 function read(reading: Reading, entry: SourceEntry, limit: number): ReturnType<typeof readEntry> {
   if (entry.realPath !== entry.path) reading.linkedFiles.add(entry.realPath);
-  return readEntry(reading.root, entry, limit);
+  const text = reading.unsaved[entry.path];
+  return {
+    ...readEntry(reading.root, entry, limit),
+    ...(text !== undefined && { bytes: Buffer.from(text) }),
+  };
 }
 
 function attempt(reading: Reading, ref: ItemRef, work: () => void): void {

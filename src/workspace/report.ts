@@ -1,6 +1,7 @@
+import { hasContent } from '../compile/compile';
 import { copiesOf } from '../compile/notes';
 import { isEnabled } from '../compile/select';
-import { isText, type BrokenItem, type Item } from '../model/item';
+import type { BrokenItem, Item } from '../model/item';
 import { compareText } from '../model/paths';
 import type { Problem } from '../model/problem';
 import type { FileReport, ItemOutput, ItemReport, Report } from '../model/report';
@@ -10,6 +11,7 @@ import { stateOfParts } from '../plan/shared-file';
 import { scopeOf } from '../source/globs';
 import { summaryOf } from '../source/summary';
 import { targetsAt } from '../targets/locations';
+import { entryWarnings } from './entry-warnings';
 import { unignorableOutputs } from './ignored-outputs';
 import { setUpWarnings } from './set-up-warnings';
 import { sizeWarnings } from './size-warnings';
@@ -32,7 +34,7 @@ export function check(root: string): { passed: boolean; drift: FileReport[]; pro
   };
 }
 
-function reportOn(found: Survey): Report {
+export function reportOn(found: Survey): Report {
   const plans = planFor(found).filter(({ parts }) => parts.length > 0);
   const unmanaged = findUnmanaged(found.root, new Set(plans.map(({ path }) => path))).map(
     (path): FileReport => ({ path, state: 'unmanaged', targets: targetsAt(path, found.targets), items: [] }),
@@ -58,6 +60,7 @@ export function problemsOf(found: Survey, plans: FilePlan[]): Problem[] {
     ...sizeWarnings(found, plans),
     ...unignorableOutputs(found),
     ...setUpWarnings(found),
+    ...entryWarnings(found, plans),
   ];
 }
 
@@ -116,7 +119,7 @@ function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
       const own = outputs.get(id) ?? [];
       if ('error' in item) {
         const enabled = found.source.local.get(id) ?? true;
-        const blank = { description: '', globs: [], tags: [], sideFiles: [], copies: [], tokens: 0 };
+        const blank = { description: '', globs: [], tags: [], sideFiles: [], copies: [] };
         return {
           id,
           kind,
@@ -142,7 +145,8 @@ function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
           : { summary: summaryOf(item) }),
         tags,
         globs: scopeOf(item),
-        tokens: isText(item) ? estimateTokens(item.body) : 0,
+        targets: item.targets,
+        isEmpty: hasContent(item) ? undefined : true,
       };
       return {
         id,
@@ -156,9 +160,4 @@ function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
         outputs: own,
       };
     });
-}
-
-/** The usual rule of thumb: four bytes of UTF-8 to a token. */
-function estimateTokens(text: string): number {
-  return Math.ceil(Buffer.byteLength(text) / 4);
 }

@@ -15,6 +15,17 @@ export function nearestRoot(start: string): string | undefined {
   return nodePath.dirname(start) === start ? undefined : nearestRoot(nodePath.dirname(start));
 }
 
+/** For what also works without a source: then the root of the repository, or else `start`. */
+export function projectRoot(start: string): string {
+  const repository = (folder: string): string | undefined =>
+    statOf(folder, '.git')
+      ? folder
+      : nodePath.dirname(folder) === folder
+        ? undefined
+        : repository(nodePath.dirname(folder));
+  return nearestRoot(start) ?? repository(start) ?? start;
+}
+
 export function findRoot(start: string): string {
   const root = nearestRoot(start);
   if (root !== undefined) return root;

@@ -17,7 +17,7 @@ import { diskReader, statOf, type DiskReader } from './disk';
 import { planIgnoreBlock } from './ignored-outputs';
 import { isClearable, wantsLinks } from './links';
 import { readLock, type LockOnDisk } from './read-lock';
-import { readSource, type Source } from './read-source';
+import { emptySource, readSource, type Source } from './read-source';
 import { JOINED_PATHS, readSurroundings } from './surroundings';
 
 /** Whose wishes count: this machine's, the team's without personal toggles, or nobody's (to clean up). */
@@ -44,6 +44,20 @@ export interface Survey {
 
 export function survey(root: string, view: View = 'machine'): Survey {
   return surveyWith(root, view, readSource(root), readLock(root));
+}
+
+/** Also of a project that has no source. */
+export function surveyAny(
+  root: string,
+  view: View = 'machine',
+  unsaved: Record<string, string> = {},
+): Survey {
+  return surveyWith(
+    root,
+    view,
+    statOf(root, CONFIG_FILE) ? readSource(root, unsaved) : emptySource(),
+    readLock(root),
+  );
 }
 
 /** Import previews a source and a lock that are not on disk yet. */

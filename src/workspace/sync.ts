@@ -7,9 +7,10 @@ import { listOf } from '../model/wording';
 import { GITIGNORE } from '../plan/gitignore';
 import type { FilePlan } from '../plan/judge';
 import { formatLock, hashOf, type LockEntry } from '../plan/lock';
+import { recordsIn } from '../plan/owned';
 import { agentIds } from '../source/custom-targets';
 import { sameBytes } from '../source/text';
-import { targetsAt } from '../targets/locations';
+import { formatAt, targetsAt } from '../targets/locations';
 import { unknownTargetMessage } from '../targets/records';
 import { saveBases } from './bases';
 import { overwritingAt } from './compare';
@@ -144,9 +145,10 @@ function lockChanges(prepared: Prepared): Change[] {
 function carryOut(operation: Operation, prepared: Prepared, options: Choices, repeatsLeft = 2): Outcome {
   const changes = changesOf(prepared);
   operation.isPrecious ||= prepared.plans.some(({ replacesOriginal }) => replacesOriginal);
-  operation.decidesInLock ||= prepared.plans.some(
-    ({ path, lock }) => lock.length > 0 && !prepared.found.lock.byPath.has(path),
-  );
+  operation.decidesInLock ||= prepared.plans.some(({ path, lock }) => {
+    const old = prepared.found.lock.byPath.get(path);
+    return old ? formatAt(path) === 'settings' && recordsIn(old, 'imported').length > 0 : lock.length > 0;
+  });
   saveBases(prepared.found);
   for (const failure of operation.apply(changes)) prepared.failures.set(...failure);
   for (const failure of operation.apply(lockChanges(prepared))) prepared.failures.set(...failure);

@@ -154,6 +154,62 @@ describe('hooks', () => {
     });
   });
 
+  it('import keeps hooks apart that differ in their condition, and leaves one with a secret', () => {
+    const token = `ghp_${'a1B2'.repeat(9)}`;
+    const files = {
+      ...settings(
+        group('./g.sh', 'Bash', { if: 'Bash(rm *)' }),
+        group('./g.sh', 'Bash', { if: 'Bash(git *)' }),
+        group(`notify ${token}`),
+      ),
+      'GEMINI.md': 'G\n',
+    };
+    assert.doesNotMatch(Folder.with(files).expect(0, 'import'), /a1b2/i);
+    const project = imported(files);
+    assert.deepEqual(
+      [project.json('.claude/settings.json').hooks.PreToolUse.length, project.outputsWith('g.sh')],
+      [3, ['.claude/settings.json']],
+    );
+  });
+
+  it('a matcher with a group is never cut into names', () => {
+    const project = Folder.project(['gemini'], {
+      'hooks.yaml': 'hooks:\n  a: { event: PreToolUse, matcher: "mcp__.*__(write|delete).*", command: x }\n',
+    }).synced();
+    assert.deepEqual([project.outputs(), project.problems().length], [[], 1]);
+  });
+
+  it('an unrelated hook in place of ours is no edit', () => {
+    const project = Folder.project(['claude'], HOOKS)
+      .synced()
+      .write(settings(group('my-own-audit --all', 'WebFetch')))
+      .synced();
+    assert.equal(project.json('.claude/settings.json').hooks.PreToolUse.length, 2);
+  });
+
+  it('says when a hook runs twice, or although it is off', () => {
+    const own = {
+      '.cursor/hooks.json': JSON.stringify({
+        version: 1,
+        hooks: { preToolUse: [{ command: './guard.sh' }] },
+      }),
+    };
+    const project = Folder.project(['claude', 'cursor'], { ...HOOKS, ...own }).synced();
+    assert.match(project.problems('twice')[0].message, /Cursor runs hooks\/guard twice/);
+    assert.match(
+      project.remove('.ruledeck/lock').expect(0, 'disable hooks/guard'),
+      /hooks\/guard is off, but this file still has it/,
+    );
+  });
+
+  it("a script's text is not taken for YAML", () => {
+    const project = Folder.project(['claude'], {
+      'hooks.yaml':
+        'hooks:\n  a:\n    event: Stop\n    timeout: 1.50\n    command: |\n      data: {"a": ${B}}\n',
+    }).synced();
+    assert.equal(project.json('.claude/settings.json').hooks.Stop[0].hooks[0].command, 'data: {"a": ${B}}');
+  });
+
   it('clean takes away all that hooks needed', () => {
     const project = Folder.project(ALL_TARGETS.slice(1), HOOKS);
     const before = project.tree();

@@ -88,6 +88,11 @@ describe('MCP servers', () => {
     'command: x\n    env:\n      A: ${MY_TOKEN:-hunter2hunter2}',
     'url: https://h\n    headers:\n      Authorization: Bearer hunter2hunter2',
     'transport: http\n    tags: []\n    url: https://h?api_key=hunter2hunter2',
+    'command: x\n    env:\n      PGPASSWORD: hunter2hunter2',
+    'command: x\n    env:\n      DB: Server=h;Password=hunter2hunter2;',
+    `command: x\n    args:\n      - '{"apiKey":"hunter2hunter2"}'`,
+    'command: sh\n    args:\n      - run --token=hunter2hunter2 now',
+    'command: x\n    claude:\n      args: [--api-key, hunter2hunter2]',
   ];
   for (const server of secrets) {
     it(`a literal secret is an error that names the fix: ${server.split('\n').at(-1)?.trim().slice(0, 24)}`, () => {
@@ -100,6 +105,34 @@ describe('MCP servers', () => {
       assert.deepEqual(Object.keys(project.json('.mcp.json').mcpServers), ['fine']);
     });
   }
+
+  it('ordinary values are no secrets, keep their spelling, and a comment settles a doubt', () => {
+    const env = {
+      CREDENTIALS: 'credentials.json',
+      SSH_KEY: 'C:\\me\\id_rsa',
+      USE_AUTH: 'disabled',
+      TOKEN: 'op://vault/item',
+      ISSUE_KEY: 'PROJ-123',
+      API_KEY: '%API_KEY%',
+      DB: 'pg://me:$PASS@h',
+    };
+    const project = Folder.project(['claude'], {
+      'mcp.yaml': `servers:\n  1:\n    command: x\n    args: [--no-auth, server.js, --auth, azure-cli, 1.0]\n    env: ${JSON.stringify(env)}\n  b:\n    command: y\n    env: { PASSWORD: postgres } # ruledeck-disable-line secret\n`,
+    }).synced();
+    assert.deepEqual(project.json('.mcp.json').mcpServers[1], {
+      command: 'x',
+      args: ['--no-auth', 'server.js', '--auth', 'azure-cli', '1.0'],
+      env,
+    });
+  });
+
+  it('import gives two secrets two variables', () => {
+    const server = (key: string) => ({ command: 'x', env: { API_KEY: key } });
+    const project = imported({
+      '.mcp.json': JSON.stringify({ mcpServers: { a: server('first-secret'), b: server('second-secret') } }),
+    });
+    assert.deepEqual(source(project), { a: server('${API_KEY}'), b: server('${B_API_KEY}') });
+  });
 
   const theirs = {
     '.mcp.json': '{"mcpServers":{"mine":{"command":"m"}},"x":1}',

@@ -106,8 +106,39 @@ describe('permissions', () => {
 
   it('import leaves rules whose meaning hangs on their order', () => {
     const bash = { '*': 'deny', 'git *': 'allow' };
-    const project = imported({ 'opencode.json': JSON.stringify({ permission: { bash, edit: 'ask' } }) });
-    assert.deepEqual(project.json('opencode.json').permission, { bash, edit: { '*': 'ask' } });
+    const project = imported({
+      'opencode.json': JSON.stringify({
+        permission: { bash, edit: 'ask' },
+        mcp: { a: { type: 'local', command: ['x'] } },
+      }),
+    });
+    assert.deepEqual(project.json('opencode.json').permission, { bash, edit: 'ask' });
+  });
+
+  it("an ask goes below people's own allow, and a deny that their key overrides is reported", () => {
+    const files = {
+      ...lists({ ask: ['Bash(git push *)'], deny: ['Edit'] }),
+      'opencode.json': '{ "permission": { "edit": {}, "*": "allow", "bash": { "*": "allow" } } }',
+    };
+    const project = Folder.project(['opencode'], files).synced();
+    assert.deepEqual(Object.keys(project.json('opencode.json').permission.bash), ['*', 'git push *']);
+    assert.match(warnings(project), /^"\*" comes after "permission\.edit\.\*"[^\n]*$/);
+  });
+
+  it('a revoked allow goes, also after the lock was lost', () => {
+    const project = Folder.project(['claude'], lists({ allow: ['Bash(ls *)'] }))
+      .synced()
+      .remove('.ruledeck/lock')
+      .synced();
+    project.expect(0, 'disable permissions');
+    assert.deepEqual(project.outputsWith('Bash'), []);
+  });
+
+  it('a mistyped tool is an error', () => {
+    assert.match(
+      Folder.project(['claude'], lists({ deny: ['bash(rm *)'] })).expect(1, 'sync'),
+      /Did you mean "Bash"/,
+    );
   });
 
   it('a changed effect is adopted', () => {
@@ -141,6 +172,11 @@ describe('the ignore list', () => {
     project.expect(0, 'enable ignore');
     project.expect(0, 'clean');
     assert.deepEqual(project.tree(), before);
+  });
+
+  it("one agent's exception uncovers nothing for the others", () => {
+    const project = imported({ '.cursorignore': 'prod.env\n', '.geminiignore': '*.env\n!prod.env\n' });
+    assert.equal(project.read('.ruledeck/ignore'), 'prod.env\n*.env\n# !prod.env\n');
   });
 
   it('is imported from all files, and takes edits back', () => {

@@ -39,6 +39,12 @@ describe('commands', () => {
     assert.match(notes(project), /OpenCode cannot keep \$0 as text/);
   });
 
+  it('leave amounts of money as they are', () => {
+    const project = imported({ '.claude/commands/c.md': 'Spend $50 or $5.00 on $0.\n' });
+    assert.equal(project.read('.ruledeck/commands/c.md'), 'Spend $50 or $5.00 on $1.\n');
+    assert.equal(project.read('.claude/commands/c.md'), 'Spend \\$50 or \\$5.00 on $0.\n');
+  });
+
   it('become a manual skill where an agent has none, and give way to a skill of that name', () => {
     const project = Folder.project(['codex'], FIX).synced();
     assert.equal(headerOf(project, '.agents/skills/fix/SKILL.md')['disable-model-invocation'], true);
@@ -186,6 +192,20 @@ describe('subagents', () => {
     const project = Folder.project(['claude'], { ...reviewer(''), '.claude/agents/rev.md': 'Mine\n' });
     assert.match(project.expect(1, 'sync'), /conflict +\.claude\/agents\/rev\.md/);
     assert.equal(project.read('.claude/agents/rev.md'), 'Mine\n');
+  });
+
+  it("import keeps OpenCode's limits for the other agents", () => {
+    const project = imported({
+      'CLAUDE.md': 'A\n',
+      '.opencode/agents/a.md': withHeader(
+        'description: A\ntools: { edit: false }\npermission: { bash: { "*": deny, "git diff": allow } }',
+        'Be A.',
+      ),
+    });
+    assert.equal(
+      headerOf(project, '.claude/agents/a.md').tools,
+      'Read, Grep, Glob, WebFetch, WebSearch, TodoWrite, Task, Skill',
+    );
   });
 
   it('import from every form', () => {

@@ -182,6 +182,41 @@ describe('in the extension host', () => {
     );
   });
 
+  it('lints what is typed, before it is saved', async () => {
+    const document = await type(STYLE, 'See `packages/api/lists.ts`.\n');
+    await eventually(() => {
+      const found = vscode.languages
+        .getDiagnostics(document.uri)
+        .map(({ code, range }) => [code, document.getText(range)]);
+      assert.deepEqual(found, [['missing-path', 'packages/api/lists.ts']]);
+    });
+  });
+
+  it('completes and explains keys in front matter and in the config', async () => {
+    const ask = async <T>(what: string, name: string, line: number, column: number) => {
+      await vscode.workspace.openTextDocument(uriOf(name));
+      return vscode.commands.executeCommand<T>(
+        `vscode.execute${what}Provider`,
+        uriOf(name),
+        new vscode.Position(line, column),
+      );
+    };
+    const offered = async (name: string, line: number, column: number) =>
+      (await ask<vscode.CompletionList>('CompletionItem', name, line, column)).items.map(
+        ({ label }) => label,
+      );
+    const config = '.ruledeck/config.yaml';
+    const targetsLine = first
+      .read(config)
+      .split('\n')
+      .findIndex((line) => line.startsWith('targets'));
+    assert.ok((await offered(TESTING, 1, 0)).includes('activation'));
+    assert.ok(!(await offered(TESTING, 8, 0)).includes('activation'));
+    assert.ok((await offered(config, targetsLine, 'targets: ['.length)).includes('amazon-q'));
+    const [hover] = await ask<vscode.Hover[]>('Hover', TESTING, 2, 1);
+    assert.match((hover.contents[0] as vscode.MarkdownString).value, /The files that it is for/);
+  });
+
   it('creates and renames an item, and its editor follows', async () => {
     const activeFile = () => vscode.window.activeTextEditor?.document.uri.fsPath;
     await command('newRule', { name: 'ops/deploys' });

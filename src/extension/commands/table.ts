@@ -2,10 +2,12 @@ import * as v from 'valibot';
 import * as vscode from 'vscode';
 import { CONFIG_FILE } from '../../model/paths';
 import { subjectSchema, type PanelCommand, type Subject } from '../../model/protocol';
+import { CONTEXT_VIEW_ID } from '../context-view';
 import { notifyOfFailure } from '../notify';
 import type { Services } from '../services';
 import { adopt } from './adopt';
 import { importFiles } from './import';
+import { doctor, openContextText } from './insight';
 import * as items from './items';
 import * as outputs from './outputs';
 import * as reshape from './reshape';
@@ -44,6 +46,10 @@ const COMMANDS: Record<PanelCommand, Handler> & Record<string, Handler> = {
   useTeamToggles: ({ panel }) => panel.setScope('team'),
   usePersonalToggles: ({ panel }) => panel.setScope('local'),
 
+  showContext: () => vscode.commands.executeCommand(`${CONTEXT_VIEW_ID}.focus`),
+  openContextText,
+  doctor,
+
   filter: ({ panel }) => panel.perform('focusFilter'),
   toggleOnlyDrift: ({ panel }) => panel.perform('toggleOnlyDrift'),
   collapseAll: ({ panel }) => panel.perform('collapseAll'),
@@ -66,5 +72,7 @@ export function registerCommands(services: Services): vscode.Disposable {
 
 /** An editor's title bar passes its file. Those commands look at the active editor themselves. */
 function subjectOf(argument: unknown): Subject {
-  return argument instanceof vscode.Uri || !argument ? {} : v.parse(subjectSchema, argument);
+  if (argument instanceof vscode.Uri || !argument) return {};
+  // A row of the Context view passes itself.
+  return v.parse(subjectSchema, (argument as { subject?: unknown }).subject ?? argument);
 }

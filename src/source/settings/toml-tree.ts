@@ -46,7 +46,7 @@ export function readToml(text: string): Keys {
 }
 
 function parseRanges(text: string): AST.TOMLProgram {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- most runs edit no TOML, and need not load it
+  // Most runs edit no TOML, and need not load it.
   const { parseTOML, ParseError } = require('toml-eslint-parser') as typeof Ranges;
   try {
     return parseTOML(text, { tomlVersion: '1.1' });

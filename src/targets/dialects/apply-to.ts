@@ -6,6 +6,7 @@ import { yamlHeader } from './yaml-header';
 /** `applyTo` is one string, because VS Code discards a list. The CLI has no model-decided or manual form. */
 export const applyToDialect: RuleDialect = {
   activations: ['always', 'glob'],
+  scopeKeys: ['applyto'],
   writeHeader: ({ activation, description, globs, keys }) =>
     yamlHeader({
       description: description || undefined,

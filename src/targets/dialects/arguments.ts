@@ -9,7 +9,8 @@ export interface ArgumentStyle {
   read(text: string): string;
 }
 
-const POSITIONAL = /(?<!\\)\$[1-9]/;
+/** `$50` and `$5.00` are money. */
+const POSITIONAL = /(?<!\\)\$[1-9](?![.,]?\d)/;
 const SHELL = /!`([^`\n]+)`/g;
 
 export const AS_WRITTEN: ArgumentStyle = { write: (text) => ({ text, gaps: [] }), read: (text) => text };
@@ -17,23 +18,30 @@ export const AS_WRITTEN: ArgumentStyle = { write: (text) => ({ text, gaps: [] })
 export const WITHOUT_ESCAPE: ArgumentStyle = {
   ...AS_WRITTEN,
   write(text) {
-    const literal = /\\\$(\d+|ARGUMENTS)|\$0/.exec(text)?.[0];
-    const gaps: Gap[] = literal ? [{ severity: 'warning', text: `cannot keep ${literal} as text, and fills it in.` }] : [];
-    if (POSITIONAL.test(text)) gaps.push({ severity: 'info', text: 'cannot stop the last numbered argument at one word, so it takes the rest.' });
+    const literal = /\\\$(\d+|ARGUMENTS)|\$0|\$\d[.,]?\d+/.exec(text)?.[0];
+    const gaps: Gap[] = literal
+      ? [{ severity: 'warning', text: `cannot keep ${literal} as text, and fills it in.` }]
+      : [];
+    if (POSITIONAL.test(text)) {
+      gaps.push({
+        severity: 'info',
+        text: 'cannot stop the last numbered argument at one word, so it takes the rest.',
+      });
+    }
     return { text, gaps };
   },
 };
 
 export const FROM_ZERO: ArgumentStyle = {
   write: (body) => ({
-    text: body.replace(/(?<!\\)\$(\d+)(?!\w)/g, (found, digits: string) =>
-      digits.startsWith('0') ? `\\${found}` : `$${Number(digits) - 1}`,
+    text: body.replace(/(?<!\\)\$(\d)([\d.,]?\d|)(?![a-z_])/gi, (found, digit: string, more: string) =>
+      digit === '0' || more ? `\\${found}` : `$${Number(digit) - 1}`,
     ),
     gaps: [],
   }),
   read: (text) =>
     text.replace(
-      /\\(\$0\d*)(?!\w)|(?<!\\)\$(?:(\d+)(?!\w)|ARGUMENTS\[(\d+)\])/g,
+      /\\(\$0|\$\d[.,]?\d)|(?<!\\)\$(?:(\d)(?![.,]?\d|\w)|ARGUMENTS\[(\d)\])/g,
       (_found, literal: string | undefined, short: string | undefined, long: string) =>
         literal ?? `$${Number(short ?? long) + 1}`,
     ),
@@ -59,7 +67,7 @@ export const BRACED: ArgumentStyle = {
   read: (text) =>
     (text.includes(WORDS_LEGEND)
       ? text.replace(WORDS_LEGEND, '')
-      : text.replace(/\$(?=[1-9]|ARGUMENTS)/g, '\\$&')
+      : text.replace(/\$(?=[1-9](?![.,]?\d)|ARGUMENTS)/g, '\\$&')
     )
       .replaceAll('{{args}}', () => '$ARGUMENTS')
       .replace(/!\{((?:[^{}`\n]|\{[^{}`\n]*\})+)\}/g, '!`$1`')

@@ -76,7 +76,10 @@ const leftOut = (cause: string): Spelled => ({
 
 /** The agent's names for the tools of a matcher. Empty when it has none of them. */
 function matchedTools({ matcher = '' }: HookSpec, names: ToolNames): { tools: string[]; gaps: Gap[] } {
-  const wanted = matcher.replace(/^\^?\((.*)\)\$?$|^\^(.*)\$$/, '$1$2').split(/\s*[|,]\s*/);
+  const bare = matcher.replace(/^\^?\(([^()]*)\)\$?$|^\^(.*)\$$/, '$1$2');
+  // A group cannot be taken apart into names.
+  if (/[([{]/.test(bare)) return { tools: [], gaps: [] };
+  const wanted = bare.split(/\s*[|,]\s*/);
   const missing = wanted.filter((tool) => toolsCalled(names, tool).length === 0);
   const tools = [...new Set(wanted.flatMap((tool) => toolsCalled(names, tool)))].map((tool) =>
     tool.replace(/(?<!\.)\*$/, '.*'),

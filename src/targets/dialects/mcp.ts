@@ -20,6 +20,8 @@ export interface ServerStyle {
   /** What stands before and after a variable's name. Absent when it expands none, or we do not know how. */
   variable?: [before: string, after: string];
   hasDefaults?: true;
+  /** A name may have letters, digits, `-` and `_` only. */
+  needsPlainNames?: true;
   hasRootVariable?: true;
   /** It expands nothing, but has keys that name variables. */
   namesVariables?: true;
@@ -81,7 +83,12 @@ function write(style: ServerStyle, key: string[], item: Server, own: Keys): Spel
     gaps.push({ severity: 'warning', text: 'cannot set "cwd", so the server starts in the project folder.' });
   }
 
-  const name = item.name.replace(/[^\w-]+/g, '-');
+  const name = style.needsPlainNames
+    ? item.name.replace(/[^\w-]+/g, '-').replace(/^-|-$/g, '') || 'server'
+    : item.name;
+  if (name !== item.name) {
+    gaps.push({ severity: 'info', text: `cannot take that name, so there it is "${name}".` });
+  }
   const value = withoutEmpty({
     name: style.isList && name,
     [names.type ?? 'type']: type || undefined,

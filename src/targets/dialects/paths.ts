@@ -6,6 +6,7 @@ import { yamlHeader } from './yaml-header';
 function listingPaths(spell: (glob: string) => string): RuleDialect {
   return {
     activations: ['always', 'glob'],
+    scopeKeys: ['paths'],
     writeHeader: ({ activation, globs, keys }) =>
       yamlHeader({ paths: activation === 'glob' ? globs.map(spell) : undefined, ...keys }),
     readHeader: (fields) => readCommonHeader(fields, 'always'),
@@ -19,4 +20,4 @@ export const pathsDialect = listingPaths((glob) => glob);
 export const rootedPathsDialect = listingPaths(atAnyDepth);
 
 /** For a reader that sends every file, whatever its `paths:` say. */
-export const plainDialect: RuleDialect = { ...pathsDialect, activations: ['always'] };
+export const plainDialect: RuleDialect = { ...pathsDialect, activations: ['always'], scopeKeys: [] };

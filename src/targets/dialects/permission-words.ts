@@ -144,32 +144,44 @@ export const opencodePermissions: PermissionDialect = {
         WITHOUT_PATTERNS.test(tool) ? [tool] : [tool, pattern],
       );
     });
-    // The last match wins, so ours that allow go above people's own, and ours that deny go below.
+    // The last match wins, so ours that allow go above people's own, and the others go below.
     const byKey = new Map<string, Setting>();
     for (const [effect, key] of forms) {
       byKey.delete(key.join('\t'));
       byKey.set(key.join('\t'), {
         key: ['permission', ...key],
         value: effect,
-        place: effect === 'deny' ? 'last' : 'first',
+        place: effect === 'allow' ? 'first' : 'last',
+        ...(effect === 'ask' && { yieldsTo: 'deny' }),
+        ...(effect === 'allow' && { grants: true }),
       });
     }
     return { settings: [...byKey.values()], gaps };
   },
-  read: (data) =>
-    Object.entries(keysOf(data.permission)).flatMap(([native, value]) => {
+  read(data) {
+    const entries = Object.entries(keysOf(data.permission)).flatMap(([native, value]) => {
       const tool = ourTools(OPENCODE_TOOLS, native).at(-1);
-      const entries = Object.entries(isKeys(value) ? value : { '*': value });
-      const ranks = entries.map(([, each]) => EFFECTS.findIndex((effect) => effect === each));
-      // In the source the strictest match wins, so an exception to a stricter rule would change its meaning.
-      const isInOrder = ranks.every((rank, index) => rank >= (ranks[index - 1] ?? 0));
-      return entries.map(([pattern, each], index) => {
-        const isKnown = tool && isInOrder && (pattern === '*' || tool === 'Bash');
-        const rule = isKnown ? (pattern === '*' ? tool : `${tool}(${pattern})`) : undefined;
-        const key = ['permission', native, ...(isKeys(value) ? [pattern] : [])];
-        return nativeGrant(EFFECTS[ranks[index] ?? 0] ?? 'deny', rule, { key, value: each });
+      return Object.entries(isKeys(value) ? value : { '*': value }).map(([pattern, each], index, all) => {
+        const [rank, above] = [each, all[index - 1]?.[1]].map((word) =>
+          EFFECTS.findIndex((effect) => effect === word),
+        );
+        // In the source the strictest match wins, so an exception to a stricter rule would change its meaning.
+        const isKnown =
+          tool && (rank ?? -1) >= Math.max(0, above ?? 0) && (pattern === '*' || tool === 'Bash');
+        const setting = { key: ['permission', native, ...(isKeys(value) ? [pattern] : [])], value: each };
+        return {
+          effect: EFFECTS[rank ?? 0] ?? 'deny',
+          rule: isKnown ? (pattern === '*' ? tool : `${tool}(${pattern})`) : undefined,
+          setting,
+        };
       });
-    }),
+    });
+    // Each rule means what it does by the others around it, so they are taken together or not at all.
+    const isUnderstood = entries.every(({ rule }) => rule !== undefined);
+    return entries.map(({ effect, rule, setting }) =>
+      nativeGrant(effect, isUnderstood ? rule : undefined, setting),
+    );
+  },
 };
 
 /** Its `allow` would run a command outside the sandbox, so we write only what forbids or asks. */

@@ -93,6 +93,7 @@ export function permissionLists({ keys, spell, read, needsAllLists }: ListStyle)
         key: keys[effect] ?? [],
         label: value,
         value,
+        ...(effect === 'allow' && { grants: true }),
       }));
       const empty = Object.values(keys).map((key): Setting => ({ key, value: [], isScaffold: true }));
       return { settings: needsAllLists && members.length > 0 ? [...empty, ...members] : members, gaps };

@@ -35,7 +35,8 @@ interface ToolStyle {
   key: string;
   /** `missing` are the tools that the agent has no name for. */
   write(tools: string[]): { value: unknown; missing?: string[]; isLoose?: true; gap?: string };
-  read(value: unknown): string[] | undefined;
+  /** Undefined when the header sets no limit. */
+  read(value: unknown, header?: Keys): string[] | undefined;
 }
 
 const wordsIn = (value: unknown): string[] => splitTools([value].flat().map(textOf));
@@ -43,7 +44,7 @@ const wordsIn = (value: unknown): string[] => splitTools([value].flat().map(text
 export const CLAUDE_TOOL_LIST: ToolStyle = {
   key: 'tools',
   write: (tools) => ({ value: tools.length > 0 ? tools.join(', ') : [] }),
-  read: wordsIn,
+  read: (value) => (value === undefined ? undefined : wordsIn(value)),
 };
 
 /** `none` stands in for an empty list, where that would mean all tools. */
@@ -57,7 +58,7 @@ export function toolList(names: ToolNames, { key = 'tools', none = [] as string[
       missing: tools.filter((tool) => toolsCalled(names, tool).length === 0),
     }),
     read: (value) =>
-      wordsIn(value).includes('*')
+      value === undefined || wordsIn(value).includes('*')
         ? undefined
         : [...new Set(wordsIn(value).flatMap((tool) => ourTools(names, tool)))],
   };
@@ -81,9 +82,12 @@ export function toolDenials(names: ToolNames): ToolStyle {
         gap: usesServers ? 'cannot limit it to some MCP tools, so it has all of those.' : undefined,
       };
     },
-    read(value) {
-      const effects = keysOf(value);
-      const isKept = (name: string): boolean => (effects[name] ?? effects['*']) !== 'deny';
+    read(value, { tools } = {}) {
+      // The older key `tools` has switches. A tool that is denied for some uses counts as denied.
+      const effects = { ...keysOf(tools), ...keysOf(value) };
+      const denies = (effect: unknown): boolean =>
+        effect === false || effect === 'deny' || Object.values(keysOf(effect)).some(denies);
+      const isKept = (name: string): boolean => !denies(effects[name] ?? effects['*']);
       return all.every(isKept) ? undefined : all.filter(isKept).flatMap((name) => ourTools(names, name));
     },
   };
@@ -182,7 +186,7 @@ function read(style: PromptStyle, text: string): ReturnType<PromptDialect['read'
     (key, value) => value !== null && !isDeepStrictEqual(value, style.fixed?.[key]),
   );
   const toolKey = style.tools?.key ?? '';
-  const tools = toolKey in rest ? style.tools?.read(rest[toolKey]) : undefined;
+  const tools = style.tools?.read(rest[toolKey], rest);
   const model = typeof rest.model === 'string' && style.models?.test(rest.model) ? rest.model : undefined;
   // Tools that do not come back the same from the source's words are kept in the agent's words too.
   const isSpelledAlike = tools && sameWords(style.tools?.write(tools).value, rest[toolKey]);

@@ -1,17 +1,11 @@
-import fs from 'node:fs';
-import path from 'node:path';
-import { format } from 'prettier';
-import type { EntryKind } from '../src/model/item';
-import { parentOf } from '../src/model/paths';
-import { describeSize } from '../src/model/limits';
-import { TARGETS } from '../src/targets/records';
-import type { StoreRead } from '../src/targets/store-types';
-import type { Read, Target } from '../src/targets/types';
-import { PROJECT } from './tools/project';
+import type { EntryKind } from '../../src/model/item';
+import { parentOf } from '../../src/model/paths';
+import { describeSize } from '../../src/model/limits';
+import { TARGETS } from '../../src/targets/records';
+import type { StoreRead } from '../../src/targets/store-types';
+import type { Read, Target } from '../../src/targets/types';
 
-// Writes docs/targets.md from the records. With --check it only says whether the page is up to date.
-
-const PAGE = path.join(PROJECT, 'docs/targets.md');
+// docs/targets.md, from the records.
 
 function cell(target: Target, isWanted: (read: Read) => boolean): string {
   const describe = ({ channel, evidence = target.evidence, listed }: Read): string =>
@@ -93,7 +87,7 @@ const storeRow =
   (target: Target): string[] =>
     kinds.map((kind) => storeCell(target, kind));
 
-const TEXT = `<!-- Written by "npm run docs" from src/targets/. -->
+export const TARGETS_PAGE = `<!-- Written by "npm run docs" from src/targets/. -->
 
 # Targets
 
@@ -125,15 +119,3 @@ ${table(['MCP servers', 'Hooks'], storeRow('mcp', 'hook'))}
 
 ${table(['Permissions', 'Ignore list', 'Settings'], storeRow('permissions', 'ignore', 'settings'))}
 `;
-
-async function main(): Promise<void> {
-  const page = await format(TEXT, { parser: 'markdown' });
-  if (!process.argv.includes('--check')) {
-    fs.writeFileSync(PAGE, page);
-  } else if (fs.readFileSync(PAGE, 'utf8') !== page) {
-    console.error('docs/targets.md is behind the records. Run "npm run docs".');
-    process.exitCode = 1;
-  }
-}
-
-void main();

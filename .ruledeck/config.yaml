@@ -1,0 +1,3 @@
+version: 1
+targets: [agents-md]
+budget: 2000

@@ -1,0 +1,139 @@
+import * as vscode from 'vscode';
+import type { Load } from '../model/context';
+import { SOURCE_FOLDER, isUnder } from '../model/paths';
+import { Failure, type Problem } from '../model/problem';
+import type { Engine } from './engine';
+import type { Project } from './project';
+import { isWatchedPath, type Projects } from './projects';
+
+/** What is slow to work out, and so follows a project's report by a moment. */
+export interface Insight {
+  /** Absent until the first lint has ended. */
+  problems?: Problem[];
+  loads: Load[];
+  /** By item. */
+  tokens: Record<string, number>;
+}
+
+interface Pending {
+  timer?: NodeJS.Timeout;
+  run?: Promise<void>;
+  needsWalk: boolean;
+  needsMeasure: boolean;
+}
+
+const TYPING_PAUSE_MS = 200;
+/** A build or an install adds files for a long while. */
+const FILES_PAUSE_MS = 1000;
+const DEFINES_COMMANDS = /(^|\/)(package\.json|\w*makefile|\.?justfile|.*\.mk)$/i;
+
+/** Lints and counts in a thread of its own, so that a toggle never waits for either. */
+export class Insights {
+  private readonly known = new WeakMap<Project, Insight>();
+  private readonly pending = new Map<Project, Pending>();
+  private readonly changed = new vscode.EventEmitter<void>();
+  private readonly listeners: { dispose(): unknown }[];
+  readonly onDidChange = this.changed.event;
+
+  constructor(
+    private readonly projects: Projects,
+    readonly engine: Engine,
+    private readonly log: vscode.LogOutputChannel,
+  ) {
+    const edited = ({ uri }: vscode.TextDocument): void => {
+      for (const { project, path } of projects.locate(uri)) {
+        if (isWatchedPath(project, path)) this.schedule(project, TYPING_PAUSE_MS);
+      }
+    };
+    this.listeners = [
+      this.changed,
+      projects.onDidChange(() =>
+        projects.all.forEach((project) => this.schedule(project, 0, { needsMeasure: true })),
+      ),
+      projects.onDidTouchFile(({ project, path, isEdit }) => {
+        const isOurs = isUnder(path, SOURCE_FOLDER) || project.fileAt(path) !== undefined;
+        if (/(^|\/)(\.git|node_modules)\//.test(path) || isOurs || (isEdit && !DEFINES_COMMANDS.test(path))) {
+          return;
+        }
+        this.schedule(project, FILES_PAUSE_MS, { needsWalk: !isEdit });
+      }),
+      vscode.workspace.onDidChangeTextDocument(({ document }) => edited(document)),
+      vscode.workspace.onDidCloseTextDocument(edited),
+    ];
+  }
+
+  of(project: Project): Insight {
+    return this.known.get(project) ?? { loads: [], tokens: {} };
+  }
+
+  /** For a quick fix, whose range has to be of the text as it is now. */
+  async upToDate(project: Project): Promise<Insight> {
+    const pending = this.pending.get(project);
+    if (pending?.timer) this.start(project, pending);
+    await pending?.run;
+    return this.of(project);
+  }
+
+  private schedule(project: Project, pause: number, { needsWalk = false, needsMeasure = false } = {}): void {
+    const pending = this.pending.get(project) ?? { needsWalk: true, needsMeasure: true };
+    this.pending.set(project, pending);
+    pending.needsWalk ||= needsWalk;
+    pending.needsMeasure ||= needsMeasure;
+    clearTimeout(pending.timer);
+    pending.timer = setTimeout(() => this.start(project, pending), pause);
+  }
+
+  /** Runs that pile up behind a slow one become one. */
+  private start(project: Project, pending: Pending): void {
+    clearTimeout(pending.timer);
+    pending.timer = undefined;
+    const run: Promise<void> = (pending.run ?? Promise.resolve()).then(() =>
+      pending.run === run ? this.update(project, pending) : undefined,
+    );
+    pending.run = run;
+  }
+
+  private async update(project: Project, pending: Pending): Promise<void> {
+    const { state, root } = project;
+    const hasRules = state.status === 'ready' || (state.status === 'absent' && state.detected.length > 0);
+    const publish = (change: Partial<Insight>): void => {
+      this.known.set(project, { ...this.of(project), ...change });
+      this.changed.fire();
+    };
+    if (!hasRules) {
+      publish({ problems: undefined, loads: [] });
+      return;
+    }
+    const { needsWalk, needsMeasure } = pending;
+    Object.assign(pending, { needsWalk: false, needsMeasure: false });
+    try {
+      if (needsMeasure) publish(await this.engine.call('measure', root));
+      publish({
+        problems: await this.engine.call('lint', root, {
+          unsaved: unsavedTexts(project),
+          keepsWalk: !needsWalk,
+        }),
+      });
+    } catch (error) {
+      pending.needsWalk ||= needsWalk;
+      if (!(error instanceof Failure)) this.log.error(error as Error);
+      publish({ problems: error instanceof Failure && error.problem ? [error.problem] : undefined });
+    }
+  }
+
+  dispose(): void {
+    for (const { timer } of this.pending.values()) clearTimeout(timer);
+    for (const listener of this.listeners) listener.dispose();
+    this.engine.dispose();
+  }
+}
+
+function unsavedTexts(project: Project): Record<string, string> {
+  const dirty = vscode.workspace.textDocuments.filter(({ isDirty }) => isDirty);
+  return Object.fromEntries(
+    dirty.flatMap((document) => {
+      const path = project.pathOf(document.uri);
+      return path !== undefined && isWatchedPath(project, path) ? [[path, document.getText()]] : [];
+    }),
+  );
+}

@@ -1,0 +1,224 @@
+import { readIndexLine } from '../compile/render-rule';
+import type { ContextEntry } from '../model/context';
+import { SOURCE_FOLDER, baseOf, isUnder, parentOf } from '../model/paths';
+import { count } from '../model/wording';
+import { keyStartingOn } from '../plan/sections';
+import { parseAnyMarkdown } from '../source/front-matter';
+import { matchesGlobs } from '../source/globs';
+import { dataOf } from '../source/yaml';
+import { textOf } from '../targets/dialects/common';
+import type { SizeLimit, Target } from '../targets/types';
+import { loadedFiles, skillFiles, type AgentDisk, type LoadedFile } from './loaded-files';
+import { countTokens } from './tokens';
+
+export interface ContextInput {
+  target: Target;
+  disk: AgentDisk;
+  file?: string;
+  /** The item that a whole file was written for. */
+  itemAt: (path: string) => string | undefined;
+  limits: SizeLimit[];
+}
+
+export interface SentEntry extends Omit<ContextEntry, 'tokens'> {
+  text: string;
+  /** What lies past the limit. */
+  lost?: string;
+}
+
+interface Piece extends SentEntry {
+  /** Its size in the file, which is what limits count. */
+  raw: string;
+  from?: LoadedFile;
+}
+
+/** What an agent loads, in order: first all that it has from the start. */
+export function contextOf(input: ContextInput): SentEntry[] {
+  const pieces = withCuts(
+    loadedFiles(input).flatMap((file) => piecesOf(file, input)),
+    input.limits,
+  );
+  const skills = skillFiles(input);
+  const all = [
+    ...pieces,
+    ...skillList(skills, input.target),
+    ...indexedRules(pieces, input),
+    ...skills.map((skill): Piece => ({ ...whole(skill, input), text: parseAnyMarkdown(skill.text).body })),
+  ].filter(({ text, cut }) => text.trim() !== '' || cut);
+  return withDuplicatesMarked([
+    ...all.filter(({ when }) => when === 'start'),
+    ...all.filter(({ when }) => when !== 'start'),
+  ]).map(({ path, line, item, when, why, text, lost, cut, duplicateOf }) => ({
+    path,
+    line,
+    item,
+    when,
+    why,
+    text,
+    lost,
+    cut,
+    duplicateOf,
+  }));
+}
+
+export function withTokens({ path, line, item, when, why, text, cut, duplicateOf }: SentEntry): ContextEntry {
+  return { path, line, item, when, tokens: countTokens(text), why, duplicateOf, cut };
+}
+
+function whole(file: LoadedFile, { itemAt }: ContextInput): Piece {
+  const { path, when, why, text, bodyStart } = file;
+  return {
+    path,
+    line: 1,
+    item: itemAt(path) ?? null,
+    when,
+    why,
+    text: text.slice(bodyStart),
+    raw: text,
+    from: file,
+  };
+}
+
+const BLOCK_COMMENT = /^[ \t]*<!--(?:(?!-->).)*-->[ \t]*(\n|$)/gms;
+const OUR_MARKER = /^\s*<!-- ruledeck:(begin|end|\/section)\b/;
+const INDEX_WHY = 'Lines that say when to read a rule';
+
+/** A joined file falls into its sections, the index, and the text around our block. */
+function piecesOf(file: LoadedFile, input: ContextInput): Piece[] {
+  const { stripsComments } = input.target;
+  const strips =
+    stripsComments === 'all' || (stripsComments === 'rules' && file.read?.channel.type === 'rules');
+  const asSent = (piece: Piece): Piece => ({
+    ...piece,
+    text: strips ? piece.text.replace(BLOCK_COMMENT, '') : piece.text,
+  });
+  if (!file.text.includes('<!-- ruledeck:begin')) return [asSent(whole(file, input))];
+
+  const pieces: (Piece & { key: string })[] = [];
+  let section: string | undefined;
+  for (const [index, line] of file.text.split(/(?<=\n)/).entries()) {
+    const starting = keyStartingOn(line);
+    const isIndexLine = starting !== undefined && line.includes('ruledeck:line');
+    if (starting && !isIndexLine) section = starting;
+    const last = pieces.at(-1);
+    // Markers and blank lines go with the piece beside them.
+    const isFiller = line.trim() === '' || OUR_MARKER.test(line);
+    const key = isIndexLine ? INDEX_WHY : (section ?? (isFiller ? (last?.key ?? '') : 'own'));
+    if (last && (last.key === key || last.key === '')) Object.assign(last, { key, raw: last.raw + line });
+    else pieces.push({ ...whole(file, input), key, line: index + 1, raw: line });
+    if (line.includes('ruledeck:/section')) section = undefined;
+  }
+  return pieces.map(({ key, ...piece }) =>
+    asSent({
+      ...piece,
+      text: piece.raw,
+      item: key.includes('/') ? key : null,
+      why: key === INDEX_WHY ? key : piece.why,
+    }),
+  );
+}
+
+/** The rules that an index line sends the model to. */
+function indexedRules(pieces: Piece[], { disk, file }: ContextInput): Piece[] {
+  const loaded = new Set(pieces.map(({ item }) => item));
+  const lines = pieces.flatMap(({ text, path }) =>
+    text
+      .split('\n')
+      .flatMap((line) =>
+        line.startsWith('- ') && line.includes(`\`${SOURCE_FOLDER}/`) ? [{ line, path }] : [],
+      ),
+  );
+  const byLine = new Map(pieces.map(({ path, item }) => [path, item]));
+  return lines.flatMap(({ line, path: holder }): Piece[] => {
+    const bare = line.replace(/ ?<!--.*/, '');
+    const [, occasion = '', path = ''] = /^- (.*), read `([^`]+)`\.$/.exec(bare) ?? [];
+    const item = keyStartingOn(line) ?? byLine.get(holder) ?? null;
+    const [globs, folder] = [readIndexLine(bare)?.globs, / in `(.*?)\/`/.exec(occasion)?.[1]];
+    const isElsewhere =
+      file !== undefined &&
+      (globs ? !matchesGlobs(file, globs) : folder !== undefined && !isUnder(file, folder));
+    const text = disk.file(path)?.text;
+    // The index asks for a rule only "unless already loaded".
+    const isLoaded = keyStartingOn(line) !== undefined && loaded.has(item);
+    return text === undefined || isElsewhere || isLoaded
+      ? []
+      : [
+          {
+            path,
+            line: 1,
+            item,
+            when: 'on-demand',
+            why: `${occasion}, by a line in ${holder}`,
+            text,
+            raw: text,
+          },
+        ];
+  });
+}
+
+function skillList(skills: LoadedFile[], { manualSkill, listsSkillNamesOnly }: Target): Piece[] {
+  const lines = skills.flatMap(({ path, text }) => {
+    const header = dataOf(parseAnyMarkdown(text).fields);
+    if (manualSkill && header['disable-model-invocation'] === true) return [];
+    return [`- ${baseOf(parentOf(path))}${listsSkillNamesOnly ? '' : `: ${textOf(header.description)}`}\n`];
+  });
+  const path = parentOf(parentOf(skills[0]?.path ?? ''));
+  return [
+    {
+      path,
+      line: 1,
+      item: null,
+      when: 'start',
+      why: `The list of ${count(lines.length, 'skill')}`,
+      text: lines.join(''),
+      raw: '',
+    },
+  ];
+}
+
+function withCuts(pieces: Piece[], limits: SizeLimit[]): Piece[] {
+  const used = new Map<string, number>();
+  return pieces.map((piece) => {
+    const limit = limits.find(({ channel }) => channel === piece.from?.read?.channel);
+    if (!limit) return piece;
+    const key = limit.of === 'chain' ? '' : piece.path;
+    const sizeOf = (text: string): number =>
+      limit.of === 'characters' ? text.length : Buffer.byteLength(text);
+    const room = Math.max(0, limit.most - (used.get(key) ?? 0));
+    used.set(key, (used.get(key) ?? 0) + sizeOf(piece.raw));
+    const isSkipped = limit.of === 'bytes' && sizeOf(piece.from?.text ?? '') > limit.most;
+    if (!isSkipped && sizeOf(piece.raw.trimEnd()) <= room) return piece;
+    const text = isSkipped
+      ? ''
+      : limit.of === 'characters'
+        ? piece.text.slice(0, room)
+        : Buffer.from(piece.text).subarray(0, room).toString();
+    return {
+      ...piece,
+      text,
+      lost: piece.text.slice(text.length),
+      cut: text.replace(/<!--.*?(-->|$)/gs, '').trim() ? 'partly' : 'wholly',
+    };
+  });
+}
+
+const SHORTEST_TELLING_TEXT = 12;
+
+/** By paragraphs and list entries, so that a copy with another heading or banner is still seen. */
+function withDuplicatesMarked(pieces: Piece[]): Piece[] {
+  const firstIn = new Map<string, string>();
+  return pieces.map((piece) => {
+    const prose = parseAnyMarkdown(piece.text).body.replace(/<!--.*?-->|^#{1,6} .*/gm, '');
+    const all = [
+      ...new Set(prose.split(/\n\s*\n|\n(?=\s*[-*] )/).map((text) => text.replace(/\s+/g, ' ').trim())),
+    ].filter(Boolean);
+    const paragraphs = all.filter(({ length }) => all.length === 1 || length >= SHORTEST_TELLING_TEXT);
+    const repeated = paragraphs.filter((text) => firstIn.has(text));
+    const duplicateOf =
+      repeated.join('').length * 2 >= paragraphs.join('').length || repeated.some(({ length }) => length > 80)
+        ? firstIn.get(repeated[0] ?? '')
+        : undefined;
+    for (const text of paragraphs) if (!firstIn.has(text)) firstIn.set(text, piece.path);
+    return { ...piece, duplicateOf };
+  });
+}

@@ -1,0 +1,144 @@
+import { minimatch } from 'minimatch';
+import { CHECKS, isCheck } from '../../model/checks';
+import type { LintConfig } from '../../model/config';
+import { describeTokens, type Load } from '../../model/context';
+import { isEntryKind } from '../../model/item';
+import { CONFIG_FILE, compareText } from '../../model/paths';
+import type { Problem } from '../../model/problem';
+import { matchesGlobs } from '../../source/globs';
+import { isSuppressed } from '../../source/suppression';
+import type { Target } from '../../targets/types';
+import { definitionsIn, staleCommands } from './commands';
+import { invisibleCharacters, secrets } from './danger';
+import { changeTo, finding, proseOf, type Codebase, type Document } from './document';
+import { deadGlobs, indexPaths, stalePaths } from './paths';
+import { badNames, itemSize, misreadText, nativeFaults, nearDuplicates, skillSpec } from './structure';
+
+export interface LintInput {
+  documents: Document[];
+  /** The paths of all items and side files. */
+  names: string[];
+  codebase: Codebase;
+  config: LintConfig;
+  targets: Target[];
+}
+
+export function lintDocuments({ documents, names, codebase, config, targets }: LintInput): Problem[] {
+  const [paths, defined, findDeadGlobs] = [
+    indexPaths(codebase),
+    definitionsIn(codebase),
+    deadGlobs(codebase),
+  ];
+  const checksOf = (document: Document): Problem[] => {
+    const danger = [...secrets(document), ...invisibleCharacters(document)];
+    if (document.kind !== 'page' && isEntryKind(document.kind)) return danger;
+    return [
+      ...stalePaths(document, paths),
+      ...staleCommands(document, defined),
+      ...findDeadGlobs(document),
+      ...skillSpec(document),
+      ...nativeFaults(document),
+      ...itemSize(document, config),
+      ...misreadText(document, targets, codebase),
+      ...danger,
+    ];
+  };
+  return [...documents.flatMap(checksOf), ...nearDuplicates(documents), ...badNames(names)];
+}
+
+/** What the config asks of the project as a whole. `enabled` are the documents of the items that are on for the team. */
+export function lintProject(
+  configText: string,
+  config: LintConfig,
+  enabled: Document[],
+  ids: string[],
+  loads: Load[],
+): Problem[] {
+  const at = (
+    code: 'required-item' | 'required-section' | 'over-budget',
+    word: string,
+    message: string,
+  ): Problem => {
+    const start = configText.lastIndexOf(word);
+    return finding(
+      { path: CONFIG_FILE, text: configText },
+      code,
+      start < 0 ? { start: 0, text: '' } : { start, text: word },
+      message,
+    );
+  };
+  const headings = enabled
+    .filter(({ kind }) => kind === 'rule')
+    .flatMap(proseOf)
+    .flatMap(({ text }) => /^#{1,6} +(.*)/.exec(text)?.[1]?.trim().toLowerCase() ?? []);
+  return [
+    ...config.require.items
+      .filter((id) => !ids.some((each) => each === id || minimatch(each, id)))
+      .map((id) =>
+        at(
+          'required-item',
+          id,
+          `The config requires ${id}, which is missing or switched off. Add it, or switch it on.`,
+        ),
+      ),
+    ...config.require.sections
+      .filter((title) => !headings.includes(title.replace(/^#+ */, '').toLowerCase()))
+      .map((title) =>
+        at(
+          'required-section',
+          title,
+          `The config requires a section "${title}", and no enabled rule has that heading. Add it.`,
+        ),
+      ),
+    ...loads
+      .filter(({ basis, tokens, most }) => basis === 'budget' && tokens > most)
+      .map(({ name, tokens, most }) =>
+        at(
+          'over-budget',
+          'budget',
+          `${name} starts with about ${describeTokens(tokens)} tokens, over the budget of ${describeTokens(most)}. Scope or shorten some rules.`,
+        ),
+      ),
+  ];
+}
+
+/** Applies the config and the suppressions. `fatal` problems keep an item from syncing, so nothing quiets them. */
+export function settle(
+  problems: Problem[],
+  fatal: Problem[],
+  config: LintConfig,
+  textOf: (path: string) => string | undefined,
+): Problem[] {
+  const lines = new Map<string, string[]>();
+  const linesOf = (path: string): string[] => {
+    if (!lines.has(path)) lines.set(path, textOf(path)?.split('\n') ?? []);
+    return lines.get(path) ?? [];
+  };
+  const isRepeat = ({ file, line, code }: Problem): boolean =>
+    fatal.some((other) => other.file === file && other.line === line && other.code === code);
+  const settled = problems.flatMap((problem): Problem[] => {
+    const severity = isCheck(problem.code)
+      ? (config.severity[problem.code] ?? CHECKS[problem.code].severity)
+      : problem.severity;
+    const isQuiet =
+      severity === 'off' ||
+      matchesGlobs(problem.file, config.ignore) ||
+      isRepeat(problem) ||
+      isSuppressed(problem.code, problem.line, linesOf(problem.file));
+    return isQuiet ? [] : [{ ...problem, severity }];
+  });
+  return [...fatal, ...settled]
+    .map((problem) => withRange(problem, linesOf(problem.file)[problem.line - 1] ?? ''))
+    .sort((a, b) => compareText(a.file, b.file) || a.line - b.line || (a.column ?? 0) - (b.column ?? 0));
+}
+
+/** A problem from reading the source knows only its line. Its message quotes the word that it is about. */
+function withRange(problem: Problem, line: string): Problem {
+  if (problem.column !== undefined) return problem;
+  const isAboutWord = ['unknown-key', 'unknown-target'].includes(problem.code);
+  const word = (isAboutWord && /"([^"]+)"/.exec(problem.message)?.[1]) || '';
+  const text = word && line.includes(word) ? word : line.trim();
+  const column = line.indexOf(text) + 1;
+  const fixes = changeTo(text === word ? /Did you mean "([^"]+)"/.exec(problem.message)?.[1] : undefined);
+  return { ...problem, column, endColumn: column + text.length, fixes };
+}

@@ -1,0 +1,209 @@
+import { fingerprint, sharedBy } from '../../importer/likeness';
+import type { LintConfig } from '../../model/config';
+import { describeTokens } from '../../model/context';
+import { baseOf, diskKey, foldersAbove, isUnder, parentOf } from '../../model/paths';
+import type { Problem } from '../../model/problem';
+import { didYouMean, listOf } from '../../model/wording';
+import { looksLikeFile } from '../../source/markdown';
+import { WINDOWS_REFUSES, nameFault } from '../../source/scaffold';
+import { isKeys } from '../../source/yaml';
+import { textOf } from '../../targets/dialects/common';
+import type { Target } from '../../targets/types';
+import { countTokens } from '../tokens';
+import {
+  changeTo,
+  finding,
+  linesOf,
+  proseOf,
+  spanInHeader,
+  spansIn,
+  withoutCode,
+  type Codebase,
+  type Document,
+  type Span,
+} from './document';
+
+const firstLineOf = (document: Document): Span =>
+  linesOf(document).find(({ isHeader, text }) => !isHeader && text.trim()) ?? spanInHeader(document, '---');
+
+/** For a skill of the source, reading it has reported its name and description already. */
+export function skillSpec(document: Document): Problem[] {
+  if (document.kind !== 'skill') return [];
+  const { name, description, compatibility, metadata, 'allowed-tools': tools } = document.header;
+  const folder = baseOf(parentOf(document.path));
+  const at = (key: string): Span => spanInHeader(document, key);
+  const native = [
+    nameFault('skill', folder) &&
+      finding(document, 'skill-name', at('name'), `${nameFault('skill', folder) ?? ''} Rename its folder.`),
+    name !== undefined &&
+      textOf(name) !== folder &&
+      finding(
+        document,
+        'skill-name',
+        at(textOf(name)),
+        `"name" must be the folder's name, "${folder}". Make them match.`,
+        changeTo(folder),
+      ),
+    !textOf(description) &&
+      finding(document, 'skill-description', at('---'), 'Agents pick a skill by its description. Add one.'),
+    textOf(description).length > 1024 &&
+      finding(
+        document,
+        'skill-description',
+        at('description'),
+        'Some agents skip a skill whose description is over 1024 characters. Shorten it.',
+      ),
+  ];
+  const isFlat = isKeys(metadata) && Object.values(metadata).every((value) => typeof value !== 'object');
+  const always = [
+    textOf(compatibility).length > 500 &&
+      finding(
+        document,
+        'skill-spec',
+        at('compatibility'),
+        '"compatibility" may have 500 characters. Shorten it.',
+      ),
+    Boolean(metadata) &&
+      !isFlat &&
+      finding(
+        document,
+        'skill-spec',
+        at('metadata'),
+        '"metadata" maps names to text, and cannot hold lists or maps. Flatten it.',
+      ),
+    isKeys(tools) &&
+      finding(
+        document,
+        'skill-spec',
+        at('allowed-tools'),
+        '"allowed-tools" is one line of tool names. Write it so.',
+      ),
+  ];
+  return [...(document.item ? [] : native), ...always].filter((problem) => typeof problem === 'object');
+}
+
+const SCOPE_KEYS = ['description', 'globs', 'paths', 'applyTo', 'alwaysApply', 'trigger'];
+
+/** An agent's own file may have any key. Only one that is nearly a known one is news. */
+export function nativeFaults(document: Document): Problem[] {
+  if (document.item || document.kind === 'page') return [];
+  const typos = Object.keys(document.kind === 'rule' ? document.header : {}).flatMap((key) => {
+    const near = SCOPE_KEYS.find(
+      (known) =>
+        didYouMean(key.toLowerCase(), [known.toLowerCase()]) &&
+        known.startsWith(key.slice(0, 2).toLowerCase()),
+    );
+    return near && !SCOPE_KEYS.includes(key)
+      ? [
+          finding(
+            document,
+            'unknown-key',
+            spanInHeader(document, key),
+            `The key "${key}" has no effect. Did you mean "${near}"?`,
+            changeTo(near),
+          ),
+        ]
+      : [];
+  });
+  const isEmpty =
+    document.body === '' && document.text.trim() !== '' && linesOf(document).some(({ isHeader }) => isHeader);
+  return [
+    ...typos,
+    ...(isEmpty
+      ? [finding(document, 'empty', firstLineOf(document), 'It has no text. Write some, or remove the file.')]
+      : []),
+  ];
+}
+
+export function itemSize(document: Document, { itemBudget }: LintConfig): Problem[] {
+  // No token is shorter than a byte, so short texts need no counting.
+  const tokens =
+    document.kind !== 'page' && Buffer.byteLength(document.body) > itemBudget
+      ? countTokens(document.body)
+      : 0;
+  const wayOut = document.kind === 'skill' ? 'Move details into side files.' : 'Shorten it, or split it.';
+  const message = `This is about ${describeTokens(tokens)} tokens, over the budget of ${describeTokens(itemBudget)} for one item. ${wayOut}`;
+  return tokens > itemBudget ? [finding(document, 'item-size', firstLineOf(document), message)] : [];
+}
+
+const MENTION = /(?<!\S)(?<it>@[a-z][\w.-]*\/[\w./-]*\w)/dgi;
+
+export function misreadText(document: Document, targets: Target[], { exists }: Codebase): Problem[] {
+  const misreaders = targets.filter(
+    ({ id, importsEveryMention }) => importsEveryMention && document.readers.includes(id),
+  );
+  if (document.kind !== 'rule' || misreaders.length === 0) return [];
+  return proseOf(document)
+    .flatMap((line) => spansIn(withoutCode(line), MENTION))
+    .filter(({ text }) => !looksLikeFile(text.slice(1)) && !exists(text.slice(1)))
+    .map((span) => {
+      const message = `${listOf(misreaders.map(({ name }) => name))} takes ${span.text} for a file to import, and sends an error in its place. Put it in backticks.`;
+      return finding(document, 'misread', span, message, [
+        { title: 'Put it in backticks', text: `\`${span.text}\`` },
+      ]);
+    });
+}
+
+/** Over the paths of items and side files. */
+export function badNames(paths: string[]): Problem[] {
+  const firstByKey = new Map<string, string>();
+  const said = new Set<string>();
+  return paths.flatMap((path) =>
+    [...foldersAbove(path), path].flatMap((part): Problem[] => {
+      const other = firstByKey.get(diskKey(part)) ?? part;
+      firstByKey.set(diskKey(part), other);
+      const at = (code: 'name-collision' | 'windows-name', message: string): Problem[] =>
+        said.has(part)
+          ? []
+          : (said.add(part), [finding({ path, text: '' }, code, { start: 0, text: '' }, message)]);
+      if (other !== part) {
+        return at('name-collision', `${part} and ${other} are one name on macOS and Windows. Rename one.`);
+      }
+      return WINDOWS_REFUSES.test(baseOf(part))
+        ? at('windows-name', `Windows cannot check out "${baseOf(part)}". Rename it.`)
+        : [];
+    }),
+  );
+}
+
+const NEAR = 0.8;
+const FEWEST_PAIRS = 6;
+/** A pair of words that this many rules have says nothing about any two of them. */
+const COMMON = 20;
+
+/** Only rules that share a rare pair of words are compared, so thousands of rules take no quadratic time. */
+export function nearDuplicates(documents: Document[]): Problem[] {
+  const rules = documents
+    .filter(({ kind }) => kind === 'rule')
+    .map((document) => ({ document, print: fingerprint(document.body) }));
+  const holders = new Map<string, typeof rules>();
+  return rules.flatMap((rule) => {
+    const { document, print } = rule;
+    const met = new Map<typeof rule, number>();
+    for (const pair of print) {
+      const earlier = holders.get(pair) ?? [];
+      if (earlier.length >= COMMON) continue;
+      for (const other of earlier) met.set(other, (met.get(other) ?? 0) + 1);
+      holders.set(pair, [...earlier, rule]);
+    }
+    const shareWith = (other: typeof rule): number =>
+      (2 * sharedBy(print, other.print)) / (print.size + other.print.size);
+    const twin = [...met]
+      .filter(
+        ([other, pairs]) =>
+          pairs >= Math.max(FEWEST_PAIRS, print.size / 4) && loadTogether(document, other.document),
+      )
+      .map(([other]) => other)
+      .find((other) => shareWith(other) >= NEAR);
+    const message =
+      twin &&
+      `This is ${Math.round(shareWith(twin) * 100)}% the same as ${twin.document.path}, and an agent gets both. Merge them.`;
+    return message ? [finding(document, 'near-duplicate', firstLineOf(document), message)] : [];
+  });
+}
+
+/** The same words for two separate packages are no doubling. */
+function loadTogether(a: Document, b: Document): boolean {
+  const nests = !a.dir || !b.dir || isUnder(a.dir, b.dir) || isUnder(b.dir, a.dir);
+  return nests && a.readers.some((id) => b.readers.includes(id));
+}

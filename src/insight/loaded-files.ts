@@ -1,0 +1,259 @@
+import { posix } from 'node:path';
+import { minimatch } from 'minimatch';
+import { SKILL_FILE, baseOf, foldersAbove, joinPath, parentOf } from '../model/paths';
+import { unlessBadInput } from '../model/problem';
+import { listOf } from '../model/wording';
+import { parseAnyMarkdown } from '../source/front-matter';
+import { matchesGlobs } from '../source/globs';
+import { mapImports } from '../source/markdown';
+import { syntaxOf } from '../source/settings/syntax';
+import { valueAt } from '../source/yaml';
+import type { Read, RuleChannel, Target } from '../targets/types';
+
+// Which files an agent loads, worked out from its record and from the disk as it is.
+
+/** The workspace as an agent sees it, with links followed. */
+export interface AgentDisk {
+  file(path: string): { text: string; realPath: string } | undefined;
+  /** The names in a folder. Those of folders end with a slash. */
+  list(folder: string): string[];
+  isLink(path: string): boolean;
+}
+
+export interface LoadedFile {
+  path: string;
+  realPath: string;
+  /** With LF line ends. */
+  text: string;
+  /** Where the text that is sent starts. */
+  bodyStart?: number;
+  when: 'start' | 'on-demand';
+  why: string;
+  read?: Read;
+}
+
+interface Looking {
+  target: Target;
+  disk: AgentDisk;
+  /** The file being worked on. */
+  file?: string;
+}
+
+const MOST_IMPORT_HOPS = 4;
+const MOST_FOLDER_DEPTH = 8;
+
+export function loadedFiles(looking: Looking): LoadedFile[] {
+  const { target, disk } = looking;
+  const names = listedNames(looking);
+  const joined = joinedReads(looking, names);
+  const rules = target.reads.flatMap((read) =>
+    read.channel.type === 'rules' ? rulesIn(looking, read, read.channel) : [],
+  );
+  const personal = (target.personalFiles ?? []).flatMap((path) =>
+    load(disk, path, 'start', 'Your personal instruction file', joined[0]),
+  );
+  const all = [
+    ...joined.flatMap((read) => rootFile(looking, read)),
+    ...namedInSettings(looking, names),
+    ...withoutNamesakes(
+      target,
+      rules.filter(({ when }) => when === 'start'),
+    ),
+    ...personal,
+    ...joined.flatMap((read) => nestedFiles(looking, read)),
+    ...rules.filter(({ when }) => when !== 'start'),
+  ];
+  return withoutRepeats(target, all).flatMap((loaded, _index, roots) => withImports(looking, loaded, roots));
+}
+
+function load(
+  disk: AgentDisk,
+  path: string,
+  when: LoadedFile['when'],
+  why: string,
+  read?: Read,
+): LoadedFile[] {
+  const found = disk.file(path);
+  return found?.text.trim() ? [{ ...found, path, when, why, read }] : [];
+}
+
+function listedNames({ target: { list }, disk }: Looking): string[] {
+  const path = list?.files.find((each) => disk.file(each));
+  const value =
+    list && path && unlessBadInput(() => valueAt(syntaxOf(path).read(disk.file(path)?.text ?? ''), list.key));
+  return value
+    ? [value].flat().flatMap((name) => (typeof name === 'string' ? posix.normalize(name) : []))
+    : (list?.defaults ?? []);
+}
+
+/** In the order in which the agent sends them. */
+function joinedReads({ target, disk }: Looking, names: string[]): Read[] {
+  const { reads, fallbacks = [], personalFiles = [], loadOrder = [] } = target;
+  const holdsText = (path: string): boolean => {
+    const text = disk.file(path)?.text;
+    return (
+      text !== undefined &&
+      (target.stripsComments !== 'all' || text.replace(/<!--.*?-->/gs, '').trim() !== '')
+    );
+  };
+  const fallingBack = fallbacks
+    .filter(({ unless }) => ![...unless, ...personalFiles].some(holdsText))
+    .map(({ path }): Read => ({ ...reads.find(({ nested }) => nested), channel: { type: 'joined', path } }));
+  const usual = reads.filter(
+    ({ channel, listed }) =>
+      channel.type === 'joined' &&
+      (!listed || names.includes(channel.path)) &&
+      !fallbacks.some(({ path }) => path === channel.path),
+  );
+  const order = target.list && usual.every(({ listed }) => listed) ? names : loadOrder;
+  return [...usual, ...fallingBack].sort(
+    (a, b) => order.indexOf(a.channel.path) - order.indexOf(b.channel.path),
+  );
+}
+
+function rootFile({ target, disk }: Looking, read: Read): LoadedFile[] {
+  const { channel, hiddenBy, listed } = read;
+  const hiding = hiddenBy ? load(disk, hiddenBy, 'start', `Read in place of ${channel.path}`, read) : [];
+  const fallback = target.fallbacks?.find(({ path }) => path === channel.path);
+  const why = fallback
+    ? `Read because there is no ${listOf(fallback.unless, 2)}`
+    : listed
+      ? 'Always on, by its settings'
+      : 'Always on';
+  return hiding.length > 0 ? hiding : load(disk, channel.path, 'start', why, read);
+}
+
+/** Entries of its list of instruction files that are no channel of ours. They may be globs. */
+function namedInSettings({ target, disk }: Looking, names: string[]): LoadedFile[] {
+  const like = target.reads.find(({ listed }) => listed);
+  return names
+    .filter((name) => !target.reads.some(({ channel, listed }) => listed && channel.path === name))
+    .flatMap((name) => {
+      const folder = parentOf(name.replace(/[*?[{].*/, 'x'));
+      const depth = name.includes('**') ? MOST_FOLDER_DEPTH : name.slice(folder.length).split('/').length;
+      return /[*?[{]/.test(name)
+        ? filesBelow(disk, folder, depth).filter((path) => minimatch(path, name, { dot: true }))
+        : name;
+    })
+    .flatMap((path) => load(disk, path, 'start', `Named in ${target.list?.files[0] ?? ''}`, like));
+}
+
+function nestedFiles({ disk, file }: Looking, read: Read): LoadedFile[] {
+  const folders = read.nested === 'on-demand' && file ? foldersAbove(file) : [];
+  return folders.flatMap((folder) =>
+    load(disk, joinPath(folder, read.channel.path), 'on-demand', `When work reaches ${folder}/`, read),
+  );
+}
+
+export function filesBelow(disk: AgentDisk, folder: string, depth = MOST_FOLDER_DEPTH): string[] {
+  return disk.list(folder).flatMap((name) => {
+    const path = joinPath(folder, name.replace(/\/$/, ''));
+    return name.endsWith('/')
+      ? depth > 1 && !/^(node_modules|\.git)\/$/.test(name)
+        ? filesBelow(disk, path, depth - 1)
+        : []
+      : path;
+  });
+}
+
+function rulesIn({ target, disk, file }: Looking, read: Read, channel: RuleChannel): LoadedFile[] {
+  // A file in place of the folder is the older form of the same thing.
+  if (disk.file(channel.path)) return load(disk, channel.path, 'start', 'Always on', read);
+  const endings = [channel.extension, ...(channel.otherExtensions ?? [])];
+  return filesBelow(disk, channel.path, channel.flat ? 1 : undefined)
+    .filter(
+      (path) => endings.some((ending) => path.endsWith(ending)) && !(read.ignoresLinks && disk.isLink(path)),
+    )
+    .flatMap((path) => load(disk, path, 'start', 'Always on', read))
+    .flatMap((loaded): LoadedFile[] => {
+      // With anything above it, a header is text.
+      const header = /^---[ \t]*\n(.*?\n)?---[ \t]*(\n|$)/s.exec(loaded.text)?.[0] ?? '';
+      const { scopeKeys, readHeader, activations } = channel.dialect;
+      const { fields } = parseAnyMarkdown(header);
+      const { activation, globs, description } = readHeader(
+        fields.filter(({ key }) => scopeKeys?.includes(key.toLowerCase()) ?? true),
+      );
+      const sent = { ...loaded, bodyStart: (read.sendsAll ?? read.sendsHeader) ? 0 : header.length };
+      if (fields.some(({ key, value }) => key === target.switchOffKey && value === true)) return [];
+      if (activation === 'always' || read.sendsAll) return [sent];
+      if (
+        !activations.includes(activation) ||
+        (activation === 'glob' && file && !matchesGlobs(file, globs))
+      ) {
+        return [];
+      }
+      const why = {
+        glob: `For files that match ${globs.join(', ')}`,
+        auto: `When the model picks it: ${description}`,
+        manual: 'When you ask for it',
+      };
+      return [{ ...sent, when: 'on-demand', why: why[activation] }];
+    });
+}
+
+/** Of two rule files with one name in two folders, some agents send only the later. */
+function withoutNamesakes({ mergesNamesakes }: Target, rules: LoadedFile[]): LoadedFile[] {
+  return mergesNamesakes ? [...new Map(rules.map((rule) => [baseOf(rule.path), rule])).values()] : rules;
+}
+
+function withoutRepeats({ mergesLinks, mergesEqualFiles }: Target, all: LoadedFile[]): LoadedFile[] {
+  const seen = new Set<string>();
+  return all.filter(({ path, realPath, text, read }) => {
+    const keys = [
+      mergesLinks ? realPath : path,
+      ...(mergesEqualFiles && read?.channel.type === 'joined' ? [text] : []),
+    ];
+    const isNew = !keys.some((key) => seen.has(key));
+    for (const key of keys) seen.add(key);
+    return isNew;
+  });
+}
+
+function withImports(
+  looking: Looking,
+  loaded: LoadedFile,
+  roots: LoadedFile[],
+  above: string[] = [],
+): LoadedFile[] {
+  const { target, disk } = looking;
+  if (!loaded.read?.imports || above.length >= MOST_IMPORT_HOPS) return [loaded];
+  const paths: string[] = [];
+  const resolve = (written: string): string => posix.join(parentOf(loaded.path), written);
+  mapImports(
+    loaded.text,
+    (written) => String(paths.push(resolve(written))),
+    (written) => disk.file(resolve(written)) !== undefined,
+  );
+  const chain = [...above, loaded.realPath];
+  const imported = [...new Set(paths)]
+    .flatMap((path) =>
+      load(disk, path, loaded.when, `Imported by ${loaded.path}`, {
+        ...loaded.read,
+        channel: { type: 'joined', path },
+      }),
+    )
+    .filter(
+      ({ realPath }) =>
+        !chain.includes(realPath) &&
+        !(target.importsOnce && roots.some((root) => root.realPath === realPath)),
+    );
+  return [loaded, ...imported.flatMap((each) => withImports(looking, each, roots, chain))];
+}
+
+export function skillFiles({ target, disk }: Looking): LoadedFile[] {
+  const found = target.reads
+    .filter(({ channel }) => channel.type === 'skills')
+    .flatMap((read) =>
+      disk
+        .list(read.channel.path)
+        .map((name) => joinPath(read.channel.path, name.replace(/\/$/, '')))
+        .filter((folder) => !(read.ignoresLinks && disk.isLink(folder)))
+        .flatMap((folder) =>
+          load(disk, `${folder}/${SKILL_FILE}`, 'on-demand', 'When the skill is used', read),
+        ),
+    );
+  const nameOf = ({ path }: LoadedFile): string => baseOf(parentOf(path));
+  const isRepeat = (a: LoadedFile, b: LoadedFile): boolean =>
+    target.sameSkill === 'once' ? nameOf(a) === nameOf(b) : a.realPath === b.realPath;
+  return found.filter((skill) => found.find((other) => isRepeat(other, skill)) === skill);
+}

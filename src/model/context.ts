@@ -1,0 +1,46 @@
+/** One piece of text that an agent loads. */
+export interface ContextEntry {
+  path: string;
+  line: number;
+  /** Null for hand-written text, and for lists that only name items. */
+  item: string | null;
+  when: 'start' | 'on-demand';
+  /** An estimate, of the part that is not cut off. */
+  tokens: number;
+  why: string;
+  /** The file that has brought most of this text already. */
+  duplicateOf?: string;
+  /** Some or all of it lies past the agent's limit. */
+  cut?: 'partly' | 'wholly';
+}
+
+/** How full an agent's always-on context is. */
+export interface Load {
+  target: string;
+  name: string;
+  tokens: number;
+  /** In tokens, also for a limit that the agent sets in bytes. */
+  most: number;
+  basis: 'limit' | 'budget' | 'default budget';
+}
+
+export interface AgentContext extends Load {
+  /** The file being worked on, if one was given. */
+  file?: string;
+  entries: ContextEntry[];
+  /** The rules and skills that do not reach the agent here. */
+  absent: { item: string; file: string; reason: string }[];
+}
+
+export const DEFAULT_BUDGET = 10_000;
+
+export function describeTokens(tokens: number): string {
+  return tokens < 1000
+    ? String(tokens)
+    : `${(tokens / 1000).toFixed(tokens < 100_000 ? 1 : 0).replace(/\.0$/, '')}k`;
+}
+
+export function barOf({ tokens, most }: Load, cells = 10): string {
+  const full = Math.min(cells, Math.ceil((tokens / most) * cells));
+  return '█'.repeat(full) + '░'.repeat(cells - full);
+}

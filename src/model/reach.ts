@@ -1,0 +1,17 @@
+import type { ItemReport } from './report';
+import { listOf } from './wording';
+
+/** Why an enabled agent gets nothing of an item. Undefined when it has an output. */
+export function whyNotReaching(item: ItemReport, agent: string): string | undefined {
+  const outputs = item.outputs.filter(({ targets }) => targets.includes(agent));
+  if (outputs.some(({ state }) => state !== 'missing')) return undefined;
+  if (outputs.length > 0) return 'It is not written yet. Sync.';
+  if (item.state === 'broken') return 'Its source cannot be read.';
+  if (!item.enabled) {
+    return item.teamEnabled ? 'It is switched off just for you.' : 'It is switched off for the team.';
+  }
+  if (item.targets && !item.targets.includes(agent)) {
+    return `It is only for ${listOf(item.targets) || 'no agent'}.`;
+  }
+  return item.isEmpty ? 'It is empty.' : 'There is no form for it there.';
+}

@@ -1,0 +1,72 @@
+import fs from 'node:fs';
+import type { AgentDisk } from '../insight/loaded-files';
+import { LIMITS } from '../model/limits';
+import { isSafePath, joinPath } from '../model/paths';
+import type { FilePlan } from '../plan/judge';
+import { tryDecode, withLf } from '../source/text';
+import { absolute, listFolder, relative, statOf } from './disk';
+
+/** Follows links as an agent does, but never out of the workspace. It remembers, so use one for one pass. */
+export function agentDisk(root: string): AgentDisk {
+  const realRoot = fs.realpathSync(root);
+  const resolve = (path: string): { realPath: string; stats: fs.Stats } | undefined => {
+    try {
+      const realPath = relative(realRoot, fs.realpathSync(absolute(root, path)));
+      return realPath === '' || (realPath && isSafePath(realPath))
+        ? { realPath, stats: fs.statSync(absolute(root, path)) }
+        : undefined;
+    } catch {
+      return undefined;
+    }
+  };
+  const read: AgentDisk['file'] = (path) => {
+    const found = resolve(path);
+    if (!found?.stats.isFile() || found.stats.size > LIMITS.textBytes) return undefined;
+    try {
+      const text = tryDecode(fs.readFileSync(absolute(root, path)))?.text;
+      return text === undefined ? undefined : { text: withLf(text), realPath: found.realPath };
+    } catch {
+      return undefined;
+    }
+  };
+  const files = new Map<string, ReturnType<AgentDisk['file']>>();
+  return {
+    file(path) {
+      if (!files.has(path)) files.set(path, read(path));
+      return files.get(path);
+    },
+    list: (folder) =>
+      (resolve(folder) ? listFolder(root, folder) : []).map((entry) => {
+        const isFolder = entry.isSymbolicLink()
+          ? resolve(joinPath(folder, entry.name))?.stats.isDirectory()
+          : entry.isDirectory();
+        return isFolder ? `${entry.name}/` : entry.name;
+      }),
+    isLink: (path) => statOf(root, path)?.isSymbolicLink() ?? false,
+  };
+}
+
+/** As it will be after a sync. In CI the outputs may not be there at all. */
+export function afterSync(disk: AgentDisk, plans: FilePlan[]): AgentDisk {
+  const planned = new Map(plans.flatMap(({ changes }) => changes.map(({ path, after }) => [path, after])));
+  const written = [...planned].filter(([, { type }]) => type === 'file').map(([path]) => path);
+  return {
+    ...disk,
+    file(path) {
+      const after = planned.get(path);
+      if (!after || after.type === 'link') return disk.file(path);
+      return after.type === 'file'
+        ? { text: withLf(tryDecode(after.bytes)?.text ?? ''), realPath: path }
+        : undefined;
+    },
+    list: (folder) => {
+      const added = written.filter((path) => path.startsWith(`${folder}/`));
+      return [
+        ...new Set([
+          ...disk.list(folder),
+          ...added.map((path) => path.slice(folder.length + 1).replace(/\/.*/s, '/')),
+        ]),
+      ];
+    },
+  };
+}

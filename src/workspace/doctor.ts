@@ -1,0 +1,280 @@
+import fs from 'node:fs';
+import nodePath from 'node:path';
+import { isEnabled } from '../compile/select';
+import { findPeers } from '../importer/peers/peers';
+import type { Server } from '../model/item';
+import { LOCAL_FILE, LOCK_FILE, SOURCE_FOLDER, TEMPORARY_ENDING, parentOf } from '../model/paths';
+import type { Problem } from '../model/problem';
+import { count, listOf } from '../model/wording';
+import { GITIGNORE } from '../plan/gitignore';
+import type { FilePlan } from '../plan/judge';
+import { tryDecode } from '../source/text';
+import { variablesOf } from '../targets/dialects/mcp';
+import { CHANNELS } from '../targets/locations';
+import { absolute, filesUnder, listFolder, statOf } from './disk';
+import { git, namesIn } from './git';
+import { importTree } from './import-tree';
+import { walkProject } from './project-walk';
+import { planFor, survey, type Survey } from './survey';
+
+// What is wrong with the set-up, as opposed to the text.
+
+export interface Examination {
+  title: string;
+  problems: Problem[];
+}
+
+interface Patient extends Survey {
+  plans: FilePlan[];
+  env: NodeJS.ProcessEnv;
+}
+
+const warning = (code: string, file: string, message: string, line = 1): Problem => ({
+  severity: 'warning',
+  code,
+  file,
+  line,
+  message,
+});
+
+export function doctor(root: string, env: NodeJS.ProcessEnv = process.env): Examination[] {
+  const found = survey(root);
+  const patient: Patient = { ...found, plans: planFor(found), env };
+  return Object.entries(EXAMINATIONS).map(([title, examine]) => ({ title, problems: examine(patient) }));
+}
+
+const textAt = ({ readDisk }: Survey, path: string): string => {
+  const stored = readDisk(path);
+  return (stored.type === 'file' && tryDecode(stored.bytes)?.text) || '';
+};
+
+const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
+  'The lock'(patient) {
+    const { lock, plans } = patient;
+    const unrecorded = plans.filter(
+      (plan) => plan.state === 'synced' && plan.lock.length > 0 && !lock.byPath.has(plan.path),
+    );
+    const line =
+      textAt(patient, LOCK_FILE)
+        .split('\n')
+        .findIndex((text) => text.startsWith('<<<<<<<')) + 1;
+    return [
+      ...lock.problems,
+      ...(line > 0
+        ? [
+            warning(
+              'bad-lock',
+              LOCK_FILE,
+              'A git merge conflict is still open here. A sync resolves it.',
+              line,
+            ),
+          ]
+        : []),
+      ...(unrecorded.length > 0
+        ? [
+            warning(
+              'bad-lock',
+              LOCK_FILE,
+              `It has no record of ${count(unrecorded.length, 'output')}. A sync repairs it.`,
+            ),
+          ]
+        : []),
+    ];
+  },
+
+  Links({ root, plans, source }) {
+    const inChannels = CHANNELS.flatMap(({ path }) =>
+      statOf(root, path)?.isDirectory() ? filesUnder(root, path) : [path],
+    );
+    const dead = [...new Set(inChannels)].filter(
+      (path) => statOf(root, path)?.isSymbolicLink() && !fs.existsSync(absolute(root, path)),
+    );
+    return [
+      ...dead.map((path) =>
+        warning('bad-link', path, 'This link leads nowhere. Point it at its file again, or remove it.'),
+      ),
+      ...plans
+        .filter(
+          ({ path, state, reason }) =>
+            state !== 'synced' && reason?.includes(' link ') && !dead.includes(path),
+        )
+        .map(({ path, reason = '' }) => warning('bad-link', path, reason)),
+      ...source.broken.map(({ error }) => error).filter(({ code }) => code === 'bad-link'),
+    ];
+  },
+
+  'The block in .gitignore': ({ plans }) =>
+    plans
+      .filter(({ path, state }) => path === GITIGNORE && state !== 'synced')
+      .map(({ reason }) =>
+        warning(
+          'ignore-block',
+          GITIGNORE,
+          reason ?? 'Its block of generated files does not fit "outputs" in the config. A sync updates it.',
+        ),
+      ),
+
+  'What git ignores'({ root, plans, source }) {
+    if (!git(root, ['rev-parse', '--git-dir']).ok) return [];
+    const outputs = plans.filter(({ lock }) => lock.length > 0).map(({ path }) => path);
+    const isCommitted = source.config.outputs === 'committed';
+    const shared = [
+      ...new Set([
+        ...source.items.map(({ file }) => file),
+        ...(isCommitted && outputs.length > 0 ? [LOCK_FILE, ...outputs] : []),
+      ]),
+    ];
+    const fields = git(
+      root,
+      ['check-ignore', '--verbose', '-z', '--stdin'],
+      [...shared, LOCAL_FILE].join('\0'),
+    ).stdout.split('\0');
+    const ignored = fields
+      .flatMap((file, index) =>
+        index % 4 === 0 && file
+          ? [
+              {
+                file,
+                line: Number(fields[index + 1]),
+                pattern: fields[index + 2] ?? '',
+                path: fields[index + 3] ?? '',
+              },
+            ]
+          : [],
+      )
+      .filter(({ pattern }) => !pattern.startsWith('!'));
+    const byPattern = [
+      ...new Map(
+        ignored.filter(({ path }) => path !== LOCAL_FILE).map((each) => [each.pattern, each]),
+      ).values(),
+    ];
+    const tracked = isCommitted
+      ? []
+      : namesIn(git(root, ['ls-files', '-z', '--cached', '--ignored', '--exclude-standard'])).filter((path) =>
+          outputs.includes(path),
+        );
+    return [
+      ...byPattern.map(({ file, line, pattern }) => {
+        const paths = listOf(
+          ignored.filter((each) => each.pattern === pattern).map(({ path }) => path),
+          3,
+        );
+        return warning(
+          'ignored-output',
+          file,
+          `"${pattern}" keeps ${paths} out of git, so your team will not get it. Narrow it, or set "outputs: ignored".`,
+          line,
+        );
+      }),
+      ...(statOf(root, LOCAL_FILE) && !ignored.some(({ path }) => path === LOCAL_FILE)
+        ? [
+            warning(
+              'not-ignored',
+              LOCAL_FILE,
+              `Git sees your personal toggles. Add local.yaml to ${SOURCE_FOLDER}/.gitignore.`,
+            ),
+          ]
+        : []),
+      ...(tracked.length > 0
+        ? [
+            warning(
+              'not-ignored',
+              GITIGNORE,
+              `${listOf(tracked, 3)} were committed before they were ignored. Run "git rm --cached" on them.`,
+            ),
+          ]
+        : []),
+    ];
+  },
+
+  'MCP commands': (patient) =>
+    serversOf(patient).flatMap(({ server: { command }, file, line, name }) =>
+      command && !command.includes('${') && !canRun(command, patient)
+        ? [
+            warning(
+              'command-not-found',
+              file,
+              `"${command}" of the server "${name}" is not on your PATH. Install it, or give its path.`,
+              line,
+            ),
+          ]
+        : [],
+    ),
+
+  Variables: (patient) =>
+    serversOf(patient).flatMap(({ server, file, line, name }) => {
+      const unset = new Set(
+        variablesOf(server)
+          .filter((variable) => !variable.hasDefault && !patient.env[variable.name])
+          .map((variable) => variable.name),
+      );
+      return unset.size > 0
+        ? [
+            warning(
+              'unset-variable',
+              file,
+              `The server "${name}" needs ${listOf([...unset])}, not set here. Set it where you start your agents.`,
+              line,
+            ),
+          ]
+        : [];
+    }),
+
+  'Leftovers of other tools'(patient) {
+    const { root, plans } = patient;
+    const peers = findPeers(
+      importTree(root, walkProject(root), () => undefined, new Set()),
+      () => undefined,
+    );
+    const outputs = plans.filter(({ parts }) => parts.length > 0).map(({ path }) => path);
+    const litter = [...new Set(outputs.map(parentOf))].flatMap((folder) =>
+      listFolder(root, folder).map(({ name }) => (folder ? `${folder}/${name}` : name)),
+    );
+    const blockLine =
+      textAt(patient, GITIGNORE)
+        .split('\n')
+        .findIndex((line) => /^#.*\b(ruler|rulesync|ai-rulez|agent_?sync)\b/i.test(line)) + 1;
+    return [
+      ...peers.map(({ name, copies, entries = [] }) =>
+        warning(
+          'leftover',
+          [...copies, ...entries][0]?.path ?? '.',
+          `${name} still has a source here, and would overwrite the outputs if it ran. Import it, then remove it.`,
+        ),
+      ),
+      ...(blockLine > 0
+        ? [warning('leftover', GITIGNORE, "Another sync tool's block is still here. Remove it.", blockLine)]
+        : []),
+      ...litter
+        .filter(
+          (path) =>
+            path.endsWith(TEMPORARY_ENDING) || (path.endsWith('.bak') && outputs.includes(path.slice(0, -4))),
+        )
+        .map((path) =>
+          warning('leftover', path, 'A sync tool left this behind. Look at it, then remove it.'),
+        ),
+    ];
+  },
+};
+
+function serversOf({ source }: Survey): Server[] {
+  return source.items.filter((item): item is Server => item.kind === 'mcp' && isEnabled(item, source.local));
+}
+
+/** Looks for the file, and never starts it. */
+function canRun(command: string, { root, env }: Patient): boolean {
+  const folders = /[\\/]/.test(command)
+    ? [root]
+    : (env.PATH ?? env.Path ?? '').split(nodePath.delimiter).filter(Boolean);
+  const endings = ['', ...(process.platform === 'win32' ? (env.PATHEXT ?? '.EXE;.CMD').split(';') : [])];
+  return folders
+    .flatMap((folder) => endings.map((ending) => nodePath.resolve(folder, command + ending)))
+    .some((file) => {
+      try {
+        fs.accessSync(file, fs.constants.X_OK);
+        return fs.statSync(file).isFile();
+      } catch {
+        return false;
+      }
+    });
+}

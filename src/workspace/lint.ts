@@ -1,0 +1,105 @@
+import { finding, type Codebase } from '../insight/lint/document';
+import { lintDocuments, lintProject, settle } from '../insight/lint/lint';
+import { isCheck } from '../model/checks';
+import type { LintConfig } from '../model/config';
+import { homeOf } from '../model/item';
+import { CONFIG_FILE, LOCK_FILE, SOURCE_FOLDER, isUnder } from '../model/paths';
+import type { Problem } from '../model/problem';
+import { listOf } from '../model/wording';
+import { matchesGlobs } from '../source/globs';
+import { withLf } from '../source/text';
+import { nativeAt } from '../targets/locations';
+import { TARGETS } from '../targets/records';
+import { afterSync, agentDisk } from './agent-disk';
+import { loadsIn } from './context';
+import { statOf } from './disk';
+import { changedSince } from './git';
+import { nativeDocuments, pageAt, sourceDocuments } from './lint-documents';
+import { walkProject, type Walk } from './project-walk';
+import { detectTargets, hasSource } from './root';
+import { sizeWarnings } from './size-warnings';
+import { planFor, surveyAny } from './survey';
+
+export interface LintOptions {
+  /** Only what is at or below these. Any Markdown there is read, also if it is no rule. */
+  paths?: string[];
+  since?: string;
+  /** By path: what an editor shows, where that is not saved yet. */
+  unsaved?: Record<string, string>;
+  /** No file was added or removed since the last call, so the project need not be walked again. */
+  keepsWalk?: boolean;
+}
+
+const walks = new Map<string, Walk>();
+
+export function lint(
+  root: string,
+  { paths = [], since, unsaved = {}, keepsWalk }: LintOptions = {},
+): Problem[] {
+  const found = surveyAny(root, 'team', unsaved);
+  const { items, broken, config } = found.source;
+  const walk = (keepsWalk && walks.get(root)) || walkProject(root);
+  walks.set(root, walk);
+  const disk = agentDisk(root);
+  const read = (path: string): string | undefined =>
+    Object.hasOwn(unsaved, path) ? withLf(unsaved[path] ?? '') : disk.file(path)?.text;
+  const codebase: Codebase = {
+    files: walk.files,
+    read,
+    isIgnored: walk.isIgnored,
+    exists: (path) => statOf(root, path) !== undefined,
+  };
+  const isAsked = (path: string): boolean =>
+    paths.length === 0 || paths.some((each) => each === '' || isUnder(path, each));
+
+  const native = nativeDocuments(found, walk, disk, read);
+  const known = [...sourceDocuments(found, read), ...native.documents];
+  const seen = new Set([...known.map(({ path }) => path), ...found.lock.byPath.keys()]);
+  const pages =
+    paths.length > 0
+      ? walk.files.filter((path) => path.endsWith('.md') && isAsked(path) && !seen.has(path))
+      : [];
+  const sideFiles = items.flatMap((item) =>
+    item.kind === 'skill' ? item.sideFiles.map(({ path }) => `${homeOf(item)}/${path}`) : [],
+  );
+  const agents = hasSource(root) ? config.targets : detectTargets(root);
+  const enabled = items.filter((item) => item.enabled).map(({ id }) => id);
+  const isOn = new Set(enabled);
+
+  const plans = planFor(found);
+  const fatal = found.problems.filter(({ severity }) => severity === 'error');
+  const problems = [
+    ...found.problems.filter(({ severity, code }) => severity !== 'error' && isCheck(code)),
+    ...sizeWarnings(found, plans),
+    ...lintDocuments({
+      documents: [...known, ...pages.flatMap((path) => pageAt(path, read))].map((document) => ({
+        ...document,
+        readers: document.readers.filter((id) => agents.includes(id)),
+      })),
+      names: [...[...items, ...broken].map(({ file }) => file), ...sideFiles, ...native.names],
+      codebase,
+      config: config.lint,
+      targets: TARGETS,
+    }),
+    ...lintProject(
+      read(CONFIG_FILE) ?? '',
+      config.lint,
+      known.filter(({ item }) => item === undefined || isOn.has(item)),
+      enabled,
+      Object.keys(config.budget).length > 0 ? loadsIn(found, afterSync(disk, plans)) : [],
+    ),
+    ...(since === undefined ? [] : reviewAdvice(changedSince(root, since), since, config.lint)),
+  ];
+  return settle(problems, fatal, config.lint, read).filter(({ file }) => isAsked(file));
+}
+
+function reviewAdvice(changed: string[], since: string, { watch }: LintConfig): Problem[] {
+  const isRule = (path: string): boolean =>
+    isUnder(path, SOURCE_FOLDER) ? ![LOCK_FILE, CONFIG_FILE].includes(path) : nativeAt(path) !== undefined;
+  const watched = changed.filter((path) => matchesGlobs(path, watch));
+  const [path] = watched;
+  const message = `${listOf(watched, 5)} changed since ${since}, and no rule did. Check that the rules still hold.`;
+  return path === undefined || changed.some(isRule)
+    ? []
+    : [finding({ path, text: '' }, 'review-rules', { start: 0, text: '' }, message)];
+}
