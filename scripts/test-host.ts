@@ -59,7 +59,8 @@ async function inCodeServer(scratch: string, workspace: string, triesLeft = 4): 
     const code = await exitCode;
     // The web workbench now and then starts with none of a workspace file's folders, before any test has run.
     const isFalseStart = code !== 0 && logged.some((line) => line.includes('NO_FOLDERS'));
-    if (!isFalseStart || triesLeft === 0) return code;
+    if (code !== 0 && !logged.some((line) => line.includes('passing'))) console.error(logged.slice(-5).join('\n'));
+ if (!isFalseStart || triesLeft === 0) return code;
   } finally {
     await browser.close();
     await server.stop();

@@ -1,4 +1,4 @@
-import { KIND_FOLDERS, isSingle, type Kind } from '../src/model/item';
+import { KIND_FOLDERS, bareId, isSingle, type Kind } from '../src/model/item';
 import type { Form } from '../src/model/output';
 import { SKILL_FILE, baseOf, compareText } from '../src/model/paths';
 import type { Problem } from '../src/model/problem';
@@ -33,20 +33,18 @@ const FORM_REMARKS: Record<Form, string> = {
   skill: 'This agent has no commands, so it gets a skill that you start by name.',
 };
 
-export function kindNode(scene: Scene, kind: Kind): TreeNode[] {
-  const items = scene.report.items.filter((item) => item.kind === kind);
-  const children = nodesIn(scene, items, `${KIND_FOLDERS[kind]}/`);
+/** Of the project's own items, or of one pack's. */
+export function kindNode(scene: Scene, kind: Kind, pack?: string): TreeNode[] {
+  const items = scene.report.items.filter((item) => item.kind === kind && item.pack === pack);
+  const id = `${pack ? `${pack}:` : ''}${KIND_FOLDERS[kind]}`;
+  const children = nodesIn(scene, items, `${id}/`);
   // A kind that has one item at most needs no heading. Rules and skills have one from the start.
-  if (isSingle(kind) || (items.length === 0 && createCommand(kind) === 'newItem')) return children;
-  if (
-    children.length === 0 &&
-    (scene.words.length > 0 || scene.onlyDrift || scene.report.items.length === 0)
-  ) {
-    return [];
-  }
+  if (isSingle(kind) || (items.length === 0 && (pack ?? createCommand(kind) === 'newItem'))) return children;
+  const isBlank = scene.report.items.length === 0 && scene.report.scope === 'project';
+  if (children.length === 0 && (scene.words.length > 0 || scene.onlyDrift || isBlank)) return [];
   return [
     {
-      key: keyOf(scene, KIND_FOLDERS[kind]),
+      key: keyOf(scene, id),
       look: 'heading',
       label: KIND_LABELS[kind],
       detail:
@@ -55,7 +53,7 @@ export function kindNode(scene: Scene, kind: Kind): TreeNode[] {
           : 'none yet',
       ...badgeOf(items),
       subject: { root: scene.root, kind },
-      commands: ifTrusted(scene, createCommand(kind)),
+      commands: pack ? [] : ifTrusted(scene, createCommand(kind)),
       children: children.length > 0 ? () => children : undefined,
       openAtFirst: true,
     },
@@ -67,7 +65,7 @@ function hintOf(outputs: ItemOutput[]): Hint | undefined {
   return edited.every(({ hint }) => hint) ? edited[0]?.hint : undefined;
 }
 
-function badgeOf(items: ItemReport[]): Pick<TreeNode, 'state' | 'remark'> {
+export function badgeOf(items: ItemReport[]): Pick<TreeNode, 'state' | 'remark'> {
   const state = worstState(items.map((item) => item.state));
   if (state === 'edited') return { state, remark: hintOf(items.flatMap(({ outputs }) => outputs)) };
   return {
@@ -120,7 +118,11 @@ function folderNode(scene: Scene, id: string, items: ItemReport[]): TreeNode[] {
       ...badgeOf(items),
       toggle: { checked, label: id, locked: !scene.trusted || togglable.length === 0 },
       subject: { root: scene.root, id, kind },
-      commands: ifTrusted(scene, ...toggleCommands(checked), createCommand(kind)),
+      commands: ifTrusted(
+        scene,
+        ...toggleCommands(checked),
+        ...(items[0]?.pack ? [] : [createCommand(kind)]),
+      ),
       children: () => children,
       openAtFirst: true,
     },
@@ -154,8 +156,13 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
     ? driftSpots(item, item.outputs)
     : copies.map(({ file }) => ({ path: file, item: id }));
   const checked = isOn(scene, item);
-  const locked = !scene.trusted || (state === 'broken' && scene.scope === 'team');
-  const personal = item.enabled === item.teamEnabled ? [] : [`${item.enabled ? 'on' : 'off'} for you`];
+  const isUnapproved = item.heldBack?.why === 'unapproved';
+  const locked =
+    !scene.trusted || item.heldBack !== undefined || (state === 'broken' && scene.scope === 'team');
+  const personal = [
+    ...(item.enabled === item.teamEnabled ? [] : [`${item.enabled ? 'on' : 'off'} for you`]),
+    ...(item.heldBack ? [item.heldBack.why] : item.byProfile ? ['by profile'] : []),
+  ];
   const children = (): TreeNode[] => [
     ...problems.map((problem, index) => noteNode(scene, `${key}\t${index}`, problem)),
     ...outputNodes(scene, item),
@@ -164,7 +171,7 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
   return {
     key,
     look: 'item',
-    label: isSingle(id) ? KIND_LABELS[id] : baseOf(id),
+    label: isSingle(item.kind) ? KIND_LABELS[item.kind] : baseOf(bareId(id)),
     icon: problems.some(({ severity, code }) => severity === 'warning' && code !== 'drifted-copy')
       ? 'warning'
       : undefined,
@@ -191,11 +198,12 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
     subject: { root: scene.root, id, spots: spots.length > 0 ? spots : undefined },
     commands: [
       'open',
+      ...(isUnapproved ? ifTrusted(scene, 'approve') : []),
       ...driftCommands(scene, state),
       ...(copies.length > 0 ? ['showDiff' as const, ...ifTrusted(scene, 'mergeCopies')] : []),
-      ...(item.kind === 'rule' && activation ? ifTrusted(scene, 'split') : []),
+      ...(item.kind === 'rule' && activation && !item.pack ? ifTrusted(scene, 'split') : []),
       ...(locked ? [] : toggleCommands(checked)),
-      ...(isSingle(id) || item.kind === 'settings' ? [] : ifTrusted(scene, 'rename')),
+      ...(isSingle(id) || item.kind === 'settings' || item.pack ? [] : ifTrusted(scene, 'rename')),
       ...ifTrusted(scene, 'delete'),
     ],
     primary: 'open',

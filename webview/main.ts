@@ -146,7 +146,7 @@ document.body.dataset.vscodeContext = JSON.stringify({ preventDefaultContextMenu
 toolbar.element.dataset.vscodeContext = JSON.stringify({ preventDefaultContextMenuItems: false });
 document.body.append(element('main', {}, toolbar.element, notices, tree.element, liveRegion));
 handleKeys(tree, press, () => toolbar.focusFilter());
-// "Focus on Ruledeck View" gives the focus to the page, which passes it on as a native tree would.
+// "Focus on Rules View" gives the focus to the page, which passes it on as a native tree would.
 window.addEventListener('focus', () => {
   if (document.activeElement === document.body) tree.element.focus();
 });

@@ -30,11 +30,12 @@ export function noticesIn(container: HTMLElement, run: Run): (snapshot: Snapshot
   };
 }
 
-function banners({ trusted, projects }: Snapshot, run: Run): Notice[] {
+function banners({ trusted, projects: folders, user }: Snapshot, run: Run): Notice[] {
   if (!trusted) {
     const action = { label: 'Manage trust', run: () => send({ type: 'workbench', action: 'manageTrust' }) };
     return [{ look: 'banner', icon: 'shield', text: 'Restricted Mode: nothing is written.', action }];
   }
+  const projects = user ? [...folders, user] : folders;
   return projects.flatMap((project): Notice[] => {
     if (project.status !== 'ready') return [];
     const { root, name, report } = project;

@@ -2,47 +2,65 @@ import { KINDS } from '../src/model/item';
 import { baseOf, parentOf } from '../src/model/paths';
 import type { ProjectView, Snapshot } from '../src/model/protocol';
 import { describeFind, strayDrift, type FileReport } from '../src/model/report';
+import { NO_PROFILE } from '../src/model/sharing';
 import { isDrift, worstState } from '../src/model/state';
 import { findNodes } from './find-nodes';
-import { kindNode, noteNode } from './item-nodes';
+import { badgeOf, kindNode, noteNode } from './item-nodes';
 import type { TreeNode } from './node';
 import { driftCommands, ifTrusted, isShown, keyOf, type Scene } from './scene';
 
 type Filter = Pick<Scene, 'words' | 'onlyDrift'>;
 
-/** With one folder its groups are the top level, and with several each folder has a row. */
 export function treeOf(snapshot: Snapshot, filter: Filter): TreeNode[] {
+  const { user } = snapshot;
+  // The user scope has no team, so its toggles are always saved in its items.
+  const userNodes = user ? projectNode(user, { ...snapshot, scope: 'team' }, filter) : [];
+  return [
+    ...workspaceNodes(snapshot, filter),
+    ...userNodes.map((node) => ({
+      ...node,
+      icon: 'account',
+      detail: 'for all projects',
+      openAtFirst: false,
+    })),
+  ];
+}
+
+/** With one folder its groups are the top level, and with several each folder has a row. */
+function workspaceNodes(snapshot: Snapshot, filter: Filter): TreeNode[] {
   const [only, ...others] = snapshot.projects;
   if (only && others.length === 0) {
     return 'find' in only && only.find ? findNodes(only.root, only.find) : groupsOf(only, snapshot, filter);
   }
-  return snapshot.projects.flatMap((project): TreeNode[] => {
-    const groups = groupsOf(project, snapshot, filter);
-    if (groups.length === 0 && (filter.onlyDrift || filter.words.length > 0)) return [];
-    const { root, name, status } = project;
-    const find = 'find' in project ? project.find : undefined;
-    const start = find ? 'import' : 'init';
-    const states =
-      status === 'ready' ? [...project.report.items, ...project.report.files].map(({ state }) => state) : [];
-    return [
-      {
-        key: keyOf(project),
-        look: 'heading',
-        icon: 'root-folder',
-        label: name,
-        detail: find ? `found ${describeFind(find)}` : status === 'absent' ? 'not set up' : undefined,
-        state: status === 'unusable' ? 'broken' : worstState(states),
-        subject: { root },
-        commands:
-          status === 'absent'
-            ? ifTrusted(snapshot, start)
-            : ifTrusted(snapshot, 'newRule', 'newSkill', 'newItem'),
-        primary: status === 'absent' && snapshot.trusted ? start : undefined,
-        children: groups.length > 0 ? () => groups : undefined,
-        openAtFirst: true,
-      },
-    ];
-  });
+  return snapshot.projects.flatMap((project) => projectNode(project, snapshot, filter));
+}
+
+function projectNode(project: ProjectView, snapshot: Snapshot, filter: Filter): TreeNode[] {
+  const groups = groupsOf(project, snapshot, filter);
+  if (groups.length === 0 && (filter.onlyDrift || filter.words.length > 0)) return [];
+  const { root, name, status } = project;
+  const find = 'find' in project ? project.find : undefined;
+  const start = find ? 'import' : 'init';
+  const states =
+    status === 'ready' ? [...project.report.items, ...project.report.files].map(({ state }) => state) : [];
+  return [
+    {
+      key: keyOf(project),
+      look: 'heading',
+      icon: 'root-folder',
+      label: name,
+      detail: find ? `found ${describeFind(find)}` : status === 'absent' ? 'not set up' : undefined,
+      state: status === 'unusable' ? 'broken' : worstState(states),
+      subject: { root },
+      commands:
+        status === 'absent'
+          ? ifTrusted(snapshot, start)
+          : ifTrusted(snapshot, 'newRule', 'newSkill', 'newItem'),
+      primary: status === 'absent' && snapshot.trusted ? start : undefined,
+      children: groups.length > 0 ? () => groups : undefined,
+      openAtFirst: true,
+    },
+  ];
 }
 
 function groupsOf(project: ProjectView, snapshot: Snapshot, filter: Filter): TreeNode[] {
@@ -69,12 +87,57 @@ function groupsOf(project: ProjectView, snapshot: Snapshot, filter: Filter): Tre
   };
   const unmanaged = scene.report.files.filter(({ state }) => state === 'unmanaged');
   return [
+    ...profileRow(scene),
     ...KINDS.flatMap((kind) => kindNode(scene, kind)),
+    ...packNodes(scene),
     ...fileGroup(scene, 'Other outputs', strayDrift(scene.report)),
     ...warningGroup(scene),
     ...fileGroup(scene, 'Unmanaged files', unmanaged),
     ...agentGroup(scene),
   ];
+}
+
+function profileRow(scene: Scene): TreeNode[] {
+  const { profiles, profile } = scene.report;
+  const name = (scene.scope === 'team' ? profile.team : profile.mine) ?? NO_PROFILE;
+  if (profiles.length === 0 || !isShown(scene, 'synced', ['profile', name])) return [];
+  const [primary] = ifTrusted(scene, 'useProfile');
+  const subject = { root: scene.root };
+  return [
+    {
+      key: keyOf(scene, '', 'profile'),
+      look: 'line',
+      icon: 'layers',
+      label: 'Profile',
+      detail: name,
+      tooltip: 'Switch the profile',
+      subject,
+      commands: primary ? [primary] : [],
+      primary,
+    },
+  ];
+}
+
+function packNodes(scene: Scene): TreeNode[] {
+  return scene.report.packs.flatMap(({ name, from }): TreeNode[] => {
+    const children = KINDS.flatMap((kind) => kindNode(scene, kind, name));
+    if (children.length === 0 && (scene.onlyDrift || scene.words.length > 0)) return [];
+    return [
+      {
+        key: keyOf(scene, `${name}:`),
+        look: 'heading',
+        icon: 'package',
+        label: name,
+        detail: 'pack',
+        tooltip: from,
+        ...badgeOf(scene.report.items.filter(({ pack }) => pack === name)),
+        subject: { root: scene.root, pack: name },
+        commands: ifTrusted(scene, ...(from ? (['updatePack', 'proposePack'] as const) : []), 'removePack'),
+        children: children.length > 0 ? () => children : undefined,
+        openAtFirst: true,
+      },
+    ];
+  });
 }
 
 function group(scene: Scene, label: string, children: TreeNode[], rest: Partial<TreeNode>): TreeNode[] {

@@ -29,6 +29,10 @@ const BUTTONS: Partial<Record<PanelCommand, { icon: string; title: string }>> = 
   newRule: { icon: 'new-file', title: 'New rule' },
   newSkill: { icon: 'new-folder', title: 'New skill' },
   newItem: { icon: 'add', title: 'New...' },
+  approve: { icon: 'workspace-trusted', title: 'Approve' },
+  updatePack: { icon: 'cloud-download', title: 'Update' },
+  proposePack: { icon: 'git-pull-request-create', title: 'Propose my edits' },
+  removePack: { icon: 'trash', title: 'Remove' },
   rename: { icon: 'rename', title: 'Rename' },
   delete: { icon: 'trash', title: 'Delete' },
 };

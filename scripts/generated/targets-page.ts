@@ -1,3 +1,5 @@
+import { pathsOf } from '../../src/targets/custom';
+import { TARGETS_IN } from '../../src/targets/records';
 import type { EntryKind } from '../../src/model/item';
 import { parentOf } from '../../src/model/paths';
 import { describeSize } from '../../src/model/limits';
@@ -118,4 +120,12 @@ ${table(['MCP servers', 'Hooks'], storeRow('mcp', 'hook'))}
 ## Permissions, ignore list and settings
 
 ${table(['Permissions', 'Ignore list', 'Settings'], storeRow('permissions', 'ignore', 'settings'))}
+
+## User-level files
+
+What [\`--user\`](sharing.md#the-user-scope) may write, from the home folder. An always-on rule and a skill were seen to arrive once in the eight real programs. The rest follows each agent's docs or reports.
+
+| Agent | Files |
+| --- | --- |
+${TARGETS_IN.user.map((target) => `| ${target.name} | ${[...new Set(pathsOf(target))].map((path) => `\`${path}\``).join(', ') || 'none known'} |`).join('\n')}
 `;

@@ -3,37 +3,60 @@ import nodePath from 'node:path';
 import { KINDS, KIND_FOLDERS, KIND_NOUNS, isSingle } from '../model/item';
 import { CONFIG_FILE } from '../model/paths';
 import { Failure } from '../model/problem';
-import type { Comparison } from '../model/report';
 import { listOf } from '../model/wording';
-import { hunksBetween } from '../plan/hunks';
 import { compareAll } from '../workspace/compare';
+import { itemTokens } from '../workspace/context';
 import { init } from '../workspace/init';
 import { addItem } from '../workspace/items';
-import { itemTokens } from '../workspace/context';
+import { addPresets, knownPresets, suggestPresets } from '../workspace/presets';
 import { reportOn } from '../workspace/report';
-import { survey } from '../workspace/survey';
 import { findRoot } from '../workspace/root';
+import { survey } from '../workspace/survey';
 import { clean, sync, type SyncOptions } from '../workspace/sync';
 import { toggle } from '../workspace/toggle';
 import { undo } from '../workspace/undo';
+import { declareUserScope } from '../workspace/user-scope';
 import { watchSource } from '../workspace/watch';
 import { readingsOf } from './both-ways';
 import { reportFailure } from './failure';
-import { problemLines, statusJson, statusLines, writtenLines } from './format';
+import { diffLines, problemLines, statusJson, statusLines, writtenLines } from './format';
 import { printOutcome } from './outcome';
-import { paint, plain, print, printError, progressLine } from './terminal';
+import { plain, print, printError, progressLine } from './terminal';
 
 // Each command takes the folder that it starts in, and returns its exit code.
 
-export function startFolder(given: string | undefined): string {
+export function startFolder({ C: given, user }: { C?: string; user?: boolean }): string {
+  if (user && given !== undefined) {
+    throw new Failure('unusable', '--user works in your home folder. Leave out -C.');
+  }
+  if (user) return declareUserScope();
   const folder = nodePath.resolve(given ?? '.');
   if (fs.existsSync(folder) && fs.statSync(folder).isDirectory()) return folder;
   throw new Failure('unusable', `${folder} is not a folder. Check the path after -C.`);
 }
 
-export function runInit(folder: string, options: { targets?: string }): number {
+export async function runInit(
+  folder: string,
+  options: { targets?: string; preset?: string | true },
+): Promise<number> {
+  const presets =
+    typeof options.preset === 'string' ? knownPresets(options.preset.split(',')) : suggestPresets(folder);
   const { created, targets, chosenBy } = init(folder, options.targets?.split(','));
   print(writtenLines(created.map((path) => ({ path, action: 'created' }))));
+  if (options.preset) {
+    const added = await addPresets(folder, presets);
+    print(
+      added.length > 0
+        ? writtenLines(added)
+        : [
+            presets.length > 0
+              ? 'Those starter rules are there already.'
+              : 'No starter rules fit the files here. Name some, as in --preset python.',
+          ],
+    );
+  } else if (targets && presets.length > 0) {
+    print([`Starter rules that fit this project: "ruledeck init --preset ${presets.join(',')}".`]);
+  }
   if (!targets) {
     print([`${CONFIG_FILE} already exists, and was left as it is. Edit it to change the agents.`]);
     return 0;
@@ -45,7 +68,9 @@ export function runInit(folder: string, options: { targets?: string }): number {
   }[chosenBy];
   print([
     `Agents: ${listOf(targets) || 'none'}${why}.`,
-    'Next: "ruledeck add rule <name>", write the rule, then "ruledeck sync".',
+    options.preset
+      ? 'Next: read the rules, then "ruledeck sync".'
+      : 'Next: "ruledeck add rule <name>", write the rule, then "ruledeck sync".',
   ]);
   return 0;
 }
@@ -122,6 +147,7 @@ export async function runToggle(
       `${enabled ? 'Enabled' : 'Disabled'} ${listOf(outcome.ids, 5)} for ${options.local ? 'you alone' : 'the team'}.`,
     ),
   ]);
+  print(outcome.remarks.map(plain));
   if (outcome.overridden.length > 0) {
     const names = plain(listOf(outcome.overridden, 5));
     print([
@@ -153,23 +179,6 @@ export function runDiff(folder: string, given: string | undefined): number {
   );
 }
 
-/** As a patch from what is on disk to what `sync --force` would leave. */
-function diffLines({ path, disk, wanted, remark }: Comparison): string[] {
-  const name = (side: string, text: string | undefined): string =>
-    text === undefined && !remark ? '/dev/null' : `${side}/${plain(path)}`;
-  const colour = (line: string): string =>
-    line.startsWith('+') ? paint.green(line) : line.startsWith('-') ? paint.red(line) : line;
-  return [
-    paint.bold(`--- ${name('a', disk)}`),
-    paint.bold(`+++ ${name('b', wanted)}`),
-    ...(remark ? [plain(remark)] : []),
-    ...hunksBetween(disk ?? '', wanted ?? '', 3).flatMap(({ header, lines }) => [
-      paint.cyan(header),
-      ...lines.map(plain).map(colour),
-    ]),
-  ];
-}
-
 export async function runUndo(folder: string, options: { force?: boolean }): Promise<number> {
   const undone = await undo(findRoot(folder), options.force, { onProgress: progressLine() });
   if (undone.result === 'blocked') {
@@ -189,4 +198,6 @@ export async function runUndo(folder: string, options: { force?: boolean }): Pro
 }
 
 export * from './both-ways';
+export * from './fleet';
 export * from './insight';
+export * from './sharing';

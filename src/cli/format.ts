@@ -1,7 +1,8 @@
 import type { Problem, Severity } from '../model/problem';
-import type { FileReport, ItemReport, Report, Written } from '../model/report';
+import type { Comparison, FileReport, ItemReport, Report, Written } from '../model/report';
 import { isDrift, needsChoice, type ItemState } from '../model/state';
 import { count, listOf } from '../model/wording';
+import { patchLines } from '../plan/hunks';
 import { paint, paintError, plain } from './terminal';
 
 type Colour = 'green' | 'yellow' | 'red' | 'cyan' | 'dim';
@@ -72,7 +73,7 @@ export function adviceLines(files: FileReport[], command = 'sync'): string[] {
 }
 
 function itemLine(
-  { id, state, enabled, teamEnabled, activation, summary, globs }: ItemReport,
+  { id, state, enabled, teamEnabled, heldBack, byProfile, activation, summary, globs }: ItemReport,
   tokens: number,
   idWidth: number,
 ): string {
@@ -86,6 +87,7 @@ function itemLine(
         ? []
         : ['off']
       : [`${enabled ? 'on' : 'off'} just for you`]),
+    ...(heldBack ? [heldBack.why] : byProfile ? [`by the profile ${byProfile}`] : []),
   ];
   const word = isQuietlyOff ? stateWord('unmanaged', 'off') : stateWord(state);
   return `  ${word} ${plain(id).padEnd(idWidth)}  ${paint.dim(plain(notes.join('  ')))}`.trimEnd();
@@ -133,4 +135,15 @@ export function statusJson({ items, files, problems }: Report): string {
     })),
   };
   return JSON.stringify(json, null, 2);
+}
+
+export function diffLines(comparison: Comparison): string[] {
+  const colours: Partial<Record<string, (line: string) => string>> = {
+    '+': paint.green,
+    '-': paint.red,
+    '@': paint.cyan,
+  };
+  return patchLines(comparison)
+    .map(plain)
+    .map((line, index) => (index < 2 ? paint.bold(line) : (colours[line.charAt(0)]?.(line) ?? line)));
 }

@@ -7,6 +7,7 @@ import { agentContext, fullText } from '../workspace/context';
 import { statOf } from '../workspace/disk';
 import { doctor } from '../workspace/doctor';
 import { lint } from '../workspace/lint';
+import { packsBehind } from '../workspace/packs/update';
 import { check } from '../workspace/report';
 import { findRoot, projectRoot } from '../workspace/root';
 import { readingsOf } from './both-ways';
@@ -20,9 +21,14 @@ import { paint, plain, print, printError } from './terminal';
 const amountOf = (problems: Problem[], wanted: Problem['severity']): number =>
   problems.filter(({ severity }) => severity === wanted).length;
 
-export function runCheck(folder: string, { format, level }: GateOptions): number {
+export async function runCheck(
+  folder: string,
+  { format, level, latest }: GateOptions & { latest?: boolean },
+): Promise<number> {
   const root = findRoot(folder);
-  const { passed, drift, problems } = check(root);
+  const { drift, ...checked } = check(root);
+  const behind = latest ? await packsBehind(root) : [];
+  const [passed, problems] = [checked.passed && behind.length === 0, [...checked.problems, ...behind]];
   const code = passed || level !== 'blocking' ? 0 : 1;
   if (format !== 'text') {
     const asProblems = drift.map(({ path, state, reason }): Problem => {

@@ -4,6 +4,7 @@ import type { CiSystem } from '../workspace/ci';
 import type * as Commands from './commands';
 import { reportFailure } from './failure';
 import type { GateOptions } from './gate';
+import { addSharingCommands } from './sharing-commands';
 
 const EXAMPLES = `
 Examples:
@@ -23,6 +24,7 @@ const program = new Command('ruledeck')
   .description('Write agent rules and skills once. Every coding agent gets each of them exactly once.')
   .version(version)
   .option('-C <dir>', 'run as if started in this folder')
+  .option('--user', "work on ~/.ruledeck/, and each agent's user-level files")
   .configureHelp({ showGlobalOptions: true })
   .showHelpAfterError('Run "ruledeck --help" for the commands and their options.')
   .addHelpText('after', EXAMPLES)
@@ -33,13 +35,17 @@ async function run(
   command: (commands: typeof Commands, folder: string) => number | Promise<number>,
 ): Promise<void> {
   const commands = await import('./commands');
-  process.exitCode = await command(commands, commands.startFolder(program.opts<{ C?: string }>().C));
+  process.exitCode = await command(commands, commands.startFolder(program.opts()));
 }
 
 program
   .command('init')
   .description('create .ruledeck/ here, without overwriting anything')
   .option('--targets <a,b>', 'the agents to write for (default: those whose files are found)')
+  .option(
+    '--preset [a,b]',
+    'add starter rules: typescript, python, go, react, monorepo (default: those that fit)',
+  )
   .action((options: object) => run((commands, folder) => commands.runInit(folder, options)));
 
 program
@@ -102,6 +108,7 @@ function gate(name: string): Command {
 
 gate('check')
   .description("for CI: exit 1 if the team's outputs have drifted or an item is broken")
+  .option('--latest', 'also fail if a pack is behind its origin; needs the network')
   .action((options: GateOptions) => run((commands, folder) => commands.runCheck(folder, options)));
 
 gate('lint')
@@ -190,6 +197,8 @@ program
   .option('--dry-run', 'list what would change, and write nothing')
   .option('--force', 'also remove edited outputs (undo brings them back)')
   .action((options: object) => run((commands, folder) => commands.runClean(folder, options)));
+
+addSharingCommands(program, run);
 
 // As in `ruledeck diff | head`.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

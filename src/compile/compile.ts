@@ -42,7 +42,7 @@ interface Rendered {
 export function compile(selected: Item[], config: Config, around: Surroundings): Compiled {
   const targets = enabledTargets(config);
   const readers = readersOf(targets, around);
-  const place = placer(readers, config.fallback);
+  const place = placer(readers, config);
   const items = selected.filter(hasContent).sort(inReadingOrder);
   const skillNames = new Set(items.filter(({ kind }) => kind === 'skill').map(({ name }) => name));
 

@@ -1,3 +1,4 @@
+import type { Config } from '../model/config';
 import { isFor, type Activation, type Fallback, type TextItem, type TextKind } from '../model/item';
 import type { Form } from '../model/output';
 import type { Channel } from '../targets/types';
@@ -40,10 +41,13 @@ interface Need {
 const COST = { missed: 1e12, leaked: 1e10, twice: 1e8, keysDropped: 1e6, degraded: 1e4, file: 20 };
 
 /** Returns a function that finds, for an item, the files that bring it to each of its agents once. */
-export function placer(readers: Reader[], fallback: Fallback): (item: TextItem) => Layout {
+export function placer(
+  readers: Reader[],
+  config: Pick<Config, 'fallback' | 'scope'>,
+): (item: TextItem) => Layout {
   const known = new Map<string, Layout>();
   return (item) => {
-    const need = needOf(item, fallback);
+    const need = needOf(item, config);
     const key = JSON.stringify(need);
     const layout = known.get(key) ?? bestLayout(need, readers);
     known.set(key, layout);
@@ -56,12 +60,13 @@ export function activationFromRoot({ activation, dir }: Pick<TextItem, 'activati
   return activation === 'always' && dir !== undefined ? 'glob' : activation;
 }
 
-function needOf(item: TextItem, fallback: Fallback): Need {
+function needOf(item: TextItem, { fallback, scope }: Pick<Config, 'fallback' | 'scope'>): Need {
   return {
     kind: item.kind,
     activation: activationFromRoot(item),
     inFolder: item.activation === 'always' && item.dir !== undefined,
-    fallback: (item.kind === 'rule' ? item.fallback : undefined) ?? fallback,
+    // Agents may not read outside a project, so an index line could not lead to the home folder.
+    fallback: scope === 'user' ? 'inline' : ((item.kind === 'rule' ? item.fallback : undefined) ?? fallback),
     targets: item.targets,
     withKeys: Object.keys(item.targetKeys),
   };

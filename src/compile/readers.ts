@@ -3,8 +3,8 @@ import type { Config } from '../model/config';
 import { parentOf } from '../model/paths';
 import { importsIn } from '../source/markdown';
 import { customRecord } from '../targets/custom';
-import { CHANNELS } from '../targets/locations';
-import { TARGETS } from '../targets/records';
+import { CHANNELS_IN } from '../targets/locations';
+import { TARGETS, TARGETS_IN } from '../targets/records';
 import type { Channel, Read, Target } from '../targets/types';
 
 /** What people have set up themselves that changes who reads what. */
@@ -38,7 +38,7 @@ function isWritable(channel: Channel): boolean {
 
 /** The enabled targets, each followed by its enabled variants. */
 export function enabledTargets(config: Pick<Config, 'targets' | 'variants'> & Partial<Config>): Target[] {
-  const known = [...TARGETS, ...(config.custom ?? []).map(customRecord)];
+  const known = [...TARGETS_IN[config.scope ?? 'project'], ...(config.custom ?? []).map(customRecord)];
   return known
     .filter(({ id }) => config.targets.includes(id))
     .flatMap((target) => [
@@ -85,7 +85,9 @@ function isWorthListing(channel: Channel, target: Target, usual: Read[], enabled
 }
 
 function writableAt(path: string | undefined, type: Channel['type']): Channel | undefined {
-  return CHANNELS.find((channel) => channel.path === path && channel.type === type && isWritable(channel));
+  return [...CHANNELS_IN.project, ...CHANNELS_IN.user].find(
+    (channel) => channel.path === path && channel.type === type && isWritable(channel),
+  );
 }
 
 /** The channel that this one is only another name for. Folders with a dialect never are. */

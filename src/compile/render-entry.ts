@@ -1,4 +1,4 @@
-import { isFor, type Entry } from '../model/item';
+import { KIND_NOUNS, isFor, type Entry } from '../model/item';
 import type { Delivery, Owned } from '../model/output';
 import { baseOf } from '../model/paths';
 import type { Problem } from '../model/problem';
@@ -78,7 +78,15 @@ export function renderEntry(
       if (isWritten(spelled)) served.set(used, [...(served.get(used) ?? []), target]);
     }
     if (own.length === 0 && !target.templates?.length) {
-      gaps.push({ target, gap: { severity: 'warning', text: NO_STORE[item.kind] } });
+      gaps.push({
+        target,
+        gap: {
+          severity: 'warning',
+          text: target.isUserLevel
+            ? `has no user-level file that Ruledeck could put this ${KIND_NOUNS[item.kind]} in.`
+            : NO_STORE[item.kind],
+        },
+      });
     }
   }
 

@@ -1,3 +1,4 @@
+import os from 'node:os';
 import * as vscode from 'vscode';
 import { barOf, describeTokens, type AgentContext, type ContextEntry, type Load } from '../model/context';
 import { baseOf } from '../model/paths';
@@ -20,17 +21,17 @@ interface Node extends Partial<Pick<vscode.TreeItem, keyof vscode.TreeItem>> {
 export class ContextView implements vscode.TreeDataProvider<Node> {
   private readonly changed = new vscode.EventEmitter<void>();
   private readonly textChanged = new vscode.EventEmitter<vscode.Uri>();
+  // The view subscribes to this as it is made.
+  readonly onDidChangeTreeData = this.changed.event;
   private readonly view = vscode.window.createTreeView(CONTEXT_VIEW_ID, { treeDataProvider: this });
   private readonly listeners: { dispose(): unknown }[];
   private activeFile: vscode.Uri | undefined;
   private shown: Load[] | undefined;
-  readonly onDidChangeTreeData: vscode.Event<void>;
 
   constructor(
     private readonly projects: Projects,
     private readonly insights: Insights,
   ) {
-    this.onDidChangeTreeData = this.changed.event;
     this.listeners = [
       this.view,
       this.changed,
@@ -55,7 +56,7 @@ export class ContextView implements vscode.TreeDataProvider<Node> {
   place(): { project?: Project; path?: string } {
     return (
       (this.activeFile && this.projects.locate(this.activeFile)[0]) ?? {
-        project: this.projects.all.find(({ report }) => report) ?? this.projects.all[0],
+        project: this.projects.folders.find(({ report }) => report) ?? this.projects.all[0],
       }
     );
   }
@@ -75,7 +76,14 @@ export class ContextView implements vscode.TreeDataProvider<Node> {
   private followEditor(): void {
     const uri = vscode.window.activeTextEditor?.document.uri;
     const [place] = uri ? this.projects.locate(uri) : [];
-    if (!place || place.project.fileAt(place.path) || place.path.startsWith('.ruledeck/')) return;
+    if (
+      !place ||
+      place.project.isUserScope ||
+      place.project.fileAt(place.path) ||
+      place.path.startsWith('.ruledeck/')
+    ) {
+      return;
+    }
     this.activeFile = uri;
     this.refresh();
   }
@@ -119,7 +127,7 @@ function barNode(load: Load): Node {
   const said = `${name}: an estimated ${tokens} tokens at start, against its ${basis} of ${most}.`;
   return {
     id: target,
-    label: `${barOf(load, 8)}  ${withoutIcons(name)}`,
+    label: `${barOf(load, 6)}  ${withoutIcons(name)}`,
     description: tokens > most ? `${amount}, over` : amount,
     tooltip: said,
     accessibilityInformation: { label: said },
@@ -132,7 +140,9 @@ function groupNodes({ root }: Project, { target, file, entries, absent }: AgentC
   const opening = (path: string, line?: number): vscode.Command => ({
     title: 'Open',
     command: 'ruledeck.open',
-    arguments: [{ root, path, line }],
+    arguments: [
+      path.startsWith('~/') ? { root: os.homedir(), path: path.slice(2), line } : { root, path, line },
+    ],
   });
   const entryNode = ({ path, line, item, tokens, why, duplicateOf, cut }: ContextEntry): Node => {
     const marks = [...(duplicateOf ? [`repeats ${duplicateOf}`] : []), ...(cut ? [`${cut} cut off`] : [])];

@@ -58,6 +58,16 @@ export async function openDiff(
   });
 }
 
+const previews = new Map<string, string>();
+
+/** A patch that is not applied yet, read-only. */
+export async function showPreview(title: string, patch: string): Promise<void> {
+  const uri = vscode.Uri.from({ scheme: SCHEME, path: `/${title}.diff`, fragment: String(Date.now()) });
+  previews.clear();
+  previews.set(uri.fragment, patch);
+  await vscode.window.showTextDocument(uri, { preview: true });
+}
+
 /** After an overwrite or an adoption, both sides are the same. */
 export async function closeDiffs(project: Project, paths: string[]): Promise<void> {
   const isSettled = ({ input, isDirty }: vscode.Tab): boolean => {
@@ -95,6 +105,7 @@ export function serveDiffs(services: Services): vscode.Disposable {
   const provider: vscode.TextDocumentContentProvider = {
     onDidChange: changed.event,
     async provideTextDocumentContent(uri) {
+      if (uri.fragment) return previews.get(uri.fragment) ?? '';
       const { root, isBlank, ...spot } = addressOf(uri);
       await projects.loaded();
       if (!projects.at(root)?.report) return '';

@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { driftCount } from '../model/report';
 import { count } from '../model/wording';
+import { withoutIcons } from './notify';
 import { VIEW_ID } from './panel';
 import type { Projects } from './projects';
 
@@ -14,10 +15,20 @@ export function showIndicators(projects: Projects): vscode.Disposable {
     treeDataProvider: { getChildren: () => [], getTreeItem: (element) => element },
   });
 
+  const profile = vscode.window.createStatusBarItem('ruledeck.profile', vscode.StatusBarAlignment.Left, -1);
+  profile.name = 'Ruledeck Profile';
+  profile.tooltip = 'Switch the Ruledeck profile';
+
   const update = (): void => {
+    const { root, report } = projects.all.find((project) => project.report?.profiles.length) ?? {};
+    profile.text = `$(layers) ${withoutIcons(report?.profile.mine ?? 'No profile')}`;
+    profile.command = { title: 'Switch profile', command: 'ruledeck.useProfile', arguments: [{ root }] };
+    if (report) profile.show();
+    else profile.hide();
+
     const unusable = projects.all.filter(({ state }) => state.status === 'unusable').length;
-    const reports = projects.all.flatMap(({ report }) => report ?? []);
-    const drift = reports.reduce((sum, report) => sum + driftCount(report), 0);
+    const reports = projects.all.flatMap((project) => project.report ?? []);
+    const drift = reports.reduce((sum, each) => sum + driftCount(each), 0);
     const [text, tooltip] = wording(unusable, drift);
 
     item.text = text;
@@ -31,7 +42,7 @@ export function showIndicators(projects: Projects): vscode.Disposable {
     void vscode.commands.executeCommand('setContext', 'ruledeck.hasSource', hasSource);
   };
   update();
-  return vscode.Disposable.from(item, counter, projects.onDidChange(update));
+  return vscode.Disposable.from(item, profile, counter, projects.onDidChange(update));
 }
 
 function wording(unusable: number, drift: number): [text: string, tooltip: string] {

@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import * as v from 'valibot';
 import * as vscode from 'vscode';
 import type { Scope } from '../model/config';
+import type { ProjectView } from '../model/protocol';
 import {
   intentSchema,
   type HostMessage,
@@ -12,6 +13,7 @@ import {
 import { TARGETS } from '../targets/records';
 import type { Engine } from './engine';
 import type { Insights } from './insights';
+import type { Project } from './project';
 import type { Projects } from './projects';
 
 export const VIEW_ID = 'ruledeck.panel';
@@ -83,7 +85,8 @@ export class Panel implements vscode.WebviewViewProvider {
       trusted: vscode.workspace.isTrusted,
       scope: this.scope,
       agents: TARGETS.map(({ id, name }) => ({ id, name })),
-      projects: this.projects.all.map(({ root, folder, state }) => ({ ...state, root, name: folder.name })),
+      projects: this.projects.folders.map(viewOf),
+      user: this.projects.all.filter(({ isUserScope }) => isUserScope).map(viewOf)[0],
     };
     this.send({ type: 'snapshot', snapshot });
   }
@@ -127,6 +130,10 @@ export class Panel implements vscode.WebviewViewProvider {
         await vscode.commands.executeCommand(WORKBENCH_COMMANDS[intent.action]);
     }
   }
+}
+
+function viewOf({ root, folder, state }: Project): ProjectView {
+  return { ...state, root, name: folder.name };
 }
 
 /** Nothing from the workspace is in this page. It all arrives as data, and becomes text nodes. */

@@ -1,12 +1,20 @@
 import * as vscode from 'vscode';
+import { SOURCE_FOLDER, isUnder } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
 import type { FileReport, Report } from '../model/report';
+import { CHANNELS_IN, STORES_IN } from '../targets/locations';
 import { relative } from '../workspace/disk';
 import type { WriteContext } from '../workspace/operation';
 import type { Engine } from './engine';
 
-/** One workspace folder, and the last that we know of it. Its work runs one piece at a time. */
+export const USER_PATHS = [
+  SOURCE_FOLDER,
+  ...CHANNELS_IN.user.map(({ path }) => path),
+  ...STORES_IN.user.flatMap(({ files }) => files),
+];
+
+/** One workspace folder or the user scope, and the last that we know of it. Its work runs one piece at a time. */
 export class Project {
   state: ProjectState = { status: 'loading' };
   /** Counts the writes, so that a late click on "Undo" can tell that it no longer means the same one. */
@@ -16,7 +24,9 @@ export class Project {
   private waitingRefresh: Promise<void> | undefined;
 
   constructor(
-    readonly folder: vscode.WorkspaceFolder,
+    readonly folder: Pick<vscode.WorkspaceFolder, 'uri' | 'name'>,
+    /** Its folder is then the home folder, of which only the source and the agents' files are ours to see. */
+    readonly isUserScope: boolean,
     private readonly engine: Engine,
     private readonly log: vscode.LogOutputChannel,
     private readonly onChange: () => void,
@@ -39,7 +49,10 @@ export class Project {
   }
 
   pathOf(uri: vscode.Uri): string | undefined {
-    return uri.scheme === this.folder.uri.scheme ? relative(this.root, uri.fsPath) : undefined;
+    const path = uri.scheme === this.folder.uri.scheme ? relative(this.root, uri.fsPath) : undefined;
+    return path !== undefined && this.isUserScope && !USER_PATHS.some((own) => isUnder(path, own))
+      ? undefined
+      : path;
   }
 
   /** Only reads, which is why our own writes cannot start a loop. Calls that pile up share one pass. */
@@ -87,7 +100,7 @@ export class Project {
 
   private async look(): Promise<void> {
     try {
-      this.state = await this.engine.call('look', this.root);
+      this.state = await this.engine.call('look', this.root, this.isUserScope);
     } catch (error) {
       const problem = error instanceof Failure ? error.problem : undefined;
       this.state = { status: 'unusable', message: (error as Error).message, problem };

@@ -1,9 +1,18 @@
+import os from 'node:os';
 import * as vscode from 'vscode';
-import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER, TEMPORARY_ENDING, baseOf, isUnder } from '../model/paths';
-import { CHANNELS, STORES } from '../targets/locations';
+import {
+  LOCK_FILE,
+  PRIVATE_FOLDER,
+  SOURCE_FOLDER,
+  TEMPORARY_ENDING,
+  baseOf,
+  isUnder,
+  parentOf,
+} from '../model/paths';
+import { CHANNELS_IN, STORES_IN } from '../targets/locations';
 import { TARGETS } from '../targets/records';
 import type { Engine } from './engine';
-import { Project } from './project';
+import { Project, USER_PATHS } from './project';
 
 /** One save can raise several events, and a checkout thousands. */
 const QUIET_MS = 60;
@@ -11,11 +20,13 @@ const QUIET_MS = 60;
 const WATCHED_PATHS = [
   SOURCE_FOLDER,
   '.gitignore',
-  ...CHANNELS.map(({ path }) => path),
-  ...STORES.flatMap(({ files }) => files),
+  ...CHANNELS_IN.project.map(({ path }) => path),
+  ...STORES_IN.project.flatMap(({ files }) => files),
   ...TARGETS.flatMap(({ signs }) => signs),
 ];
-const JOINED_NAMES = CHANNELS.filter(({ type }) => type === 'joined').map(({ path }) => baseOf(path));
+const JOINED_NAMES = CHANNELS_IN.project
+  .filter(({ type }) => type === 'joined')
+  .map(({ path }) => baseOf(path));
 
 export function isSourcePath(project: Project, path: string): boolean {
   if (isUnder(path, SOURCE_FOLDER)) return path !== LOCK_FILE && !isUnder(path, PRIVATE_FOLDER);
@@ -25,6 +36,7 @@ export function isSourcePath(project: Project, path: string): boolean {
 /** A file that agents read, or that we write theirs from. */
 export function isWatchedPath(project: Project, path: string): boolean {
   return (
+    project.isUserScope ||
     WATCHED_PATHS.some((watched) => isUnder(path, watched)) ||
     JOINED_NAMES.includes(baseOf(path)) ||
     isSourcePath(project, path)
@@ -41,7 +53,12 @@ interface Touch {
 /** A deleted or renamed folder raises one event, for the folder alone. */
 function mayChangeReport(project: Project, path: string, isDeletion: boolean): boolean {
   if (isUnder(path, PRIVATE_FOLDER) || path.endsWith(TEMPORARY_ENDING)) return false;
-  if (WATCHED_PATHS.some((watched) => isUnder(path, watched) || isUnder(watched, path))) return true;
+  if (
+    project.isUserScope ||
+    WATCHED_PATHS.some((watched) => isUnder(path, watched) || isUnder(watched, path))
+  ) {
+    return true;
+  }
   // A newcomer's preview also follows other tools' sources, and agents' folders in packages.
   if (
     !project.report?.items.length &&
@@ -60,6 +77,8 @@ export class Projects {
   private readonly changed = new vscode.EventEmitter<void>();
   private readonly touched = new vscode.EventEmitter<Touch>();
   private readonly listeners: { dispose(): unknown }[];
+  private userWatcher: { isSetUp: boolean; watcher: vscode.Disposable } | undefined;
+  readonly user: Project;
   readonly onDidChange = this.changed.event;
   /** For any file of a project. */
   readonly onDidTouchFile = this.touched.event;
@@ -74,10 +93,24 @@ export class Projects {
       vscode.workspace.onDidChangeWorkspaceFolders(() => this.followFolders()),
       vscode.workspace.onDidGrantWorkspaceTrust(() => this.changed.fire()),
     ];
+    const home = { uri: vscode.Uri.file(os.homedir()), name: 'User' };
+    this.user = new Project(home, true, engine, log, () => {
+      this.watchUser();
+      this.changed.fire();
+    });
     this.followFolders();
+    void this.user.refresh();
   }
 
+  /** With the user scope, once that is set up. */
   get all(): Project[] {
+    const { folders, user } = this;
+    const isShown =
+      ['ready', 'unusable'].includes(user.state.status) && !folders.some(({ root }) => root === user.root);
+    return isShown ? [...folders, user] : folders;
+  }
+
+  get folders(): Project[] {
     return (vscode.workspace.workspaceFolders ?? []).flatMap(
       ({ uri }) => this.entries.get(uri.fsPath)?.project ?? [],
     );
@@ -100,8 +133,27 @@ export class Projects {
   /** Commands may arrive before the first look at the disk has ended. */
   async loaded(): Promise<void> {
     await Promise.all(
-      this.all.filter(({ state }) => state.status === 'loading').map((project) => project.refresh()),
+      [...this.folders, this.user]
+        .filter(({ state }) => state.status === 'loading')
+        .map((project) => project.refresh()),
     );
+  }
+
+  /** A home folder is too large to watch whole, and agents write their logs there all the time. */
+  private watchUser(): void {
+    const isSetUp = this.user.state.status !== 'absent';
+    if (this.userWatcher?.isSetUp === isSetUp) return;
+    this.userWatcher?.watcher.dispose();
+    const folders = [
+      SOURCE_FOLDER,
+      ...CHANNELS_IN.user.filter(({ type }) => type !== 'joined').map(({ path }) => path),
+    ];
+    const within = (paths: string[], glob: string): vscode.RelativePattern[] =>
+      [...new Set(paths)].map((path) => new vscode.RelativePattern(this.user.uriOf(path), glob));
+    const patterns = isSetUp
+      ? [...within(folders, '**'), ...within(USER_PATHS.map(parentOf), '*')]
+      : within(['', SOURCE_FOLDER], '*');
+    this.userWatcher = { isSetUp, watcher: watch(this.user, patterns, () => undefined) };
   }
 
   private followFolders(): void {
@@ -112,10 +164,12 @@ export class Projects {
       this.entries.delete(root);
     }
     for (const folder of folders.filter(({ uri }) => !this.entries.has(uri.fsPath))) {
-      const project = new Project(folder, this.engine, this.log, () => this.changed.fire());
+      const project = new Project(folder, false, this.engine, this.log, () => this.changed.fire());
       this.entries.set(project.root, {
         project,
-        watcher: watch(project, (touch) => this.touched.fire(touch)),
+        watcher: watch(project, [new vscode.RelativePattern(folder, '**')], (touch) =>
+          this.touched.fire(touch),
+        ),
       });
       void project.refresh();
     }
@@ -124,11 +178,16 @@ export class Projects {
 
   dispose(): void {
     for (const { watcher } of this.entries.values()) watcher.dispose();
+    this.userWatcher?.watcher.dispose();
     for (const listener of this.listeners) listener.dispose();
   }
 }
 
-function watch(project: Project, onTouch: (touch: Touch) => void): vscode.Disposable {
+function watch(
+  project: Project,
+  patterns: vscode.RelativePattern[],
+  onTouch: (touch: Touch) => void,
+): vscode.Disposable {
   let timer: NodeJS.Timeout | undefined;
   const notice = (uri: vscode.Uri, event: 'added' | 'edited' | 'removed'): void => {
     const path = project.pathOf(uri);
@@ -139,12 +198,11 @@ function watch(project: Project, onTouch: (touch: Touch) => void): vscode.Dispos
     clearTimeout(timer);
     timer = setTimeout(() => void project.refresh(), QUIET_MS);
   };
-  const watcher = vscode.workspace.createFileSystemWatcher(new vscode.RelativePattern(project.folder, '**'));
-  return vscode.Disposable.from(
-    watcher,
+  const watchers = patterns.map((pattern) => vscode.workspace.createFileSystemWatcher(pattern));
+  const listeners = watchers.flatMap((watcher) => [
     watcher.onDidCreate((uri) => notice(uri, 'added')),
     watcher.onDidChange((uri) => notice(uri, 'edited')),
     watcher.onDidDelete((uri) => notice(uri, 'removed')),
-    { dispose: () => clearTimeout(timer) },
-  );
+  ]);
+  return vscode.Disposable.from(...listeners, ...watchers, { dispose: () => clearTimeout(timer) });
 }

@@ -54,5 +54,5 @@ export function syncOnSave(services: Services): vscode.Disposable {
 }
 
 function settingsOf(project: Project): vscode.WorkspaceConfiguration {
-  return vscode.workspace.getConfiguration('ruledeck', project.folder);
+  return vscode.workspace.getConfiguration('ruledeck', project.folder.uri);
 }

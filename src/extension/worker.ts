@@ -6,20 +6,30 @@ import { compare, excerpts } from '../workspace/compare';
 import { agentContext, fullText, measure } from '../workspace/context';
 import { doctor } from '../workspace/doctor';
 import { importFiles, previewImport } from '../workspace/import';
-import { init } from '../workspace/init';
+import { init, initUser } from '../workspace/init';
 import { addItem, planRemoval, removeItem, renameItem } from '../workspace/items';
 import { lint } from '../workspace/lint';
+import { approve, pin, removePack } from '../workspace/packs/manage';
+import { propose } from '../workspace/packs/propose';
+import { applyUpdates, fetchNewPack, fetchUpdates, previewUpdates } from '../workspace/packs/update';
+import { addPresets, suggestPresets } from '../workspace/presets';
 import { inspect } from '../workspace/report';
 import { mergeCopies, splitRule } from '../workspace/reshape';
 import { replacedFiles, restore } from '../workspace/restore';
 import { detectTargets, hasSource } from '../workspace/root';
 import { clean, sync } from '../workspace/sync';
-import { followTeam, toggle, toggleTargets } from '../workspace/toggle';
+import { followTeam, toggle, toggleTargets, useProfile } from '../workspace/toggle';
 import { undo } from '../workspace/undo';
+import { saysUserScope } from '../workspace/user-scope';
 
 // The pipeline is synchronous, so it runs in a thread of its own and never holds up the extension host.
 
-function look(root: string): ProjectState {
+function look(root: string, isUserScope: boolean): ProjectState {
+  if (isUserScope) {
+    return saysUserScope(root)
+      ? { status: 'ready', report: inspect(root) }
+      : { status: 'absent', detected: [] };
+  }
   const report = hasSource(root) ? inspect(root) : undefined;
   // Only a newcomer's project is searched, because that goes through every folder.
   const preview = report?.items.length ? undefined : previewImport(root);
@@ -56,6 +66,18 @@ const operations = {
   addItem,
   renameItem,
   removeItem,
+  initUser,
+  suggestPresets,
+  addPresets,
+  useProfile,
+  fetchNewPack,
+  fetchUpdates,
+  previewUpdates,
+  applyUpdates,
+  removePack,
+  approve,
+  pin,
+  propose,
 };
 
 export type Operations = typeof operations;

@@ -5,7 +5,7 @@ import { openEnvelope } from '../plan/envelope';
 import { secretsIn } from '../source/secrets';
 import { syntaxOf } from '../source/settings/syntax';
 import { decode, trimBlankLines, withLf } from '../source/text';
-import { STORES, formatOf, holds, ownerOfStore } from '../targets/locations';
+import { formatOf, holds, ownerOfStore } from '../targets/locations';
 import type { Native, Store, StoreDialect } from '../targets/store-types';
 import type { Report } from './copy';
 import type { Tree, TreeFile } from './tree';
@@ -23,9 +23,10 @@ export interface FoundEntry extends Omit<Native, 'setting'> {
 /** Returns a test for the parts of a settings file that are ours already. */
 export type OwnedIn = (path: string, data: Keys) => (setting: Setting) => boolean;
 
-export function nativeEntries(tree: Tree, ownedIn: OwnedIn, report: Report): FoundEntry[] {
-  return STORES.filter((store) => store.dialect.read !== undefined || formatOf(store) === 'lines').flatMap(
-    (store) => {
+export function nativeEntries(stores: Store[], tree: Tree, ownedIn: OwnedIn, report: Report): FoundEntry[] {
+  return stores
+    .filter((store) => store.dialect.read !== undefined || formatOf(store) === 'lines')
+    .flatMap((store) => {
       const paths = [
         ...store.files.filter((path) => tree.isFile(path)),
         ...(store.folder ? [store.folder] : []),
@@ -36,8 +37,7 @@ export function nativeEntries(tree: Tree, ownedIn: OwnedIn, report: Report): Fou
         .filter(({ path }) => holds(store, path))
         .flatMap((file) => entriesIn(file, store.kind, store.dialect, report, ownedIn))
         .map((entry) => ({ ...entry, store, agent }));
-    },
-  );
+    });
 }
 
 export function entriesIn(

@@ -3,7 +3,7 @@ import type { Problem } from '../model/problem';
 import type { ImportChoices } from '../model/report';
 import { KEEPS_IMPORTS, dissect } from '../plan/taken';
 import { refOf } from '../source/scaffold';
-import { CHANNELS, itemPath, nativeAt } from '../targets/locations';
+import { CHANNELS_IN, itemPath, nativeAt } from '../targets/locations';
 import { agentsShownBy, choose, importedEntry, type ImportInput } from './choose';
 import { copyOfItem, reportingTo, type Copy } from './copy';
 import { groupCopies, type Group } from './group';
@@ -87,7 +87,7 @@ function nameGroups(
 ): Map<Group, ItemRef> {
   const staysAt = (path: string): boolean => tree.isFile(path) && !leaving.has(path) && !isOurs(path);
   const isBlocked = (kind: Kind, name: string): boolean =>
-    CHANNELS.some(
+    CHANNELS_IN.project.some(
       (channel) =>
         channel.type === `${kind}s` &&
         'extension' in channel &&

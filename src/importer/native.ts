@@ -1,11 +1,12 @@
+import type { Config } from '../model/config';
 import { baseOf } from '../model/paths';
 import { dissect, pointerTarget } from '../plan/taken';
 import { headerComments, parseAnyMarkdown } from '../source/front-matter';
 import { proseLines } from '../source/markdown';
-import { tryDecode, trimBlankLines, withLf } from '../source/text';
+import { trimBlankLines, tryDecode, withLf } from '../source/text';
 import { ACTIVATION_KEYS, readCommonHeader } from '../targets/dialects/common';
 import { nativeAt, ownerOf, readersOfChannel, type NativePlace } from '../targets/locations';
-import { TARGETS } from '../targets/records';
+import { TARGETS_IN } from '../targets/records';
 import type { RuleChannel } from '../targets/types';
 import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Report } from './copy';
 import { folderPrompt } from './prompts';
@@ -14,6 +15,7 @@ import type { Tree, TreeFile } from './tree';
 
 export interface Context {
   tree: Tree;
+  scope: Config['scope'];
   /** An output of ours, or an original that is taken already. */
   isOurs: (path: string) => boolean;
   /** By target id: the instruction files that its settings name. */
@@ -48,18 +50,20 @@ export function nativeCopies(context: Context): Copy[] {
   return followPointers(copies, tree);
 }
 
-function whoReads({ channel, dir }: NativePlace, { tree, listed }: Context): string[] {
-  return TARGETS.filter(({ id, reads, list, fallbacks = [] }) => {
-    const names = listed.get(id) ?? list?.defaults ?? [];
-    const isRead = reads.some(
-      (read) =>
-        read.channel === channel &&
-        (!read.listed || names.includes(channel.path)) &&
-        (!dir || channel.type !== 'joined' || read.nested || ownerOf(channel)?.id === id),
-    );
-    const fallback = fallbacks.find(({ path }) => path === channel.path);
-    return fallback ? !fallback.unless.some((path) => tree.exists(path)) : isRead;
-  }).map(({ id }) => id);
+function whoReads({ channel, dir }: NativePlace, { tree, listed, scope }: Context): string[] {
+  return TARGETS_IN[scope]
+    .filter(({ id, reads, list, fallbacks = [] }) => {
+      const names = listed.get(id) ?? list?.defaults ?? [];
+      const isRead = reads.some(
+        (read) =>
+          read.channel.path === channel.path &&
+          (!read.listed || names.includes(channel.path)) &&
+          (!dir || channel.type !== 'joined' || read.nested || ownerOf(channel)?.id === id),
+      );
+      const fallback = fallbacks.find(({ path }) => path === channel.path);
+      return fallback ? !fallback.unless.some((path) => tree.exists(path)) : isRead;
+    })
+    .map(({ id }) => id);
 }
 
 type Common = Pick<Copy, 'from' | 'channel' | 'dir' | 'readers'>;

@@ -24,6 +24,7 @@ export interface SentEntry extends Omit<ContextEntry, 'tokens'> {
   text: string;
   /** What lies past the limit. */
   lost?: string;
+  isUserLevel?: boolean;
 }
 
 interface Piece extends SentEntry {
@@ -32,33 +33,30 @@ interface Piece extends SentEntry {
   from?: LoadedFile;
 }
 
-/** What an agent loads, in order: first all that it has from the start. */
-export function contextOf(input: ContextInput): SentEntry[] {
+/** What an agent loads, in order: first all that it has from the start. `user` is its view of the home folder. */
+export function contextOf(input: ContextInput, user?: ContextInput): SentEntry[] {
+  const ofUser = user
+    ? piecesIn(user).map((piece) => ({ ...piece, path: `~/${piece.path}`, isUserLevel: true }))
+    : [];
+  const all = [...ofUser, ...piecesIn(input)];
+  return withDuplicatesMarked([
+    ...all.filter(({ when }) => when === 'start'),
+    ...all.filter(({ when }) => when !== 'start'),
+  ]);
+}
+
+function piecesIn(input: ContextInput): Piece[] {
   const pieces = withCuts(
     loadedFiles(input).flatMap((file) => piecesOf(file, input)),
     input.limits,
   );
   const skills = skillFiles(input);
-  const all = [
+  return [
     ...pieces,
     ...skillList(skills, input.target),
     ...indexedRules(pieces, input),
     ...skills.map((skill): Piece => ({ ...whole(skill, input), text: parseAnyMarkdown(skill.text).body })),
   ].filter(({ text, cut }) => text.trim() !== '' || cut);
-  return withDuplicatesMarked([
-    ...all.filter(({ when }) => when === 'start'),
-    ...all.filter(({ when }) => when !== 'start'),
-  ]).map(({ path, line, item, when, why, text, lost, cut, duplicateOf }) => ({
-    path,
-    line,
-    item,
-    when,
-    why,
-    text,
-    lost,
-    cut,
-    duplicateOf,
-  }));
 }
 
 export function withTokens({ path, line, item, when, why, text, cut, duplicateOf }: SentEntry): ContextEntry {

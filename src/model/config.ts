@@ -2,6 +2,7 @@ import * as v from 'valibot';
 import { CHECKS, CHECK_CODES } from './checks';
 import { FALLBACKS, KINDS, type Fallback, type Kind } from './item';
 import { choice, described, flag, textList, wordList, type Schema } from './schemas';
+import { packNameSchema, packSchema, profilesSchema, type PackConfig, type Profile } from './sharing';
 
 export const FORMAT_VERSION = 1;
 
@@ -152,12 +153,23 @@ export const configSchema = v.object({
     ),
     {},
   ),
+  scope: v.optional(
+    described(choice(['project', 'user']), "With user, outputs go to the agents' user-level files."),
+    'project',
+  ),
+  profile: v.optional(described(v.string('must be the name of a profile'), "The team's profile.")),
+  profiles: v.optional(described(profilesSchema, 'Named selections of items.'), {}),
+  packs: v.optional(
+    described(v.record(packNameSchema, packSchema, 'must map names to packs'), 'Where each pack comes from.'),
+    {},
+  ),
   lint: v.optional(described(lintSchema, 'Options of "ruledeck lint".'), {}),
 });
 
 export const targetOptionsSchema = v.record(v.string(), flag, 'must hold options, such as "github: true"');
 
 export const localSchema = v.object({
+  profile: v.optional(v.string('must be the name of a profile')),
   enabled: v.optional(v.record(v.string(), flag, 'must map ids to true or false'), {}),
 });
 
@@ -170,11 +182,21 @@ export interface Config {
   /** Always-on tokens, by agent or under `default`. */
   budget: Partial<Record<string, number>>;
   lint: LintConfig;
+  scope: 'project' | 'user';
+  profile?: string;
+  profiles: ReadonlyMap<string, Profile>;
+  packs: ReadonlyMap<string, PackConfig>;
   /** For each target, the names of its variants that are switched on. */
   variants: Record<string, string[]>;
 }
 
 /** Personal toggles by item id. */
 export type LocalToggles = ReadonlyMap<string, boolean>;
+
+/** What local.yaml says. */
+export interface Personal {
+  toggles: LocalToggles;
+  profile?: string;
+}
 
 export type Scope = 'team' | 'local';

@@ -42,5 +42,5 @@ export function describeTokens(tokens: number): string {
 
 export function barOf({ tokens, most }: Load, cells = 10): string {
   const full = Math.min(cells, Math.ceil((tokens / most) * cells));
-  return '█'.repeat(full) + '░'.repeat(cells - full);
+  return '▰'.repeat(full) + '▱'.repeat(cells - full);
 }

@@ -1,6 +1,7 @@
 import type { HookSpec, PermissionLists, ServerSpec } from './entries';
 import { SKILL_FILE, baseOf, parentOf } from './paths';
 import type { Problem } from './problem';
+import type { HeldBack } from './sharing';
 
 export const ACTIVATIONS = ['always', 'glob', 'auto', 'manual'] as const;
 export type Activation = (typeof ACTIVATIONS)[number];
@@ -58,6 +59,11 @@ export function idOf(kind: Kind, name: string): string {
   return isSingle(kind) ? kind : `${KIND_FOLDERS[kind]}/${name}`;
 }
 
+/** An id without the name of its pack. */
+export function bareId(id: string): string {
+  return id.replace(/^[^/:]+:/, '');
+}
+
 export type Keys = Record<string, unknown>;
 
 export interface ItemRef {
@@ -68,6 +74,8 @@ export interface ItemRef {
   file: string;
   /** Where it starts, in a file that holds several items. */
   line?: number;
+  /** The pack that it comes from. Its id then starts with that name and a colon. */
+  pack?: string;
 }
 
 interface ItemBase extends ItemRef {
@@ -79,8 +87,11 @@ interface ItemBase extends ItemRef {
   /** Absent means every agent. */
   targets?: string[];
   tags: string[];
-  /** The team's toggle. */
+  /** For the team. */
   enabled: boolean;
+  /** Its toggle, where the team's profile overrules that. */
+  ownEnabled?: boolean;
+  heldBack?: HeldBack;
   /** Items of one kind that share this label are copies of one text that have drifted apart. */
   drifted?: string;
   targetKeys: Record<string, Keys>;

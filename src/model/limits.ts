@@ -5,6 +5,9 @@ export const MIB = 1024 * KIB;
 export const LIMITS = {
   textBytes: 8 * MIB,
   assetBytes: 100 * MIB,
+  packFileBytes: 10 * MIB,
+  packBytes: 200 * MIB,
+  items: 50_000,
   frontMatterBytes: 64 * KIB,
   yamlAliases: 100,
   expandedGlobs: 1000,

@@ -4,8 +4,11 @@ export const SOURCE_FOLDER = '.ruledeck';
 export const CONFIG_FILE = `${SOURCE_FOLDER}/config.yaml`;
 export const LOCAL_FILE = `${SOURCE_FOLDER}/local.yaml`;
 export const LOCK_FILE = `${SOURCE_FOLDER}/lock`;
+export const PACKS_FOLDER = `${SOURCE_FOLDER}/packs`;
 export const PRIVATE_FOLDER = `${SOURCE_FOLDER}/.local`;
 export const SKILL_FILE = 'SKILL.md';
+/** Installed dependencies belong to one machine, and can be huge. */
+export const DEPENDENCY_FOLDERS = ['node_modules', '.venv'];
 export const TEMPORARY_ENDING = '.ruledeck-tmp';
 
 export function parentOf(path: string): string {
@@ -34,9 +37,21 @@ export function foldersAbove(path: string): string[] {
 // Windows drops trailing dots and spaces, and also knows `.git` by its short name.
 const FORBIDDEN_SEGMENT = /(^|\/)([. ]*|\.git[. ]*|git~1)(\/|$)/i;
 
-/** False for a path that could leave the workspace, enter `.git` or break a line of the lock. */
+/** Where a home folder has keys, and the agents' logins and conversations. */
+const PRIVATE_TO_OTHERS = new RegExp(
+  `^\\.(${[
+    'ssh|gnupg|netrc|git-credentials|aws/(credentials|sso)|local/share/opencode|cline/data',
+    'claude\\.json|claude/(\\.credentials\\.json|history\\.jsonl|projects)',
+    'codex/(auth\\.json|history\\.jsonl|sessions)',
+    '(gemini|qwen)/(oauth_creds\\.json|\\.env|tmp|projects)',
+    'copilot/(config\\.json|session-state)|continue/(\\.env|auth\\.json|sessions)',
+  ].join('|')})(/|$)`,
+  'i',
+);
+
+/** False for a path that could leave the workspace, enter `.git`, reach credentials or break a line of the lock. */
 export function isSafePath(path: string): boolean {
-  return !FORBIDDEN_SEGMENT.test(path) && !/^[a-z]:|[\\\p{Cc}]/iu.test(path);
+  return !FORBIDDEN_SEGMENT.test(path) && !PRIVATE_TO_OTHERS.test(path) && !/^[a-z]:|[\\\p{Cc}]/iu.test(path);
 }
 
 /** Two paths with the same key are one file on macOS and Windows. */

@@ -20,6 +20,7 @@ export interface Snapshot {
   scope: Scope;
   agents: { id: string; name: string }[];
   projects: ProjectView[];
+  user?: ProjectView;
 }
 
 export type ViewAction = 'focusFilter' | 'toggleOnlyDrift' | 'collapseAll';
@@ -42,7 +43,7 @@ export const subjectSchema = v.object({
   /** An item's id, or a folder of ids with a trailing slash. */
   id: v.optional(v.string()),
   kind: v.optional(v.picklist(KINDS)),
-  /** The name for a new or renamed item. */
+  /** The name for a new or renamed item, or of a profile. */
   name: v.optional(v.string()),
   path: v.optional(v.string()),
   line: v.optional(v.number()),
@@ -53,6 +54,7 @@ export const subjectSchema = v.object({
   /** For a merge of drifted copies: only this item's text stays. */
   keep: v.optional(v.boolean()),
   agent: v.optional(v.string()),
+  pack: v.optional(v.string()),
   agents: v.optional(v.record(v.string(), v.boolean())),
 });
 
@@ -80,6 +82,11 @@ const PANEL_COMMANDS = [
   'useTeamToggles',
   'usePersonalToggles',
   'resetPersonalToggles',
+  'useProfile',
+  'updatePack',
+  'removePack',
+  'proposePack',
+  'approve',
 ] as const;
 
 export type PanelCommand = (typeof PANEL_COMMANDS)[number];

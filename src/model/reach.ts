@@ -1,4 +1,5 @@
 import type { ItemReport } from './report';
+import { describeHeldBack } from './sharing';
 import { listOf } from './wording';
 
 /** Why an enabled agent gets nothing of an item. Undefined when it has an output. */
@@ -7,6 +8,8 @@ export function whyNotReaching(item: ItemReport, agent: string): string | undefi
   if (outputs.some(({ state }) => state !== 'missing')) return undefined;
   if (outputs.length > 0) return 'It is not written yet. Sync.';
   if (item.state === 'broken') return 'Its source cannot be read.';
+  if (item.heldBack) return describeHeldBack(item.heldBack);
+  if (!item.enabled && item.byProfile) return `The profile "${item.byProfile}" leaves it out.`;
   if (!item.enabled) {
     return item.teamEnabled ? 'It is switched off just for you.' : 'It is switched off for the team.';
   }

@@ -2,6 +2,7 @@ import type { Config } from './config';
 import { KINDS, KIND_NOUNS, type Activation, type ItemRef } from './item';
 import type { Form } from './output';
 import type { Problem } from './problem';
+import type { HeldBack } from './sharing';
 import { isDrift, type Hint, type ItemState, type State } from './state';
 import { count, listOf } from './wording';
 
@@ -11,6 +12,11 @@ export interface Report {
   /** The targets that the config itself describes. */
   customAgents: { id: string; name: string }[];
   outputs: Config['outputs'];
+  scope: Config['scope'];
+  profiles: { name: string; description?: string }[];
+  /** `mine` is the one that holds on this machine. */
+  profile: { team?: string; mine?: string };
+  packs: { name: string; from?: string }[];
   items: ItemReport[];
   files: FileReport[];
   problems: Problem[];
@@ -37,6 +43,9 @@ export interface ItemReport extends ItemRef {
   /** On this machine, after personal toggles. */
   enabled: boolean;
   teamEnabled: boolean;
+  /** The profile that decides whether it is on here, against its own toggle. */
+  byProfile?: string;
+  heldBack?: HeldBack;
   state: ItemState;
   outputs: ItemOutput[];
 }

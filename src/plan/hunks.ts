@@ -1,5 +1,5 @@
 import { structuredPatch } from 'diff';
-import type { Hunk } from '../model/report';
+import type { Comparison, Hunk } from '../model/report';
 
 /** Past this many changed lines a search for the shortest diff takes long, and helps nobody. */
 const MOST_EDITS = 2000;
@@ -23,4 +23,12 @@ export function hunksBetween(from: string, to: string, context: number): Hunk[] 
     header: `@@ -${range(oldStart, oldLines)} +${range(newStart, newLines)} @@`,
     lines,
   }));
+}
+
+/** As a patch from what is on disk to what is wanted. */
+export function patchLines({ path, disk, wanted, remark }: Comparison): string[] {
+  const name = (side: string, text: string | undefined): string =>
+    text === undefined && !remark ? '/dev/null' : `${side}/${path}`;
+  const hunks = hunksBetween(disk ?? '', wanted ?? '', 3).flatMap(({ header, lines }) => [header, ...lines]);
+  return [`--- ${name('a', disk)}`, `+++ ${name('b', wanted)}`, ...(remark ? [remark] : []), ...hunks];
 }

@@ -1,24 +1,23 @@
 import * as v from 'valibot';
-import { isMap, isScalar, isSeq, type Document } from 'yaml';
+import type { Config, Personal } from '../model/config';
 import { FORMAT_VERSION, configSchema, localSchema, targetOptionsSchema } from '../model/config';
-import type { Config, LocalToggles } from '../model/config';
 import { CONFIG_FILE } from '../model/paths';
 import { InputError, type Problem } from '../model/problem';
-import { didYouMean } from '../model/wording';
+import { NO_PROFILE } from '../model/sharing';
+import { didYouMean, listOf } from '../model/wording';
 import { TARGETS, TARGET_IDS, unknownTargetMessage } from '../targets/records';
 import { agentIds, readCustomTargets } from './custom-targets';
-import { decode, encode, lineEndOf, withLf } from './text';
+import { decode, withLf } from './text';
 import { parseMapping, validate, type Field, type Mapping } from './yaml';
 
 const CONFIG_KEYS = ['version', ...Object.keys(configSchema.entries), ...TARGET_IDS];
-const NEW_LOCAL_FILE = `# Your own toggles. Git ignores this file.\nversion: ${FORMAT_VERSION}\n`;
 
 export function newerFormat(version: string | number, line: number): InputError {
   const message = `This is format version ${version}, and this Ruledeck reads version ${FORMAT_VERSION}. Update Ruledeck.`;
   return new InputError('newer-format', message, line);
 }
 
-function readVersioned(bytes: Uint8Array): Mapping {
+export function readVersioned(bytes: Uint8Array): Mapping {
   const mapping = parseMapping(withLf(decode(bytes).text));
   const { fields } = mapping;
   const field = fieldNamed(fields, 'version');
@@ -30,7 +29,7 @@ function readVersioned(bytes: Uint8Array): Mapping {
   return mapping;
 }
 
-function fieldNamed(fields: Field[], name: string): Field | undefined {
+export function fieldNamed(fields: Field[], name: string): Field | undefined {
   return fields.find(({ key }) => key.toLowerCase() === name);
 }
 
@@ -41,6 +40,9 @@ export function parseConfig(bytes: Uint8Array): { config: Config; problems: Prob
     targets: written,
     custom: described,
     budget,
+    profile,
+    profiles,
+    packs,
     ...rest
   } = validate(configSchema, fields, mapping.lineAt);
   const custom = readCustomTargets(described, mapping);
@@ -55,6 +57,13 @@ export function parseConfig(bytes: Uint8Array): { config: Config; problems: Prob
     );
   }
 
+  if (profile !== undefined && profile !== NO_PROFILE && !Object.hasOwn(profiles, profile)) {
+    throw new InputError(
+      'bad-value',
+      unknownProfileMessage(profile, Object.keys(profiles)),
+      mapping.lineAt(['profile']),
+    );
+  }
   const problems = fields
     .filter(({ key }) => !CONFIG_KEYS.includes(key.toLowerCase()))
     .map(({ key, line }): Problem => {
@@ -70,6 +79,9 @@ export function parseConfig(bytes: Uint8Array): { config: Config; problems: Prob
       custom,
       budget: typeof budget === 'number' ? { default: budget } : budget,
       variants: readVariants(fields),
+      profile: profile === NO_PROFILE ? undefined : profile,
+      profiles: new Map(Object.entries(profiles)),
+      packs: new Map(Object.entries(packs)),
     },
     problems,
   };
@@ -93,48 +105,13 @@ function readVariants(fields: Field[]): Config['variants'] {
   return variants;
 }
 
-export function parseLocal(bytes: Uint8Array): LocalToggles {
-  return new Map(Object.entries(validate(localSchema, readVersioned(bytes).fields).enabled));
+export function parseLocal(bytes: Uint8Array): Personal {
+  const { enabled, profile } = validate(localSchema, readVersioned(bytes).fields);
+  return { toggles: new Map(Object.entries(enabled)), profile };
 }
 
-export function withTargets(bytes: Uint8Array, targets: string[]): Uint8Array {
-  return editYaml(bytes, 'targets', (document, key) => {
-    const list = document.get(key);
-    if (!isSeq(list)) {
-      document.set(key, document.createNode(targets, { flow: true }));
-      return;
-    }
-    // Entries that stay keep their nodes, and with them their comments.
-    const nameOf = (entry: unknown): string => String(isScalar(entry) ? entry.value : entry).toLowerCase();
-    const kept = list.items.filter((entry) => targets.includes(nameOf(entry)));
-    list.items = [...kept, ...targets.filter((id) => !kept.map(nameOf).includes(id))];
-  });
-}
-
-/** `undefined` takes a personal toggle away. */
-export function withToggles(
-  bytes: Uint8Array | undefined,
-  toggles: Map<string, boolean | undefined>,
-): Uint8Array {
-  return editYaml(bytes ?? Buffer.from(NEW_LOCAL_FILE), 'enabled', (document, key) => {
-    if (!isMap(document.get(key))) document.set(key, document.createNode({}));
-    for (const [id, enabled] of toggles) {
-      if (enabled === undefined) document.deleteIn([key, id]);
-      else document.setIn([key, id], enabled);
-    }
-    const map = document.get(key);
-    if (isMap(map)) map.flow = false;
-  });
-}
-
-function editYaml(
-  bytes: Uint8Array,
-  name: string,
-  edit: (document: Document, key: string) => void,
-): Uint8Array {
-  const file = decode(bytes);
-  const { document, fields } = parseMapping(withLf(file.text));
-  edit(document, fieldNamed(fields, name)?.key ?? name);
-  const text = document.toString({ flowCollectionPadding: false, lineWidth: 0 });
-  return encode({ ...file, text: text.replaceAll('\n', lineEndOf(file.text)) });
+export function unknownProfileMessage(name: string, known: string[]): string {
+  const wayOut =
+    known.length > 0 ? ` Choose from ${listOf(known)}.` : ' Add it under "profiles" in the config.';
+  return `There is no profile "${name}".${didYouMean(name, known)}${wayOut}`;
 }

@@ -4,7 +4,7 @@ import { InputError, type Problem } from '../model/problem';
 import { frontMatterSchema, promptSchema, type FrontMatter } from '../model/schemas';
 import { didYouMean } from '../model/wording';
 import { impliedActivation } from '../targets/dialects/common';
-import { CHANNELS } from '../targets/locations';
+import { CHANNELS_IN } from '../targets/locations';
 import { TARGET_IDS } from '../targets/records';
 import { readTargetKeys, readTargets, type Note } from './audience';
 import { GLOB_KEYS, parseMarkdown, type MarkdownDocument } from './front-matter';
@@ -265,7 +265,7 @@ function readGlobs(entries: string[], line: number): string[] {
 function readDir(written: string | undefined, line: number): string | undefined {
   const dir = written?.replaceAll('\\', '/').replace(/^(\.(\/|$))+|(?<=.)\/+$/g, '');
   if (!dir) return undefined;
-  const isAgentsFolder = CHANNELS.some(({ path }) => isUnder(dir, path));
+  const isAgentsFolder = CHANNELS_IN.project.some(({ path }) => isUnder(dir, path));
   if (isSafePath(dir) && !isAgentsFolder && !dir.toLowerCase().split('/').includes(SOURCE_FOLDER)) return dir;
   const message = '"dir" must be a folder of your code inside the workspace, such as packages/api.';
   throw new InputError('bad-dir', message, line);

@@ -1,6 +1,6 @@
 import { FORMAT_VERSION } from '../model/config';
-import { KIND_FOLDERS, KIND_NOUNS, idOf, isEntryKind } from '../model/item';
 import type { ItemRef, Keys, Kind, TextKind } from '../model/item';
+import { KIND_FOLDERS, KIND_NOUNS, idOf, isEntryKind } from '../model/item';
 import { SKILL_FILE, SOURCE_FOLDER, baseOf, isSafePath } from '../model/paths';
 import { TARGET_IDS } from '../targets/records';
 
@@ -9,16 +9,15 @@ export const SOURCE_GITIGNORE = 'local.yaml\n.local/\n';
 /** Entries of the lock are independent lines, so git can keep those of both branches. */
 export const SOURCE_GITATTRIBUTES = 'lock merge=union\n';
 
-export function newConfig(targets: string[]): string {
+export function newConfig(targets: string[], isUser = false): string {
   return [
     `version: ${FORMAT_VERSION}`,
+    ...(isUser ? ['scope: user'] : []),
     '',
     ...(`Any of: ${TARGET_IDS.join(', ')}`.match(/\S.{0,78}(?= |$)/g) ?? []).map((line) => `# ${line}`),
     `targets: [${targets.join(', ')}]`,
     '',
-    '# To keep generated files out of git:',
-    '# outputs: ignored',
-    '',
+    ...(isUser ? [] : ['# To keep generated files out of git:', '# outputs: ignored', '']),
   ].join('\n');
 }
 

@@ -95,7 +95,7 @@ function rangeAt(root: unknown, path: (string | number)[], ofValue: boolean): [s
 }
 
 /** Under these keys `1.10` is a label, and must not turn into `1.1`. */
-const TEXT_KEYS = /^(name|description|dir|tags|version|metadata)$/i;
+const TEXT_KEYS = /^(name|description|dir|tags|version|metadata|profile|packs|repositories)$/i;
 
 function keepNumbersAsWritten(map: YAMLMap): void {
   for (const { key, value } of map.items) {

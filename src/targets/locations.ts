@@ -1,15 +1,27 @@
 import type { Format } from '../model/output';
 import { SOURCE_FOLDER, baseOf, diskKey, foldersAbove, isSafePath, isUnder, parentOf } from '../model/paths';
 import { ignoreFile } from './dialects/permissions';
-import { TARGETS } from './records';
+import { TARGETS, TARGETS_IN } from './records';
 import type { Store } from './store-types';
 import type { Channel, FileFolder, FileList, Target } from './types';
 
 // The way from a path back to the channel that it belongs to.
 
-const ALL_READS = TARGETS.flatMap(({ reads }) => reads);
+const ALL_RECORDS = [...TARGETS, ...TARGETS_IN.user];
+const ALL_READS = ALL_RECORDS.flatMap(({ reads }) => reads);
 
-export const CHANNELS: Channel[] = [...new Set(ALL_READS.map(({ channel }) => channel))];
+function channelsOf(targets: Target[]): Channel[] {
+  return [...new Set(targets.flatMap(({ reads }) => reads.map(({ channel }) => channel)))];
+}
+
+function storesOf(targets: Target[]): Store[] {
+  return [...new Set(targets.flatMap(({ stores = [] }) => stores.map(({ store }) => store)))];
+}
+
+/** Where to look, in a project and in the home folder. A path leads back to its channel in either. */
+export const CHANNELS_IN = { project: channelsOf(TARGETS), user: channelsOf(TARGETS_IN.user) };
+export const STORES_IN = { project: storesOf(TARGETS), user: storesOf(TARGETS_IN.user) };
+const [CHANNELS, STORES] = [channelsOf(ALL_RECORDS), storesOf(ALL_RECORDS)];
 
 const NESTING = new Set(ALL_READS.filter(({ nested }) => nested).map(({ channel }) => channel));
 const JOINED = new Map(
@@ -36,10 +48,6 @@ export function channelAmong(targets: Target[], path: string): Channel | undefin
     .find((channel) => channel.movedFrom && isUnder(path, channel.path));
   return custom ?? channelAt(path);
 }
-
-export const STORES: Store[] = [
-  ...new Set(TARGETS.flatMap(({ stores = [] }) => stores.map(({ store }) => store))),
-];
 
 export function holds({ files, folder }: Store, path: string): boolean {
   return files.includes(path) || (parentOf(path) === folder && path.endsWith('.json'));
@@ -70,7 +78,7 @@ export function targetsAt(path: string, targets: Target[]): string[] {
   const channel = channelAmong(targets, path) ?? nativeAt(path)?.channel;
   const readers = targets.filter(
     ({ reads, list, stores = [] }) =>
-      reads.some((read) => read.channel === channel) ||
+      reads.some((read) => read.channel.path === channel?.path) ||
       stores.some(({ store, borrowed }) => !borrowed && holds(store, path)) ||
       list?.files.includes(path),
   );
@@ -97,7 +105,9 @@ export interface NativePlace {
 
 /** Agents also read the channels of a package that they are started in. GitHub's folder counts at the root only. */
 function nests(channel: Channel): boolean {
-  if (channel.type === 'commands' || channel.type === 'subagents') return false;
+  if (channel.type === 'commands' || channel.type === 'subagents' || !CHANNELS_IN.project.includes(channel)) {
+    return false;
+  }
   if (channel.type !== 'joined') return !channel.path.startsWith('.github/');
   return [...NESTING].some(({ path }) => path === baseOf(channel.path));
 }
@@ -120,17 +130,20 @@ export function nativeAt(path: string): NativePlace | undefined {
 }
 
 export function readersOfChannel(channel: Channel): Target[] {
-  return TARGETS.filter(({ reads }) => reads.some((read) => read.channel === channel));
+  const readers = ALL_RECORDS.filter(({ reads }) => reads.some((read) => read.channel === channel));
+  return readers.filter((target) => readers.find(({ id }) => id === target.id) === target);
 }
 
 export function ownerOfStore(store: Store): Target | undefined {
-  return TARGETS.find(({ stores }) => stores?.some((read) => read.store === store && !read.borrowed));
+  return ALL_RECORDS.find(({ stores }) => stores?.some((read) => read.store === store && !read.borrowed));
 }
 
 /** The agent that a file in this channel shows to be in use. */
 export function ownerOf(channel: Channel): Target | undefined {
   const closeness = ({ signs }: Target): number =>
     Math.max(0, ...signs.filter((sign) => isUnder(channel.path, sign)).map(({ length }) => length));
-  const closest = TARGETS.reduce((best, target) => (closeness(target) > closeness(best) ? target : best));
+  const closest = (CHANNELS_IN.project.includes(channel) ? TARGETS : TARGETS_IN.user).reduce(
+    (best, target) => (closeness(target) > closeness(best) ? target : best),
+  );
   return closeness(closest) > 0 ? closest : readersOfChannel(channel)[0];
 }

@@ -1,9 +1,13 @@
+import type { Config } from '../model/config';
 import { didYouMean } from '../model/wording';
 import { FIRST_TIER } from './first-tier';
 import { SECOND_TIER } from './second-tier';
 import type { Target } from './types';
+import { USER_TARGETS } from './user';
 
 export const TARGETS: Target[] = [...FIRST_TIER, ...SECOND_TIER];
+
+export const TARGETS_IN: Record<Config['scope'], Target[]> = { project: TARGETS, user: USER_TARGETS };
 
 export const TARGET_IDS: string[] = TARGETS.map(({ id }) => id);
 

@@ -152,6 +152,10 @@ export interface Target {
   /** Best first. */
   reads: Read[];
   stores?: StoreRead[];
+  /** Its paths start at the home folder. */
+  isUserLevel?: true;
+  /** A variable that moves its user-level folder, and that folder. */
+  movedBy?: [variable: string, folder: string];
   /** Of a custom target. */
   templates?: Template[];
   list?: FileList;

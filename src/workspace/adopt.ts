@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import { movedBack } from '../compile/relocate';
 import { adoptEdits, mergeText, type Adoption } from '../importer/adopt';
 import { adoptEntryEdit } from '../importer/adopt-entry';
@@ -7,31 +6,29 @@ import { promptDialectOf } from '../importer/edit-prompt';
 import { namer } from '../importer/names';
 import { promptCopy, promptFile } from '../importer/prompts';
 import { slugOf } from '../importer/split';
-import { homeOf, isText, type TextItem } from '../model/item';
+import { bareId, homeOf, isText, type TextItem } from '../model/item';
 import type { Change } from '../model/output';
-import { SKILL_FILE, SOURCE_FOLDER, baseOf, isSafePath, isUnder, parentOf } from '../model/paths';
+import { SKILL_FILE, SOURCE_FOLDER, isSafePath, isUnder, parentOf } from '../model/paths';
 import { Failure, InputError, type Problem } from '../model/problem';
 import type { Adopted, Spot } from '../model/report';
 import { hashOf } from '../plan/lock';
-import { hasClash } from '../plan/merge';
+import { agentIds } from '../source/custom-targets';
 import { markdownFile } from '../source/edit-header';
 import { headerComments, parseAnyMarkdown } from '../source/front-matter';
-import { agentIds } from '../source/custom-targets';
 import { parseRule, parseText } from '../source/item';
 import { firstLine } from '../source/markdown';
 import { refOf } from '../source/scaffold';
 import { encode, lineEndOf, tryDecode, withLf } from '../source/text';
 import { ownerOf, skillFolderAt } from '../targets/locations';
 import type { Channel } from '../targets/types';
-import { absolute, diskReader, statOf } from './disk';
+import { diskReader, statOf } from './disk';
+import { discardDraft, draftFor, resolvedDraft } from './drafts';
 import { findEdits, type FoundEdit } from './edits';
 import type { FoundEntryEdits } from './entry-edits';
 import { applyOrRefuse, operate, requireSaved, type Operation, type WriteContext } from './operation';
-import { orRefuse, privateFolder } from './private-folder';
 import { creationOf, editOf } from './source-edit';
 import { survey, type Survey } from './survey';
 import { syncWithin } from './sync';
-import { writeAtomically } from './write';
 
 interface Taking {
   operation: Operation;
@@ -118,7 +115,7 @@ function takeEdits(taking: Taking, all: FoundEdit[]): void {
       ? adoptSideFile(source, edits)
       : adoptEdits(item, source ?? new Uint8Array(), edits.map(asText), found.source.config.targets);
     draft = adoption.isClean ? undefined : draftFor(found.root, file, adoption.bytes);
-    const bytes = draft ? resolvedDraft(taking, draft) : adoption.bytes;
+    const bytes = draft ? resolvedDraft(found.root, draft, operation.context) : adoption.bytes;
     if (!bytes) {
       taking.result.drafts.push({ item: item.id, file: draft ?? '', spots: all.map(spotOf) });
       return undefined;
@@ -129,7 +126,7 @@ function takeEdits(taking: Taking, all: FoundEdit[]): void {
   });
   if (covered.length === 0) return;
   commit(taking, changes, item.id, covered);
-  if (draft) fs.rmSync(absolute(found.root, parentOf(draft)), { recursive: true, force: true });
+  if (draft) discardDraft(found.root, draft);
 }
 
 /** A renamed item is known by what it would write under its new name: the very text that was edited. */
@@ -203,25 +200,11 @@ function adoptSideFile(source: Uint8Array | undefined, edits: FoundEdit[]): Adop
   return { bytes: bytes ?? new Uint8Array(), isClean: true, covered: edits.length };
 }
 
-/** Its folder is named by its content, so a draft counts only for the very versions that it was made from. */
-function draftFor(root: string, source: string, bytes: Uint8Array): string {
-  const draft = `${privateFolder(root, `merge/${hashOf(source + hashOf(bytes)).slice(0, 10)}`)}/${baseOf(source)}`;
-  if (diskReader(root)(draft).type === 'none') orRefuse(draft, () => writeAtomically(root, draft, bytes));
-  return draft;
-}
-
-function resolvedDraft({ found, operation }: Taking, draft: string): Uint8Array | undefined {
-  const stored = diskReader(found.root)(draft);
-  const isOpen = operation.context.unsaved?.includes(draft) ?? false;
-  return stored.type === 'file' && !isOpen && !hasClash(tryDecode(stored.bytes)?.text ?? '')
-    ? stored.bytes
-    : undefined;
-}
-
 /** Loose text in the block, or the output of an item that has been deleted. */
 function takeAsNew(taking: Taking, edit: FoundEdit, all: FoundEdit[]): void {
   const { root, source, broken } = taking.found;
-  const { channel, path, item } = edit;
+  const { channel, path } = edit;
+  const item = bareId(edit.item);
   const twins = all.filter(({ text }) => text === edit.text).map(spotOf);
   const kind = (['command', 'subagent'] as const).find((each) => item.startsWith(`${each}s/`));
   if (kind && isSafePath(item) && !sideFileOf(edit)) {

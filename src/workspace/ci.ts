@@ -3,7 +3,16 @@ import type { Change } from '../model/output';
 import { isSafePath } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { Written } from '../model/report';
-import { githubWorkflow, gitlabJob, hookLine, preCommitRepo, shellWord } from '../source/ci-files';
+import {
+  githubFleetWorkflow,
+  githubWorkflow,
+  gitlabFleetJobs,
+  gitlabJob,
+  hookLine,
+  preCommitRepo,
+  shellWord,
+  type FleetJobs,
+} from '../source/ci-files';
 import { editText } from '../source/edit-entry';
 import { syntaxOf } from '../source/settings/syntax';
 import { lineEndOf } from '../source/text';
@@ -12,6 +21,7 @@ import { statOf } from './disk';
 import { git } from './git';
 import { applyOrRefuse, operate, summarize } from './operation';
 import { editOf } from './source-edit';
+import { applyOutsideHistory } from './write';
 
 export type CiSystem = 'github' | 'gitlab' | 'pre-commit';
 
@@ -64,33 +74,46 @@ function appended(text: string, more: string): string {
   );
 }
 
-const PLANS: Record<CiSystem, (root: string, run: string) => Plan> = {
-  github: (_root, run) => ({
-    path: '.github/workflows/ruledeck.yml',
-    edit(text) {
-      if (text.trim() === '') return githubWorkflow(run);
+function newWorkflow(name: string, workflow: string): Plan {
+  const path = `.github/workflows/${name}.yml`;
+  const edit = (text: string): string => {
+    if (text.trim() === '') return workflow;
+    throw new Failure('refused', `${path} is another workflow. Rename it, and run this again.`);
+  };
+  return { path, edit };
+}
+
+function newGitlabJobs(name: string, jobs: (stage: string) => string): Plan {
+  const edit = (text: string): string => {
+    const { fields } = parseMapping(text);
+    if (fields.some(({ key }) => key === name)) {
       throw new Failure(
         'refused',
-        '.github/workflows/ruledeck.yml is another workflow. Rename it, and run this again.',
+        `.gitlab-ci.yml has another job called "${name}". Rename it, and run this again.`,
       );
-    },
-  }),
+    }
+    const stages = [fields.find(({ key }) => key === 'stages')?.value ?? 'test'].flat().map(String);
+    return appended(text, jobs(stages.includes('test') ? 'test' : (stages[0] ?? 'test')));
+  };
+  return { path: '.gitlab-ci.yml', edit };
+}
 
-  gitlab: (_root, run) => ({
-    path: '.gitlab-ci.yml',
-    edit(text) {
-      const { fields } = parseMapping(text);
-      if (fields.some(({ key }) => key === 'ruledeck')) {
-        throw new Failure(
-          'refused',
-          '.gitlab-ci.yml has another job called "ruledeck". Rename it, and run this again.',
-        );
-      }
-      const stages = [fields.find(({ key }) => key === 'stages')?.value ?? 'test'].flat().map(String);
-      return appended(text, gitlabJob(run, stages.includes('test') ? 'test' : (stages[0] ?? 'test')));
-    },
-  }),
+/** The repository of a manifest need not have a source, so this is outside the history. It only ever adds. */
+export function setUpFleetCi(root: string, system: 'github' | 'gitlab', jobs: FleetJobs): CiSetUp {
+  const { path, edit } =
+    system === 'github'
+      ? newWorkflow('ruledeck-fleet', githubFleetWorkflow(jobs))
+      : newGitlabJobs('ruledeck-fleet', (stage) => gitlabFleetJobs(jobs, stage));
+  const changes = editOf(root, path, (bytes) =>
+    editText(bytes, (text) => (/ruledeck.* fleet sync/.test(text) ? text : edit(text))),
+  );
+  applyOutsideHistory(root, changes);
+  return { path, written: summarize(changes) };
+}
 
+const PLANS: Record<CiSystem, (root: string, run: string) => Plan> = {
+  github: (_root, run) => newWorkflow('ruledeck', githubWorkflow(run)),
+  gitlab: (_root, run) => newGitlabJobs('ruledeck', (stage) => gitlabJob(run, stage)),
   // Ruledeck never writes in .git, so the hook goes where the project keeps those that it shares.
   'pre-commit'(root, run) {
     const folder = statOf(root, '.husky')

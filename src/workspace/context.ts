@@ -1,5 +1,5 @@
 import { enabledTargets } from '../compile/readers';
-import { contextOf, withTokens, type SentEntry } from '../insight/context';
+import { contextOf, withTokens, type ContextInput, type SentEntry } from '../insight/context';
 import type { AgentDisk } from '../insight/loaded-files';
 import { countTokens } from '../insight/tokens';
 import type { Config } from '../model/config';
@@ -9,16 +9,18 @@ import { isUnder, parentOf } from '../model/paths';
 import { Failure } from '../model/problem';
 import { whyNotReaching } from '../model/reach';
 import type { ItemReport } from '../model/report';
-import { withSetting } from '../plan/sizes';
 import { itemOf } from '../plan/judge';
+import { withSetting } from '../plan/sizes';
 import { agentIds } from '../source/custom-targets';
 import { matchesGlobs } from '../source/globs';
-import { unknownTargetMessage } from '../targets/records';
+import { TARGETS_IN, unknownTargetMessage } from '../targets/records';
 import type { Target } from '../targets/types';
 import { agentDisk } from './agent-disk';
+import { readLock } from './read-lock';
 import { reportOn } from './report';
 import { detectTargets, hasSource } from './root';
 import { surveyAny, type Survey } from './survey';
+import { userRoot } from './user-scope';
 
 // What agents get from the files as they are now. All of it also works in a project without a source.
 
@@ -28,7 +30,28 @@ function targetCalled({ source: { config } }: Survey, id: string): Target {
   return target;
 }
 
-function entriesFor({ lock, compiled }: Survey, target: Target, disk: AgentDisk, file?: string): SentEntry[] {
+/** With the user scope, once that is set up. The team's view, which lint judges, is without it. */
+function entriesFor(found: Survey, target: Target, disk: AgentDisk, file?: string): SentEntry[] {
+  const home = found.source.config.scope === 'user' || found.view === 'team' ? undefined : userRoot();
+  const record = TARGETS_IN.user.find(({ id }) => id === target.id);
+  const user =
+    home && record
+      ? inputFor(
+          { lock: readLock(home), compiled: { outputs: [], deliveries: [], problems: [] } },
+          record,
+          agentDisk(home),
+          file,
+        )
+      : undefined;
+  return contextOf(inputFor(found, target, disk, file), user);
+}
+
+function inputFor(
+  { lock, compiled }: Pick<Survey, 'lock' | 'compiled'>,
+  target: Target,
+  disk: AgentDisk,
+  file?: string,
+): ContextInput {
   const itemAt = (path: string): string | undefined =>
     [path, parentOf(path)]
       .flatMap((each) => lock.byPath.get(each) ?? [])
@@ -49,7 +72,7 @@ function entriesFor({ lock, compiled }: Survey, target: Target, disk: AgentDisk,
     ...target.reads,
     ...[...paths].map((path) => ({ channel: { type: 'joined' as const, path } })),
   ];
-  return contextOf({ target: { ...target, reads }, disk, file, itemAt, limits });
+  return { target: { ...target, reads }, disk, file, itemAt, limits };
 }
 
 function loadOf(target: Target, entries: SentEntry[], { budget }: Config, disk: AgentDisk): Load {
@@ -93,11 +116,15 @@ export function agentContext(root: string, id: string, file?: string): AgentCont
   const [found, disk] = [surveyAny(root), agentDisk(root)];
   const target = targetCalled(found, id);
   const entries = entriesFor(found, target, disk, file);
-  const arriving = new Set(entries.filter(({ cut }) => cut !== 'wholly').map(({ item }) => item));
+  const arriving = new Set(
+    entries.filter(({ cut, isUserLevel }) => cut !== 'wholly' && !isUserLevel).map(({ item }) => item),
+  );
   const isOn = found.source.config.targets.includes(target.id);
 
   const whyAbsent = (item: ItemReport): string => {
-    if (entries.some((entry) => entry.item === item.id)) return `It lies past ${target.name}'s size limit.`;
+    if (entries.some((entry) => entry.item === item.id && !entry.isUserLevel)) {
+      return `It lies past ${target.name}'s size limit.`;
+    }
     const reason = isOn ? whyNotReaching(item, target.id) : `${target.name} is not switched on.`;
     if (reason) return reason;
     if (item.globs.length > 0 && !(file && matchesGlobs(file, item.globs))) {

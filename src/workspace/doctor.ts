@@ -10,7 +10,7 @@ import { GITIGNORE } from '../plan/gitignore';
 import type { FilePlan } from '../plan/judge';
 import { tryDecode } from '../source/text';
 import { variablesOf } from '../targets/dialects/mcp';
-import { CHANNELS } from '../targets/locations';
+import { CHANNELS_IN } from '../targets/locations';
 import { absolute, filesUnder, listFolder, statOf } from './disk';
 import { git, namesIn } from './git';
 import { importTree } from './import-tree';
@@ -83,7 +83,7 @@ const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
   },
 
   Links({ root, plans, source }) {
-    const inChannels = CHANNELS.flatMap(({ path }) =>
+    const inChannels = CHANNELS_IN[source.config.scope].flatMap(({ path }) =>
       statOf(root, path)?.isDirectory() ? filesUnder(root, path) : [path],
     );
     const dead = [...new Set(inChannels)].filter(

@@ -1,5 +1,5 @@
 import type { EntryEdit } from '../importer/adopt-entry';
-import { ENTRY_KINDS, KIND_FOLDERS, type ItemRef, type Keys } from '../model/item';
+import { ENTRY_KINDS, KIND_FOLDERS, bareId, type ItemRef, type Keys } from '../model/item';
 import type { Owned } from '../model/output';
 import { isUnder } from '../model/paths';
 import { linesInBlock } from '../plan/lines';
@@ -35,7 +35,7 @@ export function entryEditsAt(
   id: string,
   findBase: BaseFinder,
 ): FoundEntryEdits | undefined {
-  const kind = ENTRY_KINDS.find((each) => isUnder(id, KIND_FOLDERS[each]));
+  const kind = ENTRY_KINDS.find((each) => isUnder(bareId(id), KIND_FOLDERS[each]));
   const reads = found.targets.flatMap(({ id: agent, stores = [] }) =>
     stores.filter(({ borrowed }) => !borrowed).map(({ store }) => ({ agent, store })),
   );
@@ -46,8 +46,9 @@ export function entryEditsAt(
   const disk = found.read(path);
   if (!kind || !read || disk.type !== 'file') return undefined;
 
-  const named = refOf(kind, id.slice(id.indexOf('/') + 1));
-  const ref = { ...named, file: sharedFileOf(found.source, kind) ?? named.file };
+  const named = refOf(kind, bareId(id).slice(bareId(id).indexOf('/') + 1));
+  const inPack = found.source.items.find((item) => item.pack && item.id === id);
+  const ref = { ...named, id, file: inPack?.file ?? sharedFileOf(found.source, kind) ?? named.file };
   const text = withLf(decode(disk.bytes).text);
   const block = formatOf(read.store) === 'lines' ? linesInBlock(text) : undefined;
   if (block !== undefined) {

@@ -1,5 +1,9 @@
-import { spawnSync } from 'node:child_process';
-import { MIB } from '../model/limits';
+import { execFile, spawnSync } from 'node:child_process';
+import fs from 'node:fs/promises';
+import os from 'node:os';
+import nodePath from 'node:path';
+import { isatty } from 'node:tty';
+import { LIMITS, MIB } from '../model/limits';
 import { Failure } from '../model/problem';
 
 export interface GitResult {
@@ -10,7 +14,7 @@ export interface GitResult {
 }
 
 /** A repository's config may name a program for git to watch files with. Ours never starts it. */
-export const GIT_OPTIONS = ['-c', 'core.fsmonitor=false'];
+const GIT_OPTIONS = ['-c', 'core.fsmonitor=false'];
 
 export function git(folder: string, args: string[], input?: string): GitResult {
   const { status, stdout, stderr, error } = spawnSync('git', [...GIT_OPTIONS, ...args], {
@@ -20,16 +24,8 @@ export function git(folder: string, args: string[], input?: string): GitResult {
     maxBuffer: 256 * MIB,
   });
   return error
-    ? { ok: false, stdout: '', error: 'git could not be started. Install it, and put it on your PATH.' }
-    : {
-        ok: status === 0,
-        stdout,
-        error:
-          stderr
-            .trim()
-            .split('\n')
-            .find((line) => line.startsWith('fatal')) ?? stderr.trim(),
-      };
+    ? { ok: false, stdout: '', error: NO_GIT }
+    : { ok: status === 0, stdout, error: lastWord(stderr) };
 }
 
 export const namesIn = ({ stdout }: GitResult): string[] => stdout.split('\0').filter(Boolean);
@@ -54,4 +50,71 @@ export function changedSince(root: string, ref: string): string[] {
     '--',
   ]);
   return [...namesIn(changed), ...namesIn(git(root, ['ls-files', '--others', '--exclude-standard', '-z']))];
+}
+
+/** A hook that runs us has set these for its own repository. */
+const OF_ANOTHER_REPOSITORY = /^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX|COMMON_DIR|OBJECT_DIRECTORY)$/;
+const SLOWEST_MS = 10 * 60_000;
+
+export type Git = (args: string[], input?: string | Uint8Array) => Promise<Buffer>;
+
+/** Git in a scratch repository of ours. It signs in as the system has it set up, and throws git's own last word. */
+export function scratchGit(cwd: string, more: NodeJS.ProcessEnv = {}): Git {
+  const inherited = Object.entries(process.env).filter(([name]) => !OF_ANOTHER_REPOSITORY.test(name));
+  const env = { GIT_TERMINAL_PROMPT: isatty(0) ? '1' : '0', ...Object.fromEntries(inherited), ...more };
+  const settings = [
+    `core.hooksPath=${os.devNull}`,
+    'core.autocrlf=false',
+    'protocol.ext.allow=never',
+    'gc.auto=0',
+    'maintenance.auto=false',
+  ];
+  const options = {
+    cwd,
+    env,
+    encoding: 'buffer',
+    maxBuffer: 2 * LIMITS.packBytes,
+    timeout: SLOWEST_MS,
+  } as const;
+  return (args, input = '') =>
+    new Promise((resolve, reject) => {
+      const child = execFile(
+        'git',
+        [...GIT_OPTIONS, ...settings.flatMap((setting) => ['-c', setting]), ...args],
+        options,
+        (error, stdout, stderr) => {
+          if (!error) resolve(stdout);
+          else {
+            reject(
+              new Failure(
+                'refused',
+                error.code === 'ENOENT'
+                  ? NO_GIT
+                  : `git ${args[0] ?? ''}: ${lastWord(stderr.toString()) || 'it was stopped.'}`,
+              ),
+            );
+          }
+        },
+      );
+      // Git's exit code says why it stopped reading.
+      child.stdin?.on('error', () => undefined).end(input);
+    });
+}
+
+export const textOf = async (output: Promise<Buffer>): Promise<string> => (await output).toString().trim();
+
+export async function inScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
+  const folder = await fs.mkdtemp(nodePath.join(os.tmpdir(), 'ruledeck-'));
+  try {
+    return await work(await fs.realpath(folder));
+  } finally {
+    await fs.rm(folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+}
+
+const NO_GIT = 'git could not be started. Install it, and put it on your PATH.';
+
+function lastWord(stderr: string): string {
+  const lines = stderr.trim().split('\n');
+  return lines.find((line) => /^(fatal|\s*! )/.test(line))?.trim() ?? lines.join(' ');
 }

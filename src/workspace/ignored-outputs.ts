@@ -6,8 +6,8 @@ import { GITIGNORE, planGitignore } from '../plan/gitignore';
 import { HANDS_OFF, blockedPlan, emptyPlan, type FilePlan, type Policy } from '../plan/judge';
 import { orBlocked, plan } from '../plan/plan';
 import { channelAt, formatAt, skillFolderAt } from '../targets/locations';
-import type { Survey } from './survey';
 import { handWrittenText } from './surroundings';
+import type { Survey } from './survey';
 
 /** The block in `.gitignore` that `outputs: ignored` asks for, or its removal. */
 export function planIgnoreBlock(found: Survey, plans: FilePlan[], policy: Policy): FilePlan {
@@ -30,7 +30,11 @@ export function planIgnoreBlock(found: Survey, plans: FilePlan[], policy: Policy
 /** `.gitignore` is committed, so it lists what any toggles could produce and never shows a personal one. */
 function ignoredPaths(found: Survey, plans: FilePlan[]): string[] {
   const { source, around, targets } = found;
-  const outputs = compile(source.items, source.config, around).outputs;
+  const outputs = compile(
+    source.items.filter(({ heldBack }) => !heldBack),
+    source.config,
+    around,
+  ).outputs;
   const formats = new Map(outputs.map(({ path, format }) => [path, format]));
   // Git takes a link to a folder for a file, so each skill is named without its slash.
   const all = outputs.map(({ path }) => (source.config.mode === 'symlink' && skillFolderAt(path)) || path);

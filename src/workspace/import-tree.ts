@@ -3,7 +3,7 @@ import nodePath, { posix } from 'node:path';
 import type { Report } from '../importer/copy';
 import type { Tree, TreeFile } from '../importer/tree';
 import { LIMITS, describeSize } from '../model/limits';
-import { SOURCE_FOLDER, isSafePath, joinPath, parentOf } from '../model/paths';
+import { DEPENDENCY_FOLDERS, SOURCE_FOLDER, isSafePath, joinPath, parentOf } from '../model/paths';
 import { nativeAt } from '../targets/locations';
 import { absolute, explain, listFolder, modeOf, relative, statOf } from './disk';
 import type { Walk } from './project-walk';
@@ -69,7 +69,7 @@ export function importTree(root: string, walk: Walk, report: Report, unread: Set
     };
     if (realPath === undefined) {
       return refuse(
-        'Its link leaves the workspace, or never ends. Put a copy in its place, and import again.',
+        'Its link leaves the workspace, leads to credentials, or never ends. Put a copy in its place, and import again.',
       );
     }
     const stats = statOf(root, realPath);
@@ -80,7 +80,7 @@ export function importTree(root: string, walk: Walk, report: Report, unread: Set
       }
       const names = listFolder(root, realPath)
         .map(({ name }) => name)
-        .filter((name) => !isLitter(name) && !['node_modules', '.venv'].includes(name));
+        .filter((name) => !isLitter(name) && !DEPENDENCY_FOLDERS.includes(name));
       return names.flatMap((name) => attempt(`${path}/${name}`, [...above, realPath]));
     }
     if (!stats.isFile()) return refuse('It is not a plain file.');

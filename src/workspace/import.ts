@@ -12,7 +12,7 @@ import type { FilePlan } from '../plan/judge';
 import { formatLock, parseLock, type LockEntry } from '../plan/lock';
 import { canonical } from '../plan/owned';
 import { takenEntries } from '../plan/taken';
-import { withTargets } from '../source/config';
+import { withTargets } from '../source/edit-config';
 import { withField } from '../source/edit-header';
 import { refOf } from '../source/scaffold';
 import { tryDecode } from '../source/text';
@@ -84,9 +84,10 @@ function prepare(root: string, choices: ImportChoices): Prepared {
   const taking = planImport(
     {
       tree: importTree(root, walk, report, unread),
+      scope: now.source.config.scope,
       isOurs: oursIn(now),
       listed: new Map([...now.around.lists].map(([id, { entries }]) => [id, entries])),
-      items: now.source.items,
+      items: now.source.items.filter(({ heldBack }) => !heldBack),
       usedIds: [...now.source.items, ...now.source.broken].map(({ id }) => id),
       targets: hasConfig ? now.source.config.targets : isWhole ? detectTargets(root) : [],
       imported,

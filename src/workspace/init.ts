@@ -1,13 +1,14 @@
 import type { Change } from '../model/output';
 import { CONFIG_FILE, SOURCE_FOLDER } from '../model/paths';
-import { Failure } from '../model/problem';
 import { SOURCE_GITATTRIBUTES, SOURCE_GITIGNORE, newConfig } from '../source/scaffold';
 import { DEFAULT_TARGETS } from '../targets/records';
 import { statOf } from './disk';
+import { operate } from './operation';
 import { detectTargets } from './root';
 import { editOf } from './source-edit';
 import { knownTargets } from './toggle';
-import { applyChanges } from './write';
+import { declareUserScope, scopeAt } from './user-scope';
+import { applyOutsideHistory } from './write';
 
 export interface Initialized {
   created: string[];
@@ -24,8 +25,7 @@ export function init(root: string, requested?: string[]): Initialized {
   const targets = given ?? (detected.length > 0 ? detected : DEFAULT_TARGETS);
 
   const changes = scaffoldChanges(root, targets);
-  const [failure] = applyChanges(root, changes, { mayPrune: () => false }).failures;
-  if (failure) throw new Failure('refused', failure.join(': '));
+  applyOutsideHistory(root, changes);
 
   const created = changes.map(({ path }) => path);
   return { created, targets: created.includes(CONFIG_FILE) ? targets : undefined, chosenBy };
@@ -33,11 +33,18 @@ export function init(root: string, requested?: string[]): Initialized {
 
 export function scaffoldChanges(root: string, targets: string[]): Change[] {
   const files = new Map([
-    [CONFIG_FILE, newConfig(targets)],
+    [CONFIG_FILE, newConfig(targets, scopeAt(root) === 'user')],
     [`${SOURCE_FOLDER}/.gitignore`, SOURCE_GITIGNORE],
     [`${SOURCE_FOLDER}/.gitattributes`, SOURCE_GITATTRIBUTES],
   ]);
   return [...files]
     .filter(([path]) => !statOf(root, path))
     .flatMap(([path, text]) => editOf(root, path, () => Buffer.from(text)));
+}
+
+export async function initUser(): Promise<void> {
+  const home = declareUserScope();
+  init(home);
+  // Any operation marks a config that was there already.
+  await operate(home, { label: 'init' }, {}, () => undefined);
 }

@@ -47,7 +47,9 @@ export function addItem(
 
 /** The file that has the entries of this kind, in the spelling that its author chose. */
 export function sharedFileOf({ items, broken }: Source, kind: Kind): string | undefined {
-  return isEntryKind(kind) ? [...items, ...broken].find((item) => item.kind === kind)?.file : undefined;
+  return isEntryKind(kind)
+    ? [...items, ...broken].find((item) => item.kind === kind && !item.pack)?.file
+    : undefined;
 }
 
 function scaffoldIn(bytes: Uint8Array | undefined, ref: ItemRef): Uint8Array {
@@ -66,6 +68,7 @@ export function renameItem(
   return operate(root, { label: `rename ${id}` }, context, (operation) => {
     const source = readSource(root);
     const old = findOne(source, id);
+    requireOwn(old);
     if (isEntryKind(old.kind) && (!isListed(old) || old.kind === 'settings')) {
       throw new Failure('unusable', `The name of ${old.id} is fixed.`);
     }
@@ -79,7 +82,7 @@ export function renameItem(
         editOf(root, old.file, (bytes) => bytes && withEntryName(bytes, old, ref.name)),
       );
     } else moveFiles(operation, old, ref, isCaseOnly);
-    const personal = source.local.get(old.id);
+    const personal = source.personal.toggles.get(old.id);
     const toggles = new Map(
       personal === undefined
         ? []
@@ -153,6 +156,15 @@ export function findOne(source: Source, id: string): Item | BrokenItem {
   const [item, ...others] = findItems(source, id);
   if (!item || others.length > 0) throw new Failure('unusable', `"${id}" is a folder. Name one item.`);
   return item;
+}
+
+export function requireOwn({ id, pack }: ItemRef): void {
+  if (pack) {
+    throw new Failure(
+      'refused',
+      `${id} belongs to a pack, so its name is fixed. Copy it into your own source, and switch it off.`,
+    );
+  }
 }
 
 function requireFree(root: string, { items, broken }: Source, ref: ItemRef): void {

@@ -1,5 +1,6 @@
 import type { Document } from '../insight/lint/document';
 import type { AgentDisk } from '../insight/loaded-files';
+import { filesBelow } from '../insight/loaded-files';
 import { homeOf, isEntryKind, isFor, isText, type Kind } from '../model/item';
 import { SKILL_FILE, baseOf, isUnder, parentOf } from '../model/paths';
 import { unlessBadInput } from '../model/problem';
@@ -7,8 +8,7 @@ import { openEnvelope } from '../plan/envelope';
 import { parseAnyMarkdown } from '../source/front-matter';
 import { scopeOf } from '../source/globs';
 import { dataOf } from '../source/yaml';
-import { filesBelow } from '../insight/loaded-files';
-import { STORES, nativeAt, readersOfChannel } from '../targets/locations';
+import { STORES_IN, nativeAt, readersOfChannel } from '../targets/locations';
 import type { Channel } from '../targets/types';
 import type { Walk } from './project-walk';
 import type { Survey } from './survey';
@@ -74,7 +74,7 @@ const KIND_OF_CHANNEL: Record<Channel['type'], Kind> = {
 
 /** What people wrote in the agents' own files. A file under several names is read once. */
 export function nativeDocuments(
-  { lock, compiled }: Survey,
+  { lock, compiled, source }: Survey,
   walk: Walk,
   disk: AgentDisk,
   read: Read,
@@ -135,10 +135,12 @@ export function nativeDocuments(
       }),
     );
   }
-  const settings = [...new Set(STORES.flatMap(({ files }) => files))].flatMap((path) => {
-    const text = read(path);
-    return text === undefined ? [] : [documentAt(path, text, { kind: 'settings', bases: [] })];
-  });
+  const settings = [...new Set(STORES_IN[source.config.scope].flatMap(({ files }) => files))].flatMap(
+    (path) => {
+      const text = read(path);
+      return text === undefined ? [] : [documentAt(path, text, { kind: 'settings', bases: [] })];
+    },
+  );
   return { documents: [...byRealPath.values(), ...settings], names: names.filter((path) => !ours.has(path)) };
 }
 

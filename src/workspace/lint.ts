@@ -78,6 +78,7 @@ export function lint(
       })),
       names: [...[...items, ...broken].map(({ file }) => file), ...sideFiles, ...native.names],
       codebase,
+      isUserScope: config.scope === 'user',
       config: config.lint,
       targets: TARGETS,
     }),

@@ -1,11 +1,14 @@
 import type { Change } from '../model/output';
-import { LOCK_FILE } from '../model/paths';
+import { CONFIG_FILE, LOCK_FILE } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { Written } from '../model/report';
+import { withConfigKey } from '../source/edit-config';
 import { finishJournal, forget, pruneHistory, recordChanges, startJournal, type Journal } from './history';
 import { readLock } from './read-lock';
+import { editOf } from './source-edit';
 import { inTurn } from './turn';
-import { applyChanges } from './write';
+import { saysUserScope, scopeAt } from './user-scope';
+import { applyChanges, applyOutsideHistory } from './write';
 
 /** What a front end tells any operation that writes. */
 export interface WriteContext {
@@ -59,6 +62,7 @@ export function operate<T>(
       },
     };
     try {
+      markUserScope(root);
       return work(operation);
     } finally {
       if (journal?.record.changes.some(isWorthUndoing)) finishJournal(journal, operation.isPrecious);
@@ -111,4 +115,11 @@ export function summarize(changes: Change[]): Written[] {
     actions.set(path, after.type === 'none' ? 'removed' : existed.get(path) ? 'updated' : 'created');
   }
   return [...actions].map(([path, action]) => ({ path, action }));
+}
+
+/** Outside the history, because an undo must not turn the user scope into a project. */
+function markUserScope(root: string): void {
+  if (scopeAt(root) !== 'user' || saysUserScope(root)) return;
+  const changes = editOf(root, CONFIG_FILE, (bytes) => bytes && withConfigKey(bytes, ['scope'], 'user'));
+  applyOutsideHistory(root, changes);
 }

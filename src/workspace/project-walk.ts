@@ -1,9 +1,17 @@
 import fs from 'node:fs';
 import ignore, { type Ignore } from 'ignore';
-import { SKILL_FILE, SOURCE_FOLDER, baseOf, foldersAbove, joinPath } from '../model/paths';
+import {
+  DEPENDENCY_FOLDERS,
+  SKILL_FILE,
+  SOURCE_FOLDER,
+  baseOf,
+  foldersAbove,
+  joinPath,
+} from '../model/paths';
 import { tryDecode } from '../source/text';
-import { nativeAt } from '../targets/locations';
+import { CHANNELS_IN, nativeAt } from '../targets/locations';
 import { absolute, listFolder, statOf } from './disk';
+import { scopeAt } from './user-scope';
 
 export interface Walk {
   /** The channels that import reads. */
@@ -18,7 +26,7 @@ export interface Walk {
   isIgnored: (path: string) => boolean;
 }
 
-const NEVER_ENTERED = ['.git', 'node_modules', '.venv', SOURCE_FOLDER];
+const NEVER_ENTERED = ['.git', ...DEPENDENCY_FOLDERS, SOURCE_FOLDER];
 /** Instruction files in these are someone else's, or data of the project. */
 const NOT_OWN_CODE = /^(vendor|third[-_]party|_*fixtures?_*|testdata|templates?(-.*)?)$/i;
 
@@ -46,7 +54,7 @@ export function walkProject(root: string): Walk {
       const place = /^[.A-Z]/.test(entry.name) || isHidden || !folder ? nativeAt(path) : undefined;
       if (entry.isSymbolicLink()) walk.links.push(path);
       if (!entry.isDirectory() && !isIgnored(path)) walk.files.push(path);
-      if (place?.rest === '') {
+      if (place?.rest === '' && CHANNELS_IN.project.includes(place.channel)) {
         const fault =
           place.dir === undefined ? undefined : (reason ?? placeFault(place.dir, isIgnored(path)));
         if (fault) walk.passedOver.set(path, fault);
@@ -64,7 +72,10 @@ export function walkProject(root: string): Walk {
       }
     }
   };
-  visit('', undefined);
+  // A home folder is never walked: it is huge, and only the agents' own places in it are our concern.
+  if (scopeAt(root) === 'user') {
+    walk.places = CHANNELS_IN.user.map(({ path }) => path).filter((path) => statOf(root, path));
+  } else visit('', undefined);
   return walk;
 }
 

@@ -1,6 +1,6 @@
 import { hasContent } from '../compile/compile';
 import { copiesOf } from '../compile/notes';
-import { isEnabled } from '../compile/select';
+import { isEnabled, profileFor } from '../compile/select';
 import type { BrokenItem, Item } from '../model/item';
 import { compareText } from '../model/paths';
 import type { Problem } from '../model/problem';
@@ -36,17 +36,29 @@ export function check(root: string): { passed: boolean; drift: FileReport[]; pro
 
 export function reportOn(found: Survey): Report {
   const plans = planFor(found).filter(({ parts }) => parts.length > 0);
-  const unmanaged = findUnmanaged(found.root, new Set(plans.map(({ path }) => path))).map(
-    (path): FileReport => ({ path, state: 'unmanaged', targets: targetsAt(path, found.targets), items: [] }),
-  );
+  const unmanaged = findUnmanaged(
+    found.root,
+    new Set(plans.map(({ path }) => path)),
+    found.source.config.scope,
+  ).map((path): FileReport => ({
+    path,
+    state: 'unmanaged',
+    targets: targetsAt(path, found.targets),
+    items: [],
+  }));
   const files = [...plans.map(fileReporter(found)), ...unmanaged].sort((a, b) => compareText(a.path, b.path));
-  const { targets, outputs } = found.source.config;
+  const { config, personal } = found.source;
+  const { targets, outputs, scope } = config;
   const [items, problems] = [reportItems(found, plans), problemsOf(found, plans)];
   const customAgents = found.source.config.custom.map(({ id, name }) => ({ id, name }));
   return {
     targets,
     customAgents,
     outputs,
+    scope,
+    profiles: [...config.profiles].map(([name, { description }]) => ({ name, description })),
+    profile: { team: config.profile, mine: profileFor(config, personal) },
+    packs: found.source.packs.map((name) => ({ name, from: config.packs.get(name)?.from })),
     items,
     files,
     problems,
@@ -109,16 +121,17 @@ function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
     }
   }
 
+  const { local, personal, config } = found.source;
   const byId = new Map<string, Item | BrokenItem>(
     [...found.source.items, ...found.broken].map((item) => [item.id, item]),
   );
   return [...byId.values()]
     .sort((a, b) => compareText(a.id, b.id))
     .map((item): ItemReport => {
-      const { id, kind, name, file, line } = item;
+      const { id, kind, name, file, line, pack } = item;
       const own = outputs.get(id) ?? [];
       if ('error' in item) {
-        const enabled = found.source.local.get(id) ?? true;
+        const enabled = local.get(id) ?? true;
         const blank = { description: '', globs: [], tags: [], sideFiles: [], copies: [] };
         return {
           id,
@@ -126,6 +139,7 @@ function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
           name,
           file,
           line,
+          pack,
           ...blank,
           enabled,
           teamEnabled: true,
@@ -134,7 +148,15 @@ function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
         };
       }
       const { description, tags } = item;
-      const toggles = { enabled: isEnabled(item, found.source.local), teamEnabled: item.enabled };
+      const enabled = isEnabled(item, local);
+      const isByProfile =
+        !item.heldBack && !personal.toggles.has(id) && enabled !== (item.ownEnabled ?? item.enabled);
+      const toggles = {
+        enabled,
+        teamEnabled: item.enabled,
+        heldBack: item.heldBack,
+        byProfile: isByProfile ? profileFor(config, personal) : undefined,
+      };
       const sideFiles = item.kind === 'skill' ? item.sideFiles.map(({ path }) => path) : [];
       const facts = {
         description,
@@ -154,6 +176,7 @@ function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
         name,
         file,
         line,
+        pack,
         ...facts,
         ...toggles,
         state: worstState(own.map(({ state }) => state)),

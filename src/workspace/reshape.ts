@@ -9,7 +9,7 @@ import { withBody, withField } from '../source/edit-header';
 import { refOf } from '../source/scaffold';
 import { sameBytes, tryDecode } from '../source/text';
 import { ACTIVATION_KEYS } from '../targets/dialects/common';
-import { findOne, removalsOf } from './items';
+import { findOne, removalsOf, requireOwn } from './items';
 import { applyOrRefuse, operate, requireSaved, type WriteContext } from './operation';
 import { readSource, type Source } from './read-source';
 import { creationOf, editOf, referenceEdits } from './source-edit';
@@ -23,6 +23,7 @@ function soundItem(source: Source, id: string): Item {
   if ('error' in found) {
     throw new Failure('refused', `Fix ${found.id} first. ${describeProblem(found.error)}`);
   }
+  requireOwn(found);
   return found;
 }
 
@@ -55,7 +56,7 @@ export function splitRule(
       throw new Failure('refused', `${rule.id} has no two headings of one level to cut at. Add some.`);
     }
 
-    const personal = source.local.get(rule.id);
+    const personal = source.personal.toggles.get(rule.id);
     const toggles = new Map(
       personal === undefined
         ? []

@@ -2,17 +2,20 @@ import fs from 'node:fs';
 import nodePath from 'node:path';
 import { SOURCE_FOLDER } from '../model/paths';
 import { Failure } from '../model/problem';
-import { TARGETS } from '../targets/records';
+import { TARGETS_IN } from '../targets/records';
 import { absolute, statOf } from './disk';
+import { saysUserScope, scopeAt } from './user-scope';
 
 export function hasSource(folder: string): boolean {
   return fs.existsSync(absolute(folder, SOURCE_FOLDER));
 }
 
-/** The nearest folder at or above `start` that has a source. */
+/** The nearest folder at or above `start` that has a source. The user scope is no project of the folders below it. */
 export function nearestRoot(start: string): string | undefined {
-  if (hasSource(start)) return start;
-  return nodePath.dirname(start) === start ? undefined : nearestRoot(nodePath.dirname(start));
+  for (let folder = start; ; folder = nodePath.dirname(folder)) {
+    if (hasSource(folder) && (folder === start || !saysUserScope(folder))) return folder;
+    if (nodePath.dirname(folder) === folder || scopeAt(folder) === 'user') return undefined;
+  }
 }
 
 /** For what also works without a source: then the root of the repository, or else `start`. */
@@ -23,12 +26,19 @@ export function projectRoot(start: string): string {
       : nodePath.dirname(folder) === folder
         ? undefined
         : repository(nodePath.dirname(folder));
-  return nearestRoot(start) ?? repository(start) ?? start;
+  const top = scopeAt(start) === 'user' ? start : repository(start);
+  return nearestRoot(start) ?? (top !== undefined && !saysUserScope(top) ? top : start);
 }
 
 export function findRoot(start: string): string {
   const root = nearestRoot(start);
   if (root !== undefined) return root;
+  if (scopeAt(start) === 'user') {
+    throw new Failure(
+      'unusable',
+      `There is no ${SOURCE_FOLDER}/ in ${start}. Run "ruledeck --user init" or "ruledeck --user import".`,
+    );
+  }
   throw new Failure(
     'unusable',
     `There is no ${SOURCE_FOLDER}/ in ${start} or above it. Run "ruledeck init" or "ruledeck import" there.`,
@@ -37,5 +47,7 @@ export function findRoot(start: string): string {
 
 /** The agents whose files the project has. */
 export function detectTargets(root: string): string[] {
-  return TARGETS.filter(({ signs }) => signs.some((sign) => statOf(root, sign))).map(({ id }) => id);
+  return TARGETS_IN[scopeAt(root)]
+    .filter(({ signs }) => signs.some((sign) => statOf(root, sign)))
+    .map(({ id }) => id);
 }

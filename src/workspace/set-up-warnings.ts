@@ -9,6 +9,7 @@ import { channelAt, targetsAt } from '../targets/locations';
 import { listFolder } from './disk';
 import { handWrittenText, linkEnd } from './surroundings';
 import type { Survey } from './survey';
+import { movedFolders } from './user-scope';
 
 // Things in people's own set-up that undo "exactly once", and that placing cannot plan around.
 
@@ -24,6 +25,7 @@ export function setUpWarnings(found: Survey): Problem[] {
     ...listedTwice(found),
     ...sourceReadDirectly(found),
     ...emptyFolders(found),
+    ...movedFolders(found.root, found.targets),
   ];
 }
 

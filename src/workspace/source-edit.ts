@@ -1,4 +1,4 @@
-import { isText, type BrokenItem, type Item } from '../model/item';
+import { bareId, isText, type BrokenItem, type Item } from '../model/item';
 import { NOTHING, type Change } from '../model/output';
 import { SOURCE_FOLDER, isUnder } from '../model/paths';
 import { Failure, orFail } from '../model/problem';
@@ -19,12 +19,14 @@ export function findItems({ items, broken }: Source, wanted: string): (Item | Br
   const id = name.startsWith(`${SOURCE_FOLDER}/`) ? name.slice(SOURCE_FOLDER.length + 1) : name;
 
   const exact = all.filter((item) => item.id === id || item.file === `${SOURCE_FOLDER}/${id}`);
-  const inFolder = all.filter((item) => item.id !== id && isUnder(item.id, id));
+  const inFolder = all.filter(
+    (item) => item.id !== id && (isUnder(item.id, id) || `${item.pack ?? '/'}:` === id),
+  );
   // A trailing slash picks the folder when a rule has the same name.
   if (exact.length > 0 && !(wanted.endsWith('/') && inFolder.length > 0)) return exact;
   if (inFolder.length > 0) return inFolder;
 
-  const named = all.filter((item) => item.name === id);
+  const named = all.filter((item) => item.name === id || bareId(item.id) === id);
   if (named.length === 1) return named;
   if (named.length > 1) {
     throw new Failure(
@@ -82,8 +84,11 @@ export function referenceEdits(
   return items
     .filter(isText)
     .filter(
-      ({ file, body }) =>
-        ![...from, to].includes(file) && from.some((path) => body.includes(path)) && isPlainFile(file),
+      ({ file, body, pack }) =>
+        !pack &&
+        ![...from, to].includes(file) &&
+        from.some((path) => body.includes(path)) &&
+        isPlainFile(file),
     )
     .flatMap(({ file, body }) =>
       editOf(

@@ -61,7 +61,7 @@ function followLink(root: string, entry: SourceEntry): SourceEntry {
       return withFault(
         entry,
         'bad-link',
-        'This link leaves the workspace or enters .git. Put a copy in its place.',
+        'This link leaves the workspace, or leads to .git or credentials. Put a copy in its place.',
       );
     }
     for (let above = entry.parent; above; above = above.parent) {

@@ -1,45 +1,46 @@
 import fs from 'node:fs';
 import nodePath from 'node:path';
 import type { Surroundings } from '../compile/readers';
+import type { Config } from '../model/config';
 import type { DiskEntry } from '../model/output';
 import { unlessBadInput } from '../model/problem';
 import { openEnvelope, textOutside } from '../plan/envelope';
 import { theirEntries } from '../plan/list';
 import type { LockEntry } from '../plan/lock';
 import { tryDecode, withLf } from '../source/text';
-import { CHANNELS, STORES } from '../targets/locations';
-import { TARGETS } from '../targets/records';
+import { CHANNELS_IN, STORES_IN } from '../targets/locations';
+import { TARGETS_IN } from '../targets/records';
 import type { FileList } from '../targets/types';
 import { absolute, relative, statOf, type DiskReader } from './disk';
 
-export const JOINED_PATHS: string[] = CHANNELS.filter(({ type }) => type === 'joined').map(
-  ({ path }) => path,
-);
-
-const HIDING_PATHS = TARGETS.flatMap(({ reads }) => reads.flatMap(({ hiddenBy }) => hiddenBy ?? []));
+export function joinedPaths(scope: Config['scope']): string[] {
+  return CHANNELS_IN[scope].filter(({ type }) => type === 'joined').map(({ path }) => path);
+}
 
 export function readSurroundings(
   root: string,
   read: DiskReader,
   lock: ReadonlyMap<string, LockEntry[]>,
+  scope: Config['scope'],
 ): Surroundings {
+  const hiding = TARGETS_IN[scope].flatMap(({ reads }) => reads.flatMap(({ hiddenBy }) => hiddenBy ?? []));
   const links = new Map<string, string>();
-  for (const { path } of CHANNELS) {
+  for (const { path } of CHANNELS_IN[scope]) {
     // A link that import has taken is as good as gone.
     const end = read(path).type === 'link' ? linkEnd(root, path) : undefined;
     if (end !== undefined) links.set(path, end);
   }
   const handWritten = new Map<string, string>();
-  for (const path of [...JOINED_PATHS, ...HIDING_PATHS]) {
+  for (const path of [...joinedPaths(scope), ...hiding]) {
     const text = handWrittenText(read(path));
     if (text) handWritten.set(path, text);
   }
   const lists = new Map(
-    TARGETS.flatMap(({ id, list }) => (list ? [[id, readList(list, read, lock)] as const] : [])),
+    TARGETS_IN[scope].flatMap(({ id, list }) => (list ? [[id, readList(list, read, lock)] as const] : [])),
   );
-  const spellings = STORES.filter(({ files, dialect }) => files.length > 1 && !dialect.join).flatMap(
-    ({ files }) => files,
-  );
+  const spellings = STORES_IN[scope]
+    .filter(({ files, dialect }) => files.length > 1 && !dialect.join)
+    .flatMap(({ files }) => files);
   return {
     links,
     handWritten,

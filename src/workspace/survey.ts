@@ -18,7 +18,7 @@ import { planIgnoreBlock } from './ignored-outputs';
 import { isClearable, wantsLinks } from './links';
 import { readLock, type LockOnDisk } from './read-lock';
 import { emptySource, readSource, type Source } from './read-source';
-import { JOINED_PATHS, readSurroundings } from './surroundings';
+import { joinedPaths, readSurroundings } from './surroundings';
 
 /** Whose wishes count: this machine's, the team's without personal toggles, or nobody's (to clean up). */
 export type View = 'machine' | 'team' | 'nobody';
@@ -55,7 +55,7 @@ export function surveyAny(
   return surveyWith(
     root,
     view,
-    statOf(root, CONFIG_FILE) ? readSource(root, unsaved) : emptySource(),
+    statOf(root, CONFIG_FILE) ? readSource(root, unsaved) : emptySource(root),
     readLock(root),
   );
 }
@@ -68,7 +68,7 @@ export function surveyWith(root: string, view: View, source: Source, lock: LockO
     view !== 'nobody' && !source.broken.some(({ id }) => isUnder(item, id));
   const originals = findOriginals(lock.taken, readDisk, isReplaced);
   const read = withoutOriginals(readDisk, originals);
-  const around = readSurroundings(root, read, lock.byPath);
+  const around = readSurroundings(root, read, lock.byPath, source.config.scope);
 
   const selected = view === 'nobody' ? [] : select(source.items, view === 'team' ? new Map() : source.local);
   const targets = enabledTargets(source.config);
@@ -120,10 +120,10 @@ function remembering(read: DiskReader): DiskReader {
   };
 }
 
-function personalToggleWarning({ items, local, config }: Source): Problem[] {
+function personalToggleWarning({ items, local, personal, config }: Source): Problem[] {
   const ids = items.filter((item) => isEnabled(item, local) !== item.enabled).map(({ id }) => id);
-  if (ids.length === 0 || config.outputs === 'ignored') return [];
-  const cause = `Your personal toggles of ${listOf(ids, 5)} change files that the team commits.`;
+  if (ids.length === 0 || config.outputs === 'ignored' || config.scope === 'user') return [];
+  const cause = `Your personal ${personal.profile ? 'profile and ' : ''}toggles of ${listOf(ids, 5)} change files that the team commits.`;
   const message = `${cause} Take them back before you commit, or set "outputs: ignored" in the config.`;
   return [{ severity: 'warning', code: 'personal-toggles', file: LOCAL_FILE, line: 1, message, items: ids }];
 }
@@ -137,7 +137,7 @@ export function planFor(
     ...compiled.outputs.map(({ path }) => path),
     ...lock.byPath.keys(),
     ...lock.taken.keys(),
-    ...JOINED_PATHS,
+    ...joinedPaths(source.config.scope),
     ...nestedPathsOf(source.items),
   ];
   const disk = new Map(paths.map((path) => [path, read(path)]));
@@ -160,7 +160,7 @@ export function planFor(
 function nestedPathsOf(items: Item[]): string[] {
   const folders = new Set(items.flatMap(({ dir }) => dir ?? []));
   return [...folders]
-    .flatMap((folder) => JOINED_PATHS.map((name) => `${folder}/${name}`))
+    .flatMap((folder) => joinedPaths('project').map((name) => `${folder}/${name}`))
     .filter((path) => channelAt(path)?.type === 'joined');
 }
 
@@ -168,7 +168,8 @@ function holding({ broken, view, source, lock, compiled }: Survey): Omit<Policy,
   // A broken folder holds all that was in it.
   const ids = new Set(view === 'nobody' ? [] : broken.map(({ id }) => id));
   const isBroken = (item: string): boolean =>
-    ids.size > 0 && [item, ...foldersAbove(item)].some((id) => ids.has(id));
+    ids.size > 0 &&
+    [item, ...foldersAbove(item), item.slice(0, item.indexOf(':') + 1)].some((id) => ids.has(id));
   const isHeld = (item: string): boolean =>
     isBroken(item) && (view === 'team' || source.local.get(item) !== false);
   const holdsCustom = compiled.problems.some(

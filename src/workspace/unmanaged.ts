@@ -1,15 +1,16 @@
 import { entriesIn } from '../importer/find-entries';
+import type { Config } from '../model/config';
 import { SKILL_FILE } from '../model/paths';
-import { CHANNELS, STORES, nativeAt } from '../targets/locations';
+import { CHANNELS_IN, STORES_IN, nativeAt } from '../targets/locations';
 import type { Channel } from '../targets/types';
 import { diskReader, filesUnder, listFolder, statOf } from './disk';
 import { isLitter } from './source-tree';
 
 /** People's own files in the places that agents read. `managed` are the paths that the plan speaks for. */
-export function findUnmanaged(root: string, managed: ReadonlySet<string>): string[] {
+export function findUnmanaged(root: string, managed: ReadonlySet<string>, scope: Config['scope']): string[] {
   // A folder of hooks, say, may lie inside a folder of rules.
   const isOfChannel = (channel: Channel, path: string): boolean =>
-    nativeAt(path)?.channel === channel &&
+    nativeAt(path)?.channel.path === channel.path &&
     !(
       channel.type === 'rules' &&
       channel.otherFolders?.includes(
@@ -19,18 +20,18 @@ export function findUnmanaged(root: string, managed: ReadonlySet<string>): strin
           .join(''),
       )
     );
-  const inChannels = CHANNELS.flatMap((channel) =>
+  const inChannels = CHANNELS_IN[scope].flatMap((channel) =>
     candidatesIn(root, channel, managed).filter((path) => isOfChannel(channel, path)),
   );
-  return [...new Set([...inChannels, ...filesWithEntries(root, managed)])].filter(
+  return [...new Set([...inChannels, ...filesWithEntries(root, managed, scope)])].filter(
     (path) => !managed.has(path),
   );
 }
 
 /** Settings files count only while they hold something that import could take. */
-function filesWithEntries(root: string, managed: ReadonlySet<string>): string[] {
+function filesWithEntries(root: string, managed: ReadonlySet<string>, scope: Config['scope']): string[] {
   const read = diskReader(root);
-  return STORES.flatMap(({ files, kind, dialect }) =>
+  return STORES_IN[scope].flatMap(({ files, kind, dialect }) =>
     files.filter((path) => {
       const disk = managed.has(path) || dialect.join ? undefined : read(path);
       return (

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import type { Change, DiskEntry, Stored } from '../model/output';
 import { TEMPORARY_ENDING, foldersAbove, joinPath, parentOf } from '../model/paths';
+import { Failure } from '../model/problem';
 import { sameBytes } from '../source/text';
 import { absolute, diskReader, explain } from './disk';
 
@@ -114,4 +115,10 @@ function pruneFolders(root: string, removals: Change[], mayPrune: (folder: strin
       // Not empty, so not ours to remove.
     }
   }
+}
+
+/** For what only adds, and that no `undo` should take back. */
+export function applyOutsideHistory(root: string, changes: Change[]): void {
+  const [failure] = applyChanges(root, changes, { mayPrune: () => false }).failures;
+  if (failure) throw new Failure('refused', failure.join(': '));
 }

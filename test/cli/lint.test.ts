@@ -154,12 +154,8 @@ describe('lint', () => {
       const folder = project(fires, config);
       const [found, ...others] = lint(folder.root);
       assert.deepEqual([found?.code, others], [code, []]);
-      const marked = () =>
-        folder
-          .read(found.file)
-          .split('\n')
-          [found.line - 1].slice(found.column! - 1, found.endColumn! - 1);
-      if (marks) assert.equal(marked(), marks);
+      const line = () => folder.read(found.file).split('\n')[found.line - 1];
+      if (marks) assert.equal(line().slice(found.column! - 1, found.endColumn! - 1), marks);
       if (fix !== undefined) assert.equal(found.fixes?.[0]?.text, fix);
     });
 

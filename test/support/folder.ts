@@ -12,9 +12,21 @@ export const ALL_TARGETS =
 const made: string[] = [];
 process.once('exit', () => made.forEach((root) => fs.rmSync(root, { recursive: true, force: true })));
 
+made.push(scratchFolder());
+/** No test ever sees the real home folder. */
+export const TEST_ENV = {
+  HOME: made[0],
+  USERPROFILE: made[0],
+  PATH: process.env.PATH,
+  SystemRoot: process.env.SystemRoot,
+};
+
 /** A real folder on a real disk, with the built CLI to run in it. */
 export class Folder {
-  constructor(readonly root: string) {}
+  constructor(
+    readonly root: string,
+    readonly env: Record<string, string> = {},
+  ) {}
 
   static with(files: Record<string, Content> = {}) {
     const folder = new Folder(scratchFolder());
@@ -114,7 +126,7 @@ export class Folder {
     const words = Array.isArray(args) ? args : args.split(' ');
     const result = spawnSync(process.execPath, [CLI, ...words], {
       cwd: this.path(cwd),
-      env,
+      env: { ...TEST_ENV, ...this.env, ...env },
       encoding: 'utf8',
       maxBuffer: 1 << 28,
     });

@@ -31,7 +31,7 @@ describe('context and lint, in the installed extension', () => {
 
   it('has a bar for each agent, which moves with a toggle', async () => {
     const before = await treeRow('Claude Code').innerText();
-    assert.match(before, /█.*~\d+ of 10k/s);
+    assert.match(before, /▰.*~\d+ of 10k/s);
     await picture(bench, 'context-bars');
     project.expect(0, 'disable rules/overview');
     await eventually(async () => assert.notEqual(await treeRow('Claude Code').innerText(), before));

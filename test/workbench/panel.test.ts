@@ -48,7 +48,17 @@ describe('the installed extension', () => {
           'style',
           'testing',
         ],
-        ...['Skills', 'add-endpoint', 'release-notes', 'Unmanaged files', 'Agents'],
+        ...[
+          'Skills',
+          'add-endpoint',
+          'release-notes',
+          'Commands',
+          'fix-issue',
+          'Subagents',
+          'reviewer',
+          'Unmanaged files',
+          'Agents',
+        ],
       ]);
       assert.match(
         (await bench.row('react').getAttribute('aria-label'))!,
@@ -252,7 +262,14 @@ describe('the installed extension', () => {
     it('lists unmanaged files, and switches agents', async () => {
       await bench.command('Ruledeck: Collapse all');
       await eventually(async () =>
-        assert.deepEqual(await labels(), ['Rules', 'Skills', 'Unmanaged files', 'Agents']),
+        assert.deepEqual(await labels(), [
+          'Rules',
+          'Skills',
+          'Commands',
+          'Subagents',
+          'Unmanaged files',
+          'Agents',
+        ]),
       );
       await bench.row('Unmanaged files').click();
       await bench.row('my-shortcuts.mdc').waitFor();

@@ -50,7 +50,7 @@ export function useVsCode(options: Partial<ServerOptions> = {}) {
   };
 }
 
-export async function picture(bench: Workbench, name: string) {
+export async function picture(bench: Pick<Workbench, 'page'>, name: string) {
   fs.mkdirSync(PICTURES, { recursive: true });
   await bench.page.screenshot({ path: path.join(PICTURES, `${name}.png`) });
 }

@@ -10,6 +10,7 @@ import { importFiles } from './import';
 import { doctor, openContextText } from './insight';
 import * as items from './items';
 import * as outputs from './outputs';
+import * as packs from './packs';
 import * as reshape from './reshape';
 import { restore } from './restore';
 import * as toggles from './toggles';
@@ -45,6 +46,18 @@ const COMMANDS: Record<PanelCommand, Handler> & Record<string, Handler> = {
   resetPersonalToggles: toggles.resetPersonalToggles,
   useTeamToggles: ({ panel }) => panel.setScope('team'),
   usePersonalToggles: ({ panel }) => panel.setScope('local'),
+
+  useProfile: toggles.useProfile,
+  initUser: items.initUser,
+  addPresets: items.addPresets,
+
+  addPack: packs.addPack,
+  updatePack: packs.updatePack,
+  removePack: packs.removePack,
+  proposePack: packs.proposePack,
+  approve: packs.approve,
+  pin: (services, subject) => packs.pin(services, subject, true),
+  unpin: (services, subject) => packs.pin(services, subject, false),
 
   showContext: () => vscode.commands.executeCommand(`${CONTEXT_VIEW_ID}.focus`),
   openContextText,

@@ -1,14 +1,22 @@
 import * as vscode from 'vscode';
+import type { Scope } from '../../model/config';
 import type { Subject } from '../../model/protocol';
 import type { ItemReport, Report } from '../../model/report';
+import { NO_PROFILE } from '../../model/sharing';
 import { listOf } from '../../model/wording';
 import { TARGETS } from '../../targets/records';
 import { conclude, notify, withoutIcons } from '../notify';
+import type { Project } from '../project';
 import type { Services } from '../services';
 import { pickItem, pickProject } from './pick';
 
+/** The user scope has no team. */
+function scopeIn({ panel }: Services, project: Project | undefined): Scope {
+  return project?.isUserScope ? 'team' : panel.scope;
+}
+
 export async function toggle(services: Services, subject: Subject, enabled: boolean): Promise<void> {
-  const { scope } = services.panel;
+  const scope = scopeIn(services, services.projects.at(subject.root));
   const isOffered = (item: ItemReport): boolean =>
     (scope === 'team' ? item.teamEnabled : item.enabled) !== enabled;
   const audience = scope === 'team' ? 'for the team' : 'just for you';
@@ -22,7 +30,12 @@ export async function toggle(services: Services, subject: Subject, enabled: bool
 
   const { project, id } = picked;
   const outcome = await project.write((context) =>
-    services.engine.call('toggle', project.root, { ids: [id], enabled, scope }, context),
+    services.engine.call(
+      'toggle',
+      project.root,
+      { ids: [id], enabled, scope: scopeIn(services, project) },
+      context,
+    ),
   );
   conclude(services, project, `${enabled ? 'Enabled' : 'Disabled'} ${id} ${audience}`, outcome);
   const stuck = outcome.left.filter(
@@ -35,6 +48,7 @@ export async function toggle(services: Services, subject: Subject, enabled: bool
     );
     notify('warning', `${id} is off, but an edited copy stays in ${paths}, and agents still read it.`);
   }
+  for (const remark of outcome.remarks.slice(0, 1)) notify('info', remark);
   if (outcome.overridden.length > 0) {
     notify(
       'info',
@@ -48,6 +62,35 @@ export async function resetPersonalToggles(services: Services, subject: Subject)
   if (!project) return;
   const outcome = await project.write((context) => services.engine.call('followTeam', project.root, context));
   conclude(services, project, 'Reset the personal toggles', outcome);
+}
+
+export async function useProfile(services: Services, subject: Subject): Promise<void> {
+  const project = await pickProject(services, subject);
+  if (!project?.report) return;
+  const [scope, { profiles, profile }] = [scopeIn(services, project), project.report];
+  if (profiles.length === 0) {
+    const open = (): unknown => vscode.commands.executeCommand('ruledeck.openConfig', { root: project.root });
+    notify('info', 'There are no profiles yet. Add them under "profiles" in the config.', {
+      'Open Config': open,
+    });
+    return;
+  }
+  const active = (scope === 'team' ? profile.team : profile.mine) ?? NO_PROFILE;
+  const choices = [...profiles, { name: NO_PROFILE, description: 'Each item follows its own toggle' }].map(
+    ({ name, description = '' }) => ({
+      name,
+      label: `${name === active ? '$(check)' : '$(blank)'} ${withoutIcons(name)}`,
+      description: withoutIcons(description),
+    }),
+  );
+  const placeHolder = `Which profile, ${scope === 'team' ? 'for the team' : 'just for you'}?`;
+  const name = subject.name ?? (await vscode.window.showQuickPick(choices, { placeHolder }))?.name;
+  if (name === undefined) return;
+  const outcome = await project.write((context) =>
+    services.engine.call('useProfile', project.root, name, scope, context),
+  );
+  conclude(services, project, `Switched to the profile ${name}`, outcome);
+  for (const remark of outcome.remarks) notify('info', remark);
 }
 
 export async function chooseAgents(services: Services, subject: Subject): Promise<void> {

@@ -19,11 +19,20 @@ export interface LintInput {
   /** The paths of all items and side files. */
   names: string[];
   codebase: Codebase;
+  /** Rules for all projects cannot be stale against one. */
+  isUserScope: boolean;
   config: LintConfig;
   targets: Target[];
 }
 
-export function lintDocuments({ documents, names, codebase, config, targets }: LintInput): Problem[] {
+export function lintDocuments({
+  documents,
+  names,
+  codebase,
+  isUserScope,
+  config,
+  targets,
+}: LintInput): Problem[] {
   const [paths, defined, findDeadGlobs] = [
     indexPaths(codebase),
     definitionsIn(codebase),
@@ -33,9 +42,9 @@ export function lintDocuments({ documents, names, codebase, config, targets }: L
     const danger = [...secrets(document), ...invisibleCharacters(document)];
     if (document.kind !== 'page' && isEntryKind(document.kind)) return danger;
     return [
-      ...stalePaths(document, paths),
-      ...staleCommands(document, defined),
-      ...findDeadGlobs(document),
+      ...(isUserScope
+        ? []
+        : [...stalePaths(document, paths), ...staleCommands(document, defined), ...findDeadGlobs(document)]),
       ...skillSpec(document),
       ...nativeFaults(document),
       ...itemSize(document, config),

@@ -1,0 +1,34 @@
+import fs from 'node:fs';
+import { baseOf, parentOf } from '../model/paths';
+import { hashOf } from '../plan/lock';
+import { hasClash } from '../plan/merge';
+import { tryDecode } from '../source/text';
+import { absolute, diskReader } from './disk';
+import type { WriteContext } from './operation';
+import { orRefuse, privateFolder } from './private-folder';
+import { writeAtomically } from './write';
+
+// Where two changes overlap, a person chooses in a draft. No agent ever sees its conflict markers.
+
+/** Its folder is named by its content, so a draft counts only for the very versions that it was made from. */
+export function draftFor(root: string, source: string, bytes: Uint8Array): string {
+  const draft = `${privateFolder(root, `merge/${hashOf(source + hashOf(bytes)).slice(0, 10)}`)}/${baseOf(source)}`;
+  if (diskReader(root)(draft).type === 'none') orRefuse(draft, () => writeAtomically(root, draft, bytes));
+  return draft;
+}
+
+export function resolvedDraft(
+  root: string,
+  draft: string,
+  { unsaved = [] }: WriteContext,
+): Uint8Array | undefined {
+  const stored = diskReader(root)(draft);
+  const isOpen = unsaved.includes(draft);
+  return stored.type === 'file' && !isOpen && !hasClash(tryDecode(stored.bytes)?.text ?? '')
+    ? stored.bytes
+    : undefined;
+}
+
+export function discardDraft(root: string, draft: string): void {
+  fs.rmSync(absolute(root, parentOf(draft)), { recursive: true, force: true });
+}

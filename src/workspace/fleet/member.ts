@@ -1,0 +1,185 @@
+import type { Member, MemberReport } from '../../model/fleet';
+import { CONFIG_FILE } from '../../model/paths';
+import { Failure } from '../../model/problem';
+import { count } from '../../model/wording';
+import { codeSpan } from '../../source/markdown';
+import { inScratchFolder, scratchGit, textOf, type Git } from '../git';
+import type { Fetcher } from '../packs/fetch';
+import { bringUp, type BroughtUp } from './bring-up';
+import type { Requests } from './forges';
+
+// One repository, from the clone to the request.
+
+export interface Errand {
+  /** `status` and a dry run change nothing. */
+  writes: boolean;
+  env: NodeJS.ProcessEnv;
+  fetch: Fetcher;
+  requestsOf: (member: Member, base: string) => Requests | undefined;
+}
+
+const TITLE = 'Update agent rules';
+/** Only a commit that is all ours, straight on the base, has this line with its own tree. Only that is ever replaced. */
+const TRAILER = 'Ruledeck-Tree';
+
+export function visit(member: Member, errand: Errand): Promise<Omit<MemberReport, 'name'>> {
+  return inScratchFolder(async (root) => {
+    const git = scratchGit(root, errand.env);
+    await git([
+      'clone',
+      '--quiet',
+      '--depth=1',
+      '--no-tags',
+      '--no-local',
+      ...(member.base ? [`--branch=${member.base}`] : []),
+      '--',
+      member.url,
+      '.',
+    ]);
+    const base = await textOf(git(['symbolic-ref', '--short', 'HEAD']));
+    if (base === member.branch && member.deliver !== 'commit') {
+      throw new Failure(
+        'refused',
+        `"${base}" is its main branch. Name another "branch", or set "deliver: commit".`,
+      );
+    }
+    const result = await bringUp(root, member, errand.fetch);
+    const changed = await stage(git);
+    const { packs, trouble } = result;
+    const report = (
+      state: MemberReport['state'],
+      more: Partial<MemberReport> = {},
+    ): Omit<MemberReport, 'name'> => ({
+      packs,
+      ...more,
+      state: trouble ? 'drifted' : state,
+      detail: trouble ?? more.detail,
+    });
+    if (changed.length === 0) return report('current');
+
+    const files = count(changed.length, 'file');
+    // With the packs and the config as they should be, any change is of outputs that nobody synced.
+    const due = changed.some((path) => path === CONFIG_FILE || path.startsWith('.ruledeck/packs/'))
+      ? 'behind'
+      : 'drifted';
+    if (member.deliver === 'commit') {
+      if (!errand.writes) return report(due, { action: `would commit ${files}` });
+      await commit(git, result);
+      await git(['push', '--quiet', 'origin', `HEAD:refs/heads/${base}`]);
+      return report('current', {
+        action: `committed ${files}`,
+        packs: packs.map((pack) => ({ ...pack, has: pack.latest })),
+      });
+    }
+
+    const requests = errand.requestsOf(member, base);
+    const known = (await requests?.list()) ?? [];
+    const { tip, needsPush } = await prepareBranch(git, root, member, errand);
+    let request = known.find(({ state }) => state === 'open');
+    const declined = known.find(({ state, commit: at }) => state === 'declined' && at === tip);
+    if (!request && !needsPush && declined) {
+      return report('behind', {
+        request: declined.url,
+        detail: 'Its request was closed. The next change opens a new one.',
+      });
+    }
+    if (!errand.writes) {
+      const isWaiting = !needsPush && (request !== undefined || !requests);
+      return report(isWaiting ? 'pending' : due, {
+        request: request?.url,
+        action: isWaiting ? undefined : `would propose ${files}`,
+      });
+    }
+
+    const actions: string[] = [];
+    if (needsPush) {
+      await commit(git, result, needsPush === 'fresh');
+      await git([
+        'push',
+        '--quiet',
+        `--force-with-lease=refs/heads/${member.branch}:${tip}`,
+        'origin',
+        `HEAD:refs/heads/${member.branch}`,
+      ]);
+      actions.push(`pushed ${member.branch}`);
+    }
+    if (requests && !request) {
+      request = await requests.open(TITLE, description(result));
+      actions.push('opened a request');
+    } else if (requests && request && needsPush && withDescription(request.text, result) !== request.text) {
+      await requests.describe(request, withDescription(request.text, result));
+      actions.push('updated its request');
+    }
+    return report('pending', { request: request?.url, action: actions.join(', ') || undefined });
+  });
+}
+
+async function stage(git: Git): Promise<string[]> {
+  await git(['add', '--all']);
+  if ((await textOf(git(['ls-files', '--', CONFIG_FILE]))) === '') {
+    throw new Failure('refused', `Git ignores ${CONFIG_FILE} there. Take it out of .gitignore.`);
+  }
+  return (await git(['diff', '--cached', '--name-only', '-z'])).toString().split('\0').filter(Boolean);
+}
+
+/** Leaves in the index what the branch should hold. If someone has worked on the branch, that goes on top of their work. */
+async function prepareBranch(
+  git: Git,
+  root: string,
+  member: Member,
+  { fetch }: Errand,
+): Promise<{ tip: string; needsPush?: 'fresh' | 'on top' }> {
+  const ref = `refs/heads/${member.branch}`;
+  if ((await textOf(git(['ls-remote', 'origin', ref]))) === '') return { tip: '', needsPush: 'fresh' };
+  await git(['fetch', '--quiet', '--depth=1', '--no-tags', 'origin', ref]);
+  const [tip = '', tree = '', ...message] = (
+    await textOf(git(['log', '-1', '--format=%H%n%T%n%B', 'FETCH_HEAD']))
+  ).split('\n');
+  if (message.includes(`${TRAILER}: ${tree}`)) {
+    return { tip, needsPush: tree === (await textOf(git(['write-tree']))) ? undefined : 'fresh' };
+  }
+  await git(['reset', '--quiet', '--hard', tip]);
+  await git(['clean', '--quiet', '-dfx']);
+  await bringUp(root, member, fetch);
+  return { tip, needsPush: (await stage(git)).length > 0 ? 'on top' : undefined };
+}
+
+async function commit(git: Git, { packs }: BroughtUp, isAllOurs = false): Promise<void> {
+  const hasIdentity = await git(['var', 'GIT_COMMITTER_IDENT']).then(Boolean, () => false);
+  const identity = hasIdentity ? [] : ['-c', 'user.name=Ruledeck', '-c', 'user.email=ruledeck@localhost'];
+  const trailer = isAllOurs ? `\n${TRAILER}: ${await textOf(git(['write-tree']))}\n` : '';
+  await git(
+    [...identity, 'commit', '--quiet', '--file=-'],
+    `${TITLE}\n\n${packs.map(({ name, latest }) => `${name} ${latest}\n`).join('')}${trailer}`,
+  );
+}
+
+const [OPENING, CLOSING] = ['<!-- ruledeck:begin -->', '<!-- ruledeck:end -->'];
+
+/** Names from a pack stand in code spans, where they can neither mention anyone nor start a quick action. */
+function description({ packs, unapproved, trouble }: BroughtUp): string {
+  const quoted = (text: string): string => codeSpan(text.replace(/\s+/g, ' ').replaceAll('<!--', '<! --'));
+  return [
+    OPENING,
+    "This brings the agent rules up to date. The repository's own rules and edits stay.",
+    packs
+      .map(
+        ({ name, has, latest }) =>
+          `- ${quoted(name)}: ${has === latest ? 'unchanged' : `${quoted(has ?? 'new')} → ${quoted(latest)}`}`,
+      )
+      .join('\n'),
+    unapproved.length > 0 && `Off until approved: ${unapproved.map(quoted).join(', ')}`,
+    trouble && `Left alone: ${quoted(trouble)}`,
+    CLOSING,
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+/** What people added to the description stays. */
+function withDescription(text: string, result: BroughtUp): string {
+  const [start, end] = [text.indexOf(OPENING), text.indexOf(CLOSING)];
+  return start < 0 || end < start
+    ? text
+    : text.slice(0, start) + description(result) + text.slice(end + CLOSING.length);
+}

@@ -1,0 +1,100 @@
+import { isCredentialFile } from '../../importer/pack-layout';
+import { SKILL_FILE, joinPath, parentOf } from '../../model/paths';
+import { Failure } from '../../model/problem';
+import { listOf } from '../../model/wording';
+import { itemOfFile, type PackLock } from '../../plan/pack-merge';
+import { asBuffer } from '../../source/text';
+import { inScratchFolder, git as ownGit, scratchGit, textOf } from '../git';
+import { readSource } from '../read-source';
+import { fetchCommit, repositoryOf } from './fetch';
+import { editedFiles, openPack, originOf, requirePack } from './vendored';
+
+export interface Proposal {
+  /** Absent when there is nothing to propose. */
+  branch?: string;
+  files: string[];
+  /** Edited, but pinned to an older version, or no file to share. */
+  leftOut: string[];
+}
+
+/** One commit on top of the version that the pack came from. Deletions are a local choice, and stay out of it. */
+export async function propose(root: string, name: string): Promise<Proposal> {
+  const source = readSource(root);
+  requirePack(source, name);
+  const [pack, url] = [openPack(root, name), repositoryOf(root, originOf(source.config, name))];
+  const { commit } = pack.lock;
+  if (url === undefined || commit === undefined) {
+    throw new Failure(
+      'refused',
+      `The pack "${name}" comes from a plain folder. Copy your edits there by hand.`,
+    );
+  }
+  const pinned = source.config.packs.get(name)?.pinned ?? [];
+  const edited = editedFiles(root, pack);
+  const files = edited.filter(
+    (path) =>
+      pack.here(path).type === 'file' && !isCredentialFile(path) && !pinned.includes(itemOfFile(path)),
+  );
+  const leftOut = edited.filter((path) => !files.includes(path));
+  if (files.length === 0) return { files, leftOut };
+
+  return inScratchFolder(async (folder) => {
+    const git = scratchGit(folder, identityIn(root));
+    await git(['read-tree', await fetchCommit(git, url, commit)]);
+    for (const path of files) {
+      const stored = pack.here(path);
+      if (stored.type !== 'file') continue;
+      // A checkout on Windows has changed the line ends, which is no edit.
+      const bytes = stored.bytes.includes(0)
+        ? stored.bytes
+        : Buffer.from(asBuffer(stored.bytes).toString('latin1').replaceAll('\r\n', '\n'), 'latin1');
+      const blob = await textOf(git(['hash-object', '-w', '--stdin'], bytes));
+      await git([
+        'update-index',
+        '--add',
+        '--cacheinfo',
+        (stored.mode ?? 0) & 0o100 ? '100755' : '100644',
+        blob,
+        originPath(pack.lock, path),
+      ]);
+    }
+    const tree = await textOf(git(['write-tree']));
+    // Named by its content, so that no one's branch is ever replaced, and a second run finds its own.
+    const branch = `ruledeck/${name}-${tree.slice(0, 8)}`;
+    if ((await textOf(git(['ls-remote', '--', url, `refs/heads/${branch}`]))) === '') {
+      const made = await textOf(
+        git(
+          ['commit-tree', tree, '-p', commit],
+          `Change ${listOf([...new Set(files.map(itemOfFile))], 3)}\n`,
+        ),
+      );
+      await git(['push', '--quiet', '--', url, `${made}:refs/heads/${branch}`]);
+    }
+    return { branch, files, leftOut };
+  });
+}
+
+function originPath({ files, tree }: PackLock, path: string): string {
+  const skill = files.get(`${itemOfFile(path)}/${SKILL_FILE}`);
+  return (
+    files.get(path)?.part ??
+    (skill ? joinPath(parentOf(skill.part), path.slice(itemOfFile(path).length + 1)) : joinPath(tree, path))
+  );
+}
+
+/** The author is who the person is in this project. */
+function identityIn(root: string): NodeJS.ProcessEnv {
+  const [, name, email] = /^(.*) <(.*)>/.exec(ownGit(root, ['var', 'GIT_AUTHOR_IDENT']).stdout) ?? [];
+  if (!name) {
+    throw new Failure(
+      'refused',
+      'Git does not know who you are. Set user.name and user.email with "git config".',
+    );
+  }
+  return {
+    GIT_AUTHOR_NAME: name,
+    GIT_AUTHOR_EMAIL: email,
+    GIT_COMMITTER_NAME: name,
+    GIT_COMMITTER_EMAIL: email,
+  };
+}

@@ -1,0 +1,275 @@
+import { type Change } from '../../model/output';
+import { CONFIG_FILE, PRIVATE_FOLDER } from '../../model/paths';
+import { Failure, unlessBadInput, type Problem } from '../../model/problem';
+import type { Comparison, Outcome } from '../../model/report';
+import { PACK_NAME, type Origin } from '../../model/sharing';
+import { listOf } from '../../model/wording';
+import { hashOf } from '../../plan/lock';
+import {
+  PACK_LOCK,
+  formatPackLock,
+  isEdited,
+  mergePack,
+  type PackLock,
+  type Upstream,
+} from '../../plan/pack-merge';
+import { withConfigKey } from '../../source/edit-config';
+import { folderOf, projectIn } from '../../source/origin';
+import { syntaxOf } from '../../source/settings/syntax';
+import { tryDecode, withLf } from '../../source/text';
+import { diskReader } from '../disk';
+import { discardDraft, draftFor, resolvedDraft } from '../drafts';
+import { git } from '../git';
+import { applyOrRefuse, operate, type WriteContext } from '../operation';
+import { orRefuse, privateFolder } from '../private-folder';
+import { readSource } from '../read-source';
+import { editOf } from '../source-edit';
+import { syncWithin } from '../sync';
+import { writeAtomically } from '../write';
+import { fetcherFor, type Fetcher } from './fetch';
+import { openPack, originOf, packNames, requirePack } from './vendored';
+
+// Adding a pack is its first update. Fetching comes before the turn to write, and what was fetched is what is
+// previewed and applied.
+
+export interface Update {
+  name: string;
+  origin: Origin;
+  upstream: Upstream;
+  /** By hash: the texts that files had before someone edited them here. */
+  bases: Map<string, string>;
+}
+
+export interface UpdatePreview {
+  name: string;
+  /** Commits, or for a plain folder content hashes. */
+  from?: string;
+  to: string;
+  comparisons: Comparison[];
+  problems: Problem[];
+}
+
+export async function fetchNewPack(root: string, origin: Origin, given?: string): Promise<Update> {
+  const last = `${projectIn(origin.from)}/${folderOf(origin)}`
+    .split('/')
+    .findLast((step) => /\w/.test(step) && !/^(\.ruledeck|skills)$/.test(step));
+  const name =
+    given ??
+    (last ?? 'pack')
+      .toLowerCase()
+      .replace(/[^a-z0-9]+/g, '-')
+      .replace(/^-|-$/g, '');
+  if (!PACK_NAME.test(name)) {
+    throw new Failure(
+      'unusable',
+      `"${name}" will not do for a pack. Give it a --name of lower-case letters, digits and hyphens.`,
+    );
+  }
+  if (packNames(readSource(root)).includes(name)) {
+    throw new Failure('refused', `There is a pack "${name}" already. Update it, or choose another --name.`);
+  }
+  return fetchUpdate(root, name, origin);
+}
+
+/** Of these packs, or of all that have an origin. `ref` moves them to another branch, tag or commit. */
+export async function fetchUpdates(root: string, names: string[], ref?: string): Promise<Update[]> {
+  const source = readSource(root);
+  for (const name of names) requirePack(source, name);
+  const updates: Update[] = [];
+  for (const name of names.length > 0
+    ? names
+    : packNames(source).filter((each) => source.config.packs.get(each)?.from)) {
+    const origin = originOf(source.config, name);
+    updates.push(await fetchUpdate(root, name, { ...origin, ref: ref ?? origin.ref }));
+  }
+  return updates;
+}
+
+export async function fetchUpdate(
+  root: string,
+  name: string,
+  origin: Origin,
+  fetch: Fetcher = fetcherFor(root),
+): Promise<Update> {
+  const upstream = await fetch(origin, name);
+  const { folder, lock, here } = openPack(root, name);
+  const bases = new Map<string, string>();
+  let old: Promise<Upstream | undefined> | undefined;
+  for (const [path, entry] of lock.files) {
+    const fresh = upstream.files.get(path);
+    if (!fresh || hashOf(fresh.bytes) === entry.hash || !isEdited(entry, here(path))) continue;
+    let base = savedBases(root, name)[entry.hash] ?? committedVersion(root, `${folder}/${path}`, entry.hash);
+    if (typeof base !== 'string' && lock.commit) {
+      // Without a base every difference is a choice, so a commit that is gone is no failure.
+      const bytes = (
+        await (old ??= fetch({ ...origin, ref: lock.commit }, name).catch(() => undefined))
+      )?.files.get(path)?.bytes;
+      base = bytes && hashOf(bytes) === entry.hash ? textIn(bytes) : undefined;
+    }
+    if (typeof base === 'string') bases.set(entry.hash, base);
+  }
+  return { name, origin, upstream, bases };
+}
+
+function textIn(bytes: Uint8Array): string | undefined {
+  const text = tryDecode(bytes)?.text;
+  return text && withLf(text);
+}
+
+function savedBases(root: string, name: string): Record<string, unknown> {
+  const stored = diskReader(root)(`${PRIVATE_FOLDER}/packs/${name}.json`);
+  const saved =
+    (stored.type === 'file' && unlessBadInput(() => syntaxOf('.json').read(textIn(stored.bytes) ?? ''))) ||
+    {};
+  return Object.fromEntries(
+    Object.entries(saved).filter(([hash, text]) => typeof text === 'string' && hashOf(text) === hash),
+  );
+}
+
+/** A plain folder has no history to ask for an older version. */
+function saveBases(root: string, { name, upstream }: Update, { files }: PackLock): void {
+  const texts = [...upstream.files.values()].map(({ bytes }) => [hashOf(bytes), textIn(bytes)]);
+  const all = { ...savedBases(root, name), ...Object.fromEntries(texts) } as Record<string, unknown>;
+  const live = Object.fromEntries([...files.values()].map(({ hash }) => [hash, all[hash]]));
+  const file = `${privateFolder(root, 'packs')}/${name}.json`;
+  orRefuse(file, () => writeAtomically(root, file, Buffer.from(JSON.stringify(live))));
+}
+
+function committedVersion(root: string, path: string, hash: string): string | undefined {
+  for (const commit of git(root, ['log', '--format=%H', '-n', '50', '--', path])
+    .stdout.split('\n')
+    .filter(Boolean)) {
+    const text = withLf(git(root, ['cat-file', 'blob', `${commit}:./${path}`]).stdout);
+    if (hashOf(text) === hash) return text;
+  }
+  return undefined;
+}
+
+interface Planned {
+  changes: (Change & { clashes?: boolean })[];
+  lock: PackLock;
+  preview: UpdatePreview;
+}
+
+function planUpdate(root: string, { name, origin, upstream, bases }: Update): Planned {
+  const { folder, lock: old, here } = openPack(root, name);
+  const config = readSource(root).config.packs.get(name);
+  const { files, edits, notes } = mergePack({
+    locked: old.files,
+    upstream: upstream.files,
+    here,
+    pinned: config?.pinned ?? [],
+    bases,
+  });
+  const isMoved = (['from', 'ref', 'path'] as const).some((key) => config?.[key] !== origin[key]);
+  const isSameVersion = old.content === upstream.content && !isMoved;
+  const lock = { ...upstream, commit: isSameVersion ? old.commit : upstream.commit, files };
+  const changes = edits.map(({ path, after, clashes }) => ({
+    path: `${folder}/${path}`,
+    before: here(path),
+    after,
+    clashes,
+  }));
+  const warning = (code: string, file: string, message: string): Problem => ({
+    severity: 'warning',
+    code,
+    file,
+    line: 1,
+    message,
+  });
+  const shown = (stored: Change['after']): string | undefined =>
+    stored.type === 'file' ? textIn(stored.bytes) : undefined;
+  const comparisons = changes.map(({ path, before, after }): Comparison => {
+    const [disk, wanted] = [shown(before), shown(after)];
+    return {
+      path,
+      disk,
+      wanted,
+      remark: disk === wanted ? 'Its binary content or its mode changes.' : undefined,
+    };
+  });
+  const problems = [
+    ...(isSameVersion ? [] : upstream.refused).map(({ path, reason }) =>
+      warning('refused', `${name}:${path}`, `Not taken. ${reason}`),
+    ),
+    ...notes.map(({ path, message }) => warning('kept', `${folder}/${path}`, message)),
+  ];
+  const short = ({ commit, content }: PackLock): string => (commit ?? content).slice(0, 10);
+  return {
+    changes,
+    lock,
+    preview: { name, from: short(old) || undefined, to: short(lock), comparisons, problems },
+  };
+}
+
+export function previewUpdates(root: string, updates: Update[]): UpdatePreview[] {
+  return updates.map((update) => planUpdate(root, update).preview);
+}
+
+export interface Updated extends Outcome {
+  /** Overlapping changes. Until a person has chosen in each of these files, that pack stays as it is. */
+  drafts: { pack: string; file: string; of: string }[];
+}
+
+export function applyUpdates(root: string, updates: Update[], context: WriteContext = {}): Promise<Updated> {
+  return operate(
+    root,
+    {
+      label: `update ${listOf(
+        updates.map(({ name }) => name),
+        3,
+      )}`,
+      isPrecious: true,
+    },
+    context,
+    (operation) => {
+      const drafts: Updated['drafts'] = [];
+      for (const update of updates) {
+        const { name, origin } = update;
+        const { changes, lock } = planUpdate(root, update);
+        const choices = changes.flatMap((change) => {
+          const file =
+            change.clashes && change.after.type === 'file'
+              ? draftFor(root, change.path, change.after.bytes)
+              : undefined;
+          return file ? { change, file, bytes: resolvedDraft(root, file, context) } : [];
+        });
+        const open = choices.filter(({ bytes }) => !bytes);
+        drafts.push(...open.map(({ file, change }) => ({ pack: name, file, of: change.path })));
+        if (open.length > 0) continue;
+        for (const { change, bytes } of choices) Object.assign(change.after, { bytes });
+        const known = readSource(root).config.packs.get(name);
+        const moved = (['from', 'ref', 'path'] as const).filter((key) => known?.[key] !== origin[key]);
+        // The pack's lock goes last. If we die before it, the next update finds the new files as they are upstream.
+        applyOrRefuse(operation, changes);
+        applyOrRefuse(operation, [
+          ...editOf(
+            root,
+            CONFIG_FILE,
+            (bytes) =>
+              bytes &&
+              moved.reduce((text, key) => withConfigKey(text, ['packs', name, key], origin[key]), bytes),
+          ),
+          ...editOf(root, `${openPack(root, name).folder}/${PACK_LOCK}`, () => formatPackLock(lock)),
+        ]);
+        if (!lock.commit) saveBases(root, update, lock);
+        for (const { file } of choices) discardDraft(root, file);
+      }
+      return { ...syncWithin(operation), drafts };
+    },
+  );
+}
+
+/** For `check --latest`. */
+export async function packsBehind(root: string): Promise<Problem[]> {
+  const updates = await fetchUpdates(root, []);
+  return updates
+    .filter(({ name, upstream }) => openPack(root, name).lock.content !== upstream.content)
+    .map(({ name, origin }) => ({
+      severity: 'error',
+      code: 'behind',
+      file: `${openPack(root, name).folder}/${PACK_LOCK}`,
+      line: 1,
+      message: `The pack "${name}" is behind ${origin.from}. Run "ruledeck pack update ${name}".`,
+    }));
+}

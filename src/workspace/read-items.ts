@@ -1,0 +1,195 @@
+import {
+  ENTRY_KINDS,
+  KINDS,
+  KIND_FOLDERS,
+  KIND_NOUNS,
+  TEXT_KINDS,
+  type BrokenItem,
+  type EntryKind,
+  type Item,
+  type ItemRef,
+  type Kind,
+  type SideFile,
+  type TextKind,
+} from '../model/item';
+import { LIMITS } from '../model/limits';
+import { DEPENDENCY_FOLDERS, SKILL_FILE } from '../model/paths';
+import { InputError, type Problem } from '../model/problem';
+import { parseEntries } from '../source/entries';
+import { parseSkill, parseText, type Parsed } from '../source/item';
+import { sourceFileOf } from '../source/scaffold';
+import { childrenOf, readEntry, type SourceEntry } from './source-tree';
+
+// The items of one tree: the source's own, or a pack's.
+
+export interface Reading {
+  root: string;
+  /** By path: texts that stand in for their files. */
+  unsaved: Record<string, string>;
+  agents: string[];
+  items: Item[];
+  broken: BrokenItem[];
+  problems: Problem[];
+  /** Real paths of the files that links bring in from elsewhere in the workspace. */
+  linkedFiles: Set<string>;
+  /** Real paths of the folders that were read. */
+  folders: Set<string>;
+}
+
+export function entryNamed(entries: SourceEntry[], name: string): SourceEntry | undefined {
+  return (
+    entries.find((entry) => entry.name === name) ?? entries.find((entry) => entry.name.toLowerCase() === name)
+  );
+}
+
+/** `top` is what the tree's own folder holds. */
+export function readItems(reading: Reading, top: SourceEntry[]): void {
+  const named = (name: string): SourceEntry | undefined => entryNamed(top, name);
+  for (const kind of TEXT_KINDS) {
+    const id = KIND_FOLDERS[kind];
+    const folder = named(id);
+    if (folder) {
+      attempt(reading, { id, kind, name: id, file: folder.path }, () =>
+        kind === 'skill' ? readSkills(reading, folder) : readTexts(reading, kind, folder),
+      );
+    }
+  }
+  for (const kind of ENTRY_KINDS) {
+    const name = sourceFileOf(kind);
+    const [file, other] = [...new Set([name, name.replace(/yaml$/, 'yml')])].flatMap(
+      (each) => named(each) ?? [],
+    );
+    if (other) skip(reading, other, `${name} is read in place of this. Put both in that file.`);
+    if (file) readEntries(reading, kind, file);
+  }
+  for (const entry of top.filter(({ name }) =>
+    /^(agents|prompts|workflows|(mcp|hooks|permissions|settings)\.jsonc?)$/i.test(name),
+  )) {
+    skip(
+      reading,
+      entry,
+      `No agent gets this. The source has ${KINDS.map((kind) => sourceFileOf(kind).split('/')[0]).join(', ')}.`,
+    );
+  }
+}
+
+export function open(reading: Reading, folder: SourceEntry): SourceEntry[] {
+  const children = childrenOf(reading.root, folder);
+  reading.folders.add(folder.realPath);
+  return children;
+}
+
+export function read(reading: Reading, entry: SourceEntry, limit: number): ReturnType<typeof readEntry> {
+  if (entry.realPath !== entry.path) reading.linkedFiles.add(entry.realPath);
+  const text = reading.unsaved[entry.path];
+  return {
+    ...readEntry(reading.root, entry, limit),
+    ...(text !== undefined && { bytes: Buffer.from(text) }),
+  };
+}
+
+export function attempt(reading: Reading, ref: ItemRef, work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    reading.broken.push({ ...ref, error: { ...error.inFile(ref.file), items: [ref.id] } });
+  }
+}
+
+function keep(reading: Reading, { item, problems }: Parsed<Item>): void {
+  reading.items.push(item);
+  reading.problems.push(...problems);
+}
+
+export function skip(reading: Reading, { path }: SourceEntry, message: string): void {
+  reading.problems.push({ severity: 'warning', code: 'not-read', file: path, line: 1, message });
+}
+
+/** Ids are composed, because macOS may hand out accents decomposed. */
+function refFor(kind: Kind, name: string, file: string): ItemRef {
+  const composed = name.normalize('NFC').replace(/\p{Cc}/gu, '?');
+  return { id: `${KIND_FOLDERS[kind]}/${composed}`, kind, name: composed, file };
+}
+
+/** A file that cannot be read at all stands for every entry that it had. */
+function readEntries(reading: Reading, kind: EntryKind, file: SourceEntry): void {
+  const id = KIND_FOLDERS[kind];
+  attempt(reading, { id, kind, name: id, file: file.path }, () => {
+    const { items, broken, problems } = parseEntries(
+      kind,
+      file.path,
+      read(reading, file, LIMITS.textBytes).bytes,
+      reading.agents,
+    );
+    reading.items.push(...items);
+    reading.broken.push(...broken);
+    reading.problems.push(...problems);
+  });
+}
+
+function readTexts(reading: Reading, kind: TextKind, folder: SourceEntry, prefix = ''): void {
+  for (const entry of open(reading, folder).filter(({ name }) => !name.startsWith('.'))) {
+    const isItem = !entry.isFolder && /\.md$/i.test(entry.name);
+    const ref = refFor(kind, prefix + (isItem ? entry.name.slice(0, -3) : entry.name), entry.path);
+    attempt(reading, ref, () => {
+      if (isItem) keep(reading, parseText(ref, read(reading, entry, LIMITS.textBytes).bytes, reading.agents));
+      else if (entry.isFolder || entry.fault) readTexts(reading, kind, entry, `${ref.name}/`);
+      else {
+        skip(
+          reading,
+          entry,
+          `Only .md files are ${KIND_NOUNS[kind]}s, so no agent gets this. Rename it, or move it out.`,
+        );
+      }
+    });
+  }
+}
+
+function readSkills(reading: Reading, folder: SourceEntry): void {
+  for (const entry of open(reading, folder).filter(({ name }) => !name.startsWith('.'))) {
+    const ref = refFor('skill', entry.name, entry.path);
+    if (entry.isFolder || entry.fault) attempt(reading, ref, () => readSkill(reading, entry));
+    else {
+      skip(
+        reading,
+        entry,
+        `A skill is a folder, so no agent gets this. Move it to skills/<name>/${SKILL_FILE}.`,
+      );
+    }
+  }
+}
+
+function readSkill(reading: Reading, folder: SourceEntry): void {
+  const children = open(reading, folder);
+  const mains = children.filter(({ name }) => name.toLowerCase() === SKILL_FILE.toLowerCase());
+  const main = mains.find(({ name }) => name === SKILL_FILE) ?? mains[0];
+  const others = children.filter((child) => child !== main);
+  const sideFiles = (): SideFile[] => others.flatMap((child) => readSideFiles(reading, folder, child));
+  if (!main) {
+    // Git leaves empty folders behind when a branch has no such skill.
+    if (sideFiles().length === 0) return;
+    throw new InputError('no-skill-file', `A skill needs a ${SKILL_FILE} directly in its folder. Add one.`);
+  }
+  const ref = refFor('skill', folder.name, main.path);
+  attempt(reading, ref, () =>
+    keep(reading, parseSkill(ref, read(reading, main, LIMITS.textBytes).bytes, sideFiles(), reading.agents)),
+  );
+}
+
+function readSideFiles(reading: Reading, skill: SourceEntry, entry: SourceEntry): SideFile[] {
+  const path = entry.path.slice(skill.path.length + 1).normalize('NFC');
+  if (DEPENDENCY_FOLDERS.includes(entry.name)) {
+    skip(reading, entry, 'Installed dependencies are not copied to agents. Have the skill install them.');
+    return [];
+  }
+  let children: SourceEntry[];
+  try {
+    if (!entry.isFolder) return [{ path, ...read(reading, entry, LIMITS.assetBytes) }];
+    children = open(reading, entry);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(error.code, `Its side file ${path}: ${error.message}`);
+  }
+  return children.flatMap((child) => readSideFiles(reading, skill, child));
+}
