@@ -6,16 +6,15 @@ const common = { bundle: true, logLevel: 'warning', metafile: true, legalComment
 const LAZY = {
   tokenizer: 'gpt-tokenizer/encoding/cl100k_base',
   liquid: 'liquidjs',
-  toml: 'toml-eslint-parser',
+  toml: 'toml-eslint-parser', matter: 'gray-matter',
 };
-const lazyLibraries = {
-  name: 'lazy-libraries',
+/** Leaves these imports to files of their own. `files` maps an import to its file. */
+const leaving = (files) => ({
+  name: 'lazy-files',
   setup: (bundler) =>
-    bundler.onResolve({ filter: new RegExp(`^(${Object.values(LAZY).join('|')})$`) }, ({ path }) => ({
-      path: `./lib/${Object.keys(LAZY).find((name) => LAZY[name] === path)}.js`,
-      external: true,
-    })),
-};
+    bundler.onResolve({ filter: new RegExp(`^(${Object.keys(files).join('|')})$`) }, ({ path }) => ({ path: files[path], external: true })),
+});
+const lazyLibraries = leaving(Object.fromEntries(Object.entries(LAZY).map(([name, path]) => [path, `./lib/${name}.js`])));
 
 const forNode = {
   ...common,
@@ -31,7 +30,15 @@ const forNode = {
 
 const results = await Promise.all([
   build({ ...forNode, entryPoints: LAZY, outdir: 'dist/lib', plugins: [], minify: true }),
-  build({ ...forNode, entryPoints: { cli: 'src/cli/main.ts' }, banner: { js: '#!/usr/bin/env node' } }),
+  build({
+    ...forNode,
+    entryPoints: { cli: 'src/cli/main.ts' },
+    banner: { js: '#!/usr/bin/env node' },
+    plugins: [leaving({ './commands': './commands.js' })],
+    // As a plain require, which spares the start of Node's module loader.
+    supported: { 'dynamic-import': false },
+  }),
+  build({ ...forNode, entryPoints: { commands: 'src/cli/commands.ts' } }),
   build({
     ...forNode,
     entryPoints: { extension: 'src/extension/main.ts', worker: 'src/extension/worker.ts' },

@@ -55,7 +55,7 @@ export default defineConfig(
       // The large libraries that load on first use.
       '@typescript-eslint/no-require-imports': [
         'error',
-        { allow: ['^(gpt-tokenizer/|\\./liquid$|toml-eslint-parser$)'] },
+        { allow: ['^(gpt-tokenizer/|\\./liquid$|toml-eslint-parser$|gray-matter$)'] },
       ],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],

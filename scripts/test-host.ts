@@ -3,7 +3,7 @@ import path from 'node:path';
 import { runTests } from '@vscode/test-electron';
 import { buildSync } from 'esbuild';
 import { startServer } from './tools/code-server';
-import { PROJECT, exampleIn, scratchFolder } from './tools/project';
+import { PROJECT,exampleIn,scratchFolder } from './tools/project';
 import { launchBrowser } from './tools/workbench';
 
 // Runs test/host inside a real extension host: the VS Code from npm, or with --electron a downloaded one.
@@ -70,7 +70,7 @@ async function inCodeServer(scratch: string, workspace: string, triesLeft = 4): 
 
 async function main(): Promise<void> {
   const entryPoints = [path.join(PROJECT, 'test/host/index.ts')];
-  buildSync({ entryPoints, outfile: SUITE, bundle: true, platform: 'node', external: ['vscode', 'mocha'] });
+  buildSync({ entryPoints, outfile: SUITE, bundle: true, platform: 'node', mainFields: ['module', 'main'], external: ['vscode', 'mocha'] });
   const scratch = scratchFolder();
   try {
     const run = process.argv.includes('--electron') ? inElectron : inCodeServer;

@@ -10,80 +10,67 @@ interface Stored {
   project: string;
   branch: string;
   base: string;
-  body: string;
+  body?: string;
   state: 'open' | 'closed' | 'merged';
   sha: string;
 }
 
-/** The pull and merge requests of GitHub's and GitLab's REST APIs, on loopback. A page holds one entry. */
-export async function startMockForge() {
-  const requests: Stored[] = [];
-  const calls: string[] = [];
+interface Answer {
+  status: number;
+  headers?: Record<string, string>;
+  message?: string;
+  data?: unknown;
+}
+
+export interface MockForge {
+  api: { github: string; gitlab: string };
+  requests: Stored[];
+  calls: string[];
   /** Each of these answers one call, before the forge itself does. */
-  const interruptions: { status: number; headers?: Record<string, string>; message?: string }[] = [];
+  interruptions: Answer[];
+  stop: () => void;
+}
 
-  const server = http.createServer(async (request, response) => {
-    const url = new URL(request.url!, origin);
-    const sent = JSON.parse((await text(request)) || '{}');
-    const reply = (status: number, body: unknown, headers = {}) =>
-      response.writeHead(status, headers).end(JSON.stringify(body));
-    calls.push(`${request.method} ${url.pathname}`);
-    const stop = interruptions.shift();
-    if (stop) return reply(stop.status, { message: stop.message }, stop.headers);
-    if (request.headers.authorization !== `Bearer ${TOKEN}`) {
-      return reply(401, { message: `Bad credentials: ${request.headers.authorization}` });
-    }
+function answer(requests: Stored[], method: string, url: URL, sent: Partial<Record<string, string>>): Answer {
+  const github = /^\/api\/v3\/repos\/(.+)\/pulls(?:\/(\d+))?$/.exec(url.pathname);
+  const [, path, named] = github ?? /^\/api\/v4\/projects\/([^/]+)\/merge_requests(?:\/(\d+))?$/.exec(url.pathname) ?? [];
+  if (!path) return { status: 404, message: 'Not Found' };
+  const project = decodeURIComponent(path);
+  const from = (branch?: string | null): Stored[] => requests.filter((each) => each.project === project && each.branch === branch);
+  const shown = ({ number, body, state, sha }: Stored): object =>
+    github
+      ? { number, html_url: `${url.origin}/pull/${number}`, body, head: { sha }, state: state === 'open' ? state : 'closed', merged_at: state === 'merged' ? '2026-01-01T00:00:00Z' : null }
+      : { iid: number, web_url: `${url.origin}/-/merge_requests/${number}`, description: body, sha, state: state === 'open' ? 'opened' : state, source_project_id: 1, target_project_id: 1 };
 
-    const github = /^\/api\/v3\/repos\/(.+)\/pulls(?:\/(\d+))?$/.exec(url.pathname);
-    const [, path, number] =
-      github ?? /^\/api\/v4\/projects\/([^/]+)\/merge_requests(?:\/(\d+))?$/.exec(url.pathname) ?? [];
-    if (!path) return reply(404, { message: 'Not Found' });
-    const project = decodeURIComponent(path);
-    const shown = ({ number, body, state, sha }: Stored) =>
-      github
-        ? {
-            number,
-            html_url: `${origin}/pull/${number}`,
-            body,
-            head: { sha },
-            state: state === 'open' ? state : 'closed',
-            merged_at: state === 'merged' ? '2026-01-01T00:00:00Z' : null,
-          }
-        : {
-            iid: number,
-            web_url: `${origin}/-/merge_requests/${number}`,
-            description: body,
-            sha,
-            state: state === 'open' ? 'opened' : state,
-            source_project_id: 1,
-            target_project_id: 1,
-          };
+  if (method === 'GET') {
+    const query = url.searchParams;
+    const found = from(github ? query.get('head')?.split(':')[1] : query.get('source_branch'));
+    const page = Number(query.get('page') ?? 1);
+    query.set('page', String(page + 1));
+    return { status: 200, data: found.slice(page - 1, page).map(shown), headers: page < found.length ? { link: `<${url.href}>; rel="next"` } : {} };
+  }
+  const [body, known] = [github ? sent.body : sent.description, requests[Number(named) - 1]];
+  if (known && method === (github ? 'PATCH' : 'PUT')) return { status: 200, data: shown(Object.assign(known, { body })) };
+  const [branch, base] = github ? [sent.head, sent.base] : [sent.source_branch, sent.target_branch];
+  if (from(branch).some(({ state }) => state === 'open') || !sent.title || !branch || !base) return { status: github ? 422 : 409, message: 'Validation Failed' };
+  const made: Stored = { number: requests.length + 1, project, branch, base, body, state: 'open', sha: '' };
+  requests.push(made);
+  return { status: 201, data: shown(made) };
+}
 
-    if (request.method === 'GET') {
-      const query = url.searchParams;
-      const branch = github ? query.get('head')?.split(':')[1] : query.get('source_branch');
-      const found = requests.filter((each) => each.project === project && each.branch === branch);
-      const page = Number(query.get('page') ?? 1);
-      query.set('page', String(page + 1));
-      return reply(
-        200,
-        found.slice(page - 1, page).map(shown),
-        page < found.length ? { link: `<${url}>; rel="next"` } : {},
-      );
-    }
-    const body = github ? sent.body : sent.description;
-    if (request.method === (github ? 'PATCH' : 'PUT')) {
-      return reply(200, shown(Object.assign(requests[Number(number) - 1], { body })));
-    }
-    const [branch, base] = github ? [sent.head, sent.base] : [sent.source_branch, sent.target_branch];
-    const isThere = requests.some(
-      (each) => each.project === project && each.branch === branch && each.state === 'open',
-    );
-    if (isThere || !sent.title || !branch || !base) {
-      return reply(github ? 422 : 409, { message: 'Validation Failed' });
-    }
-    requests.push({ number: requests.length + 1, project, branch, base, body, state: 'open', sha: '' });
-    return reply(201, shown(requests.at(-1)!));
+/** The pull and merge requests of GitHub's and GitLab's REST APIs, on loopback. A page holds one entry. */
+export async function startMockForge(): Promise<MockForge> {
+  const [requests, calls, interruptions]: [Stored[], string[], Answer[]] = [[], [], []];
+  const server = http.createServer((request, response) => {
+    const { method = '', headers: { authorization = '' } } = request;
+    const url = new URL(request.url ?? '', origin);
+    calls.push(`${method} ${url.pathname}`);
+    void text(request).then((sent) => {
+      const { status, headers, message, data } =
+        interruptions.shift() ??
+        (authorization === `Bearer ${TOKEN}` ? answer(requests, method, url, JSON.parse(sent || '{}') as Record<string, string>) : { status: 401, message: `Bad credentials: ${authorization}` });
+      response.writeHead(status, headers).end(JSON.stringify(data ?? { message }));
+    });
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;

@@ -1,27 +1,30 @@
 import fs from 'node:fs';
 import nodePath from 'node:path';
-import { KINDS, KIND_FOLDERS, KIND_NOUNS, isSingle } from '../model/item';
+import { KINDS,KIND_FOLDERS,KIND_NOUNS,isSingle } from '../model/item';
 import { CONFIG_FILE } from '../model/paths';
 import { Failure } from '../model/problem';
+import { NO_PROFILE } from '../model/sharing';
 import { listOf } from '../model/wording';
+import { TARGET_IDS } from '../targets/records';
 import { compareAll } from '../workspace/compare';
 import { itemTokens } from '../workspace/context';
 import { init } from '../workspace/init';
 import { addItem } from '../workspace/items';
-import { addPresets, knownPresets, suggestPresets } from '../workspace/presets';
+import { addPresets,knownPresets,suggestPresets } from '../workspace/presets';
+import { readSource,type Source } from '../workspace/read-source';
 import { reportOn } from '../workspace/report';
 import { findRoot } from '../workspace/root';
 import { survey } from '../workspace/survey';
-import { clean, sync, type SyncOptions } from '../workspace/sync';
+import { clean,sync,type SyncOptions } from '../workspace/sync';
 import { toggle } from '../workspace/toggle';
 import { undo } from '../workspace/undo';
 import { declareUserScope } from '../workspace/user-scope';
 import { watchSource } from '../workspace/watch';
 import { readingsOf } from './both-ways';
 import { reportFailure } from './failure';
-import { diffLines, problemLines, statusJson, statusLines, writtenLines } from './format';
+import { diffLines,problemLines,statusJson,statusLines,writtenLines } from './format';
 import { printOutcome } from './outcome';
-import { plain, print, printError, progressLine } from './terminal';
+import { adviseForUserScope,plain,print,printAsIs,printError,progressLine } from './terminal';
 
 // Each command takes the folder that it starts in, and returns its exit code.
 
@@ -29,7 +32,11 @@ export function startFolder({ C: given, user }: { C?: string; user?: boolean }):
   if (user && given !== undefined) {
     throw new Failure('unusable', '--user works in your home folder. Leave out -C.');
   }
-  if (user) return declareUserScope();
+  if (user) {
+    const home = declareUserScope();
+    adviseForUserScope();
+    return home;
+  }
   const folder = nodePath.resolve(given ?? '.');
   if (fs.existsSync(folder) && fs.statSync(folder).isDirectory()) return folder;
   throw new Failure('unusable', `${folder} is not a folder. Check the path after -C.`);
@@ -170,7 +177,7 @@ export function runDiff(folder: string, given: string | undefined): number {
   for (const path of given === undefined ? [''] : readingsOf(given, folder, root)) {
     const { comparisons, isKnown } = compareAll(root, path);
     if (!isKnown) continue;
-    print(comparisons.flatMap(diffLines));
+    printAsIs(comparisons.flatMap(diffLines));
     return 0;
   }
   throw new Failure(
@@ -198,6 +205,22 @@ export async function runUndo(folder: string, options: { force?: boolean }): Pro
 }
 
 export * from './both-ways';
+export * from './failure';
 export * from './fleet';
 export * from './insight';
 export * from './sharing';
+
+/** For shell completion, where a missing or broken source is no error. */
+export function namesFor(about: string, place: Parameters<typeof startFolder>[0]): string[] {
+  if (/^(context target|--targets|--only|--from)$/.test(about)) return TARGET_IDS;
+  if (about === 'add kind') return [...KINDS];
+  try {
+    const source = (): Source => readSource(findRoot(startFolder(place)));
+    if (about.endsWith(' id')) return source().items.map(({ id }) => id);
+    if (about === 'use name') return [...source().config.profiles.keys(), NO_PROFILE];
+    return /^(update|remove|propose) name$/.test(about) ? source().packs : [];
+  } catch (error) {
+    if (error instanceof Failure) return [];
+    throw error;
+  }
+}

@@ -1,8 +1,10 @@
 import { Failure } from '../model/problem';
-import { paintError, plain, printError } from './terminal';
+import { asFailure } from '../workspace/disk';
+import { paintError,plain,printError } from './terminal';
 
 /** Prints an error without a stack trace, and returns its exit code. */
-export function reportFailure(error: unknown): number {
+export function reportFailure(thrown: unknown): number {
+  const error = asFailure(thrown);
   const message = error instanceof Error ? error.message : String(error);
   const label = paintError.red('error:');
   if (error instanceof Failure) {

@@ -1,16 +1,16 @@
 import fs from 'node:fs';
 import nodePath from 'node:path';
-import { adoptionPage, missingShards } from '../insight/adoption-page';
-import { ADOPTIONS, type MemberReport } from '../model/fleet';
+import { adoptionPage,missingShards } from '../insight/adoption-page';
+import { ADOPTIONS,type MemberReport } from '../model/fleet';
 import { Failure } from '../model/problem';
 import { listOf } from '../model/wording';
-import { runCommand, setUpFleetCi } from '../workspace/ci';
+import { runCommand,setUpFleetCi } from '../workspace/ci';
 import { relative } from '../workspace/disk';
-import { readManifest, readReport, runFleet } from '../workspace/fleet/fleet';
+import { readManifest,readReport,runFleet } from '../workspace/fleet/fleet';
 import { git } from '../workspace/git';
 import { orRefuse } from '../workspace/private-folder';
 import { writtenLines } from './format';
-import { paint, plain, print, printError } from './terminal';
+import { paint,plain,print,printError } from './terminal';
 
 export interface FleetFlags {
   dryRun?: boolean;
@@ -54,7 +54,7 @@ export async function runFleetCommand(
   manifest: string,
   flags: FleetFlags,
 ): Promise<number> {
-  const [index, total] = flags.shard.split('/');
+  const [index, total] = flags.shard.split(/\/(.*)/);
   const shards = numberUpTo(1000, total, 'The n of --shard i/n');
   const report = await runFleet(readManifest(nodePath.resolve(folder, manifest)), {
     writes: command === 'sync' && !flags.dryRun,
@@ -84,7 +84,8 @@ export async function runFleetCommand(
 }
 
 export function runFleetReport(folder: string, files: string[], { out }: { out: string }): number {
-  const reports = files.map((file) => readReport(nodePath.resolve(folder, file)));
+  const given = files.map((file) => readReport(nodePath.resolve(folder, file)));
+ const reports = [...new Map(given.map((report) => [report.shard[0], report])).values()];
   save(folder, out, adoptionPage(reports));
   print([plain(`Wrote ${out}: ${tally(reports.flatMap(({ repositories }) => repositories))}`)]);
   const missing = missingShards(reports).map(String);

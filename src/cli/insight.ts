@@ -1,20 +1,20 @@
-import { barOf, describeTokens, type AgentContext, type ContextEntry } from '../model/context';
-import { Failure, type Problem } from '../model/problem';
+import { barOf,describeTokens,type AgentContext,type ContextEntry } from '../model/context';
+import { Failure,type Problem } from '../model/problem';
 import { STATE_MEANINGS } from '../model/state';
-import { count, listOf } from '../model/wording';
-import { setUpCi, type CiSystem } from '../workspace/ci';
-import { agentContext, fullText } from '../workspace/context';
+import { count,listOf } from '../model/wording';
+import { setUpCi,type CiSystem } from '../workspace/ci';
+import { agentContext,fullText } from '../workspace/context';
 import { statOf } from '../workspace/disk';
 import { doctor } from '../workspace/doctor';
 import { lint } from '../workspace/lint';
 import { packsBehind } from '../workspace/packs/update';
 import { check } from '../workspace/report';
-import { findRoot, projectRoot } from '../workspace/root';
+import { findRoot,projectRoot } from '../workspace/root';
 import { readingsOf } from './both-ways';
-import { adviceLines, fileLines, problemLines, writtenLines } from './format';
-import { atLevel, formatted, publicProblem, type GateOptions } from './gate';
+import { adviceLines,fileLines,problemLines,writtenLines } from './format';
+import { atLevel,formatted,publicProblem,type GateOptions } from './gate';
 import { withoutInfo } from './outcome';
-import { paint, plain, print, printError } from './terminal';
+import { paint,plain,print,printAsIs,printError } from './terminal';
 
 // The commands that judge, and write nothing but a CI job.
 
@@ -131,7 +131,7 @@ export function runContext(
     throw new Failure('unusable', `${given} is outside ${root}. Name a file of the project.`);
   }
   if (options.text) {
-    print([plain(fullText(root, target, file).trimEnd())]);
+    printAsIs([plain(fullText(root, target, file).trimEnd())]);
     return 0;
   }
   const context = agentContext(root, target, file);

@@ -1,8 +1,9 @@
-import { Argument, Command, CommanderError, Option } from 'commander';
+import Module from 'node:module';
+import { Argument,Command,CommanderError,Option } from 'commander';
 import { version } from '../../package.json';
 import type { CiSystem } from '../workspace/ci';
 import type * as Commands from './commands';
-import { reportFailure } from './failure';
+import { COMPLETION_SCRIPTS,completions } from './completion';
 import type { GateOptions } from './gate';
 import { addSharingCommands } from './sharing-commands';
 
@@ -34,8 +35,14 @@ const program = new Command('ruledeck')
 async function run(
   command: (commands: typeof Commands, folder: string) => number | Promise<number>,
 ): Promise<void> {
+  // From Node 22 on, this spares later runs the compiling.
+  (Module as { enableCompileCache?: () => unknown }).enableCompileCache?.();
   const commands = await import('./commands');
-  process.exitCode = await command(commands, commands.startFolder(program.opts()));
+  try {
+    process.exitCode = await command(commands, commands.startFolder(program.opts()));
+  } catch (error) {
+    process.exitCode = commands.reportFailure(error);
+  }
 }
 
 program
@@ -200,13 +207,25 @@ program
 
 addSharingCommands(program, run);
 
+program
+  .command('completion')
+  .description('print the completion script of a shell')
+  .argument('[shell...]', 'bash, zsh or fish')
+  .addOption(new Option('--words', 'complete these words').hideHelp())
+  .action(async (given: string[], { words }: { words?: boolean }, command: Command) => {
+    const script = Object.entries(COMPLETION_SCRIPTS).find(([shell]) => shell === given[0])?.[1];
+    if (!words && !script) command.error('error: name a shell: bash, zsh or fish');
+    const lines = words ? await completions(program, given, async (...question) => (await import('./commands')).namesFor(...question)) : [script];
+    process.stdout.write(`${lines.join('\n')}\n`);
+  });
+
 // As in `ruledeck diff | head`.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });
 
 program.parseAsync().catch((error: unknown) => {
+  if (!(error instanceof CommanderError)) throw error;
   // Commander has printed its own message.
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else process.exitCode = reportFailure(error);
+  process.exitCode = error.exitCode === 0 ? 0 : 2;
 });

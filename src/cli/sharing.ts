@@ -1,23 +1,24 @@
 import nodePath from 'node:path';
 import { Failure } from '../model/problem';
-import { NO_PROFILE, type Origin } from '../model/sharing';
-import { count, listOf } from '../model/wording';
+import { NO_PROFILE,type Origin } from '../model/sharing';
+import { count,listOf } from '../model/wording';
 import { isUrl } from '../source/origin';
-import { approve, listPacks, pin, removePack, type PackInfo } from '../workspace/packs/manage';
+import { approve,listPacks,pin,removePack,type PackInfo } from '../workspace/packs/manage';
 import { propose } from '../workspace/packs/propose';
 import {
-  applyUpdates,
-  fetchNewPack,
-  fetchUpdates,
-  previewUpdates,
-  type Update,
+applyUpdates,
+fetchNewPack,
+fetchUpdates,
+previewUpdates,
+type Update,
 } from '../workspace/packs/update';
 import { inspect } from '../workspace/report';
 import { findRoot } from '../workspace/root';
 import { useProfile } from '../workspace/toggle';
-import { diffLines, problemLines } from './format';
+import { scopeAt } from '../workspace/user-scope';
+import { diffLines,problemLines } from './format';
 import { printOutcome } from './outcome';
-import { paint, plain, print, printError, progressLine } from './terminal';
+import { paint,plain,print,printAsIs,printError,progressLine } from './terminal';
 
 // Profiles and packs.
 
@@ -64,7 +65,7 @@ export async function runPackAdd(
   const isAsGiven = isUrl(given) || nodePath.isAbsolute(given) || given.startsWith('-');
   const from = isAsGiven
     ? given
-    : nodePath.relative(root, nodePath.resolve(folder, given)).replaceAll(nodePath.sep, '/') || '.';
+    : nodePath.relative(root, nodePath.resolve(scopeAt(folder) === 'user' ? '.' : folder, given)).replaceAll(nodePath.sep, '/') || '.';
   return carryOut(root, [await fetchNewPack(root, { from, ref, path }, name)], {});
 }
 
@@ -89,12 +90,12 @@ async function carryOut(root: string, updates: Update[], { dryRun }: { dryRun?: 
       from === to && comparisons.length === 0
         ? 'is up to date'
         : `${from ?? 'new'} → ${to}, ${count(comparisons.length, 'file')}`;
-    print([paint.bold(`${name} ${summary}`), ...(from === undefined ? [] : comparisons.flatMap(diffLines))]);
+    printAsIs([paint.bold(`${name} ${summary}`), ...(from === undefined ? [] : comparisons.flatMap(diffLines))]);
     printError(problemLines(problems));
   }
   if (dryRun ?? updates.length === 0) return 0;
   const outcome = await applyUpdates(root, updates, { onProgress: progressLine() });
-  const code = printOutcome(outcome, 'sync');
+  const code = outcome.drafts.length > 0 && outcome.written.length === 0 ? 1 : printOutcome(outcome, 'sync');
   for (const { pack, file, of } of outcome.drafts) {
     print(
       [
@@ -158,7 +159,7 @@ export async function runPackPin(folder: string, names: string[], isPinned: bool
 export async function runPackPropose(folder: string, name: string): Promise<number> {
   const { branch, files, leftOut } = await propose(findRoot(folder), name);
   if (leftOut.length > 0) {
-    printError([plain(`Left out, as pinned, a link or a credential file: ${listOf(leftOut)}.`)]);
+    printError([plain(`Left out, as of an older version, a link or a credential file: ${listOf(leftOut)}.`)]);
   }
   print([
     plain(

@@ -41,10 +41,24 @@ function printTo(stream: NodeJS.WriteStream, lines: string[]): void {
   if (lines.length > 0) stream.write(`${lines.join('\n')}\n`);
 }
 
-export function print(lines: string[]): void {
+let adviceStart = '"ruledeck ';
+
+/** Without the flag, a command that we advise would act on whatever project the person is in. */
+export function adviseForUserScope(): void {
+  adviceStart = '"ruledeck --user ';
+}
+
+const advising = (line: string): string => line.replace(/"ruledeck (?!--user)/g, adviceStart);
+
+/** For people's own text. */
+export function printAsIs(lines: string[]): void {
   printTo(process.stdout, lines);
 }
 
+export function print(lines: string[]): void {
+  printAsIs(lines.map(advising));
+}
+
 export function printError(lines: string[]): void {
-  printTo(process.stderr, lines);
+  printTo(process.stderr, lines.map(advising));
 }

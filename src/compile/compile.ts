@@ -1,28 +1,29 @@
 import type { Config } from '../model/config';
 import {
-  KINDS,
-  PRIORITIES,
-  isEntry,
-  isFor,
-  type Item,
-  type Keys,
-  type Rule,
-  type TextItem,
+KINDS,
+PRIORITIES,
+isEntry,
+isFor,
+type Item,
+type Keys,
+type Rule,
+type TextItem,
 } from '../model/item';
-import type { BlockOutput, Delivery, FileOutput, Output, Section } from '../model/output';
-import { compareText, diskKey } from '../model/paths';
-import { InputError, type Problem } from '../model/problem';
-import type { Gap, Target } from '../targets/types';
-import { foldRepeats, gapNotes, noteOn, notesOn } from './notes';
-import { needsSignpost, placer, type Layout, type Slot } from './place';
-import { enabledTargets, readersOf, type Surroundings } from './readers';
-import { isBlank, renderEntry, type Share } from './render-entry';
-import { renderCommandAsSkill, renderPrompt } from './render-prompt';
-import { INDEX_HEADING, joinedPath, renderRuleFile, renderSection } from './render-rule';
-import { mergeKeys, renderSkill } from './render-skill';
+import type { BlockOutput,Delivery,FileOutput,Output,Section } from '../model/output';
+import { compareText,diskKey } from '../model/paths';
+import { InputError,type Problem } from '../model/problem';
+import { rememberer } from '../model/remember';
+import type { Gap,Target } from '../targets/types';
+import { foldRepeats,gapNotes,noteOn,notesOn } from './notes';
+import { needsSignpost,placer,type Layout,type Slot } from './place';
+import { enabledTargets,readersOf,type Surroundings } from './readers';
+import { isBlank,renderEntry,type Share } from './render-entry';
+import { renderCommandAsSkill,renderPrompt } from './render-prompt';
+import { INDEX_HEADING,joinedPath,renderRuleFile,renderSection } from './render-rule';
+import { mergeKeys,renderSkill } from './render-skill';
 import { renderTemplates } from './render-template';
-import { claimKeys, outputsOf } from './shares';
-import { hiddenFiles, listOutputs, placeholders } from './side-effects';
+import { claimKeys,outputsOf } from './shares';
+import { hiddenFiles,listOutputs,placeholders } from './side-effects';
 
 export interface Compiled {
   outputs: Output[];
@@ -35,14 +36,18 @@ interface Rendered {
   files: FileOutput[];
   sections: { path: string; section: Section }[];
   deliveries: Delivery[];
-  gaps: { target: Target; gap: Gap }[];
+  problems: Problem[];
 }
+
+const rememberRendered = rememberer<Rendered>();
 
 /** From the selected items to every file that we want on disk. */
 export function compile(selected: Item[], config: Config, around: Surroundings): Compiled {
   const targets = enabledTargets(config);
   const readers = readersOf(targets, around);
   const place = placer(readers, config);
+  /** All that rendering an item depends on, besides the item. */
+  const setting = JSON.stringify([config, around], (_key, value: unknown) => (value instanceof Map || value instanceof Set ? [...value] : value));
   const items = selected.filter(hasContent).sort(inReadingOrder);
   const skillNames = new Set(items.filter(({ kind }) => kind === 'skill').map(({ name }) => name));
 
@@ -59,12 +64,13 @@ export function compile(selected: Item[], config: Config, around: Surroundings):
         deliveries.push(...result.deliveries);
         problems.push(...result.problems);
       } else {
-        const layout = place(item);
-        const result = renderText(item, layout, skillNames);
+        const render = (): Rendered => renderText(item, place(item), skillNames);
+        // The name that a command gets as a skill depends on the other items.
+        const result = item.kind === 'command' ? render() : rememberRendered(item, [setting], render);
         claimPaths(result.files, owners);
         sections.push(...result.sections);
         deliveries.push(...result.deliveries);
-        problems.push(...notesOn(item, layout), ...gapNotes(item, result.gaps));
+        problems.push(...result.problems);
       }
       if (targets.length > 0 && !targets.some(({ id }) => isFor(item, id))) {
         problems.push(
@@ -123,7 +129,8 @@ function inReadingOrder(a: Item, b: Item): number {
 }
 
 function renderText(item: TextItem, layout: Layout, skillNames: ReadonlySet<string>): Rendered {
-  const result: Rendered = { files: [], sections: [], deliveries: [], gaps: [] };
+  const result: Rendered = { files: [], sections: [], deliveries: [], problems: notesOn(item, layout) };
+ const allGaps: { target: Target; gap: Gap }[] = [];
   const wouldHide = layout.receipts.some(
     ({ reader, copies }) => reader.target.skillHidesCommand && copies.length > 1,
   );
@@ -142,9 +149,10 @@ function renderText(item: TextItem, layout: Layout, skillNames: ReadonlySet<stri
     }
     const { files, gaps = [] } = renderFiles(item, slot, served, keys, isTaken);
     result.files.push(...files);
-    result.gaps.push(...served.flatMap((target) => gaps.map((gap) => ({ target, gap }))));
+    allGaps.push(...served.flatMap((target) => gaps.map((gap) => ({ target, gap }))));
     result.deliveries.push(...files.map(({ path }) => ({ item: item.id, path, form, targets })));
   }
+  if (allGaps.length > 0) result.problems.push(...gapNotes(item, allGaps));
   return result;
 }
 

@@ -1,8 +1,9 @@
 import { Minimatch } from 'minimatch';
-import type { Config, LocalToggles, Personal } from '../model/config';
-import { bareId, isSingle, type Item } from '../model/item';
+import type { Config,LocalToggles,Personal } from '../model/config';
+import { bareId,isSingle,type Item } from '../model/item';
+import { LIMITS } from '../model/limits';
 import { isUnder } from '../model/paths';
-import { NO_PROFILE, type Profile } from '../model/sharing';
+import { NO_PROFILE,type Profile } from '../model/sharing';
 
 // Later wins: the item's own `enabled`, the team's toggle of a pack's item, the profile, the personal toggle.
 
@@ -22,7 +23,7 @@ export function selectorTest(selector: string): (item: Item) => boolean {
   if (wholePack) return ({ pack }) => pack === wholePack;
   const folder = selector.normalize('NFC').replace(/\/$|\.md$/, '');
   const globs = [folder, `${folder}/**`].map(
-    (glob) => new Minimatch(glob, { nocomment: true, nonegate: true }),
+    (glob) => new Minimatch(glob, { nocomment: true, nonegate: true, braceExpandMax: LIMITS.expandedGlobs }),
   );
   return ({ id }) =>
     [id, bareId(id)].some((name) => isUnder(name, folder) || globs.some((glob) => glob.match(name)));

@@ -1,9 +1,10 @@
 import * as vscode from 'vscode';
-import { SOURCE_FOLDER, isUnder } from '../model/paths';
+import { SOURCE_FOLDER,isUnder } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
-import type { FileReport, Report } from '../model/report';
-import { CHANNELS_IN, STORES_IN } from '../targets/locations';
+import type { FileReport,Report } from '../model/report';
+import { count } from '../model/wording';
+import { CHANNELS_IN,STORES_IN } from '../targets/locations';
 import { relative } from '../workspace/disk';
 import type { WriteContext } from '../workspace/operation';
 import type { Engine } from './engine';
@@ -19,6 +20,8 @@ export class Project {
   state: ProjectState = { status: 'loading' };
   /** Counts the writes, so that a late click on "Undo" can tell that it no longer means the same one. */
   writes = 0;
+  /** From the start of the last write to fresh badges. */
+  lastWriteMs = 0;
   private files = new Map<string, FileReport>();
   private queue: Promise<unknown> = Promise.resolve();
   private waitingRefresh: Promise<void> | undefined;
@@ -75,11 +78,12 @@ export class Project {
   /** The one way to write. */
   write<T>(work: (context: WriteContext) => Promise<T>): Promise<T> {
     return this.trusted(async () => {
+      const started = performance.now();
       try {
         this.writes++;
-        return await this.enqueue(() => work({ unsaved: this.unsavedPaths() }));
+        return await this.enqueue(() => work({ unsaved: this.unsavedPaths() }).finally(() => this.look('lookAfterWrite')));
       } finally {
-        await this.refresh();
+        this.lastWriteMs = Math.round(performance.now() - started);
       }
     });
   }
@@ -98,9 +102,10 @@ export class Project {
     return result;
   }
 
-  private async look(): Promise<void> {
+  private async look(how: 'look' | 'lookAfterWrite' = 'look'): Promise<void> {
+ const [isFirst, started] = [this.state.status === 'loading', performance.now()];
     try {
-      this.state = await this.engine.call('look', this.root, this.isUserScope);
+      this.state = await this.engine.call(how, this.root, this.isUserScope);
     } catch (error) {
       const problem = error instanceof Failure ? error.problem : undefined;
       this.state = { status: 'unusable', message: (error as Error).message, problem };
@@ -108,5 +113,6 @@ export class Project {
     }
     this.files = new Map(this.report?.files.map((file) => [file.path, file]));
     this.onChange();
+ if (isFirst && this.report) this.log.info(`${this.folder.name}: read ${count(this.report.items.length, 'item')} in ${Math.round(performance.now() - started)} ms`);
   }
 }

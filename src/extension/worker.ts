@@ -1,24 +1,26 @@
 import { parentPort } from 'node:worker_threads';
-import { Failure, type Problem } from '../model/problem';
+import { Failure,type Problem } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
 import { adopt } from '../workspace/adopt';
-import { compare, excerpts } from '../workspace/compare';
-import { agentContext, fullText, measure } from '../workspace/context';
+import { compare,excerpts } from '../workspace/compare';
+import { agentContext,fullText,measure } from '../workspace/context';
+import { asFailure } from '../workspace/disk';
+import { keepFilesInMemory,startPass } from '../workspace/disk-memory';
 import { doctor } from '../workspace/doctor';
-import { importFiles, previewImport } from '../workspace/import';
-import { init, initUser } from '../workspace/init';
-import { addItem, planRemoval, removeItem, renameItem } from '../workspace/items';
+import { importFiles,previewImport } from '../workspace/import';
+import { init,initUser } from '../workspace/init';
+import { addItem,planRemoval,removeItem,renameItem } from '../workspace/items';
 import { lint } from '../workspace/lint';
-import { approve, pin, removePack } from '../workspace/packs/manage';
+import { approve,pin,removePack } from '../workspace/packs/manage';
 import { propose } from '../workspace/packs/propose';
-import { applyUpdates, fetchNewPack, fetchUpdates, previewUpdates } from '../workspace/packs/update';
-import { addPresets, suggestPresets } from '../workspace/presets';
+import { applyUpdates,fetchNewPack,fetchUpdates,previewUpdates } from '../workspace/packs/update';
+import { addPresets,suggestPresets } from '../workspace/presets';
 import { inspect } from '../workspace/report';
-import { mergeCopies, splitRule } from '../workspace/reshape';
-import { replacedFiles, restore } from '../workspace/restore';
-import { detectTargets, hasSource } from '../workspace/root';
-import { clean, sync } from '../workspace/sync';
-import { followTeam, toggle, toggleTargets, useProfile } from '../workspace/toggle';
+import { mergeCopies,splitRule } from '../workspace/reshape';
+import { replacedFiles,restore } from '../workspace/restore';
+import { detectTargets,hasSource } from '../workspace/root';
+import { clean,sync } from '../workspace/sync';
+import { followTeam,toggle,toggleTargets,useProfile } from '../workspace/toggle';
 import { undo } from '../workspace/undo';
 import { saysUserScope } from '../workspace/user-scope';
 
@@ -41,6 +43,7 @@ function look(root: string, isUserScope: boolean): ProjectState {
 
 const operations = {
   look,
+  lookAfterWrite: look,
   lint,
   measure,
   agentContext,
@@ -96,15 +99,19 @@ export interface Reply {
 }
 
 async function answer({ number, name, args }: Request): Promise<Reply> {
+  // A toggle or a save, and the report after it, share one look at the disk.
+  if (name !== 'lookAfterWrite') startPass(['look', 'toggle', 'sync'].includes(name));
   try {
     return { number, result: await (operations[name] as (...given: unknown[]) => unknown)(...args) };
-  } catch (thrown) {
+  } catch (error) {
+    const thrown = asFailure(error);
     const { message, stack } = thrown as Error;
     const known = thrown instanceof Failure ? { reason: thrown.reason, problem: thrown.problem } : {};
     return { number, error: { message, stack, ...known } };
   }
 }
 
+keepFilesInMemory();
 parentPort?.on('message', (request: Request) => {
   void answer(request).then((reply) => parentPort?.postMessage(reply));
 });

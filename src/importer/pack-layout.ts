@@ -1,18 +1,19 @@
 import { posix } from 'node:path';
-import { LIMITS, describeSize } from '../model/limits';
+import { LIMITS,describeSize } from '../model/limits';
 import {
-  DEPENDENCY_FOLDERS,
-  SKILL_FILE,
-  SOURCE_FOLDER,
-  baseOf,
-  compareText,
-  diskKey,
-  foldersAbove,
-  isSafePath,
-  isUnder,
-  joinPath,
-  parentOf,
+DEPENDENCY_FOLDERS,
+SKILL_FILE,
+SOURCE_FOLDER,
+baseOf,
+compareText,
+diskKey,
+foldersAbove,
+isSafePath,
+isUnder,
+joinPath,
+parentOf,
 } from '../model/paths';
+import { SCRIPT_FOLDERS } from '../model/sharing';
 
 // Which files of someone's repository make up a pack, and where each goes.
 
@@ -39,6 +40,7 @@ const LICENCE = /^(licen[cs]e|copying|notice)(\.\w+)?$/i;
 const CREDENTIALS =
   /^(\.env(\..+)?|\.(netrc|npmrc|pypirc|git-credentials)|id_(rsa|dsa|ecdsa|ed25519)|\.?credentials(\.json)?|(auth|oauth_creds)\.json|.+\.(pem|key|p12|pfx|jks|keystore))$/i;
 const MOST_HOPS = 8;
+const IN_AN_AGENTS_FOLDER = 1000;
 
 export function isCredentialFile(path: string): boolean {
   return CREDENTIALS.test(baseOf(path)) && !/\.(example|sample|template)$/i.test(path);
@@ -56,8 +58,10 @@ export function layOutPack(listing: Listed[], top: string, name: string): PackLa
   const seen = new Map(own.flatMap((file) => followed(file.path, file, own, top)));
   const source = joinPath(top, SOURCE_FOLDER);
   const tree = [...seen.keys()].some((path) => isUnder(path, source)) ? source : top;
-  const skills = skillFolders([...seen.keys()], tree, name);
-  const layout: PackLayout = { files: new Map(), tree, refused: [] };
+  const { skills, refused } = skillFolders([...seen.keys()], tree, name);
+  const layout: PackLayout = { files: new Map(), tree, refused };
+  const runsPrograms = ['hooks.yaml', 'hooks.yml', 'mcp.yaml', 'mcp.yml'].some((file) => seen.has(joinPath(tree, file)));
+  const isOfTree = (path: string): boolean => OF_A_TREE.test(path) || (runsPrograms && SCRIPT_FOLDERS.some((folder) => isUnder(path, folder)));
   const taken = new Set<string>();
   for (const [path, file] of [...seen].sort(([a], [b]) => compareText(a, b))) {
     const folder = ['', ...foldersAbove(path)].find((each) => skills.has(each));
@@ -65,7 +69,7 @@ export function layOutPack(listing: Listed[], top: string, name: string): PackLa
     const place =
       folder !== undefined
         ? `skills/${skills.get(folder) ?? ''}/${inside(path, folder) ?? ''}`
-        : OF_A_TREE.test(inTree) || (file.fault && /^skills(\/[^/]+)?$/.test(inTree))
+        : isOfTree(inTree) || (file.fault && /^skills(\/[^/]+)?$/.test(inTree))
           ? inTree
           : parentOf(path) === top && LICENCE.test(baseOf(path))
             ? baseOf(path)
@@ -84,6 +88,7 @@ export function layOutPack(listing: Listed[], top: string, name: string): PackLa
 function faultOf(place: string, { path, size, fault }: Listed): string | undefined {
   if (fault) return fault;
   if (!isSafePath(place) || /\t/.test(path)) return 'Its name is not safe to write.';
+  if (/^(rules|commands|subagents)\/.*(?<!\.md)$/i.test(place)) return 'Only .md files belong in that folder.';
   if (isCredentialFile(place) || isCredentialFile(path)) return 'It looks like a credential file.';
   return size > LIMITS.packFileBytes
     ? `It is over the limit of ${describeSize(LIMITS.packFileBytes)}.`
@@ -119,9 +124,9 @@ function followed(path: string, file: Listed, all: Listed[], top: string, hops =
 }
 
 /** By folder: the skill's name. Of two with one name, the plainer place wins, as the other is an agent's copy. */
-function skillFolders(paths: string[], tree: string, packName: string): Map<string, string> {
+function skillFolders(paths: string[], tree: string, packName: string): { skills: Map<string, string>; refused: PackLayout['refused'] } {
   const rank = (folder: string): number =>
-    folder.split('/').length + (/(^|\/)\./.test(inside(folder, tree) ?? '') ? 100 : 0);
+    folder.split('/').length + (/(^|\/)\./.test(inside(folder, tree) ?? '') ? IN_AN_AGENTS_FOLDER : 0);
   const folders = paths
     .filter(
       (path) => baseOf(path).toLowerCase() === SKILL_FILE.toLowerCase() && inside(path, tree) !== undefined,
@@ -131,11 +136,14 @@ function skillFolders(paths: string[], tree: string, packName: string): Map<stri
     .sort((a, b) => rank(a) - rank(b) || compareText(a, b));
   const skills = new Map<string, string>();
   const names = new Set<string>();
+  const refused: PackLayout['refused'] = [];
   for (const folder of folders) {
     const name = baseOf(folder) || packName;
-    if (names.has(name) || ['', ...foldersAbove(folder)].some((above) => skills.has(above))) continue;
+    if (['', ...foldersAbove(folder)].some((above) => skills.has(above))) continue;
+    if (names.has(name) && rank(folder) < IN_AN_AGENTS_FOLDER) refused.push({ path: folder, reason: 'Another skill has this name. Take it as a pack of its own, with --path.' });
+    if (names.has(name)) continue;
     skills.set(folder, name);
     names.add(name);
   }
-  return skills;
+  return { skills, refused };
 }

@@ -1,4 +1,4 @@
-import { ADOPTION, ADOPTIONS, type FleetReport, type MemberReport } from '../model/fleet';
+import { ADOPTION,ADOPTIONS,type FleetReport,type MemberReport } from '../model/fleet';
 import { compareText } from '../model/paths';
 import { listOf } from '../model/wording';
 
@@ -36,7 +36,7 @@ export function missingShards(reports: FleetReport[]): number[] {
 
 export function adoptionPage(reports: FleetReport[]): string {
   const urgency = ({ state }: MemberReport): number => -ADOPTIONS.indexOf(state);
-  const all = [...new Map(reports.map((report) => [report.shard[0], report])).values()]
+  const all = reports
     .flatMap(({ repositories }) => repositories)
     .sort((a, b) => urgency(a) - urgency(b) || compareText(a.name, b.name));
   const amounts = ADOPTIONS.map((state) => ({

@@ -8,6 +8,8 @@ export const LIMITS = {
   packFileBytes: 10 * MIB,
   packBytes: 200 * MIB,
   items: 50_000,
+  allTextBytes: 48 * MIB,
+  yamlDepth: 64,
   frontMatterBytes: 64 * KIB,
   yamlAliases: 100,
   expandedGlobs: 1000,

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { described, flag, text, textList, type Schema } from './schemas';
+import { described,flag,text,textList,type Schema } from './schemas';
 
 // Profiles and packs, as the config and a fleet's manifest spell them.
 
@@ -31,6 +31,9 @@ export const profilesSchema = v.record(
   profileSchema,
   'must map names to profiles',
 );
+
+/** Where a pack keeps what its hooks and servers run. */
+export const SCRIPT_FOLDERS = ['hooks', 'scripts'];
 
 export const PACK_NAME = /^(?=.{1,64}$)(?!(tag|con|prn|aux|nul|com\d|lpt\d)$)[a-z0-9]+([_-][a-z0-9]+)*$/;
 export const packNameSchema = v.pipe(

@@ -1,11 +1,11 @@
-import type { BlockOutput, Section, Stored } from '../model/output';
-import { HINTS, needsChoice } from '../model/state';
-import { MARKDOWN_MARKERS, closeEnvelope, openEnvelope, type Envelope } from './envelope';
-import { decide, emptyPlan, itemOf, reasonFor, type FilePlan, type PartPlan, type Policy } from './judge';
+import type { BlockOutput,Section,Stored } from '../model/output';
+import { HINTS,needsChoice } from '../model/state';
+import { MARKDOWN_MARKERS,closeEnvelope,openEnvelope,usualBlock,type Envelope } from './envelope';
 import { differsInFormatOnly } from './harmless';
-import { hashOf, type LockEntry } from './lock';
-import { readPieces, writePieces, type Piece } from './sections';
-import { changeTo, readShared, stateOfParts } from './shared-file';
+import { decide,emptyPlan,itemOf,reasonFor,type FilePlan,type PartPlan,type Policy } from './judge';
+import { hashOf,hashOfSection,type LockEntry } from './lock';
+import { readPieces,readWrittenPieces,writePieces,type Inside,type Piece } from './sections';
+import { changeTo,readShared,stateOfParts } from './shared-file';
 
 interface Judged extends Pick<FilePlan, 'parts' | 'lock' | 'reason'> {
   /** What the block should hold. Undefined to leave it exactly as it is. */
@@ -21,9 +21,8 @@ export function planBlock(
   policy: Policy,
 ): FilePlan {
   const file = readShared(disk);
-  const envelope = file && openEnvelope(file.text, lock.length > 0);
+  const { envelope, pieces: onDisk, damage } = file ? readBlock(file.text, lock.length > 0) : NO_BLOCK;
   const wanted = output?.sections ?? [];
-  const { pieces: onDisk, damage } = readPieces(envelope?.inside ?? []);
   const fault = envelope && describeDamage(envelope, damage);
 
   const { pieces, ...judged } = fault
@@ -40,6 +39,18 @@ export function planBlock(
     ? changeTo(path, disk, file, closeEnvelope(envelope, writePieces(pieces), MARKDOWN_MARKERS))
     : [];
   return { path, ...judged, state: stateOfParts(judged.parts), changes };
+}
+
+type Block = Inside & { envelope?: Envelope };
+const NO_BLOCK: Block = { pieces: [] };
+
+function readBlock(text: string, isExpected: boolean): Block {
+  const usual = usualBlock(text);
+  const pieces = usual && readWrittenPieces(usual.inside);
+  // With no damage to point at, the lines of the block are not needed.
+  if (pieces) return { envelope: { ...usual, inside: [], line: 1, repeated: false }, pieces };
+  const envelope = openEnvelope(text, isExpected);
+  return { envelope, ...readPieces(envelope.inside ?? []) };
 }
 
 function describeDamage(
@@ -92,7 +103,7 @@ function judgeSections(
   const kept = new Set<Piece>();
   for (const key of new Set([...wantedByKey.keys(), ...diskByKey.keys(), ...lockedByKey.keys()])) {
     const [section, piece] = [wantedByKey.get(key), diskByKey.get(key)];
-    const wantedHash = section && hashOf(section.text);
+    const wantedHash = section && hashOfSection(section);
     const diskHash = piece && (piece.text === section?.text ? wantedHash : hashOf(piece.text));
     const hashes = { wanted: wantedHash, disk: diskHash, locked: lockedByKey.get(key) ?? [] };
     const { part, hashes: locked } = decide(path, itemOf(key), hashes, policy);

@@ -2,7 +2,7 @@ import { FORMAT_VERSION } from '../model/config';
 import { InputError } from '../model/problem';
 import { newerFormat } from '../source/config';
 import { fenceAfter } from '../source/markdown';
-import { lineEndOf, linesWithEnds } from '../source/text';
+import { lineAt,lineEndOf,linesWithEnds } from '../source/text';
 
 // Finds, adds and removes our block in someone's file. Removing it gives back the bytes from before.
 
@@ -32,6 +32,27 @@ const behindMarker = (line = ''): string => line.replace(/^\s*(<!--.*?-->|# rule
 
 /** With `isExpected`, a block that seems quoted is taken after all: someone's fence was left open above it. */
 export function openEnvelope(text: string, isExpected = false): Envelope {
+  const block = usualBlock(text);
+  if (!block) return searchEnvelope(text, isExpected);
+  const { before, inside, after } = block;
+  return { before, inside: inside.split('\n'), after, line: lineAt(before, before.length), repeated: false };
+}
+
+/** Nearly every file has one block, as we wrote it, below no code fence. That is found without going through its lines. */
+export function usualBlock(text: string): { before: string; inside: string; after: string } | undefined {
+  const [opening, closing] = [`${beginMarker(MARKDOWN_MARKERS)}\n`, '\n<!-- ruledeck:end -->'];
+  const start = text.indexOf(opening);
+  const end = start < 0 ? -1 : text.indexOf(closing, start + opening.length);
+  if (end < 0 || text.includes('\r') || text.match(/ruledeck:(begin|end)/g)?.length !== 2) return undefined;
+  const before = text.slice(0, start);
+  return /```|~~~|[^\n]$/.test(before) ? undefined : { before, inside: text.slice(start + opening.length, end), after: text.slice(end + closing.length) };
+}
+
+function beginMarker({ open, close }: MarkerStyle): string {
+  return `${open}ruledeck:begin v${FORMAT_VERSION} | Generated from .ruledeck/. Text outside this block is yours.${close}`;
+}
+
+export function searchEnvelope(text: string, isExpected: boolean): Envelope {
   const lines = linesWithEnds(text);
   const unquoted = text.includes('ruledeck:') ? findBlocks(lines, true) : [];
   const [first, ...others] = unquoted.length === 0 && isExpected ? findBlocks(lines, false) : unquoted;
@@ -112,8 +133,8 @@ export function closeEnvelope(
   lineEnd: string = lineEndOf((envelope?.before ?? '') + (envelope?.after ?? '')),
 ): string | undefined {
   if (inside.length === 0) return envelope && withoutBlock(envelope);
-  const begin = `${open}ruledeck:begin v${FORMAT_VERSION} | Generated from .ruledeck/. Text outside this block is yours.${close}`;
-  const block = [begin, ...inside, `${open}ruledeck:end${close}`].join('\n').replaceAll('\n', lineEnd);
+  const lines = [beginMarker({ open, close }), ...inside, `${open}ruledeck:end${close}`].join('\n');
+ const block = lineEnd === '\n' ? lines : lines.replaceAll('\n', lineEnd);
   if (!envelope) return block + lineEnd;
 
   const { before, after } = envelope;
@@ -132,6 +153,6 @@ function withoutBlock({ before, inside, after }: Envelope): string | undefined {
   return (isNeeded ? before : before.replace(/(\r\n|\r|\n)$/, '')) + rest;
 }
 
-export function textOutside({ before, after }: Envelope): string {
+export function textOutside({ before, after }: Pick<Envelope, "before" | "after">): string {
   return (before + after).trim();
 }

@@ -1,8 +1,9 @@
-import { createHash } from 'node:crypto';
+import crypto from 'node:crypto';
 import { FORMAT_VERSION } from '../model/config';
 import { compareText } from '../model/paths';
+import { rememberer } from '../model/remember';
 import { newerFormat } from '../source/config';
-import { asBuffer, tryDecode, withLf } from '../source/text';
+import { asBuffer,tryDecode,withLf } from '../source/text';
 
 /** A part of a file that we wrote. */
 export interface LockEntry {
@@ -24,11 +25,25 @@ const SKIPPED_LINE = /^(\s*$|#[^\t]*$|<{7}|={7}|>{7}|\|{7})/;
 
 /** Line ends do not count in text, because git changes them on the way to another system. */
 export function hashOf(content: string | Uint8Array): string {
-  const hash = createHash('sha256');
-  if (typeof content === 'string') hash.update(content);
-  else if (!content.includes(13) || content.includes(0)) hash.update(content);
-  else hash.update(asBuffer(content).toString('latin1').replaceAll('\r\n', '\n'), 'latin1');
-  return hash.digest('hex').slice(0, 20);
+  if (typeof content === 'string') return sha256(content);
+  return rememberHash(content, [], () => hashOfBytes(asBuffer(content)));
+}
+
+const rememberHash = rememberer<string>();
+
+export function hashOfSection(section: { text: string }): string {
+  return rememberHash(section, [], () => sha256(section.text));
+}
+
+function hashOfBytes(bytes: Buffer): string {
+  const hasLineEnds = bytes.includes(13) && !bytes.includes(0);
+  return sha256(hasLineEnds ? Buffer.from(bytes.toString('latin1').replaceAll('\r\n', '\n'), 'latin1') : bytes);
+}
+
+function sha256(content: string | Uint8Array): string {
+  // The one-step form is twice as fast on small texts, and came with Node 20.12.
+  const { hash } = crypto as Partial<typeof crypto>;
+  return (hash?.('sha256', content) ?? crypto.createHash('sha256').update(content).digest('hex')).slice(0, 20);
 }
 
 /** Damage costs only proof: without its entry a file is treated as someone else's. */

@@ -1,10 +1,12 @@
 import { hasContent } from '../compile/compile';
 import { noteOn } from '../compile/notes';
 import type { Config } from '../model/config';
-import { bareId, isEntry, isSingle, type Item, type ItemRef } from '../model/item';
+import type { SideFile } from '../model/item';
+import { bareId,isEntry,isSingle,type Item,type ItemRef } from '../model/item';
+import { baseOf } from '../model/paths';
 import type { Problem } from '../model/problem';
 import type { HeldBack } from '../model/sharing';
-import { isEmpty, keysWhere, withoutEmpty } from '../source/yaml';
+import { isEmpty,keysWhere,withoutEmpty } from '../source/yaml';
 import { hashOf } from './lock';
 import { hashOfValue } from './owned';
 
@@ -17,7 +19,7 @@ const SHELL_IN_TEXT = /!`[^`]+`|!\{[^}]+\}|^ *```!.*?```/gms;
 
 /** All of an item that runs or permits something. Undefined for mere text. */
 function powersOf(item: Item): object | undefined {
-  if (item.kind === 'rule' || item.kind === 'ignore' || !hasContent(item)) return undefined;
+  if (item.kind === 'ignore' || !hasContent(item)) return undefined;
   if (isEntry(item)) {
     const own =
       item.kind === 'mcp'
@@ -30,60 +32,68 @@ function powersOf(item: Item): object | undefined {
     return withoutEmpty({ ...own, agents: item.targetKeys });
   }
   const powers = withoutEmpty({
-    keys: [item.keys, ...Object.values(item.targetKeys)]
+    keys: [item.kind === 'rule' ? {} : item.keys, ...Object.values(item.targetKeys)]
       .map((keys) => keysWhere(keys, (key) => POWERFUL_KEY.test(key)))
       .filter((keys) => !isEmpty(keys)),
-    runs: item.body.match(SHELL_IN_TEXT) ?? undefined,
+    runs: item.kind === 'rule' ? undefined : (item.body.match(SHELL_IN_TEXT) ?? undefined),
+ // Some agents take these for skills of their own.
+ inner: (item.kind === 'skill' ? item.sideFiles : []).filter(({ path }) => /\/SKILL\.md$/i.test(path)).map(({ path }) => path),
   });
   return isEmpty(powers) ? undefined : powers;
 }
 
-/** The hash also covers the pack's scripts that the item names, so a changed script needs a new approval. */
-function approvalFor(item: Item, all: Item[]): Extract<HeldBack, { why: 'unapproved' }> | undefined {
+/** The hash also covers the pack's files that the item names, so a changed script needs a new approval. */
+function approvalFor(item: Item, all: Item[], scripts: SideFile[]): Extract<HeldBack, { why: 'unapproved' }> | undefined {
   const powers = powersOf(item);
   if (!powers) return undefined;
   const runs = JSON.stringify(powers);
-  const scripts = all
-    .flatMap((other) => (other.kind === 'skill' && other.pack === item.pack ? other.sideFiles : []))
-    .filter(({ path }) => runs.includes(path))
-    .map(({ bytes }) => hashOf(bytes));
-  return { why: 'unapproved', hash: hashOfValue([powers, scripts]), runs };
+  const files = all
+    .filter(({ pack }) => pack === item.pack)
+    .flatMap((other) => [{ path: other.file, bytes: Buffer.from(other.body) }, ...(other.kind === 'skill' ? other.sideFiles : [])])
+    .filter(({ path }) => runs.includes(baseOf(path)));
+  const named = [...files, ...(scripts.some(({ path }) => runs.includes(baseOf(path))) ? scripts : [])];
+  return { why: 'unapproved', hash: hashOfValue([powers, named.map(({ bytes }) => hashOf(bytes))]), runs };
 }
 
-/** `items` are sorted by id. The project's own `broken` items override too, so that an error does not swap a text. */
-export function admitPackItems(
-  items: Item[],
-  broken: ItemRef[],
-  { packs }: Config,
-): { items: Item[]; problems: Problem[] } {
-  if (!items.some(({ pack }) => pack)) return { items, problems: [] };
-  const owners = new Map([...items, ...broken].filter(({ pack }) => !pack).map(({ id }) => [id, id]));
+/** `scripts` are by pack. The project's own `broken` items override too, so that an error does not swap a text. */
+export function admitPackItems(items: Item[], broken: ItemRef[], { packs }: Config, scripts: ReadonlyMap<string, SideFile[]>): { items: Item[]; problems: Problem[] } {
+  if (scripts.size === 0) return { items, problems: [] };
+  const own = new Set([...items, ...broken].filter(({ pack }) => !pack).map(({ id }) => id));
   const problems: Problem[] = [];
   const admitted = items.map((item): Item => {
     if (item.pack === undefined) return item;
     const [id, config] = [bareId(item.id), packs.get(item.pack)];
     const enabled = config?.enabled[id] ?? item.enabled;
-    const by = owners.get(id);
-    if (by !== undefined) {
-      // Overriding a text is a choice. Losing a pack's denies, or an item to another pack, may be a surprise.
-      if (enabled && (by !== id || isSingle(id))) {
-        const message = `${by} has the same name, and is used in its place. Switch this one off to accept that.`;
-        problems.push(noteOn(item, 'warning', 'overridden', message));
-      }
-      return { ...item, enabled, heldBack: { why: 'overridden', by } };
+    if (own.has(id)) {
+      // Overriding a text is a choice. Losing a pack's denies may be a surprise.
+      if (enabled && isSingle(id)) problems.push(overridden(item, id));
+      return { ...item, enabled, heldBack: { why: 'overridden', by: id } };
     }
-    const approval = approvalFor(item, items);
-    if (approval && approval.hash !== config?.approved[id]) {
-      const cause = config?.approved[id]
-        ? 'has changed since it was approved'
-        : 'can run or permit something';
-      const message = `${item.id} ${cause}, so it is off. Read it, then run "ruledeck pack approve ${item.id}".`;
-      if (enabled) problems.push(noteOn(item, 'warning', 'unapproved', message));
-      return { ...item, enabled, heldBack: approval };
-    }
-    // Rules have a folder for each pack, and lists add up. Agents know all else by its name alone.
-    if (enabled && item.kind !== 'rule' && !isSingle(id)) owners.set(id, item.id);
-    return { ...item, enabled };
+    const approval = approvalFor(item, items, scripts.get(item.pack) ?? []);
+    if (!approval || approval.hash === config?.approved[id]) return { ...item, enabled };
+    const cause = config?.approved[id] ? 'has changed since it was approved' : 'can run or permit something';
+    const effect = item.kind === 'permissions' ? 'it is off, and so are its denies' : 'it is off';
+    const message = `${item.id} ${cause}, so ${effect}. Read it, then run "ruledeck pack approve ${item.id}".`;
+    if (enabled) problems.push(noteOn(item, 'warning', 'unapproved', message));
+    return { ...item, enabled, heldBack: approval };
   });
   return { items: admitted, problems };
+}
+
+function overridden(item: Item, by: string): Problem {
+  return noteOn(item, 'warning', 'overridden', `${by} has the same name, and is used in its place. Switch this one off to accept that.`);
+}
+
+/** Rules have a folder for each pack, and lists add up. Agents know all else by its name alone, so the first pack wins. */
+export function withoutPackNamesakes(selected: Item[]): { items: Item[]; problems: Problem[] } {
+  const owners = new Map<string, string>();
+  const problems: Problem[] = [];
+  const items = selected.filter((item) => {
+    if (!item.pack || item.kind === 'rule' || isSingle(item.kind)) return true;
+    const by = owners.get(bareId(item.id));
+    if (by) problems.push(overridden(item, by));
+    else owners.set(bareId(item.id), item.id);
+    return !by;
+  });
+  return { items, problems };
 }

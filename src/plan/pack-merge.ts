@@ -1,10 +1,10 @@
-import { KINDS, idOf } from '../model/item';
-import { NOTHING, type Stored } from '../model/output';
-import { SKILL_FILE } from '../model/paths';
+import { KINDS,idOf } from '../model/item';
+import { NOTHING,type Stored } from '../model/output';
+import { SKILL_FILE,isUnder } from '../model/paths';
 import { sourceFileOf } from '../source/scaffold';
-import { encode, lineEndOf, tryDecode, withLf } from '../source/text';
-import { formatLock, hashOf, parseLock, type LockEntry } from './lock';
-import { markDifferences, mergeThree } from './merge';
+import { encode,lineEndOf,tryDecode,withLf } from '../source/text';
+import { formatLock,hashOf,parseLock,type LockEntry } from './lock';
+import { markDifferences,mergeThree } from './merge';
 
 // A pack's lock, and the three-way merge of its files: as they came × as they are here × as they are upstream.
 
@@ -53,6 +53,11 @@ export function itemOfFile(path: string): string {
   return path.startsWith('skills/') ? path.split('/', 2).join('/') : path.replace(/\.md$/i, '');
 }
 
+/** One pinned entry holds its whole file. */
+export function isPinned(path: string, pinned: string[]): boolean {
+  return pinned.some((id) => isUnder(id, itemOfFile(path)));
+}
+
 export interface PackMerge {
   files: PackLock['files'];
   edits: { path: string; after: Stored; clashes?: boolean }[];
@@ -82,7 +87,7 @@ export function mergePack({ locked, upstream, here, pinned, bases }: Sides): Pac
   for (const path of new Set([...locked.keys(), ...upstream.keys()])) {
     const [old, fresh, disk, item] = [locked.get(path), upstream.get(path), here(path), itemOfFile(path)];
     const note = (message: string): number => merge.notes.push({ path, message });
-    if (pinned.some((id) => id === item || id.startsWith(`${item}/`))) {
+    if (isPinned(path, pinned)) {
       if (old) merge.files.set(path, old);
       continue;
     }

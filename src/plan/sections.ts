@@ -38,6 +38,26 @@ export function keyStartingOn(line: string): string | undefined {
   return key && decodeKey(key);
 }
 
+const WRITTEN_PIECE = /\n+(?:<!-- ruledeck:section (\S+) -->\n\n|(?! )([^\n]*\S) <!-- ruledeck:line (\S+) -->(?=\n))/y;
+const WRITTEN_END = '\n\n<!-- ruledeck:/section -->';
+
+/** For the inside of a block that is laid out as we write it, in one pass. Undefined for any other. */
+export function readWrittenPieces(inside: string): Piece[] | undefined {
+  const pieces = new Map<string, Piece>();
+  for (let at = 0; at < inside.length - 1 || inside[at] !== '\n'; ) {
+    WRITTEN_PIECE.lastIndex = at;
+    const match = WRITTEN_PIECE.exec(inside);
+    if (!match) return undefined;
+    const [start, line] = [WRITTEN_PIECE.lastIndex, match[2]];
+    const end = line === undefined ? inside.indexOf(WRITTEN_END, start) : start;
+    const [key, text] = [decodeKey(match[1] ?? match[3] ?? ''), line ?? inside.slice(start, end)];
+    if (end < 0 || pieces.has(key) || text.includes(' ruledeck') || text !== text.trim()) return undefined;
+    pieces.set(key, { key, text, oneLine: line !== undefined });
+    at = line === undefined ? end + WRITTEN_END.length : end;
+  }
+  return [...pieces.values()];
+}
+
 export function readPieces(lines: string[]): Inside {
   const inside: Inside = { pieces: [] };
   const keys = new Set<string>();

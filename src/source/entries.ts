@@ -1,28 +1,30 @@
 import { distance } from 'fastest-levenshtein';
 import * as v from 'valibot';
-import { isPair, parseDocument, visit, type Document } from 'yaml';
-import { EFFECTS, PERMISSION_RULE, hookSchema, permissionsSchema, serverSchema } from '../model/entries';
-import type { HookSpec, ServerSpec } from '../model/entries';
+import { isPair,parseDocument,visit,type Document } from 'yaml';
+import { FORMAT_VERSION } from '../model/config';
+import type { HookSpec,ServerSpec } from '../model/entries';
+import { EFFECTS,PERMISSION_RULE,hookSchema,permissionsSchema,serverSchema } from '../model/entries';
 import {
-  isSingle,
-  type BrokenItem,
-  type Entry,
-  type EntryKind,
-  type ItemRef,
-  type Keys,
+isSingle,
+type BrokenItem,
+type Entry,
+type EntryKind,
+type ItemRef,
+type Keys,
 } from '../model/item';
-import { InputError, type Problem } from '../model/problem';
+import { InputError,type Problem } from '../model/problem';
 import { commonKeys } from '../model/schemas';
 import { didYouMean } from '../model/wording';
 import { eventCalled } from '../targets/dialects/hooks';
 import { unknownTargetMessage } from '../targets/records';
 import { TOOLS } from '../targets/tools';
-import { readTargetKeys, readTargets, type Note } from './audience';
-import { ENTRY_LISTS, nameFault, refOf } from './scaffold';
+import { readTargetKeys,readTargets,type Note } from './audience';
+import { newerFormat } from './config';
+import { ENTRY_LISTS,nameFault,refOf } from './scaffold';
 import { secretsIn } from './secrets';
 import { isSuppressed } from './suppression';
-import { decode, trimBlankLines, withLf } from './text';
-import { dataOf, isKeys, parseMapping, validate, valueAt, type Field, type Mapping } from './yaml';
+import { decode,trimBlankLines,withLf } from './text';
+import { dataOf,isKeys,parseMapping,validate,valueAt,type Field,type Mapping } from './yaml';
 
 export interface ParsedEntries {
   items: Entry[];
@@ -55,7 +57,9 @@ export function parseEntries(
   if (kind === 'ignore') return { ...parsed, items: [ignoreList({ ...refOf(kind, kind), file }, text)] };
 
   const mapping = parseMapping(quoteVariables(text));
-  if (kind === 'mcp') keepArgumentsAsWritten(mapping.document);
+  const version = mapping.fields.find(({ key }) => key === 'version');
+ if (Number(version?.value) > FORMAT_VERSION) throw newerFormat(Number(version?.value), version?.line ?? 1);
+ if (kind === 'mcp') keepArgumentsAsWritten(mapping.document);
   const data: unknown = mapping.document.toJS();
   const lines = text.split('\n');
   for (const [name, path] of entriesOf(kind, mapping, file, parsed.problems)) {

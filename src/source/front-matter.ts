@@ -1,9 +1,10 @@
-import matter from 'gray-matter';
-import { LIMITS, describeSize } from '../model/limits';
-import { InputError, unlessBadInput } from '../model/problem';
+import type Matter from 'gray-matter';
+import { LIMITS,describeSize } from '../model/limits';
+import { InputError,unlessBadInput } from '../model/problem';
 import { splitGlobs } from './globs';
-import { linesWithEnds, trimBlankLines, withLf } from './text';
-import { parseMapping, type Field } from './yaml';
+import { readPlainLines } from './plain-yaml';
+import { linesWithEnds,trimBlankLines,withLf } from './text';
+import { parseMapping,type Field } from './yaml';
 
 export interface MarkdownDocument {
   fields: Field[];
@@ -39,8 +40,27 @@ export function findFences(lines: string[]): { open: number; close: number } | u
   );
 }
 
-export function parseMarkdown(text: string): MarkdownDocument {
-  const lines = linesWithEnds(withLf(text));
+export function parseMarkdown(written: string): MarkdownDocument {
+  const text = withLf(written);
+  return parsePlainMarkdown(text) ?? parseLooseMarkdown(text);
+}
+
+/** The usual file, without cutting its body into lines. */
+function parsePlainMarkdown(text: string): MarkdownDocument | undefined {
+  const end = text.startsWith('---\n') ? text.indexOf('\n---\n') : -1;
+  const plain = end > 3 && end < LIMITS.frontMatterBytes ? readPlainLines(text.slice(4, end).split('\n')) : undefined;
+  const rest = text.slice(end + 5);
+  const gap = /^\n*(?=\S)/.exec(rest)?.[0];
+  // Bare globs, and brackets under any other key, are read more leniently than YAML would.
+  const isLoose = ({ key, written }: { key: string; written: string }): boolean =>
+    GLOB_KEYS.includes(key.toLowerCase()) ? !/^\[?"[^']*$/.test(written) : written.startsWith('[');
+  if (!plain || gap === undefined || plain.some(isLoose)) return undefined;
+  const fields = plain.map(({ key, value, written }, index) => ({ key, value, line: index + 2, written }));
+  return { fields, body: rest.slice(gap.length).trimEnd(), bodyLine: plain.length + 3 + gap.length };
+}
+
+export function parseLooseMarkdown(text: string): MarkdownDocument {
+  const lines = linesWithEnds(text);
   const fences = findFences(lines);
   const rest = lines.slice(fences ? fences.close + 1 : 0);
   const bodyLine = lines.length - rest.length + rest.findIndex((line) => line.trim() !== '') + 1;
@@ -60,6 +80,7 @@ function parseHeader(header: string, fenceLine: number): Field[] {
   const engines = {
     yaml: (yaml: string) => ({ fields: parseMapping(quoteLooseValues(yaml), fenceLine).fields }),
   };
+  const matter = require('gray-matter') as typeof Matter;
   const { data } = matter(`---\n${header}---\n`, { engines });
   const lines = header.split('\n');
   return ((data.fields as Field[] | undefined) ?? []).map((field) => {

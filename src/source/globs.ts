@@ -1,10 +1,11 @@
-import { braceExpand, escape, minimatch } from 'minimatch';
+import { braceExpand,escape,minimatch } from 'minimatch';
 import type { Item } from '../model/item';
 import { LIMITS } from '../model/limits';
 import { InputError } from '../model/problem';
 
 /** Splits at commas, but not at those inside braces or brackets. */
 export function splitGlobs(text: string): string[] {
+  if (!/[,\n]/.test(text)) return [tidyGlob(text)].filter(Boolean);
   const globs = [''];
   let depth = 0;
   for (const letter of text) {

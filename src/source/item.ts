@@ -1,18 +1,18 @@
-import type { Activation, Item, ItemRef, Prompt, Rule, SideFile, Skill, TextItem } from '../model/item';
-import { SOURCE_FOLDER, baseOf, isSafePath, isUnder } from '../model/paths';
-import { InputError, type Problem } from '../model/problem';
-import { frontMatterSchema, promptSchema, type FrontMatter } from '../model/schemas';
+import type { Activation,Item,ItemRef,Prompt,Rule,SideFile,Skill,TextItem } from '../model/item';
+import { SOURCE_FOLDER,baseOf,isSafePath,isUnder } from '../model/paths';
+import { InputError,type Problem } from '../model/problem';
+import { frontMatterSchema,promptSchema,type FrontMatter } from '../model/schemas';
 import { didYouMean } from '../model/wording';
 import { impliedActivation } from '../targets/dialects/common';
 import { CHANNELS_IN } from '../targets/locations';
 import { TARGET_IDS } from '../targets/records';
-import { readTargetKeys, readTargets, type Note } from './audience';
-import { GLOB_KEYS, parseMarkdown, type MarkdownDocument } from './front-matter';
-import { expandBraces, splitGlobs } from './globs';
-import { firstLine, proseLines } from './markdown';
+import { readTargetKeys,readTargets,type Note } from './audience';
+import { GLOB_KEYS,parseMarkdown,type MarkdownDocument } from './front-matter';
+import { expandBraces,splitGlobs } from './globs';
+import { firstLine,proseLines } from './markdown';
 import { nameFault } from './scaffold';
-import { decode, withLf } from './text';
-import { validate, type Field } from './yaml';
+import { decode,withLf } from './text';
+import { validate,type Field } from './yaml';
 
 export interface Parsed<T extends Item> {
   item: T;
@@ -66,7 +66,7 @@ export function parseRule(
   }
   if (common.body === '') note('warning', 'empty', 'The rule has no text, so no agent gets it. Write some.');
   const { priority, fallback } = header;
-  return { item: { ...common, kind: 'rule', activation, priority, fallback }, problems };
+  return { item: Object.assign(common, { kind: 'rule' as const, activation, priority, fallback }), problems };
 }
 
 export function parseSkill(
@@ -106,7 +106,7 @@ export function parseSkill(
   const manual = header.activation === 'manual' || header['disable-model-invocation'] === true;
   const activation = manual ? 'manual' : common.globs.length > 0 ? 'glob' : 'auto';
   const description = common.description || firstLine(common.body).slice(0, 200) || ref.name;
-  return { item: { ...common, kind: 'skill', activation, description, keys, sideFiles, text }, problems };
+  return { item: Object.assign(common, { kind: 'skill', activation, description, keys, sideFiles, text } as const), problems };
 }
 
 function parsePrompt(ref: ItemRef, bytes: Uint8Array, agents: readonly string[]): Parsed<Prompt> {
@@ -187,16 +187,15 @@ function parseCommon(ref: ItemRef, bytes: Uint8Array, agents: readonly string[])
   refuseMergeConflict(document);
   const fields = withGlobKeysMerged(document.fields);
   const isIn = (names: readonly string[], { key }: Field): boolean => names.includes(key.toLowerCase());
-  const lineOf = (key: string): number => fields.find((field) => isIn([key.toLowerCase()], field))?.line ?? 1;
+  const lineOf = (key: string): number => fields.find((field) => field.key.toLowerCase() === key)?.line ?? 1;
   const problems: Problem[] = [];
   const note: Note = (severity, code, message, key = '') => {
-    problems.push({ severity, code, file: ref.file, line: lineOf(key), message, items: [ref.id] });
+    problems.push({ severity, code, file: ref.file, line: lineOf(key.toLowerCase()), message, items: [ref.id] });
   };
 
   const header = validate(frontMatterSchema, fields);
-  const common = {
-    ...ref,
-    description: header.description,
+  // Spelled out, because spreading into a larger object takes longer than all the parsing.
+ const common = { id: ref.id, kind: ref.kind, name: ref.name, file: ref.file, description: header.description,
     globs: readGlobs(header.globs, lineOf('globs')),
     dir: readDir(header.dir, lineOf('dir')),
     targets: readTargets(header.targets, lineOf('targets'), note, agents),

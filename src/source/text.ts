@@ -1,5 +1,7 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii,isUtf8 } from 'node:buffer';
+import { KIB } from '../model/limits';
 import { InputError } from '../model/problem';
+import { rememberer } from '../model/remember';
 
 export type Encoding = 'UTF-8' | 'UTF-16LE' | 'UTF-16BE' | 'Windows-1252';
 
@@ -18,7 +20,7 @@ const BOM = '\uFEFF';
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ';
 
 export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
 }
 
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
@@ -27,6 +29,13 @@ export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
 
 /** Undefined for bytes that are not text. */
 export function tryDecode(bytes: Uint8Array): TextFile | undefined {
+  // A joined file is decoded by several steps.
+  return bytes.length > 64 * KIB ? rememberText(bytes, [], () => decodeAny(bytes)) : decodeAny(bytes);
+}
+
+const rememberText = rememberer<TextFile | undefined>();
+
+function decodeAny(bytes: Uint8Array): TextFile | undefined {
   const buffer = asBuffer(bytes);
   const encoding = detectEncoding(buffer);
   if (encoding.startsWith('UTF-16') && buffer.length % 2 === 1) return undefined;
@@ -57,7 +66,7 @@ function detectEncoding(buffer: Buffer): Encoding {
 function decodeAs(buffer: Buffer, encoding: Encoding): string {
   switch (encoding) {
     case 'UTF-8':
-      return buffer.toString('utf8');
+      return buffer.toString(isAscii(buffer) ? 'latin1' : 'utf8'); // the same, and much faster
     case 'UTF-16LE':
       return buffer.toString('utf16le');
     case 'UTF-16BE':

@@ -1,14 +1,13 @@
 import * as v from 'valibot';
 import {
-  LineCounter,
-  isMap,
-  isNode,
-  isScalar,
-  isSeq,
-  parseDocument,
-  visit,
-  type Document,
-  type YAMLMap,
+Lexer,LineCounter,Parser,isMap,
+isNode,
+isScalar,
+isSeq,
+parseDocument,
+visit,
+type Document,
+type YAMLMap
 } from 'yaml';
 import type { Keys } from '../model/item';
 import { LIMITS } from '../model/limits';
@@ -37,6 +36,7 @@ export function isKeys(value: unknown): value is Keys {
 
 /** Reads `key: value` YAML that starts at `firstLine` of its file. */
 export function parseMapping(yaml: string, firstLine = 1): Mapping {
+  refuseDeepNesting(yaml, firstLine);
   const lineCounter = new LineCounter();
   // Text pasted from a web page can have a no-break space after a key.
   const spaced = yaml.replace(/^([^:\n]*:)\u00A0/gm, '$1 ');
@@ -78,6 +78,19 @@ export function parseMapping(yaml: string, firstLine = 1): Mapping {
   return { fields, document, lineAt, keyRange };
 }
 
+/** Counted on the parser's own stack, before anything recurses. Text that has too few marks cannot be deep. */
+function refuseDeepNesting(yaml: string, firstLine: number): void {
+  if ((yaml.match(/[[{:?-]/g)?.length ?? 0) <= LIMITS.yamlDepth) return;
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(yaml)) {
+    Array.from(parser.next(lexeme));
+    if (parser.stack.length > LIMITS.yamlDepth + 2) {
+      const line = firstLine - 1 + yaml.slice(0, parser.offset).split('\n').length;
+      throw new InputError('too-large', `This YAML is nested over the limit of ${LIMITS.yamlDepth} levels. Flatten it.`, line);
+    }
+  }
+}
+
 /** Where the key stands, or else its nearest parent. */
 function rangeAt(root: unknown, path: (string | number)[], ofValue: boolean): [start: number, end: number] {
   let [node, range]: [unknown, number[]] = [root, []];
@@ -115,6 +128,7 @@ function toData(document: Document, line: number): Keys {
     return data;
   } catch (error) {
     const cause = (error as Error).message.split('\n', 1).join('');
+ if (/alias count/i.test(cause)) throw new InputError('bad-yaml', `Its aliases expand past the limit of ${LIMITS.yamlAliases}. Write the values out.`, line);
     throw new InputError(
       'bad-yaml',
       `Not usable YAML: ${cause}. Put a value that starts with * in quotes.`,

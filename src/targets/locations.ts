@@ -1,9 +1,9 @@
 import type { Format } from '../model/output';
-import { SOURCE_FOLDER, baseOf, diskKey, foldersAbove, isSafePath, isUnder, parentOf } from '../model/paths';
+import { SOURCE_FOLDER,baseOf,diskKey,foldersAbove,isSafePath,isUnder,parentOf } from '../model/paths';
 import { ignoreFile } from './dialects/permissions';
-import { TARGETS, TARGETS_IN } from './records';
+import { TARGETS,TARGETS_IN } from './records';
 import type { Store } from './store-types';
-import type { Channel, FileFolder, FileList, Target } from './types';
+import type { Channel,FileFolder,FileList,Target } from './types';
 
 // The way from a path back to the channel that it belongs to.
 
@@ -32,10 +32,21 @@ const FOLDERS = CHANNELS.filter(({ type }) => type !== 'joined').sort(
   (a, b) => b.path.length - a.path.length,
 );
 
+const FOLDER_AT = new Map(FOLDERS.toReversed().map((channel) => [channel.path, channel]));
+
+/** The innermost. */
+function folderChannelAbove(path: string): Channel | undefined {
+  for (let end = path.lastIndexOf('/'); end > 0; end = path.lastIndexOf('/', end - 1)) {
+    const channel = FOLDER_AT.get(path.slice(0, end));
+    if (channel) return channel;
+  }
+  return undefined;
+}
+
 /** Undefined for any path that we would never write, whatever a lock says. */
 export function channelAt(path: string): Channel | undefined {
   if (!isSafePath(path) || path.startsWith(`${SOURCE_FOLDER}/`)) return undefined;
-  const folder = FOLDERS.find((channel) => path.startsWith(`${channel.path}/`));
+  const folder = folderChannelAbove(path);
   if (folder) return 'extension' in folder && !path.endsWith(folder.extension) ? undefined : folder;
   return JOINED.get(path) ?? [...NESTING].find((channel) => channel.path === baseOf(path));
 }
@@ -115,6 +126,8 @@ function nests(channel: Channel): boolean {
 /** Wider than `channelAt`: every place that people keep rules and skills in, not only those that we write. */
 export function nativeAt(path: string): NativePlace | undefined {
   if (!isSafePath(path) || path.split('/').includes(SOURCE_FOLDER)) return undefined;
+  const usual = folderChannelAbove(path);
+  if (usual && !FOLDER_AT.has(path)) return { channel: usual, dir: undefined, rest: path.slice(usual.path.length + 1) };
   for (const dir of [undefined, ...foldersAbove(path)]) {
     const inner = dir === undefined ? path : path.slice(dir.length + 1);
     const isHere = (channel: Channel): boolean =>

@@ -3,12 +3,12 @@ import fs from 'node:fs';
 import { MIB } from '../model/limits';
 import type { Output } from '../model/output';
 import { PRIVATE_FOLDER } from '../model/paths';
-import { hashOf } from '../plan/lock';
+import { hashOf,hashOfSection } from '../plan/lock';
 import { canonical } from '../plan/owned';
 import { readPieces } from '../plan/sections';
-import { tryDecode, withLf } from '../source/text';
+import { tryDecode,withLf } from '../source/text';
 import { isKeys } from '../source/yaml';
-import { absolute, statOf } from './disk';
+import { absolute,statOf } from './disk';
 import { orRefuse } from './private-folder';
 import type { Survey } from './survey';
 import { writeAtomically } from './write';
@@ -18,15 +18,16 @@ import { writeAtomically } from './write';
 
 const BASES_FILE = `${PRIVATE_FOLDER}/bases`;
 const LARGEST_BASE = MIB;
+const LINES_A_WRITE = 50;
 const SLACK_BYTES = 4 * MIB;
 
-function partsOf(output: Output): (string | Uint8Array)[] {
-  if (output.format === 'block') return output.sections.map(({ text }) => text);
-  if (output.format === 'settings') {
-    return output.owned.filter(({ value }) => isKeys(value)).map(({ value }) => canonical(value));
-  }
-  if (output.format === 'lines') return [output.text];
-  return output.format === 'file' ? [output.bytes] : [];
+/** Each with its hash. */
+function partsOf(output: Output): (readonly [string | Uint8Array, string])[] {
+  const hashed = (part: string | Uint8Array): readonly [string | Uint8Array, string] => [part, hashOf(part)];
+  if (output.format === 'block') return output.sections.map((section) => [section.text, hashOfSection(section)]);
+  if (output.format === 'settings') return output.owned.filter(({ value }) => isKeys(value)).map(({ value }) => hashed(canonical(value)));
+  if (output.format === 'lines') return [hashed(output.text)];
+  return output.format === 'file' && output.bytes.length <= LARGEST_BASE ? [hashed(output.bytes)] : [];
 }
 
 function savedLines(root: string): string[] {
@@ -42,24 +43,22 @@ export function saveBases({ root, compiled, lock }: Survey): void {
   const stats = statOf(root, BASES_FILE);
   if (stats && !stats.isFile()) return;
   const locked = new Set([...lock.byPath.values()].flat().map(({ hash }) => hash));
-  const fresh = new Map<string, string>();
-  let wantedBytes = 0;
-  for (const part of compiled.outputs.flatMap(partsOf).filter(({ length }) => length <= LARGEST_BASE)) {
-    wantedBytes += part.length;
-    const hash = hashOf(part);
-    if ((stats && locked.has(hash)) || fresh.has(hash)) continue;
-    const text = typeof part === 'string' ? part : tryDecode(part)?.text;
-    if (text !== undefined) fresh.set(hash, `${hash}\t${JSON.stringify(withLf(text))}\n`);
-  }
-  if (fresh.size === 0) return;
+  const parts = compiled.outputs.flatMap(partsOf).filter(([{ length }]) => length <= LARGEST_BASE);
+  const fresh = [...new Map(parts.filter(([, hash]) => !stats || !locked.has(hash)).map(([part, hash]) => [hash, part]))];
+  if (fresh.length === 0) return;
 
-  const added = [...fresh.values()].join('');
+  const lineFor = ([hash, part]: (typeof fresh)[number]): string => {
+    const text = typeof part === 'string' ? part : tryDecode(part)?.text;
+    return text === undefined ? '' : `${hash}\t${JSON.stringify(withLf(text))}\n`;
+  };
   orRefuse(BASES_FILE, () => {
-    if ((stats?.size ?? 0) < 2 * wantedBytes + SLACK_BYTES) {
-      fs.appendFileSync(absolute(root, BASES_FILE), added);
-    } else {
+    if (stats && stats.size > 2 * parts.reduce((sum, [{ length }]) => sum + length, 0) + SLACK_BYTES) {
       const live = new Set(savedLines(root).filter((line) => locked.has(hashIn(line))));
-      writeAtomically(root, BASES_FILE, Buffer.from(`${[...live].join('\n')}\n${added}`));
+      writeAtomically(root, BASES_FILE, Buffer.from([...live].join('\n')));
+    }
+    // Each batch starts on a line of its own, in case the last one was cut short.
+    for (let start = 0; start < fresh.length; start += LINES_A_WRITE) {
+      fs.appendFileSync(absolute(root, BASES_FILE), `\n${fresh.slice(start, start + LINES_A_WRITE).map(lineFor).join('')}`);
     }
   });
 }

@@ -1,11 +1,14 @@
 import fs from 'node:fs';
 import nodePath from 'node:path';
-import { LIMITS, describeSize } from '../model/limits';
-import { NOTHING, type DiskEntry } from '../model/output';
-import { compareText, isSafePath, parentOf } from '../model/paths';
+import { LIMITS,describeSize } from '../model/limits';
+import { NOTHING,type DiskEntry } from '../model/output';
+import { isSafePath,parentOf } from '../model/paths';
+import { Failure } from '../model/problem';
+import { lookAt,readNames,readWhole } from './disk-memory';
 
 export function absolute(root: string, path: string): string {
-  return nodePath.join(root, path);
+  // Joining is slow, and only a path that may climb, or Windows, needs it.
+  return nodePath.sep === '/' && path !== '' && !path.includes('..') ? `${root}/${path}` : nodePath.join(root, path);
 }
 
 /** Undefined for a place outside the workspace. */
@@ -21,6 +24,7 @@ const CAUSES: Record<string, string> = {
   EROFS: 'The disk is read-only. Work on a copy that can be written.',
   ENOSPC: 'The disk is full. Free some space.',
   EDQUOT: 'The disk quota is used up. Free some space.',
+  EIO: 'The disk reported an error. Try again, and have the disk checked.',
   ELOOP: 'Its links form a loop. Remove one of them.',
   ENOENT: 'It does not exist, or is a link to nothing. Restore it, or remove the link.',
   ENAMETOOLONG: 'The name is too long for this disk. Shorten it.',
@@ -57,6 +61,7 @@ export function diskReader(root: string): DiskReader {
     try {
       return troubleWith(parentOf(path)) ?? inspectFile(absolute(root, path));
     } catch (error) {
+      throwIfDiskFails(error);
       return { type: 'obstacle', reason: explain(error) };
     }
   };
@@ -64,7 +69,7 @@ export function diskReader(root: string): DiskReader {
 
 function inspectFolder(root: string, folder: string): DiskEntry | undefined {
   const place = absolute(root, folder);
-  const stats = fs.lstatSync(place, { throwIfNoEntry: false });
+  const stats = lookAt(place);
   if (!stats) return NOTHING;
   if (stats.isSymbolicLink()) return { type: 'behind-link', link: folder, target: fs.readlinkSync(place) };
   if (stats.isDirectory()) return undefined;
@@ -72,7 +77,7 @@ function inspectFolder(root: string, folder: string): DiskEntry | undefined {
 }
 
 function inspectFile(file: string): DiskEntry {
-  const stats = fs.lstatSync(file, { throwIfNoEntry: false });
+  const stats = lookAt(file);
   if (!stats) return NOTHING;
   if (stats.isSymbolicLink()) return { type: 'link', target: fs.readlinkSync(file) };
   if (!stats.isFile()) {
@@ -85,16 +90,15 @@ function inspectFile(file: string): DiskEntry {
       reason: `It is over the limit of ${describeSize(LIMITS.assetBytes)}. Move it away.`,
     };
   }
-  return { type: 'file', bytes: fs.readFileSync(file), mode: modeOf(stats), modified: stats.mtimeMs };
+  return { type: 'file', bytes: readWhole(file, stats), mode: modeOf(stats), modified: stats.mtimeMs };
 }
 
 /** Sorted, and empty for anything that is not a folder we can read. */
 export function listFolder(root: string, folder: string): fs.Dirent[] {
   try {
-    return fs
-      .readdirSync(absolute(root, folder), { withFileTypes: true })
-      .sort((a, b) => compareText(a.name, b.name));
-  } catch {
+    return readNames(absolute(root, folder));
+  } catch (error) {
+    throwIfDiskFails(error);
     return [];
   }
 }
@@ -115,8 +119,15 @@ export function filesUnder(
 
 export function statOf(root: string, path: string): fs.Stats | undefined {
   try {
-    return fs.lstatSync(absolute(root, path));
-  } catch {
-    return undefined;
-  }
+    return lookAt(absolute(root, path)); } catch (error) { throwIfDiskFails(error); return undefined; } }
+
+/** A failing disk must not pass for an empty one, nor for one file that cannot be read. It stops the operation. */
+export function throwIfDiskFails(error: unknown): void {
+  if (['EIO', 'EMFILE', 'ENFILE', 'ENOMEM', 'ESTALE'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+}
+
+/** Gives a failed disk call that nobody has explained its file, cause and way out. Other errors stay as they are. */
+export function asFailure(error: unknown): unknown {
+  const { syscall, path } = error as NodeJS.ErrnoException;
+  return syscall ? new Failure('refused', `${path ?? syscall}: ${explain(error)}`) : error;
 }

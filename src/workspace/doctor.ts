@@ -3,19 +3,19 @@ import nodePath from 'node:path';
 import { isEnabled } from '../compile/select';
 import { findPeers } from '../importer/peers/peers';
 import type { Server } from '../model/item';
-import { LOCAL_FILE, LOCK_FILE, SOURCE_FOLDER, TEMPORARY_ENDING, parentOf } from '../model/paths';
+import { LOCAL_FILE,LOCK_FILE,SOURCE_FOLDER,TEMPORARY_ENDING,parentOf } from '../model/paths';
 import type { Problem } from '../model/problem';
-import { count, listOf } from '../model/wording';
+import { count,listOf } from '../model/wording';
 import { GITIGNORE } from '../plan/gitignore';
 import type { FilePlan } from '../plan/judge';
 import { tryDecode } from '../source/text';
 import { variablesOf } from '../targets/dialects/mcp';
 import { CHANNELS_IN } from '../targets/locations';
-import { absolute, filesUnder, listFolder, statOf } from './disk';
-import { git, namesIn } from './git';
+import { absolute,filesUnder,listFolder,statOf } from './disk';
+import { git,namesIn } from './git';
 import { importTree } from './import-tree';
 import { walkProject } from './project-walk';
-import { planFor, survey, type Survey } from './survey';
+import { planFor,survey,type Survey } from './survey';
 
 // What is wrong with the set-up, as opposed to the text.
 
@@ -42,6 +42,13 @@ export function doctor(root: string, env: NodeJS.ProcessEnv = process.env): Exam
   const patient: Patient = { ...found, plans: planFor(found), env };
   return Object.entries(EXAMINATIONS).map(([title, examine]) => ({ title, problems: examine(patient) }));
 }
+
+export function ignoredByAccident(root: string): Problem[] {
+ const found = survey(root);
+ return (EXAMINATIONS[GIT_IGNORES]?.({ ...found, plans: planFor(found), env: {} }) ?? []).filter(({ code }) => code === 'ignored-output');
+}
+
+const GIT_IGNORES = 'What git ignores';
 
 const textAt = ({ readDisk }: Survey, path: string): string => {
   const stored = readDisk(path);
@@ -114,7 +121,7 @@ const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
         ),
       ),
 
-  'What git ignores'({ root, plans, source }) {
+  [GIT_IGNORES]({ root, plans, source }) {
     if (!git(root, ['rev-parse', '--git-dir']).ok) return [];
     const outputs = plans.filter(({ lock }) => lock.length > 0).map(({ path }) => path);
     const isCommitted = source.config.outputs === 'committed';

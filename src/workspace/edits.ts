@@ -1,16 +1,17 @@
+import { INDEX_HEADING } from '../compile/render-rule';
+import type { Spot } from '../model/report';
 import type { Hint } from '../model/state';
 import { needsChoice } from '../model/state';
-import type { Spot } from '../model/report';
 import { openEnvelope } from '../plan/envelope';
 import type { FilePlan } from '../plan/judge';
 import { readPieces } from '../plan/sections';
-import { tryDecode, withLf } from '../source/text';
-import { channelAmong, ownerOf } from '../targets/locations';
+import { tryDecode,withLf } from '../source/text';
+import { channelAmong,ownerOf } from '../targets/locations';
 import type { Channel } from '../targets/types';
-import { baseFinder, type BaseFinder } from './bases';
+import { baseFinder,type BaseFinder } from './bases';
 import { overwritingAt } from './compare';
-import { entryEditsAt, type FoundEntryEdits } from './entry-edits';
-import { planFor, type Survey } from './survey';
+import { entryEditsAt,type FoundEntryEdits } from './entry-edits';
+import { planFor,type Survey } from './survey';
 
 /** An output, or one section of it, that holds something that we did not write. */
 export interface FoundEdit {
@@ -136,9 +137,9 @@ function sectionsOf({ compiled }: Survey, path: string, text: string): Map<strin
   const envelope = openEnvelope(text, true);
   const { pieces, damage } = readPieces(envelope.inside ?? []);
   if (damage ?? envelope.repeated) return null;
-  const wanted = compiled.outputs.flatMap((output) =>
-    output.path === path && output.format === 'block' ? output.sections : [],
-  );
+  const sections = compiled.outputs.flatMap((output) => output.path === path && output.format === 'block' ? output.sections : []);
+  // The heading is ours also while the only rule below it is broken.
+  const wanted = [...sections, INDEX_HEADING];
   const strays = pieces
     .filter(({ key, text: own }) => !key?.includes('/') && !wanted.some((section) => section.text === own))
     .map((piece) =>

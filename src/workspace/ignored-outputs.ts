@@ -2,10 +2,11 @@ import { compile } from '../compile/compile';
 import type { Output } from '../model/output';
 import { LOCK_FILE } from '../model/paths';
 import type { Problem } from '../model/problem';
-import { GITIGNORE, planGitignore } from '../plan/gitignore';
-import { HANDS_OFF, blockedPlan, emptyPlan, type FilePlan, type Policy } from '../plan/judge';
-import { orBlocked, plan } from '../plan/plan';
-import { channelAt, formatAt, skillFolderAt } from '../targets/locations';
+import { GITIGNORE,planGitignore } from '../plan/gitignore';
+import { HANDS_OFF,blockedPlan,emptyPlan,type FilePlan,type Policy } from '../plan/judge';
+import { orBlocked,plan } from '../plan/plan';
+import { tryDecode } from '../source/text';
+import { channelAt,formatAt,skillFolderAt } from '../targets/locations';
 import { handWrittenText } from './surroundings';
 import type { Survey } from './survey';
 
@@ -15,6 +16,8 @@ export function planIgnoreBlock(found: Survey, plans: FilePlan[], policy: Policy
   const paths = isWanted ? [LOCK_FILE, ...ignoredPaths(found, plans)] : [];
   const parts = isWanted ? [undefined] : [];
   const disk = found.read(GITIGNORE);
+  const hasBlock = disk.type === 'file' && (tryDecode(disk.bytes)?.text.includes('ruledeck:') ?? false);
+  if (!isWanted && !hasBlock) return emptyPlan(GITIGNORE);
   if (disk.type === 'none' || disk.type === 'file') {
     const planned = new Set(plans.filter(({ parts: own }) => own.length > 0).map(({ path }) => path));
     const isSomeonesFile = (path: string): boolean => !planned.has(path) && found.read(path).type !== 'none';

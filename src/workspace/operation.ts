@@ -1,14 +1,15 @@
 import type { Change } from '../model/output';
-import { CONFIG_FILE, LOCK_FILE } from '../model/paths';
+import { CONFIG_FILE,LOCK_FILE } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { Written } from '../model/report';
 import { withConfigKey } from '../source/edit-config';
-import { finishJournal, forget, pruneHistory, recordChanges, startJournal, type Journal } from './history';
+import { finishJournal,forget,pruneHistory,recordChanges,startJournal,type Journal } from './history';
 import { readLock } from './read-lock';
 import { editOf } from './source-edit';
 import { inTurn } from './turn';
-import { saysUserScope, scopeAt } from './user-scope';
-import { applyChanges, applyOutsideHistory } from './write';
+import { saysUserScope,scopeAt } from './user-scope';
+import type { WriteOptions } from './write';
+import { applyChanges,applyOutsideHistory,isAgentsFolder } from './write';
 
 /** What a front end tells any operation that writes. */
 export interface WriteContext {
@@ -22,7 +23,7 @@ export interface Operation {
   root: string;
   context: WriteContext;
   /** Returns, by path, why a change was not made. */
-  apply(changes: Change[]): Map<string, string>;
+  apply(changes: Change[], stopsAtFailure?: boolean): Map<string, string>;
   /** The changes made so far. */
   made: Change[];
   /** It replaces or removes text that a person wrote. */
@@ -54,9 +55,9 @@ export function operate<T>(
       made: [],
       isPrecious,
       decidesInLock,
-      apply(changes) {
+      apply(changes, stopsAtFailure) {
         if (changes.some(isWorthUndoing)) journal ??= startJournal(root, label);
-        const failures = applyRecorded(root, changes, context, journal);
+        const failures = applyRecorded(root, changes, { mayPrune: isAgentsFolder, stopsAtFailure, onProgress: context.onProgress }, journal);
         operation.made = [...operation.made, ...changes.filter(({ path }) => !failures.has(path))];
         return failures;
       },
@@ -74,18 +75,11 @@ export function operate<T>(
 
 function applyRecorded(
   root: string,
-  changes: Change[],
-  context: WriteContext,
-  journal: Journal | undefined,
+  changes: Change[], options: WriteOptions, journal: Journal | undefined,
 ): Map<string, string> {
   if (changes.length === 0) return new Map();
   const recorded = new Set(journal && recordChanges(journal, changes));
-  // Outside the agents' dot folders, a folder is someone's code, also when our file was all that it held.
-  const mayPrune = (folder: string): boolean => /(^|\/)\./.test(folder);
-  const { failures, createdFolders } = applyChanges(root, changes, {
-    mayPrune,
-    onProgress: context.onProgress,
-  });
+  const { failures, createdFolders } = applyChanges(root, changes, options);
   if (journal) {
     const { record } = journal;
     record.changes = record.changes.filter((change) => !recorded.has(change) || !failures.has(change.path));
@@ -97,7 +91,7 @@ function applyRecorded(
 /** For edits of the source, where going on after a failure would do the wrong thing. */
 export function applyOrRefuse(operation: Operation, changes: Change[]): void {
   requireSaved(changes, operation.context);
-  const [failure] = operation.apply(changes);
+  const [failure] = operation.apply(changes, true);
   if (failure) throw new Failure('refused', failure.join(': '));
 }
 

@@ -1,24 +1,26 @@
 import {
-  ENTRY_KINDS,
-  KINDS,
-  KIND_FOLDERS,
-  KIND_NOUNS,
-  TEXT_KINDS,
-  type BrokenItem,
-  type EntryKind,
-  type Item,
-  type ItemRef,
-  type Kind,
-  type SideFile,
-  type TextKind,
+ENTRY_KINDS,
+KINDS,
+KIND_FOLDERS,
+KIND_NOUNS,
+TEXT_KINDS,
+type BrokenItem,
+type EntryKind,
+type Item,
+type ItemRef,
+type Kind,
+type SideFile,
+type TextKind,
 } from '../model/item';
-import { LIMITS } from '../model/limits';
-import { DEPENDENCY_FOLDERS, SKILL_FILE } from '../model/paths';
-import { InputError, type Problem } from '../model/problem';
+import { LIMITS,describeSize } from '../model/limits';
+import { DEPENDENCY_FOLDERS,SKILL_FILE } from '../model/paths';
+import { Failure,InputError,type Problem } from '../model/problem';
+import { rememberer } from '../model/remember';
 import { parseEntries } from '../source/entries';
-import { parseSkill, parseText, type Parsed } from '../source/item';
+import { parseSkill,parseText,type Parsed } from '../source/item';
 import { sourceFileOf } from '../source/scaffold';
-import { childrenOf, readEntry, type SourceEntry } from './source-tree';
+import { TARGET_IDS } from '../targets/records';
+import { childrenOf,readEntry,type SourceEntry } from './source-tree';
 
 // The items of one tree: the source's own, or a pack's.
 
@@ -34,6 +36,8 @@ export interface Reading {
   linkedFiles: Set<string>;
   /** Real paths of the folders that were read. */
   folders: Set<string>;
+  /** Of the text files read so far, in all trees. */
+  total: { files: number; bytes: number };
 }
 
 export function entryNamed(entries: SourceEntry[], name: string): SourceEntry | undefined {
@@ -81,11 +85,17 @@ export function open(reading: Reading, folder: SourceEntry): SourceEntry[] {
 
 export function read(reading: Reading, entry: SourceEntry, limit: number): ReturnType<typeof readEntry> {
   if (entry.realPath !== entry.path) reading.linkedFiles.add(entry.realPath);
-  const text = reading.unsaved[entry.path];
-  return {
-    ...readEntry(reading.root, entry, limit),
-    ...(text !== undefined && { bytes: Buffer.from(text) }),
-  };
+  const [file, text] = [readEntry(reading.root, entry, limit), reading.unsaved[entry.path]];
+  if (limit === LIMITS.textBytes) countText(reading, entry, file.bytes.length);
+  return text === undefined ? file : { ...file, bytes: Buffer.from(text) };
+}
+
+function countText({ total }: Reading, { path }: SourceEntry, bytes: number): void {
+  total.files++;
+  total.bytes += bytes;
+  if (total.files <= LIMITS.items && total.bytes <= LIMITS.allTextBytes) return;
+  const limit = total.files > LIMITS.items ? `${LIMITS.items} items` : `${describeSize(LIMITS.allTextBytes)} of text`;
+  throw new Failure('unusable', `${path}: With this file the source is over the limit of ${limit}. Move some of it out.`);
 }
 
 export function attempt(reading: Reading, ref: ItemRef, work: () => void): void {
@@ -95,6 +105,14 @@ export function attempt(reading: Reading, ref: ItemRef, work: () => void): void 
     if (!(error instanceof InputError)) throw error;
     reading.broken.push({ ...ref, error: { ...error.inFile(ref.file), items: [ref.id] } });
   }
+}
+
+const rememberParsed = rememberer<Parsed<Item>>();
+
+function parsed(reading: Reading, ref: ItemRef, entry: SourceEntry, sideFiles?: SideFile[]): Parsed<Item> {
+  const [{ bytes }, { agents }] = [read(reading, entry, LIMITS.textBytes), reading];
+  const inputs = [ref.file, ...agents.slice(TARGET_IDS.length), ...(sideFiles?.flatMap((file) => [file.path, file.bytes]) ?? [])];
+  return rememberParsed(bytes, inputs, () => (sideFiles ? parseSkill(ref, bytes, sideFiles, agents) : parseText(ref, bytes, agents)));
 }
 
 function keep(reading: Reading, { item, problems }: Parsed<Item>): void {
@@ -133,7 +151,7 @@ function readTexts(reading: Reading, kind: TextKind, folder: SourceEntry, prefix
     const isItem = !entry.isFolder && /\.md$/i.test(entry.name);
     const ref = refFor(kind, prefix + (isItem ? entry.name.slice(0, -3) : entry.name), entry.path);
     attempt(reading, ref, () => {
-      if (isItem) keep(reading, parseText(ref, read(reading, entry, LIMITS.textBytes).bytes, reading.agents));
+      if (isItem) keep(reading, parsed(reading, ref, entry));
       else if (entry.isFolder || entry.fault) readTexts(reading, kind, entry, `${ref.name}/`);
       else {
         skip(
@@ -173,11 +191,11 @@ function readSkill(reading: Reading, folder: SourceEntry): void {
   }
   const ref = refFor('skill', folder.name, main.path);
   attempt(reading, ref, () =>
-    keep(reading, parseSkill(ref, read(reading, main, LIMITS.textBytes).bytes, sideFiles(), reading.agents)),
+    keep(reading, parsed(reading, ref, main, sideFiles())),
   );
 }
 
-function readSideFiles(reading: Reading, skill: SourceEntry, entry: SourceEntry): SideFile[] {
+export function readSideFiles(reading: Reading, skill: SourceEntry, entry: SourceEntry): SideFile[] {
   const path = entry.path.slice(skill.path.length + 1).normalize('NFC');
   if (DEPENDENCY_FOLDERS.includes(entry.name)) {
     skip(reading, entry, 'Installed dependencies are not copied to agents. Have the skill install them.');

@@ -1,16 +1,19 @@
-import { applyChoices, selectorTest, type Chosen } from '../compile/select';
-import type { Config, Personal } from '../model/config';
-import { type Item, type ItemRef } from '../model/item';
+import { applyChoices,selectorTest,type Chosen } from '../compile/select';
+import type { Config,Personal } from '../model/config';
+import type { SideFile } from '../model/item';
+import { type Item,type ItemRef } from '../model/item';
 import { LIMITS } from '../model/limits';
-import { CONFIG_FILE, LOCAL_FILE, PACKS_FOLDER, SOURCE_FOLDER, baseOf, compareText } from '../model/paths';
-import { InputError, orFail, type Problem } from '../model/problem';
-import { NO_PROFILE, PACK_NAME } from '../model/sharing';
+import { CONFIG_FILE,LOCAL_FILE,PACKS_FOLDER,SOURCE_FOLDER,baseOf,compareText } from '../model/paths';
+import { InputError,orFail,type Problem } from '../model/problem';
+import { NO_PROFILE,PACK_NAME,SCRIPT_FOLDERS } from '../model/sharing';
 import { admitPackItems } from '../plan/pack-items';
-import { parseConfig, parseLocal, unknownProfileMessage } from '../source/config';
+import { PACK_LOCK } from '../plan/pack-merge';
+import { parseConfig,parseLocal,unknownProfileMessage } from '../source/config';
 import { agentIds } from '../source/custom-targets';
-import { decode, lineAt } from '../source/text';
-import { attempt, entryNamed, open, read, readItems, skip, type Reading } from './read-items';
-import { topEntry, type SourceEntry } from './source-tree';
+import { decode,lineAt } from '../source/text';
+import { statOf } from './disk';
+import { attempt,entryNamed,open,read,readItems,readSideFiles,skip,type Reading } from './read-items';
+import { topEntry,type SourceEntry } from './source-tree';
 import { inScopeOf } from './user-scope';
 
 export interface Source extends Chosen, Pick<Reading, 'broken' | 'problems' | 'linkedFiles' | 'folders'> {
@@ -43,9 +46,7 @@ export function readSource(root: string, unsaved: Record<string, string> = {}): 
     items: [],
     broken: [],
     problems: [],
-    linkedFiles: new Set(),
-    folders: new Set(),
-  };
+    linkedFiles: new Set(), folders: new Set(), total: { files: 0, bytes: 0 } };
   const top = orFail('unusable', SOURCE_FOLDER, () => open(reading, topEntry(root, SOURCE_FOLDER)));
   const parseFile = <T>(path: string, parse: (bytes: Uint8Array | undefined) => T): T =>
     orFail('unusable', path, () => {
@@ -66,21 +67,21 @@ export function readSource(root: string, unsaved: Record<string, string> = {}): 
   reading.problems.push(...problems);
   reading.agents = agentIds(config);
   readItems(reading, top);
-  const packs = readPacks(reading, entryNamed(top, baseOf(PACKS_FOLDER)), config);
+  const scripts = readPacks(reading, entryNamed(top, baseOf(PACKS_FOLDER)), config);
 
   const { broken, linkedFiles, folders } = reading;
-  const admitted = admitPackItems(withoutNamesakes(reading), broken, config);
+  const admitted = admitPackItems(withoutNamesakes(reading), broken, config, scripts);
   const chosen = applyChoices(admitted.items, config, personal);
   const all = [
     ...reading.problems,
     ...admitted.problems,
     ...profileWarnings(chosen.items, config, text, personal),
   ];
-  return { config, personal, packs, ...chosen, broken, problems: all, linkedFiles, folders };
+  return { config, personal, packs: [...scripts.keys()], ...chosen, broken, problems: all, linkedFiles, folders };
 }
 
-/** A pack that cannot be read keeps its last outputs, like any broken item. */
-function readPacks(reading: Reading, folder: SourceEntry | undefined, config: Config): string[] {
+/** A pack that cannot be read keeps its last outputs, like any broken item. Returns the scripts of each that is on disk. */
+function readPacks(reading: Reading, folder: SourceEntry | undefined, config: Config): Map<string, SideFile[]> {
   const trees = folder
     ? orFail('unusable', PACKS_FOLDER, () => open(reading, folder)).filter(
         ({ name }) => !name.startsWith('.'),
@@ -96,6 +97,7 @@ function readPacks(reading: Reading, folder: SourceEntry | undefined, config: Co
     );
   }
   const onDisk = new Map(trees.filter(isPack).map((tree) => [tree.name, tree]));
+  const scripts = new Map([...onDisk.keys()].map((name): [string, SideFile[]] => [name, []]));
   for (const pack of new Set([...onDisk.keys(), ...config.packs.keys()])) {
     const inPack: Reading = { ...reading, items: [], broken: [], problems: [] };
     const idOf = (id: string): string => `${pack}:${id}`;
@@ -114,13 +116,19 @@ function readPacks(reading: Reading, folder: SourceEntry | undefined, config: Co
           `The config names this pack, and it is missing. Run "ruledeck pack update ${pack}".`,
         );
       }
-      readItems(inPack, open(inPack, tree));
+      const top = open(inPack, tree);
+      scripts.set(pack, top.filter(({ name }) => SCRIPT_FOLDERS.includes(name)).flatMap((entry) => readSideFiles(inPack, tree, entry)));
+      readItems(inPack, top);
+      if (config.packs.get(pack)?.from && !statOf(reading.root, `${tree.realPath}/${PACK_LOCK}`)?.size) {
+        const message = 'It is missing or empty, so an update cannot tell your edits from its own. Restore it from git.';
+        inPack.problems.push({ severity: 'warning', code: 'bad-lock', file: `${tree.path}/${PACK_LOCK}`, line: 1, message });
+      }
     });
     reading.items = reading.items.concat(inPack.items.map(owned));
     reading.broken.push(...inPack.broken.map((item) => ({ ...owned(item), error: about(item.error) })));
     reading.problems.push(...inPack.problems.map(about));
   }
-  return [...onDisk.keys()];
+  return scripts;
 }
 
 function profileWarnings(

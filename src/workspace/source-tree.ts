@@ -1,8 +1,9 @@
 import fs from 'node:fs';
 import { describeSize } from '../model/limits';
-import { TEMPORARY_ENDING, compareText, isSafePath, isUnder, joinPath } from '../model/paths';
+import { TEMPORARY_ENDING,isSafePath,isUnder,joinPath } from '../model/paths';
 import { InputError } from '../model/problem';
-import { absolute, explain, modeOf, relative } from './disk';
+import { absolute,explain,modeOf,relative,throwIfDiskFails } from './disk';
+import { lookAt,readNames,readWhole } from './disk-memory';
 
 /** A file or folder of the source, with links followed as long as they stay inside the workspace. */
 export interface SourceEntry {
@@ -31,13 +32,10 @@ export function topEntry(root: string, name: string): SourceEntry {
 
 export function childrenOf(root: string, parent: SourceEntry): SourceEntry[] {
   if (parent.fault) throw parent.fault;
-  return onDisk(() => fs.readdirSync(absolute(root, parent.realPath), { withFileTypes: true }))
-    .filter(({ name }) => !isLitter(name))
-    .sort((a, b) => compareText(a.name, b.name))
+  return onDisk(() => readNames(absolute(root, parent.realPath))).filter(({ name }) => !isLitter(name))
     .map((child) => {
       const { name } = child;
-      const paths = { path: `${parent.path}/${name}`, realPath: joinPath(parent.realPath, name) };
-      const entry: SourceEntry = { name, ...paths, isFolder: child.isDirectory(), parent };
+      const entry: SourceEntry = { name, path: `${parent.path}/${name}`, realPath: joinPath(parent.realPath, name), isFolder: child.isDirectory(), parent };
       if (!isSafePath(`folder/${name}`)) {
         return withFault(
           entry,
@@ -82,7 +80,7 @@ export function readEntry(
 ): { bytes: Buffer; mode: number; modified: number } {
   if (entry.fault) throw entry.fault;
   const file = absolute(root, entry.realPath);
-  const stats = onDisk(() => fs.statSync(file));
+  const stats = onDisk(() => lookAt(file) ?? fs.statSync(file));
   if (!stats.isFile()) throw new InputError('unreadable', 'This is not a plain file. Move it away.');
   if (stats.size > limit) {
     throw new InputError(
@@ -91,7 +89,7 @@ export function readEntry(
     );
   }
   return {
-    bytes: onDisk(() => fs.readFileSync(file)),
+    bytes: onDisk(() => readWhole(file, stats)),
     mode: modeOf(stats) ?? 0o666,
     modified: stats.mtimeMs,
   };
@@ -101,6 +99,7 @@ function onDisk<T>(call: () => T): T {
   try {
     return call();
   } catch (error) {
+    throwIfDiskFails(error);
     throw new InputError('unreadable', explain(error));
   }
 }

@@ -4,14 +4,14 @@ import type { Surroundings } from '../compile/readers';
 import type { Config } from '../model/config';
 import type { DiskEntry } from '../model/output';
 import { unlessBadInput } from '../model/problem';
-import { openEnvelope, textOutside } from '../plan/envelope';
+import { openEnvelope,textOutside,usualBlock } from '../plan/envelope';
 import { theirEntries } from '../plan/list';
 import type { LockEntry } from '../plan/lock';
-import { tryDecode, withLf } from '../source/text';
-import { CHANNELS_IN, STORES_IN } from '../targets/locations';
+import { tryDecode,withLf } from '../source/text';
+import { CHANNELS_IN,STORES_IN } from '../targets/locations';
 import { TARGETS_IN } from '../targets/records';
 import type { FileList } from '../targets/types';
-import { absolute, relative, statOf, type DiskReader } from './disk';
+import { absolute,relative,statOf,type DiskReader } from './disk';
 
 export function joinedPaths(scope: Config['scope']): string[] {
   return CHANNELS_IN[scope].filter(({ type }) => type === 'joined').map(({ path }) => path);
@@ -60,7 +60,7 @@ export function linkEnd(root: string, path: string, hopsLeft = 8): string | unde
 
 export function handWrittenText(entry: DiskEntry): string {
   const text = entry.type === 'file' ? (tryDecode(entry.bytes)?.text ?? '') : '';
-  return withLf(unlessBadInput(() => textOutside(openEnvelope(text))) ?? text);
+  return withLf(unlessBadInput(() => textOutside(usualBlock(text) ?? openEnvelope(text))) ?? text);
 }
 
 function readList(

@@ -1,24 +1,25 @@
-import { compile, type Compiled } from '../compile/compile';
+import { compile,type Compiled } from '../compile/compile';
 import { withLinks } from '../compile/links';
 import { driftedCopies } from '../compile/notes';
-import { enabledTargets, type Surroundings } from '../compile/readers';
-import { isEnabled, select } from '../compile/select';
-import type { BrokenItem, Item } from '../model/item';
-import { NOTHING, type DiskEntry } from '../model/output';
-import { CONFIG_FILE, LOCAL_FILE, foldersAbove, isUnder } from '../model/paths';
+import { enabledTargets,type Surroundings } from '../compile/readers';
+import { isEnabled,select } from '../compile/select';
+import type { BrokenItem,Item } from '../model/item';
+import { NOTHING,type DiskEntry } from '../model/output';
+import { CONFIG_FILE,LOCAL_FILE,foldersAbove,isUnder } from '../model/paths';
 import type { Problem } from '../model/problem';
 import { listOf } from '../model/wording';
-import { HANDS_OFF, type FilePlan, type Policy } from '../plan/judge';
+import { HANDS_OFF,type FilePlan,type Policy } from '../plan/judge';
+import { withoutPackNamesakes } from '../plan/pack-items';
 import { plan } from '../plan/plan';
-import { findOriginals, withOriginal, withoutOriginals, type Original } from '../plan/taken';
+import { findOriginals,withOriginal,withoutOriginals,type Original } from '../plan/taken';
 import { channelAt } from '../targets/locations';
 import type { Target } from '../targets/types';
-import { diskReader, statOf, type DiskReader } from './disk';
+import { diskReader,statOf,type DiskReader } from './disk';
 import { planIgnoreBlock } from './ignored-outputs';
-import { isClearable, wantsLinks } from './links';
-import { readLock, type LockOnDisk } from './read-lock';
-import { emptySource, readSource, type Source } from './read-source';
-import { joinedPaths, readSurroundings } from './surroundings';
+import { isClearable,wantsLinks } from './links';
+import { readLock,type LockOnDisk } from './read-lock';
+import { emptySource,readSource,type Source } from './read-source';
+import { joinedPaths,readSurroundings } from './surroundings';
 
 /** Whose wishes count: this machine's, the team's without personal toggles, or nobody's (to clean up). */
 export type View = 'machine' | 'team' | 'nobody';
@@ -70,7 +71,7 @@ export function surveyWith(root: string, view: View, source: Source, lock: LockO
   const read = withoutOriginals(readDisk, originals);
   const around = readSurroundings(root, read, lock.byPath, source.config.scope);
 
-  const selected = view === 'nobody' ? [] : select(source.items, view === 'team' ? new Map() : source.local);
+  const { items: selected, problems: namesakes } = withoutPackNamesakes(view === 'nobody' ? [] : select(source.items, view === 'team' ? new Map() : source.local));
   const targets = enabledTargets(source.config);
   const copies = compile(
     selected,
@@ -89,6 +90,7 @@ export function surveyWith(root: string, view: View, source: Source, lock: LockO
   const problems = [
     ...source.broken.map(({ error }) => error),
     ...source.problems,
+    ...namesakes,
     ...driftedCopies(source.items),
     ...compiled.problems,
     ...lock.problems,

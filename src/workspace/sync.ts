@@ -1,24 +1,27 @@
-import { NOTHING, type Change } from '../model/output';
-import { CONFIG_FILE, LOCK_FILE } from '../model/paths';
-import { Failure, type Problem } from '../model/problem';
-import type { FileReport, Outcome, Spot } from '../model/report';
-import { isDrift, worstState } from '../model/state';
+import { NOTHING,type Change } from '../model/output';
+import { CONFIG_FILE,LOCK_FILE } from '../model/paths';
+import { Failure,type Problem } from '../model/problem';
+import type { FileReport,Outcome,Spot } from '../model/report';
+import { isDrift,worstState } from '../model/state';
 import { listOf } from '../model/wording';
 import { GITIGNORE } from '../plan/gitignore';
 import type { FilePlan } from '../plan/judge';
-import { formatLock, hashOf, type LockEntry } from '../plan/lock';
+import { formatLock,hashOf,type LockEntry } from '../plan/lock';
 import { recordsIn } from '../plan/owned';
 import { agentIds } from '../source/custom-targets';
 import { sameBytes } from '../source/text';
-import { formatAt, targetsAt } from '../targets/locations';
+import { formatAt,targetsAt } from '../targets/locations';
 import { unknownTargetMessage } from '../targets/records';
 import { saveBases } from './bases';
 import { overwritingAt } from './compare';
 import { diskReader } from './disk';
+import { lookAgain } from './disk-memory';
 import { noteIfLinksFail } from './links';
-import { UNSAVED, operate, summarize, type Operation, type WriteContext } from './operation';
-import { fileReporter, problemsOf } from './report';
-import { planFor, survey, type Survey, type View } from './survey';
+import { UNSAVED,operate,summarize,type Operation,type WriteContext } from './operation';
+import { dropIntent,noteIntent,readIntent } from './recovery';
+import { fileReporter,problemsOf } from './report';
+import { planFor,survey,type Survey,type View } from './survey';
+import { hasTickets } from './turn';
 
 export interface SyncOptions {
   dryRun?: boolean;
@@ -71,13 +74,15 @@ async function run(
 ): Promise<Outcome> {
   const first = prepare(root, view, options, context);
   const changes = [...changesOf(first), ...lockChanges(first)];
-  if (options.dryRun === true || changes.length === 0) return outcomeOf(first, changes);
+  const isAtRest = (): boolean => changes.length === 0 && !hasTickets(root) && readIntent(root).length === 0;
+ if (options.dryRun === true || isAtRest()) return outcomeOf(first, changes);
 
   return operate(root, { label, isPrecious: Boolean(options.force) }, context, (operation) => {
     // Another writer may have had its turn since we planned.
     const [then, now] = [first.found.lock.stored, diskReader(root)(LOCK_FILE)];
     const isCurrent =
       then.type === 'file' && now.type === 'file' ? sameBytes(then.bytes, now.bytes) : then.type === now.type;
+    if (!isCurrent) lookAgain();
     return carryOut(operation, isCurrent ? first : prepare(root, view, options, context), options);
   });
 }
@@ -130,6 +135,13 @@ function changesOf(prepared: Prepared): Change[] {
   return [...new Map(changes.map((change) => [`${change.after.type} ${change.path}`, change])).values()];
 }
 
+function newEntriesIn({ lock }: Survey): (plan: FilePlan) => LockEntry[] {
+  return ({ path, lock: entries }) => {
+    const old = new Set(lock.byPath.get(path)?.map(({ part, hash }) => part + hash));
+    return entries.filter(({ part, hash }) => !old.has(part + hash));
+  };
+}
+
 function lockChanges(prepared: Prepared): Change[] {
   const { stored: before, byPath, taken } = prepared.found.lock;
   const oldEntries = (path: string): LockEntry[] => [...(byPath.get(path) ?? []), ...(taken.get(path) ?? [])];
@@ -141,7 +153,7 @@ function lockChanges(prepared: Prepared): Change[] {
   return isSame ? [] : [{ path: LOCK_FILE, before, after: { type: 'file', bytes } }];
 }
 
-/** The lock goes last. If we die before it, the next run finds the new files as wanted and records them. */
+/** The lock goes last. If we die before it, the intent shows that the new files are ours. */
 function carryOut(operation: Operation, prepared: Prepared, options: Choices, repeatsLeft = 2): Outcome {
   const changes = changesOf(prepared);
   operation.isPrecious ||= prepared.plans.some(({ replacesOriginal }) => replacesOriginal);
@@ -150,8 +162,10 @@ function carryOut(operation: Operation, prepared: Prepared, options: Choices, re
     return old ? formatAt(path) === 'settings' && recordsIn(old, 'imported').length > 0 : lock.length > 0;
   });
   saveBases(prepared.found);
+ noteIntent(operation.root, prepared.plans.filter((plan) => plan.changes.length > 0 && isCarriedOut(plan, prepared)).flatMap(newEntriesIn(prepared.found)));
   for (const failure of operation.apply(changes)) prepared.failures.set(...failure);
   for (const failure of operation.apply(lockChanges(prepared))) prepared.failures.set(...failure);
+ if (!prepared.failures.has(LOCK_FILE)) dropIntent(operation.root);
 
   // A removal may have cleared the way, as when a side file becomes a folder.
   const isCleared =

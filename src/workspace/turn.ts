@@ -2,9 +2,12 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { LOCK_FILE,PRIVATE_FOLDER } from '../model/paths';
 import { Failure } from '../model/problem';
-import { absolute, listFolder, statOf } from './disk';
-import { orRefuse, privateFolder } from './private-folder';
+import { absolute,listFolder,statOf } from './disk';
+import { lookAgain } from './disk-memory';
+import { orRefuse,privateFolder } from './private-folder';
+import { sweepAfterCrash } from './recovery';
 
 // One writer at a time, across editor windows and the CLI. Each writer puts down a ticket and goes ahead
 // only if it sees no other. Lock libraries tell a dead owner by a heartbeat, which our synchronous writing
@@ -12,6 +15,11 @@ import { orRefuse, privateFolder } from './private-folder';
 
 const PATIENCE_MS = 30_000;
 const ABANDONED_AFTER_MS = 10 * 60_000;
+
+/** Someone is writing, or died while at it. */
+export function hasTickets(root: string): boolean {
+  return listFolder(root, `${PRIVATE_FOLDER}/turn`).length > 0;
+}
 
 export async function inTurn<T>(root: string, work: () => T): Promise<T> {
   const folder = privateFolder(root, 'turn');
@@ -25,8 +33,19 @@ export async function inTurn<T>(root: string, work: () => T): Promise<T> {
       const others = listFolder(root, folder)
         .map(({ name }) => `${folder}/${name}`)
         .filter((path) => path !== ticket);
-      rival = others.find((other) => !clearIfAbandoned(root, other, host));
-      if (!rival) return work();
+      rival = others.find((other) => !isAbandoned(root, other, host));
+      if (!rival) {
+        // The tickets go last, so that a crash during the sweep leads to another.
+        if (others.length > 0) sweepAfterCrash(root);
+        for (const other of others) fs.rmSync(absolute(root, other), { force: true });
+        // Only this look at the lock can tell whether someone has written since we last looked.
+        lookAgain(others.length > 0 ? undefined : absolute(root, LOCK_FILE));
+        return work();
+      }
+    } catch (error) {
+      // A ticket of no process, so that the next writer tidies up as after a crash.
+      if (!(error instanceof Failure)) fs.writeFileSync(absolute(root, `${folder}/failed.${host}`), '');
+      throw error;
     } finally {
       fs.rmSync(absolute(root, ticket), { force: true });
     }
@@ -37,15 +56,14 @@ export async function inTurn<T>(root: string, work: () => T): Promise<T> {
       );
     }
     await sleep(20 + Math.random() * 80);
+    lookAgain();
   }
 }
 
-function clearIfAbandoned(root: string, ticket: string, host: string): boolean {
+function isAbandoned(root: string, ticket: string, host: string): boolean {
   const [pid, itsHost] = ticket.slice(ticket.lastIndexOf('/') + 1).split('.');
   const age = Date.now() - (statOf(root, ticket)?.mtimeMs ?? 0);
-  const isAbandoned = age > ABANDONED_AFTER_MS || (itsHost === host && !isRunning(Number(pid)));
-  if (isAbandoned) fs.rmSync(absolute(root, ticket), { force: true });
-  return isAbandoned;
+  return age > ABANDONED_AFTER_MS || (itsHost === host && !isRunning(Number(pid)));
 }
 
 function isRunning(pid: number): boolean {

@@ -1,16 +1,17 @@
 import fs from 'node:fs';
-import { NOTHING, type Change, type DiskEntry, type Stored } from '../model/output';
-import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER } from '../model/paths';
-import { Failure, orFail } from '../model/problem';
+import { NOTHING,type Change,type DiskEntry,type Stored } from '../model/output';
+import { LOCK_FILE,PRIVATE_FOLDER,SOURCE_FOLDER } from '../model/paths';
+import { Failure,orFail } from '../model/problem';
 import type { Written } from '../model/report';
 import { listOf } from '../model/wording';
-import { formatLock, hashOf, parseLock, type LockEntry } from '../plan/lock';
+import { formatLock,hashOf,parseLock,type LockEntry } from '../plan/lock';
 import { sameBytes } from '../source/text';
-import { absolute, diskReader, filesUnder, listFolder, statOf } from './disk';
-import { forget, hasHistory, lastJournal, savedContents, type Journal, type RecordedChange } from './history';
-import { requireSaved, summarize, type WriteContext } from './operation';
-import { inTurn } from './turn';
-import { applyChanges, type WriteOptions } from './write';
+import { absolute,diskReader,filesUnder,listFolder,statOf } from './disk';
+import { forget,hasHistory,lastJournal,savedContents,type Journal,type RecordedChange } from './history';
+import { requireSaved,summarize,type WriteContext } from './operation';
+import { dropIntent } from './recovery';
+import { hasTickets,inTurn } from './turn';
+import { applyChanges,pruneFolders,type WriteOptions } from './write';
 
 const KEPT_FOLDER = `${PRIVATE_FOLDER}/kept`;
 
@@ -27,7 +28,7 @@ export type Undone =
 
 /** Takes back the last operation that wrote, whole or not at all. */
 export async function undo(root: string, force = false, context: WriteContext = {}): Promise<Undone> {
-  if (!hasHistory(root)) return { result: 'nothing' };
+  if (!hasHistory(root) && !hasTickets(root)) return { result: 'nothing' };
   const undone = await inTurn(root, (): Undone => {
     const journal = lastJournal(root);
     if (!journal) return { result: 'nothing' };
@@ -44,6 +45,9 @@ export async function undo(root: string, force = false, context: WriteContext = 
     };
     const keptIn = changedSince.length > 0 ? keepCopies(root, changedSince, options) : undefined;
     applyAll(root, changes, options);
+    // An undo that was cut short may have emptied them already.
+    pruneFolders(root, createdFolders);
+    dropIntent(root);
     forget(journal);
     return { result: 'undone', label, written: summarize(changes), keptIn };
   });

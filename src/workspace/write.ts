@@ -1,10 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
-import type { Change, DiskEntry, Stored } from '../model/output';
-import { TEMPORARY_ENDING, foldersAbove, joinPath, parentOf } from '../model/paths';
+import type { Change,DiskEntry,Stored } from '../model/output';
+import { SKILL_FILE,TEMPORARY_ENDING,baseOf,foldersAbove,joinPath,parentOf } from '../model/paths';
 import { Failure } from '../model/problem';
 import { sameBytes } from '../source/text';
-import { absolute, diskReader, explain } from './disk';
+import { skillFolderAt } from '../targets/locations';
+import { absolute,diskReader,explain,throwIfDiskFails } from './disk';
+import { lookAgain } from './disk-memory';
 
 const WRITER = randomUUID().slice(0, 8);
 
@@ -17,6 +19,8 @@ export interface Applied {
 export interface WriteOptions {
   /** Whether a folder that a removal left empty may go too. */
   mayPrune: (folder: string) => boolean;
+  /** For changes that build on each other. */
+  stopsAtFailure?: boolean;
   onProgress?: (done: number, total: number) => void;
 }
 
@@ -33,18 +37,35 @@ function replace(root: string, path: string, create: (temporary: string) => void
   const temporary = absolute(root, joinPath(parentOf(path), `.${WRITER}${TEMPORARY_ENDING}`));
   try {
     create(temporary);
-    fs.renameSync(temporary, absolute(root, path));
+    patiently(() => fs.renameSync(temporary, absolute(root, path)));
   } catch (error) {
     fs.rmSync(temporary, { force: true });
     throw error;
   }
 }
 
+const BUSY_WAITS_MS = [10, 40, 150, 400];
+
+/** On Windows, a virus scanner or an indexer that has a file open blocks its renaming for a moment. */
+function patiently(work: () => void): void {
+  for (const wait of BUSY_WAITS_MS) {
+    try {
+      work();
+      return;
+    } catch (error) {
+      const { code = '' } = error as NodeJS.ErrnoException;
+      if (!['EBUSY', 'EPERM', ...(process.platform === 'win32' ? ['EACCES'] : [])].includes(code)) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, wait);
+    }
+  }
+  work();
+}
+
 /** Makes each change only if the path still holds what the plan saw. One failure does not stop the rest. */
 export function applyChanges(
   root: string,
   changes: Change[],
-  { mayPrune, onProgress }: WriteOptions,
+  { mayPrune, stopsAtFailure, onProgress }: WriteOptions,
 ): Applied {
   const applied: Applied = { failures: new Map(), createdFolders: [] };
   let done = 0;
@@ -52,10 +73,11 @@ export function applyChanges(
     const read = diskReader(root);
     const realFolders = new Set<string>();
     for (const change of some) {
+      lookAgain(absolute(root, change.path));
       try {
-        const fault = faultOf(read(change.path), change.before);
+        const fault = stopsAtFailure && applied.failures.size > 0 ? 'An earlier change failed.' : faultOf(read(change.path), change);
         if (fault) applied.failures.set(change.path, fault);
-        else if (change.after.type === 'none') fs.rmSync(absolute(root, change.path), { force: true });
+        else if (change.after.type === 'none') patiently(() => fs.rmSync(absolute(root, change.path), { force: true }));
         else {
           applied.createdFolders.push(...makeFolders(root, change.path, realFolders));
           put(root, change.path, change.after);
@@ -63,6 +85,7 @@ export function applyChanges(
       } catch (error) {
         applied.failures.set(change.path, explain(error));
       }
+      lookAgain(absolute(root, change.path));
       onProgress?.(++done, changes.length);
     }
   };
@@ -70,18 +93,17 @@ export function applyChanges(
   // Removals first: they free names that writes may need.
   const removals = changes.filter(({ after }) => after.type === 'none');
   applyEach(removals);
-  pruneFolders(
-    root,
-    removals.filter(({ path }) => !applied.failures.has(path)),
-    mayPrune,
-  );
+  pruneFolders(root, removals.flatMap(({ path }) => foldersAbove(path)).filter(mayPrune));
   applyEach(changes.filter(({ after }) => after.type !== 'none'));
   return applied;
 }
 
-function faultOf(now: DiskEntry, expected: Stored): string | undefined {
+function faultOf(now: DiskEntry, { path, before: expected }: Change): string | undefined {
   if (now.type === 'obstacle') return now.reason;
   if (now.type === 'behind-link') return `${now.link} is a link, and Ruledeck never writes through one.`;
+  // A side file has the mode of its source, which says nothing about the copy.
+  const isSideFile = (): boolean => skillFolderAt(path) !== undefined && baseOf(path) !== SKILL_FILE;
+  if (now.type === 'file' && ((now.mode ?? 0o200) & 0o200) === 0 && !isSideFile()) return 'It is read-only. Make it writable.';
   const isUnchanged =
     now.type === 'none' ||
     (now.type === 'link' && expected.type === 'link' && now.target === expected.target) ||
@@ -106,19 +128,26 @@ function put(root: string, path: string, content: Exclude<Stored, { type: 'none'
   }
 }
 
-function pruneFolders(root: string, removals: Change[], mayPrune: (folder: string) => boolean): void {
-  const folders = [...new Set(removals.flatMap(({ path }) => foldersAbove(path)))].filter(mayPrune);
-  for (const folder of folders.sort((a, b) => b.length - a.length)) {
+/** Outside the agents' dot folders, a folder is someone's code, also when our file was all that it held. */
+export const isAgentsFolder = (folder: string): boolean => /(^|\/)\./.test(folder);
+
+/** Removes those that are empty, and never one behind a link. */
+export function pruneFolders(root: string, folders: string[]): void {
+  const read = diskReader(root);
+  for (const folder of [...new Set(folders)].sort((a, b) => b.length - a.length)) {
+    if (read(`${folder}/${TEMPORARY_ENDING}`).type !== 'none') continue;
     try {
       fs.rmdirSync(absolute(root, folder));
-    } catch {
-      // Not empty, so not ours to remove.
+      lookAgain(absolute(root, folder));
+    } catch (error) {
+      // Otherwise it is not empty, so not ours to remove.
+ throwIfDiskFails(error);
     }
   }
 }
 
 /** For what only adds, and that no `undo` should take back. */
 export function applyOutsideHistory(root: string, changes: Change[]): void {
-  const [failure] = applyChanges(root, changes, { mayPrune: () => false }).failures;
+  const [failure] = applyChanges(root, changes, { mayPrune: () => false, stopsAtFailure: true }).failures;
   if (failure) throw new Failure('refused', failure.join(': '));
 }

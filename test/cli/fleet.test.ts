@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
-import { execFile, spawnSync } from 'node:child_process';
-import { parse, stringify } from 'yaml';
+import { execFile,spawnSync } from 'node:child_process';
+import { parse,stringify } from 'yaml';
+import { TOKEN,startMockForge } from '../../scripts/tools/mock-forge';
 import { CLI } from '../../scripts/tools/project';
 import { gitSignIn } from '../../src/workspace/fleet/forges';
-import { Folder, TEST_ENV } from '../support/folder';
-import { TOKEN, startMockForge } from '../../scripts/tools/mock-forge';
-import { packOrigin, repository } from '../support/repositories';
+import { Folder,TEST_ENV } from '../support/folder';
+import { packOrigin,repository } from '../support/repositories';
 
 const BRANCH = 'ruledeck/update';
 
@@ -80,7 +80,7 @@ describe('fleet', () => {
       repo.git('merge', BRANCH);
       assert.deepEqual(await states('sync'), ['current']);
       repo.expect(0, 'check --latest');
-      assert.deepEqual(Object.keys(folder.tree('tmp')), ['tmp/.keep']);
+      assert.deepEqual(Object.keys(folder.tree('tmp')).filter((name) => name.includes('ruledeck-')), []);
     });
   }
 
@@ -153,6 +153,24 @@ describe('fleet', () => {
     );
     Object.assign(forge.requests[2], { state: 'closed', sha: repo.git('rev-parse', BRANCH).trim() });
     assert.deepEqual([await states('sync'), writes().length], [['behind'], 1]);
+  });
+
+  it('starts afresh after a branch with commits of people was merged', async () => {
+    const repo = member();
+    const { states } = fleetOf([repo]);
+    await states('sync');
+    repo.git('checkout', '-q', BRANCH);
+    repo.write({ 'notes.md': 'REVIEWER\n' }).commit().git('checkout', '-q', 'main');
+    repo.git('merge', '--squash', BRANCH);
+    Object.assign(forge.requests[0], { state: 'merged', sha: repo.commit().git('rev-parse', BRANCH).trim() });
+    pack.write({ 'rules/new.md': 'NEW\n' }).commit();
+    assert.deepEqual([await states('sync'), repo.git('rev-parse', `${BRANCH}^`)], [['pending'], repo.git('rev-parse', 'main')]);
+  });
+
+  it('is never current where git ignores the outputs, or where there is no commit', async () => {
+    const empty = Folder.with();
+    empty.git('init', '-q', '--bare');
+    assert.deepEqual(await fleetOf([repository({ '.gitignore': 'AGENTS.md\n' }), empty], { deliver: 'commit' }).states('sync'), ['drifted', 'failed']);
   });
 
   it('waits out rate limits and server errors, but not a refusal', async () => {

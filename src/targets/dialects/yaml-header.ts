@@ -1,9 +1,10 @@
 import { stringify } from 'yaml';
 import type { Keys } from '../../model/item';
+import { writePlainLines } from '../../source/plain-yaml';
 
 /** Every string is quoted and stays on one line, which is what the strictest readers need. */
 export function yamlLines(keys: Keys): string {
-  return stringify(keys, {
+  return writePlainLines(keys) ?? stringify(keys, {
     defaultStringType: 'QUOTE_DOUBLE',
     defaultKeyType: 'PLAIN',
     doubleQuotedAsJSON: true,

@@ -1,16 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Member, MemberReport } from '../../model/fleet';
+import type { Member,MemberReport } from '../../model/fleet';
 import { CONFIG_FILE } from '../../model/paths';
-import { Failure, describeProblem } from '../../model/problem';
+import { Failure,describeProblem } from '../../model/problem';
 import { NO_PROFILE } from '../../model/sharing';
 import { listOf } from '../../model/wording';
 import { unknownProfileMessage } from '../../source/config';
 import { statOf } from '../disk';
+import { ignoredByAccident } from '../doctor';
 import { init } from '../init';
-import { applyOrRefuse, operate } from '../operation';
+import { applyOrRefuse,operate } from '../operation';
 import type { Fetcher } from '../packs/fetch';
 import { configEdits } from '../packs/manage';
-import { applyUpdates, fetchUpdate, previewUpdates } from '../packs/update';
+import { applyUpdates,fetchUpdate,previewUpdates } from '../packs/update';
 import { readSource } from '../read-source';
 
 export interface BroughtUp {
@@ -42,6 +43,7 @@ export async function bringUp(root: string, member: Member, fetch: Fetcher): Pro
           )} overlap with the update.`,
         ]
       : []),
+    ...ignoredByAccident(root).map(describeProblem),
     ...(left.length > 0
       ? [
           `${listOf(

@@ -1,19 +1,20 @@
 import { isCredentialFile } from '../../importer/pack-layout';
-import { SKILL_FILE, joinPath, parentOf } from '../../model/paths';
+import { SKILL_FILE,joinPath,parentOf } from '../../model/paths';
 import { Failure } from '../../model/problem';
 import { listOf } from '../../model/wording';
-import { itemOfFile, type PackLock } from '../../plan/pack-merge';
+import { hashOf } from '../../plan/lock';
+import { PACK_LOCK,itemOfFile,type PackLock } from '../../plan/pack-merge';
 import { asBuffer } from '../../source/text';
-import { inScratchFolder, git as ownGit, scratchGit, textOf } from '../git';
+import { inScratchFolder,git as ownGit,scratchGit,textOf } from '../git';
 import { readSource } from '../read-source';
-import { fetchCommit, repositoryOf } from './fetch';
-import { editedFiles, openPack, originOf, requirePack } from './vendored';
+import { fetchCommit,fetcherFor,repositoryOf } from './fetch';
+import { editedFiles,openPack,originOf,requirePack } from './vendored';
 
 export interface Proposal {
   /** Absent when there is nothing to propose. */
   branch?: string;
   files: string[];
-  /** Edited, but pinned to an older version, or no file to share. */
+  /** Edited, but of an older version, or no file to share. */
   leftOut: string[];
 }
 
@@ -22,19 +23,19 @@ export async function propose(root: string, name: string): Promise<Proposal> {
   const source = readSource(root);
   requirePack(source, name);
   const [pack, url] = [openPack(root, name), repositoryOf(root, originOf(source.config, name))];
-  const { commit } = pack.lock;
-  if (url === undefined || commit === undefined) {
-    throw new Failure(
-      'refused',
-      `The pack "${name}" comes from a plain folder. Copy your edits there by hand.`,
-    );
-  }
-  const pinned = source.config.packs.get(name)?.pinned ?? [];
+  const { commit, content } = pack.lock;
+  if (url === undefined) throw new Failure('refused', `The pack "${name}" comes from a plain folder. Copy your edits there by hand.`);
+  if (commit === undefined || content === '') throw new Failure('refused', `${pack.folder}/${PACK_LOCK} names no commit. Restore it, or update the pack.`);
   const edited = editedFiles(root, pack);
-  const files = edited.filter(
-    (path) =>
-      pack.here(path).type === 'file' && !isCredentialFile(path) && !pinned.includes(itemOfFile(path)),
-  );
+  if (edited.length === 0) return { files: [], leftOut: [] };
+
+  // A file that was pinned is of an older version, and would take back what has changed since.
+  const upstream = await fetcherFor(root)({ ...originOf(source.config, name), ref: commit }, name);
+  const isOfThisVersion = (path: string): boolean => {
+    const bytes = upstream.files.get(path)?.bytes;
+    return pack.lock.files.get(path)?.hash === (bytes && hashOf(bytes));
+  };
+  const files = edited.filter((path) => pack.here(path).type === 'file' && !isCredentialFile(path) && isOfThisVersion(path));
   const leftOut = edited.filter((path) => !files.includes(path));
   if (files.length === 0) return { files, leftOut };
 

@@ -1,33 +1,32 @@
 import { type Change } from '../../model/output';
-import { CONFIG_FILE, PRIVATE_FOLDER } from '../../model/paths';
-import { Failure, unlessBadInput, type Problem } from '../../model/problem';
-import type { Comparison, Outcome } from '../../model/report';
-import { PACK_NAME, type Origin } from '../../model/sharing';
+import { CONFIG_FILE,PRIVATE_FOLDER } from '../../model/paths';
+import { Failure,unlessBadInput,type Problem } from '../../model/problem';
+import type { Comparison,Outcome } from '../../model/report';
+import { PACK_NAME,type Origin } from '../../model/sharing';
 import { listOf } from '../../model/wording';
 import { hashOf } from '../../plan/lock';
 import {
-  PACK_LOCK,
-  formatPackLock,
-  isEdited,
-  mergePack,
-  type PackLock,
-  type Upstream,
+PACK_LOCK,
+formatPackLock,
+isEdited,isPinned,mergePack,
+type PackLock,
+type Upstream
 } from '../../plan/pack-merge';
 import { withConfigKey } from '../../source/edit-config';
-import { folderOf, projectIn } from '../../source/origin';
+import { folderOf,projectIn } from '../../source/origin';
 import { syntaxOf } from '../../source/settings/syntax';
-import { tryDecode, withLf } from '../../source/text';
+import { tryDecode,withLf } from '../../source/text';
 import { diskReader } from '../disk';
-import { discardDraft, draftFor, resolvedDraft } from '../drafts';
+import { discardDraft,draftFor,resolvedDraft } from '../drafts';
 import { git } from '../git';
-import { applyOrRefuse, operate, type WriteContext } from '../operation';
-import { orRefuse, privateFolder } from '../private-folder';
+import { applyOrRefuse,operate,type WriteContext } from '../operation';
+import { orRefuse,privateFolder } from '../private-folder';
 import { readSource } from '../read-source';
 import { editOf } from '../source-edit';
 import { syncWithin } from '../sync';
 import { writeAtomically } from '../write';
-import { fetcherFor, type Fetcher } from './fetch';
-import { openPack, originOf, packNames, requirePack } from './vendored';
+import { fetcherFor,type Fetcher } from './fetch';
+import { openPack,originOf,packNames,requirePack } from './vendored';
 
 // Adding a pack is its first update. Fetching comes before the turn to write, and what was fetched is what is
 // previewed and applied.
@@ -62,7 +61,7 @@ export async function fetchNewPack(root: string, origin: Origin, given?: string)
   if (!PACK_NAME.test(name)) {
     throw new Failure(
       'unusable',
-      `"${name}" will not do for a pack. Give it a --name of lower-case letters, digits and hyphens.`,
+      `"${name}" will not do for a pack. Give it a --name of lower-case letters, digits and hyphens, other than "tag" and Windows' device names.`,
     );
   }
   if (packNames(readSource(root)).includes(name)) {
@@ -240,7 +239,8 @@ export function applyUpdates(root: string, updates: Update[], context: WriteCont
         for (const { change, bytes } of choices) Object.assign(change.after, { bytes });
         const known = readSource(root).config.packs.get(name);
         const moved = (['from', 'ref', 'path'] as const).filter((key) => known?.[key] !== origin[key]);
-        // The pack's lock goes last. If we die before it, the next update finds the new files as they are upstream.
+        const lockBytes = formatPackLock(lock);
+      // The pack's lock goes last. If we die before it, the next update finds the new files as they are upstream.
         applyOrRefuse(operation, changes);
         applyOrRefuse(operation, [
           ...editOf(
@@ -250,7 +250,7 @@ export function applyUpdates(root: string, updates: Update[], context: WriteCont
               bytes &&
               moved.reduce((text, key) => withConfigKey(text, ['packs', name, key], origin[key]), bytes),
           ),
-          ...editOf(root, `${openPack(root, name).folder}/${PACK_LOCK}`, () => formatPackLock(lock)),
+          ...editOf(root, `${openPack(root, name).folder}/${PACK_LOCK}`, (old) => (old && hashOf(old) === hashOf(lockBytes ?? '') ? old : lockBytes)),
         ]);
         if (!lock.commit) saveBases(root, update, lock);
         for (const { file } of choices) discardDraft(root, file);
@@ -262,9 +262,13 @@ export function applyUpdates(root: string, updates: Update[], context: WriteCont
 
 /** For `check --latest`. */
 export async function packsBehind(root: string): Promise<Problem[]> {
-  const updates = await fetchUpdates(root, []);
+  const [updates, { packs }] = [await fetchUpdates(root, []), readSource(root).config];
   return updates
-    .filter(({ name, upstream }) => openPack(root, name).lock.content !== upstream.content)
+    .filter(({ name, upstream }) => {
+      const [{ content, files }, pinned] = [openPack(root, name).lock, packs.get(name)?.pinned ?? []];
+      // An item that is no longer pinned may be older than the pack.
+      return content !== upstream.content || [...upstream.files].some(([path, { bytes }]) => !isPinned(path, pinned) && files.get(path)?.hash !== hashOf(bytes));
+    })
     .map(({ name, origin }) => ({
       severity: 'error',
       code: 'behind',

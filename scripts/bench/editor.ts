@@ -1,0 +1,99 @@
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { startServer } from '../tools/code-server';
+import { CLI,VSIX } from '../tools/project';
+import { Workbench,launchBrowser } from '../tools/workbench';
+import { SCRATCH,printTable,quantile } from './measure';
+import { writeFiles,writeWorkload } from './workload';
+
+// The installed extension in the real workbench. The host's times are those that it logs itself.
+
+const ROUNDS = 20;
+const PAUSE_MS = 1000;
+const STALLS = path.join(SCRATCH, 'stalls');
+
+/** A second extension in the same host, which notes each time that a timer of its own is late. */
+const WATCHDOG = {
+  'package.json': JSON.stringify({ name: 'watchdog', publisher: 'bench', version: '1.0.0', engines: { vscode: '*' }, main: 'main.js', activationEvents: ['*'] }),
+  'main.js': `let last = Date.now();
+    setInterval(() => {
+      if (Date.now() - last > 10) require('fs').appendFileSync(${JSON.stringify(STALLS)}, (Date.now() - last - 2) + '\\n');
+      last = Date.now();
+    }, 2);`,
+};
+
+/** How long the panel's script takes over a filter word, or over a scroll, with the layout that follows. */
+const IN_PANEL = `(() => {
+  const [tree, field] = [document.querySelector('.tree'), document.querySelector('vscode-text-field')];
+  const timed = (act) => { const start = performance.now(); act(); tree.offsetHeight; return performance.now() - start; };
+  const filter = (text) => timed(() => { field.value = text; field.dispatchEvent(new Event('input')); });
+  const filters = ['r', 'ru', 'rule-0', 'rule-01', 'rule-012', 'area', 'glob', 'zz', 'a', ''].map(filter);
+  const scrolls = Array.from({ length: 40 }, (_, step) => timed(() => { tree.scrollTop = step * 3000; tree.dispatchEvent(new Event('scroll')); }));
+  tree.scrollTop = 0;
+  return { filters, scrolls, rows: document.querySelectorAll('.row').length };
+})()`;
+
+function logged(home: string, pattern: RegExp): number[] {
+  const files = fs.readdirSync(home, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('Ruledeck.log'));
+  return files.flatMap((name) => [...fs.readFileSync(path.join(home, name), 'utf8').matchAll(pattern)].map(([, time]) => Number(time)));
+}
+
+async function timesAt(rules: number): Promise<Record<string, number>> {
+  const [root, home] = [path.join(SCRATCH, `project-${rules}`), path.join(SCRATCH, `home-${rules}`)];
+  writeWorkload(root, 'ruledeck', rules);
+  // Most of its globs would be dead otherwise, and Problems full of them.
+  writeFiles(root, Object.fromEntries(Array.from({ length: rules }, (_none, index) => ['src', 'test'].map((top) => [`${top}/area${index}/a.ts`, ''])).flat()) as Record<string, string>);
+  execFileSync(process.execPath, [CLI, '-C', root, 'sync'], { stdio: 'ignore' });
+  writeFiles(path.join(home, 'extensions/bench.watchdog-1.0.0'), WATCHDOG);
+  const [server, browser] = [await startServer({ home, vsix: VSIX }), await launchBrowser()];
+  try {
+    const bench = await Workbench.open(browser, server.origin, root);
+    const { page } = bench;
+    await bench.showPanel();
+    await bench.row('rule-00002').locator('span.label').click();
+    await page.locator('.view-lines').waitFor();
+    await sleep(10 * PAUSE_MS);
+    fs.writeFileSync(STALLS, '');
+    for (let round = 0; round < ROUNDS; round++) {
+      await bench.row('rule-00000').getByRole('checkbox').click();
+      await sleep(PAUSE_MS * Math.max(1, rules / 2500));
+    }
+    await page.locator('.view-lines').click();
+    await page.keyboard.press('Control+End');
+    for (let round = 0; round < ROUNDS; round++) {
+      await page.keyboard.type('x');
+      await page.keyboard.press('Control+s');
+      await sleep(PAUSE_MS * Math.max(1, rules / 2500));
+    }
+    const frame = await (await bench.panel.locator('body').elementHandle())?.ownerFrame();
+    const { filters, scrolls, rows } = (await frame?.evaluate(IN_PANEL)) as { filters: number[]; scrolls: number[]; rows: number };
+    const [toggles, saves] = [logged(home, /abled .* in (\d+) ms/g), logged(home, /on save.* in (\d+) ms/g)];
+    if (toggles.length === 0 || saves.length === 0) throw new Error('The extension logged no times.');
+    return {
+      'First read of the workspace': quantile(logged(home, /read \d+ items in (\d+) ms/g)),
+      'Toggle, median': quantile(toggles),
+      'Toggle, p95': quantile(toggles, 0.95),
+      'Save, median': quantile(saves),
+      'Save, p95': quantile(saves, 0.95),
+      'Longest stall of the extension host': Math.max(0, ...fs.readFileSync(STALLS, 'utf8').split('\n').map(Number)),
+      'Filter, median': quantile(filters),
+      'Filter, longest': Math.max(...filters),
+      'Scroll, p95': quantile(scrolls, 0.95),
+      'Rows drawn': rows,
+    };
+  } finally {
+    await browser.close();
+    await server.stop();
+  }
+}
+
+async function main(): Promise<void> {
+  const sizes = (process.argv[2] ?? '500,5000').split(',').map(Number);
+  const columns: Record<string, number>[] = [];
+  for (const rules of sizes) columns.push(await timesAt(rules));
+  printTable('Milliseconds', [['', ...sizes.map((rules) => `${rules} rules`)], ...Object.keys(columns[0] ?? {}).map((name) => [name, ...columns.map((times) => times[name] ?? NaN)])]);
+}
+
+void main();

@@ -1,0 +1,50 @@
+import fs from 'node:fs';
+import { PRIVATE_FOLDER,SOURCE_FOLDER,TEMPORARY_ENDING,foldersAbove,joinPath,parentOf } from '../model/paths';
+import { Failure,unlessBadInput } from '../model/problem';
+import { formatLock,parseLock,type LockEntry } from '../plan/lock';
+import { absolute,diskReader,listFolder } from './disk';
+import { lastJournal,type RecordedChange } from './history';
+import { orRefuse } from './private-folder';
+import { isAgentsFolder,pruneFolders,writeAtomically } from './write';
+
+// What lets the next run finish after one that was killed, or whose disk failed.
+
+/** Lock entries for what is about to be written. Without them, a file that got ahead of the lock would look edited. */
+const INTENT_FILE = `${PRIVATE_FOLDER}/intent`;
+
+export function readIntent(root: string): LockEntry[] {
+  const stored = diskReader(root)(INTENT_FILE);
+  return (stored.type === 'file' && unlessBadInput(() => parseLock(stored.bytes).entries)) || [];
+}
+
+export function noteIntent(root: string, entries: LockEntry[]): void {
+  const bytes = entries.length > 0 && formatLock([...readIntent(root), ...entries], 'What Ruledeck is about to write.');
+  if (bytes) orRefuse(INTENT_FILE, () => writeAtomically(root, INTENT_FILE, bytes));
+}
+
+export function dropIntent(root: string): void {
+  fs.rmSync(absolute(root, INTENT_FILE), { force: true });
+}
+
+/** The history names every path that the dead run may have touched. */
+export function sweepAfterCrash(root: string): void {
+  const changes = lastChanges(root);
+  const folders = [SOURCE_FOLDER, PRIVATE_FOLDER, `${PRIVATE_FOLDER}/history`, ...changes.map(({ path }) => parentOf(path))];
+  const read = diskReader(root);
+  for (const folder of new Set(folders)) {
+    const paths = listFolder(root, folder).flatMap(({ name }) => (name.endsWith(TEMPORARY_ENDING) ? joinPath(folder, name) : []));
+    for (const path of paths.filter((each) => ['file', 'link'].includes(read(each).type))) fs.rmSync(absolute(root, path), { force: true });
+  }
+  const comeOrGo = changes.filter(({ before, after }) => before.type === 'none' || after.type === 'none');
+  pruneFolders(root, comeOrGo.flatMap(({ path }) => foldersAbove(path)).filter(isAgentsFolder));
+}
+
+function lastChanges(root: string): RecordedChange[] {
+  try {
+    return lastJournal(root)?.record.changes ?? [];
+  } catch (error) {
+    // `undo` reports a damaged history.
+    if (error instanceof Failure) return [];
+    throw error;
+  }
+}
