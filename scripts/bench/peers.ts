@@ -9,19 +9,31 @@ import { writeWorkload, type Tool } from './workload';
 // Ruledeck, rulesync and ruler side by side, in turns, on the one Node that all three accept.
 
 const PACKAGES = ['node@22.22.0', 'rulesync@17.0.0', '@intellectronica/ruler@0.3.44'];
-const { values: flags } = parseArgs({ options: { sizes: { type: 'string', default: '50,500,5000' }, runs: { type: 'string', default: '5' } } });
+const { values: flags } = parseArgs({
+  options: { sizes: { type: 'string', default: '50,500,5000' }, runs: { type: 'string', default: '5' } },
+});
 /** Rulesync takes a minute a run on the largest workload. */
-const runsOf = (tool: Tool, rules: number): number => (tool === 'rulesync' ? Math.min(Number(flags.runs), rules > 1000 ? 1 : 3) : Number(flags.runs));
+const runsOf = (tool: Tool, rules: number): number =>
+  tool === 'rulesync' ? Math.min(Number(flags.runs), rules > 1000 ? 1 : 3) : Number(flags.runs);
 
 const bin = path.join(
   installOnce('peers', PACKAGES.join(' '), (folder) => {
     fs.writeFileSync(path.join(folder, 'package.json'), '{"private":true}');
-    run('npm', ['install', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error', ...PACKAGES], folder, outsideNpm());
+    run(
+      'npm',
+      ['install', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error', ...PACKAGES],
+      folder,
+      outsideNpm(),
+    );
     run('npm', ['rebuild', '--loglevel=error', 'node'], folder, outsideNpm());
   }),
   'node_modules/.bin',
 );
-const COMMANDS: Record<Tool, string[]> = { ruledeck: [CLI, 'sync'], rulesync: [`${bin}/rulesync`, 'generate'], ruler: [`${bin}/ruler`, 'apply'] };
+const COMMANDS: Record<Tool, string[]> = {
+  ruledeck: [CLI, 'sync'],
+  rulesync: [`${bin}/rulesync`, 'generate'],
+  ruler: [`${bin}/ruler`, 'apply'],
+};
 const TOOLS = Object.keys(COMMANDS) as Tool[];
 
 async function main(): Promise<void> {
@@ -38,7 +50,10 @@ async function main(): Promise<void> {
         writeWorkload(root, tool, rules);
         await record(`${rules} cold ${tool}`, COMMANDS[tool], root);
         await record(`${rules} unchanged ${tool}`, COMMANDS[tool], root);
-        if (tool === 'ruledeck') await record(`${rules} check ${tool}`, [CLI, 'check'], root);
+        if (tool !== 'ruledeck') continue;
+        await record(`${rules} check ${tool}`, [CLI, 'check'], root);
+        fs.rmSync(path.join(root, '.ruledeck/.local'), { recursive: true });
+        await record(`${rules} check in a fresh clone ${tool}`, [CLI, 'check'], root);
       }
     }
   }
@@ -47,18 +62,30 @@ async function main(): Promise<void> {
     await record('version', [CLI, '--version'], SCRATCH);
   }
 
-  const cost = (key: string): Cost => medianOf(costs.get(key) ?? costs.get(key.replace('check', 'unchanged')) ?? []);
-  const cases = sizes.flatMap((rules) => ['cold', 'unchanged', 'check'].map((kind) => `${rules} ${kind}`));
-  const cell = ({ wall, cpu, memory }: Cost): string => `${wall.toFixed(2)} / ${cpu.toFixed(2)} / ${memory.toFixed(0)}`;
-  const ratio = (slow: Cost, fast: Cost): string => `${(slow.wall / fast.wall).toFixed(1)} / ${(slow.cpu / fast.cpu).toFixed(1)}`;
+  const cost = (key: string): Cost =>
+    medianOf(costs.get(key) ?? costs.get(key.replace(/check.* /, 'unchanged ')) ?? []);
+  const cases = sizes.flatMap((rules) =>
+    ['cold', 'unchanged', 'check', 'check in a fresh clone'].map((kind) => `${rules} ${kind}`),
+  );
+  const cell = ({ wall, cpu, memory }: Cost): string =>
+    `${wall.toFixed(2)} / ${cpu.toFixed(2)} / ${memory.toFixed(0)}`;
+  const ratio = (slow: Cost, fast: Cost): string =>
+    `${(slow.wall / fast.wall).toFixed(1)} / ${(slow.cpu / fast.cpu).toFixed(1)}`;
   printTable('Wall s / CPU s / peak MiB, and how many times faster Ruledeck is by wall / CPU', [
     ['Rules, run', ...TOOLS, 'vs rulesync', 'vs ruler'],
-    ...cases.map((name) => [name, ...TOOLS.map((tool) => cell(cost(`${name} ${tool}`))), ...TOOLS.slice(1).map((tool) => ratio(cost(`${name} ${tool}`), cost(`${name} ruledeck`)))]),
+    ...cases.map((name) => [
+      name,
+      ...TOOLS.map((tool) => cell(cost(`${name} ${tool}`))),
+      ...TOOLS.slice(1).map((tool) => ratio(cost(`${name} ${tool}`), cost(`${name} ruledeck`))),
+    ]),
   ]);
   const [smaller = 0, larger = 0] = sizes.slice(-2);
   printTable('How many times as long, by wall / CPU', [
     ['Of', 'Ratio'],
-    ...['cold', 'unchanged'].map((kind) => [`${larger} to ${smaller} rules, ${kind}`, ratio(cost(`${larger} ${kind} ruledeck`), cost(`${smaller} ${kind} ruledeck`))]),
+    ...['cold', 'unchanged'].map((kind) => [
+      `${larger} to ${smaller} rules, ${kind}`,
+      ratio(cost(`${larger} ${kind} ruledeck`), cost(`${smaller} ${kind} ruledeck`)),
+    ]),
     ['--version to node -e 0', ratio(cost('version'), cost('node'))],
   ]);
 }

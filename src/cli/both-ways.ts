@@ -11,8 +11,9 @@ import { inspect } from '../workspace/report';
 import { mergeCopies, splitRule } from '../workspace/reshape';
 import { replacedFiles, restore } from '../workspace/restore';
 import { findRoot, nearestRoot } from '../workspace/root';
-import { problemLines, writtenLines } from './format';
+import { writtenLines } from './format';
 import { printOutcome } from './outcome';
+import { problemLines } from './problem-lines';
 import { paint, plain, print, printError, progressLine } from './terminal';
 
 // The commands that bring text into the source.

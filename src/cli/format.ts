@@ -1,9 +1,8 @@
-import type { Problem, Severity } from '../model/problem';
 import type { Comparison, FileReport, ItemReport, Report, Written } from '../model/report';
 import { isDrift, needsChoice, type ItemState } from '../model/state';
 import { count, listOf } from '../model/wording';
 import { patchLines } from '../plan/hunks';
-import { paint, paintError, plain } from './terminal';
+import { paint, plain } from './terminal';
 
 type Colour = 'green' | 'yellow' | 'red' | 'cyan' | 'dim';
 
@@ -17,7 +16,6 @@ const STATE_COLOURS: Record<ItemState, Colour> = {
   broken: 'red',
   unmanaged: 'dim',
 };
-const SEVERITY_COLOURS: Record<Severity, Colour> = { error: 'red', warning: 'yellow', info: 'cyan' };
 const ACTION_COLOURS: Record<Written['action'], Colour> = {
   created: 'green',
   updated: 'cyan',
@@ -29,15 +27,6 @@ const MOST_FILES_LISTED = 40;
 
 function stateWord(state: ItemState, word: string = state): string {
   return paint[STATE_COLOURS[state]](word.padEnd(9));
-}
-
-export function problemLines(problems: Problem[]): string[] {
-  return problems.map(({ severity, file, line, column, message }) =>
-    [
-      paintError[SEVERITY_COLOURS[severity]](`${severity}:`),
-      plain(`${file}:${line}${column ? `:${column}` : ''}: ${message}`),
-    ].join(' '),
-  );
 }
 
 export function writtenLines(written: Written[], dryRun = false): string[] {

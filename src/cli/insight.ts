@@ -1,20 +1,22 @@
-import { barOf,describeTokens,type AgentContext,type ContextEntry } from '../model/context';
-import { Failure,type Problem } from '../model/problem';
+import { barOf, describeTokens, type AgentContext, type ContextEntry } from '../model/context';
+import { Failure, type Problem } from '../model/problem';
 import { STATE_MEANINGS } from '../model/state';
-import { count,listOf } from '../model/wording';
-import { setUpCi,type CiSystem } from '../workspace/ci';
-import { agentContext,fullText } from '../workspace/context';
+import { count, listOf } from '../model/wording';
+import { setUpCi, type CiSystem } from '../workspace/ci';
+import { agentContext, fullText } from '../workspace/context';
 import { statOf } from '../workspace/disk';
 import { doctor } from '../workspace/doctor';
 import { lint } from '../workspace/lint';
 import { packsBehind } from '../workspace/packs/update';
 import { check } from '../workspace/report';
-import { findRoot,projectRoot } from '../workspace/root';
+import { findRoot, projectRoot } from '../workspace/root';
+import { ALL_IS_WELL } from './at-rest';
 import { readingsOf } from './both-ways';
-import { adviceLines,fileLines,problemLines,writtenLines } from './format';
-import { atLevel,formatted,publicProblem,type GateOptions } from './gate';
+import { adviceLines, fileLines, writtenLines } from './format';
+import { atLevel, formatted, publicProblem, type GateOptions } from './gate';
 import { withoutInfo } from './outcome';
-import { paint,plain,print,printAsIs,printError } from './terminal';
+import { problemLines } from './problem-lines';
+import { paint, plain, print, printAsIs, printError } from './terminal';
 
 // The commands that judge, and write nothing but a CI job.
 
@@ -48,7 +50,7 @@ export async function runCheck(
       ]
     : adviceLines(drift);
   const verdict = code === 0 ? `Check would fail, but its level is "${level}"` : 'Check failed';
-  if (passed) print(['Check passed.']);
+  if (passed) print([ALL_IS_WELL.check]);
   else {
     print(
       drift.length > 0

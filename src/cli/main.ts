@@ -1,9 +1,10 @@
 import Module from 'node:module';
-import { Argument,Command,CommanderError,Option } from 'commander';
+import { Argument, Command, CommanderError, Option } from 'commander';
 import { version } from '../../package.json';
 import type { CiSystem } from '../workspace/ci';
+import { answerAtRest } from './at-rest';
 import type * as Commands from './commands';
-import { COMPLETION_SCRIPTS,completions } from './completion';
+import { COMPLETION_SCRIPTS, completions } from './completion';
 import type { GateOptions } from './gate';
 import { addSharingCommands } from './sharing-commands';
 
@@ -83,7 +84,11 @@ program
   .option('--force', 'also replace edited outputs and files in the way (undo brings them back)')
   .option('--only <a,b>', 'touch only the files that these agents read')
   .option('--watch', 'keep running, and sync whenever the source changes')
-  .action((options: object) => run((commands, folder) => commands.runSync(folder, options)));
+  .action(async (options: object) => {
+    if (!answerAtRest(program.opts(), Object.keys(options).length === 0 && 'sync')) {
+      await run((commands, folder) => commands.runSync(folder, options));
+    }
+  });
 
 program
   .command('status')
@@ -116,7 +121,12 @@ function gate(name: string): Command {
 gate('check')
   .description("for CI: exit 1 if the team's outputs have drifted or an item is broken")
   .option('--latest', 'also fail if a pack is behind its origin; needs the network')
-  .action((options: GateOptions) => run((commands, folder) => commands.runCheck(folder, options)));
+  .action(async (options: GateOptions) => {
+    const isPlain = options.format === 'text' && options.level === 'blocking' && !('latest' in options);
+    if (!answerAtRest(program.opts(), isPlain && 'check')) {
+      await run((commands, folder) => commands.runCheck(folder, options));
+    }
+  });
 
 gate('lint')
   .description('find stale paths and commands, faults of structure, and secrets; needs no init')
@@ -215,7 +225,11 @@ program
   .action(async (given: string[], { words }: { words?: boolean }, command: Command) => {
     const script = Object.entries(COMPLETION_SCRIPTS).find(([shell]) => shell === given[0])?.[1];
     if (!words && !script) command.error('error: name a shell: bash, zsh or fish');
-    const lines = words ? await completions(program, given, async (...question) => (await import('./commands')).namesFor(...question)) : [script];
+    const lines = words
+      ? await completions(program, given, async (...question) =>
+          (await import('./commands')).namesFor(...question),
+        )
+      : [script];
     process.stdout.write(`${lines.join('\n')}\n`);
   });
 

@@ -1,7 +1,9 @@
 import type { Problem } from '../model/problem';
 import type { Outcome } from '../model/report';
 import { count } from '../model/wording';
-import { adviceLines, fileLines, problemLines, writtenLines } from './format';
+import { ALL_IS_WELL } from './at-rest';
+import { adviceLines, fileLines, writtenLines } from './format';
+import { problemLines } from './problem-lines';
 import { print, printError } from './terminal';
 
 const hasError = (problems: Problem[]): boolean => problems.some(({ severity }) => severity === 'error');
@@ -20,6 +22,6 @@ export function printOutcome(
   const changed = `${count(written.length, 'file')} ${dryRun ? 'would change' : 'changed'}`;
   if (left.length > 0) print([`${changed}, ${left.length} left alone.`, ...adviceLines(left, command)]);
   else if (written.length > 0 || failed) print([`${changed}.`]);
-  else print([command === 'sync' ? 'Everything is in sync.' : 'There is nothing to remove.']);
+  else print([command === 'sync' ? ALL_IS_WELL.sync : 'There is nothing to remove.']);
   return failed ? 1 : 0;
 }

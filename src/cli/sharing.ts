@@ -1,24 +1,25 @@
 import nodePath from 'node:path';
 import { Failure } from '../model/problem';
-import { NO_PROFILE,type Origin } from '../model/sharing';
-import { count,listOf } from '../model/wording';
+import { NO_PROFILE, type Origin } from '../model/sharing';
+import { count, listOf } from '../model/wording';
 import { isUrl } from '../source/origin';
-import { approve,listPacks,pin,removePack,type PackInfo } from '../workspace/packs/manage';
+import { approve, listPacks, pin, removePack, type PackInfo } from '../workspace/packs/manage';
 import { propose } from '../workspace/packs/propose';
 import {
-applyUpdates,
-fetchNewPack,
-fetchUpdates,
-previewUpdates,
-type Update,
+  applyUpdates,
+  fetchNewPack,
+  fetchUpdates,
+  previewUpdates,
+  type Update,
 } from '../workspace/packs/update';
 import { inspect } from '../workspace/report';
 import { findRoot } from '../workspace/root';
 import { useProfile } from '../workspace/toggle';
 import { scopeAt } from '../workspace/user-scope';
-import { diffLines,problemLines } from './format';
+import { diffLines } from './format';
 import { printOutcome } from './outcome';
-import { paint,plain,print,printAsIs,printError,progressLine } from './terminal';
+import { problemLines } from './problem-lines';
+import { paint, plain, print, printAsIs, printError, progressLine } from './terminal';
 
 // Profiles and packs.
 
@@ -65,7 +66,9 @@ export async function runPackAdd(
   const isAsGiven = isUrl(given) || nodePath.isAbsolute(given) || given.startsWith('-');
   const from = isAsGiven
     ? given
-    : nodePath.relative(root, nodePath.resolve(scopeAt(folder) === 'user' ? '.' : folder, given)).replaceAll(nodePath.sep, '/') || '.';
+    : nodePath
+        .relative(root, nodePath.resolve(scopeAt(folder) === 'user' ? '.' : folder, given))
+        .replaceAll(nodePath.sep, '/') || '.';
   return carryOut(root, [await fetchNewPack(root, { from, ref, path }, name)], {});
 }
 
@@ -90,7 +93,10 @@ async function carryOut(root: string, updates: Update[], { dryRun }: { dryRun?: 
       from === to && comparisons.length === 0
         ? 'is up to date'
         : `${from ?? 'new'} → ${to}, ${count(comparisons.length, 'file')}`;
-    printAsIs([paint.bold(`${name} ${summary}`), ...(from === undefined ? [] : comparisons.flatMap(diffLines))]);
+    printAsIs([
+      paint.bold(`${name} ${summary}`),
+      ...(from === undefined ? [] : comparisons.flatMap(diffLines)),
+    ]);
     printError(problemLines(problems));
   }
   if (dryRun ?? updates.length === 0) return 0;

@@ -9,12 +9,19 @@ export function startRemembering(): void {
  * Returns a function that gives the result of `make` from last time, for as long as `subject` is the very same
  * object and `inputs` are identical. So `make` must depend on nothing else, and nobody may change its result.
  */
-export function rememberer<Result>(): (subject: object, inputs: unknown[], make: () => Result) => Result {
+export function rememberer<Result>(
+  when: 'always' | 'in the editor' = 'in the editor',
+): (subject: object, inputs: unknown[], make: () => Result) => Result {
   const known = new WeakMap<object, { inputs: unknown[]; result: Result }>();
   return (subject, inputs, make) => {
-    if (!isOn) return make();
+    if (!isOn && when !== 'always') return make();
     const last = known.get(subject);
-    if (last?.inputs.length === inputs.length && last.inputs.every((input, index) => input === inputs[index])) return last.result;
+    if (
+      last?.inputs.length === inputs.length &&
+      last.inputs.every((input, index) => input === inputs[index])
+    ) {
+      return last.result;
+    }
     const result = make();
     known.set(subject, { inputs, result });
     return result;

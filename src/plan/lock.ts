@@ -3,7 +3,7 @@ import { FORMAT_VERSION } from '../model/config';
 import { compareText } from '../model/paths';
 import { rememberer } from '../model/remember';
 import { newerFormat } from '../source/config';
-import { asBuffer,tryDecode,withLf } from '../source/text';
+import { asBuffer, tryDecode, withLf } from '../source/text';
 
 /** A part of a file that we wrote. */
 export interface LockEntry {
@@ -29,7 +29,8 @@ export function hashOf(content: string | Uint8Array): string {
   return rememberHash(content, [], () => hashOfBytes(asBuffer(content)));
 }
 
-const rememberHash = rememberer<string>();
+/** The plan, the history and the merge bases all want the same hashes. */
+const rememberHash = rememberer<string>('always');
 
 export function hashOfSection(section: { text: string }): string {
   return rememberHash(section, [], () => sha256(section.text));
@@ -37,13 +38,18 @@ export function hashOfSection(section: { text: string }): string {
 
 function hashOfBytes(bytes: Buffer): string {
   const hasLineEnds = bytes.includes(13) && !bytes.includes(0);
-  return sha256(hasLineEnds ? Buffer.from(bytes.toString('latin1').replaceAll('\r\n', '\n'), 'latin1') : bytes);
+  return sha256(
+    hasLineEnds ? Buffer.from(bytes.toString('latin1').replaceAll('\r\n', '\n'), 'latin1') : bytes,
+  );
 }
 
 function sha256(content: string | Uint8Array): string {
   // The one-step form is twice as fast on small texts, and came with Node 20.12.
   const { hash } = crypto as Partial<typeof crypto>;
-  return (hash?.('sha256', content) ?? crypto.createHash('sha256').update(content).digest('hex')).slice(0, 20);
+  return (hash?.('sha256', content) ?? crypto.createHash('sha256').update(content).digest('hex')).slice(
+    0,
+    20,
+  );
 }
 
 /** Damage costs only proof: without its entry a file is treated as someone else's. */

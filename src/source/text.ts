@@ -1,4 +1,4 @@
-import { isAscii,isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { KIB } from '../model/limits';
 import { InputError } from '../model/problem';
 import { rememberer } from '../model/remember';
@@ -33,7 +33,7 @@ export function tryDecode(bytes: Uint8Array): TextFile | undefined {
   return bytes.length > 64 * KIB ? rememberText(bytes, [], () => decodeAny(bytes)) : decodeAny(bytes);
 }
 
-const rememberText = rememberer<TextFile | undefined>();
+const rememberText = rememberer<TextFile | undefined>('always');
 
 function decodeAny(bytes: Uint8Array): TextFile | undefined {
   const buffer = asBuffer(bytes);

@@ -3,6 +3,7 @@ import nodePath from 'node:path';
 import { MIB } from '../model/limits';
 import { compareText } from '../model/paths';
 import { startRemembering } from '../model/remember';
+import { endTrace, isTracing, traceLook, traceNames } from './trace';
 
 // For the editor, which reads the same files again and again. Every pass asks the disk about every file, and
 // reads only those that have changed. Nothing of this is ever stored.
@@ -29,23 +30,38 @@ export function startPass(isOn = true): void {
 /** Before and after a write of ours. With no path, for when someone else has had a turn. */
 export function lookAgain(file?: string): void {
   if (file === undefined) seen?.clear();
-  for (let place = file; seen && place && place !== nodePath.dirname(place); place = nodePath.dirname(place)) seen.delete(place);
+  for (
+    let place = file;
+    seen && place && place !== nodePath.dirname(place);
+    place = nodePath.dirname(place)
+  ) {
+    seen.delete(place);
+  }
 }
 
 export function lookAt(file: string): fs.Stats | undefined {
   const known = seen?.get(file);
   if (known) return known.stats;
   const stats = fs.lstatSync(file, { throwIfNoEntry: false });
+  traceLook(file, stats, stats !== undefined && !stats.isDirectory());
   // Our own records are written in many ways, and are few.
   if (!/\.ruledeck.\.local/.test(file)) seen?.set(file, { stats });
   return stats;
 }
 
-function remembered<Content extends Buffer | fs.Dirent[]>(file: string, stats: fs.Stats, read: () => Content): Content {
+function remembered<Content extends Buffer | fs.Dirent[]>(
+  file: string,
+  stats: fs.Stats,
+  read: () => Content,
+): Content {
   const [now, then] = [seen?.get(file), kept?.get(file)];
   if (now?.stats === stats && now.content) return now.content as Content;
   // An edit may keep a file's size and its time of modification. No program can keep its time of change.
-  const isUntouched = then?.stats.ctimeMs === stats.ctimeMs && then.stats.mtimeMs === stats.mtimeMs && then.stats.size === stats.size && then.stats.ino === stats.ino;
+  const isUntouched =
+    then?.stats.ctimeMs === stats.ctimeMs &&
+    then.stats.mtimeMs === stats.mtimeMs &&
+    then.stats.size === stats.size &&
+    then.stats.ino === stats.ino;
   const content = isUntouched ? (then.content as Content) : read();
   if (now?.stats === stats) now.content = content;
   // FAT has no time of change, and shows that by its coarse steps.
@@ -64,9 +80,14 @@ export function readWhole(file: string, stats: fs.Stats): Buffer {
 
 /** Sorted. The same holds for it. */
 export function readNames(folder: string): fs.Dirent[] {
-  const read = (): fs.Dirent[] => fs.readdirSync(folder, { withFileTypes: true }).sort((a, b) => compareText(a.name, b.name));
-  const stats = kept && lookAt(folder);
-  return stats?.isDirectory() ? remembered(folder, stats, read) : read();
+  const read = (): fs.Dirent[] =>
+    fs.readdirSync(folder, { withFileTypes: true }).sort((a, b) => compareText(a.name, b.name));
+  const stats = kept || isTracing() ? lookAt(folder) : undefined;
+  if (stats?.isSymbolicLink()) endTrace();
+  traceLook(folder, stats, true);
+  const names = kept && stats?.isDirectory() ? remembered(folder, stats, read) : read();
+  traceNames(folder, names);
+  return names;
 }
 
 /** One call fewer than `readFileSync`. Asking for a byte more shows a file that has grown since. */

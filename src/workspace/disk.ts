@@ -1,14 +1,17 @@
 import fs from 'node:fs';
 import nodePath from 'node:path';
-import { LIMITS,describeSize } from '../model/limits';
-import { NOTHING,type DiskEntry } from '../model/output';
-import { isSafePath,parentOf } from '../model/paths';
+import { LIMITS, describeSize } from '../model/limits';
+import { NOTHING, type DiskEntry } from '../model/output';
+import { isSafePath, parentOf } from '../model/paths';
 import { Failure } from '../model/problem';
-import { lookAt,readNames,readWhole } from './disk-memory';
+import { lookAt, readNames, readWhole } from './disk-memory';
+import { endTrace } from './trace';
 
 export function absolute(root: string, path: string): string {
   // Joining is slow, and only a path that may climb, or Windows, needs it.
-  return nodePath.sep === '/' && path !== '' && !path.includes('..') ? `${root}/${path}` : nodePath.join(root, path);
+  return nodePath.sep === '/' && path !== '' && !path.includes('..')
+    ? `${root}/${path}`
+    : nodePath.join(root, path);
 }
 
 /** Undefined for a place outside the workspace. */
@@ -119,11 +122,19 @@ export function filesUnder(
 
 export function statOf(root: string, path: string): fs.Stats | undefined {
   try {
-    return lookAt(absolute(root, path)); } catch (error) { throwIfDiskFails(error); return undefined; } }
+    return lookAt(absolute(root, path));
+  } catch (error) {
+    throwIfDiskFails(error);
+    return undefined;
+  }
+}
 
 /** A failing disk must not pass for an empty one, nor for one file that cannot be read. It stops the operation. */
 export function throwIfDiskFails(error: unknown): void {
-  if (['EIO', 'EMFILE', 'ENFILE', 'ENOMEM', 'ESTALE'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+  if (!['ENOENT', 'ENOTDIR', 'ENOTEMPTY'].includes((error as NodeJS.ErrnoException).code ?? '')) endTrace();
+  if (['EIO', 'EMFILE', 'ENFILE', 'ENOMEM', 'ESTALE'].includes((error as NodeJS.ErrnoException).code ?? '')) {
+    throw error;
+  }
 }
 
 /** Gives a failed disk call that nobody has explained its file, cause and way out. Other errors stay as they are. */

@@ -1,9 +1,10 @@
 import fs from 'node:fs';
 import { describeSize } from '../model/limits';
-import { TEMPORARY_ENDING,isSafePath,isUnder,joinPath } from '../model/paths';
+import { TEMPORARY_ENDING, isSafePath, isUnder, joinPath } from '../model/paths';
 import { InputError } from '../model/problem';
-import { absolute,explain,modeOf,relative,throwIfDiskFails } from './disk';
-import { lookAt,readNames,readWhole } from './disk-memory';
+import { absolute, explain, modeOf, relative, throwIfDiskFails } from './disk';
+import { lookAt, readNames, readWhole } from './disk-memory';
+import { endTrace } from './trace';
 
 /** A file or folder of the source, with links followed as long as they stay inside the workspace. */
 export interface SourceEntry {
@@ -32,10 +33,17 @@ export function topEntry(root: string, name: string): SourceEntry {
 
 export function childrenOf(root: string, parent: SourceEntry): SourceEntry[] {
   if (parent.fault) throw parent.fault;
-  return onDisk(() => readNames(absolute(root, parent.realPath))).filter(({ name }) => !isLitter(name))
+  return onDisk(() => readNames(absolute(root, parent.realPath)))
+    .filter(({ name }) => !isLitter(name))
     .map((child) => {
       const { name } = child;
-      const entry: SourceEntry = { name, path: `${parent.path}/${name}`, realPath: joinPath(parent.realPath, name), isFolder: child.isDirectory(), parent };
+      const entry: SourceEntry = {
+        name,
+        path: `${parent.path}/${name}`,
+        realPath: joinPath(parent.realPath, name),
+        isFolder: child.isDirectory(),
+        parent,
+      };
       if (!isSafePath(`folder/${name}`)) {
         return withFault(
           entry,
@@ -43,7 +51,9 @@ export function childrenOf(root: string, parent: SourceEntry): SourceEntry[] {
           'The name has a backslash or a control character in it. Rename it.',
         );
       }
-      return child.isSymbolicLink() ? followLink(root, entry) : entry;
+      if (!child.isSymbolicLink()) return entry;
+      endTrace();
+      return followLink(root, entry);
     });
 }
 

@@ -4,14 +4,15 @@ import type { Surroundings } from '../compile/readers';
 import type { Config } from '../model/config';
 import type { DiskEntry } from '../model/output';
 import { unlessBadInput } from '../model/problem';
-import { openEnvelope,textOutside,usualBlock } from '../plan/envelope';
+import { openEnvelope, textOutside, usualBlock } from '../plan/envelope';
 import { theirEntries } from '../plan/list';
 import type { LockEntry } from '../plan/lock';
-import { tryDecode,withLf } from '../source/text';
-import { CHANNELS_IN,STORES_IN } from '../targets/locations';
+import { tryDecode, withLf } from '../source/text';
+import { CHANNELS_IN, STORES_IN } from '../targets/locations';
 import { TARGETS_IN } from '../targets/records';
 import type { FileList } from '../targets/types';
-import { absolute,relative,statOf,type DiskReader } from './disk';
+import { absolute, relative, statOf, type DiskReader } from './disk';
+import { endTrace } from './trace';
 
 export function joinedPaths(scope: Config['scope']): string[] {
   return CHANNELS_IN[scope].filter(({ type }) => type === 'joined').map(({ path }) => path);
@@ -52,6 +53,7 @@ export function readSurroundings(
 /** Where a link ends up, also when nothing is there yet. Empty for a place outside the workspace. */
 export function linkEnd(root: string, path: string, hopsLeft = 8): string | undefined {
   if (!statOf(root, path)?.isSymbolicLink()) return undefined;
+  endTrace();
   const realRoot = fs.realpathSync(root);
   const link = absolute(realRoot, path);
   const end = relative(realRoot, nodePath.resolve(link, '..', fs.readlinkSync(link))) ?? '';

@@ -1,25 +1,27 @@
-import { compile,type Compiled } from '../compile/compile';
+import { isDeepStrictEqual } from 'node:util';
+import { compile, type Compiled } from '../compile/compile';
 import { withLinks } from '../compile/links';
 import { driftedCopies } from '../compile/notes';
-import { enabledTargets,type Surroundings } from '../compile/readers';
-import { isEnabled,select } from '../compile/select';
-import type { BrokenItem,Item } from '../model/item';
-import { NOTHING,type DiskEntry } from '../model/output';
-import { CONFIG_FILE,LOCAL_FILE,foldersAbove,isUnder } from '../model/paths';
+import { enabledTargets, type Surroundings } from '../compile/readers';
+import { isEnabled, select } from '../compile/select';
+import type { BrokenItem, Item } from '../model/item';
+import { NOTHING, type DiskEntry } from '../model/output';
+import { CONFIG_FILE, LOCAL_FILE, foldersAbove, isUnder } from '../model/paths';
 import type { Problem } from '../model/problem';
 import { listOf } from '../model/wording';
-import { HANDS_OFF,type FilePlan,type Policy } from '../plan/judge';
+import { HANDS_OFF, type FilePlan, type Policy } from '../plan/judge';
 import { withoutPackNamesakes } from '../plan/pack-items';
 import { plan } from '../plan/plan';
-import { findOriginals,withOriginal,withoutOriginals,type Original } from '../plan/taken';
+import { findOriginals, withOriginal, withoutOriginals, type Original } from '../plan/taken';
+import { sameBytes } from '../source/text';
 import { channelAt } from '../targets/locations';
 import type { Target } from '../targets/types';
-import { diskReader,statOf,type DiskReader } from './disk';
+import { diskReader, statOf, type DiskReader } from './disk';
 import { planIgnoreBlock } from './ignored-outputs';
-import { isClearable,wantsLinks } from './links';
-import { readLock,type LockOnDisk } from './read-lock';
-import { emptySource,readSource,type Source } from './read-source';
-import { joinedPaths,readSurroundings } from './surroundings';
+import { isClearable, wantsLinks } from './links';
+import { readLock, type LockOnDisk } from './read-lock';
+import { emptySource, readSource, type Source } from './read-source';
+import { joinedPaths, readSurroundings } from './surroundings';
 
 /** Whose wishes count: this machine's, the team's without personal toggles, or nobody's (to clean up). */
 export type View = 'machine' | 'team' | 'nobody';
@@ -32,6 +34,8 @@ export interface Survey {
   targets: Target[];
   around: Surroundings;
   compiled: Compiled;
+  /** The same, before links take the place of copies. */
+  copies: Compiled;
   /** Those of the source, and those that could not be rendered. */
   broken: BrokenItem[];
   lock: LockOnDisk;
@@ -61,8 +65,14 @@ export function surveyAny(
   );
 }
 
-/** Import previews a source and a lock that are not on disk yet. */
-export function surveyWith(root: string, view: View, source: Source, lock: LockOnDisk): Survey {
+/** Import previews a source and a lock that are not on disk yet. `earlier` is from the same source and view. */
+export function surveyWith(
+  root: string,
+  view: View,
+  source: Source,
+  lock: LockOnDisk,
+  earlier?: Pick<Survey, 'around' | 'copies'>,
+): Survey {
   const readDisk = remembering(diskReader(root));
   // An original stays for as long as nothing takes its place.
   const isReplaced = (item: string): boolean =>
@@ -71,13 +81,14 @@ export function surveyWith(root: string, view: View, source: Source, lock: LockO
   const read = withoutOriginals(readDisk, originals);
   const around = readSurroundings(root, read, lock.byPath, source.config.scope);
 
-  const { items: selected, problems: namesakes } = withoutPackNamesakes(view === 'nobody' ? [] : select(source.items, view === 'team' ? new Map() : source.local));
-  const targets = enabledTargets(source.config);
-  const copies = compile(
-    selected,
-    view === 'nobody' ? { ...source.config, custom: [] } : source.config,
-    around,
+  const { items: selected, problems: namesakes } = withoutPackNamesakes(
+    view === 'nobody' ? [] : select(source.items, view === 'team' ? new Map() : source.local),
   );
+  const targets = enabledTargets(source.config);
+  const copies =
+    earlier && isDeepStrictEqual(earlier.around, around)
+      ? earlier.copies
+      : compile(selected, view === 'nobody' ? { ...source.config, custom: [] } : source.config, around);
   const compiled = wantsLinks(root, source.config)
     ? withLinks(copies, selected, targets, readDisk, (folder) => isClearable(root, folder, lock, readDisk))
     : copies;
@@ -104,6 +115,7 @@ export function surveyWith(root: string, view: View, source: Source, lock: LockO
     targets,
     around,
     compiled,
+    copies,
     broken,
     lock,
     read,
@@ -142,6 +154,13 @@ export function planFor(
     ...joinedPaths(source.config.scope),
     ...nestedPathsOf(source.items),
   ];
+  // Most files hold what is wanted. Letting go of the second copy at once keeps memory down.
+  for (const output of compiled.outputs) {
+    const entry = read(output.path);
+    if (output.format === 'file' && entry.type === 'file' && sameBytes(entry.bytes, output.bytes)) {
+      entry.bytes = output.bytes;
+    }
+  }
   const disk = new Map(paths.map((path) => [path, read(path)]));
   // The copies in a folder go before a link takes its place.
   for (const { format, path } of compiled.outputs) {

@@ -1,27 +1,33 @@
-import { NOTHING,type Change } from '../model/output';
-import { CONFIG_FILE,LOCK_FILE } from '../model/paths';
-import { Failure,type Problem } from '../model/problem';
-import type { FileReport,Outcome,Spot } from '../model/report';
-import { isDrift,worstState } from '../model/state';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { NOTHING, type Change } from '../model/output';
+import { CONFIG_FILE, LOCK_FILE } from '../model/paths';
+import { Failure, type Problem } from '../model/problem';
+import type { FileReport, Outcome, Spot } from '../model/report';
+import { isDrift, worstState } from '../model/state';
 import { listOf } from '../model/wording';
 import { GITIGNORE } from '../plan/gitignore';
 import type { FilePlan } from '../plan/judge';
-import { formatLock,hashOf,type LockEntry } from '../plan/lock';
+import { formatLock, hashOf, type LockEntry } from '../plan/lock';
 import { recordsIn } from '../plan/owned';
 import { agentIds } from '../source/custom-targets';
 import { sameBytes } from '../source/text';
-import { formatAt,targetsAt } from '../targets/locations';
+import { formatAt, targetsAt } from '../targets/locations';
 import { unknownTargetMessage } from '../targets/records';
+import { AT_REST_FILE, formatAtRest } from './at-rest';
 import { saveBases } from './bases';
 import { overwritingAt } from './compare';
 import { diskReader } from './disk';
 import { lookAgain } from './disk-memory';
 import { noteIfLinksFail } from './links';
-import { UNSAVED,operate,summarize,type Operation,type WriteContext } from './operation';
-import { dropIntent,noteIntent,readIntent } from './recovery';
-import { fileReporter,problemsOf } from './report';
-import { planFor,survey,type Survey,type View } from './survey';
+import { UNSAVED, operate, summarize, type Operation, type WriteContext } from './operation';
+import { orRefuse } from './private-folder';
+import { readLock } from './read-lock';
+import { dropIntent, noteIntent, readIntent } from './recovery';
+import { fileReporter, problemsOf } from './report';
+import { planFor, survey, surveyWith, type Survey, type View } from './survey';
+import { CLOCK_STEP_MS, endTrace, forgetAllButSource, isTracing, startTrace } from './trace';
 import { hasTickets } from './turn';
+import { writeAtomically } from './write';
 
 export interface SyncOptions {
   dryRun?: boolean;
@@ -43,11 +49,66 @@ interface Prepared {
   failures: Map<string, string>;
 }
 
-export function sync(root: string, options: SyncOptions = {}, context: WriteContext = {}): Promise<Outcome> {
-  const { force } = options;
+export async function sync(
+  root: string,
+  options: SyncOptions = {},
+  context: WriteContext = {},
+): Promise<Outcome> {
+  return (await run(root, 'machine', labelOf(options), options, context)).outcome;
+}
+
+function labelOf({ force }: SyncOptions): string {
   const spots = Array.isArray(force) ? [...new Set(force.map(({ path }) => path))] : undefined;
-  const label = spots ? `overwrite ${listOf(spots, 3)}` : force ? 'sync --force' : 'sync';
-  return run(root, 'machine', label, options, context);
+  return spots ? `overwrite ${listOf(spots, 3)}` : force ? 'sync --force' : 'sync';
+}
+
+/** For a process that ends afterwards: a sync that has written leaves a note, by which the next can tell that it has nothing to do. */
+export async function syncAndNote(
+  root: string,
+  options: SyncOptions,
+  context: WriteContext,
+): Promise<Outcome> {
+  startTrace(root);
+  const { outcome, source, around, copies } = await run(root, 'machine', labelOf(options), options, context);
+  if (
+    options.dryRun !== true &&
+    outcome.written.length > 0 &&
+    source.config.scope === 'project' &&
+    isTracing()
+  ) {
+    await sleep(CLOCK_STEP_MS + 1);
+    forgetAllButSource();
+    noteIfAtRest(
+      prepare(surveyWith(root, 'machine', source, readLock(root), { around, copies }), {}, context),
+    );
+  }
+  endTrace();
+  return outcome;
+}
+
+function noteIfAtRest(prepared: Prepared): void {
+  const { root, source } = prepared.found;
+  const { left, problems } = outcomeOf(prepared, []);
+  const isSound =
+    isAtRest(prepared) && left.length === 0 && !problems.some(({ severity }) => severity === 'error');
+  const trace = endTrace();
+  if (!isSound || !trace) return;
+  const note = {
+    ...trace,
+    warnings: problems.filter(({ severity }) => severity === 'warning'),
+    isTeams: source.local.size === 0,
+  };
+  orRefuse(AT_REST_FILE, () => writeAtomically(root, AT_REST_FILE, Buffer.from(formatAtRest(root, note))));
+}
+
+function isAtRest(prepared: Prepared): boolean {
+  const { root } = prepared.found;
+  return (
+    changesOf(prepared).length === 0 &&
+    lockChanges(prepared).length === 0 &&
+    !hasTickets(root) &&
+    readIntent(root).length === 0
+  );
 }
 
 /** Removes all that we own. Edited outputs stay, unless forced. */
@@ -56,13 +117,13 @@ export async function clean(
   options: SyncOptions = {},
   context: WriteContext = {},
 ): Promise<Outcome> {
-  const outcome = await run(root, 'nobody', 'clean', options, context);
+  const { outcome } = await run(root, 'nobody', 'clean', options, context);
   return { ...outcome, problems: outcome.problems.filter(({ code }) => code === 'not-written') };
 }
 
 /** The sync that ends an edit of the source, as part of the same undoable operation. */
 export function syncWithin(operation: Operation, adopted?: Spot[]): Outcome {
-  return carryOut(operation, prepare(operation.root, 'machine', { adopted }, operation.context), { adopted });
+  return carryOut(operation, prepare(survey(operation.root), { adopted }, operation.context), { adopted });
 }
 
 async function run(
@@ -71,29 +132,25 @@ async function run(
   label: string,
   options: SyncOptions,
   context: WriteContext,
-): Promise<Outcome> {
-  const first = prepare(root, view, options, context);
-  const changes = [...changesOf(first), ...lockChanges(first)];
-  const isAtRest = (): boolean => changes.length === 0 && !hasTickets(root) && readIntent(root).length === 0;
- if (options.dryRun === true || isAtRest()) return outcomeOf(first, changes);
+): Promise<{ outcome: Outcome } & Pick<Survey, 'source' | 'around' | 'copies'>> {
+  const first = prepare(survey(root, view), options, context);
+  const { source, around, copies } = first.found;
+  if (options.dryRun === true || isAtRest(first)) {
+    return { outcome: outcomeOf(first, changesOf(first)), source, around, copies };
+  }
 
-  return operate(root, { label, isPrecious: Boolean(options.force) }, context, (operation) => {
+  const outcome = await operate(root, { label, isPrecious: Boolean(options.force) }, context, (operation) => {
     // Another writer may have had its turn since we planned.
     const [then, now] = [first.found.lock.stored, diskReader(root)(LOCK_FILE)];
     const isCurrent =
       then.type === 'file' && now.type === 'file' ? sameBytes(then.bytes, now.bytes) : then.type === now.type;
     if (!isCurrent) lookAgain();
-    return carryOut(operation, isCurrent ? first : prepare(root, view, options, context), options);
+    return carryOut(operation, isCurrent ? first : prepare(survey(root, view), options, context), options);
   });
+  return { outcome, source, around, copies };
 }
 
-function prepare(
-  root: string,
-  view: View,
-  { force, only, adopted }: Choices,
-  { unsaved = [] }: WriteContext,
-): Prepared {
-  const found = survey(root, view);
+function prepare(found: Survey, { force, only, adopted }: Choices, { unsaved = [] }: WriteContext): Prepared {
   requireEnabled(only ?? [], found);
   const overwrites = force === true ? () => true : overwritingAt(force || (adopted ?? []));
   const plans = planFor(found, {
@@ -162,10 +219,15 @@ function carryOut(operation: Operation, prepared: Prepared, options: Choices, re
     return old ? formatAt(path) === 'settings' && recordsIn(old, 'imported').length > 0 : lock.length > 0;
   });
   saveBases(prepared.found);
- noteIntent(operation.root, prepared.plans.filter((plan) => plan.changes.length > 0 && isCarriedOut(plan, prepared)).flatMap(newEntriesIn(prepared.found)));
+  noteIntent(
+    operation.root,
+    prepared.plans
+      .filter((plan) => plan.changes.length > 0 && isCarriedOut(plan, prepared))
+      .flatMap(newEntriesIn(prepared.found)),
+  );
   for (const failure of operation.apply(changes)) prepared.failures.set(...failure);
   for (const failure of operation.apply(lockChanges(prepared))) prepared.failures.set(...failure);
- if (!prepared.failures.has(LOCK_FILE)) dropIntent(operation.root);
+  if (!prepared.failures.has(LOCK_FILE)) dropIntent(operation.root);
 
   // A removal may have cleared the way, as when a side file becomes a folder.
   const isCleared =
@@ -176,7 +238,7 @@ function carryOut(operation: Operation, prepared: Prepared, options: Choices, re
   if (repeatsLeft > 0 && (isCleared || lacksLinks)) {
     return carryOut(
       operation,
-      prepare(operation.root, prepared.found.view, options, operation.context),
+      prepare(survey(operation.root, prepared.found.view), options, operation.context),
       options,
       repeatsLeft - 1,
     );
