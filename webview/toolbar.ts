@@ -1,16 +1,16 @@
 import type { Scope } from '../src/model/config';
 import type { Snapshot } from '../src/model/protocol';
 import { textField } from './controls';
-import { element, icon, onClick } from './dom';
-import { view, type ViewState } from './host';
+import { element,icon,onClick } from './dom';
+import { view,type ViewState } from './host';
 
-export interface ToolbarActions {
+interface ToolbarActions {
   filter(change: Partial<Pick<ViewState, 'filter' | 'onlyDrift'>>): void;
   setScope(scope: Scope): void;
   enterTree(): void;
 }
 
-export interface Toolbar {
+interface Toolbar {
   element: HTMLElement;
   focusFilter(): void;
   update(snapshot: Snapshot): void;

@@ -2,8 +2,10 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { createVSIX } from '@vscode/vsce';
+import { Engine } from '../../src/extension/engine';
 import { startServer } from '../tools/code-server';
-import { CLI,VSIX } from '../tools/project';
+import { CLI,PROJECT,VSIX } from '../tools/project';
 import { Workbench,launchBrowser } from '../tools/workbench';
 import { SCRATCH,printTable,quantile } from './measure';
 import { writeFiles,writeWorkload } from './workload';
@@ -18,6 +20,7 @@ const STALLS = path.join(SCRATCH, 'stalls');
 const WATCHDOG = {
   'package.json': JSON.stringify({ name: 'watchdog', publisher: 'bench', version: '1.0.0', engines: { vscode: '*' }, main: 'main.js', activationEvents: ['*'] }),
   'main.js': `let last = Date.now();
+    require('fs').writeFileSync(${JSON.stringify(STALLS)}, '');
     setInterval(() => {
       if (Date.now() - last > 10) require('fs').appendFileSync(${JSON.stringify(STALLS)}, (Date.now() - last - 2) + '\\n');
       last = Date.now();
@@ -40,13 +43,34 @@ function logged(home: string, pattern: RegExp): number[] {
   return files.flatMap((name) => [...fs.readFileSync(path.join(home, name), 'utf8').matchAll(pattern)].map(([, time]) => Number(time)));
 }
 
+/** The same calls to the same worker, with no editor and no browser to share the processor with. */
+async function timesAlone(root: string): Promise<Record<string, number>> {
+  const engine = new Engine(path.join(PROJECT, 'dist/worker.js'));
+  const timed = async (work: () => Promise<unknown>): Promise<number> => {
+    const started = performance.now();
+    await work();
+    return performance.now() - started;
+  };
+  const first = await timed(() => engine.call('look', root, false));
+  const toggles: number[] = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    const toggle = { ids: ['rules/rule-00000'], enabled: round % 2 === 1, scope: 'team' as const };
+    toggles.push(await timed(() => engine.call('toggle', root, toggle).then(() => engine.call('lookAfterWrite', root, false))));
+  }
+  engine.dispose();
+  return { 'Worker alone: first read': first, 'Worker alone: toggle, median': quantile(toggles), 'Worker alone: toggle, p95': quantile(toggles, 0.95) };
+}
+
 async function timesAt(rules: number): Promise<Record<string, number>> {
   const [root, home] = [path.join(SCRATCH, `project-${rules}`), path.join(SCRATCH, `home-${rules}`)];
   writeWorkload(root, 'ruledeck', rules);
   // Most of its globs would be dead otherwise, and Problems full of them.
   writeFiles(root, Object.fromEntries(Array.from({ length: rules }, (_none, index) => ['src', 'test'].map((top) => [`${top}/area${index}/a.ts`, ''])).flat()) as Record<string, string>);
   execFileSync(process.execPath, [CLI, '-C', root, 'sync'], { stdio: 'ignore' });
-  writeFiles(path.join(home, 'extensions/bench.watchdog-1.0.0'), WATCHDOG);
+  writeFiles(path.join(SCRATCH, 'watchdog'), WATCHDOG);
+  const watchdog = path.join(SCRATCH, 'watchdog.vsix');
+  await createVSIX({ cwd: path.join(SCRATCH, 'watchdog'), packagePath: watchdog, dependencies: false, allowMissingRepository: true, allowStarActivation: true, skipLicense: true });
+  await (await startServer({ home, vsix: watchdog })).stop();
   const [server, browser] = [await startServer({ home, vsix: VSIX }), await launchBrowser()];
   try {
     const bench = await Workbench.open(browser, server.origin, root);
@@ -55,7 +79,7 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
     await bench.row('rule-00002').locator('span.label').click();
     await page.locator('.view-lines').waitFor();
     await sleep(10 * PAUSE_MS);
-    fs.writeFileSync(STALLS, '');
+    fs.truncateSync(STALLS); // fails if the watchdog never started
     for (let round = 0; round < ROUNDS; round++) {
       await bench.row('rule-00000').getByRole('checkbox').click();
       await sleep(PAUSE_MS * Math.max(1, rules / 2500));
@@ -92,7 +116,7 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
 async function main(): Promise<void> {
   const sizes = (process.argv[2] ?? '500,5000').split(',').map(Number);
   const columns: Record<string, number>[] = [];
-  for (const rules of sizes) columns.push(await timesAt(rules));
+  for (const rules of sizes) columns.push({ ...(await timesAt(rules)), ...(await timesAlone(path.join(SCRATCH, `project-${rules}`))) });
   printTable('Milliseconds', [['', ...sizes.map((rules) => `${rules} rules`)], ...Object.keys(columns[0] ?? {}).map((name) => [name, ...columns.map((times) => times[name] ?? NaN)])]);
 }
 

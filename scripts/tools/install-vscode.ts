@@ -1,13 +1,13 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { installOnce, outsideNpm, run } from './cache';
+import { installOnce,outsideNpm,run } from './cache';
 import { requirePrograms } from './system';
 
 const CODE_SERVER = 'code-server@4.139.1'; // VS Code 1.139.1
 const PRIVATE_NODE = `node-linux-${process.arch}@24.23.0`; // the major that this code-server needs
 const NATIVE_MODULES = ['@vscode/spdlog', '@vscode/native-watchdog', '@parcel/watcher', 'node-pty'];
 
-export interface Launcher {
+interface Launcher {
   node: string;
   entry: string;
 }

@@ -22,7 +22,7 @@ interface Answer {
   data?: unknown;
 }
 
-export interface MockForge {
+interface MockForge {
   api: { github: string; gitlab: string };
   requests: Stored[];
   calls: string[];

@@ -27,7 +27,7 @@ compdef _ruledeck ruledeck`,
 };
 
 /** What only the workspace knows. `about` is a command with the name of its argument, or a flag. */
-export type NamesFor = (about: string, place: { C?: string; user?: boolean }) => Promise<string[]>;
+type NamesFor = (about: string, place: { C?: string; user?: boolean }) => Promise<string[]>;
 
 /** `words` end with the one being typed, which may be empty. */
 export async function completions(program: Command, words: string[], namesFor: NamesFor): Promise<string[]> {

@@ -1,10 +1,10 @@
 import Module from 'node:module';
-import { Argument, Command, CommanderError, Option } from 'commander';
+import { Argument,Command,CommanderError,Option } from 'commander';
 import { version } from '../../package.json';
 import type { CiSystem } from '../workspace/ci';
 import { answerAtRest } from './at-rest';
 import type * as Commands from './commands';
-import { COMPLETION_SCRIPTS, completions } from './completion';
+import { COMPLETION_SCRIPTS,completions } from './completion';
 import type { GateOptions } from './gate';
 import { addSharingCommands } from './sharing-commands';
 
@@ -39,6 +39,7 @@ async function run(
   // From Node 22 on, this spares later runs the compiling.
   (Module as { enableCompileCache?: () => unknown }).enableCompileCache?.();
   const commands = await import('./commands');
+  commands.keepHeapSmall();
   try {
     process.exitCode = await command(commands, commands.startFolder(program.opts()));
   } catch (error) {

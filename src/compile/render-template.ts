@@ -1,8 +1,8 @@
 import type { Template } from '../model/config';
-import { KINDS, KIND_FOLDERS, isFor, isSingle, type Item, type Keys, type Kind } from '../model/item';
+import { KINDS,KIND_FOLDERS,isFor,isSingle,type Item,type Keys,type Kind } from '../model/item';
 import type { FileOutput } from '../model/output';
-import { CONFIG_FILE, baseOf } from '../model/paths';
-import { InputError, type Problem } from '../model/problem';
+import { CONFIG_FILE,baseOf } from '../model/paths';
+import { InputError,type Problem } from '../model/problem';
 import { outputPathFault } from '../source/custom-targets';
 import { scopeOf } from '../source/globs';
 import { parseJson } from '../source/settings/json-edit';
@@ -11,13 +11,13 @@ import type { Target } from '../targets/types';
 import type * as Liquid from './liquid';
 import { gapNotes } from './notes';
 
-export interface Templated {
+interface Templated {
   files: FileOutput[];
   problems: Problem[];
 }
 
 /** Stands for a file that a template makes from no item at all. */
-export const ownPart = ({ id }: Target): string => `custom-${id}`;
+const ownPart = ({ id }: Target): string => `custom-${id}`;
 
 /** What a template sees of an item. A missing value is null, so that asking for it is no error. */
 function viewOf(item: Item, target: string): Keys {

@@ -1,13 +1,13 @@
 import * as vscode from 'vscode';
 import type { Load } from '../model/context';
-import { SOURCE_FOLDER, isUnder } from '../model/paths';
-import { Failure, type Problem } from '../model/problem';
+import { SOURCE_FOLDER,isUnder } from '../model/paths';
+import { Failure,type Problem } from '../model/problem';
 import type { Engine } from './engine';
 import type { Project } from './project';
-import { isWatchedPath, type Projects } from './projects';
+import { isWatchedPath,type Projects } from './projects';
 
 /** What is slow to work out, and so follows a project's report by a moment. */
-export interface Insight {
+interface Insight {
   /** Absent until the first lint has ended. */
   problems?: Problem[];
   loads: Load[];
@@ -23,6 +23,8 @@ interface Pending {
 }
 
 const TYPING_PAUSE_MS = 200;
+/** A write changes the report twice: at once, and when the watcher has seen it. */
+const AFTER_WRITE_MS = 300;
 /** A build or an install adds files for a long while. */
 const FILES_PAUSE_MS = 1000;
 const DEFINES_COMMANDS = /(^|\/)(package\.json|\w*makefile|\.?justfile|.*\.mk)$/i;
@@ -48,7 +50,7 @@ export class Insights {
     this.listeners = [
       this.changed,
       projects.onDidChange(() =>
-        projects.all.forEach((project) => this.schedule(project, 0, { needsMeasure: true })),
+        projects.all.forEach((project) => this.schedule(project, AFTER_WRITE_MS, { needsMeasure: true })),
       ),
       projects.onDidTouchFile(({ project, path, isEdit }) => {
         const isOurs = isUnder(path, SOURCE_FOLDER) || project.fileAt(path) !== undefined;

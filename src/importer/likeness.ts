@@ -1,6 +1,6 @@
 // How alike two texts are, by the pairs of neighbouring words that they share.
 
-export type Fingerprint = ReadonlySet<string>;
+type Fingerprint = ReadonlySet<string>;
 
 /** Equal for copies that differ only in blank lines and in space at the ends of lines. */
 export function essence(text: string): string {

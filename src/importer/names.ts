@@ -1,9 +1,9 @@
-import { KIND_FOLDERS, type Kind } from '../model/item';
+import { KIND_FOLDERS,type Kind } from '../model/item';
 import { diskKey } from '../model/paths';
 import { nameFault } from '../source/scaffold';
 import { slugOf } from './split';
 
-export type Namer = (kind: Kind, wish: string, suffix?: string) => string;
+type Namer = (kind: Kind, wish: string, suffix?: string) => string;
 
 /** Returns a function that hands out names that no other item has, in any letter case. */
 export function namer(

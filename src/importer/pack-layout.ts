@@ -27,7 +27,7 @@ export interface Listed {
   fault?: string;
 }
 
-export interface PackLayout {
+interface PackLayout {
   /** By the path in the pack: the real file in the origin. */
   files: Map<string, Listed>;
   /** The folder of the origin that holds `rules/`. */

@@ -13,7 +13,7 @@ export interface KeySchema {
   anyOf?: KeySchema[];
 }
 
-export interface Suggestion {
+interface Suggestion {
   word: string;
   isKey: boolean;
   about?: string;

@@ -47,6 +47,10 @@ export class Failure extends Error {
   }
 }
 
+export function warning(code: string, file: string, message: string, line = 1): Problem {
+  return { severity: 'warning', code, file, line, message };
+}
+
 export function describeProblem({ file, line, message }: Problem): string {
   return `${file}:${line}: ${message}`;
 }

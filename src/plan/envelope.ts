@@ -6,7 +6,7 @@ import { lineAt,lineEndOf,linesWithEnds } from '../source/text';
 
 // Finds, adds and removes our block in someone's file. Removing it gives back the bytes from before.
 
-export interface MarkerStyle {
+interface MarkerStyle {
   open: string;
   close: string;
 }

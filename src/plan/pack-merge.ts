@@ -11,7 +11,7 @@ import { markDifferences,mergeThree } from './merge';
 export const PACK_LOCK = 'pack.lock';
 const TITLE = 'The version of this pack: path, path in its origin, hash as it came.';
 
-export interface PackVersion {
+interface PackVersion {
   /** Absent for a plain folder. */
   commit?: string;
   /** Over all files of the origin, so that a commit which changes none of them is no new version. */
@@ -58,7 +58,7 @@ export function isPinned(path: string, pinned: string[]): boolean {
   return pinned.some((id) => isUnder(id, itemOfFile(path)));
 }
 
-export interface PackMerge {
+interface PackMerge {
   files: PackLock['files'];
   edits: { path: string; after: Stored; clashes?: boolean }[];
   notes: { path: string; message: string }[];

@@ -26,7 +26,7 @@ import { isSuppressed } from './suppression';
 import { decode,trimBlankLines,withLf } from './text';
 import { dataOf,isKeys,parseMapping,validate,valueAt,type Field,type Mapping } from './yaml';
 
-export interface ParsedEntries {
+interface ParsedEntries {
   items: Entry[];
   broken: BrokenItem[];
   problems: Problem[];

@@ -38,7 +38,7 @@ function isSecret(label: string, value: string): boolean {
   return SECRET_NAME.test(name) || (VAGUE_NAME.test(name) && LOOKS_RANDOM.test(value));
 }
 
-export interface Secret {
+interface Secret {
   /** Where it is, such as `['env', 'TOKEN']`. */
   key: (string | number)[];
   /** What stands in for it. */

@@ -1,9 +1,9 @@
-import { isAscii, isUtf8 } from 'node:buffer';
+import { isAscii,isUtf8 } from 'node:buffer';
 import { KIB } from '../model/limits';
 import { InputError } from '../model/problem';
 import { rememberer } from '../model/remember';
 
-export type Encoding = 'UTF-8' | 'UTF-16LE' | 'UTF-16BE' | 'Windows-1252';
+type Encoding = 'UTF-8' | 'UTF-16LE' | 'UTF-16BE' | 'Windows-1252';
 
 /** `text` keeps its line ends, so encoding it again gives back the same bytes. */
 export interface TextFile {

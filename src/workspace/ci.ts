@@ -26,7 +26,7 @@ import { applyOutsideHistory } from './write';
 
 export type CiSystem = 'github' | 'gitlab' | 'pre-commit';
 
-export interface CiSetUp {
+interface CiSetUp {
   path: string;
   /** Empty when the file runs Ruledeck already. */
   written: Written[];

@@ -3,8 +3,9 @@ import nodePath from 'node:path';
 import { isEnabled } from '../compile/select';
 import { findPeers } from '../importer/peers/peers';
 import type { Server } from '../model/item';
-import { LOCAL_FILE,LOCK_FILE,SOURCE_FOLDER,TEMPORARY_ENDING,parentOf } from '../model/paths';
+import { LOCK_FILE,TEMPORARY_ENDING,parentOf } from '../model/paths';
 import type { Problem } from '../model/problem';
+import { warning } from '../model/problem';
 import { count,listOf } from '../model/wording';
 import { GITIGNORE } from '../plan/gitignore';
 import type { FilePlan } from '../plan/judge';
@@ -12,14 +13,14 @@ import { tryDecode } from '../source/text';
 import { variablesOf } from '../targets/dialects/mcp';
 import { CHANNELS_IN } from '../targets/locations';
 import { absolute,filesUnder,listFolder,statOf } from './disk';
-import { git,namesIn } from './git';
+import { ignoreFaults } from './ignore-faults';
 import { importTree } from './import-tree';
 import { walkProject } from './project-walk';
 import { planFor,survey,type Survey } from './survey';
 
 // What is wrong with the set-up, as opposed to the text.
 
-export interface Examination {
+interface Examination {
   title: string;
   problems: Problem[];
 }
@@ -29,26 +30,12 @@ interface Patient extends Survey {
   env: NodeJS.ProcessEnv;
 }
 
-const warning = (code: string, file: string, message: string, line = 1): Problem => ({
-  severity: 'warning',
-  code,
-  file,
-  line,
-  message,
-});
 
 export function doctor(root: string, env: NodeJS.ProcessEnv = process.env): Examination[] {
   const found = survey(root);
   const patient: Patient = { ...found, plans: planFor(found), env };
   return Object.entries(EXAMINATIONS).map(([title, examine]) => ({ title, problems: examine(patient) }));
 }
-
-export function ignoredByAccident(root: string): Problem[] {
- const found = survey(root);
- return (EXAMINATIONS[GIT_IGNORES]?.({ ...found, plans: planFor(found), env: {} }) ?? []).filter(({ code }) => code === 'ignored-output');
-}
-
-const GIT_IGNORES = 'What git ignores';
 
 const textAt = ({ readDisk }: Survey, path: string): string => {
   const stored = readDisk(path);
@@ -121,78 +108,7 @@ const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
         ),
       ),
 
-  [GIT_IGNORES]({ root, plans, source }) {
-    if (!git(root, ['rev-parse', '--git-dir']).ok) return [];
-    const outputs = plans.filter(({ lock }) => lock.length > 0).map(({ path }) => path);
-    const isCommitted = source.config.outputs === 'committed';
-    const shared = [
-      ...new Set([
-        ...source.items.map(({ file }) => file),
-        ...(isCommitted && outputs.length > 0 ? [LOCK_FILE, ...outputs] : []),
-      ]),
-    ];
-    const fields = git(
-      root,
-      ['check-ignore', '--verbose', '-z', '--stdin'],
-      [...shared, LOCAL_FILE].join('\0'),
-    ).stdout.split('\0');
-    const ignored = fields
-      .flatMap((file, index) =>
-        index % 4 === 0 && file
-          ? [
-              {
-                file,
-                line: Number(fields[index + 1]),
-                pattern: fields[index + 2] ?? '',
-                path: fields[index + 3] ?? '',
-              },
-            ]
-          : [],
-      )
-      .filter(({ pattern }) => !pattern.startsWith('!'));
-    const byPattern = [
-      ...new Map(
-        ignored.filter(({ path }) => path !== LOCAL_FILE).map((each) => [each.pattern, each]),
-      ).values(),
-    ];
-    const tracked = isCommitted
-      ? []
-      : namesIn(git(root, ['ls-files', '-z', '--cached', '--ignored', '--exclude-standard'])).filter((path) =>
-          outputs.includes(path),
-        );
-    return [
-      ...byPattern.map(({ file, line, pattern }) => {
-        const paths = listOf(
-          ignored.filter((each) => each.pattern === pattern).map(({ path }) => path),
-          3,
-        );
-        return warning(
-          'ignored-output',
-          file,
-          `"${pattern}" keeps ${paths} out of git, so your team will not get it. Narrow it, or set "outputs: ignored".`,
-          line,
-        );
-      }),
-      ...(statOf(root, LOCAL_FILE) && !ignored.some(({ path }) => path === LOCAL_FILE)
-        ? [
-            warning(
-              'not-ignored',
-              LOCAL_FILE,
-              `Git sees your personal toggles. Add local.yaml to ${SOURCE_FOLDER}/.gitignore.`,
-            ),
-          ]
-        : []),
-      ...(tracked.length > 0
-        ? [
-            warning(
-              'not-ignored',
-              GITIGNORE,
-              `${listOf(tracked, 3)} were committed before they were ignored. Run "git rm --cached" on them.`,
-            ),
-          ]
-        : []),
-    ];
-  },
+  'What git ignores': (patient) => ignoreFaults(patient, patient.plans),
 
   'MCP commands': (patient) =>
     serversOf(patient).flatMap(({ server: { command }, file, line, name }) =>

@@ -12,7 +12,7 @@ import { isLitter } from './source-tree';
 const MOST_HOPS = 16;
 const LONGEST_LINK_TEXT = 400;
 
-export interface Followed {
+interface Followed {
   /** Undefined when the way leaves the workspace, or never ends. */
   realPath?: string;
   links: string[];

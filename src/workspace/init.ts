@@ -10,7 +10,7 @@ import { knownTargets } from './toggle';
 import { declareUserScope,scopeAt } from './user-scope';
 import { applyOutsideHistory } from './write';
 
-export interface Initialized {
+interface Initialized {
   created: string[];
   /** Absent when there already was a config. */
   targets?: string[];

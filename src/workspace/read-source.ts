@@ -4,7 +4,7 @@ import type { SideFile } from '../model/item';
 import { type Item,type ItemRef } from '../model/item';
 import { LIMITS } from '../model/limits';
 import { CONFIG_FILE,LOCAL_FILE,PACKS_FOLDER,SOURCE_FOLDER,baseOf,compareText } from '../model/paths';
-import { InputError,orFail,type Problem } from '../model/problem';
+import { InputError,orFail,warning,type Problem } from '../model/problem';
 import { NO_PROFILE,PACK_NAME,SCRIPT_FOLDERS } from '../model/sharing';
 import { admitPackItems } from '../plan/pack-items';
 import { PACK_LOCK } from '../plan/pack-merge';
@@ -137,13 +137,6 @@ function profileWarnings(
   text: string,
   { profile }: Personal,
 ): Problem[] {
-  const warning = (file: string, line: number, message: string): Problem => ({
-    severity: 'warning',
-    code: 'bad-profile',
-    file,
-    line,
-    message,
-  });
   const selectors = [...profiles.values()].flatMap(({ only = [], enable = [], disable = [] }) => [
     ...only,
     ...enable,
@@ -154,17 +147,11 @@ function profileWarnings(
     ...[...new Set(selectors)]
       .filter((selector) => !items.some(selectorTest(selector)))
       .map((selector) =>
-        warning(
-          CONFIG_FILE,
-          lineAt(text, Math.max(0, text.indexOf(selector))),
-          `"${selector}" selects no item. Update it, or remove it.`,
-        ),
+        warning('bad-profile', CONFIG_FILE, `"${selector}" selects no item. Update it, or remove it.`, lineAt(text, Math.max(0, text.indexOf(selector)))),
       ),
     ...(isGone
       ? [
-          warning(
-            LOCAL_FILE,
-            1,
+          warning('bad-profile', LOCAL_FILE,
             `${unknownProfileMessage(profile, [...profiles.keys()])} Until then you follow the team.`,
           ),
         ]

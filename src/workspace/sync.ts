@@ -1,33 +1,27 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { NOTHING, type Change } from '../model/output';
-import { CONFIG_FILE, LOCK_FILE } from '../model/paths';
-import { Failure, type Problem } from '../model/problem';
-import type { FileReport, Outcome, Spot } from '../model/report';
-import { isDrift, worstState } from '../model/state';
+import { NOTHING,type Change } from '../model/output';
+import { CONFIG_FILE,LOCK_FILE } from '../model/paths';
+import { Failure,type Problem } from '../model/problem';
+import type { FileReport,Outcome,Spot } from '../model/report';
+import { isDrift,worstState } from '../model/state';
 import { listOf } from '../model/wording';
 import { GITIGNORE } from '../plan/gitignore';
 import type { FilePlan } from '../plan/judge';
-import { formatLock, hashOf, type LockEntry } from '../plan/lock';
+import { formatLock,hashOf,type LockEntry } from '../plan/lock';
 import { recordsIn } from '../plan/owned';
 import { agentIds } from '../source/custom-targets';
 import { sameBytes } from '../source/text';
-import { formatAt, targetsAt } from '../targets/locations';
+import { formatAt,targetsAt } from '../targets/locations';
 import { unknownTargetMessage } from '../targets/records';
-import { AT_REST_FILE, formatAtRest } from './at-rest';
 import { saveBases } from './bases';
 import { overwritingAt } from './compare';
 import { diskReader } from './disk';
 import { lookAgain } from './disk-memory';
 import { noteIfLinksFail } from './links';
-import { UNSAVED, operate, summarize, type Operation, type WriteContext } from './operation';
-import { orRefuse } from './private-folder';
-import { readLock } from './read-lock';
-import { dropIntent, noteIntent, readIntent } from './recovery';
-import { fileReporter, problemsOf } from './report';
-import { planFor, survey, surveyWith, type Survey, type View } from './survey';
-import { CLOCK_STEP_MS, endTrace, forgetAllButSource, isTracing, startTrace } from './trace';
+import { UNSAVED,operate,summarize,type Operation,type WriteContext } from './operation';
+import { dropIntent,noteIntent,readIntent } from './recovery';
+import { fileReporter,problemsOf } from './report';
+import { planFor,survey,type Survey,type View } from './survey';
 import { hasTickets } from './turn';
-import { writeAtomically } from './write';
 
 export interface SyncOptions {
   dryRun?: boolean;
@@ -40,7 +34,7 @@ export interface SyncOptions {
 /** `adopted` are outputs whose edits are in the source now. */
 type Choices = SyncOptions & { adopted?: Spot[] };
 
-interface Prepared {
+export interface Prepared {
   found: Survey;
   plans: FilePlan[];
   /** The plans that this run carries out. */
@@ -57,51 +51,12 @@ export async function sync(
   return (await run(root, 'machine', labelOf(options), options, context)).outcome;
 }
 
-function labelOf({ force }: SyncOptions): string {
+export function labelOf({ force }: SyncOptions): string {
   const spots = Array.isArray(force) ? [...new Set(force.map(({ path }) => path))] : undefined;
   return spots ? `overwrite ${listOf(spots, 3)}` : force ? 'sync --force' : 'sync';
 }
 
-/** For a process that ends afterwards: a sync that has written leaves a note, by which the next can tell that it has nothing to do. */
-export async function syncAndNote(
-  root: string,
-  options: SyncOptions,
-  context: WriteContext,
-): Promise<Outcome> {
-  startTrace(root);
-  const { outcome, source, around, copies } = await run(root, 'machine', labelOf(options), options, context);
-  if (
-    options.dryRun !== true &&
-    outcome.written.length > 0 &&
-    source.config.scope === 'project' &&
-    isTracing()
-  ) {
-    await sleep(CLOCK_STEP_MS + 1);
-    forgetAllButSource();
-    noteIfAtRest(
-      prepare(surveyWith(root, 'machine', source, readLock(root), { around, copies }), {}, context),
-    );
-  }
-  endTrace();
-  return outcome;
-}
-
-function noteIfAtRest(prepared: Prepared): void {
-  const { root, source } = prepared.found;
-  const { left, problems } = outcomeOf(prepared, []);
-  const isSound =
-    isAtRest(prepared) && left.length === 0 && !problems.some(({ severity }) => severity === 'error');
-  const trace = endTrace();
-  if (!isSound || !trace) return;
-  const note = {
-    ...trace,
-    warnings: problems.filter(({ severity }) => severity === 'warning'),
-    isTeams: source.local.size === 0,
-  };
-  orRefuse(AT_REST_FILE, () => writeAtomically(root, AT_REST_FILE, Buffer.from(formatAtRest(root, note))));
-}
-
-function isAtRest(prepared: Prepared): boolean {
+export function isAtRest(prepared: Prepared): boolean {
   const { root } = prepared.found;
   return (
     changesOf(prepared).length === 0 &&
@@ -126,7 +81,7 @@ export function syncWithin(operation: Operation, adopted?: Spot[]): Outcome {
   return carryOut(operation, prepare(survey(operation.root), { adopted }, operation.context), { adopted });
 }
 
-async function run(
+export async function run(
   root: string,
   view: View,
   label: string,
@@ -150,7 +105,7 @@ async function run(
   return { outcome, source, around, copies };
 }
 
-function prepare(found: Survey, { force, only, adopted }: Choices, { unsaved = [] }: WriteContext): Prepared {
+export function prepare(found: Survey, { force, only, adopted }: Choices, { unsaved = [] }: WriteContext): Prepared {
   requireEnabled(only ?? [], found);
   const overwrites = force === true ? () => true : overwritingAt(force || (adopted ?? []));
   const plans = planFor(found, {
@@ -246,7 +201,7 @@ function carryOut(operation: Operation, prepared: Prepared, options: Choices, re
   return outcomeOf(prepared, operation.made);
 }
 
-function outcomeOf({ found, plans, chosen, failures }: Prepared, made: Change[]): Outcome {
+export function outcomeOf({ found, plans, chosen, failures }: Prepared, made: Change[]): Outcome {
   const unsettled = [...chosen].flatMap((plan) => {
     const parts = plan.parts.filter(({ state, settled }) => !settled && isDrift(state));
     return parts.length > 0 ? [{ ...plan, parts, state: worstState(parts.map(({ state }) => state)) }] : [];

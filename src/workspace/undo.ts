@@ -15,7 +15,7 @@ import { applyChanges,pruneFolders,type WriteOptions } from './write';
 
 const KEPT_FOLDER = `${PRIVATE_FOLDER}/kept`;
 
-export type Undone =
+type Undone =
   | { result: 'nothing' }
   /** Files changed after the operation, so nothing was touched. */
   | { result: 'blocked'; label: string; changed: string[] }

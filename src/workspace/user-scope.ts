@@ -1,10 +1,10 @@
 import os from 'node:os';
 import type { Config } from '../model/config';
-import { CONFIG_FILE, LOCK_FILE, SOURCE_FOLDER } from '../model/paths';
-import { Failure, type Problem } from '../model/problem';
+import { CONFIG_FILE,LOCK_FILE,SOURCE_FOLDER } from '../model/paths';
+import { Failure,warning,type Problem } from '../model/problem';
 import { tryDecode } from '../source/text';
 import type { Target } from '../targets/types';
-import { absolute, diskReader, relative, statOf } from './disk';
+import { absolute,diskReader,relative,statOf } from './disk';
 
 // The user scope is the source in the home folder. Its config says "scope: user", so that it is never taken
 // for the source of the projects below it. A project may be in the home folder too, and then lacks that line.
@@ -49,6 +49,6 @@ export function movedFolders(root: string, targets: Target[]): Problem[] {
     const value = process.env[variable];
     if (!value || relative(root, value) === folder) return [];
     const message = `${variable} makes ${name} look in ${value}, so it misses what is written here. Link that folder to this one.`;
-    return [{ severity: 'warning', code: 'hidden', file: folder, line: 1, message }];
+    return [warning('hidden', folder, message)];
   });
 }

@@ -10,7 +10,7 @@ import { lookAgain } from './disk-memory';
 
 const WRITER = randomUUID().slice(0, 8);
 
-export interface Applied {
+interface Applied {
   /** By path: why its change was not made. */
   failures: Map<string, string>;
   createdFolders: string[];

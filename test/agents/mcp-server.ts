@@ -32,7 +32,7 @@ require('node:readline').createInterface({ input: process.stdin }).on('line', (l
 /** To be spread into the files of a project. */
 export const MCP_SERVER = { 'mcp-server.cjs': SCRIPT };
 
-export interface ServerStart {
+interface ServerStart {
   args: string[];
   env: Record<string, string>;
   cwd: string;

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { CHECK_CODES } from '../../src/model/checks';
 import { lint } from '../../src/workspace/lint';
-import { Folder, skillFile, withHeader, type Content } from '../support/folder';
+import { Folder,skillFile,withHeader,type Content } from '../support/folder';
 
 type Files = Record<string, Content>;
 
@@ -26,7 +26,7 @@ const CASES: Record<string, { fires: Files; quiet: Files; marks?: string; fix?: 
   'missing-path': {
     fires: rule('Queries live in `src/client.ts`.'),
     quiet: rule(
-      'See `src/db/client.ts`, `db/client.ts` and `local/a.json`.\nCreate `src/next.ts`.\nUse `lodash/fp.js`.',
+      'See `src/db/client.ts`, `db/client.ts` `.ruledeck/.local/` and `local/a.json`.\nCreate `src/next.ts`.\nUse `lodash/fp.js`.',
     ),
     marks: 'src/client.ts',
     fix: 'src/db/client.ts',

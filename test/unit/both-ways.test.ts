@@ -5,22 +5,22 @@ import { movedBack } from '../../src/compile/relocate';
 import { renderRuleFile } from '../../src/compile/render-rule';
 import { Failure } from '../../src/model/problem';
 import { oneLine } from '../../src/model/wording';
-import { hasClash, mergeThree } from '../../src/plan/merge';
+import { hasClash,mergeThree } from '../../src/plan/merge';
 import { markdownFile } from '../../src/source/edit-header';
 import { parseAnyMarkdown } from '../../src/source/front-matter';
-import { atAnyDepth, expandBraces } from '../../src/source/globs';
+import { atAnyDepth,expandBraces } from '../../src/source/globs';
 import { parseRule } from '../../src/source/item';
 import { refOf } from '../../src/source/scaffold';
 import { trimBlankLines } from '../../src/source/text';
-import { CHANNELS } from '../../src/targets/locations';
+import { CHANNELS_IN } from '../../src/targets/locations';
 import { adopt } from '../../src/workspace/adopt';
 import { renameItem } from '../../src/workspace/items';
 import { inspect } from '../../src/workspace/report';
 import { sync } from '../../src/workspace/sync';
 import { toggle } from '../../src/workspace/toggle';
 import { undo } from '../../src/workspace/undo';
-import { Folder, skillFile, withHeader } from '../support/folder';
-import { SEEDED, joinedFrom } from '../support/seeded';
+import { Folder,skillFile,withHeader } from '../support/folder';
+import { SEEDED,joinedFrom } from '../support/seeded';
 
 describe('reading what we wrote', () => {
   const description = fc
@@ -77,7 +77,7 @@ describe('reading what we wrote', () => {
   );
   const spread = (globs: string[]) => [...new Set(expandBraces(globs).map(atAnyDepth))];
 
-  for (const channel of CHANNELS.filter((each) => each.type === 'rules').filter(
+  for (const channel of CHANNELS_IN.project.filter((each) => each.type === 'rules').filter(
     ({ readOnly }) => !readOnly,
   )) {
     it(`gives back the rule from ${channel.path}, as far as its dialect can hold it`, () => {

@@ -1,13 +1,13 @@
 import { posix } from 'node:path';
 import { distance } from 'fastest-levenshtein';
 import { Minimatch } from 'minimatch';
-import { baseOf, foldersAbove, parentOf } from '../../model/paths';
+import { baseOf,foldersAbove,parentOf } from '../../model/paths';
 import type { Problem } from '../../model/problem';
 import { atAnyDepth } from '../../source/globs';
 import { looksLikeFile } from '../../source/markdown';
-import { formatAt, nativeAt } from '../../targets/locations';
-import { CODE_SPAN, changeTo, finding, proseOf, spanInHeader, spansIn, withoutCode } from './document';
-import type { Codebase, Document, Line, Span } from './document';
+import { formatAt,nativeAt } from '../../targets/locations';
+import type { Codebase,Document,Line,Span } from './document';
+import { CODE_SPAN,changeTo,finding,proseOf,spanInHeader,spansIn,withoutCode } from './document';
 
 // Paths, links, imports and globs that lead nowhere. In doubt, these checks stay quiet.
 
@@ -26,7 +26,7 @@ const HYPOTHETICAL =
 const BUILD_OUTPUT =
   /(^|\/)(node_modules|dist|build|out|target|coverage|tmp|temp|vendor|\.git|\.next|\.venv)\//;
 
-export interface PathIndex {
+interface PathIndex {
   codebase: Codebase;
   /** Files and folders, by their last name. */
   byName: Map<string, string[]>;

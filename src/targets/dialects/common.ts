@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { ACTIVATIONS, type Activation } from '../../model/item';
+import { ACTIVATIONS,type Activation } from '../../model/item';
 import { flag } from '../../model/schemas';
 import { GLOB_KEYS } from '../../source/front-matter';
 import { splitGlobs } from '../../source/globs';
@@ -18,7 +18,7 @@ export const TRIGGERS: Record<Activation, string> = {
 /** In lower case. Any other key is the agent's own. */
 export const ACTIVATION_KEYS = ['description', 'alwaysapply', 'trigger', ...GLOB_KEYS];
 
-export interface Cues {
+interface Cues {
   alwaysApply?: boolean;
   trigger?: string;
   description: string;

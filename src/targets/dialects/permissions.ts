@@ -1,9 +1,9 @@
-import { EFFECTS, PERMISSION_RULE, type Effect, type PermissionLists } from '../../model/entries';
-import type { IgnoreList, Permissions } from '../../model/item';
+import { EFFECTS,PERMISSION_RULE,type Effect,type PermissionLists } from '../../model/entries';
+import type { IgnoreList,Permissions } from '../../model/item';
 import type { Setting } from '../../model/output';
 import { listOf } from '../../model/wording';
 import { valueAt } from '../../source/yaml';
-import type { Native, StoreDialect, Unread } from '../store-types';
+import type { Native,StoreDialect,Unread } from '../store-types';
 import type { Gap } from '../types';
 
 /** One entry of a permission list. */
@@ -20,7 +20,7 @@ export interface Grant {
 }
 
 /** Undefined when the agent has no form for it. A form may forbid more than the grant, but never allow more. */
-export type Speller<Form> = (grant: Grant) => Form[] | undefined;
+type Speller<Form> = (grant: Grant) => Form[] | undefined;
 
 export function grantOf(effect: Effect, written: string): Grant {
   const [, name = '', given] = PERMISSION_RULE.exec(written) ?? [];
@@ -73,7 +73,7 @@ export function translate<Form>(
   };
 }
 
-export interface ListStyle {
+interface ListStyle {
   keys: Partial<Record<Effect, string[]>>;
   spell: Speller<string>;
   /** From the agent's words to ours. */

@@ -6,13 +6,14 @@ import { NO_PROFILE } from '../../model/sharing';
 import { listOf } from '../../model/wording';
 import { unknownProfileMessage } from '../../source/config';
 import { statOf } from '../disk';
-import { ignoredByAccident } from '../doctor';
+import { ignoreFaults } from '../ignore-faults';
 import { init } from '../init';
 import { applyOrRefuse,operate } from '../operation';
 import type { Fetcher } from '../packs/fetch';
 import { configEdits } from '../packs/manage';
 import { applyUpdates,fetchUpdate,previewUpdates } from '../packs/update';
 import { readSource } from '../read-source';
+import { planFor,survey } from '../survey';
 
 export interface BroughtUp {
   packs: MemberReport['packs'];
@@ -34,6 +35,7 @@ export async function bringUp(root: string, member: Member, fetch: Fetcher): Pro
 
   const unwritten = problems.find(({ code }) => code === 'not-written');
   if (unwritten) throw new Failure('refused', describeProblem(unwritten));
+  const found = survey(root);
   const trouble = [
     ...(drafts.length > 0
       ? [
@@ -43,7 +45,7 @@ export async function bringUp(root: string, member: Member, fetch: Fetcher): Pro
           )} overlap with the update.`,
         ]
       : []),
-    ...ignoredByAccident(root).map(describeProblem),
+    ...ignoreFaults(found, planFor(found)).filter(({ code }) => code === 'ignored-output').map(describeProblem),
     ...(left.length > 0
       ? [
           `${listOf(

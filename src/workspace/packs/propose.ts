@@ -10,7 +10,7 @@ import { readSource } from '../read-source';
 import { fetchCommit,fetcherFor,repositoryOf } from './fetch';
 import { editedFiles,openPack,originOf,requirePack } from './vendored';
 
-export interface Proposal {
+interface Proposal {
   /** Absent when there is nothing to propose. */
   branch?: string;
   files: string[];

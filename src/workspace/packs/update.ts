@@ -1,6 +1,6 @@
 import { type Change } from '../../model/output';
-import { CONFIG_FILE,PRIVATE_FOLDER } from '../../model/paths';
-import { Failure,unlessBadInput,type Problem } from '../../model/problem';
+import { CONFIG_FILE } from '../../model/paths';
+import { Failure,warning,type Problem } from '../../model/problem';
 import type { Comparison,Outcome } from '../../model/report';
 import { PACK_NAME,type Origin } from '../../model/sharing';
 import { listOf } from '../../model/wording';
@@ -8,23 +8,18 @@ import { hashOf } from '../../plan/lock';
 import {
 PACK_LOCK,
 formatPackLock,
-isEdited,isPinned,mergePack,
+isPinned,mergePack,
 type PackLock,
 type Upstream
 } from '../../plan/pack-merge';
 import { withConfigKey } from '../../source/edit-config';
 import { folderOf,projectIn } from '../../source/origin';
-import { syntaxOf } from '../../source/settings/syntax';
-import { tryDecode,withLf } from '../../source/text';
-import { diskReader } from '../disk';
 import { discardDraft,draftFor,resolvedDraft } from '../drafts';
-import { git } from '../git';
 import { applyOrRefuse,operate,type WriteContext } from '../operation';
-import { orRefuse,privateFolder } from '../private-folder';
 import { readSource } from '../read-source';
 import { editOf } from '../source-edit';
 import { syncWithin } from '../sync';
-import { writeAtomically } from '../write';
+import { findBases,saveBases,textIn } from './bases';
 import { fetcherFor,type Fetcher } from './fetch';
 import { openPack,originOf,packNames,requirePack } from './vendored';
 
@@ -39,7 +34,7 @@ export interface Update {
   bases: Map<string, string>;
 }
 
-export interface UpdatePreview {
+interface UpdatePreview {
   name: string;
   /** Commits, or for a plain folder content hashes. */
   from?: string;
@@ -91,57 +86,8 @@ export async function fetchUpdate(
   fetch: Fetcher = fetcherFor(root),
 ): Promise<Update> {
   const upstream = await fetch(origin, name);
-  const { folder, lock, here } = openPack(root, name);
-  const bases = new Map<string, string>();
-  let old: Promise<Upstream | undefined> | undefined;
-  for (const [path, entry] of lock.files) {
-    const fresh = upstream.files.get(path);
-    if (!fresh || hashOf(fresh.bytes) === entry.hash || !isEdited(entry, here(path))) continue;
-    let base = savedBases(root, name)[entry.hash] ?? committedVersion(root, `${folder}/${path}`, entry.hash);
-    if (typeof base !== 'string' && lock.commit) {
-      // Without a base every difference is a choice, so a commit that is gone is no failure.
-      const bytes = (
-        await (old ??= fetch({ ...origin, ref: lock.commit }, name).catch(() => undefined))
-      )?.files.get(path)?.bytes;
-      base = bytes && hashOf(bytes) === entry.hash ? textIn(bytes) : undefined;
-    }
-    if (typeof base === 'string') bases.set(entry.hash, base);
-  }
+  const bases = await findBases(root, name, upstream, (ref) => fetch({ ...origin, ref }, name));
   return { name, origin, upstream, bases };
-}
-
-function textIn(bytes: Uint8Array): string | undefined {
-  const text = tryDecode(bytes)?.text;
-  return text && withLf(text);
-}
-
-function savedBases(root: string, name: string): Record<string, unknown> {
-  const stored = diskReader(root)(`${PRIVATE_FOLDER}/packs/${name}.json`);
-  const saved =
-    (stored.type === 'file' && unlessBadInput(() => syntaxOf('.json').read(textIn(stored.bytes) ?? ''))) ||
-    {};
-  return Object.fromEntries(
-    Object.entries(saved).filter(([hash, text]) => typeof text === 'string' && hashOf(text) === hash),
-  );
-}
-
-/** A plain folder has no history to ask for an older version. */
-function saveBases(root: string, { name, upstream }: Update, { files }: PackLock): void {
-  const texts = [...upstream.files.values()].map(({ bytes }) => [hashOf(bytes), textIn(bytes)]);
-  const all = { ...savedBases(root, name), ...Object.fromEntries(texts) } as Record<string, unknown>;
-  const live = Object.fromEntries([...files.values()].map(({ hash }) => [hash, all[hash]]));
-  const file = `${privateFolder(root, 'packs')}/${name}.json`;
-  orRefuse(file, () => writeAtomically(root, file, Buffer.from(JSON.stringify(live))));
-}
-
-function committedVersion(root: string, path: string, hash: string): string | undefined {
-  for (const commit of git(root, ['log', '--format=%H', '-n', '50', '--', path])
-    .stdout.split('\n')
-    .filter(Boolean)) {
-    const text = withLf(git(root, ['cat-file', 'blob', `${commit}:./${path}`]).stdout);
-    if (hashOf(text) === hash) return text;
-  }
-  return undefined;
 }
 
 interface Planned {
@@ -169,13 +115,6 @@ function planUpdate(root: string, { name, origin, upstream, bases }: Update): Pl
     after,
     clashes,
   }));
-  const warning = (code: string, file: string, message: string): Problem => ({
-    severity: 'warning',
-    code,
-    file,
-    line: 1,
-    message,
-  });
   const shown = (stored: Change['after']): string | undefined =>
     stored.type === 'file' ? textIn(stored.bytes) : undefined;
   const comparisons = changes.map(({ path, before, after }): Comparison => {
@@ -252,7 +191,7 @@ export function applyUpdates(root: string, updates: Update[], context: WriteCont
           ),
           ...editOf(root, `${openPack(root, name).folder}/${PACK_LOCK}`, (old) => (old && hashOf(old) === hashOf(lockBytes ?? '') ? old : lockBytes)),
         ]);
-        if (!lock.commit) saveBases(root, update, lock);
+        if (!lock.commit) saveBases(root, name, update.upstream, lock);
         for (const { file } of choices) discardDraft(root, file);
       }
       return { ...syncWithin(operation), drafts };

@@ -1,0 +1,56 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Failure } from '../model/problem';
+import type { Outcome } from '../model/report';
+import { AT_REST_FILE,formatAtRest } from './at-rest';
+import { asFailure } from './disk';
+import type { WriteContext } from './operation';
+import { readLock } from './read-lock';
+import { surveyWith } from './survey';
+import { isAtRest,labelOf,outcomeOf,prepare,run,type Prepared,type SyncOptions } from './sync';
+import { CLOCK_STEP_MS,endTrace,forgetAllButSource,isTracing,startTrace } from './trace';
+import { writeAtomically } from './write';
+
+/** For a process that ends afterwards: a sync that has written leaves a note, by which the next can tell that it has nothing to do. */
+export async function syncAndNote(
+  root: string,
+  options: SyncOptions,
+  context: WriteContext,
+): Promise<Outcome> {
+  startTrace(root);
+  const { outcome, source, around, copies } = await run(root, 'machine', labelOf(options), options, context);
+  if (
+    options.dryRun !== true &&
+    outcome.written.length > 0 &&
+    source.config.scope === 'project' &&
+    isTracing()
+  ) {
+    await sleep(CLOCK_STEP_MS + 1);
+    forgetAllButSource();
+    noteIfAtRest(
+      prepare(surveyWith(root, 'machine', source, readLock(root), { around, copies }), {}, context),
+    );
+  }
+  endTrace();
+  return outcome;
+}
+
+function noteIfAtRest(prepared: Prepared): void {
+  const { root, source } = prepared.found;
+  const { left, problems } = outcomeOf(prepared, []);
+  const isSound =
+    isAtRest(prepared) && left.length === 0 && !problems.some(({ severity }) => severity === 'error');
+  const trace = endTrace();
+  if (!isSound || !trace) return;
+  const note = {
+    ...trace,
+    warnings: problems.filter(({ severity }) => severity === 'warning'),
+    isTeams: source.local.size === 0,
+  };
+  try {
+ writeAtomically(root, AT_REST_FILE, Buffer.from(formatAtRest(root, note)));
+ } catch (error) {
+ // The sync is done. Without its note the next one is only slower.
+ if (!(asFailure(error) instanceof Failure)) throw error;
+ }
+}
+
