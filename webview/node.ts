@@ -1,6 +1,6 @@
-import type { PanelCommand,Subject } from '../src/model/protocol';
+import type { PanelCommand, Subject } from '../src/model/protocol';
 import type { Excerpt } from '../src/model/report';
-import type { Hint,ItemState } from '../src/model/state';
+import type { Hint, ItemState } from '../src/model/state';
 
 /** What a row says and can do, before it has a place in the list. */
 export interface TreeNode {

@@ -1,8 +1,8 @@
 import type { Scope } from '../src/model/config';
 import type { Snapshot } from '../src/model/protocol';
 import { textField } from './controls';
-import { element,icon,onClick } from './dom';
-import { view,type ViewState } from './host';
+import { element, icon, onClick } from './dom';
+import { view, type ViewState } from './host';
 
 interface ToolbarActions {
   filter(change: Partial<Pick<ViewState, 'filter' | 'onlyDrift'>>): void;

@@ -5,10 +5,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createVSIX } from '@vscode/vsce';
 import { Engine } from '../../src/extension/engine';
 import { startServer } from '../tools/code-server';
-import { CLI,PROJECT,VSIX } from '../tools/project';
-import { Workbench,launchBrowser } from '../tools/workbench';
-import { SCRATCH,printTable,quantile } from './measure';
-import { writeFiles,writeWorkload } from './workload';
+import { CLI, PROJECT, VSIX } from '../tools/project';
+import { Workbench, launchBrowser } from '../tools/workbench';
+import { SCRATCH, printTable, quantile } from './measure';
+import { writeFiles, writeWorkload } from './workload';
 
 // The installed extension in the real workbench. The host's times are those that it logs itself.
 
@@ -18,7 +18,14 @@ const STALLS = path.join(SCRATCH, 'stalls');
 
 /** A second extension in the same host, which notes each time that a timer of its own is late. */
 const WATCHDOG = {
-  'package.json': JSON.stringify({ name: 'watchdog', publisher: 'bench', version: '1.0.0', engines: { vscode: '*' }, main: 'main.js', activationEvents: ['*'] }),
+  'package.json': JSON.stringify({
+    name: 'watchdog',
+    publisher: 'bench',
+    version: '1.0.0',
+    engines: { vscode: '*' },
+    main: 'main.js',
+    activationEvents: ['*'],
+  }),
   'main.js': `let last = Date.now();
     require('fs').writeFileSync(${JSON.stringify(STALLS)}, '');
     setInterval(() => {
@@ -39,8 +46,12 @@ const IN_PANEL = `(() => {
 })()`;
 
 function logged(home: string, pattern: RegExp): number[] {
-  const files = fs.readdirSync(home, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('Ruledeck.log'));
-  return files.flatMap((name) => [...fs.readFileSync(path.join(home, name), 'utf8').matchAll(pattern)].map(([, time]) => Number(time)));
+  const files = fs
+    .readdirSync(home, { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith('Ruledeck.log'));
+  return files.flatMap((name) =>
+    [...fs.readFileSync(path.join(home, name), 'utf8').matchAll(pattern)].map(([, time]) => Number(time)),
+  );
 }
 
 /** The same calls to the same worker, with no editor and no browser to share the processor with. */
@@ -55,21 +66,43 @@ async function timesAlone(root: string): Promise<Record<string, number>> {
   const toggles: number[] = [];
   for (let round = 0; round < ROUNDS; round++) {
     const toggle = { ids: ['rules/rule-00000'], enabled: round % 2 === 1, scope: 'team' as const };
-    toggles.push(await timed(() => engine.call('toggle', root, toggle).then(() => engine.call('lookAfterWrite', root, false))));
+    toggles.push(
+      await timed(() =>
+        engine.call('toggle', root, toggle).then(() => engine.call('lookAfterWrite', root, false)),
+      ),
+    );
   }
   engine.dispose();
-  return { 'Worker alone: first read': first, 'Worker alone: toggle, median': quantile(toggles), 'Worker alone: toggle, p95': quantile(toggles, 0.95) };
+  return {
+    'Worker alone: first read': first,
+    'Worker alone: toggle, median': quantile(toggles),
+    'Worker alone: toggle, p95': quantile(toggles, 0.95),
+  };
 }
 
 async function timesAt(rules: number): Promise<Record<string, number>> {
   const [root, home] = [path.join(SCRATCH, `project-${rules}`), path.join(SCRATCH, `home-${rules}`)];
   writeWorkload(root, 'ruledeck', rules);
   // Most of its globs would be dead otherwise, and Problems full of them.
-  writeFiles(root, Object.fromEntries(Array.from({ length: rules }, (_none, index) => ['src', 'test'].map((top) => [`${top}/area${index}/a.ts`, ''])).flat()) as Record<string, string>);
+  writeFiles(
+    root,
+    Object.fromEntries(
+      Array.from({ length: rules }, (_none, index) =>
+        ['src', 'test'].map((top) => [`${top}/area${index}/a.ts`, '']),
+      ).flat(),
+    ) as Record<string, string>,
+  );
   execFileSync(process.execPath, [CLI, '-C', root, 'sync'], { stdio: 'ignore' });
   writeFiles(path.join(SCRATCH, 'watchdog'), WATCHDOG);
   const watchdog = path.join(SCRATCH, 'watchdog.vsix');
-  await createVSIX({ cwd: path.join(SCRATCH, 'watchdog'), packagePath: watchdog, dependencies: false, allowMissingRepository: true, allowStarActivation: true, skipLicense: true });
+  await createVSIX({
+    cwd: path.join(SCRATCH, 'watchdog'),
+    packagePath: watchdog,
+    dependencies: false,
+    allowMissingRepository: true,
+    allowStarActivation: true,
+    skipLicense: true,
+  });
   await (await startServer({ home, vsix: watchdog })).stop();
   const [server, browser] = [await startServer({ home, vsix: VSIX }), await launchBrowser()];
   try {
@@ -92,7 +125,11 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
       await sleep(PAUSE_MS * Math.max(1, rules / 2500));
     }
     const frame = await (await bench.panel.locator('body').elementHandle())?.ownerFrame();
-    const { filters, scrolls, rows } = (await frame?.evaluate(IN_PANEL)) as { filters: number[]; scrolls: number[]; rows: number };
+    const { filters, scrolls, rows } = (await frame?.evaluate(IN_PANEL)) as {
+      filters: number[];
+      scrolls: number[];
+      rows: number;
+    };
     const [toggles, saves] = [logged(home, /abled .* in (\d+) ms/g), logged(home, /on save.* in (\d+) ms/g)];
     if (toggles.length === 0 || saves.length === 0) throw new Error('The extension logged no times.');
     return {
@@ -101,7 +138,10 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
       'Toggle, p95': quantile(toggles, 0.95),
       'Save, median': quantile(saves),
       'Save, p95': quantile(saves, 0.95),
-      'Longest stall of the extension host': Math.max(0, ...fs.readFileSync(STALLS, 'utf8').split('\n').map(Number)),
+      'Longest stall of the extension host': Math.max(
+        0,
+        ...fs.readFileSync(STALLS, 'utf8').split('\n').map(Number),
+      ),
       'Filter, median': quantile(filters),
       'Filter, longest': Math.max(...filters),
       'Scroll, p95': quantile(scrolls, 0.95),
@@ -116,8 +156,15 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
 async function main(): Promise<void> {
   const sizes = (process.argv[2] ?? '500,5000').split(',').map(Number);
   const columns: Record<string, number>[] = [];
-  for (const rules of sizes) columns.push({ ...(await timesAt(rules)), ...(await timesAlone(path.join(SCRATCH, `project-${rules}`))) });
-  printTable('Milliseconds', [['', ...sizes.map((rules) => `${rules} rules`)], ...Object.keys(columns[0] ?? {}).map((name) => [name, ...columns.map((times) => times[name] ?? NaN)])]);
+  for (const rules of sizes)
+    columns.push({
+      ...(await timesAt(rules)),
+      ...(await timesAlone(path.join(SCRATCH, `project-${rules}`))),
+    });
+  printTable('Milliseconds', [
+    ['', ...sizes.map((rules) => `${rules} rules`)],
+    ...Object.keys(columns[0] ?? {}).map((name) => [name, ...columns.map((times) => times[name] ?? NaN)]),
+  ]);
 }
 
 void main();

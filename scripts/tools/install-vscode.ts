@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import path from 'node:path';
-import { installOnce,outsideNpm,run } from './cache';
+import { installOnce, outsideNpm, run } from './cache';
 import { requirePrograms } from './system';
 
 const CODE_SERVER = 'code-server@4.139.1'; // VS Code 1.139.1

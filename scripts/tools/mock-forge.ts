@@ -33,26 +33,49 @@ interface MockForge {
 
 function answer(requests: Stored[], method: string, url: URL, sent: Partial<Record<string, string>>): Answer {
   const github = /^\/api\/v3\/repos\/(.+)\/pulls(?:\/(\d+))?$/.exec(url.pathname);
-  const [, path, named] = github ?? /^\/api\/v4\/projects\/([^/]+)\/merge_requests(?:\/(\d+))?$/.exec(url.pathname) ?? [];
+  const [, path, named] =
+    github ?? /^\/api\/v4\/projects\/([^/]+)\/merge_requests(?:\/(\d+))?$/.exec(url.pathname) ?? [];
   if (!path) return { status: 404, message: 'Not Found' };
   const project = decodeURIComponent(path);
-  const from = (branch?: string | null): Stored[] => requests.filter((each) => each.project === project && each.branch === branch);
+  const from = (branch?: string | null): Stored[] =>
+    requests.filter((each) => each.project === project && each.branch === branch);
   const shown = ({ number, body, state, sha }: Stored): object =>
     github
-      ? { number, html_url: `${url.origin}/pull/${number}`, body, head: { sha }, state: state === 'open' ? state : 'closed', merged_at: state === 'merged' ? '2026-01-01T00:00:00Z' : null }
-      : { iid: number, web_url: `${url.origin}/-/merge_requests/${number}`, description: body, sha, state: state === 'open' ? 'opened' : state, source_project_id: 1, target_project_id: 1 };
+      ? {
+          number,
+          html_url: `${url.origin}/pull/${number}`,
+          body,
+          head: { sha },
+          state: state === 'open' ? state : 'closed',
+          merged_at: state === 'merged' ? '2026-01-01T00:00:00Z' : null,
+        }
+      : {
+          iid: number,
+          web_url: `${url.origin}/-/merge_requests/${number}`,
+          description: body,
+          sha,
+          state: state === 'open' ? 'opened' : state,
+          source_project_id: 1,
+          target_project_id: 1,
+        };
 
   if (method === 'GET') {
     const query = url.searchParams;
     const found = from(github ? query.get('head')?.split(':')[1] : query.get('source_branch'));
     const page = Number(query.get('page') ?? 1);
     query.set('page', String(page + 1));
-    return { status: 200, data: found.slice(page - 1, page).map(shown), headers: page < found.length ? { link: `<${url.href}>; rel="next"` } : {} };
+    return {
+      status: 200,
+      data: found.slice(page - 1, page).map(shown),
+      headers: page < found.length ? { link: `<${url.href}>; rel="next"` } : {},
+    };
   }
   const [body, known] = [github ? sent.body : sent.description, requests[Number(named) - 1]];
-  if (known && method === (github ? 'PATCH' : 'PUT')) return { status: 200, data: shown(Object.assign(known, { body })) };
+  if (known && method === (github ? 'PATCH' : 'PUT'))
+    return { status: 200, data: shown(Object.assign(known, { body })) };
   const [branch, base] = github ? [sent.head, sent.base] : [sent.source_branch, sent.target_branch];
-  if (from(branch).some(({ state }) => state === 'open') || !sent.title || !branch || !base) return { status: github ? 422 : 409, message: 'Validation Failed' };
+  if (from(branch).some(({ state }) => state === 'open') || !sent.title || !branch || !base)
+    return { status: github ? 422 : 409, message: 'Validation Failed' };
   const made: Stored = { number: requests.length + 1, project, branch, base, body, state: 'open', sha: '' };
   requests.push(made);
   return { status: 201, data: shown(made) };
@@ -62,13 +85,18 @@ function answer(requests: Stored[], method: string, url: URL, sent: Partial<Reco
 export async function startMockForge(): Promise<MockForge> {
   const [requests, calls, interruptions]: [Stored[], string[], Answer[]] = [[], [], []];
   const server = http.createServer((request, response) => {
-    const { method = '', headers: { authorization = '' } } = request;
+    const {
+      method = '',
+      headers: { authorization = '' },
+    } = request;
     const url = new URL(request.url ?? '', origin);
     calls.push(`${method} ${url.pathname}`);
     void text(request).then((sent) => {
       const { status, headers, message, data } =
         interruptions.shift() ??
-        (authorization === `Bearer ${TOKEN}` ? answer(requests, method, url, JSON.parse(sent || '{}') as Record<string, string>) : { status: 401, message: `Bad credentials: ${authorization}` });
+        (authorization === `Bearer ${TOKEN}`
+          ? answer(requests, method, url, JSON.parse(sent || '{}') as Record<string, string>)
+          : { status: 401, message: `Bad credentials: ${authorization}` });
       response.writeHead(status, headers).end(JSON.stringify(data ?? { message }));
     });
   });

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import nodePath from 'node:path';
-import { KINDS,KIND_FOLDERS,KIND_NOUNS,isSingle } from '../model/item';
+import { KINDS, KIND_FOLDERS, KIND_NOUNS, isSingle } from '../model/item';
 import { CONFIG_FILE } from '../model/paths';
 import { Failure } from '../model/problem';
 import { NO_PROFILE } from '../model/sharing';
@@ -10,12 +10,12 @@ import { compareAll } from '../workspace/compare';
 import { itemTokens } from '../workspace/context';
 import { init } from '../workspace/init';
 import { addItem } from '../workspace/items';
-import { addPresets,knownPresets,suggestPresets } from '../workspace/presets';
-import { readSource,type Source } from '../workspace/read-source';
+import { addPresets, knownPresets, suggestPresets } from '../workspace/presets';
+import { readSource, type Source } from '../workspace/read-source';
 import { reportOn } from '../workspace/report';
 import { findRoot } from '../workspace/root';
 import { survey } from '../workspace/survey';
-import { clean,sync,type SyncOptions } from '../workspace/sync';
+import { clean, sync, type SyncOptions } from '../workspace/sync';
 import { syncAndNote } from '../workspace/sync-and-note';
 import { toggle } from '../workspace/toggle';
 import { undo } from '../workspace/undo';
@@ -23,10 +23,10 @@ import { declareUserScope } from '../workspace/user-scope';
 import { watchSource } from '../workspace/watch';
 import { readingsOf } from './both-ways';
 import { reportFailure } from './failure';
-import { diffLines,statusJson,statusLines,writtenLines } from './format';
+import { diffLines, statusJson, statusLines, writtenLines } from './format';
 import { printOutcome } from './outcome';
 import { problemLines } from './problem-lines';
-import { adviseForUserScope,plain,print,printAsIs,printError,progressLine } from './terminal';
+import { adviseForUserScope, plain, print, printAsIs, printError, progressLine } from './terminal';
 
 // Each command takes the folder that it starts in, and returns its exit code.
 

@@ -33,7 +33,9 @@ type NamesFor = (about: string, place: { C?: string; user?: boolean }) => Promis
 export async function completions(program: Command, words: string[], namesFor: NamesFor): Promise<string[]> {
   const typed = words.at(-1) ?? '';
   const optionCalled = (word?: string): Command['options'][number] | undefined =>
-    [...command.options, ...program.options].find(({ long, short }) => word !== undefined && [long, short].includes(word));
+    [...command.options, ...program.options].find(
+      ({ long, short }) => word !== undefined && [long, short].includes(word),
+    );
   let [command, position] = [program, 0];
   for (const [index, word] of words.slice(0, -1).entries()) {
     if (word.startsWith('-') || optionCalled(words[index - 1])?.required) continue;
@@ -42,15 +44,24 @@ export async function completions(program: Command, words: string[], namesFor: N
     else position++;
   }
 
-  const place = { C: words.includes('-C') ? words[words.indexOf('-C') + 1] : undefined, user: words.includes('--user') };
+  const place = {
+    C: words.includes('-C') ? words[words.indexOf('-C') + 1] : undefined,
+    user: words.includes('--user'),
+  };
   const candidates = async (): Promise<string[]> => {
     const option = optionCalled(words.at(-2));
     if (option?.required) return option.argChoices ?? namesFor(option.long ?? '', place);
-    if (typed.startsWith('-')) return [...new Set([...command.options, ...program.options])].flatMap(({ long, hidden }) => (long && !hidden ? long : []));
+    if (typed.startsWith('-'))
+      return [...new Set([...command.options, ...program.options])].flatMap(({ long, hidden }) =>
+        long && !hidden ? long : [],
+      );
     if (command.commands.length > 0) return command.commands.map((each) => each.name());
     const last = command.registeredArguments.at(-1);
     const argument = command.registeredArguments[position] ?? (last?.variadic ? last : undefined);
     return argument ? (argument.argChoices ?? namesFor(`${command.name()} ${argument.name()}`, place)) : [];
   };
-  return (await candidates()).filter((name) => name.startsWith(typed) && !/\p{Cc}/u.test(name));
+  const listed = optionCalled(words.at(-2)) ? typed.slice(0, typed.lastIndexOf(',') + 1) : '';
+  return (await candidates())
+    .map((name) => listed + name)
+    .filter((name) => name.startsWith(typed) && !/\p{Cc}/u.test(name));
 }

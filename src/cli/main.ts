@@ -1,10 +1,10 @@
 import Module from 'node:module';
-import { Argument,Command,CommanderError,Option } from 'commander';
+import { Argument, Command, CommanderError, Option } from 'commander';
 import { version } from '../../package.json';
 import type { CiSystem } from '../workspace/ci';
 import { answerAtRest } from './at-rest';
 import type * as Commands from './commands';
-import { COMPLETION_SCRIPTS,completions } from './completion';
+import { COMPLETION_SCRIPTS, completions } from './completion';
 import type { GateOptions } from './gate';
 import { addSharingCommands } from './sharing-commands';
 

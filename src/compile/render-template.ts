@@ -1,8 +1,8 @@
 import type { Template } from '../model/config';
-import { KINDS,KIND_FOLDERS,isFor,isSingle,type Item,type Keys,type Kind } from '../model/item';
+import { KINDS, KIND_FOLDERS, isFor, isSingle, type Item, type Keys, type Kind } from '../model/item';
 import type { FileOutput } from '../model/output';
-import { CONFIG_FILE,baseOf } from '../model/paths';
-import { InputError,type Problem } from '../model/problem';
+import { CONFIG_FILE, baseOf } from '../model/paths';
+import { InputError, type Problem } from '../model/problem';
 import { outputPathFault } from '../source/custom-targets';
 import { scopeOf } from '../source/globs';
 import { parseJson } from '../source/settings/json-edit';

@@ -1,4 +1,4 @@
-import { KIND_FOLDERS,type Kind } from '../model/item';
+import { KIND_FOLDERS, type Kind } from '../model/item';
 import { diskKey } from '../model/paths';
 import { nameFault } from '../source/scaffold';
 import { slugOf } from './split';

@@ -1,17 +1,17 @@
 import { posix } from 'node:path';
-import { LIMITS,describeSize } from '../model/limits';
+import { LIMITS, describeSize } from '../model/limits';
 import {
-DEPENDENCY_FOLDERS,
-SKILL_FILE,
-SOURCE_FOLDER,
-baseOf,
-compareText,
-diskKey,
-foldersAbove,
-isSafePath,
-isUnder,
-joinPath,
-parentOf,
+  DEPENDENCY_FOLDERS,
+  SKILL_FILE,
+  SOURCE_FOLDER,
+  baseOf,
+  compareText,
+  diskKey,
+  foldersAbove,
+  isSafePath,
+  isUnder,
+  joinPath,
+  parentOf,
 } from '../model/paths';
 import { SCRIPT_FOLDERS } from '../model/sharing';
 
@@ -60,8 +60,11 @@ export function layOutPack(listing: Listed[], top: string, name: string): PackLa
   const tree = [...seen.keys()].some((path) => isUnder(path, source)) ? source : top;
   const { skills, refused } = skillFolders([...seen.keys()], tree, name);
   const layout: PackLayout = { files: new Map(), tree, refused };
-  const runsPrograms = ['hooks.yaml', 'hooks.yml', 'mcp.yaml', 'mcp.yml'].some((file) => seen.has(joinPath(tree, file)));
-  const isOfTree = (path: string): boolean => OF_A_TREE.test(path) || (runsPrograms && SCRIPT_FOLDERS.some((folder) => isUnder(path, folder)));
+  const runsPrograms = ['hooks.yaml', 'hooks.yml', 'mcp.yaml', 'mcp.yml'].some((file) =>
+    seen.has(joinPath(tree, file)),
+  );
+  const isOfTree = (path: string): boolean =>
+    OF_A_TREE.test(path) || (runsPrograms && SCRIPT_FOLDERS.some((folder) => isUnder(path, folder)));
   const taken = new Set<string>();
   for (const [path, file] of [...seen].sort(([a], [b]) => compareText(a, b))) {
     const folder = ['', ...foldersAbove(path)].find((each) => skills.has(each));
@@ -88,7 +91,8 @@ export function layOutPack(listing: Listed[], top: string, name: string): PackLa
 function faultOf(place: string, { path, size, fault }: Listed): string | undefined {
   if (fault) return fault;
   if (!isSafePath(place) || /\t/.test(path)) return 'Its name is not safe to write.';
-  if (/^(rules|commands|subagents)\/.*(?<!\.md)$/i.test(place)) return 'Only .md files belong in that folder.';
+  if (/^(rules|commands|subagents)\/.*(?<!\.md)$/i.test(place))
+    return 'Only .md files belong in that folder.';
   if (isCredentialFile(place) || isCredentialFile(path)) return 'It looks like a credential file.';
   return size > LIMITS.packFileBytes
     ? `It is over the limit of ${describeSize(LIMITS.packFileBytes)}.`
@@ -124,7 +128,11 @@ function followed(path: string, file: Listed, all: Listed[], top: string, hops =
 }
 
 /** By folder: the skill's name. Of two with one name, the plainer place wins, as the other is an agent's copy. */
-function skillFolders(paths: string[], tree: string, packName: string): { skills: Map<string, string>; refused: PackLayout['refused'] } {
+function skillFolders(
+  paths: string[],
+  tree: string,
+  packName: string,
+): { skills: Map<string, string>; refused: PackLayout['refused'] } {
   const rank = (folder: string): number =>
     folder.split('/').length + (/(^|\/)\./.test(inside(folder, tree) ?? '') ? IN_AN_AGENTS_FOLDER : 0);
   const folders = paths
@@ -140,7 +148,11 @@ function skillFolders(paths: string[], tree: string, packName: string): { skills
   for (const folder of folders) {
     const name = baseOf(folder) || packName;
     if (['', ...foldersAbove(folder)].some((above) => skills.has(above))) continue;
-    if (names.has(name) && rank(folder) < IN_AN_AGENTS_FOLDER) refused.push({ path: folder, reason: 'Another skill has this name. Take it as a pack of its own, with --path.' });
+    if (names.has(name) && rank(folder) < IN_AN_AGENTS_FOLDER)
+      refused.push({
+        path: folder,
+        reason: 'Another skill has this name. Take it as a pack of its own, with --path.',
+      });
     if (names.has(name)) continue;
     skills.set(folder, name);
     names.add(name);

@@ -106,6 +106,8 @@ export interface Change {
   path: string;
   before: Stored;
   after: Stored;
+  /** If the file is read-only, that came from us and is nobody's wish to keep it. */
+  modeIsOurs?: boolean;
 }
 
 export const NOTHING = { type: 'none' } as const;

@@ -1,8 +1,9 @@
 import { FORMAT_VERSION } from '../model/config';
+import { LIMITS } from '../model/limits';
 import { InputError } from '../model/problem';
 import { newerFormat } from '../source/config';
 import { fenceAfter } from '../source/markdown';
-import { lineAt,lineEndOf,linesWithEnds } from '../source/text';
+import { lineAt, lineEndOf, linesWithEnds } from '../source/text';
 
 // Finds, adds and removes our block in someone's file. Removing it gives back the bytes from before.
 
@@ -32,6 +33,17 @@ const behindMarker = (line = ''): string => line.replace(/^\s*(<!--.*?-->|# rule
 
 /** With `isExpected`, a block that seems quoted is taken after all: someone's fence was left open above it. */
 export function openEnvelope(text: string, isExpected = false): Envelope {
+  for (
+    let [lines, at] = [0, 0];
+    text.length > LIMITS.sharedLines && at >= 0;
+    at = text.indexOf('\n', at + 1)
+  ) {
+    if (++lines > LIMITS.sharedLines)
+      throw new InputError(
+        'too-large',
+        `The file is over the limit of ${LIMITS.sharedLines} lines. Make it smaller.`,
+      );
+  }
   const block = usualBlock(text);
   if (!block) return searchEnvelope(text, isExpected);
   const { before, inside, after } = block;
@@ -45,7 +57,9 @@ export function usualBlock(text: string): { before: string; inside: string; afte
   const end = start < 0 ? -1 : text.indexOf(closing, start + opening.length);
   if (end < 0 || text.includes('\r') || text.match(/ruledeck:(begin|end)/g)?.length !== 2) return undefined;
   const before = text.slice(0, start);
-  return /```|~~~|[^\n]$/.test(before) ? undefined : { before, inside: text.slice(start + opening.length, end), after: text.slice(end + closing.length) };
+  return /```|~~~|[^\n]$/.test(before)
+    ? undefined
+    : { before, inside: text.slice(start + opening.length, end), after: text.slice(end + closing.length) };
 }
 
 function beginMarker({ open, close }: MarkerStyle): string {
@@ -134,7 +148,7 @@ export function closeEnvelope(
 ): string | undefined {
   if (inside.length === 0) return envelope && withoutBlock(envelope);
   const lines = [beginMarker({ open, close }), ...inside, `${open}ruledeck:end${close}`].join('\n');
- const block = lineEnd === '\n' ? lines : lines.replaceAll('\n', lineEnd);
+  const block = lineEnd === '\n' ? lines : lines.replaceAll('\n', lineEnd);
   if (!envelope) return block + lineEnd;
 
   const { before, after } = envelope;
@@ -153,6 +167,6 @@ function withoutBlock({ before, inside, after }: Envelope): string | undefined {
   return (isNeeded ? before : before.replace(/(\r\n|\r|\n)$/, '')) + rest;
 }
 
-export function textOutside({ before, after }: Pick<Envelope, "before" | "after">): string {
+export function textOutside({ before, after }: Pick<Envelope, 'before' | 'after'>): string {
   return (before + after).trim();
 }

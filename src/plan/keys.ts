@@ -1,10 +1,10 @@
 import type { Owned } from '../model/output';
 import { needsChoice } from '../model/state';
 import type { Syntax } from '../source/settings/syntax';
-import { isKeys,keysOf,valueAt } from '../source/yaml';
-import { decide,reasonFor,type FilePlan,type Policy } from './judge';
+import { isKeys, keysOf, valueAt } from '../source/yaml';
+import { decide, reasonFor, type FilePlan, type Policy } from './judge';
 import type { LockEntry } from './lock';
-import { canonical,findClaims,hashOfValue,partOf,recordEntry,recordsIn,type Claim } from './owned';
+import { canonical, findClaims, hashOfValue, partOf, recordEntry, recordsIn, type Claim } from './owned';
 
 interface KeysPlan extends Pick<FilePlan, 'parts' | 'lock' | 'reason'> {
   text: string;

@@ -2,8 +2,8 @@ import { distance } from 'fastest-levenshtein';
 import type { Keys } from '../model/item';
 import type { Owned } from '../model/output';
 import { compareText } from '../model/paths';
-import { isKeys,keysOf,valueAt } from '../source/yaml';
-import { hashOf,type LockEntry } from './lock';
+import { isKeys, keysOf, valueAt } from '../source/yaml';
+import { hashOf, type LockEntry } from './lock';
 
 // Finds our keys and list members in a settings file. In the lock, each part is a JSON list:
 // `[item, key]` for a value, `[item, key, label]` for a member, and `[word, key]` for a record of our own.

@@ -1,10 +1,10 @@
-import { KINDS,idOf } from '../model/item';
-import { NOTHING,type Stored } from '../model/output';
-import { SKILL_FILE,isUnder } from '../model/paths';
+import { KINDS, idOf } from '../model/item';
+import { NOTHING, type Stored } from '../model/output';
+import { SKILL_FILE, isUnder } from '../model/paths';
 import { sourceFileOf } from '../source/scaffold';
-import { encode,lineEndOf,tryDecode,withLf } from '../source/text';
-import { formatLock,hashOf,parseLock,type LockEntry } from './lock';
-import { markDifferences,mergeThree } from './merge';
+import { encode, lineEndOf, tryDecode, withLf } from '../source/text';
+import { formatLock, hashOf, parseLock, type LockEntry } from './lock';
+import { markDifferences, mergeThree } from './merge';
 
 // A pack's lock, and the three-way merge of its files: as they came × as they are here × as they are upstream.
 

@@ -1,12 +1,12 @@
-import { FORMATS,NOTHING,type DiskEntry,type Format,type Output,type Stored } from '../model/output';
-import { SKILL_FILE,compareText,diskKey } from '../model/paths';
+import { FORMATS, NOTHING, type DiskEntry, type Format, type Output, type Stored } from '../model/output';
+import { SKILL_FILE, compareText, diskKey } from '../model/paths';
 import { InputError } from '../model/problem';
 import { sameBytes } from '../source/text';
-import { formatAt,skillFolderAt } from '../targets/locations';
+import { formatAt, skillFolderAt } from '../targets/locations';
 import { planBlock } from './block';
-import { blockedPlan,emptyPlan,itemOf,type FilePlan,type Policy } from './judge';
+import { blockedPlan, emptyPlan, itemOf, type FilePlan, type Policy } from './judge';
 import { planLines } from './lines';
-import { isOurLink,planLink } from './link';
+import { isOurLink, planLink } from './link';
 import type { LockEntry } from './lock';
 import { planSettings } from './settings';
 import { planWholeFile } from './whole-file';

@@ -85,7 +85,10 @@ function planOneItem(
   const after: Stored = output
     ? { type: 'file', bytes: output.bytes, mode: output.isScript ? 0o755 : output.original?.mode }
     : NOTHING;
-  const changes = part.settled && part.state !== 'synced' ? [{ path, before: file ?? NOTHING, after }] : [];
+  const changes =
+    part.settled && part.state !== 'synced'
+      ? [{ path, before: file ?? NOTHING, after, modeIsOurs: !output || output.original !== undefined }]
+      : [];
   return {
     path,
     parts: [part],

@@ -1,30 +1,31 @@
 import { distance } from 'fastest-levenshtein';
 import * as v from 'valibot';
-import { isPair,parseDocument,visit,type Document } from 'yaml';
+import { isPair, parseDocument, visit, type Document } from 'yaml';
 import { FORMAT_VERSION } from '../model/config';
-import type { HookSpec,ServerSpec } from '../model/entries';
-import { EFFECTS,PERMISSION_RULE,hookSchema,permissionsSchema,serverSchema } from '../model/entries';
+import type { HookSpec, ServerSpec } from '../model/entries';
+import { EFFECTS, PERMISSION_RULE, hookSchema, permissionsSchema, serverSchema } from '../model/entries';
 import {
-isSingle,
-type BrokenItem,
-type Entry,
-type EntryKind,
-type ItemRef,
-type Keys,
+  isSingle,
+  type BrokenItem,
+  type Entry,
+  type EntryKind,
+  type ItemRef,
+  type Keys,
 } from '../model/item';
-import { InputError,type Problem } from '../model/problem';
+import { LIMITS } from '../model/limits';
+import { InputError, type Problem } from '../model/problem';
 import { commonKeys } from '../model/schemas';
 import { didYouMean } from '../model/wording';
 import { eventCalled } from '../targets/dialects/hooks';
 import { unknownTargetMessage } from '../targets/records';
 import { TOOLS } from '../targets/tools';
-import { readTargetKeys,readTargets,type Note } from './audience';
+import { readTargetKeys, readTargets, type Note } from './audience';
 import { newerFormat } from './config';
-import { ENTRY_LISTS,nameFault,refOf } from './scaffold';
+import { ENTRY_LISTS, nameFault, refOf } from './scaffold';
 import { secretsIn } from './secrets';
 import { isSuppressed } from './suppression';
-import { decode,trimBlankLines,withLf } from './text';
-import { dataOf,isKeys,parseMapping,validate,valueAt,type Field,type Mapping } from './yaml';
+import { decode, trimBlankLines, withLf } from './text';
+import { dataOf, isKeys, parseMapping, validate, valueAt, type Field, type Mapping } from './yaml';
 
 interface ParsedEntries {
   items: Entry[];
@@ -53,13 +54,20 @@ export function parseEntries(
   agents: readonly string[],
 ): ParsedEntries {
   const text = withLf(decode(bytes).text);
+  // Each entry is compared with all others in an agent's settings.
+  if ((text.match(kind === 'ignore' ? /^\S/gm : /^ *- |^ {1,4}[\w"']|,/gm)?.length ?? 0) > LIMITS.entries) {
+    throw new InputError(
+      'too-large',
+      `The file is over the limit of ${LIMITS.entries} entries. Use wildcards, or remove some.`,
+    );
+  }
   const parsed: ParsedEntries = { items: [], broken: [], problems: [] };
   if (kind === 'ignore') return { ...parsed, items: [ignoreList({ ...refOf(kind, kind), file }, text)] };
 
   const mapping = parseMapping(quoteVariables(text));
   const version = mapping.fields.find(({ key }) => key === 'version');
- if (Number(version?.value) > FORMAT_VERSION) throw newerFormat(Number(version?.value), version?.line ?? 1);
- if (kind === 'mcp') keepArgumentsAsWritten(mapping.document);
+  if (Number(version?.value) > FORMAT_VERSION) throw newerFormat(Number(version?.value), version?.line ?? 1);
+  if (kind === 'mcp') keepArgumentsAsWritten(mapping.document);
   const data: unknown = mapping.document.toJS();
   const lines = text.split('\n');
   for (const [name, path] of entriesOf(kind, mapping, file, parsed.problems)) {

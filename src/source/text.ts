@@ -1,4 +1,4 @@
-import { isAscii,isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { KIB } from '../model/limits';
 import { InputError } from '../model/problem';
 import { rememberer } from '../model/remember';

@@ -1,16 +1,19 @@
 import * as v from 'valibot';
 import {
-Lexer,LineCounter,Parser,isMap,
-isNode,
-isScalar,
-isSeq,
-parseDocument,
-visit,
-type Document,
-type YAMLMap
+  Lexer,
+  LineCounter,
+  Parser,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  parseDocument,
+  visit,
+  type Document,
+  type YAMLMap,
 } from 'yaml';
 import type { Keys } from '../model/item';
-import { LIMITS } from '../model/limits';
+import { LIMITS, describeSize } from '../model/limits';
 import { InputError } from '../model/problem';
 
 /** One top-level key. */
@@ -36,6 +39,12 @@ export function isKeys(value: unknown): value is Keys {
 
 /** Reads `key: value` YAML that starts at `firstLine` of its file. */
 export function parseMapping(yaml: string, firstLine = 1): Mapping {
+  if (yaml.length > LIMITS.yamlBytes)
+    throw new InputError(
+      'too-large',
+      `This YAML is over the limit of ${describeSize(LIMITS.yamlBytes)}. Make it smaller.`,
+      firstLine,
+    );
   refuseDeepNesting(yaml, firstLine);
   const lineCounter = new LineCounter();
   // Text pasted from a web page can have a no-break space after a key.
@@ -80,13 +89,17 @@ export function parseMapping(yaml: string, firstLine = 1): Mapping {
 
 /** Counted on the parser's own stack, before anything recurses. Text that has too few marks cannot be deep. */
 function refuseDeepNesting(yaml: string, firstLine: number): void {
-  if ((yaml.match(/[[{:?-]/g)?.length ?? 0) <= LIMITS.yamlDepth) return;
+  if ((yaml.match(/[[{:?-]/g)?.length ?? 0) <= LIMITS.depth) return;
   const parser = new Parser();
   for (const lexeme of new Lexer().lex(yaml)) {
     Array.from(parser.next(lexeme));
-    if (parser.stack.length > LIMITS.yamlDepth + 2) {
+    if (parser.stack.length > LIMITS.depth + 2) {
       const line = firstLine - 1 + yaml.slice(0, parser.offset).split('\n').length;
-      throw new InputError('too-large', `This YAML is nested over the limit of ${LIMITS.yamlDepth} levels. Flatten it.`, line);
+      throw new InputError(
+        'too-large',
+        `This YAML is nested over the limit of ${LIMITS.depth} levels. Flatten it.`,
+        line,
+      );
     }
   }
 }
@@ -128,7 +141,12 @@ function toData(document: Document, line: number): Keys {
     return data;
   } catch (error) {
     const cause = (error as Error).message.split('\n', 1).join('');
- if (/alias count/i.test(cause)) throw new InputError('bad-yaml', `Its aliases expand past the limit of ${LIMITS.yamlAliases}. Write the values out.`, line);
+    if (/alias count/i.test(cause))
+      throw new InputError(
+        'bad-yaml',
+        `Its aliases expand past the limit of ${LIMITS.yamlAliases}. Write the values out.`,
+        line,
+      );
     throw new InputError(
       'bad-yaml',
       `Not usable YAML: ${cause}. Put a value that starts with * in quotes.`,

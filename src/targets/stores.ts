@@ -1,18 +1,18 @@
 import { HOOK_EVENTS } from '../model/entries';
 import {
-CURSOR_EVENTS,
-GEMINI_EVENTS,
-hookDialect,
-hookScripts,
-sameNames,
-type HookStyle,
+  CURSOR_EVENTS,
+  GEMINI_EVENTS,
+  hookDialect,
+  hookScripts,
+  sameNames,
+  type HookStyle,
 } from './dialects/hooks';
-import { mcpDialect,type ServerStyle } from './dialects/mcp';
+import { mcpDialect, type ServerStyle } from './dialects/mcp';
 import * as words from './dialects/permission-words';
-import { ignoreByDenying,ignoreFile,type PermissionDialect } from './dialects/permissions';
+import { ignoreByDenying, ignoreFile, type PermissionDialect } from './dialects/permissions';
 import { nativeSettings } from './dialects/settings';
-import type { Store,StoreRead } from './store-types';
-import { CLINE_TOOLS,CODEX_TOOLS,CURSOR_TOOLS,DEVIN_TOOLS,GEMINI_TOOLS,QWEN_TOOLS } from './tools';
+import type { Store, StoreRead } from './store-types';
+import { CLINE_TOOLS, CODEX_TOOLS, CURSOR_TOOLS, DEVIN_TOOLS, GEMINI_TOOLS, QWEN_TOOLS } from './tools';
 import type { Gap } from './types';
 
 // The files in which agents keep servers, hooks, permissions, ignore lists and other settings.
@@ -50,8 +50,7 @@ export const denials = (files: Files, dialect: PermissionDialect): Store => ({
 });
 
 export const own = (...stores: Store[]): StoreRead[] => stores.map((store) => ({ store }));
-const fromDocs = (...stores: Store[]): StoreRead[] =>
-  stores.map((store) => ({ store, evidence: 'docs' }));
+const fromDocs = (...stores: Store[]): StoreRead[] => stores.map((store) => ({ store, evidence: 'docs' }));
 export const atSecondHand = (...stores: Store[]): StoreRead[] =>
   stores.map((store) => ({ store, evidence: 'second-hand' }));
 

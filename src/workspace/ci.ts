@@ -4,14 +4,14 @@ import { isSafePath } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { Written } from '../model/report';
 import {
-githubFleetWorkflow,
-githubWorkflow,
-gitlabFleetJobs,
-gitlabJob,
-hookLine,
-preCommitRepo,
-shellWord,
-type FleetJobs,
+  githubFleetWorkflow,
+  githubWorkflow,
+  gitlabFleetJobs,
+  gitlabJob,
+  hookLine,
+  preCommitRepo,
+  shellWord,
+  type FleetJobs,
 } from '../source/ci-files';
 import { editText } from '../source/edit-entry';
 import { syntaxOf } from '../source/settings/syntax';
@@ -19,7 +19,7 @@ import { lineEndOf } from '../source/text';
 import { parseMapping } from '../source/yaml';
 import { statOf } from './disk';
 import { git } from './git';
-import { applyOrRefuse,operate,summarize } from './operation';
+import { applyOrRefuse, operate, summarize } from './operation';
 import { editOf } from './source-edit';
 import { scopeAt } from './user-scope';
 import { applyOutsideHistory } from './write';
@@ -40,7 +40,8 @@ export function runCommand(spec = `ruledeck@${version}`): string {
 
 /** Adds to the file that the project has, and keeps all that is in it. */
 export function setUpCi(root: string, system: CiSystem, spec?: string): Promise<CiSetUp> {
-  if (scopeAt(root) === 'user') throw new Failure('unusable', 'The user scope has no CI. Run this in a project.');
+  if (scopeAt(root) === 'user')
+    throw new Failure('unusable', 'The user scope has no CI. Run this in a project.');
   const prefix = git(root, ['rev-parse', '--show-prefix']).stdout.trim();
   if (prefix) {
     throw new Failure(

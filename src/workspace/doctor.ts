@@ -3,20 +3,20 @@ import nodePath from 'node:path';
 import { isEnabled } from '../compile/select';
 import { findPeers } from '../importer/peers/peers';
 import type { Server } from '../model/item';
-import { LOCK_FILE,TEMPORARY_ENDING,parentOf } from '../model/paths';
+import { LOCK_FILE, TEMPORARY_ENDING, parentOf } from '../model/paths';
 import type { Problem } from '../model/problem';
 import { warning } from '../model/problem';
-import { count,listOf } from '../model/wording';
+import { count, listOf } from '../model/wording';
 import { GITIGNORE } from '../plan/gitignore';
 import type { FilePlan } from '../plan/judge';
 import { tryDecode } from '../source/text';
 import { variablesOf } from '../targets/dialects/mcp';
 import { CHANNELS_IN } from '../targets/locations';
-import { absolute,filesUnder,listFolder,statOf } from './disk';
+import { absolute, filesUnder, listFolder, statOf } from './disk';
 import { ignoreFaults } from './ignore-faults';
 import { importTree } from './import-tree';
 import { walkProject } from './project-walk';
-import { planFor,survey,type Survey } from './survey';
+import { planFor, survey, type Survey } from './survey';
 
 // What is wrong with the set-up, as opposed to the text.
 
@@ -29,7 +29,6 @@ interface Patient extends Survey {
   plans: FilePlan[];
   env: NodeJS.ProcessEnv;
 }
-
 
 export function doctor(root: string, env: NodeJS.ProcessEnv = process.env): Examination[] {
   const found = survey(root);

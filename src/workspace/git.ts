@@ -1,9 +1,9 @@
-import { execFile,spawnSync } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import fs from 'node:fs/promises';
 import os from 'node:os';
 import nodePath from 'node:path';
 import { isatty } from 'node:tty';
-import { LIMITS,MIB } from '../model/limits';
+import { LIMITS, MIB } from '../model/limits';
 import { Failure } from '../model/problem';
 
 interface GitResult {

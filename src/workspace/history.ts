@@ -2,13 +2,13 @@ import fs from 'node:fs';
 import * as v from 'valibot';
 import { FORMAT_VERSION } from '../model/config';
 import { LIMITS } from '../model/limits';
-import type { Change,Stored } from '../model/output';
+import type { Change, Stored } from '../model/output';
 import { PRIVATE_FOLDER } from '../model/paths';
-import { Failure,orFail } from '../model/problem';
+import { Failure, orFail } from '../model/problem';
 import { hashOf } from '../plan/lock';
 import { newerFormat } from '../source/config';
-import { absolute,listFolder,statOf } from './disk';
-import { orRefuse,privateFolder } from './private-folder';
+import { absolute, listFolder, statOf } from './disk';
+import { orRefuse, privateFolder } from './private-folder';
 import { writeAtomically } from './write';
 
 // Each operation is two files: `<n>.json` lists its changes, and `<n>.bytes` holds what they replaced.

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
-import nodePath,{ posix } from 'node:path';
+import nodePath, { posix } from 'node:path';
 import type { Report } from '../importer/copy';
-import type { Tree,TreeFile } from '../importer/tree';
-import { LIMITS,describeSize } from '../model/limits';
-import { DEPENDENCY_FOLDERS,SOURCE_FOLDER,isSafePath,joinPath,parentOf } from '../model/paths';
+import type { Tree, TreeFile } from '../importer/tree';
+import { LIMITS, describeSize } from '../model/limits';
+import { DEPENDENCY_FOLDERS, SOURCE_FOLDER, isSafePath, joinPath, parentOf } from '../model/paths';
 import { nativeAt } from '../targets/locations';
-import { absolute,explain,listFolder,modeOf,relative,statOf,throwIfDiskFails } from './disk';
+import { absolute, explain, listFolder, modeOf, relative, statOf, throwIfDiskFails } from './disk';
 import type { Walk } from './project-walk';
 import { isLitter } from './source-tree';
 

@@ -1,13 +1,13 @@
 import type { Change } from '../model/output';
-import { CONFIG_FILE,SOURCE_FOLDER } from '../model/paths';
-import { SOURCE_GITATTRIBUTES,SOURCE_GITIGNORE,newConfig } from '../source/scaffold';
+import { CONFIG_FILE, SOURCE_FOLDER } from '../model/paths';
+import { SOURCE_GITATTRIBUTES, SOURCE_GITIGNORE, newConfig } from '../source/scaffold';
 import { DEFAULT_TARGETS } from '../targets/records';
 import { statOf } from './disk';
 import { operate } from './operation';
 import { detectTargets } from './root';
 import { editOf } from './source-edit';
 import { knownTargets } from './toggle';
-import { declareUserScope,scopeAt } from './user-scope';
+import { declareUserScope, scopeAt } from './user-scope';
 import { applyOutsideHistory } from './write';
 
 interface Initialized {
@@ -33,11 +33,10 @@ export function init(root: string, requested?: string[]): Initialized {
 
 export function scaffoldChanges(root: string, targets: string[]): Change[] {
   const files = new Map([
-    
     [`${SOURCE_FOLDER}/.gitignore`, SOURCE_GITIGNORE],
     [`${SOURCE_FOLDER}/.gitattributes`, SOURCE_GITATTRIBUTES],
- // Last, because a source with a config counts as set up.
- [CONFIG_FILE, newConfig(targets, scopeAt(root) === 'user')],
+    // Last, because a source with a config counts as set up.
+    [CONFIG_FILE, newConfig(targets, scopeAt(root) === 'user')],
   ]);
   return [...files]
     .filter(([path]) => !statOf(root, path))

@@ -1,28 +1,28 @@
 import { posix } from 'node:path';
 import {
-homeOf,
-isEntryKind,
-isListed,
-isSingle,
-type BrokenItem,
-type Item,
-type ItemRef,
-type Kind,
+  homeOf,
+  isEntryKind,
+  isListed,
+  isSingle,
+  type BrokenItem,
+  type Item,
+  type ItemRef,
+  type Kind,
 } from '../model/item';
-import { NOTHING,type Change,type Stored } from '../model/output';
-import { diskKey,parentOf } from '../model/paths';
-import { Failure,unlessBadInput } from '../model/problem';
+import { NOTHING, type Change, type Stored } from '../model/output';
+import { diskKey, parentOf } from '../model/paths';
+import { Failure, unlessBadInput } from '../model/problem';
 import type { Outcome } from '../model/report';
 import { agentIds } from '../source/custom-targets';
-import { withEntry,withEntryName } from '../source/edit-entry';
-import { hasField,withField } from '../source/edit-header';
-import { NEW_ENTRIES,NEW_SINGLES,nameFault,newItem,refOf } from '../source/scaffold';
-import { diskReader,filesUnder,statOf } from './disk';
-import { applyOrRefuse,operate,requireSaved,type Operation,type WriteContext } from './operation';
-import { readSource,type Source } from './read-source';
-import { editOf,findItems,referenceEdits } from './source-edit';
+import { withEntry, withEntryName } from '../source/edit-entry';
+import { hasField, withField } from '../source/edit-header';
+import { NEW_ENTRIES, NEW_SINGLES, nameFault, newItem, refOf } from '../source/scaffold';
+import { diskReader, filesUnder, statOf } from './disk';
+import { applyOrRefuse, operate, requireSaved, type Operation, type WriteContext } from './operation';
+import { readSource, type Source } from './read-source';
+import { editOf, findItems, referenceEdits } from './source-edit';
 import { syncWithin } from './sync';
-import { knownTargets,localEdits } from './toggle';
+import { knownTargets, localEdits } from './toggle';
 
 /** Does not sync: no agent should get a scaffold before its author has filled it in. */
 export function addItem(

@@ -1,24 +1,24 @@
-import { finding,type Codebase } from '../insight/lint/document';
-import { lintDocuments,lintProject,settle } from '../insight/lint/lint';
+import { finding, type Codebase } from '../insight/lint/document';
+import { lintDocuments, lintProject, settle } from '../insight/lint/lint';
 import { isCheck } from '../model/checks';
 import type { LintConfig } from '../model/config';
 import { homeOf } from '../model/item';
-import { CONFIG_FILE,LOCAL_FILE,LOCK_FILE,PRIVATE_FOLDER,SOURCE_FOLDER,isUnder } from '../model/paths';
+import { CONFIG_FILE, LOCAL_FILE, LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER, isUnder } from '../model/paths';
 import type { Problem } from '../model/problem';
 import { listOf } from '../model/wording';
 import { matchesGlobs } from '../source/globs';
 import { withLf } from '../source/text';
 import { nativeAt } from '../targets/locations';
 import { TARGETS } from '../targets/records';
-import { afterSync,agentDisk } from './agent-disk';
+import { afterSync, agentDisk } from './agent-disk';
 import { loadsIn } from './context';
 import { statOf } from './disk';
 import { changedSince } from './git';
-import { nativeDocuments,pageAt,sourceDocuments } from './lint-documents';
-import { walkProject,type Walk } from './project-walk';
-import { detectTargets,hasSource } from './root';
+import { nativeDocuments, pageAt, sourceDocuments } from './lint-documents';
+import { walkProject, type Walk } from './project-walk';
+import { detectTargets, hasSource } from './root';
 import { sizeWarnings } from './size-warnings';
-import { planFor,surveyAny } from './survey';
+import { planFor, surveyAny } from './survey';
 
 interface LintOptions {
   /** Only what is at or below these. Any Markdown there is read, also if it is no rule. */

@@ -1,15 +1,16 @@
 import type { Change } from '../model/output';
-import { CONFIG_FILE,LOCK_FILE } from '../model/paths';
+import { CONFIG_FILE, LOCK_FILE } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { Written } from '../model/report';
 import { withConfigKey } from '../source/edit-config';
-import { finishJournal,forget,pruneHistory,recordChanges,startJournal,type Journal } from './history';
+import { finishJournal, forget, pruneHistory, recordChanges, startJournal, type Journal } from './history';
 import { readLock } from './read-lock';
+import { settleIntent } from './recovery';
 import { editOf } from './source-edit';
 import { inTurn } from './turn';
-import { saysUserScope,scopeAt } from './user-scope';
+import { saysUserScope, scopeAt } from './user-scope';
 import type { WriteOptions } from './write';
-import { applyChanges,applyOutsideHistory,isAgentsFolder } from './write';
+import { applyChanges, applyOutsideHistory, isAgentsFolder } from './write';
 
 /** What a front end tells any operation that writes. */
 export interface WriteContext {
@@ -45,6 +46,7 @@ export function operate<T>(
   return inTurn(root, () => {
     // A lock that we cannot use must stop an operation before its first write, not halfway.
     readLock(root);
+    settleIntent(root);
     let journal: Journal | undefined;
     // Repairing the lock alone is nothing that a person would want to undo.
     const isWorthUndoing = ({ path }: Pick<Change, 'path'>): boolean =>
@@ -57,7 +59,12 @@ export function operate<T>(
       decidesInLock,
       apply(changes, stopsAtFailure) {
         if (changes.some(isWorthUndoing)) journal ??= startJournal(root, label);
-        const failures = applyRecorded(root, changes, { mayPrune: isAgentsFolder, stopsAtFailure, onProgress: context.onProgress }, journal);
+        const failures = applyRecorded(
+          root,
+          changes,
+          { mayPrune: isAgentsFolder, stopsAtFailure, onProgress: context.onProgress },
+          journal,
+        );
         operation.made = [...operation.made, ...changes.filter(({ path }) => !failures.has(path))];
         return failures;
       },
@@ -75,7 +82,9 @@ export function operate<T>(
 
 function applyRecorded(
   root: string,
-  changes: Change[], options: WriteOptions, journal: Journal | undefined,
+  changes: Change[],
+  options: WriteOptions,
+  journal: Journal | undefined,
 ): Map<string, string> {
   if (changes.length === 0) return new Map();
   const recorded = new Set(journal && recordChanges(journal, changes));

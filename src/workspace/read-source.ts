@@ -1,19 +1,19 @@
-import { applyChoices,selectorTest,type Chosen } from '../compile/select';
-import type { Config,Personal } from '../model/config';
+import { applyChoices, selectorTest, type Chosen } from '../compile/select';
+import type { Config, Personal } from '../model/config';
 import type { SideFile } from '../model/item';
-import { type Item,type ItemRef } from '../model/item';
+import { type Item, type ItemRef } from '../model/item';
 import { LIMITS } from '../model/limits';
-import { CONFIG_FILE,LOCAL_FILE,PACKS_FOLDER,SOURCE_FOLDER,baseOf,compareText } from '../model/paths';
-import { InputError,orFail,warning,type Problem } from '../model/problem';
-import { NO_PROFILE,PACK_NAME,SCRIPT_FOLDERS } from '../model/sharing';
+import { CONFIG_FILE, LOCAL_FILE, PACKS_FOLDER, SOURCE_FOLDER, baseOf, compareText } from '../model/paths';
+import { InputError, orFail, warning, type Problem } from '../model/problem';
+import { NO_PROFILE, PACK_NAME, SCRIPT_FOLDERS } from '../model/sharing';
 import { admitPackItems } from '../plan/pack-items';
 import { PACK_LOCK } from '../plan/pack-merge';
-import { parseConfig,parseLocal,unknownProfileMessage } from '../source/config';
+import { parseConfig, parseLocal, unknownProfileMessage } from '../source/config';
 import { agentIds } from '../source/custom-targets';
-import { decode,lineAt } from '../source/text';
+import { decode, lineAt } from '../source/text';
 import { statOf } from './disk';
-import { attempt,entryNamed,open,read,readItems,readSideFiles,skip,type Reading } from './read-items';
-import { topEntry,type SourceEntry } from './source-tree';
+import { attempt, entryNamed, open, read, readItems, readSideFiles, skip, type Reading } from './read-items';
+import { topEntry, type SourceEntry } from './source-tree';
 import { inScopeOf } from './user-scope';
 
 export interface Source extends Chosen, Pick<Reading, 'broken' | 'problems' | 'linkedFiles' | 'folders'> {
@@ -46,7 +46,10 @@ export function readSource(root: string, unsaved: Record<string, string> = {}): 
     items: [],
     broken: [],
     problems: [],
-    linkedFiles: new Set(), folders: new Set(), total: { files: 0, bytes: 0 } };
+    linkedFiles: new Set(),
+    folders: new Set(),
+    total: { files: 0, bytes: 0 },
+  };
   const top = orFail('unusable', SOURCE_FOLDER, () => open(reading, topEntry(root, SOURCE_FOLDER)));
   const parseFile = <T>(path: string, parse: (bytes: Uint8Array | undefined) => T): T =>
     orFail('unusable', path, () => {
@@ -77,11 +80,24 @@ export function readSource(root: string, unsaved: Record<string, string> = {}): 
     ...admitted.problems,
     ...profileWarnings(chosen.items, config, text, personal),
   ];
-  return { config, personal, packs: [...scripts.keys()], ...chosen, broken, problems: all, linkedFiles, folders };
+  return {
+    config,
+    personal,
+    packs: [...scripts.keys()],
+    ...chosen,
+    broken,
+    problems: all,
+    linkedFiles,
+    folders,
+  };
 }
 
 /** A pack that cannot be read keeps its last outputs, like any broken item. Returns the scripts of each that is on disk. */
-function readPacks(reading: Reading, folder: SourceEntry | undefined, config: Config): Map<string, SideFile[]> {
+function readPacks(
+  reading: Reading,
+  folder: SourceEntry | undefined,
+  config: Config,
+): Map<string, SideFile[]> {
   const trees = folder
     ? orFail('unusable', PACKS_FOLDER, () => open(reading, folder)).filter(
         ({ name }) => !name.startsWith('.'),
@@ -117,11 +133,17 @@ function readPacks(reading: Reading, folder: SourceEntry | undefined, config: Co
         );
       }
       const top = open(inPack, tree);
-      scripts.set(pack, top.filter(({ name }) => SCRIPT_FOLDERS.includes(name)).flatMap((entry) => readSideFiles(inPack, tree, entry)));
+      scripts.set(
+        pack,
+        top
+          .filter(({ name }) => SCRIPT_FOLDERS.includes(name))
+          .flatMap((entry) => readSideFiles(inPack, tree, entry)),
+      );
       readItems(inPack, top);
       if (config.packs.get(pack)?.from && !statOf(reading.root, `${tree.realPath}/${PACK_LOCK}`)?.size) {
-        const message = 'It is missing or empty, so an update cannot tell your edits from its own. Restore it from git.';
-        inPack.problems.push({ severity: 'warning', code: 'bad-lock', file: `${tree.path}/${PACK_LOCK}`, line: 1, message });
+        const message =
+          'It is missing or empty, so an update cannot tell your edits from its own. Restore it from git.';
+        inPack.problems.push(warning('bad-lock', `${tree.path}/${PACK_LOCK}`, message));
       }
     });
     reading.items = reading.items.concat(inPack.items.map(owned));
@@ -147,11 +169,18 @@ function profileWarnings(
     ...[...new Set(selectors)]
       .filter((selector) => !items.some(selectorTest(selector)))
       .map((selector) =>
-        warning('bad-profile', CONFIG_FILE, `"${selector}" selects no item. Update it, or remove it.`, lineAt(text, Math.max(0, text.indexOf(selector)))),
+        warning(
+          'bad-profile',
+          CONFIG_FILE,
+          `"${selector}" selects no item. Update it, or remove it.`,
+          lineAt(text, Math.max(0, text.indexOf(selector))),
+        ),
       ),
     ...(isGone
       ? [
-          warning('bad-profile', LOCAL_FILE,
+          warning(
+            'bad-profile',
+            LOCAL_FILE,
             `${unknownProfileMessage(profile, [...profiles.keys()])} Until then you follow the team.`,
           ),
         ]

@@ -1,11 +1,19 @@
 import fs from 'node:fs';
-import { PRIVATE_FOLDER,SOURCE_FOLDER,TEMPORARY_ENDING,foldersAbove,joinPath,parentOf } from '../model/paths';
-import { Failure,unlessBadInput } from '../model/problem';
-import { formatLock,parseLock,type LockEntry } from '../plan/lock';
-import { absolute,diskReader,listFolder } from './disk';
-import { lastJournal,type RecordedChange } from './history';
+import {
+  LOCK_FILE,
+  PRIVATE_FOLDER,
+  SOURCE_FOLDER,
+  TEMPORARY_ENDING,
+  foldersAbove,
+  joinPath,
+  parentOf,
+} from '../model/paths';
+import { Failure, unlessBadInput } from '../model/problem';
+import { formatLock, parseLock, type LockEntry } from '../plan/lock';
+import { absolute, diskReader, listFolder } from './disk';
+import { lastJournal, type RecordedChange } from './history';
 import { orRefuse } from './private-folder';
-import { isAgentsFolder,pruneFolders,writeAtomically } from './write';
+import { applyChanges, isAgentsFolder, pruneFolders, writeAtomically } from './write';
 
 // What lets the next run finish after one that was killed, or whose disk failed.
 
@@ -18,7 +26,8 @@ export function readIntent(root: string): LockEntry[] {
 }
 
 export function noteIntent(root: string, entries: LockEntry[]): void {
-  const bytes = entries.length > 0 && formatLock([...readIntent(root), ...entries], 'What Ruledeck is about to write.');
+  const bytes =
+    entries.length > 0 && formatLock([...readIntent(root), ...entries], 'What Ruledeck is about to write.');
   if (bytes) orRefuse(INTENT_FILE, () => writeAtomically(root, INTENT_FILE, bytes));
 }
 
@@ -26,14 +35,31 @@ export function dropIntent(root: string): void {
   fs.rmSync(absolute(root, INTENT_FILE), { force: true });
 }
 
-/** The history names every path that the dead run may have touched. */
-export function sweepAfterCrash(root: string): void {
-  const changes = lastChanges(root);
-  const folders = [SOURCE_FOLDER, PRIVATE_FOLDER, `${PRIVATE_FOLDER}/history`, ...changes.map(({ path }) => parentOf(path))];
+/** Makes the intent of an earlier run part of the lock, so that an undo of this one keeps it. A lock that cannot be written leaves it. */
+export function settleIntent(root: string): void {
+  const [intent, before] = [readIntent(root), diskReader(root)(LOCK_FILE)];
+  if (intent.length === 0 || (before.type !== 'file' && before.type !== 'none')) return;
+  const bytes = formatLock([...(before.type === 'file' ? parseLock(before.bytes).entries : []), ...intent]);
+  const changes = bytes ? [{ path: LOCK_FILE, before, after: { type: 'file' as const, bytes } }] : [];
+  if (applyChanges(root, changes, { mayPrune: () => false }).failures.size === 0) dropIntent(root);
+}
+
+/** The history names every path that a dead run may have touched. `init` has no history, and writes in the source folder. */
+export function sweep(root: string, isAfterCrash: boolean): void {
+  const changes = isAfterCrash ? lastChanges(root) : [];
+  const folders = [
+    SOURCE_FOLDER,
+    PRIVATE_FOLDER,
+    `${PRIVATE_FOLDER}/history`,
+    ...changes.map(({ path }) => parentOf(path)),
+  ];
   const read = diskReader(root);
   for (const folder of new Set(folders)) {
-    const paths = listFolder(root, folder).flatMap(({ name }) => (name.endsWith(TEMPORARY_ENDING) ? joinPath(folder, name) : []));
-    for (const path of paths.filter((each) => ['file', 'link'].includes(read(each).type))) fs.rmSync(absolute(root, path), { force: true });
+    const paths = listFolder(root, folder).flatMap(({ name }) =>
+      name.endsWith(TEMPORARY_ENDING) ? joinPath(folder, name) : [],
+    );
+    for (const path of paths.filter((each) => ['file', 'link'].includes(read(each).type)))
+      fs.rmSync(absolute(root, path), { force: true });
   }
   const comeOrGo = changes.filter(({ before, after }) => before.type === 'none' || after.type === 'none');
   pruneFolders(root, comeOrGo.flatMap(({ path }) => foldersAbove(path)).filter(isAgentsFolder));

@@ -1,11 +1,11 @@
 import { hasContent } from '../compile/compile';
 import { copiesOf } from '../compile/notes';
-import { isEnabled,profileFor } from '../compile/select';
-import type { BrokenItem,Item } from '../model/item';
+import { isEnabled, profileFor } from '../compile/select';
+import type { BrokenItem, Item } from '../model/item';
 import { compareText } from '../model/paths';
 import type { Problem } from '../model/problem';
-import type { FileReport,ItemOutput,ItemReport,Report } from '../model/report';
-import { isDrift,needsChoice,worstState } from '../model/state';
+import type { FileReport, ItemOutput, ItemReport, Report } from '../model/report';
+import { isDrift, needsChoice, worstState } from '../model/state';
 import type { FilePlan } from '../plan/judge';
 import { stateOfParts } from '../plan/shared-file';
 import { scopeOf } from '../source/globs';
@@ -15,7 +15,7 @@ import { entryWarnings } from './entry-warnings';
 import { unignorableOutputs } from './ignored-outputs';
 import { setUpWarnings } from './set-up-warnings';
 import { sizeWarnings } from './size-warnings';
-import { planFor,survey,type Survey } from './survey';
+import { planFor, survey, type Survey } from './survey';
 import { findUnmanaged } from './unmanaged';
 
 /** The state of a workspace. Writes nothing. */
@@ -129,13 +129,14 @@ function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
     .sort((a, b) => compareText(a.id, b.id))
     .map((item): ItemReport => {
       const { id, kind, name, file, line, pack } = item;
- const ref = { id, kind, name, file, line, pack };
+      const ref = { id, kind, name, file, line, pack };
       const own = outputs.get(id) ?? [];
       if ('error' in item) {
         const enabled = local.get(id) ?? true;
         const blank = { description: '', globs: [], tags: [], sideFiles: [], copies: [] };
         return {
-          ...ref, ...blank,
+          ...ref,
+          ...blank,
           enabled,
           teamEnabled: true,
           state: 'broken',
@@ -165,6 +166,9 @@ function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
         targets: item.targets,
         isEmpty: hasContent(item) ? undefined : true,
       };
-      return Object.assign(ref, facts, toggles, { state: worstState(own.map(({ state }) => state)), outputs: own });
+      return Object.assign(ref, facts, toggles, {
+        state: worstState(own.map(({ state }) => state)),
+        outputs: own,
+      });
     });
 }

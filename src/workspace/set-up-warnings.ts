@@ -1,19 +1,18 @@
 import { posix } from 'node:path';
 import { minimatch } from 'minimatch';
-import { SOURCE_FOLDER,baseOf,joinPath,parentOf } from '../model/paths';
+import { SOURCE_FOLDER, baseOf, joinPath, parentOf } from '../model/paths';
 import type { Problem } from '../model/problem';
 import { warning } from '../model/problem';
 import { listOf } from '../model/wording';
 import { importsIn } from '../source/markdown';
 import { tryDecode } from '../source/text';
-import { channelAt,targetsAt } from '../targets/locations';
+import { channelAt, targetsAt } from '../targets/locations';
 import { listFolder } from './disk';
-import { handWrittenText,linkEnd } from './surroundings';
+import { handWrittenText, linkEnd } from './surroundings';
 import type { Survey } from './survey';
 import { movedFolders } from './user-scope';
 
 // Things in people's own set-up that undo "exactly once", and that placing cannot plan around.
-
 
 export function setUpWarnings(found: Survey): Problem[] {
   const blocks = found.compiled.outputs.filter(({ format }) => format === 'block').map(({ path }) => path);

@@ -1,14 +1,14 @@
+import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Failure } from '../model/problem';
 import type { Outcome } from '../model/report';
-import { AT_REST_FILE,formatAtRest } from './at-rest';
-import { asFailure } from './disk';
+import { AT_REST_FILE, formatAtRest } from './at-rest';
+import { absolute, asFailure } from './disk';
 import type { WriteContext } from './operation';
 import { readLock } from './read-lock';
 import { surveyWith } from './survey';
-import { isAtRest,labelOf,outcomeOf,prepare,run,type Prepared,type SyncOptions } from './sync';
-import { CLOCK_STEP_MS,endTrace,forgetAllButSource,isTracing,startTrace } from './trace';
-import { writeAtomically } from './write';
+import { isAtRest, labelOf, outcomeOf, prepare, run, type Prepared, type SyncOptions } from './sync';
+import { CLOCK_STEP_MS, endTrace, forgetAllButSource, isTracing, startTrace } from './trace';
 
 /** For a process that ends afterwards: a sync that has written leaves a note, by which the next can tell that it has nothing to do. */
 export async function syncAndNote(
@@ -47,10 +47,11 @@ function noteIfAtRest(prepared: Prepared): void {
     isTeams: source.local.size === 0,
   };
   try {
- writeAtomically(root, AT_REST_FILE, Buffer.from(formatAtRest(root, note)));
- } catch (error) {
- // The sync is done. Without its note the next one is only slower.
- if (!(asFailure(error) instanceof Failure)) throw error;
- }
+    // In place, since its seal shows a note that was cut short. Never through a link.
+    fs.rmSync(absolute(root, AT_REST_FILE), { force: true });
+    fs.writeFileSync(absolute(root, AT_REST_FILE), formatAtRest(root, note), { flag: 'wx' });
+  } catch (error) {
+    // The sync is done. Without its note the next one is only slower.
+    if (!(asFailure(error) instanceof Failure)) throw error;
+  }
 }
-

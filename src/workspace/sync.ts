@@ -1,26 +1,26 @@
-import { NOTHING,type Change } from '../model/output';
-import { CONFIG_FILE,LOCK_FILE } from '../model/paths';
-import { Failure,type Problem } from '../model/problem';
-import type { FileReport,Outcome,Spot } from '../model/report';
-import { isDrift,worstState } from '../model/state';
+import { NOTHING, type Change } from '../model/output';
+import { CONFIG_FILE, LOCK_FILE } from '../model/paths';
+import { Failure, type Problem } from '../model/problem';
+import type { FileReport, Outcome, Spot } from '../model/report';
+import { isDrift, worstState } from '../model/state';
 import { listOf } from '../model/wording';
 import { GITIGNORE } from '../plan/gitignore';
 import type { FilePlan } from '../plan/judge';
-import { formatLock,hashOf,type LockEntry } from '../plan/lock';
+import { formatLock, hashOf, type LockEntry } from '../plan/lock';
 import { recordsIn } from '../plan/owned';
 import { agentIds } from '../source/custom-targets';
 import { sameBytes } from '../source/text';
-import { formatAt,targetsAt } from '../targets/locations';
+import { formatAt, targetsAt } from '../targets/locations';
 import { unknownTargetMessage } from '../targets/records';
 import { saveBases } from './bases';
 import { overwritingAt } from './compare';
 import { diskReader } from './disk';
 import { lookAgain } from './disk-memory';
 import { noteIfLinksFail } from './links';
-import { UNSAVED,operate,summarize,type Operation,type WriteContext } from './operation';
-import { dropIntent,noteIntent,readIntent } from './recovery';
-import { fileReporter,problemsOf } from './report';
-import { planFor,survey,type Survey,type View } from './survey';
+import { UNSAVED, operate, summarize, type Operation, type WriteContext } from './operation';
+import { dropIntent, noteIntent, readIntent } from './recovery';
+import { fileReporter, problemsOf } from './report';
+import { planFor, survey, type Survey, type View } from './survey';
 import { hasTickets } from './turn';
 
 export interface SyncOptions {
@@ -105,7 +105,11 @@ export async function run(
   return { outcome, source, around, copies };
 }
 
-export function prepare(found: Survey, { force, only, adopted }: Choices, { unsaved = [] }: WriteContext): Prepared {
+export function prepare(
+  found: Survey,
+  { force, only, adopted }: Choices,
+  { unsaved = [] }: WriteContext,
+): Prepared {
   requireEnabled(only ?? [], found);
   const overwrites = force === true ? () => true : overwritingAt(force || (adopted ?? []));
   const plans = planFor(found, {

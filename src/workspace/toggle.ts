@@ -1,22 +1,22 @@
-import { isEnabled,profileFor } from '../compile/select';
+import { isEnabled, profileFor } from '../compile/select';
 import type { Scope } from '../model/config';
-import { bareId,isEntryKind,type BrokenItem,type Item,type ItemRef } from '../model/item';
+import { bareId, isEntryKind, type BrokenItem, type Item, type ItemRef } from '../model/item';
 import type { Change } from '../model/output';
-import { CONFIG_FILE,LOCAL_FILE,SOURCE_FOLDER } from '../model/paths';
-import { Failure,describeProblem } from '../model/problem';
+import { CONFIG_FILE, LOCAL_FILE, SOURCE_FOLDER } from '../model/paths';
+import { Failure, describeProblem } from '../model/problem';
 import type { Outcome } from '../model/report';
-import { NO_PROFILE,describeHeldBack } from '../model/sharing';
+import { NO_PROFILE, describeHeldBack } from '../model/sharing';
 import { listOf } from '../model/wording';
 import { unknownProfileMessage } from '../source/config';
 import { agentIds } from '../source/custom-targets';
-import { NEW_LOCAL_FILE,withConfigKey,withTargets,withToggles } from '../source/edit-config';
+import { NEW_LOCAL_FILE, withConfigKey, withTargets, withToggles } from '../source/edit-config';
 import { withEntryEnabled } from '../source/edit-entry';
 import { withEnabled } from '../source/edit-header';
 import { SOURCE_GITIGNORE } from '../source/scaffold';
-import { TARGET_IDS,unknownTargetMessage } from '../targets/records';
-import { applyOrRefuse,operate,type WriteContext } from './operation';
-import { readSource,type Source } from './read-source';
-import { editOf,findItems } from './source-edit';
+import { TARGET_IDS, unknownTargetMessage } from '../targets/records';
+import { applyOrRefuse, operate, type WriteContext } from './operation';
+import { readSource, type Source } from './read-source';
+import { editOf, findItems } from './source-edit';
 import { syncWithin } from './sync';
 
 export interface Toggle {

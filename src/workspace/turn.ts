@@ -2,12 +2,12 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LOCK_FILE,PRIVATE_FOLDER } from '../model/paths';
+import { LOCK_FILE, PRIVATE_FOLDER } from '../model/paths';
 import { Failure } from '../model/problem';
-import { absolute,listFolder,statOf } from './disk';
+import { absolute, listFolder, statOf } from './disk';
 import { lookAgain } from './disk-memory';
-import { orRefuse,privateFolder } from './private-folder';
-import { sweepAfterCrash } from './recovery';
+import { orRefuse, privateFolder } from './private-folder';
+import { sweep } from './recovery';
 
 // One writer at a time, across editor windows and the CLI. Each writer puts down a ticket and goes ahead
 // only if it sees no other. Lock libraries tell a dead owner by a heartbeat, which our synchronous writing
@@ -36,7 +36,7 @@ export async function inTurn<T>(root: string, work: () => T): Promise<T> {
       rival = others.find((other) => !isAbandoned(root, other, host));
       if (!rival) {
         // The tickets go last, so that a crash during the sweep leads to another.
-        if (others.length > 0) sweepAfterCrash(root);
+        sweep(root, others.length > 0);
         for (const other of others) fs.rmSync(absolute(root, other), { force: true });
         // Only this look at the lock can tell whether someone has written since we last looked.
         lookAgain(others.length > 0 ? undefined : absolute(root, LOCK_FILE));

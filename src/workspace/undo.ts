@@ -1,17 +1,16 @@
 import fs from 'node:fs';
-import { NOTHING,type Change,type DiskEntry,type Stored } from '../model/output';
-import { LOCK_FILE,PRIVATE_FOLDER,SOURCE_FOLDER } from '../model/paths';
-import { Failure,orFail } from '../model/problem';
+import { NOTHING, type Change, type DiskEntry, type Stored } from '../model/output';
+import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER } from '../model/paths';
+import { Failure, orFail } from '../model/problem';
 import type { Written } from '../model/report';
 import { listOf } from '../model/wording';
-import { formatLock,hashOf,parseLock,type LockEntry } from '../plan/lock';
+import { formatLock, hashOf, parseLock, type LockEntry } from '../plan/lock';
 import { sameBytes } from '../source/text';
-import { absolute,diskReader,filesUnder,listFolder,statOf } from './disk';
-import { forget,hasHistory,lastJournal,savedContents,type Journal,type RecordedChange } from './history';
-import { requireSaved,summarize,type WriteContext } from './operation';
-import { dropIntent } from './recovery';
-import { hasTickets,inTurn } from './turn';
-import { applyChanges,pruneFolders,type WriteOptions } from './write';
+import { absolute, diskReader, filesUnder, listFolder, statOf } from './disk';
+import { forget, hasHistory, lastJournal, savedContents, type Journal, type RecordedChange } from './history';
+import { requireSaved, summarize, type WriteContext } from './operation';
+import { hasTickets, inTurn } from './turn';
+import { applyChanges, pruneFolders, type WriteOptions } from './write';
 
 const KEPT_FOLDER = `${PRIVATE_FOLDER}/kept`;
 
@@ -47,7 +46,6 @@ export async function undo(root: string, force = false, context: WriteContext = 
     applyAll(root, changes, options);
     // An undo that was cut short may have emptied them already.
     pruneFolders(root, createdFolders);
-    dropIntent(root);
     forget(journal);
     return { result: 'undone', label, written: summarize(changes), keptIn };
   });
@@ -105,7 +103,7 @@ function reverse(journal: Journal): { changes: Change[]; changedSince: Change[] 
     } else if (!isSame(now, original)) {
       const isAsLeft = matches(now, recorded.after);
       const after = path === LOCK_FILE && !isAsLeft ? rewoundLock(now, original, net) : original;
-      const change = { path, before: now, after };
+      const change = { path, before: now, after, modeIsOurs: true };
       changes.push(change);
       if (!isAsLeft && path !== LOCK_FILE && now.type !== 'none') changedSince.push(change);
     }

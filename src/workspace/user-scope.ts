@@ -1,10 +1,10 @@
 import os from 'node:os';
 import type { Config } from '../model/config';
-import { CONFIG_FILE,LOCK_FILE,SOURCE_FOLDER } from '../model/paths';
-import { Failure,warning,type Problem } from '../model/problem';
+import { CONFIG_FILE, LOCK_FILE, SOURCE_FOLDER } from '../model/paths';
+import { Failure, warning, type Problem } from '../model/problem';
 import { tryDecode } from '../source/text';
 import type { Target } from '../targets/types';
-import { absolute,diskReader,relative,statOf } from './disk';
+import { absolute, diskReader, relative, statOf } from './disk';
 
 // The user scope is the source in the home folder. Its config says "scope: user", so that it is never taken
 // for the source of the projects below it. A project may be in the home folder too, and then lacks that line.

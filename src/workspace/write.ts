@@ -1,11 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
-import type { Change,DiskEntry,Stored } from '../model/output';
-import { SKILL_FILE,TEMPORARY_ENDING,baseOf,foldersAbove,joinPath,parentOf } from '../model/paths';
+import type { Change, DiskEntry, Stored } from '../model/output';
+import { TEMPORARY_ENDING, foldersAbove, joinPath, parentOf } from '../model/paths';
 import { Failure } from '../model/problem';
 import { sameBytes } from '../source/text';
-import { skillFolderAt } from '../targets/locations';
-import { absolute,diskReader,explain,throwIfDiskFails } from './disk';
+import { absolute, diskReader, explain, throwIfDiskFails } from './disk';
 import { lookAgain } from './disk-memory';
 
 const WRITER = randomUUID().slice(0, 8);
@@ -54,7 +53,8 @@ function patiently(work: () => void): void {
       return;
     } catch (error) {
       const { code = '' } = error as NodeJS.ErrnoException;
-      if (!['EBUSY', 'EPERM', ...(process.platform === 'win32' ? ['EACCES'] : [])].includes(code)) throw error;
+      if (!['EBUSY', 'EPERM', ...(process.platform === 'win32' ? ['EACCES'] : [])].includes(code))
+        throw error;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, wait);
     }
   }
@@ -75,9 +75,13 @@ export function applyChanges(
     for (const change of some) {
       lookAgain(absolute(root, change.path));
       try {
-        const fault = stopsAtFailure && applied.failures.size > 0 ? 'An earlier change failed.' : faultOf(read(change.path), change);
+        const fault =
+          stopsAtFailure && applied.failures.size > 0
+            ? 'An earlier change failed.'
+            : faultOf(read(change.path), change);
         if (fault) applied.failures.set(change.path, fault);
-        else if (change.after.type === 'none') patiently(() => fs.rmSync(absolute(root, change.path), { force: true }));
+        else if (change.after.type === 'none')
+          patiently(() => fs.rmSync(absolute(root, change.path), { force: true }));
         else {
           applied.createdFolders.push(...makeFolders(root, change.path, realFolders));
           put(root, change.path, change.after);
@@ -98,12 +102,11 @@ export function applyChanges(
   return applied;
 }
 
-function faultOf(now: DiskEntry, { path, before: expected }: Change): string | undefined {
+function faultOf(now: DiskEntry, { before: expected, modeIsOurs }: Change): string | undefined {
   if (now.type === 'obstacle') return now.reason;
   if (now.type === 'behind-link') return `${now.link} is a link, and Ruledeck never writes through one.`;
-  // A side file has the mode of its source, which says nothing about the copy.
-  const isSideFile = (): boolean => skillFolderAt(path) !== undefined && baseOf(path) !== SKILL_FILE;
-  if (now.type === 'file' && ((now.mode ?? 0o200) & 0o200) === 0 && !isSideFile()) return 'It is read-only. Make it writable.';
+  if (now.type === 'file' && ((now.mode ?? 0o200) & 0o200) === 0 && !modeIsOurs)
+    return 'It is read-only. Make it writable.';
   const isUnchanged =
     now.type === 'none' ||
     (now.type === 'link' && expected.type === 'link' && now.target === expected.target) ||
@@ -141,7 +144,7 @@ export function pruneFolders(root: string, folders: string[]): void {
       lookAgain(absolute(root, folder));
     } catch (error) {
       // Otherwise it is not empty, so not ours to remove.
- throwIfDiskFails(error);
+      throwIfDiskFails(error);
     }
   }
 }

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { writeWorkload } from '../../scripts/bench/workload';
 import { CLI } from '../../scripts/tools/project';
-import { Folder,TEST_ENV,skillFile,withHeader } from '../support/folder';
+import { Folder, TEST_ENV, skillFile, withHeader } from '../support/folder';
 
 const MIB = 1 << 20;
 const smallHeap = ({ root }: Folder) => new Folder(root, { NODE_OPTIONS: '--max-old-space-size=512' });
@@ -14,7 +14,11 @@ describe('limits, under a heap of 512 MiB', function () {
   this.timeout(300_000);
 
   it('takes a text of 7 MiB and an asset of 50 MiB', () => {
-    const folder = project({ 'rules/a.md': prose(7 * MIB), 'skills/s/SKILL.md': skillFile('s'), 'skills/s/a.bin': Buffer.alloc(50 * MIB) });
+    const folder = project({
+      'rules/a.md': prose(7 * MIB),
+      'skills/s/SKILL.md': skillFile('s'),
+      'skills/s/a.bin': Buffer.alloc(50 * MIB),
+    });
     folder.synced().expect(0, 'check');
     assert.equal(folder.bytes('.agents/skills/s/a.bin').length, 50 * MIB);
   });
@@ -26,13 +30,19 @@ describe('limits, under a heap of 512 MiB', function () {
     folder.remove('');
   });
 
-  const aliases = Array.from({ length: 9 }, (_, level) => `a${level + 1}: &a${level + 1} [${Array(9).fill(`*a${level}`)}]`);
+  const aliases = Array.from(
+    { length: 9 },
+    (_, level) => `a${level + 1}: &a${level + 1} [${Array(9).fill(`*a${level}`)}]`,
+  );
   const REFUSALS: Record<string, [string, RegExp]> = {
     'a text': [prose(9 * MIB), /limit of 8 MiB/],
     'front matter': [withHeader(`description: ${'x'.repeat(70_000)}`, 'A'), /over 64 KiB/],
     'nested brackets': [withHeader(`cursor: ${'['.repeat(30_000)}`, 'A'), /a\.md:2: .*limit of 64 levels/],
     'nested lists': [withHeader(`cursor:\n  ${'- '.repeat(20_000)}x`, 'A'), /limit of 64 levels/],
-    aliases: [withHeader(['a0: &a0 [x]', ...aliases].join('\n'), 'A'), /aliases expand past the limit of 100/],
+    aliases: [
+      withHeader(['a0: &a0 [x]', ...aliases].join('\n'), 'A'),
+      /aliases expand past the limit of 100/,
+    ],
     braces: [withHeader(`globs: "${'{a,b}'.repeat(40)}"`, 'A'), /more than 1000 patterns/],
     'a range': [withHeader('globs: "{1..999999999}"', 'A'), /more than 1000 patterns/],
   };
@@ -41,6 +51,29 @@ describe('limits, under a heap of 512 MiB', function () {
       const folder = project({ 'rules/a.md': text, 'rules/b.md': 'FINE\n' });
       assert.match(folder.expect(1, 'sync'), message);
       assert.equal(folder.outputsWith('FINE').length, 2);
+    });
+  }
+
+  const OTHERS: Record<string, [Record<string, string>, RegExp]> = {
+    'a long list': [
+      { 'permissions.yaml': `allow:\n${'  - a\n'.repeat(1_200_000)}` },
+      /permissions\.yaml:1: .*limit of 5000 entries/,
+    ],
+    'large YAML': [{ 'mcp.yaml': `servers: ${'a'.repeat(3 * MIB)}` }, /mcp\.yaml:1: .*limit of 2 MiB/],
+    "someone's huge AGENTS.md": [
+      { 'AGENTS.md': 'a\n'.repeat(20_000_000) },
+      /AGENTS\.md.*limit of 2000000 lines/,
+    ],
+    'deep settings': [
+      { 'mcp.yaml': 'servers: { a: { command: a } }', '.mcp.json': `{"a":${'['.repeat(100_000)}` },
+      /\.mcp\.json.*limit of 256 levels/,
+    ],
+  };
+  for (const [what, [files, message]] of Object.entries(OTHERS)) {
+    it(`refuses ${what} by name, and syncs the rest`, () => {
+      const folder = project({ ...files, 'rules/b.md': 'FINE\n' });
+      assert.match(folder.expect(1, 'sync'), message);
+      assert.match(folder.read('.claude/CLAUDE.md'), /FINE/);
     });
   }
 
@@ -55,10 +88,21 @@ describe('limits, under a heap of 512 MiB', function () {
 
 describe('a large workspace', () => {
   it('is not walked by sync, check or status', () => {
-    const folder = project({ 'rules/a.md': withHeader('globs: src/**', 'A'), 'rules/b.md': 'B\n', 'src/deep/a.ts': '' });
-    const spy = Folder.with({ 'spy.cjs': `const fs = require('fs'), real = fs.readdirSync; fs.readdirSync = (...args) => (console.error('LIST', args[0]), real(...args));` });
+    const folder = project({
+      'rules/a.md': withHeader('globs: src/**', 'A'),
+      'rules/b.md': 'B\n',
+      'src/deep/a.ts': '',
+    });
+    const spy = Folder.with({
+      'spy.cjs': `const fs = require('fs'), real = fs.readdirSync; fs.readdirSync = (...args) => (console.error('LIST', args[0]), real(...args));`,
+    });
     for (const command of ['sync', 'check', 'status']) {
-      const { stderr } = spawnSync(process.execPath, ['-r', spy.path('spy.cjs'), CLI, command], { cwd: folder.root, env: TEST_ENV, encoding: 'utf8' });
+      folder.remove('.ruledeck/.local');
+      const { stderr } = spawnSync(process.execPath, ['-r', spy.path('spy.cjs'), CLI, command], {
+        cwd: folder.root,
+        env: TEST_ENV,
+        encoding: 'utf8',
+      });
       assert.match(stderr, /LIST .*rules/);
       assert.doesNotMatch(stderr, /LIST .*src/);
     }

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { CHECK_CODES } from '../../src/model/checks';
 import { lint } from '../../src/workspace/lint';
-import { Folder,skillFile,withHeader,type Content } from '../support/folder';
+import { Folder, skillFile, withHeader, type Content } from '../support/folder';
 
 type Files = Record<string, Content>;
 

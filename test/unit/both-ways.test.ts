@@ -5,10 +5,10 @@ import { movedBack } from '../../src/compile/relocate';
 import { renderRuleFile } from '../../src/compile/render-rule';
 import { Failure } from '../../src/model/problem';
 import { oneLine } from '../../src/model/wording';
-import { hasClash,mergeThree } from '../../src/plan/merge';
+import { hasClash, mergeThree } from '../../src/plan/merge';
 import { markdownFile } from '../../src/source/edit-header';
 import { parseAnyMarkdown } from '../../src/source/front-matter';
-import { atAnyDepth,expandBraces } from '../../src/source/globs';
+import { atAnyDepth, expandBraces } from '../../src/source/globs';
 import { parseRule } from '../../src/source/item';
 import { refOf } from '../../src/source/scaffold';
 import { trimBlankLines } from '../../src/source/text';
@@ -19,8 +19,8 @@ import { inspect } from '../../src/workspace/report';
 import { sync } from '../../src/workspace/sync';
 import { toggle } from '../../src/workspace/toggle';
 import { undo } from '../../src/workspace/undo';
-import { Folder,skillFile,withHeader } from '../support/folder';
-import { SEEDED,joinedFrom } from '../support/seeded';
+import { Folder, skillFile, withHeader } from '../support/folder';
+import { SEEDED, joinedFrom } from '../support/seeded';
 
 describe('reading what we wrote', () => {
   const description = fc
@@ -77,9 +77,9 @@ describe('reading what we wrote', () => {
   );
   const spread = (globs: string[]) => [...new Set(expandBraces(globs).map(atAnyDepth))];
 
-  for (const channel of CHANNELS_IN.project.filter((each) => each.type === 'rules').filter(
-    ({ readOnly }) => !readOnly,
-  )) {
+  for (const channel of CHANNELS_IN.project
+    .filter((each) => each.type === 'rules')
+    .filter(({ readOnly }) => !readOnly)) {
     it(`gives back the rule from ${channel.path}, as far as its dialect can hold it`, () => {
       const { dialect } = channel;
       const rule = fc.record({

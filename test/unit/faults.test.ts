@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { spawn,spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -13,9 +13,18 @@ import { importFiles } from '../../src/workspace/import';
 import { inspect } from '../../src/workspace/report';
 import { sync } from '../../src/workspace/sync';
 import { undo } from '../../src/workspace/undo';
-import { Folder,TEST_ENV,skillFile,withHeader } from '../support/folder';
+import { Folder, TEST_ENV, skillFile, withHeader } from '../support/folder';
 
-const WRITES = ['writeFileSync', 'appendFileSync', 'renameSync', 'rmSync', 'rmdirSync', 'mkdirSync', 'chmodSync', 'symlinkSync'];
+const WRITES = [
+  'writeFileSync',
+  'appendFileSync',
+  'renameSync',
+  'rmSync',
+  'rmdirSync',
+  'mkdirSync',
+  'chmodSync',
+  'symlinkSync',
+];
 const READS = ['lstatSync', 'statSync', 'readdirSync', 'openSync', 'readFileSync'];
 
 type Fault = (name: string, args: unknown[]) => string | undefined;
@@ -31,8 +40,13 @@ async function withFaults(root: string, fault: Fault, work: () => Promise<unknow
       try {
         const code = fault(name, args);
         if (!code) return real[name](...args);
-        if (code !== 'DEAD' && /FileSync/.test(name) && WRITES.includes(name)) real[name](args[0], args[1].slice(0, args[1].length >> 1));
-        throw Object.assign(new Error(code), { code: code === 'DEAD' ? 'EIO' : code, syscall: name, path: args[0] });
+        if (code !== 'DEAD' && /FileSync/.test(name) && WRITES.includes(name))
+          real[name](args[0], args[1].slice(0, args[1].length >> 1));
+        throw Object.assign(new Error(code), {
+          code: code === 'DEAD' ? 'EIO' : code,
+          syscall: name,
+          path: args[0],
+        });
       } finally {
         isInside = false;
       }
@@ -63,11 +77,17 @@ function handTicketsToTheDead(project: Folder) {
   }
 }
 
-const filesOf = (project: Folder) => Object.entries(project.tree()).filter(([name]) => !/\/$|\.ruledeck-tmp$/.test(name));
+const filesOf = (project: Folder) =>
+  Object.entries(project.tree()).filter(([name]) => !/\/$|\.ruledeck-tmp$/.test(name));
 /** After one failure the rest goes on, so the lock and a block may hold some of the changes. Each still ends properly. */
-const isInBetween = ([name, text]: [string, string]) => (name === '.ruledeck/lock' ? /\t\S+\n$/ : /<!-- ruledeck:end -->\n$/).test(text);
-const litterIn = (project: Folder) => fs.readdirSync(project.root, { recursive: true }).filter((name) => /\.ruledeck-tmp$|turn\/.|intent$/.test(String(name)));
-const falseEdits = (project: Folder) => inspect(project.root).files.filter(({ state }) => state === 'edited' || state === 'conflict');
+const isInBetween = ([name, text]: [string, string]) =>
+  (name === '.ruledeck/lock' ? /\t\S+\n$/ : /<!-- ruledeck:end -->\n$/).test(text);
+const litterIn = (project: Folder) =>
+  fs
+    .readdirSync(project.root, { recursive: true })
+    .filter((name) => /\.ruledeck-tmp$|turn\/.|intent$/.test(String(name)));
+const falseEdits = (project: Folder) =>
+  inspect(project.root).files.filter(({ state }) => state === 'edited' || state === 'conflict');
 
 const SOURCE = {
   'AGENTS.md': 'By hand.\n',
@@ -77,18 +97,34 @@ const SOURCE = {
   'skills/old/SKILL.md': skillFile('old'),
 };
 const synced = () => Folder.project(['claude', 'codex'], SOURCE).synced();
-const changed = () => synced().remove('.ruledeck/skills').write({ '.ruledeck/rules/a.md': 'New.\n', '.ruledeck/commands/c.md': 'C.\n', '.ruledeck/mcp.yaml': 'servers: { s: { command: s } }' });
+const changed = () =>
+  synced()
+    .remove('.ruledeck/skills')
+    .write({
+      '.ruledeck/rules/a.md': 'New.\n',
+      '.ruledeck/commands/c.md': 'C.\n',
+      '.ruledeck/mcp.yaml': 'servers: { s: { command: s } }',
+    });
 
 /** `finish` is what a person would run next. */
 const OPERATIONS = {
   sync: { start: changed, run: sync, finish: sync },
   import: {
-    start: () => Folder.with({ 'CLAUDE.md': 'Mine.\n', '.claude/skills/s/SKILL.md': skillFile('s'), '.claude/skills/s/a.txt': 'A', '.mcp.json': '{ "mcpServers": { "s": { "command": "s" } } }' }),
+    start: () =>
+      Folder.with({
+        'CLAUDE.md': 'Mine.\n',
+        '.claude/skills/s/SKILL.md': skillFile('s'),
+        '.claude/skills/s/a.txt': 'A',
+        '.mcp.json': '{ "mcpServers": { "s": { "command": "s" } } }',
+      }),
     run: importFiles,
     finish: (root: string) => importFiles(root).then(() => sync(root)),
   },
   adopt: {
-    start: () => synced().edit('AGENTS.md', '- one', '- EDIT').edit('AGENTS.md', '<!-- ruledeck:end', 'Loose text.\n\n$&'),
+    start: () =>
+      synced()
+        .edit('AGENTS.md', '- one', '- EDIT')
+        .edit('AGENTS.md', '<!-- ruledeck:end', 'Loose text.\n\n$&'),
     run: adopt,
     finish: (root: string) => adopt(root).then(() => sync(root)),
   },
@@ -135,18 +171,34 @@ describe('a fault at every step of the disk', () => {
   it('what a dead sync wrote is no edit, also when the source has changed again since', async () => {
     const project = changed();
     let isDead = false;
-    await withFaults(project.root, (call, args) => ((isDead ||= call === 'renameSync' && String(args[1]).endsWith('/lock')) ? 'DEAD' : undefined), () => sync(project.root));
+    await withFaults(
+      project.root,
+      (call, args) =>
+        (isDead ||= call === 'renameSync' && String(args[1]).endsWith('/lock')) ? 'DEAD' : undefined,
+      () => sync(project.root),
+    );
     handTicketsToTheDead(project);
     assert.match(project.read('AGENTS.md'), /New\./);
-    project.remove('.ruledeck/commands').remove('.ruledeck/mcp.yaml').write({ '.ruledeck/rules/a.md': 'Newer.\n' });
+    project
+      .remove('.ruledeck/commands')
+      .remove('.ruledeck/mcp.yaml')
+      .write({ '.ruledeck/rules/a.md': 'Newer.\n' });
+    assert.deepEqual(falseEdits(project), []);
+    project.synced().expect(0, 'undo');
     assert.deepEqual(falseEdits(project), []);
     project.synced().expect(0, 'clean');
-    assert.deepEqual([project.outputs(), project.read('.mcp.json'), litterIn(project)], [['.mcp.json', 'AGENTS.md'], SOURCE['.mcp.json'], []]);
+    assert.deepEqual(
+      [project.outputs(), project.read('.mcp.json'), litterIn(project)],
+      [['.mcp.json', 'AGENTS.md'], SOURCE['.mcp.json'], []],
+    );
   });
 });
 
 describe('a disk that refuses', () => {
-  const onAgentsMd = (code: string, times: number): Fault => (call, args) => (call === 'renameSync' && String(args[1]).endsWith('AGENTS.md') && times-- > 0 ? code : undefined);
+  const onAgentsMd =
+    (code: string, times: number): Fault =>
+    (call, args) =>
+      call === 'renameSync' && String(args[1]).endsWith('AGENTS.md') && times-- > 0 ? code : undefined;
 
   it('a file that is busy for a moment is waited for', async () => {
     const project = changed();
@@ -154,13 +206,24 @@ describe('a disk that refuses', () => {
     project.expect(0, 'check');
   });
 
-  for (const [code, words] of Object.entries({ EBUSY: /Another program has it open/, ENOSPC: /disk is full/ })) {
+  for (const [code, words] of Object.entries({
+    EBUSY: /Another program has it open/,
+    ENOSPC: /disk is full/,
+  })) {
     it(`${code} is named with its file, and the other files are written`, async () => {
       const project = changed();
       const before = project.read('AGENTS.md');
-      const { problems } = (await withFaults(project.root, onAgentsMd(code, Infinity), () => sync(project.root))) as Awaited<ReturnType<typeof sync>>;
-      assert.match(problems.find(({ file, severity }) => file === 'AGENTS.md' && severity === 'error')!.message, words);
-      assert.deepEqual([project.read('AGENTS.md'), project.outputsWith('New.'), falseEdits(project), litterIn(project)], [before, ['.claude/CLAUDE.md'], [], []]);
+      const { problems } = (await withFaults(project.root, onAgentsMd(code, Infinity), () =>
+        sync(project.root),
+      )) as Awaited<ReturnType<typeof sync>>;
+      assert.match(
+        problems.find(({ file, severity }) => file === 'AGENTS.md' && severity === 'error')!.message,
+        words,
+      );
+      assert.deepEqual(
+        [project.read('AGENTS.md'), project.outputsWith('New.'), falseEdits(project), litterIn(project)],
+        [before, ['.claude/CLAUDE.md'], [], []],
+      );
     });
   }
 
@@ -172,19 +235,46 @@ describe('a disk that refuses', () => {
     project.synced().expect(0, 'check');
   });
 
+  it('a copy that is read-only because its source is follows that source', () => {
+    const side = '.ruledeck/skills/old/inner/SKILL.md';
+    const project = synced()
+      .write({ [side]: { text: 'One.', mode: 0o444 } })
+      .synced();
+    assert.equal(
+      project
+        .remove(side)
+        .write({ [side]: { text: 'Two.', mode: 0o444 } })
+        .synced()
+        .outputsWith('Two.').length,
+      2,
+    );
+    project.expect(0, 'clean');
+  });
+
   it('link loops are named, in the source and in place of an output', () => {
-    const project = synced().write({ '.ruledeck/rules/x.md': { link: 'y.md' }, '.ruledeck/rules/y.md': { link: 'x.md' }, '.claude/rules/b.md': { link: 'b.md' } });
+    const project = synced().write({
+      '.ruledeck/rules/x.md': { link: 'y.md' },
+      '.ruledeck/rules/y.md': { link: 'x.md' },
+      '.claude/rules/b.md': { link: 'b.md' },
+    });
     assert.match(project.expect(1, 'sync'), /b\.md is a link to b\.md.*x\.md:1: Its links form a loop/s);
   });
 });
 
 describe('a branch switch in the middle of a sync', () => {
-  it("loses nothing of either branch, and the next sync sees no edit", async () => {
+  it('loses nothing of either branch, and the next sync sees no edit', async () => {
     const original = synced().commit();
     original.git('checkout', '-qb', 'other');
-    original.write({ '.ruledeck/rules/b.md': 'Other.\n' }).edit('AGENTS.md', 'By hand', 'Other hand').synced().commit().git('checkout', '-q', 'main');
+    original
+      .write({ '.ruledeck/rules/b.md': 'Other.\n' })
+      .edit('AGENTS.md', 'By hand', 'Other hand')
+      .synced()
+      .commit()
+      .git('checkout', '-q', 'main');
     for (let step = 1; step <= 5; step++) {
-      const project = copyOf(original).write({ '.ruledeck/rules/c.md': withHeader('globs: "*.c"', 'Untracked.') });
+      const project = copyOf(original).write({
+        '.ruledeck/rules/c.md': withHeader('globs: "*.c"', 'Untracked.'),
+      });
       let renames = 0;
       const switchBranch: Fault = (call) => {
         if (call === 'lstatSync' && renames === step && renames++) project.git('checkout', '-qf', 'other');
@@ -208,14 +298,21 @@ describe('the real process, killed at random moments', () => {
     let cutShort = 0;
     for (const delay of fc.sample(fc.nat(40), { seed: 7, numRuns: 8 })) {
       const project = copyOf(original);
-      const child = spawn(process.execPath, [CLI, 'sync'], { cwd: project.root, env: TEST_ENV, stdio: 'ignore' });
+      const child = spawn(process.execPath, [CLI, 'sync'], {
+        cwd: project.root,
+        env: TEST_ENV,
+        stdio: 'ignore',
+      });
       const ended = once(child, 'exit');
       while (!project.has('.ruledeck/.local/history') && child.exitCode === null) await sleep(1);
       await sleep(delay);
       child.kill('SIGKILL');
       await ended;
       cutShort += Number(!project.has('.ruledeck/lock'));
-      assert.deepEqual(filesOf(project).filter((file) => !whole.has(String(file))), []);
+      assert.deepEqual(
+        filesOf(project).filter((file) => !whole.has(String(file))),
+        [],
+      );
       assert.deepEqual([project.synced().tree(), litterIn(project)], [done.tree(), []]);
     }
     assert.notEqual(cutShort, 0);

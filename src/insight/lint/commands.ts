@@ -1,19 +1,19 @@
-import { baseOf,isUnder,parentOf } from '../../model/paths';
-import { unlessBadInput,type Problem } from '../../model/problem';
+import { baseOf, isUnder, parentOf } from '../../model/paths';
+import { unlessBadInput, type Problem } from '../../model/problem';
 import { nearestWord } from '../../model/wording';
 import { syntaxOf } from '../../source/settings/syntax';
 import { keysOf } from '../../source/yaml';
 import {
-CODE_SPAN,
-changeTo,
-finding,
-linesOf,
-spansIn,
-withoutCode,
-type Codebase,
-type Document,
-type Line,
-type Span,
+  CODE_SPAN,
+  changeTo,
+  finding,
+  linesOf,
+  spansIn,
+  withoutCode,
+  type Codebase,
+  type Document,
+  type Line,
+  type Span,
 } from './document';
 
 // Commands in the text, against what the project defines. Nothing is ever run.

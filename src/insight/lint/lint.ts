@@ -1,18 +1,18 @@
 import { minimatch } from 'minimatch';
-import { CHECKS,isCheck } from '../../model/checks';
+import { CHECKS, isCheck } from '../../model/checks';
 import type { LintConfig } from '../../model/config';
-import { describeTokens,type Load } from '../../model/context';
+import { describeTokens, type Load } from '../../model/context';
 import { isEntryKind } from '../../model/item';
-import { CONFIG_FILE,compareText } from '../../model/paths';
+import { CONFIG_FILE, compareText } from '../../model/paths';
 import type { Problem } from '../../model/problem';
 import { matchesGlobs } from '../../source/globs';
 import { isSuppressed } from '../../source/suppression';
 import type { Target } from '../../targets/types';
-import { definitionsIn,staleCommands } from './commands';
-import { invisibleCharacters,secrets } from './danger';
-import { changeTo,finding,proseOf,type Codebase,type Document } from './document';
-import { deadGlobs,indexPaths,stalePaths } from './paths';
-import { badNames,itemSize,misreadText,nativeFaults,nearDuplicates,skillSpec } from './structure';
+import { definitionsIn, staleCommands } from './commands';
+import { invisibleCharacters, secrets } from './danger';
+import { changeTo, finding, proseOf, type Codebase, type Document } from './document';
+import { deadGlobs, indexPaths, stalePaths } from './paths';
+import { badNames, itemSize, misreadText, nativeFaults, nearDuplicates, skillSpec } from './structure';
 
 interface LintInput {
   documents: Document[];

@@ -1,13 +1,13 @@
 import { posix } from 'node:path';
 import { distance } from 'fastest-levenshtein';
 import { Minimatch } from 'minimatch';
-import { baseOf,foldersAbove,parentOf } from '../../model/paths';
+import { baseOf, foldersAbove, parentOf } from '../../model/paths';
 import type { Problem } from '../../model/problem';
 import { atAnyDepth } from '../../source/globs';
 import { looksLikeFile } from '../../source/markdown';
-import { formatAt,nativeAt } from '../../targets/locations';
-import type { Codebase,Document,Line,Span } from './document';
-import { CODE_SPAN,changeTo,finding,proseOf,spanInHeader,spansIn,withoutCode } from './document';
+import { formatAt, nativeAt } from '../../targets/locations';
+import type { Codebase, Document, Line, Span } from './document';
+import { CODE_SPAN, changeTo, finding, proseOf, spanInHeader, spansIn, withoutCode } from './document';
 
 // Paths, links, imports and globs that lead nowhere. In doubt, these checks stay quiet.
 

@@ -1,4 +1,7 @@
 import type { Keys } from '../../model/item';
+import { LIMITS } from '../../model/limits';
+import { InputError } from '../../model/problem';
+import { lineAt } from '../text';
 import { syntaxFrom } from './edits';
 import { jsonEditor } from './json';
 import { tomlEditor } from './toml';
@@ -34,6 +37,23 @@ export interface Syntax {
 
 /** Any other ending is JSON, with comments and trailing commas. */
 export function syntaxOf(path: string): Syntax {
-  if (/\.toml$/i.test(path)) return syntaxFrom(tomlEditor);
-  return syntaxFrom(/\.ya?ml$/i.test(path) ? yamlEditor : jsonEditor);
+  const syntax = syntaxFrom(
+    /\.toml$/i.test(path) ? tomlEditor : /\.ya?ml$/i.test(path) ? yamlEditor : jsonEditor,
+  );
+  return { ...syntax, read: (text) => syntax.read(withinDepth(text)) };
+}
+
+/** The parsers recurse. */
+function withinDepth(text: string): string {
+  let depth = 0;
+  for (const { 0: mark, index } of text.matchAll(/"(?:[^"\\\n]|\\.)*"|[[\]{}]/g)) {
+    depth = Math.max(0, depth + Number('[{'.includes(mark)) - Number(']}'.includes(mark)));
+    if (depth > LIMITS.settingsDepth)
+      throw new InputError(
+        'too-large',
+        `This is nested over the limit of ${LIMITS.settingsDepth} levels. Flatten it.`,
+        lineAt(text, index),
+      );
+  }
+  return text;
 }

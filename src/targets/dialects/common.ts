@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { ACTIVATIONS,type Activation } from '../../model/item';
+import { ACTIVATIONS, type Activation } from '../../model/item';
 import { flag } from '../../model/schemas';
 import { GLOB_KEYS } from '../../source/front-matter';
 import { splitGlobs } from '../../source/globs';

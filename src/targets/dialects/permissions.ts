@@ -1,9 +1,9 @@
-import { EFFECTS,PERMISSION_RULE,type Effect,type PermissionLists } from '../../model/entries';
-import type { IgnoreList,Permissions } from '../../model/item';
+import { EFFECTS, PERMISSION_RULE, type Effect, type PermissionLists } from '../../model/entries';
+import type { IgnoreList, Permissions } from '../../model/item';
 import type { Setting } from '../../model/output';
 import { listOf } from '../../model/wording';
 import { valueAt } from '../../source/yaml';
-import type { Native,StoreDialect,Unread } from '../store-types';
+import type { Native, StoreDialect, Unread } from '../store-types';
 import type { Gap } from '../types';
 
 /** One entry of a permission list. */

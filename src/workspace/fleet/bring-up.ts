@@ -1,19 +1,19 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Member,MemberReport } from '../../model/fleet';
+import type { Member, MemberReport } from '../../model/fleet';
 import { CONFIG_FILE } from '../../model/paths';
-import { Failure,describeProblem } from '../../model/problem';
+import { Failure, describeProblem } from '../../model/problem';
 import { NO_PROFILE } from '../../model/sharing';
 import { listOf } from '../../model/wording';
 import { unknownProfileMessage } from '../../source/config';
 import { statOf } from '../disk';
 import { ignoreFaults } from '../ignore-faults';
 import { init } from '../init';
-import { applyOrRefuse,operate } from '../operation';
+import { applyOrRefuse, operate } from '../operation';
 import type { Fetcher } from '../packs/fetch';
 import { configEdits } from '../packs/manage';
-import { applyUpdates,fetchUpdate,previewUpdates } from '../packs/update';
+import { applyUpdates, fetchUpdate, previewUpdates } from '../packs/update';
 import { readSource } from '../read-source';
-import { planFor,survey } from '../survey';
+import { planFor, survey } from '../survey';
 
 export interface BroughtUp {
   packs: MemberReport['packs'];
@@ -45,7 +45,9 @@ export async function bringUp(root: string, member: Member, fetch: Fetcher): Pro
           )} overlap with the update.`,
         ]
       : []),
-    ...ignoreFaults(found, planFor(found)).filter(({ code }) => code === 'ignored-output').map(describeProblem),
+    ...ignoreFaults(found, planFor(found))
+      .filter(({ code }) => code === 'ignored-output')
+      .map(describeProblem),
     ...(left.length > 0
       ? [
           `${listOf(

@@ -1,17 +1,17 @@
 import fs from 'node:fs';
 import nodePath from 'node:path';
 import * as v from 'valibot';
-import { fleetReportSchema,type FleetReport,type Member,type MemberReport } from '../../model/fleet';
-import { Failure,orFail } from '../../model/problem';
+import { fleetReportSchema, type FleetReport, type Member, type MemberReport } from '../../model/fleet';
+import { Failure, orFail } from '../../model/problem';
 import type { Upstream } from '../../plan/pack-merge';
 import { parseManifest } from '../../source/manifest';
 import { isUrl } from '../../source/origin';
 import { decode } from '../../source/text';
 import { explain } from '../disk';
 import { fetcherFor } from '../packs/fetch';
-import { REQUESTS,gitSignIn } from './forges';
-import { apiOf,type Api } from './http';
-import { visit,type Errand } from './member';
+import { REQUESTS, gitSignIn } from './forges';
+import { apiOf, type Api } from './http';
+import { visit, type Errand } from './member';
 
 interface FleetOptions {
   writes: boolean;

@@ -1,21 +1,22 @@
 import { PRIVATE_FOLDER } from '../../model/paths';
 import { unlessBadInput } from '../../model/problem';
 import { hashOf } from '../../plan/lock';
-import {
-isEdited,
-type PackLock,
-type Upstream
-} from '../../plan/pack-merge';
+import { isEdited, type PackLock, type Upstream } from '../../plan/pack-merge';
 import { syntaxOf } from '../../source/settings/syntax';
-import { tryDecode,withLf } from '../../source/text';
+import { tryDecode, withLf } from '../../source/text';
 import { diskReader } from '../disk';
 import { git } from '../git';
-import { orRefuse,privateFolder } from '../private-folder';
+import { orRefuse, privateFolder } from '../private-folder';
 import { writeAtomically } from '../write';
 import { openPack } from './vendored';
 
 /** By hash: how the files came that have since changed both here and upstream. From our records, the project's git, or the origin's. */
-export async function findBases(root: string, name: string, upstream: Upstream, fetchAt: (commit: string) => Promise<Upstream>): Promise<Map<string, string>> {
+export async function findBases(
+  root: string,
+  name: string,
+  upstream: Upstream,
+  fetchAt: (commit: string) => Promise<Upstream>,
+): Promise<Map<string, string>> {
   const { folder, lock, here } = openPack(root, name);
   const bases = new Map<string, string>();
   let old: Promise<Upstream | undefined> | undefined;
@@ -25,9 +26,7 @@ export async function findBases(root: string, name: string, upstream: Upstream, 
     let base = savedBases(root, name)[entry.hash] ?? committedVersion(root, `${folder}/${path}`, entry.hash);
     if (typeof base !== 'string' && lock.commit) {
       // Without a base every difference is a choice, so a commit that is gone is no failure.
-      const bytes = (
-        await (old ??= fetchAt(lock.commit).catch(() => undefined))
-      )?.files.get(path)?.bytes;
+      const bytes = (await (old ??= fetchAt(lock.commit).catch(() => undefined)))?.files.get(path)?.bytes;
       base = bytes && hashOf(bytes) === entry.hash ? textIn(bytes) : undefined;
     }
     if (typeof base === 'string') bases.set(entry.hash, base);
@@ -68,4 +67,3 @@ function committedVersion(root: string, path: string, hash: string): string | un
   }
   return undefined;
 }
-

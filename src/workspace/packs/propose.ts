@@ -1,14 +1,14 @@
 import { isCredentialFile } from '../../importer/pack-layout';
-import { SKILL_FILE,joinPath,parentOf } from '../../model/paths';
+import { SKILL_FILE, joinPath, parentOf } from '../../model/paths';
 import { Failure } from '../../model/problem';
 import { listOf } from '../../model/wording';
 import { hashOf } from '../../plan/lock';
-import { PACK_LOCK,itemOfFile,type PackLock } from '../../plan/pack-merge';
+import { PACK_LOCK, itemOfFile, type PackLock } from '../../plan/pack-merge';
 import { asBuffer } from '../../source/text';
-import { inScratchFolder,git as ownGit,scratchGit,textOf } from '../git';
+import { inScratchFolder, git as ownGit, scratchGit, textOf } from '../git';
 import { readSource } from '../read-source';
-import { fetchCommit,fetcherFor,repositoryOf } from './fetch';
-import { editedFiles,openPack,originOf,requirePack } from './vendored';
+import { fetchCommit, fetcherFor, repositoryOf } from './fetch';
+import { editedFiles, openPack, originOf, requirePack } from './vendored';
 
 interface Proposal {
   /** Absent when there is nothing to propose. */
@@ -24,8 +24,16 @@ export async function propose(root: string, name: string): Promise<Proposal> {
   requirePack(source, name);
   const [pack, url] = [openPack(root, name), repositoryOf(root, originOf(source.config, name))];
   const { commit, content } = pack.lock;
-  if (url === undefined) throw new Failure('refused', `The pack "${name}" comes from a plain folder. Copy your edits there by hand.`);
-  if (commit === undefined || content === '') throw new Failure('refused', `${pack.folder}/${PACK_LOCK} names no commit. Restore it, or update the pack.`);
+  if (url === undefined)
+    throw new Failure(
+      'refused',
+      `The pack "${name}" comes from a plain folder. Copy your edits there by hand.`,
+    );
+  if (commit === undefined || content === '')
+    throw new Failure(
+      'refused',
+      `${pack.folder}/${PACK_LOCK} names no commit. Restore it, or update the pack.`,
+    );
   const edited = editedFiles(root, pack);
   if (edited.length === 0) return { files: [], leftOut: [] };
 
@@ -35,7 +43,9 @@ export async function propose(root: string, name: string): Promise<Proposal> {
     const bytes = upstream.files.get(path)?.bytes;
     return pack.lock.files.get(path)?.hash === (bytes && hashOf(bytes));
   };
-  const files = edited.filter((path) => pack.here(path).type === 'file' && !isCredentialFile(path) && isOfThisVersion(path));
+  const files = edited.filter(
+    (path) => pack.here(path).type === 'file' && !isCredentialFile(path) && isOfThisVersion(path),
+  );
   const leftOut = edited.filter((path) => !files.includes(path));
   if (files.length === 0) return { files, leftOut };
 

@@ -1,27 +1,28 @@
 import { type Change } from '../../model/output';
 import { CONFIG_FILE } from '../../model/paths';
-import { Failure,warning,type Problem } from '../../model/problem';
-import type { Comparison,Outcome } from '../../model/report';
-import { PACK_NAME,type Origin } from '../../model/sharing';
+import { Failure, warning, type Problem } from '../../model/problem';
+import type { Comparison, Outcome } from '../../model/report';
+import { PACK_NAME, type Origin } from '../../model/sharing';
 import { listOf } from '../../model/wording';
 import { hashOf } from '../../plan/lock';
 import {
-PACK_LOCK,
-formatPackLock,
-isPinned,mergePack,
-type PackLock,
-type Upstream
+  PACK_LOCK,
+  formatPackLock,
+  isPinned,
+  mergePack,
+  type PackLock,
+  type Upstream,
 } from '../../plan/pack-merge';
 import { withConfigKey } from '../../source/edit-config';
-import { folderOf,projectIn } from '../../source/origin';
-import { discardDraft,draftFor,resolvedDraft } from '../drafts';
-import { applyOrRefuse,operate,type WriteContext } from '../operation';
+import { folderOf, projectIn } from '../../source/origin';
+import { discardDraft, draftFor, resolvedDraft } from '../drafts';
+import { applyOrRefuse, operate, type WriteContext } from '../operation';
 import { readSource } from '../read-source';
 import { editOf } from '../source-edit';
 import { syncWithin } from '../sync';
-import { findBases,saveBases,textIn } from './bases';
-import { fetcherFor,type Fetcher } from './fetch';
-import { openPack,originOf,packNames,requirePack } from './vendored';
+import { findBases, saveBases, textIn } from './bases';
+import { fetcherFor, type Fetcher } from './fetch';
+import { openPack, originOf, packNames, requirePack } from './vendored';
 
 // Adding a pack is its first update. Fetching comes before the turn to write, and what was fetched is what is
 // previewed and applied.
@@ -179,7 +180,7 @@ export function applyUpdates(root: string, updates: Update[], context: WriteCont
         const known = readSource(root).config.packs.get(name);
         const moved = (['from', 'ref', 'path'] as const).filter((key) => known?.[key] !== origin[key]);
         const lockBytes = formatPackLock(lock);
-      // The pack's lock goes last. If we die before it, the next update finds the new files as they are upstream.
+        // The pack's lock goes last. If we die before it, the next update finds the new files as they are upstream.
         applyOrRefuse(operation, changes);
         applyOrRefuse(operation, [
           ...editOf(
@@ -189,7 +190,9 @@ export function applyUpdates(root: string, updates: Update[], context: WriteCont
               bytes &&
               moved.reduce((text, key) => withConfigKey(text, ['packs', name, key], origin[key]), bytes),
           ),
-          ...editOf(root, `${openPack(root, name).folder}/${PACK_LOCK}`, (old) => (old && hashOf(old) === hashOf(lockBytes ?? '') ? old : lockBytes)),
+          ...editOf(root, `${openPack(root, name).folder}/${PACK_LOCK}`, (old) =>
+            old && hashOf(old) === hashOf(lockBytes ?? '') ? old : lockBytes,
+          ),
         ]);
         if (!lock.commit) saveBases(root, name, update.upstream, lock);
         for (const { file } of choices) discardDraft(root, file);
@@ -206,7 +209,12 @@ export async function packsBehind(root: string): Promise<Problem[]> {
     .filter(({ name, upstream }) => {
       const [{ content, files }, pinned] = [openPack(root, name).lock, packs.get(name)?.pinned ?? []];
       // An item that is no longer pinned may be older than the pack.
-      return content !== upstream.content || [...upstream.files].some(([path, { bytes }]) => !isPinned(path, pinned) && files.get(path)?.hash !== hashOf(bytes));
+      return (
+        content !== upstream.content ||
+        [...upstream.files].some(
+          ([path, { bytes }]) => !isPinned(path, pinned) && files.get(path)?.hash !== hashOf(bytes),
+        )
+      );
     })
     .map(({ name, origin }) => ({
       severity: 'error',

@@ -1,11 +1,11 @@
 import type { Config } from '../../model/config';
-import { NOTHING,type Stored } from '../../model/output';
-import { CONFIG_FILE,PACKS_FOLDER } from '../../model/paths';
-import { Failure,orFail } from '../../model/problem';
+import { NOTHING, type Stored } from '../../model/output';
+import { CONFIG_FILE, PACKS_FOLDER } from '../../model/paths';
+import { Failure, orFail } from '../../model/problem';
 import type { Origin } from '../../model/sharing';
 import { didYouMean } from '../../model/wording';
-import { PACK_LOCK,isEdited,parsePackLock,type PackLock } from '../../plan/pack-merge';
-import { diskReader,filesUnder } from '../disk';
+import { PACK_LOCK, isEdited, parsePackLock, type PackLock } from '../../plan/pack-merge';
+import { diskReader, filesUnder } from '../disk';
 import type { Source } from '../read-source';
 import { isLitter } from '../source-tree';
 
