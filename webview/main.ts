@@ -1,4 +1,12 @@
-import type { HostMessage, PanelCommand, Snapshot, Subject, ViewAction } from '../src/model/protocol';
+import { joinParts, listsOf, withLists, type Part as ListPart } from '../src/model/parts';
+import type {
+  HostMessage,
+  PanelCommand,
+  ProjectView,
+  Snapshot,
+  Subject,
+  ViewAction,
+} from '../src/model/protocol';
 import { changesOf, expireExcerpts, receiveExcerpts, toggleChanges } from './changes';
 import { element } from './dom';
 import { flipChoice } from './find-nodes';
@@ -116,10 +124,24 @@ const VIEW_ACTIONS: Record<ViewAction, () => void> = {
   },
 };
 
+const parts: { root: string; part: ListPart }[] = [];
+
+function completed(next: Snapshot): Snapshot {
+  const [before, arrived] = [[...(snapshot?.projects ?? []), snapshot?.user], parts.splice(0)];
+  const complete = (project: ProjectView): ProjectView => {
+    const own = arrived.filter(({ root }) => root === project.root).map(({ part }) => part);
+    return withLists(project, joinParts(listsOf(before.find((old) => old?.root === project.root)), own));
+  };
+  return { ...next, projects: next.projects.map(complete), user: next.user && complete(next.user) };
+}
+
 function receive(message: HostMessage): void {
   switch (message.type) {
+    case 'part':
+      parts.push(message);
+      return;
     case 'snapshot':
-      snapshot = message.snapshot;
+      snapshot = completed(message.snapshot);
       expireExcerpts();
       break;
     case 'tokens':

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createVSIX } from '@vscode/vsce';
 import { Engine } from '../../src/extension/engine';
+import type { ProjectState } from '../../src/model/protocol';
 import { startServer } from '../tools/code-server';
 import { CLI, PROJECT, VSIX } from '../tools/project';
 import { Workbench, launchBrowser } from '../tools/workbench';
@@ -12,7 +13,7 @@ import { writeFiles, writeWorkload } from './workload';
 
 // The installed extension in the real workbench. The host's times are those that it logs itself.
 
-const ROUNDS = 20;
+const roundsAt = (rules: number): number => (rules > 1000 ? 6 : 20);
 const PAUSE_MS = 1000;
 const STALLS = path.join(SCRATCH, 'stalls');
 
@@ -22,7 +23,7 @@ const WATCHDOG = {
     name: 'watchdog',
     publisher: 'bench',
     version: '1.0.0',
-    engines: { vscode: '*' },
+    engines: { vscode: '^1.90.0' },
     main: 'main.js',
     activationEvents: ['*'],
   }),
@@ -55,20 +56,23 @@ function logged(home: string, pattern: RegExp): number[] {
 }
 
 /** The same calls to the same worker, with no editor and no browser to share the processor with. */
-async function timesAlone(root: string): Promise<Record<string, number>> {
+async function timesAlone(root: string, rules: number): Promise<Record<string, number>> {
   const engine = new Engine(path.join(PROJECT, 'dist/worker.js'));
   const timed = async (work: () => Promise<unknown>): Promise<number> => {
     const started = performance.now();
     await work();
     return performance.now() - started;
   };
-  const first = await timed(() => engine.call('look', root, false));
+  let state: ProjectState | undefined;
+  const first = await timed(async () => (state = await engine.stateOf(root)));
   const toggles: number[] = [];
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < roundsAt(rules); round++) {
     const toggle = { ids: ['rules/rule-00000'], enabled: round % 2 === 1, scope: 'team' as const };
     toggles.push(
       await timed(() =>
-        engine.call('toggle', root, toggle).then(() => engine.call('lookAfterWrite', root, false)),
+        engine
+          .call('toggle', root, toggle)
+          .then(async () => (state = await engine.stateOf(root, state, { isAfterWrite: true }))),
       ),
     );
   }
@@ -113,16 +117,16 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
     await page.locator('.view-lines').waitFor();
     await sleep(10 * PAUSE_MS);
     fs.truncateSync(STALLS); // fails if the watchdog never started
-    for (let round = 0; round < ROUNDS; round++) {
+    for (let round = 0; round < roundsAt(rules); round++) {
       await bench.row('rule-00000').getByRole('checkbox').click();
-      await sleep(PAUSE_MS * Math.max(1, rules / 2500));
+      await sleep(PAUSE_MS * Math.max(1, rules / 1250));
     }
     await page.locator('.view-lines').click();
     await page.keyboard.press('Control+End');
-    for (let round = 0; round < ROUNDS; round++) {
+    for (let round = 0; round < roundsAt(rules); round++) {
       await page.keyboard.type('x');
       await page.keyboard.press('Control+s');
-      await sleep(PAUSE_MS * Math.max(1, rules / 2500));
+      await sleep(PAUSE_MS * Math.max(1, rules / 1250));
     }
     const frame = await (await bench.panel.locator('body').elementHandle())?.ownerFrame();
     const { filters, scrolls, rows } = (await frame?.evaluate(IN_PANEL)) as {
@@ -159,7 +163,7 @@ async function main(): Promise<void> {
   for (const rules of sizes)
     columns.push({
       ...(await timesAt(rules)),
-      ...(await timesAlone(path.join(SCRATCH, `project-${rules}`))),
+      ...(await timesAlone(path.join(SCRATCH, `project-${rules}`), rules)),
     });
   printTable('Milliseconds', [
     ['', ...sizes.map((rules) => `${rules} rules`)],

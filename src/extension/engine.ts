@@ -1,5 +1,7 @@
 import { Worker } from 'node:worker_threads';
+import { joinParts, listsOf, withLists } from '../model/parts';
 import { Failure } from '../model/problem';
+import type { ProjectState } from '../model/protocol';
 import type { Operations, Reply, Request } from './worker';
 
 /** Calls the workspace operations in their worker thread, which starts on first use and again after a crash. */
@@ -23,6 +25,22 @@ export class Engine {
     throw error.reason
       ? new Failure(error.reason, error.message, error.problem)
       : Object.assign(new Error(), error);
+  }
+
+  /** `last` is what this gave for the same root the last time. Rows that have not changed are those very objects. */
+  async stateOf(
+    root: string,
+    last?: ProjectState,
+    { isUserScope = false, isAfterWrite = false } = {},
+  ): Promise<ProjectState> {
+    const { state, parts, more } = await this.call(
+      isAfterWrite ? 'lookAfterWrite' : 'look',
+      root,
+      isUserScope,
+      last?.status === 'ready',
+    );
+    for (let left = more; left > 0; left--) parts.push(await this.call('nextPart', root));
+    return withLists(state, joinParts(listsOf(last), parts));
   }
 
   private start(): Worker {

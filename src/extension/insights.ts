@@ -20,6 +20,7 @@ interface Pending {
   run?: Promise<void>;
   needsWalk: boolean;
   needsMeasure: boolean;
+  tookMs?: number;
 }
 
 const TYPING_PAUSE_MS = 200;
@@ -27,6 +28,7 @@ const TYPING_PAUSE_MS = 200;
 const AFTER_WRITE_MS = 300;
 /** A build or an install adds files for a long while. */
 const FILES_PAUSE_MS = 1000;
+const LONGEST_PAUSE_MS = 5000;
 const DEFINES_COMMANDS = /(^|\/)(package\.json|\w*makefile|\.?justfile|.*\.mk)$/i;
 
 /** Lints and counts in a thread of its own, so that a toggle never waits for either. */
@@ -82,16 +84,24 @@ export class Insights {
     pending.needsWalk ||= needsWalk;
     pending.needsMeasure ||= needsMeasure;
     clearTimeout(pending.timer);
-    pending.timer = setTimeout(() => this.start(project, pending), pause);
+    // In a large project a run takes seconds, and would slow down the next toggle.
+    pending.timer = setTimeout(
+      () => this.start(project, pending),
+      Math.max(pause, Math.min(pending.tookMs ?? 0, LONGEST_PAUSE_MS)),
+    );
   }
 
   /** Runs that pile up behind a slow one become one. */
   private start(project: Project, pending: Pending): void {
     clearTimeout(pending.timer);
     pending.timer = undefined;
-    const run: Promise<void> = (pending.run ?? Promise.resolve()).then(() =>
-      pending.run === run ? this.update(project, pending) : undefined,
-    );
+    const run: Promise<void> = (pending.run ?? Promise.resolve()).then(async () => {
+      if (pending.run !== run) return;
+      const started = Date.now();
+      await this.update(project, pending);
+      // The first run also loads the tokenizer, and says little about the next.
+      pending.tookMs = pending.tookMs === undefined ? 0 : Date.now() - started;
+    });
     pending.run = run;
   }
 

@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import * as v from 'valibot';
 import * as vscode from 'vscode';
 import type { Scope } from '../model/config';
+import { listsOf, partsOf, withLists, type Lists } from '../model/parts';
 import type { ProjectView } from '../model/protocol';
 import {
   intentSchema,
@@ -24,6 +26,9 @@ const WORKBENCH_COMMANDS = { openFolder: 'vscode.openFolder', manageTrust: 'work
 export class Panel implements vscode.WebviewViewProvider {
   private view: vscode.WebviewView | undefined;
   private isReady = false;
+  /** By root: the lists that the page in view has. */
+  private page = new Map<string, Lists>();
+  private sending = Promise.resolve();
   private sentTokens = new WeakSet<object>();
   private heldActions: ViewAction[] = [];
 
@@ -76,11 +81,24 @@ export class Panel implements vscode.WebviewViewProvider {
     });
   }
 
+  /** In order, one message a turn of the event loop. A new page gets nothing that was meant for the last. */
   private send(message: HostMessage): void {
-    if (this.view?.visible) void this.view.webview.postMessage(message);
+    const { page } = this;
+    this.sending = this.sending.then(async () => {
+      if (this.page === page && this.isReady) void this.view?.webview.postMessage(message);
+      await nextTurn();
+    });
   }
 
   private sendSnapshot(): void {
+    if (!this.isReady) return;
+    const had = new Map(this.page);
+    this.page.clear();
+    for (const { root, state } of this.projects.all) {
+      for (const part of partsOf(had.get(root) ?? listsOf(undefined), listsOf(state)))
+        this.send({ type: 'part', root, part });
+      this.page.set(root, listsOf(state));
+    }
     const snapshot: Snapshot = {
       trusted: vscode.workspace.isTrusted,
       scope: this.scope,
@@ -106,6 +124,7 @@ export class Panel implements vscode.WebviewViewProvider {
     switch (intent.type) {
       case 'ready':
         this.isReady = true;
+        this.page = new Map();
         this.sentTokens = new WeakSet();
         this.sendSnapshot();
         this.sendTokens();
@@ -133,7 +152,7 @@ export class Panel implements vscode.WebviewViewProvider {
 }
 
 function viewOf({ root, folder, state }: Project): ProjectView {
-  return { ...state, root, name: folder.name };
+  return { ...withLists(state), root, name: folder.name };
 }
 
 /** Nothing from the workspace is in this page. It all arrives as data, and becomes text nodes. */

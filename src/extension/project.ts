@@ -1,10 +1,10 @@
 import * as vscode from 'vscode';
-import { SOURCE_FOLDER,isUnder } from '../model/paths';
+import { SOURCE_FOLDER, isUnder } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
-import type { FileReport,Report } from '../model/report';
+import type { FileReport, Report } from '../model/report';
 import { count } from '../model/wording';
-import { CHANNELS_IN,STORES_IN } from '../targets/locations';
+import { CHANNELS_IN, STORES_IN } from '../targets/locations';
 import { relative } from '../workspace/disk';
 import type { WriteContext } from '../workspace/operation';
 import type { Engine } from './engine';
@@ -81,7 +81,9 @@ export class Project {
       const started = performance.now();
       try {
         this.writes++;
-        return await this.enqueue(() => work({ unsaved: this.unsavedPaths() }).finally(() => this.look('lookAfterWrite')));
+        return await this.enqueue(() =>
+          work({ unsaved: this.unsavedPaths() }).finally(() => this.look(true)),
+        );
       } finally {
         this.lastWriteMs = Math.round(performance.now() - started);
       }
@@ -102,10 +104,13 @@ export class Project {
     return result;
   }
 
-  private async look(how: 'look' | 'lookAfterWrite' = 'look'): Promise<void> {
- const [isFirst, started] = [this.state.status === 'loading', performance.now()];
+  private async look(isAfterWrite = false): Promise<void> {
+    const [isFirst, started] = [this.state.status === 'loading', performance.now()];
     try {
-      this.state = await this.engine.call(how, this.root, this.isUserScope);
+      this.state = await this.engine.stateOf(this.root, this.state, {
+        isUserScope: this.isUserScope,
+        isAfterWrite,
+      });
     } catch (error) {
       const problem = error instanceof Failure ? error.problem : undefined;
       this.state = { status: 'unusable', message: (error as Error).message, problem };
@@ -113,6 +118,9 @@ export class Project {
     }
     this.files = new Map(this.report?.files.map((file) => [file.path, file]));
     this.onChange();
- if (isFirst && this.report) this.log.info(`${this.folder.name}: read ${count(this.report.items.length, 'item')} in ${Math.round(performance.now() - started)} ms`);
+    if (isFirst && this.report)
+      this.log.info(
+        `${this.folder.name}: read ${count(this.report.items.length, 'item')} in ${Math.round(performance.now() - started)} ms`,
+      );
   }
 }

@@ -1,32 +1,56 @@
 import { parentPort } from 'node:worker_threads';
-import { Failure,type Problem } from '../model/problem';
+import { listsOf, partsOf, withLists, type Lists, type Part } from '../model/parts';
+import { Failure, type Problem } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
+import { rememberer } from '../model/remember';
 import { adopt } from '../workspace/adopt';
-import { compare,excerpts } from '../workspace/compare';
-import { agentContext,fullText,measure } from '../workspace/context';
+import { compare, excerpts } from '../workspace/compare';
+import { agentContext, fullText, measure } from '../workspace/context';
 import { asFailure } from '../workspace/disk';
-import { keepFilesInMemory,startPass } from '../workspace/disk-memory';
+import { keepFilesInMemory, startPass } from '../workspace/disk-memory';
 import { doctor } from '../workspace/doctor';
-import { importFiles,previewImport } from '../workspace/import';
-import { init,initUser } from '../workspace/init';
-import { addItem,planRemoval,removeItem,renameItem } from '../workspace/items';
+import { importFiles, previewImport } from '../workspace/import';
+import { init, initUser } from '../workspace/init';
+import { addItem, planRemoval, removeItem, renameItem } from '../workspace/items';
 import { lint } from '../workspace/lint';
-import { approve,pin,removePack } from '../workspace/packs/manage';
+import { approve, pin, removePack } from '../workspace/packs/manage';
 import { propose } from '../workspace/packs/propose';
-import { applyUpdates,fetchNewPack,fetchUpdates,previewUpdates } from '../workspace/packs/update';
-import { addPresets,suggestPresets } from '../workspace/presets';
+import { applyUpdates, fetchNewPack, fetchUpdates, previewUpdates } from '../workspace/packs/update';
+import { addPresets, suggestPresets } from '../workspace/presets';
 import { inspect } from '../workspace/report';
-import { mergeCopies,splitRule } from '../workspace/reshape';
-import { replacedFiles,restore } from '../workspace/restore';
-import { detectTargets,hasSource } from '../workspace/root';
-import { clean,sync } from '../workspace/sync';
-import { followTeam,toggle,toggleTargets,useProfile } from '../workspace/toggle';
+import { mergeCopies, splitRule } from '../workspace/reshape';
+import { replacedFiles, restore } from '../workspace/restore';
+import { detectTargets, hasSource } from '../workspace/root';
+import { clean, sync } from '../workspace/sync';
+import { followTeam, toggle, toggleTargets, useProfile } from '../workspace/toggle';
 import { undo } from '../workspace/undo';
 import { saysUserScope } from '../workspace/user-scope';
 
 // The pipeline is synchronous, so it runs in a thread of its own and never holds up the extension host.
 
-function look(root: string, isUserScope: boolean): ProjectState {
+const sent = new Map<string, { lists: Lists; waiting: Part[] }>();
+const rememberText = rememberer<string>();
+
+/** The state without its lists, and the first of their parts. `hasLast`: the caller still has those of the last look. */
+function look(
+  root: string,
+  isUserScope: boolean,
+  hasLast: boolean,
+): { state: ProjectState; parts: Part[]; more: number } {
+  const state = stateOf(root, isUserScope);
+  const last = (hasLast && sent.get(root)?.lists) || listsOf(undefined);
+  const waiting = partsOf(last, listsOf(state), (row) => rememberText(row, [], () => JSON.stringify(row)));
+  sent.set(root, { lists: listsOf(state), waiting });
+  return { state: withLists(state), parts: waiting.splice(0, 2), more: waiting.length };
+}
+
+function nextPart(root: string): Part {
+  const part = sent.get(root)?.waiting.shift();
+  if (!part) throw new Error("Ruledeck's background thread started again. Refresh.");
+  return part;
+}
+
+function stateOf(root: string, isUserScope: boolean): ProjectState {
   if (isUserScope) {
     return saysUserScope(root)
       ? { status: 'ready', report: inspect(root) }
@@ -44,6 +68,7 @@ function look(root: string, isUserScope: boolean): ProjectState {
 const operations = {
   look,
   lookAfterWrite: look,
+  nextPart,
   lint,
   measure,
   agentContext,

@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import type { Scope } from './config';
 import { KINDS } from './item';
+import type { Part } from './parts';
 import type { Problem } from './problem';
 import type { Excerpt, ImportPreview, Report } from './report';
 
@@ -26,7 +27,9 @@ export interface Snapshot {
 export type ViewAction = 'focusFilter' | 'toggleOnlyDrift' | 'collapseAll';
 
 export type HostMessage =
+  /** Its reports lack their lists, which come in parts before it. */
   | { type: 'snapshot'; snapshot: Snapshot }
+  | { type: 'part'; root: string; part: Part }
   /** By item. They take longer than the snapshot, and follow it. */
   | { type: 'tokens'; root: string; tokens: Record<string, number> }
   | { type: 'excerpts'; row: string; excerpts: Excerpt[] }

@@ -98,13 +98,11 @@ const SOURCE = {
 };
 const synced = () => Folder.project(['claude', 'codex'], SOURCE).synced();
 const changed = () =>
-  synced()
-    .remove('.ruledeck/skills')
-    .write({
-      '.ruledeck/rules/a.md': 'New.\n',
-      '.ruledeck/commands/c.md': 'C.\n',
-      '.ruledeck/mcp.yaml': 'servers: { s: { command: s } }',
-    });
+  synced().remove('.ruledeck/skills').write({
+    '.ruledeck/rules/a.md': 'New.\n',
+    '.ruledeck/commands/c.md': 'C.\n',
+    '.ruledeck/mcp.yaml': 'servers: { s: { command: s } }',
+  });
 
 /** `finish` is what a person would run next. */
 const OPERATIONS = {

@@ -1,0 +1,63 @@
+import type { ProjectState } from './protocol';
+import type { FileReport, ItemReport, Report } from './report';
+
+// A large report takes long to copy from thread to thread. So its two lists travel as changes against the last
+// ones, in parts that are each quick to read, and the rest of it follows them.
+
+export type Lists = Pick<Report, 'items' | 'files'>;
+/** A row, or the place of a run of rows in the old list. */
+type Piece<Row> = Row | [start: number, end: number];
+
+export interface Part {
+  items?: Piece<ItemReport>[];
+  files?: Piece<FileReport>[];
+}
+
+const PIECES_A_PART = 500;
+const NO_LISTS: Lists = { items: [], files: [] };
+
+export function listsOf(state: ProjectState | undefined): Lists {
+  return state?.status === 'ready' ? state.report : NO_LISTS;
+}
+
+export function withLists<State extends ProjectState>(
+  state: State,
+  { items, files }: Lists = NO_LISTS,
+): State {
+  return state.status === 'ready' ? { ...state, report: { ...state.report, items, files } } : state;
+}
+
+/** Two rows are the same if `identityOf` gives the same for both. */
+export function partsOf(old: Lists, now: Lists, identityOf: (row: object) => unknown = (row) => row): Part[] {
+  const batches = <Row extends object>(before: Row[], after: Row[]): Piece<Row>[][] => {
+    const places = new Map(before.map((row, index) => [identityOf(row), index]));
+    const pieces: Piece<Row>[] = [];
+    for (const row of after) {
+      const [place, last] = [places.get(identityOf(row)), pieces.at(-1)];
+      if (Array.isArray(last) && last[1] === place) last[1]++;
+      else pieces.push(place === undefined ? row : [place, place + 1]);
+    }
+    return Array.from({ length: Math.ceil(pieces.length / PIECES_A_PART) }, (_none, index) =>
+      pieces.slice(index * PIECES_A_PART, (index + 1) * PIECES_A_PART),
+    );
+  };
+  return [
+    ...batches(old.items, now.items).map((items) => ({ items })),
+    ...batches(old.files, now.files).map((files) => ({ files })),
+  ];
+}
+
+export function joinParts(old: Lists, parts: Part[]): Lists {
+  const joined = <Row extends object>(before: Row[], pieces: Piece<Row>[]): Row[] =>
+    pieces.flatMap((piece) => (Array.isArray(piece) ? before.slice(piece[0], piece[1]) : [piece]));
+  return {
+    items: joined(
+      old.items,
+      parts.flatMap(({ items = [] }) => items),
+    ),
+    files: joined(
+      old.files,
+      parts.flatMap(({ files = [] }) => files),
+    ),
+  };
+}
