@@ -128,7 +128,7 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
       await page.keyboard.press('Control+s');
       await sleep(PAUSE_MS * Math.max(1, rules / 1250));
     }
-    const frame = await (await bench.panel.locator('body').elementHandle())?.ownerFrame();
+    const frame = await (await bench.panel.locator('body').elementHandle()).ownerFrame();
     const { filters, scrolls, rows } = (await frame?.evaluate(IN_PANEL)) as {
       filters: number[];
       scrolls: number[];
@@ -160,11 +160,12 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
 async function main(): Promise<void> {
   const sizes = (process.argv[2] ?? '500,5000').split(',').map(Number);
   const columns: Record<string, number>[] = [];
-  for (const rules of sizes)
+  for (const rules of sizes) {
     columns.push({
       ...(await timesAt(rules)),
       ...(await timesAlone(path.join(SCRATCH, `project-${rules}`), rules)),
     });
+  }
   printTable('Milliseconds', [
     ['', ...sizes.map((rules) => `${rules} rules`)],
     ...Object.keys(columns[0] ?? {}).map((name) => [name, ...columns.map((times) => times[name] ?? NaN)]),

@@ -71,11 +71,13 @@ function answer(requests: Stored[], method: string, url: URL, sent: Partial<Reco
     };
   }
   const [body, known] = [github ? sent.body : sent.description, requests[Number(named) - 1]];
-  if (known && method === (github ? 'PATCH' : 'PUT'))
+  if (known && method === (github ? 'PATCH' : 'PUT')) {
     return { status: 200, data: shown(Object.assign(known, { body })) };
+  }
   const [branch, base] = github ? [sent.head, sent.base] : [sent.source_branch, sent.target_branch];
-  if (from(branch).some(({ state }) => state === 'open') || !sent.title || !branch || !base)
+  if (from(branch).some(({ state }) => state === 'open') || !sent.title || !branch || !base) {
     return { status: github ? 422 : 409, message: 'Validation Failed' };
+  }
   const made: Stored = { number: requests.length + 1, project, branch, base, body, state: 'open', sha: '' };
   requests.push(made);
   return { status: 201, data: shown(made) };

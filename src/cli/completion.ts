@@ -51,10 +51,11 @@ export async function completions(program: Command, words: string[], namesFor: N
   const candidates = async (): Promise<string[]> => {
     const option = optionCalled(words.at(-2));
     if (option?.required) return option.argChoices ?? namesFor(option.long ?? '', place);
-    if (typed.startsWith('-'))
+    if (typed.startsWith('-')) {
       return [...new Set([...command.options, ...program.options])].flatMap(({ long, hidden }) =>
         long && !hidden ? long : [],
       );
+    }
     if (command.commands.length > 0) return command.commands.map((each) => each.name());
     const last = command.registeredArguments.at(-1);
     const argument = command.registeredArguments[position] ?? (last?.variadic ? last : undefined);

@@ -95,8 +95,9 @@ export class Panel implements vscode.WebviewViewProvider {
     const had = new Map(this.page);
     this.page.clear();
     for (const { root, state } of this.projects.all) {
-      for (const part of partsOf(had.get(root) ?? listsOf(undefined), listsOf(state)))
+      for (const part of partsOf(had.get(root) ?? listsOf(undefined), listsOf(state))) {
         this.send({ type: 'part', root, part });
+      }
       this.page.set(root, listsOf(state));
     }
     const snapshot: Snapshot = {

@@ -118,9 +118,10 @@ export class Project {
     }
     this.files = new Map(this.report?.files.map((file) => [file.path, file]));
     this.onChange();
-    if (isFirst && this.report)
+    if (isFirst && this.report) {
       this.log.info(
         `${this.folder.name}: read ${count(this.report.items.length, 'item')} in ${Math.round(performance.now() - started)} ms`,
       );
+    }
   }
 }

@@ -91,8 +91,9 @@ export function layOutPack(listing: Listed[], top: string, name: string): PackLa
 function faultOf(place: string, { path, size, fault }: Listed): string | undefined {
   if (fault) return fault;
   if (!isSafePath(place) || /\t/.test(path)) return 'Its name is not safe to write.';
-  if (/^(rules|commands|subagents)\/.*(?<!\.md)$/i.test(place))
+  if (/^(rules|commands|subagents)\/.*(?<!\.md)$/i.test(place)) {
     return 'Only .md files belong in that folder.';
+  }
   if (isCredentialFile(place) || isCredentialFile(path)) return 'It looks like a credential file.';
   return size > LIMITS.packFileBytes
     ? `It is over the limit of ${describeSize(LIMITS.packFileBytes)}.`
@@ -148,11 +149,12 @@ function skillFolders(
   for (const folder of folders) {
     const name = baseOf(folder) || packName;
     if (['', ...foldersAbove(folder)].some((above) => skills.has(above))) continue;
-    if (names.has(name) && rank(folder) < IN_AN_AGENTS_FOLDER)
+    if (names.has(name) && rank(folder) < IN_AN_AGENTS_FOLDER) {
       refused.push({
         path: folder,
         reason: 'Another skill has this name. Take it as a pack of its own, with --path.',
       });
+    }
     if (names.has(name)) continue;
     skills.set(folder, name);
     names.add(name);

@@ -38,11 +38,12 @@ export function openEnvelope(text: string, isExpected = false): Envelope {
     text.length > LIMITS.sharedLines && at >= 0;
     at = text.indexOf('\n', at + 1)
   ) {
-    if (++lines > LIMITS.sharedLines)
+    if (++lines > LIMITS.sharedLines) {
       throw new InputError(
         'too-large',
         `The file is over the limit of ${LIMITS.sharedLines} lines. Make it smaller.`,
       );
+    }
   }
   const block = usualBlock(text);
   if (!block) return searchEnvelope(text, isExpected);

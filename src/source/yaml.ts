@@ -39,12 +39,13 @@ export function isKeys(value: unknown): value is Keys {
 
 /** Reads `key: value` YAML that starts at `firstLine` of its file. */
 export function parseMapping(yaml: string, firstLine = 1): Mapping {
-  if (yaml.length > LIMITS.yamlBytes)
+  if (yaml.length > LIMITS.yamlBytes) {
     throw new InputError(
       'too-large',
       `This YAML is over the limit of ${describeSize(LIMITS.yamlBytes)}. Make it smaller.`,
       firstLine,
     );
+  }
   refuseDeepNesting(yaml, firstLine);
   const lineCounter = new LineCounter();
   // Text pasted from a web page can have a no-break space after a key.
@@ -141,12 +142,13 @@ function toData(document: Document, line: number): Keys {
     return data;
   } catch (error) {
     const cause = (error as Error).message.split('\n', 1).join('');
-    if (/alias count/i.test(cause))
+    if (/alias count/i.test(cause)) {
       throw new InputError(
         'bad-yaml',
         `Its aliases expand past the limit of ${LIMITS.yamlAliases}. Write the values out.`,
         line,
       );
+    }
     throw new InputError(
       'bad-yaml',
       `Not usable YAML: ${cause}. Put a value that starts with * in quotes.`,

@@ -40,8 +40,9 @@ export function runCommand(spec = `ruledeck@${version}`): string {
 
 /** Adds to the file that the project has, and keeps all that is in it. */
 export function setUpCi(root: string, system: CiSystem, spec?: string): Promise<CiSetUp> {
-  if (scopeAt(root) === 'user')
+  if (scopeAt(root) === 'user') {
     throw new Failure('unusable', 'The user scope has no CI. Run this in a project.');
+  }
   const prefix = git(root, ['rev-parse', '--show-prefix']).stdout.trim();
   if (prefix) {
     throw new Failure(

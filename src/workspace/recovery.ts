@@ -58,8 +58,9 @@ export function sweep(root: string, isAfterCrash: boolean): void {
     const paths = listFolder(root, folder).flatMap(({ name }) =>
       name.endsWith(TEMPORARY_ENDING) ? joinPath(folder, name) : [],
     );
-    for (const path of paths.filter((each) => ['file', 'link'].includes(read(each).type)))
+    for (const path of paths.filter((each) => ['file', 'link'].includes(read(each).type))) {
       fs.rmSync(absolute(root, path), { force: true });
+    }
   }
   const comeOrGo = changes.filter(({ before, after }) => before.type === 'none' || after.type === 'none');
   pruneFolders(root, comeOrGo.flatMap(({ path }) => foldersAbove(path)).filter(isAgentsFolder));

@@ -53,8 +53,9 @@ function patiently(work: () => void): void {
       return;
     } catch (error) {
       const { code = '' } = error as NodeJS.ErrnoException;
-      if (!['EBUSY', 'EPERM', ...(process.platform === 'win32' ? ['EACCES'] : [])].includes(code))
+      if (!['EBUSY', 'EPERM', ...(process.platform === 'win32' ? ['EACCES'] : [])].includes(code)) {
         throw error;
+      }
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, wait);
     }
   }
@@ -80,9 +81,9 @@ export function applyChanges(
             ? 'An earlier change failed.'
             : faultOf(read(change.path), change);
         if (fault) applied.failures.set(change.path, fault);
-        else if (change.after.type === 'none')
+        else if (change.after.type === 'none') {
           patiently(() => fs.rmSync(absolute(root, change.path), { force: true }));
-        else {
+        } else {
           applied.createdFolders.push(...makeFolders(root, change.path, realFolders));
           put(root, change.path, change.after);
         }
@@ -105,8 +106,9 @@ export function applyChanges(
 function faultOf(now: DiskEntry, { before: expected, modeIsOurs }: Change): string | undefined {
   if (now.type === 'obstacle') return now.reason;
   if (now.type === 'behind-link') return `${now.link} is a link, and Ruledeck never writes through one.`;
-  if (now.type === 'file' && ((now.mode ?? 0o200) & 0o200) === 0 && !modeIsOurs)
+  if (now.type === 'file' && ((now.mode ?? 0o200) & 0o200) === 0 && !modeIsOurs) {
     return 'It is read-only. Make it writable.';
+  }
   const isUnchanged =
     now.type === 'none' ||
     (now.type === 'link' && expected.type === 'link' && now.target === expected.target) ||

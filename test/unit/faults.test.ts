@@ -40,8 +40,9 @@ async function withFaults(root: string, fault: Fault, work: () => Promise<unknow
       try {
         const code = fault(name, args);
         if (!code) return real[name](...args);
-        if (code !== 'DEAD' && /FileSync/.test(name) && WRITES.includes(name))
+        if (code !== 'DEAD' && /FileSync/.test(name) && WRITES.includes(name)) {
           real[name](args[0], args[1].slice(0, args[1].length >> 1));
+        }
         throw Object.assign(new Error(code), {
           code: code === 'DEAD' ? 'EIO' : code,
           syscall: name,

@@ -48,12 +48,13 @@ function withinDepth(text: string): string {
   let depth = 0;
   for (const { 0: mark, index } of text.matchAll(/"(?:[^"\\\n]|\\.)*"|[[\]{}]/g)) {
     depth = Math.max(0, depth + Number('[{'.includes(mark)) - Number(']}'.includes(mark)));
-    if (depth > LIMITS.settingsDepth)
+    if (depth > LIMITS.settingsDepth) {
       throw new InputError(
         'too-large',
         `This is nested over the limit of ${LIMITS.settingsDepth} levels. Flatten it.`,
         lineAt(text, index),
       );
+    }
   }
   return text;
 }

@@ -24,16 +24,18 @@ export async function propose(root: string, name: string): Promise<Proposal> {
   requirePack(source, name);
   const [pack, url] = [openPack(root, name), repositoryOf(root, originOf(source.config, name))];
   const { commit, content } = pack.lock;
-  if (url === undefined)
+  if (url === undefined) {
     throw new Failure(
       'refused',
       `The pack "${name}" comes from a plain folder. Copy your edits there by hand.`,
     );
-  if (commit === undefined || content === '')
+  }
+  if (commit === undefined || content === '') {
     throw new Failure(
       'refused',
       `${pack.folder}/${PACK_LOCK} names no commit. Restore it, or update the pack.`,
     );
+  }
   const edited = editedFiles(root, pack);
   if (edited.length === 0) return { files: [], leftOut: [] };
 
