@@ -44,7 +44,7 @@ export async function inTurn<T>(root: string, work: () => T): Promise<T> {
       }
     } catch (error) {
       // A ticket of no process, so that the next writer tidies up as after a crash.
-      if (!(error instanceof Failure)) fs.writeFileSync(absolute(root, `${folder}/failed.${host}`), '');
+      if (!(error instanceof Failure)) fs.writeFileSync(absolute(root, `${folder}/failed`), '');
       throw error;
     } finally {
       fs.rmSync(absolute(root, ticket), { force: true });
@@ -63,7 +63,7 @@ export async function inTurn<T>(root: string, work: () => T): Promise<T> {
 function isAbandoned(root: string, ticket: string, host: string): boolean {
   const [pid, itsHost] = ticket.slice(ticket.lastIndexOf('/') + 1).split('.');
   const age = Date.now() - (statOf(root, ticket)?.mtimeMs ?? 0);
-  return age > ABANDONED_AFTER_MS || (itsHost === host && !isRunning(Number(pid)));
+  return pid === 'failed' || age > ABANDONED_AFTER_MS || (itsHost === host && !isRunning(Number(pid)));
 }
 
 function isRunning(pid: number): boolean {

@@ -172,8 +172,10 @@ describe('a fault at every step of the disk', () => {
     let isDead = false;
     await withFaults(
       project.root,
-      (call, args) =>
-        (isDead ||= call === 'renameSync' && String(args[1]).endsWith('/lock')) ? 'DEAD' : undefined,
+      (call, args) => {
+        isDead ||= call === 'renameSync' && String(args[1]).endsWith('/lock');
+        return isDead ? 'DEAD' : undefined;
+      },
       () => sync(project.root),
     );
     handTicketsToTheDead(project);
