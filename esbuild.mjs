@@ -6,15 +6,21 @@ const common = { bundle: true, logLevel: 'warning', metafile: true, legalComment
 const LAZY = {
   tokenizer: 'gpt-tokenizer/encoding/cl100k_base',
   liquid: 'liquidjs',
-  toml: 'toml-eslint-parser', matter: 'gray-matter',
+  toml: 'toml-eslint-parser',
+  matter: 'gray-matter',
 };
 /** Leaves these imports to files of their own. `files` maps an import to its file. */
 const leaving = (files) => ({
   name: 'lazy-files',
   setup: (bundler) =>
-    bundler.onResolve({ filter: new RegExp(`^(${Object.keys(files).join('|')})$`) }, ({ path }) => ({ path: files[path], external: true })),
+    bundler.onResolve({ filter: new RegExp(`^(${Object.keys(files).join('|')})$`) }, ({ path }) => ({
+      path: files[path],
+      external: true,
+    })),
 });
-const lazyLibraries = leaving(Object.fromEntries(Object.entries(LAZY).map(([name, path]) => [path, `./lib/${name}.js`])));
+const lazyLibraries = leaving(
+  Object.fromEntries(Object.entries(LAZY).map(([name, path]) => [path, `./lib/${name}.js`])),
+);
 
 const forNode = {
   ...common,

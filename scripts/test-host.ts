@@ -3,7 +3,7 @@ import path from 'node:path';
 import { runTests } from '@vscode/test-electron';
 import { buildSync } from 'esbuild';
 import { startServer } from './tools/code-server';
-import { PROJECT,exampleIn,scratchFolder } from './tools/project';
+import { PROJECT, exampleIn, scratchFolder } from './tools/project';
 import { launchBrowser } from './tools/workbench';
 
 // Runs test/host inside a real extension host: the VS Code from npm, or with --electron a downloaded one.
@@ -59,8 +59,10 @@ async function inCodeServer(scratch: string, workspace: string, triesLeft = 4): 
     const code = await exitCode;
     // The web workbench now and then starts with none of a workspace file's folders, before any test has run.
     const isFalseStart = code !== 0 && logged.some((line) => line.includes('NO_FOLDERS'));
-    if (code !== 0 && !logged.some((line) => line.includes('passing'))) console.error(logged.slice(-5).join('\n'));
- if (!isFalseStart || triesLeft === 0) return code;
+    if (code !== 0 && !logged.some((line) => line.includes('passing'))) {
+      console.error(logged.slice(-5).join('\n'));
+    }
+    if (!isFalseStart || triesLeft === 0) return code;
   } finally {
     await browser.close();
     await server.stop();
@@ -70,7 +72,14 @@ async function inCodeServer(scratch: string, workspace: string, triesLeft = 4): 
 
 async function main(): Promise<void> {
   const entryPoints = [path.join(PROJECT, 'test/host/index.ts')];
-  buildSync({ entryPoints, outfile: SUITE, bundle: true, platform: 'node', mainFields: ['module', 'main'], external: ['vscode', 'mocha'] });
+  buildSync({
+    entryPoints,
+    outfile: SUITE,
+    bundle: true,
+    platform: 'node',
+    mainFields: ['module', 'main'],
+    external: ['vscode', 'mocha'],
+  });
   const scratch = scratchFolder();
   try {
     const run = process.argv.includes('--electron') ? inElectron : inCodeServer;

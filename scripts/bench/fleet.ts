@@ -9,7 +9,11 @@ import { writeFiles, writeWorkload } from './workload';
 // `fleet sync` over local bare repositories and the mock forge: a push and a new request for each.
 
 function commitAll(folder: string): void {
-  const git = (...args: string[]): unknown => execFileSync('git', ['-c', 'user.name=Bench', '-c', 'user.email=bench@example.com', ...args], { cwd: folder, stdio: 'ignore' });
+  const git = (...args: string[]): unknown =>
+    execFileSync('git', ['-c', 'user.name=Bench', '-c', 'user.email=bench@example.com', ...args], {
+      cwd: folder,
+      stdio: 'ignore',
+    });
   git('init');
   git('add', '--all');
   git('commit', '-m', 'start');
@@ -25,11 +29,19 @@ async function main(): Promise<void> {
   const rows = [];
   for (const size of [20, 100, 200]) {
     const forge = await startMockForge();
-    const repositories = Array.from({ length: size }, (_none, index) => path.join(SCRATCH, `of-${size}`, `${index}.git`));
+    const repositories = Array.from({ length: size }, (_none, index) =>
+      path.join(SCRATCH, `of-${size}`, `${index}.git`),
+    );
     for (const folder of repositories) fs.cpSync(`${seed}.git`, folder, { recursive: true });
-    const manifest = { forge: { type: 'gitlab', api: forge.api.gitlab }, packs: { acme: { from: pack } }, repositories };
+    const manifest = {
+      forge: { type: 'gitlab', api: forge.api.gitlab },
+      packs: { acme: { from: pack } },
+      repositories,
+    };
     writeFiles(SCRATCH, { 'fleet.yaml': JSON.stringify(manifest) });
-    const { wall, memory } = await measure(process.execPath, [CLI, 'fleet', 'sync', 'fleet.yaml'], SCRATCH, { env: { GITLAB_TOKEN: TOKEN } });
+    const { wall, memory } = await measure(process.execPath, [CLI, 'fleet', 'sync', 'fleet.yaml'], SCRATCH, {
+      env: { GITLAB_TOKEN: TOKEN },
+    });
     forge.stop();
     rows.push([size, forge.requests.length, wall, (wall / size) * 1000, memory]);
   }

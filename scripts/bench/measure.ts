@@ -16,13 +16,31 @@ export const SCRATCH = scratchFolder();
 process.once('exit', () => fs.rmSync(SCRATCH, { recursive: true, force: true }));
 
 const [PROBE, USAGE] = [path.join(SCRATCH, 'probe.cjs'), path.join(SCRATCH, 'usage.json')];
-fs.writeFileSync(PROBE, `process.on('exit', () => require('fs').writeFileSync(${JSON.stringify(USAGE)}, JSON.stringify(process.resourceUsage())));`);
+fs.writeFileSync(
+  PROBE,
+  `process.on('exit', () => require('fs').writeFileSync(${JSON.stringify(USAGE)}, JSON.stringify(process.resourceUsage())));`,
+);
 
 /** One whole process, with a scratch HOME. It has to succeed. `isOffline` takes away its network. */
-export async function measure(node: string, args: string[], cwd: string, { env = {}, isOffline = false } = {}): Promise<Cost> {
-  const [program = node, ...words] = [...(isOffline ? ['unshare', '--map-root-user', '--net'] : []), node, '--require', PROBE, ...args];
+export async function measure(
+  node: string,
+  args: string[],
+  cwd: string,
+  { env = {}, isOffline = false } = {},
+): Promise<Cost> {
+  const [program = node, ...words] = [
+    ...(isOffline ? ['unshare', '--map-root-user', '--net'] : []),
+    node,
+    '--require',
+    PROBE,
+    ...args,
+  ];
   const started = performance.now();
-  const child = spawn(program, words, { cwd, env: { PATH: process.env.PATH, HOME: SCRATCH, ...env }, stdio: 'ignore' });
+  const child = spawn(program, words, {
+    cwd,
+    env: { PATH: process.env.PATH, HOME: SCRATCH, ...env },
+    stdio: 'ignore',
+  });
   const [code] = (await once(child, 'exit')) as [number];
   const wall = (performance.now() - started) / 1000;
   if (code !== 0) throw new Error(`${args.join(' ')} exited with ${code} in ${cwd}`);
@@ -40,6 +58,7 @@ export function medianOf(costs: Cost[]): Cost {
 }
 
 export function printTable(title: string, [head = [], ...rows]: (string | number)[][]): void {
-  const line = (cells: (string | number)[]): string => `| ${cells.map((cell) => (typeof cell === 'number' && !Number.isInteger(cell) ? cell.toPrecision(3) : cell)).join(' | ')} |`;
+  const line = (cells: (string | number)[]): string =>
+    `| ${cells.map((cell) => (typeof cell === 'number' && !Number.isInteger(cell) ? cell.toPrecision(3) : cell)).join(' | ')} |`;
   console.log(`\n${title}\n\n${[head, head.map(() => '---'), ...rows].map(line).join('\n')}`);
 }

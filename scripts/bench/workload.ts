@@ -19,14 +19,17 @@ const WORDS = (
 
 function prose(seed: number, bytes: number): string {
   let state = (seed * 2654435761 + 1) >>> 0;
-  const word = (): string => WORDS[((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) >>> 8) % WORDS.length] ?? '';
+  const word = (): string =>
+    WORDS[((state = (Math.imul(state, 1664525) + 1013904223) >>> 0) >>> 8) % WORDS.length] ?? '';
   let text = '';
   while (text.length < bytes) text += `- ${Array.from({ length: 11 }, word).join(' ')}.\n`;
   return text;
 }
 
 function withHeader(keys: object, body: string): string {
-  const lines = Object.entries(keys).flatMap(([key, value]) => (value === undefined ? [] : `${key}: ${JSON.stringify(value)}\n`));
+  const lines = Object.entries(keys).flatMap(([key, value]) =>
+    value === undefined ? [] : `${key}: ${JSON.stringify(value)}\n`,
+  );
   return `---\n${lines.join('')}---\n\n${body}`;
 }
 
@@ -49,13 +52,18 @@ const FORMATS: Record<Tool, { fixed: Record<string, string>; rule: (rule: Rule) 
         outputRoots: ['.'],
         delete: true,
       }),
-      '.rulesync/rules/overview.md': withHeader({ root: true, targets: ['*'], description: 'Overview', globs: ['**/*'] }, ROOT),
+      '.rulesync/rules/overview.md': withHeader(
+        { root: true, targets: ['*'], description: 'Overview', globs: ['**/*'] },
+        ROOT,
+      ),
     },
-    rule: ({ body, ...keys }) => withHeader({ targets: ['*'], ...keys, cursor: keys.globs ? undefined : { alwaysApply: true } }, body),
+    rule: ({ body, ...keys }) =>
+      withHeader({ targets: ['*'], ...keys, cursor: keys.globs ? undefined : { alwaysApply: true } }, body),
   },
   ruler: {
     fixed: {
-      '.ruler/ruler.toml': 'default_agents = ["claude", "cursor", "copilot", "codex", "gemini-cli", "cline"]\n',
+      '.ruler/ruler.toml':
+        'default_agents = ["claude", "cursor", "copilot", "codex", "gemini-cli", "cline"]\n',
       '.ruler/AGENTS.md': ROOT,
     },
     rule: ({ globs, body }) => (globs ? `Applies to: ${globs.join(', ')}\n\n` : '') + body,
@@ -81,7 +89,8 @@ export function writeWorkload(root: string, tool: Tool, rules: number): void {
     });
     if (index >= Math.floor(rules / 5)) continue;
     const skill = `.${tool}/skills/skill-${number}`;
-    files[`${skill}/SKILL.md`] = `---\nname: skill-${number}\ndescription: Use when doing task ${index}\n---\n\n# Skill ${index}\n\n${prose(1e6 + index, 900)}`;
+    files[`${skill}/SKILL.md`] =
+      `---\nname: skill-${number}\ndescription: Use when doing task ${index}\n---\n\n# Skill ${index}\n\n${prose(1e6 + index, 900)}`;
     files[`${skill}/references/notes.md`] = `# Notes ${index}\n\n${prose(2e6 + index, 900)}`;
     files[`${skill}/scripts/run.sh`] = `#!/bin/sh\necho "skill ${index}"\n`;
   }

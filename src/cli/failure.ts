@@ -1,6 +1,6 @@
 import { Failure } from '../model/problem';
 import { asFailure } from '../workspace/disk';
-import { paintError,plain,printError } from './terminal';
+import { paintError, plain, printError } from './terminal';
 
 /** Prints an error without a stack trace, and returns its exit code. */
 export function reportFailure(thrown: unknown): number {

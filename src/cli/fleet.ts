@@ -1,16 +1,16 @@
 import fs from 'node:fs';
 import nodePath from 'node:path';
-import { adoptionPage,missingShards } from '../insight/adoption-page';
-import { ADOPTIONS,type MemberReport } from '../model/fleet';
+import { adoptionPage, missingShards } from '../insight/adoption-page';
+import { ADOPTIONS, type MemberReport } from '../model/fleet';
 import { Failure } from '../model/problem';
 import { listOf } from '../model/wording';
-import { runCommand,setUpFleetCi } from '../workspace/ci';
+import { runCommand, setUpFleetCi } from '../workspace/ci';
 import { relative } from '../workspace/disk';
-import { readManifest,readReport,runFleet } from '../workspace/fleet/fleet';
+import { readManifest, readReport, runFleet } from '../workspace/fleet/fleet';
 import { git } from '../workspace/git';
 import { orRefuse } from '../workspace/private-folder';
 import { writtenLines } from './format';
-import { paint,plain,print,printError } from './terminal';
+import { paint, plain, print, printError } from './terminal';
 
 export interface FleetFlags {
   dryRun?: boolean;
@@ -85,7 +85,7 @@ export async function runFleetCommand(
 
 export function runFleetReport(folder: string, files: string[], { out }: { out: string }): number {
   const given = files.map((file) => readReport(nodePath.resolve(folder, file)));
- const reports = [...new Map(given.map((report) => [report.shard[0], report])).values()];
+  const reports = [...new Map(given.map((report) => [report.shard[0], report])).values()];
   save(folder, out, adoptionPage(reports));
   print([plain(`Wrote ${out}: ${tally(reports.flatMap(({ repositories }) => repositories))}`)]);
   const missing = missingShards(reports).map(String);

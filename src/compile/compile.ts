@@ -1,29 +1,29 @@
 import type { Config } from '../model/config';
 import {
-KINDS,
-PRIORITIES,
-isEntry,
-isFor,
-type Item,
-type Keys,
-type Rule,
-type TextItem,
+  KINDS,
+  PRIORITIES,
+  isEntry,
+  isFor,
+  type Item,
+  type Keys,
+  type Rule,
+  type TextItem,
 } from '../model/item';
-import type { BlockOutput,Delivery,FileOutput,Output,Section } from '../model/output';
-import { compareText,diskKey } from '../model/paths';
-import { InputError,type Problem } from '../model/problem';
+import type { BlockOutput, Delivery, FileOutput, Output, Section } from '../model/output';
+import { compareText, diskKey } from '../model/paths';
+import { InputError, type Problem } from '../model/problem';
 import { rememberer } from '../model/remember';
-import type { Gap,Target } from '../targets/types';
-import { foldRepeats,gapNotes,noteOn,notesOn } from './notes';
-import { needsSignpost,placer,type Layout,type Slot } from './place';
-import { enabledTargets,readersOf,type Surroundings } from './readers';
-import { isBlank,renderEntry,type Share } from './render-entry';
-import { renderCommandAsSkill,renderPrompt } from './render-prompt';
-import { INDEX_HEADING,joinedPath,renderRuleFile,renderSection } from './render-rule';
-import { mergeKeys,renderSkill } from './render-skill';
+import type { Gap, Target } from '../targets/types';
+import { foldRepeats, gapNotes, noteOn, notesOn } from './notes';
+import { needsSignpost, placer, type Layout, type Slot } from './place';
+import { enabledTargets, readersOf, type Surroundings } from './readers';
+import { isBlank, renderEntry, type Share } from './render-entry';
+import { renderCommandAsSkill, renderPrompt } from './render-prompt';
+import { INDEX_HEADING, joinedPath, renderRuleFile, renderSection } from './render-rule';
+import { mergeKeys, renderSkill } from './render-skill';
 import { renderTemplates } from './render-template';
-import { claimKeys,outputsOf } from './shares';
-import { hiddenFiles,listOutputs,placeholders } from './side-effects';
+import { claimKeys, outputsOf } from './shares';
+import { hiddenFiles, listOutputs, placeholders } from './side-effects';
 
 export interface Compiled {
   outputs: Output[];
@@ -47,7 +47,9 @@ export function compile(selected: Item[], config: Config, around: Surroundings):
   const readers = readersOf(targets, around);
   const place = placer(readers, config);
   /** All that rendering an item depends on, besides the item. */
-  const setting = JSON.stringify([config, around], (_key, value: unknown) => (value instanceof Map || value instanceof Set ? [...value] : value));
+  const setting = JSON.stringify([config, around], (_key, value: unknown) =>
+    value instanceof Map || value instanceof Set ? [...value] : value,
+  );
   const items = selected.filter(hasContent).sort(inReadingOrder);
   const skillNames = new Set(items.filter(({ kind }) => kind === 'skill').map(({ name }) => name));
 
@@ -130,7 +132,7 @@ function inReadingOrder(a: Item, b: Item): number {
 
 function renderText(item: TextItem, layout: Layout, skillNames: ReadonlySet<string>): Rendered {
   const result: Rendered = { files: [], sections: [], deliveries: [], problems: notesOn(item, layout) };
- const allGaps: { target: Target; gap: Gap }[] = [];
+  const allGaps: { target: Target; gap: Gap }[] = [];
   const wouldHide = layout.receipts.some(
     ({ reader, copies }) => reader.target.skillHidesCommand && copies.length > 1,
   );

@@ -1,15 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Document } from 'yaml';
-import type { Keys,Skill } from '../model/item';
+import type { Keys, Skill } from '../model/item';
 import type { FileOutput } from '../model/output';
-import { SKILL_FILE,parentOf } from '../model/paths';
-import { InputError,unlessBadInput } from '../model/problem';
+import { SKILL_FILE, parentOf } from '../model/paths';
+import { InputError, unlessBadInput } from '../model/problem';
 import { scopeOf } from '../source/globs';
 import { readPlainLines } from '../source/plain-yaml';
-import { decode,withLf } from '../source/text';
-import { isKeys,parseMapping } from '../source/yaml';
+import { decode, withLf } from '../source/text';
+import { isKeys, parseMapping } from '../source/yaml';
 import { yamlHeader } from '../targets/dialects/yaml-header';
-import type { ManualSpelling,SkillChannel,Target } from '../targets/types';
+import type { ManualSpelling, SkillChannel, Target } from '../targets/types';
 
 /** One folder serves several agents, so it carries the spelling and the keys of each. */
 export function renderSkill(
@@ -61,7 +61,8 @@ export function alreadySays(text: string, header: Keys): boolean {
   const yaml = /^---\n(.*?\n)---\n/s.exec(text)?.[1];
   // Some agents read the two keys that matter with a parser that knows one-line values only.
   if (yaml === undefined || !/^description: *[^\s|>].*\n(?!\s)/m.test(yaml)) return false;
-  const fields = readPlainLines(yaml.slice(0, -1).split('\n')) ?? unlessBadInput(() => parseMapping(yaml).fields);
+  const fields =
+    readPlainLines(yaml.slice(0, -1).split('\n')) ?? unlessBadInput(() => parseMapping(yaml).fields);
   const wanted = Object.entries(header).filter(([, value]) => value !== undefined);
   const isStrict = !/^[^:\n]*:\u00A0/m.test(yaml);
   return (

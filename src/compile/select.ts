@@ -1,9 +1,9 @@
 import { Minimatch } from 'minimatch';
-import type { Config,LocalToggles,Personal } from '../model/config';
-import { bareId,isSingle,type Item } from '../model/item';
+import type { Config, LocalToggles, Personal } from '../model/config';
+import { bareId, isSingle, type Item } from '../model/item';
 import { LIMITS } from '../model/limits';
 import { isUnder } from '../model/paths';
-import { NO_PROFILE,type Profile } from '../model/sharing';
+import { NO_PROFILE, type Profile } from '../model/sharing';
 
 // Later wins: the item's own `enabled`, the team's toggle of a pack's item, the profile, the personal toggle.
 

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
-import { Failure,describeProblem } from '../model/problem';
+import { Failure, describeProblem } from '../model/problem';
 import type { Outcome } from '../model/report';
-import { count,listOf } from '../model/wording';
+import { count, listOf } from '../model/wording';
 import { VIEW_ID } from './panel';
 import type { Project } from './project';
 import type { Services } from './services';
@@ -48,7 +48,10 @@ export function logOutcome(
     ...problems.filter(({ severity }) => severity === 'error').map(describeProblem),
   ];
   log.info(
-    [`${project.folder.name}: ${label}, ${count(written.length, 'file')} changed in ${project.lastWriteMs} ms`, ...lines].join('\n  '),
+    [
+      `${project.folder.name}: ${label}, ${count(written.length, 'file')} changed in ${project.lastWriteMs} ms`,
+      ...lines,
+    ].join('\n  '),
   );
 }
 

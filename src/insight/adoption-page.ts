@@ -1,4 +1,4 @@
-import { ADOPTION,ADOPTIONS,type FleetReport,type MemberReport } from '../model/fleet';
+import { ADOPTION, ADOPTIONS, type FleetReport, type MemberReport } from '../model/fleet';
 import { compareText } from '../model/paths';
 import { listOf } from '../model/wording';
 

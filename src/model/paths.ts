@@ -51,7 +51,11 @@ const PRIVATE_TO_OTHERS = new RegExp(
 
 /** False for a path that could leave the workspace, enter `.git`, reach credentials or break a line of the lock. */
 export function isSafePath(path: string): boolean {
-  return !FORBIDDEN_SEGMENT.test(path) && !PRIVATE_TO_OTHERS.test(path) && !/^[a-zA-Z]:|[^ -[\]-~\xA0-\uFFFF]/.test(path);
+  return (
+    !FORBIDDEN_SEGMENT.test(path) &&
+    !PRIVATE_TO_OTHERS.test(path) &&
+    !/^[a-zA-Z]:|[^ -[\]-~\xA0-\uFFFF]/.test(path)
+  );
 }
 
 /** Two paths with the same key are one file on macOS and Windows. */

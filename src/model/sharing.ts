@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { described,flag,text,textList,type Schema } from './schemas';
+import { described, flag, text, textList, type Schema } from './schemas';
 
 // Profiles and packs, as the config and a fleet's manifest spell them.
 

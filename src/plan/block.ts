@@ -1,11 +1,11 @@
-import type { BlockOutput,Section,Stored } from '../model/output';
-import { HINTS,needsChoice } from '../model/state';
-import { MARKDOWN_MARKERS,closeEnvelope,openEnvelope,usualBlock,type Envelope } from './envelope';
+import type { BlockOutput, Section, Stored } from '../model/output';
+import { HINTS, needsChoice } from '../model/state';
+import { MARKDOWN_MARKERS, closeEnvelope, openEnvelope, usualBlock, type Envelope } from './envelope';
 import { differsInFormatOnly } from './harmless';
-import { decide,emptyPlan,itemOf,reasonFor,type FilePlan,type PartPlan,type Policy } from './judge';
-import { hashOf,hashOfSection,type LockEntry } from './lock';
-import { readPieces,readWrittenPieces,writePieces,type Inside,type Piece } from './sections';
-import { changeTo,readShared,stateOfParts } from './shared-file';
+import { decide, emptyPlan, itemOf, reasonFor, type FilePlan, type PartPlan, type Policy } from './judge';
+import { hashOf, hashOfSection, type LockEntry } from './lock';
+import { readPieces, readWrittenPieces, writePieces, type Inside, type Piece } from './sections';
+import { changeTo, readShared, stateOfParts } from './shared-file';
 
 interface Judged extends Pick<FilePlan, 'parts' | 'lock' | 'reason'> {
   /** What the block should hold. Undefined to leave it exactly as it is. */

@@ -2,11 +2,11 @@ import { hasContent } from '../compile/compile';
 import { noteOn } from '../compile/notes';
 import type { Config } from '../model/config';
 import type { SideFile } from '../model/item';
-import { bareId,isEntry,isSingle,type Item,type ItemRef } from '../model/item';
+import { bareId, isEntry, isSingle, type Item, type ItemRef } from '../model/item';
 import { baseOf } from '../model/paths';
 import type { Problem } from '../model/problem';
 import type { HeldBack } from '../model/sharing';
-import { isEmpty,keysWhere,withoutEmpty } from '../source/yaml';
+import { isEmpty, keysWhere, withoutEmpty } from '../source/yaml';
 import { hashOf } from './lock';
 import { hashOfValue } from './owned';
 
@@ -36,27 +36,41 @@ function powersOf(item: Item): object | undefined {
       .map((keys) => keysWhere(keys, (key) => POWERFUL_KEY.test(key)))
       .filter((keys) => !isEmpty(keys)),
     runs: item.kind === 'rule' ? undefined : (item.body.match(SHELL_IN_TEXT) ?? undefined),
- // Some agents take these for skills of their own.
- inner: (item.kind === 'skill' ? item.sideFiles : []).filter(({ path }) => /\/SKILL\.md$/i.test(path)).map(({ path }) => path),
+    // Some agents take these for skills of their own.
+    inner: (item.kind === 'skill' ? item.sideFiles : [])
+      .filter(({ path }) => /\/SKILL\.md$/i.test(path))
+      .map(({ path }) => path),
   });
   return isEmpty(powers) ? undefined : powers;
 }
 
 /** The hash also covers the pack's files that the item names, so a changed script needs a new approval. */
-function approvalFor(item: Item, all: Item[], scripts: SideFile[]): Extract<HeldBack, { why: 'unapproved' }> | undefined {
+function approvalFor(
+  item: Item,
+  all: Item[],
+  scripts: SideFile[],
+): Extract<HeldBack, { why: 'unapproved' }> | undefined {
   const powers = powersOf(item);
   if (!powers) return undefined;
   const runs = JSON.stringify(powers);
   const files = all
     .filter(({ pack }) => pack === item.pack)
-    .flatMap((other) => [{ path: other.file, bytes: Buffer.from(other.body) }, ...(other.kind === 'skill' ? other.sideFiles : [])])
+    .flatMap((other) => [
+      { path: other.file, bytes: Buffer.from(other.body) },
+      ...(other.kind === 'skill' ? other.sideFiles : []),
+    ])
     .filter(({ path }) => runs.includes(baseOf(path)));
   const named = [...files, ...(scripts.some(({ path }) => runs.includes(baseOf(path))) ? scripts : [])];
   return { why: 'unapproved', hash: hashOfValue([powers, named.map(({ bytes }) => hashOf(bytes))]), runs };
 }
 
 /** `scripts` are by pack. The project's own `broken` items override too, so that an error does not swap a text. */
-export function admitPackItems(items: Item[], broken: ItemRef[], { packs }: Config, scripts: ReadonlyMap<string, SideFile[]>): { items: Item[]; problems: Problem[] } {
+export function admitPackItems(
+  items: Item[],
+  broken: ItemRef[],
+  { packs }: Config,
+  scripts: ReadonlyMap<string, SideFile[]>,
+): { items: Item[]; problems: Problem[] } {
   if (scripts.size === 0) return { items, problems: [] };
   const own = new Set([...items, ...broken].filter(({ pack }) => !pack).map(({ id }) => id));
   const problems: Problem[] = [];
@@ -81,7 +95,12 @@ export function admitPackItems(items: Item[], broken: ItemRef[], { packs }: Conf
 }
 
 function overridden(item: Item, by: string): Problem {
-  return noteOn(item, 'warning', 'overridden', `${by} has the same name, and is used in its place. Switch this one off to accept that.`);
+  return noteOn(
+    item,
+    'warning',
+    'overridden',
+    `${by} has the same name, and is used in its place. Switch this one off to accept that.`,
+  );
 }
 
 /** Rules have a folder for each pack, and lists add up. Agents know all else by its name alone, so the first pack wins. */

@@ -38,13 +38,14 @@ export function keyStartingOn(line: string): string | undefined {
   return key && decodeKey(key);
 }
 
-const WRITTEN_PIECE = /\n+(?:<!-- ruledeck:section (\S+) -->\n\n|(?! )([^\n]*\S) <!-- ruledeck:line (\S+) -->(?=\n))/y;
+const WRITTEN_PIECE =
+  /\n+(?:<!-- ruledeck:section (\S+) -->\n\n|(?! )([^\n]*\S) <!-- ruledeck:line (\S+) -->(?=\n))/y;
 const WRITTEN_END = '\n\n<!-- ruledeck:/section -->';
 
 /** For the inside of a block that is laid out as we write it, in one pass. Undefined for any other. */
 export function readWrittenPieces(inside: string): Piece[] | undefined {
   const pieces = new Map<string, Piece>();
-  for (let at = 0; at < inside.length - 1 || inside[at] !== '\n'; ) {
+  for (let at = 0; at < inside.length - 1 || inside[at] !== '\n';) {
     WRITTEN_PIECE.lastIndex = at;
     const match = WRITTEN_PIECE.exec(inside);
     if (!match) return undefined;

@@ -1,10 +1,10 @@
 import type Matter from 'gray-matter';
-import { LIMITS,describeSize } from '../model/limits';
-import { InputError,unlessBadInput } from '../model/problem';
+import { LIMITS, describeSize } from '../model/limits';
+import { InputError, unlessBadInput } from '../model/problem';
 import { splitGlobs } from './globs';
 import { readPlainLines } from './plain-yaml';
-import { linesWithEnds,trimBlankLines,withLf } from './text';
-import { parseMapping,type Field } from './yaml';
+import { linesWithEnds, trimBlankLines, withLf } from './text';
+import { parseMapping, type Field } from './yaml';
 
 export interface MarkdownDocument {
   fields: Field[];
@@ -48,7 +48,8 @@ export function parseMarkdown(written: string): MarkdownDocument {
 /** The usual file, without cutting its body into lines. */
 function parsePlainMarkdown(text: string): MarkdownDocument | undefined {
   const end = text.startsWith('---\n') ? text.indexOf('\n---\n') : -1;
-  const plain = end > 3 && end < LIMITS.frontMatterBytes ? readPlainLines(text.slice(4, end).split('\n')) : undefined;
+  const plain =
+    end > 3 && end < LIMITS.frontMatterBytes ? readPlainLines(text.slice(4, end).split('\n')) : undefined;
   const rest = text.slice(end + 5);
   const gap = /^\n*(?=\S)/.exec(rest)?.[0];
   // Bare globs, and brackets under any other key, are read more leniently than YAML would.

@@ -1,4 +1,4 @@
-import { braceExpand,escape,minimatch } from 'minimatch';
+import { braceExpand, escape, minimatch } from 'minimatch';
 import type { Item } from '../model/item';
 import { LIMITS } from '../model/limits';
 import { InputError } from '../model/problem';

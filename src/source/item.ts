@@ -1,18 +1,18 @@
-import type { Activation,Item,ItemRef,Prompt,Rule,SideFile,Skill,TextItem } from '../model/item';
-import { SOURCE_FOLDER,baseOf,isSafePath,isUnder } from '../model/paths';
-import { InputError,type Problem } from '../model/problem';
-import { frontMatterSchema,promptSchema,type FrontMatter } from '../model/schemas';
+import type { Activation, Item, ItemRef, Prompt, Rule, SideFile, Skill, TextItem } from '../model/item';
+import { SOURCE_FOLDER, baseOf, isSafePath, isUnder } from '../model/paths';
+import { InputError, type Problem } from '../model/problem';
+import { frontMatterSchema, promptSchema, type FrontMatter } from '../model/schemas';
 import { didYouMean } from '../model/wording';
 import { impliedActivation } from '../targets/dialects/common';
 import { CHANNELS_IN } from '../targets/locations';
 import { TARGET_IDS } from '../targets/records';
-import { readTargetKeys,readTargets,type Note } from './audience';
-import { GLOB_KEYS,parseMarkdown,type MarkdownDocument } from './front-matter';
-import { expandBraces,splitGlobs } from './globs';
-import { firstLine,proseLines } from './markdown';
+import { readTargetKeys, readTargets, type Note } from './audience';
+import { GLOB_KEYS, parseMarkdown, type MarkdownDocument } from './front-matter';
+import { expandBraces, splitGlobs } from './globs';
+import { firstLine, proseLines } from './markdown';
 import { nameFault } from './scaffold';
-import { decode,withLf } from './text';
-import { validate,type Field } from './yaml';
+import { decode, withLf } from './text';
+import { validate, type Field } from './yaml';
 
 export interface Parsed<T extends Item> {
   item: T;
@@ -106,7 +106,10 @@ export function parseSkill(
   const manual = header.activation === 'manual' || header['disable-model-invocation'] === true;
   const activation = manual ? 'manual' : common.globs.length > 0 ? 'glob' : 'auto';
   const description = common.description || firstLine(common.body).slice(0, 200) || ref.name;
-  return { item: Object.assign(common, { kind: 'skill', activation, description, keys, sideFiles, text } as const), problems };
+  return {
+    item: Object.assign(common, { kind: 'skill', activation, description, keys, sideFiles, text } as const),
+    problems,
+  };
 }
 
 function parsePrompt(ref: ItemRef, bytes: Uint8Array, agents: readonly string[]): Parsed<Prompt> {
@@ -190,12 +193,24 @@ function parseCommon(ref: ItemRef, bytes: Uint8Array, agents: readonly string[])
   const lineOf = (key: string): number => fields.find((field) => field.key.toLowerCase() === key)?.line ?? 1;
   const problems: Problem[] = [];
   const note: Note = (severity, code, message, key = '') => {
-    problems.push({ severity, code, file: ref.file, line: lineOf(key.toLowerCase()), message, items: [ref.id] });
+    problems.push({
+      severity,
+      code,
+      file: ref.file,
+      line: lineOf(key.toLowerCase()),
+      message,
+      items: [ref.id],
+    });
   };
 
   const header = validate(frontMatterSchema, fields);
   // Spelled out, because spreading into a larger object takes longer than all the parsing.
- const common = { id: ref.id, kind: ref.kind, name: ref.name, file: ref.file, description: header.description,
+  const common = {
+    id: ref.id,
+    kind: ref.kind,
+    name: ref.name,
+    file: ref.file,
+    description: header.description,
     globs: readGlobs(header.globs, lineOf('globs')),
     dir: readDir(header.dir, lineOf('dir')),
     targets: readTargets(header.targets, lineOf('targets'), note, agents),

@@ -1,9 +1,9 @@
-import { manifestSchema,type Forge,type Member } from '../model/fleet';
+import { manifestSchema, type Forge, type Member } from '../model/fleet';
 import { InputError } from '../model/problem';
 import { didYouMean } from '../model/wording';
-import { TARGET_IDS,unknownTargetMessage } from '../targets/records';
+import { TARGET_IDS, unknownTargetMessage } from '../targets/records';
 import { readVersioned } from './config';
-import { addressFault,hostIn,isRefName,isUrl,originFault,projectIn } from './origin';
+import { addressFault, hostIn, isRefName, isUrl, originFault, projectIn } from './origin';
 import { validate } from './yaml';
 
 const FORGES = {
@@ -75,7 +75,11 @@ export function parseManifest(bytes: Uint8Array): Member[] {
       own.project ??
       (isUrl(url) && !url.startsWith('file:')
         ? projectIn(url)
-        : projectIn(url).split('/').filter((step) => /[^.]/.test(step)).slice(-2).join('/'));
+        : projectIn(url)
+            .split('/')
+            .filter((step) => /[^.]/.test(step))
+            .slice(-2)
+            .join('/'));
     const chosen = (own.packs ?? Object.keys(packs)).map((name) => {
       const { approved, ...origin } =
         (Object.hasOwn(packs, name) && packs[name]) ||

@@ -6,10 +6,15 @@ import type { Keys } from '../model/item';
 const KEY = String.raw`(?!(?:true|false|null)\b)[a-z][a-z-]{0,40}`;
 const QUOTED = String.raw`"[ !#-[\]-~]*"`;
 const WORDS = String.raw`(?!(?:true|false|null)$)[a-z](?:[\w ,.()/'-]*[\w.)])?`;
-const LINE = new RegExp(String.raw`^(${KEY}): (?:(${QUOTED}|\[${QUOTED}(?:, ?${QUOTED})*\])|(${WORDS})|(true|false))$`, 'i');
+const LINE = new RegExp(
+  String.raw`^(${KEY}): (?:(${QUOTED}|\[${QUOTED}(?:, ?${QUOTED})*\])|(${WORDS})|(true|false))$`,
+  'i',
+);
 
 /** `lines` are without line ends. Undefined unless each is a key with a plain value. */
-export function readPlainLines(lines: string[]): { key: string; value: unknown; written: string }[] | undefined {
+export function readPlainLines(
+  lines: string[],
+): { key: string; value: unknown; written: string }[] | undefined {
   const fields: { key: string; value: unknown; written: string }[] = [];
   for (const line of lines) {
     const match = LINE.exec(line);

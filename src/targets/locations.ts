@@ -1,9 +1,9 @@
 import type { Format } from '../model/output';
-import { SOURCE_FOLDER,baseOf,diskKey,foldersAbove,isSafePath,isUnder,parentOf } from '../model/paths';
+import { SOURCE_FOLDER, baseOf, diskKey, foldersAbove, isSafePath, isUnder, parentOf } from '../model/paths';
 import { ignoreFile } from './dialects/permissions';
-import { TARGETS,TARGETS_IN } from './records';
+import { TARGETS, TARGETS_IN } from './records';
 import type { Store } from './store-types';
-import type { Channel,FileFolder,FileList,Target } from './types';
+import type { Channel, FileFolder, FileList, Target } from './types';
 
 // The way from a path back to the channel that it belongs to.
 
@@ -127,7 +127,9 @@ function nests(channel: Channel): boolean {
 export function nativeAt(path: string): NativePlace | undefined {
   if (!isSafePath(path) || path.split('/').includes(SOURCE_FOLDER)) return undefined;
   const usual = folderChannelAbove(path);
-  if (usual && !FOLDER_AT.has(path)) return { channel: usual, dir: undefined, rest: path.slice(usual.path.length + 1) };
+  if (usual && !FOLDER_AT.has(path)) {
+    return { channel: usual, dir: undefined, rest: path.slice(usual.path.length + 1) };
+  }
   for (const dir of [undefined, ...foldersAbove(path)]) {
     const inner = dir === undefined ? path : path.slice(dir.length + 1);
     const isHere = (channel: Channel): boolean =>

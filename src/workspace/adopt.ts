@@ -1,33 +1,33 @@
 import { movedBack } from '../compile/relocate';
-import { adoptEdits,mergeText,type Adoption } from '../importer/adopt';
+import { adoptEdits, mergeText, type Adoption } from '../importer/adopt';
 import { adoptEntryEdit } from '../importer/adopt-entry';
 import type { Edit } from '../importer/edit';
 import { promptDialectOf } from '../importer/edit-prompt';
 import { namer } from '../importer/names';
-import { promptCopy,promptFile } from '../importer/prompts';
+import { promptCopy, promptFile } from '../importer/prompts';
 import { slugOf } from '../importer/split';
-import { bareId,homeOf,isText,type TextItem } from '../model/item';
+import { bareId, homeOf, isText, type TextItem } from '../model/item';
 import type { Change } from '../model/output';
-import { SKILL_FILE,SOURCE_FOLDER,isSafePath,isUnder,parentOf } from '../model/paths';
-import { Failure,InputError,type Problem } from '../model/problem';
-import type { Adopted,Spot } from '../model/report';
+import { SKILL_FILE, SOURCE_FOLDER, isSafePath, isUnder, parentOf } from '../model/paths';
+import { Failure, InputError, type Problem } from '../model/problem';
+import type { Adopted, Spot } from '../model/report';
 import { hashOf } from '../plan/lock';
 import { agentIds } from '../source/custom-targets';
 import { markdownFile } from '../source/edit-header';
-import { headerComments,parseAnyMarkdown } from '../source/front-matter';
-import { parseRule,parseText } from '../source/item';
+import { headerComments, parseAnyMarkdown } from '../source/front-matter';
+import { parseRule, parseText } from '../source/item';
 import { firstLine } from '../source/markdown';
 import { refOf } from '../source/scaffold';
-import { encode,lineEndOf,tryDecode,withLf } from '../source/text';
-import { ownerOf,skillFolderAt } from '../targets/locations';
+import { encode, lineEndOf, tryDecode, withLf } from '../source/text';
+import { ownerOf, skillFolderAt } from '../targets/locations';
 import type { Channel } from '../targets/types';
-import { diskReader,statOf } from './disk';
-import { discardDraft,draftFor,resolvedDraft } from './drafts';
-import { findEdits,type FoundEdit } from './edits';
+import { diskReader, statOf } from './disk';
+import { discardDraft, draftFor, resolvedDraft } from './drafts';
+import { findEdits, type FoundEdit } from './edits';
 import type { FoundEntryEdits } from './entry-edits';
-import { applyOrRefuse,operate,requireSaved,type Operation,type WriteContext } from './operation';
-import { creationOf,editOf } from './source-edit';
-import { survey,type Survey } from './survey';
+import { applyOrRefuse, operate, requireSaved, type Operation, type WriteContext } from './operation';
+import { creationOf, editOf } from './source-edit';
+import { survey, type Survey } from './survey';
 import { syncWithin } from './sync';
 
 interface Taking {
@@ -237,7 +237,11 @@ function takeAsNew(taking: Taking, edit: FoundEdit, all: FoundEdit[]): void {
   const header = channel.type === 'rules' ? channel.dialect.readHeader(fields) : undefined;
   const body = movedBack(channel, path, text, '');
   // An adoption that was cut short may have made this rule already.
- if (body === '' || (item === '' && source.items.some((rule) => rule.kind === 'rule' && rule.enabled && rule.body === body))) { taking.spots.push(...twins);
+  if (
+    body === '' ||
+    (item === '' && source.items.some((rule) => rule.kind === 'rule' && rule.enabled && rule.body === body))
+  ) {
+    taking.spots.push(...twins);
     return;
   }
   const usedIds = [...source.items, ...broken]

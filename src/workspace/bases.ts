@@ -3,12 +3,12 @@ import fs from 'node:fs';
 import { MIB } from '../model/limits';
 import type { Output } from '../model/output';
 import { PRIVATE_FOLDER } from '../model/paths';
-import { hashOf,hashOfSection } from '../plan/lock';
+import { hashOf, hashOfSection } from '../plan/lock';
 import { canonical } from '../plan/owned';
 import { readPieces } from '../plan/sections';
-import { tryDecode,withLf } from '../source/text';
+import { tryDecode, withLf } from '../source/text';
 import { isKeys } from '../source/yaml';
-import { absolute,statOf } from './disk';
+import { absolute, statOf } from './disk';
 import { orRefuse } from './private-folder';
 import type { Survey } from './survey';
 import { writeAtomically } from './write';
@@ -24,8 +24,12 @@ const SLACK_BYTES = 4 * MIB;
 /** Each with its hash. */
 function partsOf(output: Output): (readonly [string | Uint8Array, string])[] {
   const hashed = (part: string | Uint8Array): readonly [string | Uint8Array, string] => [part, hashOf(part)];
-  if (output.format === 'block') return output.sections.map((section) => [section.text, hashOfSection(section)]);
-  if (output.format === 'settings') return output.owned.filter(({ value }) => isKeys(value)).map(({ value }) => hashed(canonical(value)));
+  if (output.format === 'block') {
+    return output.sections.map((section) => [section.text, hashOfSection(section)]);
+  }
+  if (output.format === 'settings') {
+    return output.owned.filter(({ value }) => isKeys(value)).map(({ value }) => hashed(canonical(value)));
+  }
   if (output.format === 'lines') return [hashed(output.text)];
   return output.format === 'file' && output.bytes.length <= LARGEST_BASE ? [hashed(output.bytes)] : [];
 }
@@ -44,7 +48,9 @@ export function saveBases({ root, compiled, lock }: Survey): void {
   if (stats && !stats.isFile()) return;
   const locked = new Set([...lock.byPath.values()].flat().map(({ hash }) => hash));
   const parts = compiled.outputs.flatMap(partsOf).filter(([{ length }]) => length <= LARGEST_BASE);
-  const fresh = [...new Map(parts.filter(([, hash]) => !stats || !locked.has(hash)).map(([part, hash]) => [hash, part]))];
+  const fresh = [
+    ...new Map(parts.filter(([, hash]) => !stats || !locked.has(hash)).map(([part, hash]) => [hash, part])),
+  ];
   if (fresh.length === 0) return;
 
   const lineFor = ([hash, part]: (typeof fresh)[number]): string => {
@@ -58,7 +64,13 @@ export function saveBases({ root, compiled, lock }: Survey): void {
     }
     // Each batch starts on a line of its own, in case the last one was cut short.
     for (let start = 0; start < fresh.length; start += LINES_A_WRITE) {
-      fs.appendFileSync(absolute(root, BASES_FILE), `\n${fresh.slice(start, start + LINES_A_WRITE).map(lineFor).join('')}`);
+      fs.appendFileSync(
+        absolute(root, BASES_FILE),
+        `\n${fresh
+          .slice(start, start + LINES_A_WRITE)
+          .map(lineFor)
+          .join('')}`,
+      );
     }
   });
 }

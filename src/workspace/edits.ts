@@ -5,13 +5,13 @@ import { needsChoice } from '../model/state';
 import { openEnvelope } from '../plan/envelope';
 import type { FilePlan } from '../plan/judge';
 import { readPieces } from '../plan/sections';
-import { tryDecode,withLf } from '../source/text';
-import { channelAmong,ownerOf } from '../targets/locations';
+import { tryDecode, withLf } from '../source/text';
+import { channelAmong, ownerOf } from '../targets/locations';
 import type { Channel } from '../targets/types';
-import { baseFinder,type BaseFinder } from './bases';
+import { baseFinder, type BaseFinder } from './bases';
 import { overwritingAt } from './compare';
-import { entryEditsAt,type FoundEntryEdits } from './entry-edits';
-import { planFor,type Survey } from './survey';
+import { entryEditsAt, type FoundEntryEdits } from './entry-edits';
+import { planFor, type Survey } from './survey';
 
 /** An output, or one section of it, that holds something that we did not write. */
 export interface FoundEdit {
@@ -137,7 +137,9 @@ function sectionsOf({ compiled }: Survey, path: string, text: string): Map<strin
   const envelope = openEnvelope(text, true);
   const { pieces, damage } = readPieces(envelope.inside ?? []);
   if (damage ?? envelope.repeated) return null;
-  const sections = compiled.outputs.flatMap((output) => output.path === path && output.format === 'block' ? output.sections : []);
+  const sections = compiled.outputs.flatMap((output) =>
+    output.path === path && output.format === 'block' ? output.sections : [],
+  );
   // The heading is ours also while the only rule below it is broken.
   const wanted = [...sections, INDEX_HEADING];
   const strays = pieces

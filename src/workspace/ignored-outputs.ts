@@ -2,11 +2,11 @@ import { compile } from '../compile/compile';
 import type { Output } from '../model/output';
 import { LOCK_FILE } from '../model/paths';
 import type { Problem } from '../model/problem';
-import { GITIGNORE,planGitignore } from '../plan/gitignore';
-import { HANDS_OFF,blockedPlan,emptyPlan,type FilePlan,type Policy } from '../plan/judge';
-import { orBlocked,plan } from '../plan/plan';
+import { GITIGNORE, planGitignore } from '../plan/gitignore';
+import { HANDS_OFF, blockedPlan, emptyPlan, type FilePlan, type Policy } from '../plan/judge';
+import { orBlocked, plan } from '../plan/plan';
 import { tryDecode } from '../source/text';
-import { channelAt,formatAt,skillFolderAt } from '../targets/locations';
+import { channelAt, formatAt, skillFolderAt } from '../targets/locations';
 import { handWrittenText } from './surroundings';
 import type { Survey } from './survey';
 

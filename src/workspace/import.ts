@@ -3,33 +3,33 @@ import { reportingTo } from '../importer/copy';
 import { planImport } from '../importer/import';
 import { PEER_IDS } from '../importer/peers/peers';
 import type { Taking } from '../importer/take-group';
-import type { EntryKind,Keys } from '../model/item';
-import type { Change,Setting } from '../model/output';
-import { CONFIG_FILE,LOCK_FILE,SOURCE_FOLDER,compareText,foldersAbove,isUnder } from '../model/paths';
-import { Failure,orFail,type Problem } from '../model/problem';
-import type { ImportChoices,ImportPreview } from '../model/report';
+import type { EntryKind, Keys } from '../model/item';
+import type { Change, Setting } from '../model/output';
+import { CONFIG_FILE, LOCK_FILE, SOURCE_FOLDER, compareText, foldersAbove, isUnder } from '../model/paths';
+import { Failure, orFail, type Problem } from '../model/problem';
+import type { ImportChoices, ImportPreview } from '../model/report';
 import type { FilePlan } from '../plan/judge';
-import { formatLock,parseLock,type LockEntry } from '../plan/lock';
+import { formatLock, parseLock, type LockEntry } from '../plan/lock';
 import { canonical } from '../plan/owned';
 import { takenEntries } from '../plan/taken';
 import { withTargets } from '../source/edit-config';
 import { withField } from '../source/edit-header';
 import { refOf } from '../source/scaffold';
 import { tryDecode } from '../source/text';
-import { formatAt,nativeAt,skillFolderAt } from '../targets/locations';
-import { DEFAULT_TARGETS,TARGET_IDS } from '../targets/records';
-import { absolute,filesUnder,statOf } from './disk';
+import { formatAt, nativeAt, skillFolderAt } from '../targets/locations';
+import { DEFAULT_TARGETS, TARGET_IDS } from '../targets/records';
+import { absolute, filesUnder, statOf } from './disk';
 import { claimsIn } from './entry-edits';
-import { reportSideEffects,reportWhatStays } from './import-notes';
-import { follow,importTree } from './import-tree';
+import { reportSideEffects, reportWhatStays } from './import-notes';
+import { follow, importTree } from './import-tree';
 import { scaffoldChanges } from './init';
 import { sharedFileOf } from './items';
-import { applyOrRefuse,operate,type WriteContext } from './operation';
-import { walkProject,type Walk } from './project-walk';
+import { applyOrRefuse, operate, type WriteContext } from './operation';
+import { walkProject, type Walk } from './project-walk';
 import { detectTargets } from './root';
-import { creationOf,editOf } from './source-edit';
+import { creationOf, editOf } from './source-edit';
 import { isLitter } from './source-tree';
-import { planFor,surveyAny,surveyWith,type Survey } from './survey';
+import { planFor, surveyAny, surveyWith, type Survey } from './survey';
 import { hasTickets } from './turn';
 
 /** In the lock's format. It keeps a second import from bringing back what was since edited or deleted. */
@@ -162,10 +162,12 @@ function oursIn(now: Survey): (path: string) => boolean {
   const all = planFor(now);
   const wanted = new Set(all.map(({ path }) => path));
   // An import that was cut short has left the source with only some of a skill's files.
-  const hasNothingMore = (path: string): boolean => filesUnder(now.root, skillFolderAt(path) ?? path, isLitter).every((file) => wanted.has(file));
+  const hasNothingMore = (path: string): boolean =>
+    filesUnder(now.root, skillFolderAt(path) ?? path, isLitter).every((file) => wanted.has(file));
   const plans = all.filter(
     ({ path, state, lock }) =>
-      formatAt(path) === 'file' && (now.lock.byPath.has(path) || (state === 'synced' && lock.length > 0 && hasNothingMore(path))),
+      formatAt(path) === 'file' &&
+      (now.lock.byPath.has(path) || (state === 'synced' && lock.length > 0 && hasNothingMore(path))),
   );
   const places = new Set(plans.map(({ path }) => skillFolderAt(path) ?? path));
   for (const [path, { fate }] of now.originals) if (fate !== 'changed') places.add(path);

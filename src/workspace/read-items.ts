@@ -1,26 +1,26 @@
 import {
-ENTRY_KINDS,
-KINDS,
-KIND_FOLDERS,
-KIND_NOUNS,
-TEXT_KINDS,
-type BrokenItem,
-type EntryKind,
-type Item,
-type ItemRef,
-type Kind,
-type SideFile,
-type TextKind,
+  ENTRY_KINDS,
+  KINDS,
+  KIND_FOLDERS,
+  KIND_NOUNS,
+  TEXT_KINDS,
+  type BrokenItem,
+  type EntryKind,
+  type Item,
+  type ItemRef,
+  type Kind,
+  type SideFile,
+  type TextKind,
 } from '../model/item';
-import { LIMITS,describeSize } from '../model/limits';
-import { DEPENDENCY_FOLDERS,SKILL_FILE } from '../model/paths';
-import { Failure,InputError,type Problem } from '../model/problem';
+import { LIMITS, describeSize } from '../model/limits';
+import { DEPENDENCY_FOLDERS, SKILL_FILE } from '../model/paths';
+import { Failure, InputError, type Problem } from '../model/problem';
 import { rememberer } from '../model/remember';
 import { parseEntries } from '../source/entries';
-import { parseSkill,parseText,type Parsed } from '../source/item';
+import { parseSkill, parseText, type Parsed } from '../source/item';
 import { sourceFileOf } from '../source/scaffold';
 import { TARGET_IDS } from '../targets/records';
-import { childrenOf,readEntry,type SourceEntry } from './source-tree';
+import { childrenOf, readEntry, type SourceEntry } from './source-tree';
 
 // The items of one tree: the source's own, or a pack's.
 
@@ -94,8 +94,12 @@ function countText({ total }: Reading, { path }: SourceEntry, bytes: number): vo
   total.files++;
   total.bytes += bytes;
   if (total.files <= LIMITS.items && total.bytes <= LIMITS.allTextBytes) return;
-  const limit = total.files > LIMITS.items ? `${LIMITS.items} items` : `${describeSize(LIMITS.allTextBytes)} of text`;
-  throw new Failure('unusable', `${path}: With this file the source is over the limit of ${limit}. Move some of it out.`);
+  const limit =
+    total.files > LIMITS.items ? `${LIMITS.items} items` : `${describeSize(LIMITS.allTextBytes)} of text`;
+  throw new Failure(
+    'unusable',
+    `${path}: With this file the source is over the limit of ${limit}. Move some of it out.`,
+  );
 }
 
 export function attempt(reading: Reading, ref: ItemRef, work: () => void): void {
@@ -111,8 +115,14 @@ const rememberParsed = rememberer<Parsed<Item>>();
 
 function parsed(reading: Reading, ref: ItemRef, entry: SourceEntry, sideFiles?: SideFile[]): Parsed<Item> {
   const [{ bytes }, { agents }] = [read(reading, entry, LIMITS.textBytes), reading];
-  const inputs = [ref.file, ...agents.slice(TARGET_IDS.length), ...(sideFiles?.flatMap((file) => [file.path, file.bytes]) ?? [])];
-  return rememberParsed(bytes, inputs, () => (sideFiles ? parseSkill(ref, bytes, sideFiles, agents) : parseText(ref, bytes, agents)));
+  const inputs = [
+    ref.file,
+    ...agents.slice(TARGET_IDS.length),
+    ...(sideFiles?.flatMap((file) => [file.path, file.bytes]) ?? []),
+  ];
+  return rememberParsed(bytes, inputs, () =>
+    sideFiles ? parseSkill(ref, bytes, sideFiles, agents) : parseText(ref, bytes, agents),
+  );
 }
 
 function keep(reading: Reading, { item, problems }: Parsed<Item>): void {
@@ -190,9 +200,7 @@ function readSkill(reading: Reading, folder: SourceEntry): void {
     throw new InputError('no-skill-file', `A skill needs a ${SKILL_FILE} directly in its folder. Add one.`);
   }
   const ref = refFor('skill', folder.name, main.path);
-  attempt(reading, ref, () =>
-    keep(reading, parsed(reading, ref, main, sideFiles())),
-  );
+  attempt(reading, ref, () => keep(reading, parsed(reading, ref, main, sideFiles())));
 }
 
 export function readSideFiles(reading: Reading, skill: SourceEntry, entry: SourceEntry): SideFile[] {

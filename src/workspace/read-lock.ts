@@ -1,11 +1,11 @@
 import type { Stored } from '../model/output';
 import { LOCK_FILE } from '../model/paths';
-import { Failure,orFail,type Problem } from '../model/problem';
-import { parseLock,type LockEntry } from '../plan/lock';
+import { Failure, orFail, type Problem } from '../model/problem';
+import { parseLock, type LockEntry } from '../plan/lock';
 import { CUSTOM_PART } from '../plan/plan';
 import { isTaken } from '../plan/taken';
 import { outputPathFault } from '../source/custom-targets';
-import { formatAt,nativeAt,storesAt } from '../targets/locations';
+import { formatAt, nativeAt, storesAt } from '../targets/locations';
 import { diskReader } from './disk';
 import { readIntent } from './recovery';
 
@@ -30,9 +30,12 @@ export function readLock(root: string): LockOnDisk {
   }
   const lock: LockOnDisk = { stored, byPath: new Map(), taken: new Map(), problems: [] };
 
-
-  const written = stored.type === 'none' ? undefined : orFail('unusable', LOCK_FILE, () => parseLock(stored.bytes));
- const [entries, unreadable] = [[...(written?.entries ?? []), ...readIntent(root)], written?.unreadable ?? []];
+  const written =
+    stored.type === 'none' ? undefined : orFail('unusable', LOCK_FILE, () => parseLock(stored.bytes));
+  const [entries, unreadable] = [
+    [...(written?.entries ?? []), ...readIntent(root)],
+    written?.unreadable ?? [],
+  ];
   const warn = (line: number, cause: string): void => {
     const message = `${cause} The next sync drops it.`;
     lock.problems.push({ severity: 'warning', code: 'bad-lock', file: LOCK_FILE, line, message });

@@ -56,7 +56,9 @@ describe('real agents, with every kind and every target on', () => {
         gemini: 'all=[alpha beta] first=[$1]',
         qwen: 'all=[alpha beta] first=[$1]',
       }[id];
-      assert.deepEqual(atStart.match(/GREETING all=\[.*?\] first=\[.*?\]/g), [`GREETING ${filled ?? 'all=[$ARGUMENTS] first=[$1]'}`]);
+      assert.deepEqual(atStart.match(/GREETING all=\[.*?\] first=\[.*?\]/g), [
+        `GREETING ${filled ?? 'all=[$ARGUMENTS] first=[$1]'}`,
+      ]);
       assert.match(atStart, /alpha beta/);
     });
   }

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import prettier from 'prettier';
-import { ALL_TARGETS,Folder,skillFile,withHeader } from '../support/folder';
+import { ALL_TARGETS, Folder, skillFile, withHeader } from '../support/folder';
 import { headerIn } from '../support/importing';
 
 const BODY = '# Title\n\n- one\n- two\n- three';
@@ -42,7 +42,10 @@ describe('adopt', () => {
 
   it('loose text does not take our index heading along while a rule is broken', () => {
     const project = Folder.project(['codex'], { 'rules/a.md': withHeader('globs: "*.ts"', 'A.') }).synced();
-    project.edit('AGENTS.md', '<!-- ruledeck:end', 'Loose.\n\n$&').edit('.ruledeck/rules/a.md', 'globs', 'priority').run('adopt');
+    project
+      .edit('AGENTS.md', '<!-- ruledeck:end', 'Loose.\n\n$&')
+      .edit('.ruledeck/rules/a.md', 'globs', 'priority')
+      .run('adopt');
     assert.equal(project.read('.ruledeck/rules/loose.md'), 'Loose.\n');
   });
 

@@ -1,11 +1,11 @@
 import assert from 'node:assert/strict';
-import { execFile,spawnSync } from 'node:child_process';
-import { parse,stringify } from 'yaml';
-import { TOKEN,startMockForge } from '../../scripts/tools/mock-forge';
+import { execFile, spawnSync } from 'node:child_process';
+import { parse, stringify } from 'yaml';
+import { TOKEN, startMockForge } from '../../scripts/tools/mock-forge';
 import { CLI } from '../../scripts/tools/project';
 import { gitSignIn } from '../../src/workspace/fleet/forges';
-import { Folder,TEST_ENV } from '../support/folder';
-import { packOrigin,repository } from '../support/repositories';
+import { Folder, TEST_ENV } from '../support/folder';
+import { packOrigin, repository } from '../support/repositories';
 
 const BRANCH = 'ruledeck/update';
 
@@ -80,7 +80,10 @@ describe('fleet', () => {
       repo.git('merge', BRANCH);
       assert.deepEqual(await states('sync'), ['current']);
       repo.expect(0, 'check --latest');
-      assert.deepEqual(Object.keys(folder.tree('tmp')).filter((name) => name.includes('ruledeck-')), []);
+      assert.deepEqual(
+        Object.keys(folder.tree('tmp')).filter((name) => name.includes('ruledeck-')),
+        [],
+      );
     });
   }
 
@@ -164,13 +167,21 @@ describe('fleet', () => {
     repo.git('merge', '--squash', BRANCH);
     Object.assign(forge.requests[0], { state: 'merged', sha: repo.commit().git('rev-parse', BRANCH).trim() });
     pack.write({ 'rules/new.md': 'NEW\n' }).commit();
-    assert.deepEqual([await states('sync'), repo.git('rev-parse', `${BRANCH}^`)], [['pending'], repo.git('rev-parse', 'main')]);
+    assert.deepEqual(
+      [await states('sync'), repo.git('rev-parse', `${BRANCH}^`)],
+      [['pending'], repo.git('rev-parse', 'main')],
+    );
   });
 
   it('is never current where git ignores the outputs, or where there is no commit', async () => {
     const empty = Folder.with();
     empty.git('init', '-q', '--bare');
-    assert.deepEqual(await fleetOf([repository({ '.gitignore': 'AGENTS.md\n' }), empty], { deliver: 'commit' }).states('sync'), ['drifted', 'failed']);
+    assert.deepEqual(
+      await fleetOf([repository({ '.gitignore': 'AGENTS.md\n' }), empty], { deliver: 'commit' }).states(
+        'sync',
+      ),
+      ['drifted', 'failed'],
+    );
   });
 
   it('waits out rate limits and server errors, but not a refusal', async () => {

@@ -131,7 +131,14 @@ describe("import of other tools' sources", () => {
     assert.deepEqual(
       [ids(project), targets(project)],
       [
-        ['rules/agents', 'rules/agents-codex', 'rules/style', 'rules/web/react', 'skills/s', 'subagents/reviewer'],
+        [
+          'rules/agents',
+          'rules/agents-codex',
+          'rules/style',
+          'rules/web/react',
+          'skills/s',
+          'subagents/reviewer',
+        ],
         ['claude', 'codex'],
       ],
     );

@@ -1,10 +1,14 @@
 import assert from 'node:assert/strict';
 import { pathToFileURL } from 'node:url';
-import { Folder,skillFile,withHeader } from '../support/folder';
-import { LINES,packOrigin,repository } from '../support/repositories';
+import { Folder, skillFile, withHeader } from '../support/folder';
+import { LINES, packOrigin, repository } from '../support/repositories';
 
 const STYLE = '.ruledeck/packs/acme/rules/style.md';
-const HOOKS = { 'hooks.yaml': 'hooks:\n  fmt: { event: Stop, command: sh .claude/skills/ship/run.sh && sh .ruledeck/packs/acme/hooks/more.sh }\n', 'hooks/more.sh': '#!/bin/sh\n' };
+const HOOKS = {
+  'hooks.yaml':
+    'hooks:\n  fmt: { event: Stop, command: sh .claude/skills/ship/run.sh && sh .ruledeck/packs/acme/hooks/more.sh }\n',
+  'hooks/more.sh': '#!/bin/sh\n',
+};
 
 function using(origin: Folder, ...flags: string[]) {
   const project = Folder.project(['claude', 'codex']);
@@ -74,7 +78,10 @@ describe('packs', () => {
     assert.match(output, /acme:skills\/ship has the same name/);
     assert.match(project.read('AGENTS.md'), /- three.*SECOND/s);
     project.expect(0, 'disable acme:skills/ship --local');
-    assert.deepEqual(project.status().files.find(({ path }) => path === '.agents/skills/ship/SKILL.md').items, ['beta:skills/ship']);
+    assert.deepEqual(
+      project.status().files.find(({ path }) => path === '.agents/skills/ship/SKILL.md').items,
+      ['beta:skills/ship'],
+    );
   });
 
   for (const kind of ['git', 'git, in a fresh clone', 'a folder', 'a folder, in a fresh clone']) {
@@ -180,7 +187,8 @@ describe('packs', () => {
 
   for (const [what, file] of [
     ['the hook', 'hooks.yaml'],
-    ["a skill's script that it runs", 'skills/ship/run.sh'], ['its own script', 'hooks/more.sh'],
+    ["a skill's script that it runs", 'skills/ship/run.sh'],
+    ['its own script', 'hooks/more.sh'],
   ]) {
     it(`a change of ${what} takes the approval away`, () => {
       const origin = packOrigin(HOOKS);
@@ -273,15 +281,26 @@ describe('packs', () => {
     const project = using(origin);
     project.expect(0, 'pack pin acme:rules/style');
     origin.edit('rules/style.md', 'two', 'NEWER').commit();
-    for (const step of ['pack update', 'check --latest', 'pack unpin acme:rules/style']) project.expect(0, step);
+    for (const step of ['pack update', 'check --latest', 'pack unpin acme:rules/style']) {
+      project.expect(0, step);
+    }
     project.expect(1, 'check --latest');
-    assert.match(project.edit(STYLE, 'five', 'MINE').expect(0, 'pack propose acme'), /no edits.*Left out.*style\.md/s);
+    assert.match(
+      project.edit(STYLE, 'five', 'MINE').expect(0, 'pack propose acme'),
+      /no edits.*Left out.*style\.md/s,
+    );
   });
 
   it('names a skill that it cannot take, and a lock that is gone', () => {
     const project = Folder.project(['codex']);
-    const origin = repository({ 'a/review/SKILL.md': skillFile('review'), 'b/review/SKILL.md': skillFile('review', 'Other.') });
-    assert.match(project.expect(0, ['pack', 'add', origin.root, '--name', 'acme']), /b\/review:1: Not taken\. Another skill has this name/);
+    const origin = repository({
+      'a/review/SKILL.md': skillFile('review'),
+      'b/review/SKILL.md': skillFile('review', 'Other.'),
+    });
+    assert.match(
+      project.expect(0, ['pack', 'add', origin.root, '--name', 'acme']),
+      /b\/review:1: Not taken\. Another skill has this name/,
+    );
     assert.equal(project.remove('.ruledeck/packs/acme/pack.lock').problems('bad-lock').length, 1);
   });
 

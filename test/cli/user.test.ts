@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { ALL_TARGETS,Folder,skillFile,withHeader,type Content } from '../support/folder';
+import { ALL_TARGETS, Folder, skillFile, withHeader, type Content } from '../support/folder';
 
 const asHome = ({ root }: Folder) => new Folder(root, { HOME: root, USERPROFILE: root });
 const home = (targets: string[], files: Record<string, Content> = {}) =>
@@ -38,7 +38,10 @@ describe('--user', () => {
   it('leaves an edit alone, adopts it and undoes that', () => {
     const folder = home(['claude', 'copilot'], { 'rules/a.md': withHeader('globs: "*.ts"', 'One.') });
     folder.expect(0, '--user sync');
-    assert.match(folder.edit('.copilot/instructions/a.instructions.md', 'One', 'Two').expect(1, '--user sync'), /"ruledeck --user adopt"/);
+    assert.match(
+      folder.edit('.copilot/instructions/a.instructions.md', 'One', 'Two').expect(1, '--user sync'),
+      /"ruledeck --user adopt"/,
+    );
     folder.expect(0, '--user adopt');
     assert.match(folder.read('.claude/rules/a.md'), /Two/);
     folder.expect(0, '--user undo');

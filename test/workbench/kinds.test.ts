@@ -14,7 +14,8 @@ describe('every kind, in the installed extension', () => {
       {
         'commands/fix.md': withHeader('description: Fix an issue', 'Fix $ARGUMENTS'),
         'subagents/reviewer.md': withHeader('description: Reviews\ntools: Read', 'Review.'),
-        'mcp.yaml': 'servers:\n  first: { command: one }\n  github:\n    command: npx\n    args: [-y, "<b>srv</b>"]\n',
+        'mcp.yaml':
+          'servers:\n  first: { command: one }\n  github:\n    command: npx\n    args: [-y, "<b>srv</b>"]\n',
         'hooks.yaml': 'hooks:\n  format: { event: PostToolUse, matcher: Edit, command: npm run format }\n',
         'permissions.yaml': 'deny: ["Bash(rm *)"]\n',
         ignore: '*.pem\n',
@@ -42,7 +43,9 @@ describe('every kind, in the installed extension', () => {
     await picture(bench, 'kinds-edited');
     assert.equal(await bench.row('first').locator('.badge').count(), 0);
     await bench.panel.getByRole('button', { name: 'Keep this edit' }).click();
-    await eventually(() => assert.deepEqual(project.outputsWith('bunx'), ['.codex/config.toml', '.mcp.json']));
+    await eventually(() =>
+      assert.deepEqual(project.outputsWith('bunx'), ['.codex/config.toml', '.mcp.json']),
+    );
   });
 
   it('toggles, renames and deletes one entry of a shared file', async () => {
@@ -56,7 +59,9 @@ describe('every kind, in the installed extension', () => {
     assert.deepEqual(project.json('mine.json'), ['first', 'hub']);
     await bench.row('hub').getByRole('button', { name: 'Delete' }).click();
     await bench.page.getByRole('dialog').getByRole('button', { name: 'Delete' }).click();
-    await eventually(() => assert.equal(project.read('.ruledeck/mcp.yaml'), 'servers:\n  first: { command: one }\n'));
+    await eventually(() =>
+      assert.equal(project.read('.ruledeck/mcp.yaml'), 'servers:\n  first: { command: one }\n'),
+    );
   });
 
   it('adds an entry from the palette, switched off', async () => {

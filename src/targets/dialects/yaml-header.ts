@@ -4,13 +4,16 @@ import { writePlainLines } from '../../source/plain-yaml';
 
 /** Every string is quoted and stays on one line, which is what the strictest readers need. */
 export function yamlLines(keys: Keys): string {
-  return writePlainLines(keys) ?? stringify(keys, {
-    defaultStringType: 'QUOTE_DOUBLE',
-    defaultKeyType: 'PLAIN',
-    doubleQuotedAsJSON: true,
-    aliasDuplicateObjects: false,
-    lineWidth: 0,
-  });
+  return (
+    writePlainLines(keys) ??
+    stringify(keys, {
+      defaultStringType: 'QUOTE_DOUBLE',
+      defaultKeyType: 'PLAIN',
+      doubleQuotedAsJSON: true,
+      aliasDuplicateObjects: false,
+      lineWidth: 0,
+    })
+  );
 }
 
 /** Keys without a value are left out, and with no key left there is no header. */

@@ -1,12 +1,12 @@
-import type { Member,MemberReport } from '../../model/fleet';
+import type { Member, MemberReport } from '../../model/fleet';
 import { CONFIG_FILE } from '../../model/paths';
 import { Failure } from '../../model/problem';
 import { count } from '../../model/wording';
 import { codeSpan } from '../../source/markdown';
 import { isRefName } from '../../source/origin';
-import { inScratchFolder,scratchGit,textOf,type Git } from '../git';
+import { inScratchFolder, scratchGit, textOf, type Git } from '../git';
 import type { Fetcher } from '../packs/fetch';
-import { bringUp,type BroughtUp } from './bring-up';
+import { bringUp, type BroughtUp } from './bring-up';
 import type { Requests } from './forges';
 
 // One repository, from the clone to the request.
@@ -37,8 +37,12 @@ export function visit(member: Member, errand: Errand): Promise<Omit<MemberReport
       member.url,
       '.',
     ]);
-    const base = await textOf(git(['branch', '--points-at=HEAD', '--format=%(refname:short)']).catch(() => Buffer.alloc(0)));
- if (!isRefName(base)) throw new Failure('refused', 'It has no branch to start from. Push a first commit, or name a "base".');
+    const base = await textOf(
+      git(['branch', '--points-at=HEAD', '--format=%(refname:short)']).catch(() => Buffer.alloc(0)),
+    );
+    if (!isRefName(base)) {
+      throw new Failure('refused', 'It has no branch to start from. Push a first commit, or name a "base".');
+    }
     if (base === member.branch && member.deliver !== 'commit') {
       throw new Failure(
         'refused',
@@ -76,7 +80,13 @@ export function visit(member: Member, errand: Errand): Promise<Omit<MemberReport
 
     const requests = errand.requestsOf(member, base);
     const known = (await requests?.list()) ?? [];
-    const { tip, needsPush } = await prepareBranch(git, root, member, errand.fetch, known.filter(({ state }) => state === 'merged').map(({ commit: at }) => at));
+    const { tip, needsPush } = await prepareBranch(
+      git,
+      root,
+      member,
+      errand.fetch,
+      known.filter(({ state }) => state === 'merged').map(({ commit: at }) => at),
+    );
     let request = known.find(({ state }) => state === 'open');
     const declined = known.find(({ state, commit: at }) => state === 'declined' && at === tip);
     if (!request && !needsPush && declined) {
@@ -128,7 +138,10 @@ async function stage(git: Git): Promise<string[]> {
 async function prepareBranch(
   git: Git,
   root: string,
-  member: Member, fetch: Fetcher, merged: string[]): Promise<{ tip: string; needsPush?: 'fresh' | 'on top' }> {
+  member: Member,
+  fetch: Fetcher,
+  merged: string[],
+): Promise<{ tip: string; needsPush?: 'fresh' | 'on top' }> {
   const ref = `refs/heads/${member.branch}`;
   if ((await textOf(git(['ls-remote', 'origin', ref]))) === '') return { tip: '', needsPush: 'fresh' };
   await git(['fetch', '--quiet', '--depth=1', '--no-tags', 'origin', ref]);

@@ -1,16 +1,16 @@
 import fs from 'node:fs';
 import nodePath from 'node:path';
-import { layOutPack,type Listed } from '../../importer/pack-layout';
-import { LIMITS,describeSize } from '../../model/limits';
-import { CONFIG_FILE,DEPENDENCY_FOLDERS,compareText } from '../../model/paths';
-import { Failure,orFail } from '../../model/problem';
+import { layOutPack, type Listed } from '../../importer/pack-layout';
+import { LIMITS, describeSize } from '../../model/limits';
+import { CONFIG_FILE, DEPENDENCY_FOLDERS, compareText } from '../../model/paths';
+import { Failure, orFail } from '../../model/problem';
 import type { Origin } from '../../model/sharing';
 import { hashOf } from '../../plan/lock';
 import type { Upstream } from '../../plan/pack-merge';
 import { readVersioned } from '../../source/config';
-import { folderOf,isUrl,originFault } from '../../source/origin';
-import { absolute,filesUnder,statOf } from '../disk';
-import { inScratchFolder,scratchGit,textOf,type Git } from '../git';
+import { folderOf, isUrl, originFault } from '../../source/origin';
+import { absolute, filesUnder, statOf } from '../disk';
+import { inScratchFolder, scratchGit, textOf, type Git } from '../git';
 import { orRefuse } from '../private-folder';
 import { isLitter } from '../source-tree';
 
@@ -133,8 +133,13 @@ async function take(
       `The pack is over the limit of ${describeSize(LIMITS.packBytes)}. Take a part of it with --path.`,
     );
   }
-  const config = listing.filter(({ path, size }) => `/${path}`.endsWith(`/${CONFIG_FILE}`) && path === `${tree}/config.yaml` && size < LIMITS.textBytes);
-  for (const bytes of await read(config.filter(({ linkTo, fault }) => !linkTo && !fault))) orFail('refused', `${name}:${CONFIG_FILE}`, () => readVersioned(bytes));
+  const config = listing.filter(
+    ({ path, size }) =>
+      `/${path}`.endsWith(`/${CONFIG_FILE}`) && path === `${tree}/config.yaml` && size < LIMITS.textBytes,
+  );
+  for (const bytes of await read(config.filter(({ linkTo, fault }) => !linkTo && !fault))) {
+    orFail('refused', `${name}:${CONFIG_FILE}`, () => readVersioned(bytes));
+  }
   const contents = await read([...files.values()]);
   const taken = [...files].map(
     ([path, file], index) =>
