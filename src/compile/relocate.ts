@@ -1,16 +1,14 @@
 import { posix } from 'node:path';
 import { SOURCE_FOLDER, parentOf } from '../model/paths';
 import { codeSpan, looksLikeFile, mapImports, mapLinks } from '../source/markdown';
-import { TARGETS_IN } from '../targets/records';
+import { ALL_RECORDS } from '../targets/records';
 import type { Channel } from '../targets/types';
 
 // Paths in the source start at the root, but agents resolve some of them from the file that holds them.
 // Both directions keep the number of lines.
 
 const EXPANDS_IMPORTS = new Set(
-  Object.values(TARGETS_IN)
-    .flat()
-    .flatMap(({ reads }) => reads.filter(({ imports }) => imports).map(({ channel }) => channel)),
+  ALL_RECORDS.flatMap(({ reads }) => reads.filter(({ imports }) => imports).map(({ channel }) => channel)),
 );
 
 export function asImport(path: string): string {

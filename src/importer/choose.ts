@@ -5,7 +5,7 @@ import type { ImportChoices } from '../model/report';
 import { hashOf, type LockEntry } from '../plan/lock';
 import { hashOfValue } from '../plan/owned';
 import { STORES_IN, nativeAt, ownerOf } from '../targets/locations';
-import { TARGETS_IN, TARGET_IDS } from '../targets/records';
+import { ALL_RECORDS, TARGET_IDS } from '../targets/records';
 import type { Copy, Report } from './copy';
 import { nativeEntries, type FoundEntry, type OwnedIn } from './find-entries';
 import { setGeneratedAside } from './generated';
@@ -106,10 +106,9 @@ export function importedEntryOf({ path, kind, name, fields }: FoundEntry): LockE
 
 /** The agents that keep their entries where this one was found. */
 function ownersOf({ store }: FoundEntry): string[] {
-  return Object.values(TARGETS_IN)
-    .flat()
-    .filter(({ stores }) => stores?.some((read) => read.store === store && !read.borrowed))
-    .map(({ id }) => id);
+  return ALL_RECORDS.filter(({ stores }) =>
+    stores?.some((read) => read.store === store && !read.borrowed),
+  ).map(({ id }) => id);
 }
 
 /** A file that several agents share shows no further one, if one of them is on already. */
@@ -134,13 +133,11 @@ function isChosen(copy: Copy, { from, path }: ImportChoices): boolean {
   const paths = [...copy.files.flatMap((file) => [file.path, ...file.links]), ...copy.pointers];
   if (path !== undefined && !paths.some((each) => isUnder(each, path))) return false;
   // Its own files, and those that are nobody's in particular.
-  const isShared = Object.values(TARGETS_IN)
-    .flat()
-    .some(
-      ({ id, reads }) =>
-        id === from &&
-        reads.some((read) => read.channel === copy.channel && !read.borrowed && !read.channel.readOnly),
-    );
+  const isShared = ALL_RECORDS.some(
+    ({ id, reads }) =>
+      id === from &&
+      reads.some((read) => read.channel === copy.channel && !read.borrowed && !read.channel.readOnly),
+  );
   return (
     from === undefined ||
     agentsShownBy(copy).includes(from) ||

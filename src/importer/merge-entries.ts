@@ -8,7 +8,7 @@ import { withoutSecrets } from '../source/secrets';
 import { lineEndOf, withLf } from '../source/text';
 import { isEmpty, keysOf, withoutEmpty } from '../source/yaml';
 import { grantOf } from '../targets/dialects/permissions';
-import { TARGETS_IN } from '../targets/records';
+import { ALL_RECORDS } from '../targets/records';
 import type { Report } from './copy';
 import type { FoundEntry } from './find-entries';
 
@@ -63,9 +63,9 @@ export const MERGES: Partial<Record<EntryKind, Merge>> = {
     const matcher = existing?.kind === 'hook' ? existing.hook.matcher : copies[0].fields.matcher;
     // Other agents would run it without its condition.
     const hadIt = (id: string): boolean =>
-      Object.values(TARGETS_IN)
-        .flat()
-        .some((target) => target.id === id && target.stores?.some(({ store }) => store === copies[0].store));
+      ALL_RECORDS.some(
+        (target) => target.id === id && target.stores?.some(({ store }) => store === copies[0].store),
+      );
     const audience = 'if' in copies[0].own ? targets.filter(hadIt) : undefined;
     const start = existing
       ? bytes

@@ -1,13 +1,12 @@
 import type { Format } from '../model/output';
 import { SOURCE_FOLDER, baseOf, diskKey, foldersAbove, isSafePath, isUnder, parentOf } from '../model/paths';
 import { ignoreFile } from './dialects/permissions';
-import { TARGETS, TARGETS_IN } from './records';
+import { ALL_RECORDS, TARGETS, TARGETS_IN } from './records';
 import type { Store } from './store-types';
 import type { Channel, FileFolder, FileList, Target } from './types';
 
 // The way from a path back to the channel that it belongs to.
 
-const ALL_RECORDS = [...TARGETS, ...TARGETS_IN.user];
 const ALL_READS = ALL_RECORDS.flatMap(({ reads }) => reads);
 
 function channelsOf(targets: Target[]): Channel[] {

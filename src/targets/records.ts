@@ -9,6 +9,8 @@ export const TARGETS: Target[] = [...FIRST_TIER, ...SECOND_TIER];
 
 export const TARGETS_IN: Record<Config['scope'], Target[]> = { project: TARGETS, user: USER_TARGETS };
 
+export const ALL_RECORDS: Target[] = [...TARGETS, ...USER_TARGETS];
+
 export const TARGET_IDS: string[] = TARGETS.map(({ id }) => id);
 
 /** What `init` picks in a project that shows no sign of any agent. */

@@ -19,11 +19,13 @@ export async function findBases(
 ): Promise<Map<string, string>> {
   const { folder, lock, here } = openPack(root, name);
   const bases = new Map<string, string>();
+  let saved: Record<string, unknown> | undefined;
   let old: Promise<Upstream | undefined> | undefined;
   for (const [path, entry] of lock.files) {
     const fresh = upstream.files.get(path);
     if (!fresh || hashOf(fresh.bytes) === entry.hash || !isEdited(entry, here(path))) continue;
-    let base = savedBases(root, name)[entry.hash] ?? committedVersion(root, `${folder}/${path}`, entry.hash);
+    saved ??= savedBases(root, name);
+    let base = saved[entry.hash] ?? committedVersion(root, `${folder}/${path}`, entry.hash);
     if (typeof base !== 'string' && lock.commit) {
       // Without a base every difference is a choice, so a commit that is gone is no failure.
       const bytes = (await (old ??= fetchAt(lock.commit).catch(() => undefined)))?.files.get(path)?.bytes;

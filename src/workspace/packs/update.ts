@@ -1,5 +1,4 @@
 import { type Change } from '../../model/output';
-import { CONFIG_FILE } from '../../model/paths';
 import { Failure, warning, type Problem } from '../../model/problem';
 import type { Comparison, Outcome } from '../../model/report';
 import { PACK_NAME, type Origin } from '../../model/sharing';
@@ -13,7 +12,6 @@ import {
   type PackLock,
   type Upstream,
 } from '../../plan/pack-merge';
-import { withConfigKey } from '../../source/edit-config';
 import { folderOf, projectIn } from '../../source/origin';
 import { discardDraft, draftFor, resolvedDraft } from '../drafts';
 import { applyOrRefuse, operate, type WriteContext } from '../operation';
@@ -22,6 +20,7 @@ import { editOf } from '../source-edit';
 import { syncWithin } from '../sync';
 import { findBases, saveBases, textIn } from './bases';
 import { fetcherFor, type Fetcher } from './fetch';
+import { configEdits } from './manage';
 import { openPack, originOf, packNames, requirePack } from './vendored';
 
 // Adding a pack is its first update. Fetching comes before the turn to write, and what was fetched is what is
@@ -94,6 +93,8 @@ export async function fetchUpdate(
 interface Planned {
   changes: (Change & { clashes?: boolean })[];
   lock: PackLock;
+  /** Where the origin differs from what the config says. */
+  moved: (keyof Origin)[];
   preview: UpdatePreview;
 }
 
@@ -107,8 +108,8 @@ function planUpdate(root: string, { name, origin, upstream, bases }: Update): Pl
     pinned: config?.pinned ?? [],
     bases,
   });
-  const isMoved = (['from', 'ref', 'path'] as const).some((key) => config?.[key] !== origin[key]);
-  const isSameVersion = old.content === upstream.content && !isMoved;
+  const moved = (['from', 'ref', 'path'] as const).filter((key) => config?.[key] !== origin[key]);
+  const isSameVersion = old.content === upstream.content && moved.length === 0;
   const lock = { ...upstream, commit: isSameVersion ? old.commit : upstream.commit, files };
   const changes = edits.map(({ path, after, clashes }) => ({
     path: `${folder}/${path}`,
@@ -137,6 +138,7 @@ function planUpdate(root: string, { name, origin, upstream, bases }: Update): Pl
   return {
     changes,
     lock,
+    moved,
     preview: { name, from: short(old) || undefined, to: short(lock), comparisons, problems },
   };
 }
@@ -165,7 +167,7 @@ export function applyUpdates(root: string, updates: Update[], context: WriteCont
       const drafts: Updated['drafts'] = [];
       for (const update of updates) {
         const { name, origin } = update;
-        const { changes, lock } = planUpdate(root, update);
+        const { changes, lock, moved } = planUpdate(root, update);
         const choices = changes.flatMap((change) => {
           const file =
             change.clashes && change.after.type === 'file'
@@ -177,18 +179,13 @@ export function applyUpdates(root: string, updates: Update[], context: WriteCont
         drafts.push(...open.map(({ file, change }) => ({ pack: name, file, of: change.path })));
         if (open.length > 0) continue;
         for (const { change, bytes } of choices) Object.assign(change.after, { bytes });
-        const known = readSource(root).config.packs.get(name);
-        const moved = (['from', 'ref', 'path'] as const).filter((key) => known?.[key] !== origin[key]);
         const lockBytes = formatPackLock(lock);
         // The pack's lock goes last. If we die before it, the next update finds the new files as they are upstream.
         applyOrRefuse(operation, changes);
         applyOrRefuse(operation, [
-          ...editOf(
+          ...configEdits(
             root,
-            CONFIG_FILE,
-            (bytes) =>
-              bytes &&
-              moved.reduce((text, key) => withConfigKey(text, ['packs', name, key], origin[key]), bytes),
+            moved.map((key) => [['packs', name, key], origin[key]]),
           ),
           ...editOf(root, `${openPack(root, name).folder}/${PACK_LOCK}`, (old) =>
             old && hashOf(old) === hashOf(lockBytes ?? '') ? old : lockBytes,
