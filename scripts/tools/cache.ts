@@ -13,9 +13,18 @@ export function installOnce(name: string, version: string, install: (folder: str
   if (fs.existsSync(stamp) && fs.readFileSync(stamp, 'utf8') === version) return folder;
 
   console.log(`Installing ${name} into ${folder}. This happens once and takes a few minutes.`);
-  fs.rmSync(folder, { recursive: true, force: true });
-  fs.mkdirSync(folder, { recursive: true });
-  install(folder);
+  const installAfresh = (): void => {
+    fs.rmSync(folder, { recursive: true, force: true });
+    fs.mkdirSync(folder, { recursive: true });
+    install(folder);
+  };
+  try {
+    installAfresh();
+  } catch (error) {
+    // Among gigabytes of downloads, one may break off.
+    console.error(`${(error as Error).message}\nTrying once more.`);
+    installAfresh();
+  }
   fs.writeFileSync(stamp, version);
   return folder;
 }
