@@ -105,6 +105,11 @@ export function withLf(text: string): string {
   return text.includes('\r') ? text.replace(/\r\r?\n|\r/g, '\n') : text;
 }
 
+/** For reading, not for writing back: with LF line ends, and empty for bytes that are not text. */
+export function plainText(bytes: Uint8Array): string {
+  return withLf(tryDecode(bytes)?.text ?? '');
+}
+
 /** The line end of the first line. */
 export function lineEndOf(text: string): string {
   return /\r\n|\r|\n/.exec(text)?.[0] ?? '\n';
