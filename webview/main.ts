@@ -157,7 +157,7 @@ function receive(message: HostMessage): void {
       break;
     case 'announce':
       liveRegion.textContent = message.text;
-      break;
+      return;
     case 'view':
       VIEW_ACTIONS[message.action]();
   }

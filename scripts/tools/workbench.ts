@@ -74,9 +74,21 @@ export class Workbench {
     await this.page.locator('.quick-input-list .monaco-list-row').filter({ hasText: row }).first().click();
   }
 
-  async command(title: string): Promise<void> {
-    await this.page.keyboard.press('F1');
-    await this.pick(`>${title}`);
+  /** The workbench hands the focus back to a webview after a delay, which closes a list that has opened meanwhile. */
+  async openAndPick(open: () => Promise<void>, text: string, row?: string): Promise<void> {
+    for (let triesLeft = 2; ; triesLeft--) {
+      await open();
+      try {
+        await this.pick(text, row);
+        return;
+      } catch (error) {
+        if (triesLeft === 0 || (await this.page.locator('.quick-input-box input').isVisible())) throw error;
+      }
+    }
+  }
+
+  command(title: string): Promise<void> {
+    return this.openAndPick(() => this.page.keyboard.press('F1'), `>${title}`);
   }
 
   async setTheme(theme: keyof typeof THEMES): Promise<void> {

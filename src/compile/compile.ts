@@ -16,7 +16,7 @@ import { rememberer } from '../model/remember';
 import type { Gap, Target } from '../targets/types';
 import { foldRepeats, gapNotes, noteOn, notesOn } from './notes';
 import { needsSignpost, placer, type Layout, type Slot } from './place';
-import { enabledTargets, readersOf, type Surroundings } from './readers';
+import { enabledTargets, readersOf, type Reader, type Surroundings } from './readers';
 import { isBlank, renderEntry, type Share } from './render-entry';
 import { renderCommandAsSkill, renderPrompt } from './render-prompt';
 import { INDEX_HEADING, joinedPath, renderRuleFile, renderSection } from './render-rule';
@@ -39,17 +39,33 @@ interface Rendered {
   problems: Problem[];
 }
 
+/** All that rendering an item depends on, besides the item. */
+interface Setting {
+  targets: Target[];
+  readers: Reader[];
+  place: (item: TextItem) => Layout;
+  around: Surroundings;
+}
+
+const rememberSetting = rememberer<Setting>();
+const rememberCompiled = rememberer<Compiled>();
 const rememberRendered = rememberer<Rendered>();
 
 /** From the selected items to every file that we want on disk. */
 export function compile(selected: Item[], config: Config, around: Surroundings): Compiled {
-  const targets = enabledTargets(config);
-  const readers = readersOf(targets, around);
-  const place = placer(readers, config);
-  /** All that rendering an item depends on, besides the item. */
-  const setting = JSON.stringify([config, around], (_key, value: unknown) =>
+  const spelled = JSON.stringify(around, (_key, value: unknown) =>
     value instanceof Map || value instanceof Set ? [...value] : value,
   );
+  const setting = rememberSetting(config, [spelled], () => {
+    const targets = enabledTargets(config);
+    const readers = readersOf(targets, around);
+    return { targets, readers, place: placer(readers, config), around };
+  });
+  return rememberCompiled(setting, selected, () => compileIn(setting, selected));
+}
+
+function compileIn(setting: Setting, selected: Item[]): Compiled {
+  const { targets, readers, place, around } = setting;
   const items = selected.filter(hasContent).sort(inReadingOrder);
   const skillNames = new Set(items.filter(({ kind }) => kind === 'skill').map(({ name }) => name));
 
@@ -196,19 +212,17 @@ function addSections(result: Rendered, rule: Rule, slot: Slot, layout: Layout, t
   }
 }
 
-/** One writer a path, also on a disk that ignores letter case. */
+/** One writer a path, also on a disk that ignores letter case. It claims all of `files` or none. */
 function claimPaths(files: FileOutput[], owners: Map<string, Output>): void {
-  const claimed = new Map<string, FileOutput>();
-  for (const file of files) {
-    const key = diskKey(file.path);
-    const other = owners.get(key) ?? claimed.get(key);
+  for (const [index, file] of files.entries()) {
+    const other = owners.get(diskKey(file.path));
     if (other) {
+      for (const { path } of files.slice(0, index)) owners.delete(diskKey(path));
       const message = `${file.path} would be the same file as ${other.path} of ${'item' in other ? other.item : 'another agent'}. Rename one of them.`;
       throw new InputError('collision', message);
     }
-    claimed.set(key, file);
+    owners.set(diskKey(file.path), file);
   }
-  for (const [key, file] of claimed) owners.set(key, file);
 }
 
 /** Full texts first, and then the index. */

@@ -1,3 +1,5 @@
+import { byText } from './remember';
+
 // Every path in the core is relative to the workspace root and uses forward slashes.
 
 export const SOURCE_FOLDER = '.ruledeck';
@@ -25,7 +27,7 @@ export function joinPath(folder: string, path: string): string {
 
 /** True for `folder` itself and for all that is below it. Ids nest in the same way. */
 export function isUnder(path: string, folder: string): boolean {
-  return path === folder || path.startsWith(`${folder}/`);
+  return path.startsWith(folder) && (path.length === folder.length || path[folder.length] === '/');
 }
 
 /** The folders above `path`, outermost first, without the root. */
@@ -50,18 +52,15 @@ const PRIVATE_TO_OTHERS = new RegExp(
 );
 
 /** False for a path that could leave the workspace, enter `.git`, reach credentials or break a line of the lock. */
-export function isSafePath(path: string): boolean {
-  return (
+export const isSafePath = byText(
+  (path): boolean =>
     !FORBIDDEN_SEGMENT.test(path) &&
     !PRIVATE_TO_OTHERS.test(path) &&
-    !/^[a-zA-Z]:|[^ -[\]-~\xA0-\uFFFF]/.test(path)
-  );
-}
+    !/^[a-zA-Z]:|[^ -[\]-~\xA0-\uFFFF]/.test(path),
+);
 
 /** Two paths with the same key are one file on macOS and Windows. */
-export function diskKey(path: string): string {
-  return path.normalize('NFC').toLowerCase();
-}
+export const diskKey = byText((path): string => path.normalize('NFC').toLowerCase());
 
 /** By code unit, so that the order does not depend on the locale. */
 export function compareText(a: string, b: string): number {

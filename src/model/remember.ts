@@ -27,3 +27,19 @@ export function rememberer<Result>(
     return result;
   };
 }
+
+const MOST_TEXTS = 200_000;
+
+/** For a function of one path or name alone, which is asked about the same ones in every pass. */
+export function byText<Result>(make: (text: string) => Result): (text: string) => Result {
+  const known = new Map<string, { result: Result }>();
+  return (text) => {
+    if (!isOn) return make(text);
+    let last = known.get(text);
+    if (!last) {
+      if (known.size >= MOST_TEXTS) known.clear();
+      known.set(text, (last = { result: make(text) }));
+    }
+    return last.result;
+  };
+}

@@ -1,4 +1,5 @@
 import type { BlockOutput, Section, Stored } from '../model/output';
+import { rememberer } from '../model/remember';
 import { HINTS, needsChoice } from '../model/state';
 import { MARKDOWN_MARKERS, closeEnvelope, openEnvelope, usualBlock, type Envelope } from './envelope';
 import { differsInFormatOnly } from './harmless';
@@ -21,7 +22,11 @@ export function planBlock(
   policy: Policy,
 ): FilePlan {
   const file = readShared(disk);
-  const { envelope, pieces: onDisk, damage } = file ? readBlock(file.text, lock.length > 0) : NO_BLOCK;
+  const {
+    envelope,
+    pieces: onDisk,
+    damage,
+  } = file ? rememberBlock(file, [lock.length > 0], () => readBlock(file.text, lock.length > 0)) : NO_BLOCK;
   const wanted = output?.sections ?? [];
   const fault = envelope && describeDamage(envelope, damage);
 
@@ -43,6 +48,7 @@ export function planBlock(
 
 type Block = Inside & { envelope?: Envelope };
 const NO_BLOCK: Block = { pieces: [] };
+const rememberBlock = rememberer<Block>();
 
 function readBlock(text: string, isExpected: boolean): Block {
   const usual = usualBlock(text);

@@ -1,6 +1,5 @@
 import crypto from 'node:crypto';
 import { FORMAT_VERSION } from '../model/config';
-import { compareText } from '../model/paths';
 import { rememberer } from '../model/remember';
 import { newerFormat } from '../source/config';
 import { asBuffer, tryDecode, withLf } from '../source/text';
@@ -59,20 +58,25 @@ export function parseLock(bytes: Uint8Array): Lock {
   for (const [index, line] of withLf(text ?? '')
     .split('\n')
     .entries()) {
-    if (SKIPPED_LINE.test(line)) continue;
+    const entry = entryOn(line);
+    if (entry) lock.entries.push(entry);
+    if (entry || SKIPPED_LINE.test(line)) continue;
     const version = /^version:? (\d+)\s*$/i.exec(line)?.[1];
-    if (version && Number(version) > FORMAT_VERSION) throw newerFormat(version, index + 1);
-    const [path, part, hash] = line.trimEnd().split('\t');
-    if (path && part && hash) lock.entries.push({ path, part, hash });
-    else if (!version) lock.unreadable.push(index + 1);
+    if (!version) lock.unreadable.push(index + 1);
+    else if (Number(version) > FORMAT_VERSION) throw newerFormat(version, index + 1);
   }
   return lock;
+}
+
+function entryOn(line: string): LockEntry | undefined {
+  const [path, part, hash] = line.trimEnd().split('\t');
+  return path && part && hash && !SKIPPED_LINE.test(line) ? { path, part, hash } : undefined;
 }
 
 /** Undefined when there is nothing to record, and so no need for the file. */
 export function formatLock(entries: LockEntry[], title = TITLE): Uint8Array | undefined {
   const lines = [...new Set(entries.map(({ path, part, hash }) => `${path}\t${part}\t${hash}\n`))];
   return lines.length > 0
-    ? Buffer.from(`# ${title}\nversion ${FORMAT_VERSION}\n` + lines.sort(compareText).join(''))
+    ? Buffer.from(`# ${title}\nversion ${FORMAT_VERSION}\n` + lines.sort().join(''))
     : undefined;
 }

@@ -1,10 +1,11 @@
 import { FORMATS, NOTHING, type DiskEntry, type Format, type Output, type Stored } from '../model/output';
-import { SKILL_FILE, compareText, diskKey } from '../model/paths';
+import { SKILL_FILE, diskKey } from '../model/paths';
 import { InputError } from '../model/problem';
+import { rememberer } from '../model/remember';
 import { sameBytes } from '../source/text';
 import { formatAt, skillFolderAt } from '../targets/locations';
 import { planBlock } from './block';
-import { blockedPlan, emptyPlan, itemOf, type FilePlan, type Policy } from './judge';
+import { HANDS_OFF, blockedPlan, emptyPlan, itemOf, type FilePlan, type Policy } from './judge';
 import { planLines } from './lines';
 import { isOurLink, planLink } from './link';
 import type { LockEntry } from './lock';
@@ -23,11 +24,25 @@ interface PlanInput {
 /** Wanted × lock × disk: the state of every file, and what a sync under `policy` does to it. */
 export function plan(input: PlanInput, policy: Policy): FilePlan[] {
   const outputs = new Map(input.outputs.map((output) => [output.path, output]));
-  const paths = [...new Set([...outputs.keys(), ...input.lock.keys(), ...input.disk.keys()])].sort(
-    compareText,
-  );
-  const plans = paths.map((path) => planPath(path, outputs.get(path), input, policy));
+  const paths = [...input.disk.keys()].sort();
+  const plans = paths.map((path) => {
+    const output = outputs.get(path);
+    return (output && planIfInSync(output, input)) ?? planPath(path, output, input, policy);
+  });
   return rewriteRenamedByCase(keepOutOfOthersSkills(plans), outputs);
+}
+
+const rememberInSync = rememberer<FilePlan | undefined>();
+
+/** Nearly every file holds what is wanted, and has its one entry in the lock. No policy has a say about those. */
+function planIfInSync(output: Output, input: PlanInput): FilePlan | undefined {
+  const { path } = output;
+  const [disk, lock] = [input.disk.get(path), input.lock.get(path)];
+  if (output.format !== 'file' || output.sharedWith || disk?.type !== 'file') return undefined;
+  if (lock?.length !== 1 || input.sourceFiles.has(path)) return undefined;
+  return rememberInSync(output, [disk, lock[0]?.part, lock[0]?.hash], () =>
+    sameBytes(output.bytes, disk.bytes) ? planPath(path, output, input, HANDS_OFF) : undefined,
+  );
 }
 
 /** Bad content in one file blocks that file alone. */

@@ -24,7 +24,7 @@ export function asBuffer(bytes: Uint8Array): Buffer {
 }
 
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
-  return Buffer.compare(a, b) === 0;
+  return a === b || Buffer.compare(a, b) === 0;
 }
 
 /** Undefined for bytes that are not text. */

@@ -1,5 +1,6 @@
 import type { Format } from '../model/output';
 import { SOURCE_FOLDER, baseOf, diskKey, foldersAbove, isSafePath, isUnder, parentOf } from '../model/paths';
+import { byText } from '../model/remember';
 import { ignoreFile } from './dialects/permissions';
 import { ALL_RECORDS, TARGETS, TARGETS_IN } from './records';
 import type { Store } from './store-types';
@@ -43,12 +44,12 @@ function folderChannelAbove(path: string): Channel | undefined {
 }
 
 /** Undefined for any path that we would never write, whatever a lock says. */
-export function channelAt(path: string): Channel | undefined {
+export const channelAt = byText((path): Channel | undefined => {
   if (!isSafePath(path) || path.startsWith(`${SOURCE_FOLDER}/`)) return undefined;
   const folder = folderChannelAbove(path);
   if (folder) return 'extension' in folder && !path.endsWith(folder.extension) ? undefined : folder;
   return JOINED.get(path) ?? [...NESTING].find((channel) => channel.path === baseOf(path));
-}
+});
 
 /** The same, with the channels of custom targets among `targets`. */
 export function channelAmong(targets: Target[], path: string): Channel | undefined {

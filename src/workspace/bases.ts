@@ -6,7 +6,7 @@ import { PRIVATE_FOLDER } from '../model/paths';
 import { hashOf, hashOfSection } from '../plan/lock';
 import { canonical } from '../plan/owned';
 import { readPieces } from '../plan/sections';
-import { tryDecode, withLf } from '../source/text';
+import { plainText, tryDecode, withLf } from '../source/text';
 import { isKeys } from '../source/yaml';
 import { absolute, statOf } from './disk';
 import { orRefuse } from './private-folder';
@@ -21,17 +21,29 @@ const LARGEST_BASE = MIB;
 const LINES_A_WRITE = 50;
 const SLACK_BYTES = 4 * MIB;
 
-/** Each with its hash. */
-function partsOf(output: Output): (readonly [string | Uint8Array, string])[] {
-  const hashed = (part: string | Uint8Array): readonly [string | Uint8Array, string] => [part, hashOf(part)];
-  if (output.format === 'block') {
-    return output.sections.map((section) => [section.text, hashOfSection(section)]);
+interface Part {
+  content: string | Uint8Array;
+  hash: string;
+}
+
+function partsOf(output: Output): Part[] {
+  const isSmall = ({ length }: Part['content']): boolean => length <= LARGEST_BASE;
+  const hashed = (contents: Part['content'][]): Part[] =>
+    contents.filter(isSmall).map((content) => ({ content, hash: hashOf(content) }));
+  switch (output.format) {
+    case 'block':
+      return output.sections
+        .filter(({ text }) => isSmall(text))
+        .map((section) => ({ content: section.text, hash: hashOfSection(section) }));
+    case 'settings':
+      return hashed(output.owned.filter(({ value }) => isKeys(value)).map(({ value }) => canonical(value)));
+    case 'lines':
+      return hashed([output.text]);
+    case 'file':
+      return hashed([output.bytes]);
+    case 'link':
+      return [];
   }
-  if (output.format === 'settings') {
-    return output.owned.filter(({ value }) => isKeys(value)).map(({ value }) => hashed(canonical(value)));
-  }
-  if (output.format === 'lines') return [hashed(output.text)];
-  return output.format === 'file' && output.bytes.length <= LARGEST_BASE ? [hashed(output.bytes)] : [];
 }
 
 function savedLines(root: string): string[] {
@@ -42,23 +54,22 @@ function savedLines(root: string): string[] {
 
 const hashIn = (line: string): string => line.slice(0, line.indexOf('\t'));
 
-/** Saves the texts that the lock is about to name for the first time. */
-export function saveBases({ root, compiled, lock }: Survey): void {
+/** Saves the texts that the lock is about to name for the first time. `relocked` are the paths whose entries change. */
+export function saveBases({ root, compiled, lock }: Survey, relocked: ReadonlySet<string>): void {
   const stats = statOf(root, BASES_FILE);
   if (stats && !stats.isFile()) return;
-  const locked = new Set([...lock.byPath.values()].flat().map(({ hash }) => hash));
-  const parts = compiled.outputs.flatMap(partsOf).filter(([{ length }]) => length <= LARGEST_BASE);
-  const fresh = [
-    ...new Map(parts.filter(([, hash]) => !stats || !locked.has(hash)).map(([part, hash]) => [hash, part])),
-  ];
+  const unsaved = (output: Output): Part[] => {
+    if (!stats) return partsOf(output);
+    if (!relocked.has(output.path)) return [];
+    const locked = new Set(lock.byPath.get(output.path)?.map(({ hash }) => hash));
+    return partsOf(output).filter(({ hash }) => !locked.has(hash));
+  };
+  const fresh = [...new Map(compiled.outputs.flatMap(unsaved).map((part) => [part.hash, part])).values()];
   if (fresh.length === 0) return;
 
-  const lineFor = ([hash, part]: (typeof fresh)[number]): string => {
-    const text = typeof part === 'string' ? part : tryDecode(part)?.text;
-    return text === undefined ? '' : `${hash}\t${JSON.stringify(withLf(text))}\n`;
-  };
   orRefuse(BASES_FILE, () => {
-    if (stats && stats.size > 2 * parts.reduce((sum, [{ length }]) => sum + length, 0) + SLACK_BYTES) {
+    if (stats && isOvergrown(stats.size, compiled.outputs)) {
+      const locked = new Set([...lock.byPath.values()].flat().map(({ hash }) => hash));
       const live = new Set(savedLines(root).filter((line) => locked.has(hashIn(line))));
       writeAtomically(root, BASES_FILE, Buffer.from([...live].join('\n')));
     }
@@ -73,6 +84,16 @@ export function saveBases({ root, compiled, lock }: Survey): void {
       );
     }
   });
+}
+
+function lineFor({ content, hash }: Part): string {
+  const text = typeof content === 'string' ? content : tryDecode(content)?.text;
+  return text === undefined ? '' : `${hash}\t${JSON.stringify(withLf(text))}\n`;
+}
+
+function isOvergrown(size: number, outputs: Output[]): boolean {
+  const needed = (): number => outputs.flatMap(partsOf).reduce((sum, { content }) => sum + content.length, 0);
+  return size > SLACK_BYTES && size > 2 * needed() + SLACK_BYTES;
 }
 
 export type BaseFinder = (path: string, hashes: string[]) => string | undefined;
@@ -102,6 +123,6 @@ function committedTexts(root: string, path: string): string[] {
     cwd: root,
     maxBuffer: 64 * MIB,
   });
-  const text = status === 0 ? withLf(tryDecode(stdout)?.text ?? '') : '';
+  const text = status === 0 ? plainText(stdout) : '';
   return text ? [text, ...readPieces(text.split('\n')).pieces.map((piece) => piece.text)] : [];
 }

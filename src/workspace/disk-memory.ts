@@ -11,11 +11,24 @@ import { endTrace, isTracing, traceLook, traceNames } from './trace';
 /** Disks keep times in steps of up to two seconds, so a file that is younger could change again unnoticed. */
 const SETTLED_AFTER_MS = 2500;
 const MOST_BYTES_KEPT = 128 * MIB;
+/** About what it takes to know a path. */
+const BYTES_A_PATH = 400;
 
-let kept: Map<string, { stats: fs.Stats; content: Buffer | fs.Dirent[] }> | undefined;
+type Content = Buffer | fs.Dirent[];
+
+interface Known {
+  /** The pass in which the disk was last asked. */
+  pass?: number;
+  stats?: fs.Stats;
+  /** Any later change will show in `stats`. */
+  isSettled: boolean;
+  read?: { content: Content; at: fs.Stats };
+}
+
+let kept: Map<string, Known> | undefined;
 let keptBytes = 0;
-/** What the disk has said during this pass. */
-let seen: Map<string, { stats?: fs.Stats; content?: Buffer | fs.Dirent[] }> | undefined;
+let passes = 0;
+let pass: number | undefined;
 
 export function keepFilesInMemory(): void {
   kept ??= new Map();
@@ -24,58 +37,83 @@ export function keepFilesInMemory(): void {
 
 /** Until the next call, the disk is asked once about each path. With false, it is asked every time. */
 export function startPass(isOn = true): void {
-  seen = isOn ? new Map() : undefined;
+  pass = isOn ? ++passes : undefined;
+  if (kept && keptBytes > MOST_BYTES_KEPT) [kept, keptBytes] = [new Map(), 0];
 }
 
 /** Before and after a write of ours. With no path, for when someone else has had a turn. */
 export function lookAgain(file?: string): void {
-  if (file === undefined) seen?.clear();
+  if (file === undefined && pass !== undefined) pass = ++passes;
   for (
     let place = file;
-    seen && place && place !== nodePath.dirname(place);
+    kept && place && place !== nodePath.dirname(place);
     place = nodePath.dirname(place)
   ) {
-    seen.delete(place);
+    const known = kept.get(place);
+    if (known) known.pass = undefined;
   }
 }
 
+/** An untouched path gives the very same object. */
 export function lookAt(file: string): fs.Stats | undefined {
-  const known = seen?.get(file);
-  if (known) return known.stats;
+  const known = kept?.get(file);
+  if (known && pass !== undefined && known.pass === pass) return known.stats;
   const stats = fs.lstatSync(file, { throwIfNoEntry: false });
   traceLook(file, stats, stats !== undefined && !stats.isDirectory());
-  // Our own records are written in many ways, and are few.
-  if (!/\.ruledeck.\.local/.test(file)) seen?.set(file, { stats });
+  if (known) {
+    known.pass = pass;
+    if (known.isSettled && isUntouched(known.stats, stats)) return known.stats;
+    known.stats = stats;
+    known.isSettled = isSettled(stats);
+    // Our own records are written in many ways, and are few.
+  } else if (kept && !/\.ruledeck.\.local/.test(file)) {
+    kept.set(file, { pass, stats, isSettled: isSettled(stats), read: undefined });
+    keptBytes += BYTES_A_PATH;
+  }
   return stats;
 }
 
-function remembered<Content extends Buffer | fs.Dirent[]>(
-  file: string,
-  stats: fs.Stats,
-  read: () => Content,
-): Content {
-  const [now, then] = [seen?.get(file), kept?.get(file)];
-  if (now?.stats === stats && now.content) return now.content as Content;
-  // An edit may keep a file's size and its time of modification. No program can keep its time of change.
-  const isUntouched =
-    then?.stats.ctimeMs === stats.ctimeMs &&
-    then.stats.mtimeMs === stats.mtimeMs &&
-    then.stats.size === stats.size &&
-    then.stats.ino === stats.ino;
-  const content = isUntouched ? (then.content as Content) : read();
-  if (now?.stats === stats) now.content = content;
-  // FAT has no time of change, and shows that by its coarse steps.
-  if (kept && !isUntouched && Date.now() - stats.ctimeMs > SETTLED_AFTER_MS && stats.ctimeMs % 10 !== 0) {
-    keptBytes += stats.size;
-    if (keptBytes > MOST_BYTES_KEPT) [kept, keptBytes] = [new Map(), 0];
-    kept.set(file, { stats, content });
-  }
-  return content;
+/** An edit may keep a file's size and its time of modification. No program can keep its time of change. */
+function isUntouched(then: fs.Stats | undefined, now: fs.Stats | undefined): boolean {
+  return (
+    now !== undefined &&
+    then?.ctimeMs === now.ctimeMs &&
+    then.mtimeMs === now.mtimeMs &&
+    then.size === now.size &&
+    then.ino === now.ino
+  );
+}
+
+/** FAT has no time of change, and shows that by its coarse steps. */
+function isSettled(stats: fs.Stats | undefined): boolean {
+  return stats !== undefined && Date.now() - stats.ctimeMs > SETTLED_AFTER_MS && stats.ctimeMs % 10 !== 0;
+}
+
+/** Content that is read again and is still the same stays the same object, and so does all that is made from it. */
+function contentAt<Kind extends Content>(file: string, stats: fs.Stats, read: () => Kind): Kind {
+  const known = kept?.get(file);
+  if (known?.stats !== stats) return read();
+  const last = known.read;
+  if (last?.at === stats) return last.content as Kind;
+  const content = read();
+  known.read = { content: last && isSameContent(last.content, content) ? last.content : content, at: stats };
+  keptBytes += stats.size - (last?.at.size ?? 0);
+  return known.read.content as Kind;
+}
+
+function isSameContent(a: Content, b: Content): boolean {
+  if (!Array.isArray(a) || !Array.isArray(b)) return Buffer.isBuffer(a) && Buffer.isBuffer(b) && a.equals(b);
+  const isSameEntry = (entry: fs.Dirent, other: fs.Dirent | undefined): boolean =>
+    entry.name === other?.name &&
+    entry.isFile() === other.isFile() &&
+    entry.isDirectory() === other.isDirectory() &&
+    entry.isSymbolicLink() === other.isSymbolicLink();
+  return a.length === b.length && a.every((entry, index) => isSameEntry(entry, b[index]));
 }
 
 /** An untouched file gives the very same buffer, which nobody may change. */
 export function readWhole(file: string, stats: fs.Stats): Buffer {
-  return kept ? remembered(file, stats, () => readSized(file, stats.size)) : readSized(file, stats.size);
+  return contentAt(file, stats, () => readSized(file, stats.size));
 }
 
 /** Sorted. The same holds for it. */
@@ -85,7 +123,7 @@ export function readNames(folder: string): fs.Dirent[] {
   const stats = kept || isTracing() ? lookAt(folder) : undefined;
   if (stats?.isSymbolicLink()) endTrace();
   traceLook(folder, stats, true);
-  const names = kept && stats?.isDirectory() ? remembered(folder, stats, read) : read();
+  const names = stats?.isDirectory() ? contentAt(folder, stats, read) : read();
   traceNames(folder, names);
   return names;
 }

@@ -4,15 +4,22 @@ import { LIMITS, describeSize } from '../model/limits';
 import { NOTHING, type DiskEntry } from '../model/output';
 import { isSafePath, parentOf } from '../model/paths';
 import { Failure } from '../model/problem';
+import { byText, rememberer } from '../model/remember';
 import { lookAt, readNames, readWhole } from './disk-memory';
 import { endTrace } from './trace';
 
 export function absolute(root: string, path: string): string {
-  // Joining is slow, and only a path that may climb, or Windows, needs it.
-  return nodePath.sep === '/' && path !== '' && !path.includes('..')
-    ? `${root}/${path}`
-    : nodePath.join(root, path);
+  return absoluteIn(root)(path);
 }
+
+// Joining is slow, and only a path that may climb, or Windows, needs it.
+const absoluteIn = byText((root) =>
+  byText((path): string =>
+    nodePath.sep === '/' && path !== '' && !path.includes('..')
+      ? `${root}/${path}`
+      : nodePath.join(root, path),
+  ),
+);
 
 /** Undefined for a place outside the workspace. */
 export function relative(root: string, file: string): string | undefined {
@@ -93,8 +100,11 @@ function inspectFile(file: string): DiskEntry {
       reason: `It is over the limit of ${describeSize(LIMITS.assetBytes)}. Move it away.`,
     };
   }
-  return { type: 'file', bytes: readWhole(file, stats), mode: modeOf(stats), modified: stats.mtimeMs };
+  const [bytes, mode, modified] = [readWhole(file, stats), modeOf(stats), stats.mtimeMs];
+  return rememberEntry(bytes, [mode, modified], () => ({ type: 'file', bytes, mode, modified }));
 }
+
+const rememberEntry = rememberer<DiskEntry>();
 
 /** Sorted, and empty for anything that is not a folder we can read. */
 export function listFolder(root: string, folder: string): fs.Dirent[] {

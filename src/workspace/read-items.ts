@@ -118,7 +118,7 @@ function parsed(reading: Reading, ref: ItemRef, entry: SourceEntry, sideFiles?: 
   const inputs = [
     ref.file,
     ...agents.slice(TARGET_IDS.length),
-    ...(sideFiles?.flatMap((file) => [file.path, file.bytes]) ?? []),
+    ...(sideFiles?.flatMap((file) => [file.path, file.bytes, file.mode, file.modified]) ?? []),
   ];
   return rememberParsed(bytes, inputs, () =>
     sideFiles ? parseSkill(ref, bytes, sideFiles, agents) : parseText(ref, bytes, agents),
@@ -156,10 +156,14 @@ function readEntries(reading: Reading, kind: EntryKind, file: SourceEntry): void
   });
 }
 
+const rememberRef = rememberer<ItemRef>();
+
 function readTexts(reading: Reading, kind: TextKind, folder: SourceEntry, prefix = ''): void {
   for (const entry of open(reading, folder).filter(({ name }) => !name.startsWith('.'))) {
     const isItem = !entry.isFolder && /\.md$/i.test(entry.name);
-    const ref = refFor(kind, prefix + (isItem ? entry.name.slice(0, -3) : entry.name), entry.path);
+    const ref = rememberRef(entry, [], () =>
+      refFor(kind, prefix + (isItem ? entry.name.slice(0, -3) : entry.name), entry.path),
+    );
     attempt(reading, ref, () => {
       if (isItem) keep(reading, parsed(reading, ref, entry));
       else if (entry.isFolder || entry.fault) readTexts(reading, kind, entry, `${ref.name}/`);

@@ -1,6 +1,7 @@
 import type { Stored } from '../model/output';
 import { LOCK_FILE } from '../model/paths';
 import { Failure, orFail, type Problem } from '../model/problem';
+import { rememberer } from '../model/remember';
 import { parseLock, type LockEntry } from '../plan/lock';
 import { CUSTOM_PART } from '../plan/plan';
 import { isTaken } from '../plan/taken';
@@ -28,14 +29,17 @@ export function readLock(root: string): LockOnDisk {
       `${link} is a link, and Ruledeck never writes through one. Put a copy in its place.`,
     );
   }
-  const lock: LockOnDisk = { stored, byPath: new Map(), taken: new Map(), problems: [] };
+  const intent = readIntent(root);
+  return intent.length > 0 ? sortOut(stored, intent) : rememberLock(stored, [], () => sortOut(stored, []));
+}
 
+const rememberLock = rememberer<LockOnDisk>();
+
+function sortOut(stored: Stored, intent: LockEntry[]): LockOnDisk {
+  const lock: LockOnDisk = { stored, byPath: new Map(), taken: new Map(), problems: [] };
   const written =
-    stored.type === 'none' ? undefined : orFail('unusable', LOCK_FILE, () => parseLock(stored.bytes));
-  const [entries, unreadable] = [
-    [...(written?.entries ?? []), ...readIntent(root)],
-    written?.unreadable ?? [],
-  ];
+    stored.type === 'file' ? orFail('unusable', LOCK_FILE, () => parseLock(stored.bytes)) : undefined;
+  const [entries, unreadable] = [[...(written?.entries ?? []), ...intent], written?.unreadable ?? []];
   const warn = (line: number, cause: string): void => {
     const message = `${cause} The next sync drops it.`;
     lock.problems.push({ severity: 'warning', code: 'bad-lock', file: LOCK_FILE, line, message });

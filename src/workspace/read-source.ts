@@ -5,6 +5,7 @@ import { type Item, type ItemRef } from '../model/item';
 import { LIMITS } from '../model/limits';
 import { CONFIG_FILE, LOCAL_FILE, PACKS_FOLDER, SOURCE_FOLDER, baseOf, compareText } from '../model/paths';
 import { InputError, orFail, warning, type Problem } from '../model/problem';
+import { rememberer } from '../model/remember';
 import { NO_PROFILE, PACK_NAME, SCRIPT_FOLDERS } from '../model/sharing';
 import { admitPackItems } from '../plan/pack-items';
 import { PACK_LOCK } from '../plan/pack-merge';
@@ -24,6 +25,9 @@ export interface Source extends Chosen, Pick<Reading, 'broken' | 'problems' | 'l
 }
 
 const NOTHING_PERSONAL: Personal = { toggles: new Map() };
+
+const rememberConfig = rememberer<ReturnType<typeof parseConfig> & { text: string }>();
+const rememberItem = rememberer<Item>();
 
 export function emptySource(root: string): Source {
   const config = inScopeOf(root, parseConfig(Buffer.from('targets: []')).config);
@@ -63,7 +67,7 @@ export function readSource(root: string, unsaved: Record<string, string> = {}): 
     text,
   } = parseFile(CONFIG_FILE, (bytes) => {
     if (!bytes) throw new InputError('no-config', 'The file is missing. Run "ruledeck init" to create it.');
-    return { ...parseConfig(bytes), text: decode(bytes).text };
+    return rememberConfig(bytes, [], () => ({ ...parseConfig(bytes), text: decode(bytes).text }));
   });
   const config = inScopeOf(root, written);
   const personal = parseFile(LOCAL_FILE, (bytes) => (bytes ? parseLocal(bytes) : NOTHING_PERSONAL));
@@ -85,11 +89,18 @@ export function readSource(root: string, unsaved: Record<string, string> = {}): 
     personal,
     packs: [...scripts.keys()],
     ...chosen,
+    items: chosen.items.map(steady),
     broken,
     problems: all,
     linkedFiles,
     folders,
   };
+}
+
+/** Packs and profiles make copies of items. One that equals the last stays that object, and keeps what was made from it. */
+function steady(item: Item): Item {
+  const isCopy = item.pack !== undefined || item.ownEnabled !== undefined;
+  return isCopy ? rememberItem(item.targetKeys, Object.entries(item).flat(), () => item) : item;
 }
 
 /** A pack that cannot be read keeps its last outputs, like any broken item. Returns the scripts of each that is on disk. */

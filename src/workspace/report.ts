@@ -1,18 +1,13 @@
-import { hasContent } from '../compile/compile';
-import { copiesOf } from '../compile/notes';
-import { isEnabled, profileFor } from '../compile/select';
-import type { BrokenItem, Item } from '../model/item';
+import { profileFor } from '../compile/select';
 import { compareText } from '../model/paths';
 import type { Problem } from '../model/problem';
-import type { FileReport, ItemOutput, ItemReport, Report } from '../model/report';
-import { isDrift, needsChoice, worstState } from '../model/state';
+import type { FileReport, Report } from '../model/report';
+import { isDrift } from '../model/state';
 import type { FilePlan } from '../plan/judge';
-import { stateOfParts } from '../plan/shared-file';
-import { scopeOf } from '../source/globs';
-import { summaryOf } from '../source/summary';
 import { targetsAt } from '../targets/locations';
 import { entryWarnings } from './entry-warnings';
 import { unignorableOutputs } from './ignored-outputs';
+import { reportFile, reportItems } from './report-rows';
 import { setUpWarnings } from './set-up-warnings';
 import { sizeWarnings } from './size-warnings';
 import { planFor, survey, type Survey } from './survey';
@@ -46,7 +41,9 @@ export function reportOn(found: Survey): Report {
     targets: targetsAt(path, found.targets),
     items: [],
   }));
-  const files = [...plans.map(fileReporter(found)), ...unmanaged].sort((a, b) => compareText(a.path, b.path));
+  const files = [...plans.map((plan) => reportFile(found, plan)), ...unmanaged].sort((a, b) =>
+    compareText(a.path, b.path),
+  );
   const { config, personal } = found.source;
   const { targets, outputs, scope } = config;
   const [items, problems] = [reportItems(found, plans), problemsOf(found, plans)];
@@ -74,101 +71,4 @@ export function problemsOf(found: Survey, plans: FilePlan[]): Problem[] {
     ...setUpWarnings(found),
     ...entryWarnings(found, plans),
   ];
-}
-
-export function fileReporter(found: Survey): (plan: FilePlan) => FileReport {
-  const served = new Map<string, Set<string>>();
-  for (const { path, targets } of found.compiled.deliveries) {
-    const known = served.get(path) ?? new Set();
-    for (const target of targets) known.add(target);
-    served.set(path, known);
-  }
-  return ({ path, state, parts, reason, blocked, replacesOriginal }) => {
-    const own = worstState(parts.filter(({ item }) => item === undefined).map((part) => part.state));
-    return {
-      path,
-      state,
-      targets: served.has(path)
-        ? found.source.config.targets.filter((id) => served.get(path)?.has(id))
-        : targetsAt(path, found.targets),
-      items: [...new Set(parts.flatMap(({ item }) => item ?? []))],
-      ...(needsChoice(state) && { reason }),
-      ...(isDrift(own) && { ownState: own }),
-      ...(blocked && { blocked }),
-      ...(replacesOriginal && { imported: true }),
-    };
-  };
-}
-
-function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
-  const deliveries = new Map(found.compiled.deliveries.map((each) => [`${each.item}\t${each.path}`, each]));
-  const outputs = new Map<string, ItemOutput[]>();
-  for (const { path, parts } of plans) {
-    for (const { item, state, hint } of parts.toSorted((a, b) => compareText(a.item ?? '', b.item ?? ''))) {
-      if (item === undefined) continue;
-      const delivery = deliveries.get(`${item}\t${path}`);
-      const known = outputs.get(item) ?? [];
-      // An item may own several keys of one file.
-      const earlier = known.at(-1)?.path === path ? known.pop() : undefined;
-      known.push({
-        path,
-        state: earlier ? stateOfParts([earlier, { state }]) : state,
-        hint,
-        form: delivery?.form,
-        targets: delivery?.targets ?? targetsAt(path, found.targets),
-      });
-      outputs.set(item, known);
-    }
-  }
-
-  const { local, personal, config } = found.source;
-  const byId = new Map<string, Item | BrokenItem>(
-    [...found.source.items, ...found.broken].map((item) => [item.id, item]),
-  );
-  return [...byId.values()]
-    .sort((a, b) => compareText(a.id, b.id))
-    .map((item): ItemReport => {
-      const { id, kind, name, file, line, pack } = item;
-      const ref = { id, kind, name, file, line, pack };
-      const own = outputs.get(id) ?? [];
-      if ('error' in item) {
-        const enabled = local.get(id) ?? true;
-        const blank = { description: '', globs: [], tags: [], sideFiles: [], copies: [] };
-        return {
-          ...ref,
-          ...blank,
-          enabled,
-          teamEnabled: true,
-          state: 'broken',
-          outputs: own,
-        };
-      }
-      const { description, tags } = item;
-      const enabled = isEnabled(item, local);
-      const isByProfile =
-        !item.heldBack && !personal.toggles.has(id) && enabled !== (item.ownEnabled ?? item.enabled);
-      const toggles = {
-        enabled,
-        teamEnabled: item.enabled,
-        heldBack: item.heldBack,
-        byProfile: isByProfile ? profileFor(config, personal) : undefined,
-      };
-      const sideFiles = item.kind === 'skill' ? item.sideFiles.map(({ path }) => path) : [];
-      const facts = {
-        description,
-        copies: copiesOf(item, found.source.items).map((copy) => copy.id),
-        sideFiles,
-        ...(item.kind === 'rule' || item.kind === 'skill'
-          ? { activation: item.activation }
-          : { summary: summaryOf(item) }),
-        tags,
-        globs: scopeOf(item),
-        targets: item.targets,
-        isEmpty: hasContent(item) ? undefined : true,
-      };
-      return Object.assign(ref, facts, toggles, {
-        state: worstState(own.map(({ state }) => state)),
-        outputs: own,
-      });
-    });
 }

@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { describeSize } from '../model/limits';
 import { TEMPORARY_ENDING, isSafePath, isUnder, joinPath } from '../model/paths';
 import { InputError } from '../model/problem';
+import { rememberer } from '../model/remember';
 import { absolute, explain, modeOf, relative, throwIfDiskFails } from './disk';
 import { lookAt, readNames, readWhole } from './disk-memory';
 import { endTrace } from './trace';
@@ -33,7 +34,17 @@ export function topEntry(root: string, name: string): SourceEntry {
 
 export function childrenOf(root: string, parent: SourceEntry): SourceEntry[] {
   if (parent.fault) throw parent.fault;
-  return onDisk(() => readNames(absolute(root, parent.realPath)))
+  const names = onDisk(() => readNames(absolute(root, parent.realPath)));
+  const make = (): SourceEntry[] => entriesFor(root, parent, names);
+  // Where a link leads can change while its folder does not.
+  const isLinked = parent.path !== parent.realPath || names.some((child) => child.isSymbolicLink());
+  return isLinked ? make() : rememberChildren(names, [parent.path], make);
+}
+
+const rememberChildren = rememberer<SourceEntry[]>();
+
+function entriesFor(root: string, parent: SourceEntry, names: fs.Dirent[]): SourceEntry[] {
+  return names
     .filter(({ name }) => !isLitter(name))
     .map((child) => {
       const { name } = child;

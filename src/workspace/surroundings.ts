@@ -4,6 +4,7 @@ import type { Surroundings } from '../compile/readers';
 import type { Config } from '../model/config';
 import type { DiskEntry } from '../model/output';
 import { unlessBadInput } from '../model/problem';
+import { rememberer } from '../model/remember';
 import { openEnvelope, textOutside, usualBlock } from '../plan/envelope';
 import { theirEntries } from '../plan/list';
 import type { LockEntry } from '../plan/lock';
@@ -60,9 +61,14 @@ export function linkEnd(root: string, path: string, hopsLeft = 8): string | unde
   return (end && hopsLeft > 0 ? linkEnd(root, end, hopsLeft - 1) : undefined) ?? end;
 }
 
+const rememberHandWritten = rememberer<string>();
+
 export function handWrittenText(entry: DiskEntry): string {
-  const text = entry.type === 'file' ? (tryDecode(entry.bytes)?.text ?? '') : '';
-  return withLf(unlessBadInput(() => textOutside(usualBlock(text) ?? openEnvelope(text))) ?? text);
+  if (entry.type !== 'file') return '';
+  return rememberHandWritten(entry.bytes, [], () => {
+    const text = tryDecode(entry.bytes)?.text ?? '';
+    return withLf(unlessBadInput(() => textOutside(usualBlock(text) ?? openEnvelope(text))) ?? text);
+  });
 }
 
 function readList(

@@ -128,8 +128,8 @@ export function surveyWith(
 function remembering(read: DiskReader): DiskReader {
   const seen = new Map<string, DiskEntry>();
   return (path) => {
-    const entry = seen.get(path) ?? read(path);
-    seen.set(path, entry);
+    let entry = seen.get(path);
+    if (!entry) seen.set(path, (entry = read(path)));
     return entry;
   };
 }
@@ -147,25 +147,24 @@ export function planFor(
   choices: Pick<Policy, 'overwrites' | 'accepts'> = HANDS_OFF,
 ): FilePlan[] {
   const { compiled, lock, read, source } = found;
-  const paths = [
-    ...compiled.outputs.map(({ path }) => path),
+  const disk = new Map<string, DiskEntry>();
+  for (const output of compiled.outputs) {
+    const entry = read(output.path);
+    // Most files hold what is wanted. Letting go of the second copy at once keeps memory down.
+    if (output.format === 'file' && entry.type === 'file' && sameBytes(entry.bytes, output.bytes)) {
+      entry.bytes = output.bytes;
+    }
+    // The copies in a folder go before a link takes its place.
+    const isCleared = output.format === 'link' && statOf(found.root, output.path)?.isDirectory();
+    disk.set(output.path, isCleared ? NOTHING : entry);
+  }
+  const others = [
     ...lock.byPath.keys(),
     ...lock.taken.keys(),
     ...joinedPaths(source.config.scope),
     ...nestedPathsOf(source.items),
   ];
-  // Most files hold what is wanted. Letting go of the second copy at once keeps memory down.
-  for (const output of compiled.outputs) {
-    const entry = read(output.path);
-    if (output.format === 'file' && entry.type === 'file' && sameBytes(entry.bytes, output.bytes)) {
-      entry.bytes = output.bytes;
-    }
-  }
-  const disk = new Map(paths.map((path) => [path, read(path)]));
-  // The copies in a folder go before a link takes its place.
-  for (const { format, path } of compiled.outputs) {
-    if (format === 'link' && statOf(found.root, path)?.isDirectory()) disk.set(path, NOTHING);
-  }
+  for (const path of others) if (!disk.has(path)) disk.set(path, read(path));
   const policy = { ...choices, ...holding(found) };
   const plans = plan(
     { outputs: compiled.outputs, lock: lock.byPath, disk, sourceFiles: source.linkedFiles },
@@ -199,6 +198,6 @@ function holding({ broken, view, source, lock, compiled }: Survey): Omit<Policy,
   return {
     isHeld,
     holdsCustom,
-    holdsSupport: [...lock.byPath.values()].flat().some(({ part }) => isHeld(part)),
+    holdsSupport: ids.size > 0 && [...lock.byPath.values()].flat().some(({ part }) => isHeld(part)),
   };
 }

@@ -1,7 +1,7 @@
 import { NOTHING, type Change } from '../model/output';
 import { CONFIG_FILE, LOCK_FILE } from '../model/paths';
 import { Failure, type Problem } from '../model/problem';
-import type { FileReport, Outcome, Spot } from '../model/report';
+import type { Outcome, Spot } from '../model/report';
 import { isDrift, worstState } from '../model/state';
 import { listOf } from '../model/wording';
 import { GITIGNORE } from '../plan/gitignore';
@@ -19,7 +19,8 @@ import { lookAgain } from './disk-memory';
 import { noteIfLinksFail } from './links';
 import { UNSAVED, operate, summarize, type Operation, type WriteContext } from './operation';
 import { dropIntent, noteIntent, readIntent } from './recovery';
-import { fileReporter, problemsOf } from './report';
+import { problemsOf } from './report';
+import { reportFile } from './report-rows';
 import { planFor, survey, type Survey, type View } from './survey';
 import { hasTickets } from './turn';
 
@@ -165,7 +166,8 @@ function lockChanges(prepared: Prepared): Change[] {
     prepared.plans.flatMap((plan) => (isCarriedOut(plan, prepared) ? plan.lock : oldEntries(plan.path))),
   );
   if (!bytes) return before.type === 'none' ? [] : [{ path: LOCK_FILE, before, after: NOTHING }];
-  const isSame = before.type === 'file' && hashOf(before.bytes) === hashOf(bytes);
+  const isSame =
+    before.type === 'file' && (sameBytes(before.bytes, bytes) || hashOf(before.bytes) === hashOf(bytes));
   return isSame ? [] : [{ path: LOCK_FILE, before, after: { type: 'file', bytes } }];
 }
 
@@ -177,7 +179,11 @@ function carryOut(operation: Operation, prepared: Prepared, options: Choices, re
     const old = prepared.found.lock.byPath.get(path);
     return old ? formatAt(path) === 'settings' && recordsIn(old, 'imported').length > 0 : lock.length > 0;
   });
-  saveBases(prepared.found);
+  const relocked = prepared.plans.filter(({ path, lock }) => {
+    const old = prepared.found.lock.byPath.get(path);
+    return lock.some(({ hash }, index) => hash !== old?.[index]?.hash);
+  });
+  saveBases(prepared.found, new Set(relocked.map(({ path }) => path)));
   noteIntent(
     operation.root,
     prepared.plans
@@ -210,7 +216,7 @@ export function outcomeOf({ found, plans, chosen, failures }: Prepared, made: Ch
     const parts = plan.parts.filter(({ state, settled }) => !settled && isDrift(state));
     return parts.length > 0 ? [{ ...plan, parts, state: worstState(parts.map(({ state }) => state)) }] : [];
   });
-  const left: FileReport[] = unsettled.length > 0 ? unsettled.map(fileReporter(found)) : [];
+  const left = unsettled.map((plan) => reportFile(found, plan));
   const notWritten = [...failures].map(([file, cause]): Problem => ({
     severity: 'error',
     code: 'not-written',

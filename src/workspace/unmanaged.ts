@@ -21,11 +21,9 @@ export function findUnmanaged(root: string, managed: ReadonlySet<string>, scope:
       )
     );
   const inChannels = CHANNELS_IN[scope].flatMap((channel) =>
-    candidatesIn(root, channel, managed).filter((path) => isOfChannel(channel, path)),
+    candidatesIn(root, channel, managed).filter((path) => !managed.has(path) && isOfChannel(channel, path)),
   );
-  return [...new Set([...inChannels, ...filesWithEntries(root, managed, scope)])].filter(
-    (path) => !managed.has(path),
-  );
+  return [...new Set([...inChannels, ...filesWithEntries(root, managed, scope)])];
 }
 
 /** Settings files count only while they hold something that import could take. */

@@ -37,14 +37,12 @@ describe('profiles, packs and the user scope, in the installed extension', () =>
   });
 
   it('switches the profile from the panel and from the status bar', async () => {
-    await bench.row('Profile').click();
-    await bench.pick('img', MARKUP);
+    await bench.openAndPick(() => bench.row('Profile').click(), 'img', MARKUP);
     await bench.row('api').getByText('by profile').waitFor();
     assert.deepEqual(project.outputsWith('API'), []);
     const indicator = bench.page.locator('.statusbar-item', { hasText: MARKUP });
     assert.equal(await indicator.locator('.codicon-bug, img').count(), 0);
-    await indicator.click();
-    await bench.pick('none');
+    await bench.openAndPick(() => indicator.click(), 'none');
     await eventually(() => assert.equal(project.outputsWith('API').length, 1));
   });
 
