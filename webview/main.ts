@@ -109,7 +109,9 @@ function render(): void {
   }
   toolbar.update(snapshot);
   showNotices(snapshot, rows.length > 0);
+  const isFirst = tree.rows.length === 0 && rows.length > 0;
   tree.show(rows);
+  if (isFirst) performance.mark('filled'); // for the benchmark
 }
 
 const VIEW_ACTIONS: Record<ViewAction, () => void> = {

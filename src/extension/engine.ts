@@ -10,7 +10,7 @@ export class Engine {
   private readonly waiting = new Map<number, (reply: Reply) => void>();
   private requests = 0;
 
-  constructor(private readonly workerFile: string) {}
+  constructor(readonly workerFile: string) {}
 
   async call<Name extends keyof Operations>(
     name: Name,

@@ -136,7 +136,6 @@ export class Insights {
   dispose(): void {
     for (const { timer } of this.pending.values()) clearTimeout(timer);
     for (const listener of this.listeners) listener.dispose();
-    this.engine.dispose();
   }
 }
 

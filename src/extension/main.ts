@@ -12,6 +12,7 @@ import { offerKeyHelp } from './key-help';
 import { Panel } from './panel';
 import { Projects } from './projects';
 import { offerQuickFixes } from './quick-fixes';
+import { ReportNotes } from './report-notes';
 import type { Services } from './services';
 import { syncOnSave } from './sync-on-save';
 
@@ -19,8 +20,10 @@ import { syncOnSave } from './sync-on-save';
 export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel('Ruledeck', { log: true });
   const engine = new Engine(context.asAbsolutePath('dist/worker.js'));
-  const projects = new Projects(engine, log);
-  const insights = new Insights(projects, new Engine(context.asAbsolutePath('dist/worker.js')), log);
+  const background = new Engine(engine.workerFile);
+  const notes = new ReportNotes(context.storageUri, background, log);
+  const projects = new Projects(engine, notes, log);
+  const insights = new Insights(projects, background, log);
   const contextView = new ContextView(projects, insights);
   const panel = new Panel(context, projects, engine, insights, log);
   const services: Services = { engine, projects, insights, log, panel, contextView };
@@ -37,6 +40,8 @@ export function activate(context: vscode.ExtensionContext): void {
     insights,
     showIndicators(projects),
     projects,
+    notes,
+    background,
     engine,
     log,
   );

@@ -22,6 +22,7 @@ export class Project {
   writes = 0;
   /** From the start of the last write to fresh badges. */
   lastWriteMs = 0;
+  private readonly madeAt = performance.now();
   private files = new Map<string, FileReport>();
   private queue: Promise<unknown> = Promise.resolve();
   private waitingRefresh: Promise<void> | undefined;
@@ -56,6 +57,14 @@ export class Project {
     return path !== undefined && this.isUserScope && !USER_PATHS.some((own) => isUnder(path, own))
       ? undefined
       : path;
+  }
+
+  /** Before the first look: takes the state that `recall` gives, if any. */
+  startFrom(recall: () => Promise<ProjectState | undefined>): Promise<void> {
+    return this.enqueue(async () => {
+      const state = await recall();
+      if (state) this.show(state, 'recalled');
+    });
   }
 
   /** Only reads, which is why our own writes cannot start a loop. Calls that pile up share one pass. */
@@ -105,23 +114,26 @@ export class Project {
   }
 
   private async look(isAfterWrite = false): Promise<void> {
-    const [isFirst, started] = [this.state.status === 'loading', performance.now()];
-    try {
-      this.state = await this.engine.stateOf(this.root, this.state, {
-        isUserScope: this.isUserScope,
-        isAfterWrite,
-      });
-    } catch (error) {
-      const problem = error instanceof Failure ? error.problem : undefined;
-      this.state = { status: 'unusable', message: (error as Error).message, problem };
-      this.log.error(error instanceof Failure ? error.message : (error as Error));
-    }
+    const { root, state, isUserScope } = this;
+    this.show(
+      await this.engine
+        .stateOf(root, state, { isUserScope, isAfterWrite })
+        .catch((error: unknown): ProjectState => {
+          this.log.error(error instanceof Failure ? error.message : (error as Error));
+          const problem = error instanceof Failure ? error.problem : undefined;
+          return { status: 'unusable', message: (error as Error).message, problem };
+        }),
+    );
+  }
+
+  private show(state: ProjectState, verb = 'read'): void {
+    const isFirst = this.state.status === 'loading';
+    this.state = state;
     this.files = new Map(this.report?.files.map((file) => [file.path, file]));
     this.onChange();
     if (isFirst && this.report) {
-      this.log.info(
-        `${this.folder.name}: read ${count(this.report.items.length, 'item')} in ${Math.round(performance.now() - started)} ms`,
-      );
+      const took = Math.round(performance.now() - this.madeAt);
+      this.log.info(`${this.folder.name}: ${verb} ${count(this.report.items.length, 'item')} in ${took} ms`);
     }
   }
 }

@@ -13,6 +13,7 @@ import { CHANNELS_IN, STORES_IN } from '../targets/locations';
 import { TARGETS } from '../targets/records';
 import type { Engine } from './engine';
 import { Project, USER_PATHS } from './project';
+import type { ReportNotes } from './report-notes';
 
 /** One save can raise several events, and a checkout thousands. */
 const QUIET_MS = 60;
@@ -85,6 +86,7 @@ export class Projects {
 
   constructor(
     private readonly engine: Engine,
+    private readonly notes: ReportNotes,
     private readonly log: vscode.LogOutputChannel,
   ) {
     this.listeners = [
@@ -98,8 +100,8 @@ export class Projects {
       this.watchUser();
       this.changed.fire();
     });
-    this.followFolders();
-    void this.user.refresh();
+    // Starting the worker would slow down the folders that a note can answer for.
+    void this.followFolders().then(() => this.user.refresh());
   }
 
   /** With the user scope, once that is set up. */
@@ -156,24 +158,33 @@ export class Projects {
     this.userWatcher = { isSetUp, watcher: watch(this.user, patterns, () => undefined) };
   }
 
-  private followFolders(): void {
+  private async followFolders(): Promise<void> {
     const folders = (vscode.workspace.workspaceFolders ?? []).filter(({ uri }) => uri.scheme === 'file');
     for (const [root, { watcher }] of this.entries) {
       if (folders.some(({ uri }) => uri.fsPath === root)) continue;
       watcher.dispose();
       this.entries.delete(root);
     }
-    for (const folder of folders.filter(({ uri }) => !this.entries.has(uri.fsPath))) {
-      const project = new Project(folder, false, this.engine, this.log, () => this.changed.fire());
-      this.entries.set(project.root, {
-        project,
-        watcher: watch(project, [new vscode.RelativePattern(folder, '**')], (touch) =>
-          this.touched.fire(touch),
-        ),
-      });
-      void project.refresh();
-    }
+    const opening = folders
+      .filter(({ uri }) => !this.entries.has(uri.fsPath))
+      .map((folder) => this.open(folder));
     this.changed.fire();
+    await Promise.all(opening);
+  }
+
+  /** Ends when the note has been tried. The worker looks in any case, and is then ready for the first toggle. */
+  private open(folder: vscode.WorkspaceFolder): Promise<void> {
+    const project: Project = new Project(folder, false, this.engine, this.log, () => {
+      this.changed.fire();
+      if (project.report) this.notes.renewSoon(project.root);
+    });
+    const watcher = watch(project, [new vscode.RelativePattern(folder, '**')], (touch) =>
+      this.touched.fire(touch),
+    );
+    this.entries.set(project.root, { project, watcher });
+    const recalled = project.startFrom(() => this.notes.recall(project.root));
+    void project.refresh();
+    return recalled;
   }
 
   dispose(): void {

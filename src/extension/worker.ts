@@ -18,11 +18,13 @@ import { propose } from '../workspace/packs/propose';
 import { applyUpdates, fetchNewPack, fetchUpdates, previewUpdates } from '../workspace/packs/update';
 import { addPresets, suggestPresets } from '../workspace/presets';
 import { inspect } from '../workspace/report';
+import { writeReportNote, type NotePlace } from '../workspace/report-note';
 import { mergeCopies, splitRule } from '../workspace/reshape';
 import { replacedFiles, restore } from '../workspace/restore';
 import { detectTargets, hasSource } from '../workspace/root';
 import { clean, sync } from '../workspace/sync';
 import { followTeam, toggle, toggleTargets, useProfile } from '../workspace/toggle';
+import { endTrace, startTrace } from '../workspace/trace';
 import { undo } from '../workspace/undo';
 import { saysUserScope } from '../workspace/user-scope';
 
@@ -65,10 +67,24 @@ function stateOf(root: string, isUserScope: boolean): ProjectState {
     : { status: 'absent', detected: detectTargets(root), find };
 }
 
+/** A project with no items shows what an import would find, which no trace covers. */
+function noteReport(place: NotePlace): void {
+  startTrace(place.root);
+  try {
+    const [report, trace] = [inspect(place.root), endTrace()];
+    if (trace && report.items.length > 0 && report.scope === 'project') {
+      writeReportNote(place, { status: 'ready', report }, trace);
+    }
+  } finally {
+    endTrace();
+  }
+}
+
 const operations = {
   look,
   lookAfterWrite: look,
   nextPart,
+  noteReport,
   lint,
   measure,
   agentContext,
@@ -123,9 +139,12 @@ export interface Reply {
   error?: { message: string; stack?: string; reason?: Failure['reason']; problem?: Problem };
 }
 
+/** These only read, or write through `applyChanges` alone, so one answer from the disk holds until they write. */
+const IN_ONE_PASS: (keyof Operations)[] = ['look', 'toggle', 'sync', 'measure', 'lint', 'agentContext'];
+
 async function answer({ number, name, args }: Request): Promise<Reply> {
   // A toggle or a save, and the report after it, share one look at the disk.
-  if (name !== 'lookAfterWrite') startPass(['look', 'toggle', 'sync'].includes(name));
+  if (name !== 'lookAfterWrite') startPass(IN_ONE_PASS.includes(name));
   try {
     return { number, result: await (operations[name] as (...given: unknown[]) => unknown)(...args) };
   } catch (error) {

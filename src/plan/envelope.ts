@@ -54,9 +54,10 @@ export function openEnvelope(text: string, isExpected = false): Envelope {
 /** Nearly every file has one block, as we wrote it, below no code fence. That is found without going through its lines. */
 export function usualBlock(text: string): { before: string; inside: string; after: string } | undefined {
   const [opening, closing] = [`${beginMarker(MARKDOWN_MARKERS)}\n`, '\n<!-- ruledeck:end -->'];
-  const start = text.indexOf(opening);
-  const end = start < 0 ? -1 : text.indexOf(closing, start + opening.length);
-  if (end < 0 || text.includes('\r') || text.match(/ruledeck:(begin|end)/g)?.length !== 2) return undefined;
+  const [start, end] = [text.indexOf(opening), text.lastIndexOf(closing)];
+  if (start < 0 || end < start + opening.length || text.includes('\r')) return undefined;
+  // A search is quickest for a word whose first letter is rare.
+  if ([':begin', ':end'].some((word) => text.includes(word, text.indexOf(word) + 1))) return undefined;
   const before = text.slice(0, start);
   return /```|~~~|[^\n]$/.test(before)
     ? undefined

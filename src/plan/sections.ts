@@ -1,4 +1,5 @@
 import type { Section } from '../model/output';
+import { rememberer } from '../model/remember';
 import { trimBlankLines } from '../source/text';
 
 /** A section, or, without a key, text that someone put between sections. */
@@ -104,12 +105,14 @@ export function readPieces(lines: string[]): Inside {
   return inside;
 }
 
+const rememberWritten = rememberer<string>();
+
 /** Laid out as Markdown formatters would leave it. */
 export function writePieces(pieces: Piece[]): string[] {
   const isListEntry = (piece: Piece | undefined): boolean =>
     piece?.oneLine === true && piece.text.startsWith('- ');
   const lines = pieces.flatMap((piece, index) => {
-    const text = writePiece(piece);
+    const text = rememberWritten(piece, [], () => writePiece(piece));
     return isListEntry(piece) && isListEntry(pieces[index - 1]) ? [text] : ['', text];
   });
   return lines.length > 0 ? [...lines, ''] : [];

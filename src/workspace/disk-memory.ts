@@ -3,6 +3,7 @@ import nodePath from 'node:path';
 import { MIB } from '../model/limits';
 import { compareText } from '../model/paths';
 import { startRemembering } from '../model/remember';
+import { dependOn, dependOnUnknown, setMoment, untilTouched, type Fact } from './derived';
 import { endTrace, isTracing, traceLook, traceNames } from './trace';
 
 // For the editor, which reads the same files again and again. Every pass asks the disk about every file, and
@@ -10,67 +11,69 @@ import { endTrace, isTracing, traceLook, traceNames } from './trace';
 
 /** Disks keep times in steps of up to two seconds, so a file that is younger could change again unnoticed. */
 const SETTLED_AFTER_MS = 2500;
-const MOST_BYTES_KEPT = 128 * MIB;
+const MOST_BYTES_KEPT = 192 * MIB;
 /** About what it takes to know a path. */
-const BYTES_A_PATH = 400;
+const BYTES_A_PATH = 1000;
 
 type Content = Buffer | fs.Dirent[];
 
-interface Known {
-  /** The pass in which the disk was last asked. */
-  pass?: number;
-  stats?: fs.Stats;
-  /** Any later change will show in `stats`. */
-  isSettled: boolean;
-  read?: { content: Content; at: fs.Stats };
-}
-
-let kept: Map<string, Known> | undefined;
+let kept: Map<string, KnownPath> | undefined;
 let keptBytes = 0;
-let passes = 0;
-let pass: number | undefined;
+let pass: object | undefined;
 
-export function keepFilesInMemory(): void {
-  kept ??= new Map();
-  startRemembering();
-}
+class KnownPath implements Fact {
+  stats: fs.Stats | undefined = undefined;
+  content: Content | undefined = undefined;
+  version = 0;
+  askedIn: object | undefined = undefined;
+  /** Any later change will show in `stats`. */
+  private isSettled = false;
+  private readonly keptIn = kept;
 
-/** Until the next call, the disk is asked once about each path. With false, it is asked every time. */
-export function startPass(isOn = true): void {
-  pass = isOn ? ++passes : undefined;
-  if (kept && keptBytes > MOST_BYTES_KEPT) [kept, keptBytes] = [new Map(), 0];
-}
+  constructor(private readonly file: string) {}
 
-/** Before and after a write of ours. With no path, for when someone else has had a turn. */
-export function lookAgain(file?: string): void {
-  if (file === undefined && pass !== undefined) pass = ++passes;
-  for (
-    let place = file;
-    kept && place && place !== nodePath.dirname(place);
-    place = nodePath.dirname(place)
-  ) {
-    const known = kept.get(place);
-    if (known) known.pass = undefined;
+  /** Content that is still the same stays the same object, and so does all that is made from it. */
+  ask(): fs.Stats | undefined {
+    if (pass && this.askedIn === pass) return this.stats;
+    const [then, now] = [this.stats, fs.lstatSync(this.file, { throwIfNoEntry: false })];
+    if (!this.isSettled || !isUntouched(then, now)) {
+      if (!looksSame(then, now) || !this.holdsSame(now)) {
+        this.version++;
+        this.keep(undefined);
+      }
+      this.stats = now;
+      this.isSettled = now !== undefined && isSettled(now);
+    }
+    this.askedIn = pass;
+    return this.stats;
   }
-}
 
-/** An untouched path gives the very same object. */
-export function lookAt(file: string): fs.Stats | undefined {
-  const known = kept?.get(file);
-  if (known && pass !== undefined && known.pass === pass) return known.stats;
-  const stats = fs.lstatSync(file, { throwIfNoEntry: false });
-  traceLook(file, stats, stats !== undefined && !stats.isDirectory());
-  if (known) {
-    known.pass = pass;
-    if (known.isSettled && isUntouched(known.stats, stats)) return known.stats;
-    known.stats = stats;
-    known.isSettled = isSettled(stats);
-    // Our own records are written in many ways, and are few.
-  } else if (kept && !/\.ruledeck.\.local/.test(file)) {
-    kept.set(file, { pass, stats, isSettled: isSettled(stats), read: undefined });
-    keptBytes += BYTES_A_PATH;
+  private holdsSame(now: fs.Stats | undefined): boolean {
+    const { content, file } = this;
+    if (!content || !now) return true;
+    try {
+      return Array.isArray(content)
+        ? areSameNames(content, listSorted(file))
+        : content.equals(readSized(file, now.size));
+    } catch {
+      // Whoever reads it next meets the error.
+      return false;
+    }
   }
-  return stats;
+
+  keep(content: Content | undefined): void {
+    keptBytes += (content?.length ?? 0) - (this.content?.length ?? 0);
+    this.content = content;
+  }
+
+  versionNow(): number {
+    try {
+      this.ask();
+      return this.keptIn === kept ? this.version : NaN;
+    } catch {
+      return NaN;
+    }
+  }
 }
 
 /** An edit may keep a file's size and its time of modification. No program can keep its time of change. */
@@ -85,47 +88,127 @@ function isUntouched(then: fs.Stats | undefined, now: fs.Stats | undefined): boo
 }
 
 /** FAT has no time of change, and shows that by its coarse steps. */
-function isSettled(stats: fs.Stats | undefined): boolean {
-  return stats !== undefined && Date.now() - stats.ctimeMs > SETTLED_AFTER_MS && stats.ctimeMs % 10 !== 0;
+function isSettled({ ctimeMs }: fs.Stats): boolean {
+  return Date.now() - ctimeMs > SETTLED_AFTER_MS && ctimeMs % 10 !== 0;
 }
 
-/** Content that is read again and is still the same stays the same object, and so does all that is made from it. */
+/** In all that we use of them. Of a folder that is its kind and mode. */
+function looksSame(then: fs.Stats | undefined, now: fs.Stats | undefined): boolean {
+  if (!then || !now) return then === now;
+  return (
+    then.mode === now.mode && (now.isDirectory() || (then.size === now.size && then.mtimeMs === now.mtimeMs))
+  );
+}
+
+function areSameNames(then: fs.Dirent[], now: fs.Dirent[]): boolean {
+  const isSame = (entry: fs.Dirent, other: fs.Dirent | undefined): boolean =>
+    entry.name === other?.name &&
+    entry.isDirectory() === other.isDirectory() &&
+    entry.isSymbolicLink() === other.isSymbolicLink() &&
+    entry.isFile() === other.isFile();
+  return then.length === now.length && then.every((entry, index) => isSame(entry, now[index]));
+}
+
+export function keepFilesInMemory(): void {
+  kept ??= new Map();
+  startRemembering();
+}
+
+export const isInPass = (): boolean => pass !== undefined;
+
+/** Until the next call, the disk is asked once about each path. With false, it is asked every time. */
+export function startPass(isOn = true): void {
+  if (kept && keptBytes > MOST_BYTES_KEPT) [kept, keptBytes] = [new Map(), 0];
+  pass = isOn && kept ? {} : undefined;
+  setMoment(pass);
+}
+
+/** Before and after a write of ours. With no path, for when someone else has had a turn. */
+export function lookAgain(file?: string): void {
+  if (!pass) return;
+  if (file === undefined) pass = {};
+  setMoment({});
+  for (let place = file; place && place !== nodePath.dirname(place); place = nodePath.dirname(place)) {
+    const known = kept?.get(place);
+    if (known) known.askedIn = undefined;
+  }
+}
+
+/** `untilTouched` for each path that it is called with. */
+export function byPathUntilTouched<Result>(make: (path: string) => Result): (path: string) => Result {
+  const results = new Map<string, () => Result>();
+  let keptIn = kept;
+  return (path) => {
+    if (!pass) return make(path);
+    if (keptIn !== kept) {
+      results.clear();
+      keptIn = kept;
+    }
+    let result = results.get(path);
+    if (!result) results.set(path, (result = untilTouched(() => make(path))));
+    return result();
+  };
+}
+
+/** Whatever goes wrong on the disk may go right the next time. */
+function asking<Answer>(ask: () => Answer): Answer {
+  try {
+    return ask();
+  } catch (error) {
+    dependOnUnknown();
+    throw error;
+  }
+}
+
+export function lookAt(file: string): fs.Stats | undefined {
+  const known = pathKnownAs(file);
+  if (!known) dependOnUnknown();
+  const stats = known ? asking(() => known.ask()) : fs.lstatSync(file, { throwIfNoEntry: false });
+  traceLook(file, stats, stats !== undefined && !stats.isDirectory());
+  if (stats?.isSymbolicLink()) dependOnUnknown();
+  else if (known) dependOn(known, known.version);
+  return stats;
+}
+
+function pathKnownAs(file: string): KnownPath | undefined {
+  let known = kept?.get(file);
+  // Our own records are written in many ways, and are few.
+  if (kept && !known && !/\.ruledeck.\.local/.test(file)) {
+    kept.set(file, (known = new KnownPath(file)));
+    keptBytes += BYTES_A_PATH;
+  }
+  return known;
+}
+
 function contentAt<Kind extends Content>(file: string, stats: fs.Stats, read: () => Kind): Kind {
   const known = kept?.get(file);
-  if (known?.stats !== stats) return read();
-  const last = known.read;
-  if (last?.at === stats) return last.content as Kind;
-  const content = read();
-  known.read = { content: last && isSameContent(last.content, content) ? last.content : content, at: stats };
-  keptBytes += stats.size - (last?.at.size ?? 0);
-  return known.read.content as Kind;
+  if (known?.stats !== stats) {
+    dependOnUnknown();
+    return read();
+  }
+  if (!known.content) known.keep(asking(read));
+  return known.content as Kind;
 }
 
-function isSameContent(a: Content, b: Content): boolean {
-  if (!Array.isArray(a) || !Array.isArray(b)) return Buffer.isBuffer(a) && Buffer.isBuffer(b) && a.equals(b);
-  const isSameEntry = (entry: fs.Dirent, other: fs.Dirent | undefined): boolean =>
-    entry.name === other?.name &&
-    entry.isFile() === other.isFile() &&
-    entry.isDirectory() === other.isDirectory() &&
-    entry.isSymbolicLink() === other.isSymbolicLink();
-  return a.length === b.length && a.every((entry, index) => isSameEntry(entry, b[index]));
-}
-
-/** An untouched file gives the very same buffer, which nobody may change. */
+/** `stats` are from `lookAt`. An untouched file gives the very same buffer, which nobody may change. */
 export function readWhole(file: string, stats: fs.Stats): Buffer {
   return contentAt(file, stats, () => readSized(file, stats.size));
 }
 
 /** Sorted. The same holds for it. */
 export function readNames(folder: string): fs.Dirent[] {
-  const read = (): fs.Dirent[] =>
-    fs.readdirSync(folder, { withFileTypes: true }).sort((a, b) => compareText(a.name, b.name));
   const stats = kept || isTracing() ? lookAt(folder) : undefined;
   if (stats?.isSymbolicLink()) endTrace();
   traceLook(folder, stats, true);
-  const names = stats?.isDirectory() ? contentAt(folder, stats, read) : read();
+  const names = stats?.isDirectory()
+    ? contentAt(folder, stats, () => listSorted(folder))
+    : listSorted(folder);
   traceNames(folder, names);
   return names;
+}
+
+function listSorted(folder: string): fs.Dirent[] {
+  return fs.readdirSync(folder, { withFileTypes: true }).sort((a, b) => compareText(a.name, b.name));
 }
 
 /** One call fewer than `readFileSync`. Asking for a byte more shows a file that has grown since. */

@@ -4,8 +4,8 @@ import { LIMITS, describeSize } from '../model/limits';
 import { NOTHING, type DiskEntry } from '../model/output';
 import { isSafePath, parentOf } from '../model/paths';
 import { Failure } from '../model/problem';
-import { byText, rememberer } from '../model/remember';
-import { lookAt, readNames, readWhole } from './disk-memory';
+import { byText } from '../model/remember';
+import { byPathUntilTouched, isInPass, lookAt, readNames, readWhole } from './disk-memory';
 import { endTrace } from './trace';
 
 export function absolute(root: string, path: string): string {
@@ -55,15 +55,28 @@ export type DiskReader = (path: string) => DiskEntry;
 
 /** Reads without following any link. It remembers folders, so use one reader for one pass. */
 export function diskReader(root: string): DiskReader {
-  const folders = new Map<string, DiskEntry | undefined>([['', undefined]]);
+  return isInPass() ? lastingReader(root) : readerOf(root, once);
+}
 
-  /** Undefined for a real folder, and otherwise what is true of everything in it. */
-  const troubleWith = (folder: string): DiskEntry | undefined => {
-    if (!folders.has(folder)) {
-      folders.set(folder, troubleWith(parentOf(folder)) ?? inspectFolder(root, folder));
-    }
-    return folders.get(folder);
+const lastingReader = byText((root) => byPathUntilTouched(readerOf(root, byPathUntilTouched)));
+
+/** Asks `make` once about each path. */
+export function once<Result>(make: (path: string) => Result): (path: string) => Result {
+  const known = new Map<string, Result>();
+  return (path) => {
+    const result = known.get(path);
+    if (result !== undefined || known.has(path)) return result as Result;
+    const made = make(path);
+    known.set(path, made);
+    return made;
   };
+}
+
+function readerOf(root: string, remembering: typeof once): DiskReader {
+  /** Undefined for a real folder, and otherwise what is true of everything in it. */
+  const troubleWith = remembering((folder): DiskEntry | undefined =>
+    folder === '' ? undefined : (troubleWith(parentOf(folder)) ?? inspectFolder(root, folder)),
+  );
   return (path) => {
     if (!isSafePath(path)) {
       return { type: 'obstacle', reason: 'The path leaves the workspace or enters .git.' };
@@ -100,11 +113,8 @@ function inspectFile(file: string): DiskEntry {
       reason: `It is over the limit of ${describeSize(LIMITS.assetBytes)}. Move it away.`,
     };
   }
-  const [bytes, mode, modified] = [readWhole(file, stats), modeOf(stats), stats.mtimeMs];
-  return rememberEntry(bytes, [mode, modified], () => ({ type: 'file', bytes, mode, modified }));
+  return { type: 'file', bytes: readWhole(file, stats), mode: modeOf(stats), modified: stats.mtimeMs };
 }
-
-const rememberEntry = rememberer<DiskEntry>();
 
 /** Sorted, and empty for anything that is not a folder we can read. */
 export function listFolder(root: string, folder: string): fs.Dirent[] {

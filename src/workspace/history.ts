@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { FORMAT_VERSION } from '../model/config';
 import { LIMITS } from '../model/limits';
 import type { Change, Stored } from '../model/output';
-import { PRIVATE_FOLDER } from '../model/paths';
+import { LOCK_FILE, PRIVATE_FOLDER } from '../model/paths';
 import { Failure, orFail } from '../model/problem';
 import { hashOf } from '../plan/lock';
 import { newerFormat } from '../source/config';
@@ -95,7 +95,8 @@ export function recordChanges(journal: Journal, changes: Change[]): RecordedChan
     };
   });
   if (saved.length > 0) {
-    const options = { flush: true, mode: 0o600 };
+    // Waiting for the disk is for people's text. A lost lock costs none.
+    const options = { flush: changes.some(({ path }) => path !== LOCK_FILE), mode: 0o600 };
     orRefuse(`${stem}.bytes`, () =>
       fs.appendFileSync(absolute(root, `${stem}.bytes`), Buffer.concat(saved), options),
     );
@@ -122,14 +123,18 @@ export function forget({ root, stem }: Pick<Journal, 'root' | 'stem'>): void {
 }
 
 /** Old operations go first, and routine ones long before those that replaced a person's text. */
-export function pruneHistory(root: string): void {
-  const all = stems(root);
-  const precious = new Set(preciousStems(root));
+export function pruneHistory({ root, stem: latest }: Journal): void {
+  const paths = new Set(listFolder(root, HISTORY_FOLDER).map(({ name }) => `${HISTORY_FOLDER}/${name}`));
+  const all = [...paths].flatMap((path) => /^(.*\/\d+)\.json$/.exec(path)?.[1] ?? []);
+  const sizeOf = (stem: string): number =>
+    (statOf(root, `${stem}.bytes`)?.size ?? 0) + (statOf(root, `${stem}.json`)?.size ?? 0);
+  // To weigh them all takes long, and ten small ones cannot add much.
+  const weighs = latest.endsWith('0') || sizeOf(latest) > LIMITS.historyBytes / 100;
   for (const isPrecious of [false, true]) {
-    const newestFirst = all.filter((stem) => precious.has(stem) === isPrecious).reverse();
+    const newestFirst = all.filter((stem) => paths.has(stem + PRECIOUS) === isPrecious).reverse();
     let bytes = 0;
     for (const [age, stem] of newestFirst.entries()) {
-      bytes += (statOf(root, `${stem}.bytes`)?.size ?? 0) + (statOf(root, `${stem}.json`)?.size ?? 0);
+      if (weighs) bytes += sizeOf(stem);
       if (age > 0 && (age >= LIMITS.historyOperations || bytes > LIMITS.historyBytes)) forget({ root, stem });
     }
   }

@@ -75,7 +75,7 @@ export function operate<T>(
     } finally {
       if (journal?.record.changes.some(isWorthUndoing)) finishJournal(journal, operation.isPrecious);
       else if (journal) forget(journal);
-      if (journal) pruneHistory(root);
+      if (journal) pruneHistory(journal);
     }
   });
 }

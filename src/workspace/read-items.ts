@@ -13,13 +13,14 @@ import {
   type TextKind,
 } from '../model/item';
 import { LIMITS, describeSize } from '../model/limits';
-import { DEPENDENCY_FOLDERS, SKILL_FILE } from '../model/paths';
+import { DEPENDENCY_FOLDERS, SKILL_FILE, isUnder } from '../model/paths';
 import { Failure, InputError, type Problem } from '../model/problem';
 import { rememberer } from '../model/remember';
 import { parseEntries } from '../source/entries';
 import { parseSkill, parseText, type Parsed } from '../source/item';
 import { sourceFileOf } from '../source/scaffold';
 import { TARGET_IDS } from '../targets/records';
+import { untilTouched } from './derived';
 import { childrenOf, readEntry, type SourceEntry } from './source-tree';
 
 // The items of one tree: the source's own, or a pack's.
@@ -40,6 +41,18 @@ export interface Reading {
   total: { files: number; bytes: number };
 }
 
+export function newReading(start: Pick<Reading, 'root' | 'unsaved' | 'agents' | 'total'>): Reading {
+  const { root, unsaved, agents, total } = start;
+  const found = {
+    items: [],
+    broken: [],
+    problems: [],
+    linkedFiles: new Set<string>(),
+    folders: new Set<string>(),
+  };
+  return { root, unsaved, agents, total, ...found };
+}
+
 export function entryNamed(entries: SourceEntry[], name: string): SourceEntry | undefined {
   return (
     entries.find((entry) => entry.name === name) ?? entries.find((entry) => entry.name.toLowerCase() === name)
@@ -50,13 +63,8 @@ export function entryNamed(entries: SourceEntry[], name: string): SourceEntry | 
 export function readItems(reading: Reading, top: SourceEntry[]): void {
   const named = (name: string): SourceEntry | undefined => entryNamed(top, name);
   for (const kind of TEXT_KINDS) {
-    const id = KIND_FOLDERS[kind];
-    const folder = named(id);
-    if (folder) {
-      attempt(reading, { id, kind, name: id, file: folder.path }, () =>
-        kind === 'skill' ? readSkills(reading, folder) : readTexts(reading, kind, folder),
-      );
-    }
+    const folder = named(KIND_FOLDERS[kind]);
+    if (folder) addKind(reading, kind, folder);
   }
   for (const kind of ENTRY_KINDS) {
     const name = sourceFileOf(kind);
@@ -77,6 +85,31 @@ export function readItems(reading: Reading, top: SourceEntry[]): void {
   }
 }
 
+const rememberKind = rememberer<() => Reading>();
+
+/** Each kind is read by itself, so that a changed rule does not have the skills read again. */
+function addKind(reading: Reading, kind: TextKind, folder: SourceEntry): void {
+  const { root, unsaved, agents } = reading;
+  const readKind = (): Reading => {
+    const [id, own] = [
+      KIND_FOLDERS[kind],
+      newReading({ root, unsaved, agents, total: { files: 0, bytes: 0 } }),
+    ];
+    attempt(own, { id, kind, name: id, file: folder.path }, () =>
+      kind === 'skill' ? readSkills(own, folder) : readTexts(own, kind, folder),
+    );
+    return own;
+  };
+  const hasUnsaved = Object.keys(unsaved).some((path) => isUnder(path, folder.path));
+  const own = hasUnsaved ? readKind() : rememberKind(folder, agents, () => untilTouched(readKind))();
+  count(reading, folder, own.total);
+  reading.items = reading.items.concat(own.items);
+  reading.broken = reading.broken.concat(own.broken);
+  reading.problems = reading.problems.concat(own.problems);
+  for (const path of own.linkedFiles) reading.linkedFiles.add(path);
+  for (const path of own.folders) reading.folders.add(path);
+}
+
 export function open(reading: Reading, folder: SourceEntry): SourceEntry[] {
   const children = childrenOf(reading.root, folder);
   reading.folders.add(folder.realPath);
@@ -86,19 +119,19 @@ export function open(reading: Reading, folder: SourceEntry): SourceEntry[] {
 export function read(reading: Reading, entry: SourceEntry, limit: number): ReturnType<typeof readEntry> {
   if (entry.realPath !== entry.path) reading.linkedFiles.add(entry.realPath);
   const [file, text] = [readEntry(reading.root, entry, limit), reading.unsaved[entry.path]];
-  if (limit === LIMITS.textBytes) countText(reading, entry, file.bytes.length);
+  if (limit === LIMITS.textBytes) count(reading, entry, { files: 1, bytes: file.bytes.length });
   return text === undefined ? file : { ...file, bytes: Buffer.from(text) };
 }
 
-function countText({ total }: Reading, { path }: SourceEntry, bytes: number): void {
-  total.files++;
+function count({ total }: Reading, { path }: SourceEntry, { files, bytes }: Reading['total']): void {
+  total.files += files;
   total.bytes += bytes;
   if (total.files <= LIMITS.items && total.bytes <= LIMITS.allTextBytes) return;
   const limit =
     total.files > LIMITS.items ? `${LIMITS.items} items` : `${describeSize(LIMITS.allTextBytes)} of text`;
   throw new Failure(
     'unusable',
-    `${path}: With this file the source is over the limit of ${limit}. Move some of it out.`,
+    `${path}: With this the source is over the limit of ${limit}. Move some of it out.`,
   );
 }
 

@@ -13,7 +13,18 @@ import { parseConfig, parseLocal, unknownProfileMessage } from '../source/config
 import { agentIds } from '../source/custom-targets';
 import { decode, lineAt } from '../source/text';
 import { statOf } from './disk';
-import { attempt, entryNamed, open, read, readItems, readSideFiles, skip, type Reading } from './read-items';
+import { byPathUntilTouched } from './disk-memory';
+import {
+  attempt,
+  entryNamed,
+  newReading,
+  open,
+  read,
+  readItems,
+  readSideFiles,
+  skip,
+  type Reading,
+} from './read-items';
 import { topEntry, type SourceEntry } from './source-tree';
 import { inScopeOf } from './user-scope';
 
@@ -43,17 +54,13 @@ export function emptySource(root: string): Source {
 
 /** A bad item never stops the rest. Only an unusable config does. `unsaved` texts stand in for their files. */
 export function readSource(root: string, unsaved: Record<string, string> = {}): Source {
-  const reading: Reading = {
-    root,
-    unsaved,
-    agents: [],
-    items: [],
-    broken: [],
-    problems: [],
-    linkedFiles: new Set(),
-    folders: new Set(),
-    total: { files: 0, bytes: 0 },
-  };
+  return Object.keys(unsaved).length > 0 ? readAfresh(root, unsaved) : savedSource(root);
+}
+
+const savedSource = byPathUntilTouched((root) => readAfresh(root, {}));
+
+function readAfresh(root: string, unsaved: Record<string, string>): Source {
+  const reading = newReading({ root, unsaved, agents: [], total: { files: 0, bytes: 0 } });
   const top = orFail('unusable', SOURCE_FOLDER, () => open(reading, topEntry(root, SOURCE_FOLDER)));
   const parseFile = <T>(path: string, parse: (bytes: Uint8Array | undefined) => T): T =>
     orFail('unusable', path, () => {

@@ -67,7 +67,7 @@ function foreignEncoding({ read }: Survey, path: string): Problem[] {
 
 function rulesThatImport({ source }: Survey, blocks: string[]): Problem[] {
   return source.items
-    .filter(({ kind }) => kind === 'rule' || kind === 'skill')
+    .filter(({ kind, body }) => (kind === 'rule' || kind === 'skill') && body.includes('@'))
     .flatMap(({ id, file, body }) => {
       const ours = importsIn(body).filter((path) => blocks.includes(posix.normalize(path)));
       const message = `This imports ${listOf(ours)}, whose rules the agents get already. Remove the import.`;

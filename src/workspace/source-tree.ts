@@ -3,7 +3,8 @@ import { describeSize } from '../model/limits';
 import { TEMPORARY_ENDING, isSafePath, isUnder, joinPath } from '../model/paths';
 import { InputError } from '../model/problem';
 import { rememberer } from '../model/remember';
-import { absolute, explain, modeOf, relative, throwIfDiskFails } from './disk';
+import { dependOnUnknown } from './derived';
+import { absolute, explain, modeOf, relative, statOf, throwIfDiskFails } from './disk';
 import { lookAt, readNames, readWhole } from './disk-memory';
 import { endTrace } from './trace';
 
@@ -29,6 +30,8 @@ export function isLitter(name: string): boolean {
 }
 
 export function topEntry(root: string, name: string): SourceEntry {
+  if (statOf(root, name)?.isDirectory()) return { name, path: name, realPath: name, isFolder: true };
+  dependOnUnknown();
   return followLink(root, { name, path: name, realPath: name, isFolder: true });
 }
 
@@ -64,6 +67,7 @@ function entriesFor(root: string, parent: SourceEntry, names: fs.Dirent[]): Sour
       }
       if (!child.isSymbolicLink()) return entry;
       endTrace();
+      dependOnUnknown();
       return followLink(root, entry);
     });
 }

@@ -16,7 +16,8 @@ import { findOriginals, withOriginal, withoutOriginals, type Original } from '..
 import { sameBytes } from '../source/text';
 import { channelAt } from '../targets/locations';
 import type { Target } from '../targets/types';
-import { diskReader, statOf, type DiskReader } from './disk';
+import { diskReader, once, statOf, type DiskReader } from './disk';
+import { isInPass } from './disk-memory';
 import { planIgnoreBlock } from './ignored-outputs';
 import { isClearable, wantsLinks } from './links';
 import { readLock, type LockOnDisk } from './read-lock';
@@ -73,7 +74,7 @@ export function surveyWith(
   lock: LockOnDisk,
   earlier?: Pick<Survey, 'around' | 'copies'>,
 ): Survey {
-  const readDisk = remembering(diskReader(root));
+  const readDisk = isInPass() ? diskReader(root) : once(diskReader(root));
   // An original stays for as long as nothing takes its place.
   const isReplaced = (item: string): boolean =>
     view !== 'nobody' && !source.broken.some(({ id }) => isUnder(item, id));
@@ -122,15 +123,6 @@ export function surveyWith(
     readDisk,
     originals,
     problems,
-  };
-}
-
-function remembering(read: DiskReader): DiskReader {
-  const seen = new Map<string, DiskEntry>();
-  return (path) => {
-    let entry = seen.get(path);
-    if (!entry) seen.set(path, (entry = read(path)));
-    return entry;
   };
 }
 

@@ -1,9 +1,9 @@
 import type fs from 'node:fs';
 import nodePath from 'node:path';
 import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER, isUnder } from '../model/paths';
-import { markOf, topOf, type AtRest } from './at-rest';
+import { markOf, topOf, type Trace } from './marks';
 
-// Records what a run asks the disk, for the note in at-rest.ts.
+// Records what a run asks the disk, for the notes in at-rest.ts and report-note.ts.
 
 /** One step of the clock by which disks stamp changes. A file that is younger could change again unnoticed. */
 export const CLOCK_STEP_MS = 16;
@@ -45,7 +45,7 @@ export function forgetAllButSource(): void {
 }
 
 /** Also for when a run has seen something that marks cannot hold, such as where a link leads. */
-export function endTrace(): Pick<AtRest, 'top' | 'marks'> | undefined {
+export function endTrace(): Trace | undefined {
   const { top, marks = [] } = trace ?? {};
   trace = undefined;
   const all = [...marks];

@@ -1,9 +1,11 @@
 import { entriesIn } from '../importer/find-entries';
 import type { Config } from '../model/config';
 import { SKILL_FILE } from '../model/paths';
+import { byText } from '../model/remember';
 import { CHANNELS_IN, STORES_IN, nativeAt } from '../targets/locations';
 import type { Channel } from '../targets/types';
 import { diskReader, filesUnder, listFolder, statOf } from './disk';
+import { byPathUntilTouched } from './disk-memory';
 import { isLitter } from './source-tree';
 
 /** People's own files in the places that agents read. `managed` are the paths that the plan speaks for. */
@@ -44,19 +46,32 @@ function candidatesIn(root: string, channel: Channel, managed: ReadonlySet<strin
   const stats = statOf(root, channel.path);
   if (!stats) return [];
   if (!stats.isDirectory()) return [channel.path];
-  if (channel.type !== 'skills') {
-    return filesUnder(root, channel.path, (name) => isLitter(name) || name.startsWith('.'));
-  }
+  const { filesIn, skillsIn, filesOfSkill } = listingsOf(root);
+  if (channel.type !== 'skills') return filesIn(channel.path);
+  // Someone's own skill is one entry. In a skill of ours, each extra file is one.
+  return skillsIn(channel.path).flatMap(({ path, main }) =>
+    main !== undefined && (main === path || !managed.has(main)) ? main : filesOfSkill(path),
+  );
+}
 
-  return listFolder(root, channel.path).flatMap((entry) => {
-    const folder = `${channel.path}/${entry.name}`;
-    if (entry.name.startsWith('.')) return [];
-    if (!entry.isDirectory()) return [folder];
-    // Someone's own skill is one entry. In a skill of ours, each extra file is one.
-    const main = listFolder(root, folder).find(({ name }) => name.toLowerCase() === SKILL_FILE.toLowerCase());
-    const isTheirs = main && !managed.has(`${folder}/${main.name}`);
-    return isTheirs
-      ? [`${folder}/${main.name}`]
-      : filesUnder(root, folder, (name) => isLitter(name) || name === 'node_modules');
-  });
+const listingsOf = byText((root) => ({
+  filesIn: byPathUntilTouched((folder) =>
+    filesUnder(root, folder, (name) => isLitter(name) || name.startsWith('.')),
+  ),
+  skillsIn: byPathUntilTouched((folder) => skillsIn(root, folder)),
+  filesOfSkill: byPathUntilTouched((folder) =>
+    filesUnder(root, folder, (name) => isLitter(name) || name === 'node_modules'),
+  ),
+}));
+
+/** `main` is the skill's main file, or the entry itself if that is no folder. */
+function skillsIn(root: string, folder: string): { path: string; main?: string }[] {
+  return listFolder(root, folder)
+    .filter(({ name }) => !name.startsWith('.'))
+    .map((entry) => {
+      const path = `${folder}/${entry.name}`;
+      if (!entry.isDirectory()) return { path, main: path };
+      const main = listFolder(root, path).find(({ name }) => name.toLowerCase() === SKILL_FILE.toLowerCase());
+      return { path, main: main && `${path}/${main.name}` };
+    });
 }
