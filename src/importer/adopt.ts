@@ -18,7 +18,7 @@ import { agentsNamedBy, parseRule } from '../source/item';
 import { decode, linesWithEnds, trimBlankLines, withLf } from '../source/text';
 import { readEdit, type Edit, type HeaderChange } from './edit';
 import { readPromptEdit } from './edit-prompt';
-import { isNamesake } from './source-files';
+import { isReservedKey } from './source-files';
 
 export interface Adoption {
   /** The new source, or with `isClean` false a draft of it with conflict markers. */
@@ -125,7 +125,7 @@ function withChange(
     item.kind === 'skill'
       ? Object.keys(item.targetKeys).find((id) => key in (item.targetKeys[id] ?? {}))
       : undefined;
-  const target = holder ?? (item.kind !== 'skill' || isNamesake(key) ? edit.agent : undefined);
+  const target = holder ?? (item.kind !== 'skill' || isReservedKey(key) ? edit.agent : undefined);
   if (target) return withInnerField(bytes, target, key, value);
   const stopsBeingManual = key === 'disable-model-invocation' && value !== true;
   return withField(stopsBeingManual ? withField(bytes, 'activation', undefined) : bytes, key, value);

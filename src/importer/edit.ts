@@ -2,12 +2,13 @@ import { isDeepStrictEqual } from 'node:util';
 import { activationFromRoot } from '../compile/place';
 import { movedBack } from '../compile/relocate';
 import { readIndexLine, splitLeadIn } from '../compile/render-rule';
-import type { Rule, Skill } from '../model/item';
+import type { Keys, Rule, Skill } from '../model/item';
 import { InputError } from '../model/problem';
 import { oneLine } from '../model/wording';
 import { headerComments, parseAnyMarkdown } from '../source/front-matter';
 import { atAnyDepth, expandBraces, scopeOf } from '../source/globs';
 import { trimBlankLines } from '../source/text';
+import { dataOf } from '../source/yaml';
 import { ACTIVATION_KEYS, readCommonHeader } from '../targets/dialects/common';
 import type { Channel } from '../targets/types';
 
@@ -42,8 +43,9 @@ export interface ReadEdit {
 }
 
 interface Reading {
-  ours: { description?: unknown; globs?: unknown; activation?: unknown };
-  own: Record<string, unknown>;
+  /** `description`, `globs` and `activation`. */
+  ours: Keys;
+  own: Keys;
   body?: string;
   leadIn: string;
 }
@@ -71,8 +73,7 @@ export function readEdit(item: Item, edit: Edit): ReadEdit {
 
   const now = readingOf(item, edit.agent);
   const changesIn = (side: 'ours' | 'own'): HeaderChange[] => {
-    const valueIn = (reading: Reading, key: string): unknown =>
-      comparable(key, (reading[side] as Record<string, unknown>)[key]);
+    const valueIn = (reading: Reading, key: string): unknown => comparable(key, reading[side][key]);
     const keys = new Set([...Object.keys(disk[side]), ...Object.keys(base?.[side] ?? {})]);
     return [...keys].flatMap((key): HeaderChange[] => {
       const [before, after, current] = [base && valueIn(base, key), valueIn(disk, key), valueIn(now, key)];
@@ -83,7 +84,7 @@ export function readEdit(item: Item, edit: Edit): ReadEdit {
         return [];
       }
       const clashes = current !== undefined && !isDeepStrictEqual(before, current);
-      return [{ key, isOwn: side === 'own', value: (disk[side] as Record<string, unknown>)[key], clashes }];
+      return [{ key, isOwn: side === 'own', value: disk[side][key], clashes }];
     });
   };
   return {
@@ -104,14 +105,14 @@ function comparable(key: string, value: unknown): unknown {
 }
 
 /** The keys that this agent gets. Those of a skill go to all. */
-function ownKeys(item: Item, agent = ''): Record<string, unknown> {
+function ownKeys(item: Item, agent = ''): Keys {
   const manual = item.activation === 'manual' && { 'disable-model-invocation': true };
-  const keysFor = (id: string): Record<string, unknown> => item.targetKeys[id] ?? {};
+  const keysFor = (id: string): Keys => item.targetKeys[id] ?? {};
   if (item.kind === 'rule') return keysFor(agent);
   return Object.assign(
     { name: item.name, ...manual, ...item.keys },
     ...Object.keys(item.targetKeys).map(keysFor),
-  ) as Record<string, unknown>;
+  ) as Keys;
 }
 
 function readingOf(item: Item, agent?: string): Reading {
@@ -139,7 +140,7 @@ function readOutput(item: Item, { channel, path, agent }: Edit, text: string): R
   };
   const reading: Reading = {
     ours: channel.type === 'joined' || isOverridden ? {} : ours,
-    own: isOverridden ? Object.fromEntries(fields.map(({ key, value }) => [key, value])) : header.keys,
+    own: isOverridden ? dataOf(fields) : header.keys,
     leadIn: '',
   };
   if (item.kind === 'skill') return { ...reading, body: whole };

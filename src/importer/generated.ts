@@ -1,7 +1,7 @@
 import { diffArrays } from 'diff';
 import { baseOf } from '../model/paths';
 import { fenceAfter, proseLines } from '../source/markdown';
-import { trimBlankLines, tryDecode, withLf } from '../source/text';
+import { plainText, trimBlankLines } from '../source/text';
 import { ownerOf } from '../targets/locations';
 import type { Copy } from './copy';
 import { fingerprint, shareIn } from './likeness';
@@ -17,7 +17,7 @@ const FILE_LIST =
   /^Please also reference the following (rules|documents).*\n+(?:(?:\w+\[\d+\].*| +\S.*|@\S.*)\n*)*/gm;
 const SEPARATOR = /^(-{3,}|\*\*Priority:\*\* \w+)$/;
 
-export interface Sorted {
+interface Sorted {
   /** The agents' copies that are still to be imported. */
   copies: Copy[];
   /** For each generated file, the peer copies that it was made from. */
@@ -124,7 +124,7 @@ function linesFrom(sources: Copy[], lines: string[], isSigned: boolean): Set<num
     files: [file],
   } of sources) {
     // Some tools copy the front matter out as text, or the description.
-    const whole = withLf((isSigned && file && tryDecode(file.bytes)?.text) || '');
+    const whole = isSigned && file ? plainText(file.bytes) : '';
     const own = [description, ...(whole.includes(body) ? whole : body).split('\n')]
       .map(plain)
       .filter(Boolean);

@@ -4,12 +4,12 @@ import { baseOf } from '../model/paths';
 import { InputError } from '../model/problem';
 import { markdownFile } from '../source/edit-header';
 import { headerComments } from '../source/front-matter';
-import { tryDecode, withLf } from '../source/text';
+import { plainText, tryDecode } from '../source/text';
 import { keysWhere, withoutEmpty } from '../source/yaml';
 import { ownerOf } from '../targets/locations';
 import type { PromptChannel, PromptDialect } from '../targets/types';
 import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Report } from './copy';
-import { isNamesake, type Audience, type SourceFile } from './source-files';
+import { isReservedKey, type Audience, type SourceFile } from './source-files';
 import type { TreeFile } from './tree';
 
 // Commands and subagents.
@@ -21,13 +21,13 @@ export function promptCopy(
   agent: string | undefined,
   rest: Pick<Copy, 'kind' | 'name' | 'from'> & Partial<Copy>,
 ): Copy {
-  const text = withLf(tryDecode(file.bytes)?.text ?? '');
+  const text = plainText(file.bytes);
   const { name, description, body, tools, model, keys, own } = dialect.read(text);
-  const agents = { ...keysWhere(keys, isNamesake), ...own };
+  const agents = { ...keysWhere(keys, isReservedKey), ...own };
   return ruleCopy(file, {
     description,
     body,
-    prompt: { tools, model, keys: keysWhere(keys, (key) => !isNamesake(key)) },
+    prompt: { tools, model, keys: keysWhere(keys, (key) => !isReservedKey(key)) },
     comments: file.path.endsWith('.toml')
       ? (/^(#.*\n|\n)*/.exec(text)?.[0].match(/#.*/g) ?? [])
       : headerComments(text),

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { asImport } from '../compile/relocate';
 import { parentOf } from '../model/paths';
-import { mapImports, mapLinks } from '../source/markdown';
+import { decodedLink, mapImports, mapLinks } from '../source/markdown';
 import type { Copy } from './copy';
 import type { Tree } from './tree';
 
@@ -39,15 +39,7 @@ export function withRootPaths(
   return mapLinks(withImports, (written) => {
     const [, scheme = '', rest = ''] = /^(mdc:)?(.*)/.exec(written) ?? [];
     return (
-      scheme + (resolve(rest, scheme ? [dir ?? '', ''] : folders, decoded) ?? rest).replaceAll(' ', '%20')
+      scheme + (resolve(rest, scheme ? [dir ?? '', ''] : folders, decodedLink) ?? rest).replaceAll(' ', '%20')
     );
   });
-}
-
-function decoded(link: string): string {
-  try {
-    return decodeURI(link);
-  } catch {
-    return link;
-  }
 }

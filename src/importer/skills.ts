@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { SKILL_FILE, baseOf, foldersAbove, parentOf } from '../model/paths';
 import { unlessBadInput } from '../model/problem';
 import { headerComments, parseAnyMarkdown } from '../source/front-matter';
-import { tryDecode, withLf } from '../source/text';
+import { plainText, tryDecode } from '../source/text';
 import { parseMapping, type Field } from '../source/yaml';
 import { textOf } from '../targets/dialects/common';
 import { TARGETS } from '../targets/records';
@@ -71,17 +71,15 @@ export function sideFilesOf({
 }
 
 export function fieldsOf({ files: [main] }: Copy): Field[] {
-  return parseAnyMarkdown((main && tryDecode(main.bytes)?.text) ?? '').fields;
+  return main ? parseAnyMarkdown(plainText(main.bytes)).fields : [];
 }
 
 /** In any agent's spelling. */
 function isManual(fields: Field[], files: TreeFile[], home: string): boolean {
   return TARGETS.some(({ manualSkill: { keys = {}, sideFile } = {} }) => {
-    const text = files
-      .filter(({ path }) => path === `${home}/${sideFile?.path ?? ''}`)
-      .map(({ bytes }) => tryDecode(bytes)?.text ?? '')[0];
+    const file = sideFile && files.find(({ path }) => path === `${home}/${sideFile.path}`);
     const setting =
-      sideFile && text && unlessBadInput(() => parseMapping(withLf(text)).document.getIn(sideFile.key));
+      file && unlessBadInput(() => parseMapping(plainText(file.bytes)).document.getIn(sideFile.key));
     const isInHeader = fields.some(({ key, value }) => key in keys && isDeepStrictEqual(value, keys[key]));
     return isInHeader || (sideFile !== undefined && setting === sideFile.value);
   });

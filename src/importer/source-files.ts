@@ -8,6 +8,7 @@ import { parseAnyMarkdown } from '../source/front-matter';
 import { scopeOf } from '../source/globs';
 import { parseSkill } from '../source/item';
 import { firstLine } from '../source/markdown';
+import { dataOf, keysWhere } from '../source/yaml';
 import { ownerOf } from '../targets/locations';
 import { TARGET_IDS } from '../targets/records';
 import type { Copy } from './copy';
@@ -95,10 +96,11 @@ function ownTrigger(copy: Copy): Keys {
   return Object.fromEntries(fields.map(({ key, value }) => [key, value ?? '']));
 }
 
-/** On a skill these mean to us what they mean to agents. Any other key of ours is only a namesake. */
+/** These mean to us what they mean to agents. */
 const SHARED_SKILL_KEYS = ['description', 'globs', 'disable-model-invocation'];
 
-export function isNamesake(key: string): boolean {
+/** Whether an agent's key would mean something else in the source, and so has to go under that agent's id. */
+export function isReservedKey(key: string): boolean {
   const name = key.toLowerCase();
   return (
     TARGET_IDS.includes(name) || (name in frontMatterSchema.entries && !SHARED_SKILL_KEYS.includes(name))
@@ -117,16 +119,12 @@ export function skillFiles(ref: ItemRef, { copies }: Group, audience: Audience):
 function skillText(ref: ItemRef, copies: Group['copies'], audience: Audience): Uint8Array {
   const [first] = copies;
   const sources = first.from === 'peer' ? [first] : copies;
-  const keysWhere = (copy: Copy, isWanted: (key: string) => boolean): Keys =>
-    Object.fromEntries(
-      fieldsOf(copy)
-        .filter(({ key }) => isWanted(key))
-        .map(({ key, value }) => [key, value]),
-    );
-  const isSet = (key: string): boolean => isNamesake(key) || (first.peerKeys?.includes(key) ?? false);
+  const keysOfCopy = (copy: Copy, isWanted: (key: string) => boolean): Keys =>
+    keysWhere(dataOf(fieldsOf(copy)), isWanted);
+  const isSet = (key: string): boolean => isReservedKey(key) || (first.peerKeys?.includes(key) ?? false);
 
-  const own = keysWhere(first, () => true);
-  const passing = mergeKeys([...sources, first].map((copy) => keysWhere(copy, (key) => !isSet(key))));
+  const own = dataOf(fieldsOf(first));
+  const passing = mergeKeys([...sources, first].map((copy) => keysOfCopy(copy, (key) => !isSet(key))));
   const isManual =
     copies.some(({ activation }) => activation === 'manual') && passing['disable-model-invocation'] !== true;
   const wanted: Keys = {
@@ -135,7 +133,7 @@ function skillText(ref: ItemRef, copies: Group['copies'], audience: Audience): U
     ...(isManual && { activation: 'manual' }),
     dir: first.dir,
     ...audience,
-    ...targetKeysOf(sources, (copy) => keysWhere(copy, isNamesake)),
+    ...targetKeysOf(sources, (copy) => keysOfCopy(copy, isReservedKey)),
   };
 
   const edited = unlessBadInput(() => {

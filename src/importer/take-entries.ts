@@ -62,7 +62,7 @@ export function takeEntries(
       const stays =
         skipped.includes(group) || group.copies.some(({ setting }) => setting && staying.has(setting));
       const { bytes: edited, item } = merged(bytes, group, stays ? () => undefined : report);
-      const claimed = group.copies.filter((copy) => isReplaceable(copy, item));
+      const claimed = group.copies.filter(isReplaceable);
       const isChanged = !bytes || !edited || !sameBytes(bytes, edited);
       if (!isChanged && claimed.length === 0) continue;
       const from = [...new Set(group.copies.map(({ path }) => path))];
@@ -134,15 +134,13 @@ function groupsOf(kind: EntryKind, found: FoundEntry[], { items, usedIds }: Impo
 }
 
 /** An original stays unless its agent can get it back from the source. That matters most for a deny. */
-function isReplaceable({ store, fields, kind }: FoundEntry, item: Entry): boolean {
+function isReplaceable({ store, fields, kind }: FoundEntry): boolean {
   if (!store) return false;
+  if (kind !== 'permissions') return true;
   const ref = { kind, name: kind };
   const [effect = '', rules] = Object.entries(fields)[0] ?? [];
-  const alone =
-    kind === 'permissions'
-      ? unlessBadInput(() => parseEntry(ref, withEntryKey(undefined, ref, [effect], rules), []))
-      : item;
-  return kind !== 'permissions' || (alone !== undefined && store.dialect.write(alone, {}).gaps.length === 0);
+  const alone = unlessBadInput(() => parseEntry(ref, withEntryKey(undefined, ref, [effect], rules), []));
+  return alone !== undefined && store.dialect.write(alone, {}).gaps.length === 0;
 }
 
 /** A key is recorded as if we had written it, so the next sync updates or removes it like any other. */

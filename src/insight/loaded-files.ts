@@ -4,7 +4,7 @@ import { SKILL_FILE, baseOf, foldersAbove, joinPath, parentOf } from '../model/p
 import { unlessBadInput } from '../model/problem';
 import { listOf } from '../model/wording';
 import { parseAnyMarkdown } from '../source/front-matter';
-import { matchesGlobs } from '../source/globs';
+import { fixedFolderOf, matchesGlobs } from '../source/globs';
 import { mapImports } from '../source/markdown';
 import { syntaxOf } from '../source/settings/syntax';
 import { valueAt } from '../source/yaml';
@@ -129,7 +129,7 @@ function namedInSettings({ target, disk }: Looking, names: string[]): LoadedFile
   return names
     .filter((name) => !target.reads.some(({ channel, listed }) => listed && channel.path === name))
     .flatMap((name) => {
-      const folder = parentOf(name.replace(/[*?[{].*/, 'x'));
+      const folder = fixedFolderOf(name);
       const depth = name.includes('**') ? MOST_FOLDER_DEPTH : name.slice(folder.length).split('/').length;
       return /[*?[{]/.test(name)
         ? filesBelow(disk, folder, depth).filter((path) => minimatch(path, name, { dot: true }))

@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import type { Config, Personal } from '../model/config';
 import { FORMAT_VERSION, configSchema, localSchema, targetOptionsSchema } from '../model/config';
 import { CONFIG_FILE } from '../model/paths';
-import { InputError, type Problem } from '../model/problem';
+import { InputError, warning, type Problem } from '../model/problem';
 import { NO_PROFILE } from '../model/sharing';
 import { didYouMean, listOf } from '../model/wording';
 import { TARGETS, TARGET_IDS, unknownTargetMessage } from '../targets/records';
@@ -68,7 +68,7 @@ export function parseConfig(bytes: Uint8Array): { config: Config; problems: Prob
     .filter(({ key }) => !CONFIG_KEYS.includes(key.toLowerCase()))
     .map(({ key, line }): Problem => {
       const message = `The key "${key}" is unknown and has no effect.${didYouMean(key, CONFIG_KEYS) || ' Remove it.'}`;
-      return { severity: 'warning', code: 'unknown-key', file: CONFIG_FILE, line, message };
+      return warning('unknown-key', CONFIG_FILE, message, line);
     });
   // In the order of the records, so that the order in the file never shows in an output.
   const targets = agents.filter((id) => named.includes(id));

@@ -1,11 +1,11 @@
+import { isScalar } from 'yaml';
 import type { Config, CustomTarget, WrittenCustomTargets } from '../model/config';
 import { SOURCE_FOLDER, compareText, diskKey, isSafePath, isUnder } from '../model/paths';
 import { InputError } from '../model/problem';
+import { frontMatterSchema } from '../model/schemas';
 import { didYouMean, listOf } from '../model/wording';
 import { pathsOf } from '../targets/custom';
 import { TARGETS, TARGET_IDS, unknownTargetMessage } from '../targets/records';
-import { isScalar } from 'yaml';
-import { frontMatterSchema } from '../model/schemas';
 import type { Mapping } from './yaml';
 
 /** Every id that the config and the items may name. */

@@ -1,10 +1,11 @@
 import { isSingle, type ItemRef, type Keys } from '../model/item';
-import { IGNORE_OFF, listField, quoteVariables } from './entries';
+import { unlessBadInput } from '../model/problem';
+import { listField, quoteVariables } from './entries';
+import { IGNORE_OFF } from './entry-kinds';
 import { ENTRY_LISTS } from './scaffold';
 import { syntaxOf } from './settings/syntax';
 import { EMPTY_TEXT_FILE, decode, encode, lineEndOf } from './text';
 import { keysOf, parseMapping, valueAt } from './yaml';
-import { unlessBadInput } from '../model/problem';
 
 // Edits of one entry in a source file that holds several. All other bytes stay.
 
@@ -12,33 +13,35 @@ type Ref = Pick<ItemRef, 'kind' | 'name'>;
 
 const yaml = syntaxOf('.yaml');
 
+/** Keeps the encoding. If a code page cannot hold the new text, the file becomes UTF-8. */
 export function editText(bytes: Uint8Array | undefined, edit: (text: string) => string): Uint8Array {
   const file = bytes ? decode(bytes) : EMPTY_TEXT_FILE;
   const text = edit(file.text);
   return unlessBadInput(() => encode({ ...file, text })) ?? Buffer.from(text);
 }
 
+/** The keys that lead to the entry. */
+function keyOf(text: string, { kind, name }: Ref): string[] {
+  if (isSingle(kind)) return [];
+  const listed = kind as keyof typeof ENTRY_LISTS;
+  return [listField(listed, parseMapping(text).fields)?.key ?? ENTRY_LISTS[listed], name];
+}
+
 function editEntry(
   bytes: Uint8Array | undefined,
-  { kind, name }: Ref,
+  ref: Ref,
   edit: (text: string, key: string[]) => string,
 ): Uint8Array {
   return editText(bytes, (written) => {
     const text = quoteVariables(written);
-    if (isSingle(kind)) return edit(text, []);
-    const listed = kind as keyof typeof ENTRY_LISTS;
-    return edit(text, [listField(listed, parseMapping(text).fields)?.key ?? ENTRY_LISTS[listed], name]);
+    return edit(text, keyOf(text, ref));
   });
 }
 
 /** The entry as it is written. */
 export function entryIn(bytes: Uint8Array | undefined, ref: Ref): Keys {
-  let entry: Keys = {};
-  editEntry(bytes, ref, (text, key) => {
-    entry = keysOf(valueAt(yaml.read(text), key));
-    return text;
-  });
-  return entry;
+  const text = quoteVariables(bytes ? decode(bytes).text : '');
+  return keysOf(valueAt(yaml.read(text), keyOf(text, ref)));
 }
 
 /** `undefined` removes the entry. */

@@ -2,8 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import { Document } from 'yaml';
 import type { Keys } from '../model/item';
 import { InputError, unlessBadInput } from '../model/problem';
+import { editText } from './edit-entry';
 import { findFences, parseMarkdown } from './front-matter';
-import { decode, encode, lineEndOf, linesWithEnds } from './text';
+import { decode, lineEndOf, linesWithEnds } from './text';
 import { parseMapping } from './yaml';
 
 // An edit touches the lines of one key, so comments, key order, encoding and line ends stay as they were.
@@ -112,8 +113,7 @@ export function withBody(bytes: Uint8Array, body: string): Uint8Array {
   const gap = rest.trim() ? (/^\s*[\r\n]/.exec(rest)?.[0] ?? '') : '';
   const header = lines.slice(0, start).join('').replace(/-$/, `-${lineEnd}`);
   const text = header + gap + `${guard}${body}\n`.replaceAll('\n', lineEnd);
-  // A code page may be unable to hold the new text. The source is ours to read, so it can become UTF-8.
-  return unlessBadInput(() => encode({ ...file, text })) ?? Buffer.from(text);
+  return editText(bytes, () => text);
 }
 
 /** `replace` gets the key's lines and its spelling, and returns new lines that end with LF. */
@@ -151,7 +151,7 @@ function editField(
   if (unlessBadInput(() => allBut(key, text)) !== allBut(key, file.text)) {
     throw new InputError('not-editable', `This front matter is not one key a line. Change "${key}" by hand.`);
   }
-  return unlessBadInput(() => encode({ ...file, text })) ?? Buffer.from(text);
+  return editText(bytes, () => text);
 }
 
 function allBut(key: string, text: string): string {

@@ -1,6 +1,7 @@
 import { braceExpand, escape, minimatch } from 'minimatch';
 import type { Item } from '../model/item';
 import { LIMITS } from '../model/limits';
+import { parentOf } from '../model/paths';
 import { InputError } from '../model/problem';
 
 /** Splits at commas, but not at those inside braces or brackets. */
@@ -45,6 +46,11 @@ export function commaJoined(globs: string[]): string {
 /** As in `.gitignore`, a glob without a slash matches in every folder. */
 export function atAnyDepth(glob: string): string {
   return glob.includes('/') || glob.startsWith('**') ? glob : glob.replace(/^!?/, '$&**/');
+}
+
+/** The folders in front of a glob's first wildcard. */
+export function fixedFolderOf(glob: string): string {
+  return parentOf(glob.replace(/[*?[{].*/s, ''));
 }
 
 /** The files that an item is about, as globs from the workspace root. Empty when it is about all. */

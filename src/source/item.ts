@@ -22,7 +22,7 @@ export interface Parsed<T extends Item> {
 const OUR_KEYS = Object.keys(frontMatterSchema.entries);
 const SKILL_SPEC_KEYS = ['name', 'license', 'compatibility', 'metadata', 'allowed-tools'];
 
-const LONGEST_SKILL_DESCRIPTION = 1024;
+export const LONGEST_SKILL_DESCRIPTION = 1024;
 
 /** `agents` are the ids that an item may name, which a config can add to. */
 export function parseText(

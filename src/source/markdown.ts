@@ -57,6 +57,15 @@ export function mapLinks(text: string, rewrite: (path: string) => string): strin
   );
 }
 
+/** A `%` that starts no escape is part of the name. */
+export function decodedLink(link: string): string {
+  try {
+    return decodeURI(link);
+  } catch {
+    return link;
+  }
+}
+
 function pathsIn(text: string, map: (text: string, rewrite: (path: string) => string) => string): string[] {
   const paths: string[] = [];
   map(text, (path) => String(paths.push(path)));

@@ -3,7 +3,7 @@ import type { AgentDisk } from '../insight/loaded-files';
 import { LIMITS } from '../model/limits';
 import { isSafePath, joinPath } from '../model/paths';
 import type { FilePlan } from '../plan/judge';
-import { tryDecode, withLf } from '../source/text';
+import { plainText, tryDecode, withLf } from '../source/text';
 import { absolute, listFolder, relative, statOf } from './disk';
 
 /** Follows links as an agent does, but never out of the workspace. It remembers, so use one for one pass. */
@@ -55,9 +55,7 @@ export function afterSync(disk: AgentDisk, plans: FilePlan[]): AgentDisk {
     file(path) {
       const after = planned.get(path);
       if (!after || after.type === 'link') return disk.file(path);
-      return after.type === 'file'
-        ? { text: withLf(tryDecode(after.bytes)?.text ?? ''), realPath: path }
-        : undefined;
+      return after.type === 'file' ? { text: plainText(after.bytes), realPath: path } : undefined;
     },
     list: (folder) => {
       const added = written.filter((path) => path.startsWith(`${folder}/`));

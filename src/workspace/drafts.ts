@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { baseOf, parentOf } from '../model/paths';
 import { hashOf } from '../plan/lock';
 import { hasClash } from '../plan/merge';
-import { tryDecode } from '../source/text';
+import { plainText } from '../source/text';
 import { absolute, diskReader } from './disk';
 import type { WriteContext } from './operation';
 import { orRefuse, privateFolder } from './private-folder';
@@ -24,9 +24,7 @@ export function resolvedDraft(
 ): Uint8Array | undefined {
   const stored = diskReader(root)(draft);
   const isOpen = unsaved.includes(draft);
-  return stored.type === 'file' && !isOpen && !hasClash(tryDecode(stored.bytes)?.text ?? '')
-    ? stored.bytes
-    : undefined;
+  return stored.type === 'file' && !isOpen && !hasClash(plainText(stored.bytes)) ? stored.bytes : undefined;
 }
 
 export function discardDraft(root: string, draft: string): void {

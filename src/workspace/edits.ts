@@ -1,12 +1,15 @@
 import { INDEX_HEADING } from '../compile/render-rule';
+import type { Edit } from '../importer/edit';
+import { SKILL_FILE } from '../model/paths';
+import { InputError } from '../model/problem';
 import type { Spot } from '../model/report';
 import type { Hint } from '../model/state';
 import { needsChoice } from '../model/state';
 import { openEnvelope } from '../plan/envelope';
 import type { FilePlan } from '../plan/judge';
 import { readPieces } from '../plan/sections';
-import { tryDecode, withLf } from '../source/text';
-import { channelAmong, ownerOf } from '../targets/locations';
+import { plainText, tryDecode, withLf } from '../source/text';
+import { channelAmong, ownerOf, skillFolderAt } from '../targets/locations';
 import type { Channel } from '../targets/types';
 import { baseFinder, type BaseFinder } from './bases';
 import { overwritingAt } from './compare';
@@ -27,6 +30,17 @@ export interface FoundEdit {
   /** The hashes of what we last wrote there. */
   locked: string[];
   hint?: Hint;
+}
+
+/** The path inside its skill, of any file but the SKILL.md. */
+export function sideFileOf({ path, channel }: { path: string; channel?: Channel }): string | undefined {
+  const inner = path.slice((skillFolderAt(path, channel) ?? path).length + 1);
+  return inner && inner !== SKILL_FILE ? inner : undefined;
+}
+
+export function asText({ path, channel, agent, base, text }: FoundEdit): Edit {
+  if (text === undefined) throw new InputError('not-adopted', 'It is no longer text.');
+  return { path, channel, agent, base, disk: text };
 }
 
 /** `refused` are drifted files in which there is nothing that adopting could take. */
@@ -113,7 +127,7 @@ function editOfTemplated(
   findBase: BaseFinder,
 ): FoundEdit | undefined {
   const locked = (lock.byPath.get(path) ?? []).map(({ hash }) => hash);
-  const [base = '', disk] = [findBase(path, locked), withLf(tryDecode(bytes)?.text ?? '')];
+  const [base = '', disk] = [findBase(path, locked), plainText(bytes)];
   for (const { id, body } of source.items.filter(
     (item) => item.kind === 'rule' && parts.some((part) => part.item === item.id),
   )) {

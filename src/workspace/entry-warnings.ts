@@ -2,7 +2,7 @@ import { renderEntry } from '../compile/render-entry';
 import { isEnabled } from '../compile/select';
 import { isEntry, type Keys } from '../model/item';
 import type { Owned } from '../model/output';
-import { unlessBadInput, type Problem } from '../model/problem';
+import { unlessBadInput, warning, type Problem } from '../model/problem';
 import type { FilePlan } from '../plan/judge';
 import { canonical, findClaims } from '../plan/owned';
 import { readShared } from '../plan/shared-file';
@@ -14,12 +14,8 @@ import type { Survey } from './survey';
 
 type DataAt = (path: string) => Keys;
 
-const warning = (code: string, file: string, item: string, message: string): Problem => ({
-  severity: 'warning',
-  code,
-  file,
-  line: 1,
-  message,
+const warningOn = (code: string, file: string, item: string, message: string): Problem => ({
+  ...warning(code, file, message),
   items: [item],
 });
 
@@ -58,7 +54,7 @@ function overriddenKeys(path: string, owned: Owned[], data: Keys): Problem[] {
           );
         });
       return later
-        ? warning(
+        ? warningOn(
             'not-expressible',
             path,
             item,
@@ -89,7 +85,7 @@ function stillThere({ source, targets, around, lock, view }: Survey, dataAt: Dat
       );
     })
     .map(({ path, item }) =>
-      warning(
+      warningOn(
         'leak',
         path,
         item,
@@ -119,7 +115,7 @@ function runTwice({ source, targets, compiled }: Survey, dataAt: DataAt): Proble
             ),
         )
         .map(({ store }) =>
-          warning(
+          warningOn(
             'twice',
             store.files[0],
             id,

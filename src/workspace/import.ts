@@ -1,4 +1,3 @@
-import fs from 'node:fs';
 import { reportingTo } from '../importer/copy';
 import { planImport } from '../importer/import';
 import { PEER_IDS } from '../importer/peers/peers';
@@ -8,28 +7,26 @@ import type { Change, Setting } from '../model/output';
 import { CONFIG_FILE, LOCK_FILE, SOURCE_FOLDER, compareText, foldersAbove, isUnder } from '../model/paths';
 import { Failure, orFail, type Problem } from '../model/problem';
 import type { ImportChoices, ImportPreview } from '../model/report';
-import type { FilePlan } from '../plan/judge';
 import { formatLock, parseLock, type LockEntry } from '../plan/lock';
 import { canonical } from '../plan/owned';
-import { takenEntries } from '../plan/taken';
 import { withTargets } from '../source/edit-config';
 import { withField } from '../source/edit-header';
 import { refOf } from '../source/scaffold';
-import { tryDecode } from '../source/text';
-import { formatAt, nativeAt, skillFolderAt } from '../targets/locations';
+import { formatAt, skillFolderAt } from '../targets/locations';
 import { DEFAULT_TARGETS, TARGET_IDS } from '../targets/records';
-import { absolute, filesUnder, statOf } from './disk';
+import { filesUnder, statOf } from './disk';
 import { claimsIn } from './entry-edits';
+import { foresee, settleLinks } from './import-forecast';
 import { reportSideEffects, reportWhatStays } from './import-notes';
-import { follow, importTree } from './import-tree';
+import { importTree } from './import-tree';
 import { scaffoldChanges } from './init';
 import { sharedFileOf } from './items';
 import { applyOrRefuse, operate, type WriteContext } from './operation';
-import { walkProject, type Walk } from './project-walk';
+import { walkProject } from './project-walk';
 import { detectTargets } from './root';
 import { creationOf, editOf } from './source-edit';
 import { isLitter } from './source-tree';
-import { planFor, surveyAny, surveyWith, type Survey } from './survey';
+import { planFor, surveyAny, type Survey } from './survey';
 import { hasTickets } from './turn';
 
 /** In the lock's format. It keeps a second import from bringing back what was since edited or deleted. */
@@ -172,78 +169,6 @@ function oursIn(now: Survey): (path: string) => boolean {
   const places = new Set(plans.map(({ path }) => skillFolderAt(path) ?? path));
   for (const [path, { fate }] of now.originals) if (fate !== 'changed') places.add(path);
   return (path) => [path, ...foldersAbove(path)].some((each) => places.has(each));
-}
-
-/** A link stays while something that stays lies behind it. Returns those links. */
-function settleLinks(
-  root: string,
-  { originals, left }: Taking,
-  walk: Walk,
-  unread: Set<string>,
-): Set<string> {
-  const needed = new Set([...unread, ...left.flatMap(({ files }) => files.flatMap(({ links }) => links))]);
-  for (const link of needed) originals.delete(link);
-  // A folder of rules may link to one whose files its own agent cannot read.
-  for (const link of walk.links.filter(
-    (path) => nativeAt(path)?.channel.type === 'rules' && !needed.has(path),
-  )) {
-    const { realPath } = follow(root, link);
-    const leadsToTaken = [...originals.keys()].some((path) => isUnder(path, realPath ?? link));
-    if (leadsToTaken && !originals.has(link)) originals.set(link, []);
-  }
-  return needed;
-}
-
-/** A link or an empty file that is in the way of `path`, and holds nothing that anyone could miss. */
-function hollowObstacle({ root, readDisk }: Survey, path: string, needed: Set<string>): string | undefined {
-  return [...foldersAbove(path), path].filter(nativeAt).find((each) => {
-    const stored = readDisk(each);
-    if (stored.type === 'link') return !needed.has(each) || !fs.existsSync(absolute(root, each));
-    return stored.type === 'file' && tryDecode(stored.bytes)?.text.trim() === '';
-  });
-}
-
-/** The plan of the sync that will follow. */
-function foresee(
-  now: Survey,
-  taking: Taking,
-  neededLinks: Set<string> | undefined,
-): { taken: Map<string, LockEntry[]>; plans: FilePlan[] } {
-  const taken = new Map(now.lock.taken);
-  const take = (path: string, ids: string[]): void => {
-    const stored = now.readDisk(path);
-    if (stored.type === 'file' || stored.type === 'link') taken.set(path, takenEntries(path, stored, ids));
-  };
-  for (const [path, ids] of taking.originals) take(path, ids);
-
-  const changed = new Map(taking.retargeted.map(({ item, audience }) => [item, { ...item, ...audience }]));
-  const all = [...now.source.items.map((item) => changed.get(item) ?? item), ...taking.items];
-  const items = [...new Map(all.map((item) => [item.id, item])).values()];
-  const byPath = new Map(now.lock.byPath);
-  for (const claim of taking.claims) byPath.set(claim.path, [...(byPath.get(claim.path) ?? []), claim]);
-  const source = { ...now.source, items, config: { ...now.source.config, targets: taking.targets } };
-  const planNow = (): FilePlan[] =>
-    planFor(surveyWith(now.root, 'machine', source, { ...now.lock, byPath, taken }));
-  const plans = planNow();
-
-  // One tool keeps its source where agents look for skills. A file of it is replaced only if it is in our way.
-  const inTheWay = plans.filter(
-    ({ path, state }) =>
-      state === 'conflict' &&
-      taking.imported.some((entry) => skillFolderAt(entry.path) === (skillFolderAt(path) ?? '')),
-  );
-  for (const { path, parts } of inTheWay) {
-    take(
-      path,
-      parts.flatMap(({ item }) => item ?? []),
-    );
-  }
-  const conflicts = plans.filter(({ state }) => state === 'conflict');
-  const hollow = neededLinks
-    ? conflicts.flatMap(({ path }) => hollowObstacle(now, path, neededLinks) ?? [])
-    : [];
-  for (const path of hollow) take(path, []);
-  return { taken, plans: inTheWay.length + hollow.length > 0 ? planNow() : plans };
 }
 
 function changesFor(

@@ -1,8 +1,7 @@
 import type { Document } from '../insight/lint/document';
-import type { AgentDisk } from '../insight/loaded-files';
-import { filesBelow } from '../insight/loaded-files';
+import { filesBelow, type AgentDisk } from '../insight/loaded-files';
 import { homeOf, isEntryKind, isFor, isText, type Kind } from '../model/item';
-import { SKILL_FILE, baseOf, isUnder, parentOf } from '../model/paths';
+import { SKILL_FILE, SOURCE_FOLDER, baseOf, isUnder, parentOf } from '../model/paths';
 import { unlessBadInput } from '../model/problem';
 import { openEnvelope } from '../plan/envelope';
 import { parseAnyMarkdown } from '../source/front-matter';
@@ -52,15 +51,14 @@ export function sourceDocuments({ source }: Survey, read: Read): Document[] {
         .map((page) => ({ ...page, item: id, bases: [...page.bases, ...bases] })),
     ];
   });
-  const others = new Map(
-    [...source.items, ...source.broken]
-      .filter(({ file }) => !ofItems.some(({ path }) => path === file))
-      .map(({ file, kind }) => [file, kind]),
-  );
+  const covered = new Set(ofItems.map(({ path }) => path));
+  const others = new Set([...source.items, ...source.broken].map(({ file }) => file));
   // Data and broken items are searched for dangers only.
   return [
     ...ofItems,
-    ...[...others.keys()].map((file) => documentAt(file, read(file) ?? '', { kind: 'settings', bases: [] })),
+    ...[...others]
+      .filter((file) => !covered.has(file))
+      .map((file) => documentAt(file, read(file) ?? '', { kind: 'settings', bases: [] })),
   ];
 }
 
@@ -91,7 +89,7 @@ export function nativeDocuments(
     if (
       !channel ||
       !file ||
-      isUnder(file.realPath, '.ruledeck') ||
+      isUnder(file.realPath, SOURCE_FOLDER) ||
       lock.taken.has(path) ||
       (channel.type !== 'joined' && ours.has(path))
     ) {

@@ -8,7 +8,7 @@ import {
   foldersAbove,
   joinPath,
 } from '../model/paths';
-import { tryDecode } from '../source/text';
+import { plainText } from '../source/text';
 import { CHANNELS_IN, nativeAt } from '../targets/locations';
 import { absolute, listFolder, statOf } from './disk';
 import { scopeAt } from './user-scope';
@@ -85,6 +85,6 @@ function placeFault(dir: string, isIgnored: boolean): string | undefined {
 }
 
 function readIgnore(root: string, folder: string): Ignore {
-  const text = tryDecode(fs.readFileSync(absolute(root, joinPath(folder, '.gitignore'))))?.text;
-  return ignore({ allowRelativePaths: true }).add(text ?? '');
+  const text = plainText(fs.readFileSync(absolute(root, joinPath(folder, '.gitignore'))));
+  return ignore({ allowRelativePaths: true }).add(text);
 }

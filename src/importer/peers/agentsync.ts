@@ -1,13 +1,22 @@
 import { posix } from 'node:path';
 import { minimatch } from 'minimatch';
 import { baseOf, isSafePath, parentOf } from '../../model/paths';
+import { keysOf } from '../../source/yaml';
 import { textOf } from '../../targets/dialects/common';
 import { nativeAt } from '../../targets/locations';
 import type { Copy, Report } from '../copy';
 import type { Tree } from '../tree';
-import { keysOf } from '../../source/yaml';
-import { markdownIn, peerRule, peerSkills, readConfig, reportUnusedKeys } from './common';
-import { targetCalled, targetsCalled, wordsOf, type Peer } from './common';
+import {
+  markdownIn,
+  peerRule,
+  peerSkills,
+  readConfig,
+  reportUnusedKeys,
+  targetCalled,
+  targetsCalled,
+  wordsOf,
+  type Peer,
+} from './common';
 import { TOML_SERVERS, USUAL_SERVERS, peerEntries, peerPrompts } from './other-kinds';
 
 // Two unrelated tools go by this name.

@@ -2,15 +2,24 @@ import { ACTIVATIONS, PRIORITIES, type Keys } from '../../model/item';
 import { joinPath } from '../../model/paths';
 import { splitGlobs } from '../../source/globs';
 import { trimBlankLines, withLf } from '../../source/text';
+import { keysOf } from '../../source/yaml';
 import { textOf } from '../../targets/dialects/common';
 import { nativeAt, ownerOf } from '../../targets/locations';
 import { PERSONAL, ruleCopy, type Copy, type Report } from '../copy';
 import { fieldsOf } from '../skills';
 import { slugOf } from '../split';
 import type { Tree } from '../tree';
-import { keysOf } from '../../source/yaml';
-import { markdownIn, peerRule, peerSkills, readConfig, reportOtherKinds, reportUnusedKeys } from './common';
-import { targetsCalled, wordsOf, type Peer } from './common';
+import {
+  markdownIn,
+  peerRule,
+  peerSkills,
+  readConfig,
+  reportOtherKinds,
+  reportUnusedKeys,
+  targetsCalled,
+  wordsOf,
+  type Peer,
+} from './common';
 import { TOML_SERVERS, peerEntries, peerPrompts } from './other-kinds';
 
 const FOLDERS = ['.ai-rulez', '.config/ai-rulez'];

@@ -1,7 +1,7 @@
 import { joinPath } from '../../model/paths';
 import { trimBlankLines, withLf } from '../../source/text';
-import { ruleCopy, type Copy } from '../copy';
 import { keysOf } from '../../source/yaml';
+import { ruleCopy, type Copy } from '../copy';
 import { markdownIn, peerSkills, readConfig, targetsCalled, wordsOf, type Peer } from './common';
 import { TOML_SERVERS, USUAL_SERVERS, peerEntries, peerPrompts } from './other-kinds';
 

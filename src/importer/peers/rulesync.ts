@@ -1,12 +1,22 @@
 import type { Activation, Keys } from '../../model/item';
 import { matchesEverything } from '../../source/globs';
-import { isKeys, keysOf } from '../../source/yaml';
+import { dataOf, isKeys, keysOf } from '../../source/yaml';
 import { ACTIVATION_KEYS, impliedActivation, textOf } from '../../targets/dialects/common';
 import { FIRST_TIER } from '../../targets/first-tier';
 import { PERSONAL, type Copy, type Report } from '../copy';
 import { fieldsOf } from '../skills';
-import { markdownIn, peerRule, peerSkills, readConfig, reportOtherKinds, reportUnusedKeys } from './common';
-import { targetCalled, targetsCalled, wordsOf, type Peer } from './common';
+import {
+  markdownIn,
+  peerRule,
+  peerSkills,
+  readConfig,
+  reportOtherKinds,
+  reportUnusedKeys,
+  targetCalled,
+  targetsCalled,
+  wordsOf,
+  type Peer,
+} from './common';
 import { RULESYNC_HOOKS, RULESYNC_PERMISSIONS, USUAL_SERVERS, peerEntries, peerPrompts } from './other-kinds';
 
 const FOLDER = '.rulesync';
@@ -112,7 +122,7 @@ function translateRule(copy: Copy, keys: Keys, report: Report): Copy {
 }
 
 function translateSkill(copy: Copy, report: Report): Copy {
-  const keys = Object.fromEntries(fieldsOf(copy).map(({ key, value }) => [key, value]));
+  const keys = dataOf(fieldsOf(copy));
   const peerKeys = ['targets', ...Object.keys(keys).filter((key) => isKeys(keys[key]) && key !== 'metadata')];
   reportUnusedKeys(
     Object.fromEntries(peerKeys.filter((key) => !targetCalled(key)).map((key) => [key, true])),

@@ -3,8 +3,8 @@ import { distance } from 'fastest-levenshtein';
 import { Minimatch } from 'minimatch';
 import { baseOf, foldersAbove, parentOf } from '../../model/paths';
 import type { Problem } from '../../model/problem';
-import { atAnyDepth } from '../../source/globs';
-import { looksLikeFile } from '../../source/markdown';
+import { atAnyDepth, fixedFolderOf } from '../../source/globs';
+import { decodedLink, looksLikeFile } from '../../source/markdown';
 import { formatAt, nativeAt } from '../../targets/locations';
 import type { Codebase, Document, Line, Span } from './document';
 import { CODE_SPAN, changeTo, finding, proseOf, spanInHeader, spansIn, withoutCode } from './document';
@@ -56,7 +56,7 @@ function resolves(written: string, { bases }: Document, { codebase }: PathIndex)
 function brokenReferences(document: Document, line: Line, index: PathIndex): Problem[] {
   const prose = withoutCode(line);
   const isBroken = ({ text }: Span): boolean =>
-    !PLACEHOLDER.test(text) && !resolves(decoded(text).replace(/^\/|:\d+$/g, ''), document, index);
+    !PLACEHOLDER.test(text) && !resolves(decodedLink(text).replace(/^\/|:\d+$/g, ''), document, index);
   const links = spansIn(prose, LINK).filter(
     ({ text }) =>
       !/^[a-z][\w+.-]*:|^(\/\/|~|www\.)/i.test(text) &&
@@ -155,19 +155,11 @@ function likelyPath(path: string, { byName, codebase }: PathIndex): string | und
   );
 }
 
-function decoded(link: string): string {
-  try {
-    return decodeURI(link);
-  } catch {
-    return link;
-  }
-}
-
 /** Returns the check, which remembers each glob's answer. */
 export function deadGlobs({ files, isIgnored, exists }: Codebase): (document: Document) => Problem[] {
   const known = new Map<string, boolean>();
   const isLive = (glob: string): boolean => {
-    const folder = parentOf(glob.replace(/[*?[{].*/s, 'x'));
+    const folder = fixedFolderOf(glob);
     const matcher = new Minimatch(atAnyDepth(glob), { dot: true, nocomment: true });
     const live =
       known.get(glob) ??
@@ -183,10 +175,7 @@ export function deadGlobs({ files, isIgnored, exists }: Codebase): (document: Do
     // People list every ending that a rule could be for. Beside a live glob, only a folder that is gone is news.
     const isNews = ({ fromRoot }: (typeof dead)[number]): boolean =>
       dead.length === globs.length ||
-      fromRoot.every(
-        (glob) =>
-          !/^[*{]/.test(atAnyDepth(glob)) && !exists(parentOf(glob.replace(/[*?[{].*/s, 'x')) || glob),
-      );
+      fromRoot.every((glob) => !/^[*{]/.test(atAnyDepth(glob)) && !exists(fixedFolderOf(glob) || glob));
     const effect = dead.length === globs.length ? 'so the rule never loads' : 'so it has no effect';
     return dead
       .filter(isNews)

@@ -4,6 +4,7 @@ import { describeTokens } from '../../model/context';
 import { baseOf, diskKey, foldersAbove, isUnder, parentOf } from '../../model/paths';
 import type { Problem } from '../../model/problem';
 import { didYouMean, listOf } from '../../model/wording';
+import { LONGEST_SKILL_DESCRIPTION } from '../../source/item';
 import { looksLikeFile } from '../../source/markdown';
 import { WINDOWS_REFUSES, nameFault } from '../../source/scaffold';
 import { isKeys } from '../../source/yaml';
@@ -46,12 +47,12 @@ export function skillSpec(document: Document): Problem[] {
       ),
     !textOf(description) &&
       finding(document, 'skill-description', at('---'), 'Agents pick a skill by its description. Add one.'),
-    textOf(description).length > 1024 &&
+    textOf(description).length > LONGEST_SKILL_DESCRIPTION &&
       finding(
         document,
         'skill-description',
         at('description'),
-        'Some agents skip a skill whose description is over 1024 characters. Shorten it.',
+        `Some agents skip a skill whose description is over ${LONGEST_SKILL_DESCRIPTION} characters. Shorten it.`,
       ),
   ];
   const isFlat = isKeys(metadata) && Object.values(metadata).every((value) => typeof value !== 'object');

@@ -3,7 +3,7 @@ import { ACTIVATIONS, type Activation } from '../../model/item';
 import { flag } from '../../model/schemas';
 import { GLOB_KEYS } from '../../source/front-matter';
 import { splitGlobs } from '../../source/globs';
-import type { Field } from '../../source/yaml';
+import { dataOf, type Field } from '../../source/yaml';
 import type { RuleHeader } from '../types';
 
 // People carry files from one agent to another, so every dialect understands the others' ways to say "when".
@@ -74,6 +74,6 @@ export function readCommonHeader(fields: Field[], otherwise: Activation): RuleHe
     activation,
     description,
     globs,
-    keys: Object.fromEntries(others.map(({ key, value }) => [key, value])),
+    keys: dataOf(others),
   };
 }
