@@ -3,13 +3,16 @@ import { Document } from 'yaml';
 import type { Keys } from '../model/item';
 import { InputError, unlessBadInput } from '../model/problem';
 import { editText } from './edit-entry';
-import { findFences, parseMarkdown } from './front-matter';
+import { areHeadings, findFences, parseMarkdown } from './front-matter';
 import { decode, lineEndOf, linesWithEnds } from './text';
 import { parseMapping } from './yaml';
 
 // An edit touches the lines of one key, so comments, key order, encoding and line ends stay as they were.
 
 const YAML_STYLE = { lineWidth: 0, flowCollectionPadding: false };
+
+/** Means nothing. It keeps a header with only comments from being read as headings. */
+const EMPTY_KEY = 'description:';
 
 /** As a person would write it: lists of words on one line, and quotes only where they are needed. */
 function fieldLines(key: string, value: unknown): string {
@@ -29,7 +32,8 @@ export function markdownFile(keys: Keys, body: string, comments: string[] = []):
   const lines = Object.entries(keys).flatMap(([key, value]) =>
     value === undefined ? [] : fieldLines(key, value),
   );
-  const header = [...comments.map((comment) => `${comment}\n`), ...lines].join('');
+  const written = [...comments.map((comment) => `${comment}\n`), ...lines];
+  const header = written.join('') + (areHeadings(written) ? `${EMPTY_KEY}\n` : '');
   return header || /^\s*---/.test(body) ? `---\n${header}---\n\n${body}\n` : `${body}\n`;
 }
 
@@ -137,13 +141,16 @@ function editField(
   ) {
     if (/^\s*[^\s#]/.test(lines[next] ?? '')) end = next + 1;
   }
-  const fresh = replace(lines.slice(start, end), field?.key ?? key).replaceAll('\n', lineEnd);
-  if (!field && fresh === '') return bytes;
+  const replaced = replace(lines.slice(start, end), field?.key ?? key);
+  if (!field && replaced === '') return bytes;
+  const others = fences ? [...lines.slice(fences.open + 1, start), ...lines.slice(end, fences.close)] : [];
+  const guard = areHeadings([...others, ...replaced.split('\n')]) ? `${EMPTY_KEY}\n` : '';
+  const fresh = (replaced + guard).replaceAll('\n', lineEnd);
 
   // The fences go with the last key, unless the body would then be taken for front matter.
   const isAlone = fences && start === fences.open + 1 && end === fences.close;
   if (!fences) lines.unshift(`---${lineEnd}${fresh}---${lineEnd}`);
-  else if (fresh === '' && isAlone && !/^\s*---/.test(lines.slice(end + 1).join(''))) {
+  else if (fresh === '' && isAlone && isAllText(lines.slice(end + 1))) {
     lines.splice(fences.open, end - start + 2);
   } else lines.splice(start, end - start, fresh);
 
@@ -154,8 +161,14 @@ function editField(
   return editText(bytes, () => text);
 }
 
+function isAllText(lines: string[]): boolean {
+  return unlessBadInput(() => findFences(lines) === undefined) ?? false;
+}
+
 function allBut(key: string, text: string): string {
   const { fields, body } = parseMarkdown(text);
-  const others = fields.filter((field) => field.key.toLowerCase() !== key.toLowerCase());
+  const others = fields.filter(
+    (field) => field.value !== null && field.key.toLowerCase() !== key.toLowerCase(),
+  );
   return JSON.stringify([others.map((field) => [field.key, field.value]), body]);
 }

@@ -28,7 +28,7 @@ export function findFences(lines: string[]): { open: number; close: number } | u
     throw new InputError('bad-front-matter', message, open + 1);
   }
   const close = lines.findIndex((line, index) => index > open && FENCE.test(line));
-  if (close >= 0) return { open, close };
+  if (close >= 0) return areHeadings(lines.slice(open + 1, close)) ? undefined : { open, close };
 
   // With no keys below it, the line is a Markdown divider.
   const firstEntry = lines.slice(open + 1).find((line) => /^\s*[^\s#]/.test(line));
@@ -38,6 +38,12 @@ export function findFences(lines: string[]): { open: number; close: number } | u
     'The front matter is never closed. End it with a "---" line.',
     open + 1,
   );
+}
+
+/** Headings alone between two dividers are text, though YAML sees comments. `# key: value` is no heading. */
+export function areHeadings(lines: string[]): boolean {
+  const written = lines.filter((line) => line.trim() !== '');
+  return written.length > 0 && written.every((line) => /^#{1,6} +(?![a-z][\w-]*:)\S/.test(line));
 }
 
 export function parseMarkdown(written: string): MarkdownDocument {

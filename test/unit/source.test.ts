@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { markdownFile, withComments, withEnabled } from '../../src/source/edit-header';
 import { parseRule, parseSkill } from '../../src/source/item';
 import { refOf } from '../../src/source/scaffold';
 
@@ -66,6 +67,29 @@ describe('reading a rule', () => {
   it('takes a plain file, also one that starts with a divider, as always on', () => {
     for (const text of ['# Title\n\n---\n\na: b\n\n---', '---\n\nJust prose.']) {
       assert.deepEqual([rule(text).item.activation, rule(text).item.body], ['always', text]);
+    }
+  });
+
+  it('keeps headings between two dividers, and leaves out a key that is commented out', () => {
+    for (const text of ['---\n# heading\n---\nBody', '---\n\n# Note: one\n\n## Two\n\n---\n\nBody']) {
+      assert.equal(rule(text).item.body, text);
+    }
+    assert.equal(header('# To scope it:\n# globs: src/**').body, 'Body');
+  });
+
+  it('keeps that difference through edits of the header', () => {
+    const divided = Buffer.from('---\n# Heading\n---\nBody\n');
+    assert.deepEqual(withEnabled(withEnabled(divided, false), true), divided);
+    for (const commented of [
+      withEnabled(Buffer.from('---\n# Why\nenabled: false\n---\nBody\n'), true),
+      withComments(Buffer.from('Body\n'), ['# Why']),
+      markdownFile({}, 'Body', ['# Why']),
+    ]) {
+      assert.match(commented.toString(), /# Why/);
+      assert.deepEqual(
+        [rule(Buffer.from(commented)).item.body, rule(Buffer.from(commented)).problems],
+        ['Body', []],
+      );
     }
   });
 

@@ -1,6 +1,7 @@
 import { CHECKS, type CheckCode } from '../../model/checks';
 import type { Keys, Kind } from '../../model/item';
-import type { Fix, Problem } from '../../model/problem';
+import { unlessBadInput, type Fix, type Problem } from '../../model/problem';
+import { findFences } from '../../source/front-matter';
 import { fenceAfter } from '../../source/markdown';
 
 /** One text that lint reads: an item's source, or a file of an agent's. */
@@ -49,16 +50,17 @@ const linesOfText = new WeakMap<Document, Line[]>();
 export function linesOf(document: Document): Line[] {
   const known = linesOfText.get(document);
   if (known) return known;
-  const headerEnd = /^\s*---[ \t]*\n.*?\n---[ \t]*(?=\n|$)/s.exec(document.text)?.[0].length ?? 0;
+  const written = document.text.split('\n');
+  const headerEnd = unlessBadInput(() => findFences(written))?.close ?? -1;
   let [start, open, language]: [number, string | undefined, string] = [0, undefined, ''];
-  const lines = document.text.split('\n').map((text): Line => {
+  const lines = written.map((text, index): Line => {
     const wasOpen = open;
     open = fenceAfter(open, text);
     if (!wasOpen) language = /^\s*[`~]+\s*([\w-]*)/.exec(text)?.[1]?.toLowerCase() ?? '';
     const line = {
       start,
       text,
-      isHeader: start < headerEnd,
+      isHeader: index <= headerEnd,
       fence: (wasOpen ?? open) ? language : undefined,
     };
     start += text.length + 1;
