@@ -1,16 +1,16 @@
 import { adoptEdits, mergeText, type Adoption } from '../importer/adopt';
 import { adoptEntryEdit } from '../importer/adopt-entry';
-import { homeOf, isText, type TextItem } from '../model/item';
+import { homeOf, isEntryKind, isText, type TextItem } from '../model/item';
 import type { Change } from '../model/output';
-import { SKILL_FILE, isUnder } from '../model/paths';
-import { Failure, InputError, type Problem } from '../model/problem';
+import { isUnder } from '../model/paths';
+import { Failure, InputError, warning, type Problem } from '../model/problem';
 import type { Adopted, Spot } from '../model/report';
 import { hashOf } from '../plan/lock';
 import { agentIds } from '../source/custom-targets';
 import { parseAnyMarkdown } from '../source/front-matter';
 import { parseText } from '../source/item';
-import { encode, lineEndOf, tryDecode, withLf } from '../source/text';
-import { skillFolderAt } from '../targets/locations';
+import { encode, lineEndOf, sameBytes, tryDecode, withLf } from '../source/text';
+import { findAddedFiles, type AddedFile } from './added-files';
 import { newSourceFor } from './adopt-new';
 import { diskReader } from './disk';
 import { discardDraft, draftFor, resolvedDraft } from './drafts';
@@ -29,6 +29,9 @@ interface Adopting {
   spots: Spot[];
   problems: Problem[];
 }
+
+const STAYS_PERSONAL =
+  'Not adopted. It looks personal, and the source is shared. To share it, copy it into the skill there.';
 
 /** Takes edits of outputs back into the source, at these spots or everywhere, and then out to all agents. */
 export function adopt(root: string, spots?: Spot[], context: WriteContext = {}): Promise<Adopted> {
@@ -55,7 +58,10 @@ export function adopt(root: string, spots?: Spot[], context: WriteContext = {}):
     for (const each of ofEntries) {
       attempt(adopting, each.edits[0]?.path ?? '', () => takeEntryEdits(adopting, each));
     }
-    for (const { path } of spots ?? []) attempt(adopting, path, () => takeExtraFile(adopting, path));
+    for (const added of findAddedFiles(found, spots)) {
+      if (added.isPersonal) adopting.problems.push(warning('not-adopted', added.path, STAYS_PERSONAL));
+      else attempt(adopting, added.path, () => takeAddedFile(adopting, added));
+    }
 
     const outcome =
       adopting.spots.length > 0
@@ -87,9 +93,7 @@ function takeEdits(adopting: Adopting, all: FoundEdit[]): void {
   const [first] = edits;
   if (!first) return;
   requireSaved(all, operation.context);
-  if (found.broken.some(({ id }) => id === first.item)) {
-    throw new InputError('not-adopted', `Fix ${first.item} first, which is broken.`);
-  }
+  requireSound(found.broken, first.item);
   const item =
     found.source.items.filter(isText).find(({ id }) => id === first.item) ?? renamedItem(found, first);
   if (!item) {
@@ -156,9 +160,7 @@ function commit(
 function takeEntryEdits(adopting: Adopting, { ref, edits }: FoundEntryEdits): void {
   const { root, source, broken } = adopting.found;
   requireSaved(edits, adopting.operation.context);
-  if (broken.some(({ id }) => isUnder(ref.id, id))) {
-    throw new InputError('not-adopted', `Fix ${ref.id} first, which is broken.`);
-  }
+  requireSound(broken, ref.id);
   const stored = diskReader(root)(ref.file);
   const bytes = edits.reduce(
     (text, edit) => adoptEntryEdit(ref, text, edit, agentIds(source.config)),
@@ -206,16 +208,36 @@ function takeAsNew(adopting: Adopting, edit: FoundEdit, all: FoundEdit[]): void 
   else adopting.spots.push(...twins);
 }
 
-/** A file that someone added to a generated skill. It is taken only when asked for by its path. */
-function takeExtraFile(adopting: Adopting, path: string): void {
-  const { root, source, lock, compiled, read } = adopting.found;
-  const [sideFile, stored] = [sideFileOf({ path }), read(path)];
-  const isOutput = lock.byPath.has(path) || compiled.outputs.some((output) => output.path === path);
-  const skill = source.items.find(
-    ({ id }) => id === lock.byPath.get(`${skillFolderAt(path) ?? ''}/${SKILL_FILE}`)?.[0]?.part,
-  );
-  if (!sideFile || !skill || isOutput || stored.type !== 'file') return;
-  commit(adopting, creationOf(root, `${homeOf(skill)}/${sideFile}`, stored.bytes, stored.mode), skill.id, [
-    { path },
-  ]);
+/** The same file may have been added for several agents. */
+function takeAddedFile(adopting: Adopting, { path, sideFile, item: id }: AddedFile): void {
+  const { root, source, broken, read } = adopting.found;
+  requireSaved([{ path }], adopting.operation.context);
+  requireSound(broken, id);
+  const [skill, stored] = [source.items.find((item) => item.id === id), read(path)];
+  if (skill?.kind !== 'skill') {
+    throw new InputError(
+      'not-adopted',
+      `It was added to ${id}, which is no skill of the source. Move it away.`,
+    );
+  }
+  const file = `${homeOf(skill)}/${sideFile}`;
+  if (stored.type !== 'file') {
+    throw new InputError('not-adopted', `It is not a plain file. Put a copy at ${file}.`);
+  }
+  const known = diskReader(root)(file);
+  if (known.type === 'file' && !sameBytes(known.bytes, stored.bytes)) {
+    throw new InputError(
+      'not-adopted',
+      `${file} has other content. Put what you want there, then overwrite.`,
+    );
+  }
+  const changes = known.type === 'file' ? [] : creationOf(root, file, stored.bytes, stored.mode);
+  commit(adopting, changes, id, [{ path }]);
+}
+
+function requireSound(broken: Survey['broken'], id: string): void {
+  // A file of entries may be broken as a whole.
+  if (broken.some((item) => item.id === id || (isEntryKind(item.kind) && isUnder(id, item.id)))) {
+    throw new InputError('not-adopted', `Fix ${id} first, which is broken.`);
+  }
 }

@@ -126,11 +126,47 @@ describe('adopt', () => {
     );
   });
 
-  it('takes a file added to a generated skill, when asked for it', () => {
-    project.write({ '.claude/skills/s/docs/new.md': 'NEW' });
-    assert.match(project.expect(0, 'adopt'), /no edit to adopt/);
-    adopts('adopt .claude/skills/s');
-    assert.equal(project.outputsWith('NEW').length, 2);
+  for (const args of ['adopt', 'adopt .claude/skills/s', 'adopt .claude/skills/s/docs/new.md']) {
+    it(`"${args}" takes a file added to a generated skill`, () => {
+      project.write({ '.claude/skills/s/docs/new.md': 'NEW', '.claude/skills/s/node_modules/a.js': 'A' });
+      adopts(args);
+      assert.deepEqual(
+        [project.outputsWith('NEW').length, project.has('.ruledeck/skills/s/node_modules')],
+        [2, false],
+      );
+    });
+  }
+
+  it('takes a file added for two agents once, and says which added files it leaves', () => {
+    project.write({
+      '.agents/skills/s/same.md': 'SAME',
+      '.claude/skills/s/same.md': 'SAME',
+      '.agents/skills/s/other.md': 'ONE',
+      '.claude/skills/s/other.md': 'TWO',
+      '.claude/skills/s/.env': 'MINE',
+    });
+    const said = project.expect(1, 'adopt');
+    assert.match(said, /\.claude\/skills\/s\/\.env:1: Not adopted. It looks personal/);
+    assert.match(said, /\.claude\/skills\/s\/other\.md:1: Not adopted.*has other content/);
+    assert.deepEqual(
+      ['same.md', 'other.md'].map((name) => project.read(`.ruledeck/skills/s/${name}`)),
+      ['SAME', 'ONE'],
+    );
+    assert.deepEqual(
+      [project.outputsWith('MINE'), project.outputsWith('TWO'), project.has('.ruledeck/skills/s/.env')],
+      [['.claude/skills/s/.env'], ['.claude/skills/s/other.md'], false],
+    );
+  });
+
+  it("takes a file added to a custom target's skill, and refuses one added to a command", () => {
+    const project = Folder.project(
+      ['codex', 'fork'],
+      { 'skills/s/SKILL.md': skillFile('s'), 'commands/c.md': 'C' },
+      'custom: { fork: { like: cursor, paths: { .cursor: .fork } } }\n',
+    ).synced();
+    project.write({ '.fork/skills/s/new.md': 'NEW', '.agents/skills/c/extra.md': 'EXTRA' });
+    assert.match(project.expect(1, 'adopt'), /extra\.md:1: Not adopted. It was added to commands\/c/);
+    assert.equal(project.read('.ruledeck/skills/s/new.md'), 'NEW');
   });
 
   it('takes the edit of an item that was switched off or deleted meanwhile', () => {
