@@ -76,6 +76,13 @@ export function withEntryName(bytes: Uint8Array, ref: Ref, name: string): Uint8A
 }
 
 export function withEntryEnabled(bytes: Uint8Array, ref: Ref, enabled: boolean): Uint8Array {
+  // A server that was pasted from an agent's file keeps that file's word.
+  if (
+    ref.kind === 'mcp' &&
+    Object.keys(entryIn(bytes, ref)).some((key) => key.toLowerCase() === 'disabled')
+  ) {
+    return withEntryKey(bytes, ref, ['disabled'], !enabled);
+  }
   if (ref.kind !== 'ignore') return withEntryKey(bytes, ref, ['enabled'], enabled ? undefined : false);
   return editText(bytes, (text) =>
     enabled ? text.replace(IGNORE_OFF, '') : `# enabled: false${lineEndOf(text)}${text}`,

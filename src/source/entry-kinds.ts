@@ -4,7 +4,7 @@ import type { HookSpec, ServerSpec } from '../model/entries';
 import { EFFECTS, PERMISSION_RULE, hookSchema, permissionsSchema, serverSchema } from '../model/entries';
 import type { Entry, EntryKind, ItemRef, Keys } from '../model/item';
 import { InputError } from '../model/problem';
-import { commonKeys } from '../model/schemas';
+import { commonKeys, flag } from '../model/schemas';
 import { didYouMean } from '../model/wording';
 import { eventCalled } from '../targets/dialects/hooks';
 import { unknownTargetMessage } from '../targets/records';
@@ -26,7 +26,7 @@ export interface Written {
 }
 
 /** The ignore list has no keys, so a comment switches it off. */
-export const IGNORE_OFF = /^#\s*enabled:\s*(false|no|off)[ \t]*(\r\n|\r|\n|$)/im;
+export const IGNORE_OFF = /^#[ \t]*enabled:[ \t]*(false|no|off)[ \t]*(\r\n|\r|\n|$)/im;
 
 type Common = v.InferOutput<v.ObjectSchema<typeof commonKeys, undefined>>;
 type Base = Omit<Entry, 'kind'>;
@@ -114,8 +114,9 @@ export const PARSERS: Record<Exclude<EntryKind, 'ignore'>, (written: Written) =>
 
   settings(written) {
     const { ref, fields, agents } = written;
-    if (!agents.includes(ref.name))
+    if (!agents.includes(ref.name)) {
       throw new InputError('unknown-target', unknownTargetMessage(ref.name, agents));
+    }
     const isOurs = ({ key }: Field): boolean => key in commonKeys && key !== 'targets';
     const { description, tags, enabled } = validate(v.object(commonKeys), fields.filter(isOurs));
     const keys: Keys = Object.fromEntries(
@@ -127,7 +128,10 @@ export const PARSERS: Record<Exclude<EntryKind, 'ignore'>, (written: Written) =>
 
 /** Agents' own files say `type` and `disabled`, and people paste from them. */
 function inOurWords(field: Field): Field {
-  if (field.key === 'disabled') return { ...field, key: 'enabled', value: field.value !== true };
+  if (field.key.toLowerCase() === 'disabled') {
+    const isOff = v.safeParse(flag, field.value);
+    return { ...field, key: 'enabled', value: isOff.success ? !isOff.output : field.value };
+  }
   if (!/^(type|transport)$/i.test(field.key)) return field;
   const { value } = field;
   return {

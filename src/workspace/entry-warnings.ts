@@ -8,9 +8,10 @@ import { canonical, findClaims } from '../plan/owned';
 import { readShared } from '../plan/shared-file';
 import { syntaxOf } from '../source/settings/syntax';
 import { isKeys, keysOf, valueAt } from '../source/yaml';
+import { plainServerName } from '../targets/dialects/mcp';
 import type { Survey } from './survey';
 
-// People's own keys in a settings file that undo what ours say.
+// Where a settings file does not do what the source says, mostly because of people's own keys.
 
 type DataAt = (path: string) => Keys;
 
@@ -31,7 +32,12 @@ export function entryWarnings(found: Survey, plans: FilePlan[]): Problem[] {
       ? overriddenKeys(output.path, output.owned, afterSync(output.path))
       : [],
   );
-  return [...overridden, ...stillThere(found, afterSync), ...runTwice(found, afterSync)];
+  return [
+    ...overridden,
+    ...stillThere(found, afterSync),
+    ...runTwice(found, afterSync),
+    ...mergedServers(found),
+  ];
 }
 
 /** In a map in which the last match wins. */
@@ -124,4 +130,24 @@ function runTwice({ source, targets, compiled }: Survey, dataAt: DataAt): Proble
         );
     }),
   );
+}
+
+/** Some agents get a plainer name. Two servers that then share one are an error, unless they are equal there. */
+function mergedServers({ source, compiled }: Survey): Problem[] {
+  const servers = new Map(source.items.filter(({ kind }) => kind === 'mcp').map((item) => [item.id, item]));
+  return compiled.outputs.flatMap((output) => {
+    if (servers.size < 2 || output.format !== 'settings') return [];
+    const written = new Set(output.owned.map(({ item }) => item));
+    return compiled.deliveries.flatMap(({ item, path }) => {
+      const lost = path === output.path && !written.has(item) ? servers.get(item) : undefined;
+      if (!lost) return [];
+      const name = plainServerName(lost.name);
+      const kept = [...servers.values()].find(
+        (other) => written.has(other.id) && other.name !== lost.name && plainServerName(other.name) === name,
+      );
+      if (!kept) return [];
+      const message = `${lost.id} and ${kept.id} are one server here, "${name}". Rename one, or remove it.`;
+      return warningOn('collision', path, item, message);
+    });
+  });
 }

@@ -281,6 +281,36 @@ describe('MCP servers', () => {
     assert.deepEqual(project.outputsWith('"command"'), ['.vscode/mcp.json']);
   });
 
+  it('names that become one are an error, or a warning where the servers are equal', () => {
+    const project = Folder.project(['claude', 'cursor'], {
+      'mcp.yaml': 'servers:\n  a-b: { command: x }\n  a.b: { command: x }\n',
+    });
+    assert.match(project.expect(0, 'sync'), /\.mcp\.json:1: mcp\/a\.b and mcp\/a-b are one server here/);
+    assert.equal(project.problems('collision').length, 1);
+    assert.match(
+      project.edit('.ruledeck/mcp.yaml', 'x', 'y').expect(1, 'sync'),
+      /mcp\.yaml:3: "mcpServers\.a-b" in \.mcp\.json is also set by mcp\/a-b/,
+    );
+  });
+
+  it('a pasted "disabled" is the toggle, in any spelling', () => {
+    const project = Folder.project(['claude'], {
+      'mcp.yaml':
+        'servers:\n  a: { command: x, disabled: true }\n  b: { command: y, disabled: false }\n  c: { command: z, Disabled: yes }\n',
+    });
+    project.expect(0, 'enable mcp/a');
+    project.expect(0, 'disable mcp/b');
+    assert.deepEqual(Object.keys(project.json('.mcp.json').mcpServers), ['a']);
+  });
+
+  it('a server that was imported as off is on once it is enabled', () => {
+    const project = imported({
+      '.cursor/mcp.json': '{ "mcpServers": { "a": { "command": "x", "enabled": false, "disabled": true } } }',
+    });
+    project.expect(0, 'enable mcp/a');
+    assert.deepEqual(project.json('.cursor/mcp.json').mcpServers, { a: { command: 'x' } });
+  });
+
   it('says where a server leaks to another agent', () => {
     const project = Folder.project(['claude', 'copilot'], {
       'mcp.yaml': 'servers:\n  a: { command: x, targets: [claude] }\n',

@@ -60,6 +60,10 @@ export function variablesOf(server: ServerSpec): { name: string; hasDefault: boo
     .filter(({ name }) => name !== ROOT_VARIABLE);
 }
 
+export function plainServerName(name: string): string {
+  return name.replace(/[^\w-]+/g, '-').replace(/^-|-$/g, '') || 'server';
+}
+
 function write(style: ServerStyle, key: string[], item: Server, own: Keys): Spelled {
   const { types = ALL_TYPES, names = {}, variable } = style;
   const leftOut = (cause: string): Spelled => ({
@@ -83,9 +87,7 @@ function write(style: ServerStyle, key: string[], item: Server, own: Keys): Spel
     gaps.push({ severity: 'warning', text: 'cannot set "cwd", so the server starts in the project folder.' });
   }
 
-  const name = style.needsPlainNames
-    ? item.name.replace(/[^\w-]+/g, '-').replace(/^-|-$/g, '') || 'server'
-    : item.name;
+  const name = style.needsPlainNames ? plainServerName(item.name) : item.name;
   if (name !== item.name) {
     gaps.push({ severity: 'info', text: `cannot take that name, so there it is "${name}".` });
   }
@@ -200,8 +202,9 @@ function read(style: ServerStyle, name: string, value: unknown, setting: Native[
   const transport = TRANSPORTS.find((each) => each === word) ?? (isSseKey ? 'sse' : undefined);
   const bearer = style.namesVariables && take('bearer_token_env_var');
   const forwarded = style.namesVariables ? [take('env_vars') ?? []].flat() : [];
+  const [enabled, disabled] = [take('enabled'), take('disabled')];
   const fields = withoutEmpty({
-    enabled: take('enabled') === false || take('disabled') === true ? false : undefined,
+    enabled: enabled === false || disabled === true ? false : undefined,
     command,
     args: [...leading, ...[take('args') ?? []].flat()],
     env: {
