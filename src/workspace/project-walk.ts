@@ -33,10 +33,12 @@ const NOT_OWN_CODE = /^(vendor|third[-_]party|_*fixtures?_*|testdata|templates?(
 /** Goes through the whole project, which only import and lint need to. */
 export function walkProject(root: string): Walk {
   const ignores = new Map<string, Ignore>();
+  // As in git, the nearest file that speaks of a path has the say.
   const isIgnored = (path: string): boolean =>
-    ['', ...foldersAbove(path.replace(/\/$/, ''))].some((folder) =>
-      ignores.get(folder)?.ignores(folder ? path.slice(folder.length + 1) : path),
-    );
+    ['', ...foldersAbove(path.replace(/\/$/, ''))].reduce((soFar, folder) => {
+      const said = ignores.get(folder)?.test(folder ? path.slice(folder.length + 1) : path);
+      return said ? said.ignored || (soFar && !said.unignored) : soFar;
+    }, false);
   const walk: Walk = { places: [], passedOver: new Map(), folders: [], files: [], links: [], isIgnored };
 
   const visit = (folder: string, inherited: string | undefined): void => {

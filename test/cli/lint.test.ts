@@ -196,6 +196,12 @@ describe('lint', () => {
     assert.deepEqual(folder.tree(), before);
   });
 
+  it('sees a file that a nested .gitignore takes back', () => {
+    const files = { ...headed('globs: "**/*.gen.ts"'), '.gitignore': '*.gen.ts\n', 'src/a.gen.ts': '' };
+    assert.deepEqual(codes(project(files)), ['dead-glob']);
+    assert.deepEqual(codes(project({ ...files, 'src/.gitignore': '!*.gen.ts\n' })), []);
+  });
+
   it('reports a rule once, and not again in each output', () => {
     assert.deepEqual(codes(project(CASES['missing-path'].fires).synced()), ['missing-path']);
   });
