@@ -54,7 +54,7 @@ export function withToggles(
       else document.setIn([key, id], enabled);
     }
     const map = document.get(key);
-    if (isMap(map)) map.flow = false;
+    if (isMap(map)) map.flow = map.items.length === 0;
   });
 }
 
