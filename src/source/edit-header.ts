@@ -113,7 +113,7 @@ export function withBody(bytes: Uint8Array, body: string): Uint8Array {
   const lineEnd = lineEndOf(file.text);
   const start = (findFences(lines)?.close ?? -1) + 1;
   const rest = lines.slice(start).join('');
-  const guard = start === 0 && /^\s*---/.test(body) ? '---\n---\n' : '';
+  const guard = start === 0 && !isAllText(linesWithEnds(body)) ? '---\n---\n' : '';
   const gap = rest.trim() ? (/^\s*[\r\n]/.exec(rest)?.[0] ?? '') : '';
   const header = lines.slice(0, start).join('').replace(/-$/, `-${lineEnd}`);
   const text = header + gap + `${guard}${body}\n`.replaceAll('\n', lineEnd);

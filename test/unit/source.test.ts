@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { markdownFile, withComments, withEnabled } from '../../src/source/edit-header';
+import { markdownFile, withBody, withComments, withEnabled } from '../../src/source/edit-header';
 import { parseRule, parseSkill } from '../../src/source/item';
 import { refOf } from '../../src/source/scaffold';
 
@@ -80,6 +80,7 @@ describe('reading a rule', () => {
   it('keeps that difference through edits of the header', () => {
     const divided = Buffer.from('---\n# Heading\n---\nBody\n');
     assert.deepEqual(withEnabled(withEnabled(divided, false), true), divided);
+    assert.equal(withBody(divided, '---\n# Other\n---').toString(), '---\n# Other\n---\n');
     for (const commented of [
       withEnabled(Buffer.from('---\n# Why\nenabled: false\n---\nBody\n'), true),
       withComments(Buffer.from('Body\n'), ['# Why']),
