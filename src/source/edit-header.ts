@@ -4,6 +4,7 @@ import type { Keys } from '../model/item';
 import { InputError, unlessBadInput } from '../model/problem';
 import { editText } from './edit-entry';
 import { areHeadings, findFences, parseMarkdown } from './front-matter';
+import { writePlainLines } from './plain-yaml';
 import { decode, lineEndOf, linesWithEnds } from './text';
 import { parseMapping } from './yaml';
 
@@ -16,6 +17,9 @@ const EMPTY_KEY = 'description:';
 
 /** As a person would write it: lists of words on one line, and quotes only where they are needed. */
 function fieldLines(key: string, value: unknown): string {
+  // A toggle comes through here, and need not wait for the YAML library.
+  const flag = typeof value === 'boolean' ? writePlainLines({ [key]: value }) : undefined;
+  if (flag) return flag;
   const document = new Document({});
   const isWordList = Array.isArray(value) && value.every((entry) => typeof entry === 'string');
   document.set(key, document.createNode(value, { flow: isWordList }));
@@ -32,8 +36,7 @@ export function markdownFile(keys: Keys, body: string, comments: string[] = []):
   const lines = Object.entries(keys).flatMap(([key, value]) =>
     value === undefined ? [] : fieldLines(key, value),
   );
-  const written = [...comments.map((comment) => `${comment}\n`), ...lines];
-  const header = written.join('') + (areHeadings(written) ? `${EMPTY_KEY}\n` : '');
+  const header = [...comments.map((comment) => `${comment}\n`), ...lines].join('');
   return header || /^\s*---/.test(body) ? `---\n${header}---\n\n${body}\n` : `${body}\n`;
 }
 
@@ -144,7 +147,7 @@ function editField(
   const replaced = replace(lines.slice(start, end), field?.key ?? key);
   if (!field && replaced === '') return bytes;
   const others = fences ? [...lines.slice(fences.open + 1, start), ...lines.slice(end, fences.close)] : [];
-  const guard = areHeadings([...others, ...replaced.split('\n')]) ? `${EMPTY_KEY}\n` : '';
+  const guard = areHeadings([...others, ...linesWithEnds(replaced)]) ? `${EMPTY_KEY}\n` : '';
   const fresh = (replaced + guard).replaceAll('\n', lineEnd);
 
   // The fences go with the last key, unless the body would then be taken for front matter.

@@ -40,10 +40,13 @@ export function findFences(lines: string[]): { open: number; close: number } | u
   );
 }
 
-/** Headings alone between two dividers are text, though YAML sees comments. `# key: value` is no heading. */
+/** A divider, a blank line and headings alone are text, though YAML sees comments. `# key: value` is no heading. */
 export function areHeadings(lines: string[]): boolean {
   const written = lines.filter((line) => line.trim() !== '');
-  return written.length > 0 && written.every((line) => /^#{1,6} +(?![a-z][\w-]*:)\S/.test(line));
+  const isSetApart = lines[0]?.trim() === '';
+  return (
+    isSetApart && written.length > 0 && written.every((line) => /^#{1,6} +(?![a-z][\w-]*:)\S/.test(line))
+  );
 }
 
 export function parseMarkdown(written: string): MarkdownDocument {

@@ -3,18 +3,28 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
 import { writeWorkload } from '../../scripts/bench/workload';
 import { PROJECT } from '../../scripts/tools/project';
 import { Engine } from '../../src/extension/engine';
 import { listsOf } from '../../src/model/parts';
 import { inspect } from '../../src/workspace/report';
+import { readReportNote } from '../../src/workspace/report-note';
+import { sync } from '../../src/workspace/sync';
+import { toggle } from '../../src/workspace/toggle';
 import { Folder, skillFile, withHeader } from '../support/folder';
+import { SEEDED } from '../support/seeded';
 
 describe("what the editor's worker remembers never changes a result", () => {
   const engine = new Engine(path.join(PROJECT, 'dist/worker.js'));
   after(() => engine.dispose());
 
   const afresh = (root: string) => JSON.stringify({ status: 'ready', report: inspect(root) });
+  const noteOn = async (root: string) => {
+    const place = { root, file: Folder.with().path('storage/note'), build: 'this' };
+    await engine.call('noteReport', place);
+    return place;
+  };
   const sameSizeAndTime = (name: string, from: string, to: string) => (project: Folder) => {
     const twin = Folder.with({ twin: '' }).path('twin');
     execFileSync('touch', ['-r', project.path(name), twin]);
@@ -27,6 +37,15 @@ describe("what the editor's worker remembers never changes a result", () => {
     'a new mode': (project) => fs.chmodSync(project.path('.ruledeck/skills/s/a.txt'), 0o755),
     'a new file': (project) =>
       project.write({ '.ruledeck/rules/c.md': 'C', '.claude/rules/mine.md': 'Mine' }),
+    'a file added to a generated skill': (project) => project.write({ '.claude/skills/s/mine.txt': 'Mine' }),
+    'a removed output': (project) => project.remove('.claude/rules/b.md'),
+    'a new kind': (project) => project.write({ '.ruledeck/ignore': '.env\n' }),
+    'a personal toggle': (project) =>
+      project.write({ '.ruledeck/local.yaml': 'enabled: { rules/b: false }\n' }),
+    'a folder that became a link': (project) => {
+      fs.renameSync(project.path('.claude/rules'), project.path('elsewhere'));
+      project.write({ '.claude/rules': { link: '../elsewhere' } });
+    },
     'another agent': (project) => project.edit('.ruledeck/config.yaml', 'codex', 'codex, copilot'),
     "an import in someone's own file": (project) => project.write({ 'CLAUDE.md': '@AGENTS.md\n' }),
   };
@@ -47,7 +66,10 @@ describe("what the editor's worker remembers never changes a result", () => {
     it(title, async () => {
       const { root } = projects[index];
       const before = await engine.stateOf(root);
+      const note = await noteOn(root);
+      assert.equal(JSON.stringify(await readReportNote(note)), afresh(root));
       change(projects[index]);
+      assert.equal(await readReportNote(note), undefined);
       const after = await engine.stateOf(root, before);
       assert.notDeepEqual(after, before);
       assert.equal(JSON.stringify(after), afresh(root));
@@ -70,6 +92,121 @@ describe("what the editor's worker remembers never changes a result", () => {
         .map(({ id }) => id),
       ['rules/rule-00301'],
     );
+  });
+
+  it('a note counts only whole, for its own folder and build, and without links in the source', async () => {
+    const project = Folder.project(['claude'], SOURCE).synced();
+    await sleep(50);
+    const note = await noteOn(project.root);
+    const text = fs.readFileSync(note.file, 'utf8');
+    assert.equal(await readReportNote({ ...note, build: 'another' }), undefined);
+    assert.equal(await readReportNote({ ...note, root: `${note.root}/.` }), undefined);
+    for (const damaged of [
+      '',
+      text.slice(0, -1),
+      text.replace('"synced"', '"edited"'),
+      text.replace(/.*"marks".*\n/, ''),
+    ]) {
+      fs.writeFileSync(note.file, damaged);
+      assert.equal(await readReportNote(note), undefined);
+    }
+    fs.writeFileSync(note.file, text);
+    assert.ok(await readReportNote(note));
+
+    project.write({ 'real.md': 'Linked', '.ruledeck/rules/link.md': { link: '../../real.md' } });
+    await sleep(50);
+    assert.equal(fs.existsSync((await noteOn(project.root)).file), false);
+  });
+
+  it('nor does any run of edits, toggles and syncs, beside a twin that remembers nothing', async function () {
+    this.timeout(0);
+    const PATHS = [
+      ...[
+        'rules/a.md',
+        'rules/b.md',
+        'rules/deep/c.md',
+        'skills/s/a.txt',
+        'commands/s.md',
+        'packs/p/rules/a.md',
+      ].map((name) => `.ruledeck/${name}`),
+      ...[
+        '.claude/rules/b.md',
+        '.claude/skills/s/a.txt',
+        '.agents/skills/s/SKILL.md',
+        'CLAUDE.md',
+        'real.md',
+      ],
+    ];
+    const TEXTS = [
+      ...['ONE\n', 'TWO\n', '@AGENTS.md\n', '---\nglobs: [\n'],
+      ...['globs: "*.ts"', 'tags: [x]', 'targets: [codex]', 'drifted: d', 'dir: src'].map((key) =>
+        withHeader(key, 'ONE'),
+      ),
+    ];
+    const CONFIGS = [
+      '',
+      'mode: symlink',
+      'outputs: ignored',
+      'fallback: inline',
+      'profile: x\nprofiles: { x: ["tag:x"] }',
+    ];
+    const GONE = [
+      '.ruledeck/lock',
+      '.ruledeck/skills',
+      '.ruledeck/rules/deep',
+      '.claude',
+      '.claude/skills/s',
+      'AGENTS.md',
+    ];
+    const oneOf = fc.constantFrom;
+    const edit = fc.oneof(
+      fc.tuple(oneOf(...PATHS), oneOf(...TEXTS)).map(([name, text]) => ({ write: { [name]: text } })),
+      oneOf(...PATHS, ...GONE).map((name) => ({ remove: name })),
+      fc
+        .tuple(oneOf('claude, codex', 'claude, cursor, gemini'), oneOf(...CONFIGS))
+        .map(([targets, more]) => ({
+          write: { '.ruledeck/config.yaml': `version: 1\ntargets: [${targets}]\n${more}\n` },
+        })),
+      fc.constant({ write: { '.ruledeck/rules/link.md': { link: '../../real.md' } } }),
+    );
+    const ids = oneOf('rules/a', 'rules/b', 'rules/', 'skills/s', 'p:rules/a').map((id) => [id]);
+    const operation = fc.oneof(
+      fc.record({ ids, enabled: fc.boolean(), scope: oneOf('team' as const, 'local' as const) }),
+      fc.record({ force: fc.boolean() }),
+      fc.constant(undefined),
+    );
+    const endOf = (work: Promise<unknown>) => work.then(JSON.stringify, ({ message }) => message);
+
+    const steps = fc.array(fc.tuple(fc.array(edit, { maxLength: 2 }), operation), {
+      minLength: 6,
+      maxLength: 14,
+    });
+    const property = fc.asyncProperty(steps, async (all) => {
+      const [project, twin] = [0, 1].map(() => Folder.project(['claude', 'codex'], SOURCE));
+      let state = await engine.stateOf(project.root);
+      for (const [edits, todo] of [[[], { force: false }] as const, ...all]) {
+        for (const each of edits) {
+          for (const folder of [project, twin]) {
+            if ('write' in each) folder.write(each.write);
+            else folder.remove(each.remove);
+          }
+        }
+        if (todo) {
+          assert.equal(
+            await endOf(
+              'ids' in todo
+                ? engine.call('toggle', project.root, todo)
+                : engine.call('sync', project.root, todo),
+            ),
+            await endOf('ids' in todo ? toggle(twin.root, todo) : sync(twin.root, todo)),
+          );
+        }
+        state = await engine.stateOf(project.root, state, { isAfterWrite: todo !== undefined });
+        assert.deepEqual(project.tree(), twin.tree());
+        if (listsOf(state).items.length > 0) assert.equal(JSON.stringify(state), afresh(project.root));
+      }
+    });
+    await fc.assert(property, { ...SEEDED, numRuns: Math.ceil(SEEDED.numRuns / 10) });
   });
 
   it('nor does rubbish in every file of .local/', () => {

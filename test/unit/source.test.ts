@@ -71,18 +71,20 @@ describe('reading a rule', () => {
   });
 
   it('keeps headings between two dividers, and leaves out a key that is commented out', () => {
-    for (const text of ['---\n# heading\n---\nBody', '---\n\n# Note: one\n\n## Two\n\n---\n\nBody']) {
+    for (const text of ['---\n\n# heading\n---\nBody', '---\n\n# Note: one\n\n## Two\n\n---\n\nBody']) {
       assert.equal(rule(text).item.body, text);
     }
-    assert.equal(header('# To scope it:\n# globs: src/**').body, 'Body');
+    assert.equal(header('# Why it is always on').body, 'Body');
+    assert.equal(header('\n# To scope it:\n# globs: src/**').body, 'Body');
   });
 
   it('keeps that difference through edits of the header', () => {
-    const divided = Buffer.from('---\n# Heading\n---\nBody\n');
+    const divided = Buffer.from('---\n\n# Heading\n---\nBody\n');
     assert.deepEqual(withEnabled(withEnabled(divided, false), true), divided);
-    assert.equal(withBody(divided, '---\n# Other\n---').toString(), '---\n# Other\n---\n');
+    assert.equal(withBody(divided, '---\n\n# Other\n---').toString(), '---\n\n# Other\n---\n');
     for (const commented of [
       withEnabled(Buffer.from('---\n# Why\nenabled: false\n---\nBody\n'), true),
+      withEnabled(Buffer.from('---\n\n# Why\nenabled: false\n---\nBody\n'), true),
       withComments(Buffer.from('Body\n'), ['# Why']),
       markdownFile({}, 'Body', ['# Why']),
     ]) {
