@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { parse } from 'yaml';
 import { parseMarkdown } from '../../src/source/front-matter';
 import { ALL_TARGETS, Folder, occurrences, skillFile, withHeader } from '../support/folder';
+import { shownMode } from '../support/platform';
 
 const scoped = (globs: string, more = '') => ({
   'rules/a.md': withHeader(`globs: ${globs}${more}`, 'SCOPED'),
@@ -74,7 +75,10 @@ describe('faults of similar tools', () => {
     }).synced();
     for (const folder of ['.agents', '.claude']) {
       assert.deepEqual(project.bytes(`${folder}/skills/s/a.jpg`), everyByte);
-      assert.equal(project.tree()[`${folder}/skills/s/scripts/hello.sh`], `755 ${script.text}`);
+      assert.equal(
+        project.tree()[`${folder}/skills/s/scripts/hello.sh`],
+        `${shownMode(0o755)} ${script.text}`,
+      );
     }
   });
 

@@ -104,7 +104,7 @@ describe('a large workspace', () => {
         encoding: 'utf8',
       });
       assert.match(stderr, /LIST .*rules/);
-      assert.doesNotMatch(stderr, /LIST .*src/);
+      assert.doesNotMatch(stderr, /LIST .*[\\/]src\b/);
     }
   });
 });

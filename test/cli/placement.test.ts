@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { parse } from 'yaml';
 import { ALL_TARGETS, Folder, occurrences, skillFile, withHeader } from '../support/folder';
+import { shownMode } from '../support/platform';
 
 const headerOf = (text: string) => parse(text.split(/^---$/m)[1]);
 
@@ -293,7 +294,7 @@ describe('skills', () => {
     project.write({ '.ruledeck/skills/s/run.sh': 'echo\n' }).synced();
     assert.equal(project.read('.claude/skills/s/run.sh'), 'echo\n');
     project.write({ '.ruledeck/skills/s/run.sh': { text: 'echo\n', mode: 0o750 } }).synced();
-    assert.equal(project.tree()['.claude/skills/s/run.sh'], '750 echo\n');
+    assert.equal(project.tree()['.claude/skills/s/run.sh'], `${shownMode(0o750)} echo\n`);
   });
 
   it('follow a side file that becomes a folder, and back, in one sync', () => {

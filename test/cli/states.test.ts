@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { ALL_TARGETS, Folder, occurrences, skillFile, withHeader } from '../support/folder';
+import { itWith } from '../support/platform';
 
 describe('states', () => {
   const places = {
@@ -177,12 +178,19 @@ describe('states', () => {
       });
     }
 
-    it('a rule may quote our markers', () => {
+    const quotesMarkers = (file: string) => {
       const quoted = project.read('AGENTS.md');
-      project.write({ '.ruledeck/rules/b --> <!--.md': quoted }).synced().expect(0, 'check');
+      project
+        .write({ [file]: quoted })
+        .synced()
+        .expect(0, 'check');
       assert.equal(occurrences(project.read('AGENTS.md'), 'CCC'), 2);
-      assert.equal(project.remove('.ruledeck/rules/b --> <!--.md').synced().read('AGENTS.md'), quoted);
-    });
+      assert.equal(project.remove(file).synced().read('AGENTS.md'), quoted);
+    };
+    it('a rule may quote our markers', () => quotesMarkers('.ruledeck/rules/quote.md'));
+    itWith('any character in a name', 'so may its name', () =>
+      quotesMarkers('.ruledeck/rules/b --> <!--.md'),
+    );
   });
 
   describe('with git', () => {

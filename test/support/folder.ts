@@ -13,13 +13,21 @@ const made: string[] = [];
 process.once('exit', () => made.forEach((root) => fs.rmSync(root, { recursive: true, force: true })));
 
 made.push(scratchFolder());
-/** No test ever sees the real home folder. */
+/** No test ever sees the real home folder, nor the system's git config, which on Windows changes line ends. */
 export const TEST_ENV = {
   HOME: made[0],
   USERPROFILE: made[0],
   PATH: process.env.PATH,
   SystemRoot: process.env.SystemRoot,
+  GIT_CONFIG_NOSYSTEM: '1',
 };
+
+const GIT_SETTINGS = [
+  'user.name=Test',
+  'user.email=test@example.com',
+  'init.defaultBranch=main',
+  'core.symlinks=true',
+];
 
 /** A real folder on a real disk, with the built CLI to run in it. */
 export class Folder {
@@ -104,7 +112,9 @@ export class Folder {
       const stats = fs.lstatSync(this.path(name));
       if (name === '.git' || name === '.ruledeck/.local') return [];
       if (stats.isDirectory()) return [[`${name}/`, ''], ...Object.entries(this.tree(name))];
-      if (stats.isSymbolicLink()) return [[name, `-> ${fs.readlinkSync(this.path(name))}`]];
+      if (stats.isSymbolicLink()) {
+        return [[name, `-> ${fs.readlinkSync(this.path(name)).replaceAll(path.sep, '/')}`]];
+      }
       return [[name, `${(stats.mode & 0o777).toString(8)} ${this.bytes(name).toString('latin1')}`]];
     });
     return Object.fromEntries(entries);
@@ -162,16 +172,8 @@ export class Folder {
   }
 
   git(...args: string[]) {
-    const identity = [
-      '-c',
-      'user.name=Test',
-      '-c',
-      'user.email=test@example.com',
-      '-c',
-      'init.defaultBranch=main',
-    ];
-    const env = { PATH: process.env.PATH, HOME: this.root };
-    const result = spawnSync('git', [...identity, ...args], { cwd: this.root, env, encoding: 'utf8' });
+    const words = [...GIT_SETTINGS.flatMap((setting) => ['-c', setting]), ...args];
+    const result = spawnSync('git', words, { cwd: this.root, env: TEST_ENV, encoding: 'utf8' });
     if (result.status !== 0 && args[0] !== 'merge') {
       throw new Error(`git ${args.join(' ')}: ${result.stderr}`);
     }

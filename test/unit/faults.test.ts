@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
+import { basename } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { writeWorkload } from '../../scripts/bench/workload';
@@ -14,6 +15,7 @@ import { inspect } from '../../src/workspace/report';
 import { sync } from '../../src/workspace/sync';
 import { undo } from '../../src/workspace/undo';
 import { Folder, TEST_ENV, skillFile, withHeader } from '../support/folder';
+import { itWith } from '../support/platform';
 
 const WRITES = [
   'writeFileSync',
@@ -86,7 +88,7 @@ const isInBetween = ([name, text]: [string, string]) =>
 const litterIn = (project: Folder) =>
   fs
     .readdirSync(project.root, { recursive: true })
-    .filter((name) => /\.ruledeck-tmp$|turn\/.|intent$/.test(String(name)));
+    .filter((name) => /\.ruledeck-tmp$|turn[\\/].|intent$/.test(String(name)));
 const falseEdits = (project: Folder) =>
   inspect(project.root).files.filter(({ state }) => state === 'edited' || state === 'conflict');
 
@@ -173,7 +175,7 @@ describe('a fault at every step of the disk', () => {
     await withFaults(
       project.root,
       (call, args) => {
-        isDead ||= call === 'renameSync' && String(args[1]).endsWith('/lock');
+        isDead ||= call === 'renameSync' && basename(String(args[1])) === 'lock';
         return isDead ? 'DEAD' : undefined;
       },
       () => sync(project.root),
@@ -228,7 +230,7 @@ describe('a disk that refuses', () => {
     });
   }
 
-  it('a read-only file is left alone', () => {
+  itWith('file modes', 'a read-only file is left alone', () => {
     const project = changed();
     fs.chmodSync(project.path('AGENTS.md'), 0o444);
     assert.match(project.expect(1, 'sync'), /AGENTS\.md:1: Not written\. It is read-only/);
@@ -236,7 +238,7 @@ describe('a disk that refuses', () => {
     project.synced().expect(0, 'check');
   });
 
-  it('a copy that is read-only because its source is follows that source', () => {
+  itWith('file modes', 'a copy that is read-only because its source is follows that source', () => {
     const side = '.ruledeck/skills/old/inner/SKILL.md';
     const project = synced()
       .write({ [side]: { text: 'One.', mode: 0o444 } })

@@ -10,6 +10,7 @@ import { toggle, toggleTargets } from '../../src/workspace/toggle';
 import { undo } from '../../src/workspace/undo';
 import { applyChanges } from '../../src/workspace/write';
 import { Folder, skillFile } from '../support/folder';
+import { itWith, shownMode } from '../support/platform';
 
 const SOURCE = {
   'rules/a.md': 'TEXT_A\n',
@@ -36,7 +37,7 @@ describe('workspace operations', () => {
     assert.match(project.read('.ruledeck/skills/ship/SKILL.md'), /^name: ship$/m);
     assert.deepEqual(
       [project.tree()['.claude/skills/ship/run.sh'], project.has('.claude/skills/s')],
-      ['755 echo\n', false],
+      [`${shownMode(0o755)} echo\n`, false],
     );
     await undo(project.root);
     assert.deepEqual(project.tree(), before);
@@ -116,16 +117,20 @@ describe('workspace operations', () => {
     assert.deepEqual(project.tree(), before);
   });
 
-  it('a write replaces the file in one step, so a reader of the old one keeps it whole', async () => {
-    const reader = fs.openSync(project.path('AGENTS.md'), 'r');
-    const old = project.read('AGENTS.md');
-    await sync(project.edit('.ruledeck/rules/a.md', 'TEXT_A', 'NEW').root);
-    assert.deepEqual(
-      [fs.readFileSync(reader, 'utf8'), project.read('AGENTS.md').includes('NEW')],
-      [old, true],
-    );
-    fs.closeSync(reader);
-  });
+  itWith(
+    'replacing an open file',
+    'a write replaces the file in one step, so a reader of the old one keeps it whole',
+    async () => {
+      const reader = fs.openSync(project.path('AGENTS.md'), 'r');
+      const old = project.read('AGENTS.md');
+      await sync(project.edit('.ruledeck/rules/a.md', 'TEXT_A', 'NEW').root);
+      assert.deepEqual(
+        [fs.readFileSync(reader, 'utf8'), project.read('AGENTS.md').includes('NEW')],
+        [old, true],
+      );
+      fs.closeSync(reader);
+    },
+  );
 
   it("a dead process's turn is taken over", async () => {
     const ticket = `.ruledeck/.local/turn/${2 ** 22 + 1}.${os.hostname().replace(/\W/g, '_')}.x`;
