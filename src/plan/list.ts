@@ -1,4 +1,7 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { SettingsOutput, Stored } from '../model/output';
+import { InputError, unlessBadInput } from '../model/problem';
+import { listOf } from '../model/wording';
 import type { FileList } from '../targets/types';
 import { jsonList } from './json-list';
 import { emptyPlan, type FilePlan, type PartPlan, type Policy } from './judge';
@@ -40,6 +43,29 @@ function recordedShape(key: string[], lock: LockEntry[]): string | undefined {
   return lock.find(({ part }) => part === key.join('.'))?.hash;
 }
 
+/** The edit is one of text, and a rare spelling of the file would come out broken, or with another meaning. */
+function withEntriesChecked(
+  syntax: ListSyntax,
+  text: string | undefined,
+  key: string[],
+  entries: string[],
+): string {
+  const edited = syntax.withEntries(text, key, entries);
+  const expected = [...entries, ...(syntax.entriesIn(text ?? '', key) ?? [])];
+  if (
+    isDeepStrictEqual(
+      unlessBadInput(() => syntax.entriesIn(edited, key)),
+      expected,
+    )
+  ) {
+    return edited;
+  }
+  throw new InputError(
+    'bad-value',
+    `"${key.join('.')}" cannot be added to safely as the file is written. Make it a list with ${listOf(entries)} in it, then sync.`,
+  );
+}
+
 export function planList(
   path: string,
   list: FileList,
@@ -66,7 +92,7 @@ export function planList(
     (owned.length > 0 ? recordedShape(key, lock) : undefined) ??
     (file ? syntax.shapeOf(file.text, key) : WAS_NO_FILE);
 
-  let text = adding.length > 0 ? syntax.withEntries(file?.text, key, adding) : file?.text;
+  let text = adding.length > 0 ? withEntriesChecked(syntax, file?.text, key, adding) : file?.text;
   for (const entry of dropping) text = text && syntax.withoutEntry(text, key, entry);
   if (text !== undefined && dropping.length > 0 && ours.length === 0) {
     text = syntax.restored(text, key, shape);

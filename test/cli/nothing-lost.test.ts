@@ -3,7 +3,8 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { parse } from 'jsonc-parser';
 import { CLI } from '../../scripts/tools/project';
-import { ALL_TARGETS, Folder, skillFile, withHeader } from '../support/folder';
+import { ALL_TARGETS, Folder, TEST_ENV, skillFile, withHeader } from '../support/folder';
+import { shownMode } from '../support/platform';
 
 const SOURCE = {
   'rules/always.md': 'ALWAYS é\n',
@@ -50,7 +51,7 @@ describe("people's files survive sync and clean", () => {
       assert.match(project.bytes('AGENTS.md').toString('latin1'), /^Café \x80\n.*ALWAYS é\n/s);
     });
     survivesSyncAndClean({ 'AGENTS.md': { text: 'Mine\n', mode: 0o600 } }, (project) =>
-      assert.match(project.tree()['AGENTS.md'], /^600 /),
+      assert.equal(project.tree()['AGENTS.md'].slice(0, 3), shownMode(0o600)),
     );
   });
 
@@ -163,6 +164,23 @@ describe("people's files survive sync and clean", () => {
     );
     assert.deepEqual(project.outputsWith('\nA\n'), ['AGENTS.md']);
   });
+
+  for (const text of [
+    '{model: x}\n',
+    '  model: x\n',
+    'model: x\n...\n',
+    'read: a,b.md\n',
+    'read: >\n  a.md\n',
+  ]) {
+    it(`settings: ${JSON.stringify(text)} cannot take an entry, and stays as it is`, () => {
+      const project = Folder.project(['aider'], { 'rules/a.md': 'A', '.aider.conf.yml': text });
+      assert.match(
+        project.expect(1, 'sync --force'),
+        /conflict +\.aider\.conf\.yml .*Make it a list with \.aider\/ruledeck\.md/,
+      );
+      assert.equal(project.read('.aider.conf.yml'), text);
+    });
+  }
 
   it('edited outputs', () => {
     const project = Folder.project(ALL_TARGETS, SOURCE).synced();
@@ -278,7 +296,9 @@ describe('links and other obstacles', () => {
       Object.fromEntries([...names, 'stays'].map((name) => [`rules/${name}.md`, `TEXT_${name}`])),
     ).synced();
     await Promise.all(
-      names.map((name) => promisify(execFile)(process.execPath, [CLI, '-C', project.root, 'disable', name])),
+      names.map((name) =>
+        promisify(execFile)(process.execPath, [CLI, '-C', project.root, 'disable', name], { env: TEST_ENV }),
+      ),
     );
     assert.deepEqual(project.read('AGENTS.md').match(/TEXT_\w+/g), ['TEXT_stays']);
     project.expect(0, 'check');
