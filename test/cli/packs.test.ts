@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { pathToFileURL } from 'node:url';
 import { Folder, skillFile, withHeader } from '../support/folder';
+import { shownMode } from '../support/platform';
 import { LINES, packOrigin, repository } from '../support/repositories';
 
 const STYLE = '.ruledeck/packs/acme/rules/style.md';
@@ -31,7 +32,7 @@ describe('packs', () => {
     const project = using(origin);
     assert.deepEqual(ids(project), ['acme:rules/style', 'acme:skills/ship']);
     assert.equal(listed(project).commit, origin.git('rev-parse', 'HEAD').trim());
-    assert.match(project.tree()['.claude/skills/ship/run.sh'], /^755/);
+    assert.equal(project.tree()['.claude/skills/ship/run.sh'], `${shownMode(0o755)} #!/bin/sh\n`);
     assert.deepEqual(
       [project.has('.ruledeck/packs/acme/LICENSE'), project.has('.ruledeck/packs/acme/README.md')],
       [true, false],
@@ -274,6 +275,30 @@ describe('packs', () => {
     origin.git('merge', branch);
     project.expect(0, 'pack update');
     assert.deepEqual(listed(project).edited, ['skills/pdf/.env']);
+  });
+
+  it("a proposal keeps the origin's line ends and modes, whatever a checkout made of them", () => {
+    const origin = packOrigin({ 'rules/dos.md': 'one\r\ntwo\r\n' });
+    const project = using(origin).commit();
+    project.git('config', 'user.name', 'Ada');
+    project.git('config', 'user.email', 'ada@example.com');
+    project.write({
+      '.ruledeck/packs/acme/rules/dos.md': 'one\nMINE\n',
+      '.ruledeck/packs/acme/skills/ship/run.sh': '#!/bin/sh\r\nMINE\r\n',
+    });
+    const [branch] = /ruledeck\/acme-\w+/.exec(project.expect(0, 'pack propose acme'))!;
+    assert.deepEqual(
+      ['rules/dos.md', 'skills/ship/run.sh'].map((path) => origin.git('show', `${branch}:${path}`)),
+      ['one\r\nMINE\r\n', '#!/bin/sh\nMINE\n'],
+    );
+    assert.equal(origin.git('diff', '--summary', 'main', branch), '');
+  });
+
+  it('names the origin and the ref of a commit that is not there', () => {
+    assert.match(
+      Folder.project(['codex']).expect(1, ['pack', 'add', packOrigin().root, '--name=acme', '--ref=1234567']),
+      / at 1234567: .* Check the address, the ref/,
+    );
   });
 
   it('an edit of an older, pinned version is not proposed, and an unpinned item counts as behind', () => {

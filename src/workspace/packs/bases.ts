@@ -3,7 +3,7 @@ import { unlessBadInput } from '../../model/problem';
 import { hashOf } from '../../plan/lock';
 import { isEdited, type PackLock, type Upstream } from '../../plan/pack-merge';
 import { syntaxOf } from '../../source/settings/syntax';
-import { tryDecode, withLf } from '../../source/text';
+import { plainText, tryDecode, withLf } from '../../source/text';
 import { diskReader } from '../disk';
 import { git } from '../git';
 import { orRefuse, privateFolder } from '../private-folder';
@@ -43,9 +43,8 @@ export function textIn(bytes: Uint8Array): string | undefined {
 
 function savedBases(root: string, name: string): Record<string, unknown> {
   const stored = diskReader(root)(`${PRIVATE_FOLDER}/packs/${name}.json`);
-  const saved =
-    (stored.type === 'file' && unlessBadInput(() => syntaxOf('.json').read(textIn(stored.bytes) ?? ''))) ||
-    {};
+  if (stored.type !== 'file') return {};
+  const saved = unlessBadInput(() => syntaxOf('.json').read(plainText(stored.bytes))) ?? {};
   return Object.fromEntries(
     Object.entries(saved).filter(([hash, text]) => typeof text === 'string' && hashOf(text) === hash),
   );

@@ -43,23 +43,27 @@ export function fetcherFor(root: string, env?: NodeJS.ProcessEnv): Fetcher {
 
 export async function fetchCommit(git: Git, url: string, ref = 'HEAD'): Promise<string> {
   await git(['init', '--quiet', '--bare']);
+  const commitAt = (name: string): Promise<string> =>
+    textOf(git(['rev-parse', '--verify', `${name}^{commit}`]));
   try {
     await git(['fetch', '--quiet', '--depth=1', '--no-tags', '--', url, ref]);
-    return await textOf(git(['rev-parse', '--verify', 'FETCH_HEAD^{commit}']));
+    return await commitAt('FETCH_HEAD');
   } catch (error) {
-    if (!/^[0-9a-f]{7,64}$/.test(ref)) {
+    const refuse = (): never => {
       throw new Failure(
         'refused',
         `${url} at ${ref}: ${(error as Error).message} Check the address, the ref and your access.`,
       );
-    }
+    };
+    if (!/^[0-9a-f]{7,64}$/.test(ref)) refuse();
     // A server need not hand out a commit by its hash, and none does by a short one.
-    await git(['fetch', '--quiet', '--', url, '+refs/heads/*:refs/heads/*', '+refs/tags/*:refs/tags/*']);
-    return textOf(git(['rev-parse', '--verify', `${ref}^{commit}`]));
+    return git(['fetch', '--quiet', '--', url, '+refs/heads/*:refs/heads/*', '+refs/tags/*:refs/tags/*'])
+      .then(() => commitAt(ref))
+      .catch(refuse);
   }
 }
 
-async function fromCommit(git: Git, commit: string, origin: Origin, name: string): Promise<Upstream> {
+export async function fromCommit(git: Git, commit: string, origin: Origin, name: string): Promise<Upstream> {
   const rows = (await git(['ls-tree', '-r', '-z', '-l', commit]))
     .toString()
     .split('\0')
@@ -104,7 +108,9 @@ function fromFolder(folder: string, origin: Origin, name: string): Promise<Upstr
   );
   const listing = paths.map((path): Listed => {
     const stats = statOf(folder, path);
-    const linkTo = stats?.isSymbolicLink() ? fs.readlinkSync(absolute(folder, path)) : undefined;
+    const linkTo = stats?.isSymbolicLink()
+      ? fs.readlinkSync(absolute(folder, path)).replaceAll(nodePath.sep, '/')
+      : undefined;
     const fault = linkTo === undefined && !stats?.isFile() ? 'It is not a plain file.' : undefined;
     return { path, size: stats?.size ?? 0, isExecutable: ((stats?.mode ?? 0) & 0o100) !== 0, linkTo, fault };
   });

@@ -37,7 +37,13 @@ export function listPacks(root: string): PackInfo[] {
     const { commit, content, files } = pack.lock;
     const items = source.items.filter((item) => item.pack === name);
     return {
-      ...{ name, from, ref, path, commit, content, pinned },
+      name,
+      from,
+      ref,
+      path,
+      commit,
+      content,
+      pinned,
       items: items.length,
       edited: editedFiles(root, pack),
       deleted: [...files.keys()].filter((file) => pack.here(file).type === 'none'),

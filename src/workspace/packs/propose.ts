@@ -4,10 +4,10 @@ import { Failure } from '../../model/problem';
 import { listOf } from '../../model/wording';
 import { hashOf } from '../../plan/lock';
 import { PACK_LOCK, itemOfFile, type PackLock } from '../../plan/pack-merge';
-import { asBuffer } from '../../source/text';
+import { encode, tryDecode } from '../../source/text';
 import { inScratchFolder, git as ownGit, scratchGit, textOf } from '../git';
 import { readSource } from '../read-source';
-import { fetchCommit, fetcherFor, repositoryOf } from './fetch';
+import { fetchCommit, fromCommit, repositoryOf } from './fetch';
 import { editedFiles, openPack, originOf, requirePack } from './vendored';
 
 interface Proposal {
@@ -22,7 +22,8 @@ interface Proposal {
 export async function propose(root: string, name: string): Promise<Proposal> {
   const source = readSource(root);
   requirePack(source, name);
-  const [pack, url] = [openPack(root, name), repositoryOf(root, originOf(source.config, name))];
+  const [pack, origin] = [openPack(root, name), originOf(source.config, name)];
+  const url = repositoryOf(root, origin);
   const { commit, content } = pack.lock;
   if (url === undefined) {
     throw new Failure(
@@ -39,52 +40,50 @@ export async function propose(root: string, name: string): Promise<Proposal> {
   const edited = editedFiles(root, pack);
   if (edited.length === 0) return { files: [], leftOut: [] };
 
-  // A file that was pinned is of an older version, and would take back what has changed since.
-  const upstream = await fetcherFor(root)({ ...originOf(source.config, name), ref: commit }, name);
-  const isOfThisVersion = (path: string): boolean => {
-    const bytes = upstream.files.get(path)?.bytes;
-    return pack.lock.files.get(path)?.hash === (bytes && hashOf(bytes));
-  };
-  const files = edited.filter(
-    (path) => pack.here(path).type === 'file' && !isCredentialFile(path) && isOfThisVersion(path),
-  );
-  const leftOut = edited.filter((path) => !files.includes(path));
-  if (files.length === 0) return { files, leftOut };
-
   return inScratchFolder(async (folder) => {
-    const git = scratchGit(folder, identityIn(root));
-    await git(['read-tree', await fetchCommit(git, url, commit)]);
+    const git = scratchGit(folder);
+    const upstream = await fromCommit(git, await fetchCommit(git, url, commit), origin, name);
+    // A file that was pinned is of an older version, and would take back what has changed since.
+    const isOfThisVersion = (path: string): boolean => {
+      const bytes = upstream.files.get(path)?.bytes;
+      return pack.lock.files.get(path)?.hash === (bytes && hashOf(bytes));
+    };
+    const files = edited.filter(
+      (path) => pack.here(path).type === 'file' && !isCredentialFile(path) && isOfThisVersion(path),
+    );
+    const leftOut = edited.filter((path) => !files.includes(path));
+    if (files.length === 0) return { files, leftOut };
+
+    const gitAsAuthor = scratchGit(folder, identityIn(root));
+    await git(['read-tree', commit]);
     for (const path of files) {
-      const stored = pack.here(path);
+      const [stored, original] = [pack.here(path), upstream.files.get(path)];
       if (stored.type !== 'file') continue;
-      // A checkout on Windows has changed the line ends, which is no edit.
-      const bytes = stored.bytes.includes(0)
-        ? stored.bytes
-        : Buffer.from(asBuffer(stored.bytes).toString('latin1').replaceAll('\r\n', '\n'), 'latin1');
-      const blob = await textOf(git(['hash-object', '-w', '--stdin'], bytes));
-      await git([
-        'update-index',
-        '--add',
-        '--cacheinfo',
-        (stored.mode ?? 0) & 0o100 ? '100755' : '100644',
-        blob,
-        originPath(pack.lock, path),
-      ]);
+      const blob = await textOf(
+        git(['hash-object', '-w', '--stdin'], withLineEndsOf(original?.bytes, stored.bytes)),
+      );
+      // Windows has no modes.
+      const isExecutable = stored.mode === undefined ? original?.isExecutable : (stored.mode & 0o100) !== 0;
+      const mode = isExecutable ? '100755' : '100644';
+      await git(['update-index', '--add', '--cacheinfo', mode, blob, originPath(pack.lock, path)]);
     }
     const tree = await textOf(git(['write-tree']));
     // Named by its content, so that no one's branch is ever replaced, and a second run finds its own.
     const branch = `ruledeck/${name}-${tree.slice(0, 8)}`;
     if ((await textOf(git(['ls-remote', '--', url, `refs/heads/${branch}`]))) === '') {
-      const made = await textOf(
-        git(
-          ['commit-tree', tree, '-p', commit],
-          `Change ${listOf([...new Set(files.map(itemOfFile))], 3)}\n`,
-        ),
-      );
+      const message = `Change ${listOf([...new Set(files.map(itemOfFile))], 3)}\n`;
+      const made = await textOf(gitAsAuthor(['commit-tree', tree, '-p', commit], message));
       await git(['push', '--quiet', '--', url, `${made}:refs/heads/${branch}`]);
     }
     return { branch, files, leftOut };
   });
+}
+
+/** A checkout may have changed the line ends, which is no edit. */
+function withLineEndsOf(original: Uint8Array | undefined, edited: Uint8Array): Uint8Array {
+  const file = tryDecode(edited);
+  const lineEnd = original && tryDecode(original)?.text.match(/\r?\n/)?.[0];
+  return file ? encode({ ...file, text: file.text.replace(/\r?\n/g, lineEnd ?? '\n') }) : edited;
 }
 
 function originPath({ files, tree }: PackLock, path: string): string {

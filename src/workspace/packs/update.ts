@@ -1,4 +1,4 @@
-import { type Change } from '../../model/output';
+import type { Change } from '../../model/output';
 import { Failure, warning, type Problem } from '../../model/problem';
 import type { Comparison, Outcome } from '../../model/report';
 import { PACK_NAME, type Origin } from '../../model/sharing';
@@ -14,14 +14,14 @@ import {
 } from '../../plan/pack-merge';
 import { folderOf, projectIn } from '../../source/origin';
 import { discardDraft, draftFor, resolvedDraft } from '../drafts';
-import { applyOrRefuse, operate, type WriteContext } from '../operation';
+import { applyOrRefuse, operate, type Operation, type WriteContext } from '../operation';
 import { readSource } from '../read-source';
 import { editOf } from '../source-edit';
 import { syncWithin } from '../sync';
 import { findBases, saveBases, textIn } from './bases';
 import { fetcherFor, type Fetcher } from './fetch';
 import { configEdits } from './manage';
-import { openPack, originOf, packNames, requirePack } from './vendored';
+import { openPack, originOf, packNames, packsWithOrigin, requirePack } from './vendored';
 
 // Adding a pack is its first update. Fetching comes before the turn to write, and what was fetched is what is
 // previewed and applied.
@@ -70,9 +70,7 @@ export async function fetchUpdates(root: string, names: string[], ref?: string):
   const source = readSource(root);
   for (const name of names) requirePack(source, name);
   const updates: Update[] = [];
-  for (const name of names.length > 0
-    ? names
-    : packNames(source).filter((each) => source.config.packs.get(each)?.from)) {
+  for (const name of names.length > 0 ? names : packsWithOrigin(source)) {
     const origin = originOf(source.config, name);
     updates.push(await fetchUpdate(root, name, { ...origin, ref: ref ?? origin.ref }));
   }
@@ -153,71 +151,61 @@ export interface Updated extends Outcome {
 }
 
 export function applyUpdates(root: string, updates: Update[], context: WriteContext = {}): Promise<Updated> {
-  return operate(
-    root,
-    {
-      label: `update ${listOf(
-        updates.map(({ name }) => name),
-        3,
-      )}`,
-      isPrecious: true,
-    },
-    context,
-    (operation) => {
-      const drafts: Updated['drafts'] = [];
-      for (const update of updates) {
-        const { name, origin } = update;
-        const { changes, lock, moved } = planUpdate(root, update);
-        const choices = changes.flatMap((change) => {
-          const file =
-            change.clashes && change.after.type === 'file'
-              ? draftFor(root, change.path, change.after.bytes)
-              : undefined;
-          return file ? { change, file, bytes: resolvedDraft(root, file, context) } : [];
-        });
-        const open = choices.filter(({ bytes }) => !bytes);
-        drafts.push(...open.map(({ file, change }) => ({ pack: name, file, of: change.path })));
-        if (open.length > 0) continue;
-        for (const { change, bytes } of choices) Object.assign(change.after, { bytes });
-        const lockBytes = formatPackLock(lock);
-        // The pack's lock goes last. If we die before it, the next update finds the new files as they are upstream.
-        applyOrRefuse(operation, changes);
-        applyOrRefuse(operation, [
-          ...configEdits(
-            root,
-            moved.map((key) => [['packs', name, key], origin[key]]),
-          ),
-          ...editOf(root, `${openPack(root, name).folder}/${PACK_LOCK}`, (old) =>
-            old && hashOf(old) === hashOf(lockBytes ?? '') ? old : lockBytes,
-          ),
-        ]);
-        if (!lock.commit) saveBases(root, name, update.upstream, lock);
-        for (const { file } of choices) discardDraft(root, file);
-      }
-      return { ...syncWithin(operation), drafts };
-    },
-  );
+  const names = updates.map(({ name }) => name);
+  return operate(root, { label: `update ${listOf(names, 3)}`, isPrecious: true }, context, (operation) => {
+    const drafts = updates.flatMap((update) => applyUpdate(operation, update));
+    return { ...syncWithin(operation), drafts };
+  });
+}
+
+/** Changes nothing while a draft is open, and returns those that are. */
+function applyUpdate(operation: Operation, update: Update): Updated['drafts'] {
+  const { root, context } = operation;
+  const { name, origin } = update;
+  const { changes, lock, moved } = planUpdate(root, update);
+  const choices = changes.flatMap((change) => {
+    if (!change.clashes || change.after.type !== 'file') return [];
+    const file = draftFor(root, change.path, change.after.bytes);
+    return { change, file, bytes: resolvedDraft(root, file, context) };
+  });
+  const open = choices.filter(({ bytes }) => !bytes);
+  if (open.length > 0) return open.map(({ file, change }) => ({ pack: name, file, of: change.path }));
+
+  for (const { change, bytes } of choices) Object.assign(change.after, { bytes });
+  const lockBytes = formatPackLock(lock);
+  // The pack's lock goes last. If we die before it, the next update finds the new files as they are upstream.
+  applyOrRefuse(operation, changes);
+  applyOrRefuse(operation, [
+    ...configEdits(
+      root,
+      moved.map((key) => [['packs', name, key], origin[key]]),
+    ),
+    ...editOf(root, `${openPack(root, name).folder}/${PACK_LOCK}`, (old) =>
+      old && hashOf(old) === hashOf(lockBytes ?? '') ? old : lockBytes,
+    ),
+  ]);
+  if (!lock.commit) saveBases(root, name, update.upstream, lock);
+  for (const { file } of choices) discardDraft(root, file);
+  return [];
 }
 
 /** For `check --latest`. */
 export async function packsBehind(root: string): Promise<Problem[]> {
-  const [updates, { packs }] = [await fetchUpdates(root, []), readSource(root).config];
-  return updates
-    .filter(({ name, upstream }) => {
-      const [{ content, files }, pinned] = [openPack(root, name).lock, packs.get(name)?.pinned ?? []];
-      // An item that is no longer pinned may be older than the pack.
-      return (
-        content !== upstream.content ||
-        [...upstream.files].some(
-          ([path, { bytes }]) => !isPinned(path, pinned) && files.get(path)?.hash !== hashOf(bytes),
-        )
-      );
-    })
-    .map(({ name, origin }) => ({
-      severity: 'error',
-      code: 'behind',
-      file: `${openPack(root, name).folder}/${PACK_LOCK}`,
-      line: 1,
-      message: `The pack "${name}" is behind ${origin.from}. Run "ruledeck pack update ${name}".`,
-    }));
+  const source = readSource(root);
+  const problems: Problem[] = [];
+  for (const name of packsWithOrigin(source)) {
+    const origin = originOf(source.config, name);
+    const upstream = await fetcherFor(root)(origin, name);
+    const { folder, lock } = openPack(root, name);
+    const pinned = source.config.packs.get(name)?.pinned ?? [];
+    // An item that is no longer pinned may be older than the pack.
+    const hasOlderFile = [...upstream.files].some(
+      ([path, { bytes }]) => !isPinned(path, pinned) && lock.files.get(path)?.hash !== hashOf(bytes),
+    );
+    if (lock.content !== upstream.content || hasOlderFile) {
+      const message = `The pack "${name}" is behind ${origin.from}. Run "ruledeck pack update ${name}".`;
+      problems.push({ severity: 'error', code: 'behind', file: `${folder}/${PACK_LOCK}`, line: 1, message });
+    }
+  }
+  return problems;
 }

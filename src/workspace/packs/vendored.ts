@@ -48,6 +48,10 @@ export function packNames({ packs, config }: Source): string[] {
   return [...new Set([...packs, ...config.packs.keys()])].sort();
 }
 
+export function packsWithOrigin(source: Source): string[] {
+  return packNames(source).filter((name) => source.config.packs.get(name)?.from);
+}
+
 export function requirePack(source: Source, name: string): void {
   const known = packNames(source);
   if (!known.includes(name)) {
