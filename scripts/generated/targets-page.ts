@@ -1,9 +1,8 @@
-import { pathsOf } from '../../src/targets/custom';
-import { TARGETS_IN } from '../../src/targets/records';
 import type { EntryKind } from '../../src/model/item';
 import { parentOf } from '../../src/model/paths';
 import { describeSize } from '../../src/model/limits';
-import { TARGETS } from '../../src/targets/records';
+import { pathsOf } from '../../src/targets/custom';
+import { TARGETS, TARGETS_IN } from '../../src/targets/records';
 import type { StoreRead } from '../../src/targets/store-types';
 import type { Read, Target } from '../../src/targets/types';
 

@@ -43,6 +43,7 @@ export function movedTo(channel: Channel, path: string, body: string): string {
 /** A line that `source` gave rise to comes back exactly as the source has it. */
 export function movedBack(channel: Channel, path: string, text: string, source: string): string {
   const sourceLines = source.split('\n');
+  const known = new Set(sourceLines);
   const origins = new Map(
     movedTo(channel, path, source)
       .split('\n')
@@ -52,7 +53,7 @@ export function movedBack(channel: Channel, path: string, text: string, source: 
   return text
     .split('\n')
     .map((line, index) =>
-      fresh[index] === line && sourceLines.includes(line) ? line : (origins.get(line) ?? fresh[index]),
+      fresh[index] === line && known.has(line) ? line : (origins.get(line) ?? fresh[index]),
     )
     .join('\n');
 }

@@ -1,4 +1,4 @@
-import { structuredPatch } from 'diff';
+import { structuredPatch, type StructuredPatchHunk } from 'diff';
 import type { Comparison, Hunk } from '../model/report';
 
 /** Past this many changed lines a search for the shortest diff takes long, and helps nobody. */
@@ -7,13 +7,7 @@ const MOST_EDITS = 2000;
 export function hunksBetween(from: string, to: string, context: number): Hunk[] {
   const linesOf = (text: string): string[] => (text === '' ? [] : text.replace(/\n$/, '').split('\n'));
   const range = (start: number, length: number): string => `${length === 0 ? start - 1 : start},${length}`;
-  const wholesale = (): {
-    oldStart: number;
-    oldLines: number;
-    newStart: number;
-    newLines: number;
-    lines: string[];
-  }[] => {
+  const wholesale = (): StructuredPatchHunk[] => {
     const [old, fresh] = [linesOf(from), linesOf(to)];
     const lines = [...old.map((line) => `-${line}`), ...fresh.map((line) => `+${line}`)];
     return [{ oldStart: 1, oldLines: old.length, newStart: 1, newLines: fresh.length, lines }];

@@ -54,7 +54,7 @@ export function mergeThree(
   path: string,
 ): { text: string; isClean: boolean } {
   const base = baseText.split('\n');
-  const ours = patchesOf(base, oursText.split('\n'));
+  const ours = new Set(patchesOf(base, oursText.split('\n')));
   const all = [...ours, ...patchesOf(base, theirsText.split('\n'))].sort(
     (a, b) => a.start - b.start || a.end - b.end,
   );
@@ -78,11 +78,11 @@ export function mergeThree(
         base,
         start,
         end,
-        patches.filter((patch) => ours.includes(patch) === isOurs),
+        patches.filter((patch) => ours.has(patch) === isOurs),
       );
     const [mine, other] = [side(true), side(false)];
     if (patches.length === 1 || mine.join('\n') === other.join('\n')) {
-      return { start, end, lines: patches.some((patch) => ours.includes(patch)) ? mine : other };
+      return { start, end, lines: patches.some((patch) => ours.has(patch)) ? mine : other };
     }
     isClean = false;
     return { start, end, lines: clash(mine, other, path) };

@@ -1,8 +1,7 @@
 import { hasContent } from '../compile/compile';
 import { noteOn } from '../compile/notes';
 import type { Config } from '../model/config';
-import type { SideFile } from '../model/item';
-import { bareId, isEntry, isSingle, type Item, type ItemRef } from '../model/item';
+import { bareId, isEntry, isSingle, type Entry, type Item, type ItemRef, type SideFile } from '../model/item';
 import { baseOf } from '../model/paths';
 import type { Problem } from '../model/problem';
 import type { HeldBack } from '../model/sharing';
@@ -17,20 +16,16 @@ const POWERFUL_KEY = /hook|mcp|permission|allowed.?tools|sandbox|approval|shell/
 /** Some agents run these when a command or skill is used, before the model sees anything. */
 const SHELL_IN_TEXT = /!`[^`]+`|!\{[^}]+\}|^ *```!.*?```/gms;
 
+function dataOfEntry(item: Exclude<Entry, { kind: 'ignore' }>): object {
+  if (item.kind === 'mcp') return item.server;
+  if (item.kind === 'hook') return item.hook;
+  return item.kind === 'settings' ? item.keys : item.lists;
+}
+
 /** All of an item that runs or permits something. Undefined for mere text. */
 function powersOf(item: Item): object | undefined {
   if (item.kind === 'ignore' || !hasContent(item)) return undefined;
-  if (isEntry(item)) {
-    const own =
-      item.kind === 'mcp'
-        ? item.server
-        : item.kind === 'hook'
-          ? item.hook
-          : item.kind === 'settings'
-            ? item.keys
-            : item.lists;
-    return withoutEmpty({ ...own, agents: item.targetKeys });
-  }
+  if (isEntry(item)) return withoutEmpty({ ...dataOfEntry(item), agents: item.targetKeys });
   const powers = withoutEmpty({
     keys: [item.kind === 'rule' ? {} : item.keys, ...Object.values(item.targetKeys)]
       .map((keys) => keysWhere(keys, (key) => POWERFUL_KEY.test(key)))
