@@ -1,8 +1,8 @@
 import * as vscode from 'vscode';
 import { isCheck } from '../model/checks';
 import type { Problem } from '../model/problem';
-import { fenceAfter } from '../source/markdown';
 import { rangeOf, toDiagnostic } from './diagnostics';
+import { ignoreComment } from './ignore-comment';
 import type { Services } from './services';
 
 export function offerQuickFixes({ projects, insights }: Services): vscode.Disposable {
@@ -39,29 +39,7 @@ function actionsFor(document: vscode.TextDocument, problem: Problem): vscode.Cod
   };
   const fixes = (problem.fixes ?? []).map(({ title, text }) => action(title, rangeOf(problem), text, true));
   if (!isCheck(problem.code) || !/\.(mdc?|ya?ml)$/.test(problem.file)) return fixes;
-  const { at, text } = suppression(document, problem);
+  const { line, text } = ignoreComment(document.getText().split(/\r?\n/), problem);
+  const at = document.validatePosition(new vscode.Position(line - 1, 0));
   return [...fixes, action(`Ignore ${problem.code} here`, new vscode.Range(at, at), text, false)];
-}
-
-/** Nothing may stand above the front matter, so a finding on the first line is ignored for the whole file. */
-function suppression(
-  document: vscode.TextDocument,
-  { line, code, file }: Problem,
-): { at: vscode.Position; text: string } {
-  const above = document.getText(new vscode.Range(0, 0, line - 1, 0)).split(/\r?\n/);
-  const isYaml = /\.ya?ml$/.test(file);
-  if (line === 1 && !isYaml && document.lineAt(0).text.startsWith('---')) {
-    return {
-      at: document.lineAt(document.lineCount - 1).range.end,
-      text: `\n<!-- ruledeck-disable ${code} -->\n`,
-    };
-  }
-  const isInHeader = above[0] === '---' && above.filter((text) => text === '---').length === 1;
-  const words = `ruledeck-disable-next-line ${code}`;
-  const comment =
-    isYaml || isInHeader || above.reduce<string | undefined>(fenceAfter, undefined)
-      ? `# ${words}`
-      : `<!-- ${words} -->`;
-  const indent = /^\s*/.exec(document.lineAt(line - 1).text)?.[0] ?? '';
-  return { at: new vscode.Position(line - 1, 0), text: `${indent}${comment}\n` };
 }

@@ -7,8 +7,8 @@ import { hasClash } from '../../plan/merge';
 import { closeDiffs } from '../diff-editor';
 import { conclude, mention, notify } from '../notify';
 import type { Services } from '../services';
-import { closeTabsOf } from './items';
 import { pickDrift } from './pick';
+import { closeTabsOf } from './tabs';
 
 /** By the draft's URI: the adoption that waits for it. */
 const waiting = new Map<string, { root: string; spots: Spot[] }>();

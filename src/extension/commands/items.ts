@@ -3,68 +3,20 @@ import {
   KINDS,
   KIND_FOLDERS,
   KIND_NOUNS,
-  homeOf,
   idOf,
   isListed,
   isSingle,
   type ItemRef,
   type Kind,
 } from '../../model/item';
-import { diskKey, isSafePath, isUnder } from '../../model/paths';
-import { Failure } from '../../model/problem';
+import { diskKey, isSafePath } from '../../model/paths';
 import type { Subject } from '../../model/protocol';
-import { listOf } from '../../model/wording';
-import { PRESETS, PRESET_NAMES } from '../../source/presets';
 import { nameFault } from '../../source/scaffold';
-import { conclude, notify, notifyWithUndo } from '../notify';
-import { VIEW_ID } from '../panel';
+import { conclude, notifyWithUndo } from '../notify';
 import type { Project } from '../project';
 import type { Services } from '../services';
-import { pickFrom, pickItem, pickProject } from './pick';
-
-export async function init(services: Services, { root }: Subject): Promise<void> {
-  const all = services.projects.folders;
-  if (all.length === 0) throw new Failure('refused', 'Open a folder first.');
-  const absent = all.filter(({ state }) => state.status === 'absent');
-  const project = services.projects.at(root) ?? (await pickFrom(absent.length > 0 ? absent : all));
-  if (!project) return;
-  const { targets } = await project.write(() => services.engine.call('init', project.root));
-  const summary = targets ? `Set up for ${listOf(targets)}.` : 'Ruledeck is already set up here.';
-  services.log.info(`${project.folder.name}: ${summary}`);
-  services.panel.announce(summary);
-  const presets = targets ? await services.engine.call('suggestPresets', project.root) : [];
-  const add = (): unknown => vscode.commands.executeCommand('ruledeck.addPresets', { root: project.root });
-  if (presets.length > 0) {
-    notify('info', `There are starter rules for ${listOf(presets)}.`, { 'Choose Starter Rules': add });
-  }
-}
-
-export async function initUser({ projects, engine, panel }: Services): Promise<void> {
-  await projects.user.write(() => engine.call('initUser'));
-  await vscode.commands.executeCommand(`${VIEW_ID}.focus`);
-  panel.announce('Your own rules, for all projects, are in the group User.');
-}
-
-export async function addPresets(services: Services, subject: Subject): Promise<void> {
-  const project = await pickProject(services, subject);
-  if (!project) return;
-  const fitting = await services.engine.call('suggestPresets', project.root);
-  const choices = PRESET_NAMES.map((name) => ({
-    label: name,
-    description: PRESETS[name].description,
-    picked: fitting.includes(name),
-  }));
-  const chosen = await vscode.window.showQuickPick(choices, {
-    canPickMany: true,
-    placeHolder: 'Which starter rules?',
-  });
-  if (!chosen) return;
-  const names = chosen.map(({ label }) => label);
-  const [first] = await project.write((context) =>
-    services.engine.call('addPresets', project.root, names, context),
-  );
-  if (first) await show(project, first.path);
-}
+import { confirm, pickItem, pickProject } from './pick';
+import { closeTabsOf, cursorAt, show } from './tabs';
 
 /** A file when the subject has a path, and otherwise an item's source. */
 export async function open(services: Services, subject: Subject): Promise<void> {
@@ -75,17 +27,6 @@ export async function open(services: Services, subject: Subject): Promise<void> 
   }
   const project = services.projects.at(subject.root) ?? (await pickProject(services, subject));
   if (project && isSafePath(subject.path)) await show(project, subject.path, subject.line);
-}
-
-export async function show(project: Project, path: string, line?: number): Promise<void> {
-  const uri = project.uriOf(path);
-  const isFolder = await vscode.workspace.fs.stat(uri).then(
-    ({ type }) => (type & vscode.FileType.Directory) !== 0,
-    () => false,
-  );
-  const selection = line === undefined ? undefined : new vscode.Range(line - 1, 0, line - 1, 0);
-  if (isFolder) await vscode.commands.executeCommand('revealInExplorer', uri);
-  else await vscode.commands.executeCommand('vscode.open', uri, { selection });
 }
 
 const EXAMPLE_NAMES: Partial<Record<Kind, string>> = {
@@ -106,8 +47,7 @@ export async function create(services: Services, subject: Subject, given = subje
   const { file, line } = await project.write((context) =>
     services.engine.call('addItem', project.root, kind, name, context),
   );
-  const selection = line === undefined ? undefined : new vscode.Range(line - 1, 0, line - 1, 0);
-  await vscode.window.showTextDocument(project.uriOf(file), { preview: false, selection });
+  await vscode.window.showTextDocument(project.uriOf(file), { preview: false, selection: cursorAt(line) });
 }
 
 async function askForKind({ report }: Project): Promise<Kind | undefined> {
@@ -147,9 +87,7 @@ export async function remove(services: Services, subject: Subject): Promise<void
   const isEntry = isListed(item);
   const fate = isEntry ? `It is taken out of ${item.file}` : 'It goes to the trash';
   const detail = `${fate}, and every agent loses it. To keep it for later, switch it off instead.`;
-  if (!(await vscode.window.showWarningMessage(`Delete ${item.id}?`, { modal: true, detail }, 'Delete'))) {
-    return;
-  }
+  if (!(await confirm(`Delete ${item.id}?`, detail, 'Delete'))) return;
 
   const { engine } = services;
   const { isInTrash, outcome } = await project.write(async (context) => {
@@ -193,18 +131,4 @@ function askForName(
     placeHolder: EXAMPLE_NAMES[kind],
     validateInput: (name) => nameFault(kind, name) ?? (isTaken(name) ? 'That name is taken.' : undefined),
   });
-}
-
-/** Saving such a tab would bring the old file back. Returns whether there was one. */
-export async function closeTabsOf(project: Project, item: Pick<ItemRef, 'kind' | 'file'>): Promise<boolean> {
-  const isOfItem = ({ input }: vscode.Tab): boolean =>
-    filesIn(input).some((uri) => isUnder(project.pathOf(uri) ?? '', homeOf(item)));
-  const tabs = vscode.window.tabGroups.all.flatMap((group) => group.tabs).filter(isOfItem);
-  await vscode.window.tabGroups.close(tabs);
-  return tabs.length > 0;
-}
-
-function filesIn(input: unknown): vscode.Uri[] {
-  if (input instanceof vscode.TabInputTextDiff) return [input.original, input.modified];
-  return input instanceof vscode.TabInputText ? [input.uri] : [];
 }

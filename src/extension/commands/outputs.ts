@@ -15,7 +15,7 @@ import {
 } from '../notify';
 import { VIEW_ID } from '../panel';
 import type { Services } from '../services';
-import { pickDrift, pickProject, projectsWithSource } from './pick';
+import { confirm, pickDrift, pickProject, projectsWithSource } from './pick';
 
 /** Every folder is synced, also when one of them fails. */
 export async function sync(services: Services, subject: Subject): Promise<void> {
@@ -70,9 +70,8 @@ export async function clean(services: Services, subject: Subject): Promise<void>
   if (!project) return;
   const outcome = await project.write((context) => services.engine.call('clean', project.root, {}, context));
   conclude(services, project, 'Removed the generated files', outcome);
-  const summary = [`${count(outcome.written.length, 'file')} changed.`, describeLeft(outcome) ?? ''].join(
-    ' ',
-  );
+  const summary =
+    `${count(outcome.written.length, 'file')} changed. ${describeLeft(outcome) ?? ''}`.trimEnd();
   if (outcome.written.length > 0) notifyWithUndo(project, summary);
   else notify('info', summary);
 }
@@ -85,12 +84,9 @@ export async function undo(services: Services, subject: Subject, force = false):
     mention('There is nothing to undo.');
   } else if (undone.result === 'blocked') {
     const detail = `${listOf(undone.changed, 5)} changed since. Going ahead keeps a copy of each in .ruledeck/.local/kept/.`;
-    const answer = await vscode.window.showWarningMessage(
-      `Undo "${undone.label}" all the same?`,
-      { modal: true, detail },
-      'Undo',
-    );
-    if (answer) await undo(services, { root: project.root }, true);
+    if (await confirm(`Undo "${undone.label}" all the same?`, detail, 'Undo')) {
+      await undo(services, { root: project.root }, true);
+    }
   } else {
     const label = `Undid "${undone.label}"`;
     conclude(services, project, label, { written: undone.written, left: [], problems: [] });

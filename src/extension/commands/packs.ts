@@ -10,7 +10,7 @@ import { conclude, mention, notify, notifyWithUndo, withoutIcons } from '../noti
 import { VIEW_ID } from '../panel';
 import type { Project } from '../project';
 import type { Services } from '../services';
-import { pickItem, pickProject } from './pick';
+import { confirm, pickItem, pickProject } from './pick';
 
 async function pickPack(
   services: Services,
@@ -30,9 +30,6 @@ async function pickPack(
 function online<T>(project: Project, work: () => Promise<T>): Thenable<T> {
   return vscode.window.withProgress({ location: { viewId: VIEW_ID } }, () => project.trusted(work));
 }
-
-const confirm = async (question: string, detail: string, yes: string): Promise<boolean> =>
-  (await vscode.window.showWarningMessage(question, { modal: true, detail }, yes)) === yes;
 
 export async function addPack(services: Services, subject: Subject): Promise<void> {
   const project = await pickProject(services, subject);
@@ -76,14 +73,8 @@ async function apply(services: Services, project: Project, update: Update, asks:
     const choices = [
       { label: withoutIcons(`Update ${name}`), description: count(comparisons.length, 'file') },
     ];
-    if (
-      !(await vscode.window.showQuickPick(choices, {
-        placeHolder: 'Read the changes, then press Enter.',
-        ignoreFocusOut: true,
-      }))
-    ) {
-      return;
-    }
+    const options = { placeHolder: 'Read the changes, then press Enter.', ignoreFocusOut: true };
+    if (!(await vscode.window.showQuickPick(choices, options))) return;
   }
   const outcome = await project.write((context) =>
     engine.call('applyUpdates', project.root, [update], context),
@@ -107,42 +98,34 @@ async function apply(services: Services, project: Project, update: Update, asks:
 
 export async function removePack(services: Services, subject: Subject): Promise<void> {
   const { project, name } = (await pickPack(services, subject, 'Remove which pack?')) ?? {};
-  if (
-    !project ||
-    !name ||
-    !(await confirm(
-      `Remove the pack ${name}?`,
-      'Every agent loses its items, and your edits of them go into the history.',
-      'Remove',
-    ))
-  ) {
-    return;
-  }
-  conclude(
-    services,
-    project,
-    `Removed ${name}`,
-    await project.write((context) => services.engine.call('removePack', project.root, name, true, context)),
+  if (!project || !name) return;
+  const detail = 'Every agent loses its items, and your edits of them go into the history.';
+  if (!(await confirm(`Remove the pack ${name}?`, detail, 'Remove'))) return;
+  const outcome = await project.write((context) =>
+    services.engine.call('removePack', project.root, name, true, context),
   );
+  conclude(services, project, `Removed ${name}`, outcome);
   notifyWithUndo(project, `Removed ${name}.`);
 }
 
 export async function proposePack(services: Services, subject: Subject): Promise<void> {
   const { project, name } = (await pickPack(services, subject, 'Propose your edits of which pack?')) ?? {};
-  if (
-    !project ||
-    !name ||
-    !(await confirm(`Push your edits of ${name}?`, "They go to a new branch of the pack's origin.", 'Push'))
-  ) {
-    return;
-  }
-  const { branch, files } = await online(project, () => services.engine.call('propose', project.root, name));
-  notify(
-    'info',
-    branch
-      ? `Your edits of ${listOf(files, 3)} are on the branch ${branch}.`
-      : `There are no edits of ${name} to propose.`,
+  if (!project || !name) return;
+  const detail = "They go to a new branch of the pack's origin.";
+  if (!(await confirm(`Push your edits of ${name}?`, detail, 'Push'))) return;
+  const { branch, files, leftOut } = await online(project, () =>
+    services.engine.call('propose', project.root, name),
   );
+  const summary = branch
+    ? `Your edits of ${listOf(files, 3)} are on the branch ${branch}.`
+    : `There are no edits of ${name} to propose.`;
+  if (leftOut.length === 0) notify('info', summary);
+  else {
+    notify(
+      'warning',
+      `${summary} Left out, as of an older version, a link or a credential file: ${listOf(leftOut, 3)}.`,
+    );
+  }
 }
 
 export async function approve(services: Services, subject: Subject): Promise<void> {
@@ -151,23 +134,12 @@ export async function approve(services: Services, subject: Subject): Promise<voi
     {};
   if (!project || item?.heldBack?.why !== 'unapproved') return;
   const { runs, hash } = item.heldBack;
-  if (
-    !(await confirm(
-      `Approve ${item.id} for the team?`,
-      `Agents will run or permit this:\n\n${runs}`,
-      'Approve',
-    ))
-  ) {
-    return;
-  }
-  conclude(
-    services,
-    project,
-    `Approved ${item.id}`,
-    await project.write((context) =>
-      services.engine.call('approve', project.root, [item.id], [hash], context),
-    ),
+  const detail = `Agents will run or permit this:\n\n${runs}`;
+  if (!(await confirm(`Approve ${item.id} for the team?`, detail, 'Approve'))) return;
+  const outcome = await project.write((context) =>
+    services.engine.call('approve', project.root, [item.id], [hash], context),
   );
+  conclude(services, project, `Approved ${item.id}`, outcome);
 }
 
 export async function pin(services: Services, subject: Subject, isPinned: boolean): Promise<void> {

@@ -76,3 +76,7 @@ export async function pickDrift(
   const picked = await vscode.window.showQuickPick(choices, { placeHolder });
   return picked && { project, spots: [{ path: picked.path }] };
 }
+
+export async function confirm(question: string, detail: string, yes: string): Promise<boolean> {
+  return (await vscode.window.showWarningMessage(question, { modal: true, detail }, yes)) === yes;
+}

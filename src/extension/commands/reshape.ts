@@ -3,8 +3,8 @@ import type { Subject } from '../../model/protocol';
 import { count, listOf } from '../../model/wording';
 import { conclude, mention, notifyWithUndo, withoutIcons } from '../notify';
 import type { Services } from '../services';
-import { closeTabsOf, show } from './items';
 import { pickItem } from './pick';
+import { closeTabsOf, show } from './tabs';
 
 export async function mergeCopies(services: Services, subject: Subject): Promise<void> {
   const { project, item } =

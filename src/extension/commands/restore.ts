@@ -2,8 +2,8 @@ import * as vscode from 'vscode';
 import type { Subject } from '../../model/protocol';
 import { conclude, notify, notifyWithUndo, withoutIcons } from '../notify';
 import type { Services } from '../services';
-import { show } from './items';
 import { pickProject } from './pick';
+import { show } from './tabs';
 
 export async function restore(services: Services, subject: Subject): Promise<void> {
   const project = await pickProject(services, subject);

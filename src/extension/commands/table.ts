@@ -13,6 +13,7 @@ import * as outputs from './outputs';
 import * as packs from './packs';
 import * as reshape from './reshape';
 import { restore } from './restore';
+import * as setUp from './set-up';
 import * as toggles from './toggles';
 
 type Handler = (services: Services, subject: Subject) => unknown;
@@ -31,7 +32,7 @@ const COMMANDS: Record<PanelCommand, Handler> & Record<string, Handler> = {
   mergeCopies: reshape.mergeCopies,
   split: reshape.split,
 
-  init: items.init,
+  init: setUp.init,
   newRule: (services, subject) => items.create(services, subject, 'rule'),
   newSkill: (services, subject) => items.create(services, subject, 'skill'),
   newItem: (services, subject) => items.create(services, subject),
@@ -48,8 +49,8 @@ const COMMANDS: Record<PanelCommand, Handler> & Record<string, Handler> = {
   usePersonalToggles: ({ panel }) => panel.setScope('local'),
 
   useProfile: toggles.useProfile,
-  initUser: items.initUser,
-  addPresets: items.addPresets,
+  initUser: setUp.initUser,
+  addPresets: setUp.addPresets,
 
   addPack: packs.addPack,
   updatePack: packs.updatePack,

@@ -11,33 +11,26 @@ import type { Services } from '../services';
 import { pickItem, pickProject } from './pick';
 
 /** The user scope has no team. */
-function scopeIn({ panel }: Services, project: Project | undefined): Scope {
-  return project?.isUserScope ? 'team' : panel.scope;
+function scopeIn({ panel }: Services, project: Project): Scope {
+  return project.isUserScope ? 'team' : panel.scope;
 }
 
+const audienceOf = (scope: Scope): string => (scope === 'team' ? 'for the team' : 'just for you');
+
 export async function toggle(services: Services, subject: Subject, enabled: boolean): Promise<void> {
-  const scope = scopeIn(services, services.projects.at(subject.root));
+  const project = await pickProject(services, subject);
+  if (!project) return;
+  const scope = scopeIn(services, project);
   const isOffered = (item: ItemReport): boolean =>
     (scope === 'team' ? item.teamEnabled : item.enabled) !== enabled;
-  const audience = scope === 'team' ? 'for the team' : 'just for you';
-  const picked = await pickItem(
-    services,
-    subject,
-    `${enabled ? 'Enable' : 'Disable'} what, ${audience}?`,
-    isOffered,
-  );
-  if (!picked) return;
+  const question = `${enabled ? 'Enable' : 'Disable'} what, ${audienceOf(scope)}?`;
+  const { id } = (await pickItem(services, { ...subject, root: project.root }, question, isOffered)) ?? {};
+  if (id === undefined) return;
 
-  const { project, id } = picked;
   const outcome = await project.write((context) =>
-    services.engine.call(
-      'toggle',
-      project.root,
-      { ids: [id], enabled, scope: scopeIn(services, project) },
-      context,
-    ),
+    services.engine.call('toggle', project.root, { ids: [id], enabled, scope }, context),
   );
-  conclude(services, project, `${enabled ? 'Enabled' : 'Disabled'} ${id} ${audience}`, outcome);
+  conclude(services, project, `${enabled ? 'Enabled' : 'Disabled'} ${id} ${audienceOf(scope)}`, outcome);
   const stuck = outcome.left.filter(
     ({ items }) => !enabled && items.some((item) => outcome.ids.includes(item)),
   );
@@ -83,7 +76,7 @@ export async function useProfile(services: Services, subject: Subject): Promise<
       description: withoutIcons(description),
     }),
   );
-  const placeHolder = `Which profile, ${scope === 'team' ? 'for the team' : 'just for you'}?`;
+  const placeHolder = `Which profile, ${audienceOf(scope)}?`;
   const name = subject.name ?? (await vscode.window.showQuickPick(choices, { placeHolder }))?.name;
   if (name === undefined) return;
   const outcome = await project.write((context) =>

@@ -1,0 +1,24 @@
+import { unlessBadInput, type Problem } from '../model/problem';
+import { findFences } from '../source/front-matter';
+import { fenceAfter } from '../source/markdown';
+
+/** The comment that switches a finding off, and the line that it goes above. One past the last stands for the end. */
+export function ignoreComment(
+  lines: string[],
+  { line, code, file }: Pick<Problem, 'line' | 'code' | 'file'>,
+): { line: number; text: string } {
+  const isYaml = /\.ya?ml$/.test(file);
+  const header = isYaml ? undefined : unlessBadInput(() => findFences(lines));
+  // Nothing may stand above the front matter, so a finding there is ignored for the whole file.
+  if (header && line - 1 <= header.open) {
+    return { line: lines.length + 1, text: `\n<!-- ruledeck-disable ${code} -->\n` };
+  }
+  const isInHeader = header !== undefined && line - 1 <= header.close;
+  const isInCode = lines.slice(0, line - 1).reduce<string | undefined>(fenceAfter, undefined) !== undefined;
+  const words = `ruledeck-disable-next-line ${code}`;
+  const indent = /^\s*/.exec(lines[line - 1] ?? '')?.[0] ?? '';
+  return {
+    line,
+    text: `${indent}${isYaml || isInHeader || isInCode ? `# ${words}` : `<!-- ${words} -->`}\n`,
+  };
+}
