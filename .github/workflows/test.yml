@@ -14,6 +14,8 @@ jobs:
         with:
           path: ~/.cache/ruledeck-tools
           key: tools-${{ hashFiles('scripts/tools/install-*.ts') }}
+      # The tests install these shells themselves only as root, and otherwise skip them.
+      - run: sudo apt-get update -qq && sudo apt-get install -y -qq zsh fish
       - run: bash .ci/run
         env: { RULEDECK_CHROMIUM: /usr/bin/google-chrome }
   desktop:

@@ -10,6 +10,10 @@ export function findOnPath(program: string): string | undefined {
     .find((file) => fs.existsSync(file));
 }
 
+export function canInstallPrograms(): boolean {
+  return process.getuid?.() === 0 && findOnPath('apt-get') !== undefined;
+}
+
 /** Installs the Debian package of each program that is missing, or says how to. */
 export function requirePrograms(packageByProgram: Record<string, string>): void {
   const missing = Object.entries(packageByProgram)
@@ -17,7 +21,7 @@ export function requirePrograms(packageByProgram: Record<string, string>): void 
     .map(([, debianPackage]) => debianPackage);
   if (missing.length === 0) return;
 
-  if (process.getuid?.() !== 0 || !findOnPath('apt-get')) {
+  if (!canInstallPrograms()) {
     throw new Error(
       `Please install ${missing.join(', ')}. On Debian: sudo apt-get install ${missing.join(' ')}`,
     );
