@@ -26,6 +26,8 @@ interface MockForge {
   api: { github: string; gitlab: string };
   requests: Stored[];
   calls: string[];
+  /** The Authorization header of each call. */
+  logins: string[];
   /** Each of these answers one call, before the forge itself does. */
   interruptions: Answer[];
   stop: () => void;
@@ -85,7 +87,7 @@ function answer(requests: Stored[], method: string, url: URL, sent: Partial<Reco
 
 /** The pull and merge requests of GitHub's and GitLab's REST APIs, on loopback. A page holds one entry. */
 export async function startMockForge(): Promise<MockForge> {
-  const [requests, calls, interruptions]: [Stored[], string[], Answer[]] = [[], [], []];
+  const [requests, calls, logins, interruptions]: [Stored[], string[], string[], Answer[]] = [[], [], [], []];
   const server = http.createServer((request, response) => {
     const {
       method = '',
@@ -93,6 +95,7 @@ export async function startMockForge(): Promise<MockForge> {
     } = request;
     const url = new URL(request.url ?? '', origin);
     calls.push(`${method} ${url.pathname}`);
+    logins.push(authorization);
     void text(request).then((sent) => {
       const { status, headers, message, data } =
         interruptions.shift() ??
@@ -105,5 +108,5 @@ export async function startMockForge(): Promise<MockForge> {
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const origin = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
   const api = { github: `${origin}/api/v3`, gitlab: `${origin}/api/v4` };
-  return { api, requests, calls, interruptions, stop: () => server.close().closeAllConnections() };
+  return { api, requests, calls, logins, interruptions, stop: () => server.close().closeAllConnections() };
 }

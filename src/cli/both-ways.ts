@@ -1,11 +1,10 @@
-import nodePath from 'node:path';
 import { Failure } from '../model/problem';
 import { describeFind, type ImportedItem, type Spot } from '../model/report';
 import { needsChoice } from '../model/state';
 import { count, listOf } from '../model/wording';
 import { skillFolderAt } from '../targets/locations';
 import { adopt } from '../workspace/adopt';
-import { relative, statOf } from '../workspace/disk';
+import { statOf } from '../workspace/disk';
 import { importFiles, previewImport } from '../workspace/import';
 import { inspect } from '../workspace/report';
 import { mergeCopies, splitRule } from '../workspace/reshape';
@@ -13,21 +12,15 @@ import { replacedFiles, restore } from '../workspace/restore';
 import { findRoot, nearestRoot } from '../workspace/root';
 import { writtenLines } from './format';
 import { printOutcome } from './outcome';
+import { existingPath, noOutputAt, readingsOf } from './places';
 import { problemLines } from './problem-lines';
 import { paint, plain, print, printError, progressLine } from './terminal';
 
 // The commands that bring text into the source.
 
-/** People type a path from where they stand, and paste one from our output, which starts at the root. */
-export function readingsOf(given: string, folder: string, root: string): string[] {
-  return [...new Set([folder, root].flatMap((base) => relative(root, nodePath.resolve(base, given)) ?? []))];
-}
-
-function existingPath(given: string | undefined, folder: string, root: string): string | undefined {
-  if (given === undefined) return undefined;
-  const path = readingsOf(given, folder, root).find((each) => statOf(root, each));
-  if (path === undefined) throw new Failure('unusable', `There is no ${given} in ${root}. Check the path.`);
-  return path || undefined;
+/** Undefined for the whole workspace. */
+function partAt(given: string | undefined, folder: string, root: string): string | undefined {
+  return (given !== undefined && existingPath(given, folder, root)) || undefined;
 }
 
 function importedLine({ id, from, targets, copies, isKnown }: ImportedItem): string {
@@ -48,7 +41,7 @@ export async function runImport(
   const choices = {
     from: options.from?.toLowerCase(),
     split: options.split,
-    path: existingPath(given, folder, root),
+    path: partAt(given, folder, root),
   };
   const preview = options.dryRun
     ? previewImport(root, choices)
@@ -95,18 +88,13 @@ function spotsAt(root: string, path: string): Spot[] {
       ((needsChoice(file.state) || skillFolderAt(`${path}/x`) !== undefined) &&
         file.path.startsWith(`${path}/`)),
   );
-  if (files.length === 0 && !statOf(root, path)?.isDirectory()) {
-    throw new Failure(
-      'unusable',
-      `Ruledeck writes no file at ${path}. "ruledeck status --json" lists those it does.`,
-    );
-  }
+  if (files.length === 0 && !statOf(root, path)?.isDirectory()) throw noOutputAt(path);
   return files.map((file) => ({ path: file.path }));
 }
 
 export async function runAdopt(folder: string, given: string | undefined): Promise<number> {
   const root = findRoot(folder);
-  const path = existingPath(given, folder, root);
+  const path = partAt(given, folder, root);
   const result = await adopt(root, path === undefined ? undefined : spotsAt(root, path), {
     onProgress: progressLine(),
   });

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import nodePath from 'node:path';
 import { adoptionPage, missingShards } from '../insight/adoption-page';
-import { ADOPTIONS, type MemberReport } from '../model/fleet';
+import { ADOPTIONS, type Member, type MemberReport } from '../model/fleet';
 import { Failure } from '../model/problem';
 import { listOf } from '../model/wording';
 import { runCommand, setUpFleetCi } from '../workspace/ci';
@@ -9,8 +9,9 @@ import { relative } from '../workspace/disk';
 import { readManifest, readReport, runFleet } from '../workspace/fleet/fleet';
 import { git } from '../workspace/git';
 import { orRefuse } from '../workspace/private-folder';
-import { writtenLines } from './format';
-import { paint, plain, print, printError } from './terminal';
+import { asJson, writtenLines } from './format';
+import { problemLines } from './problem-lines';
+import { paint, paintError, plain, print, printError } from './terminal';
 
 export interface FleetFlags {
   dryRun?: boolean;
@@ -41,6 +42,12 @@ function save(folder: string, file: string, text: string): void {
   });
 }
 
+function membersIn(manifest: string): Member[] {
+  const { members, problems } = readManifest(manifest);
+  printError(problemLines(problems));
+  return members;
+}
+
 function tally(repositories: MemberReport[]): string {
   const amounts = ADOPTIONS.map(
     (state) => `${repositories.filter((each) => each.state === state).length} ${state}`,
@@ -56,7 +63,7 @@ export async function runFleetCommand(
 ): Promise<number> {
   const [index, total] = flags.shard.split(/\/(.*)/);
   const shards = numberUpTo(1000, total, 'The n of --shard i/n');
-  const report = await runFleet(readManifest(nodePath.resolve(folder, manifest)), {
+  const report = await runFleet(membersIn(nodePath.resolve(folder, manifest)), {
     writes: command === 'sync' && !flags.dryRun,
     shard: [numberUpTo(shards, index, 'The i of --shard i/n'), shards],
     concurrency: numberUpTo(64, flags.concurrency, '--concurrency'),
@@ -68,12 +75,11 @@ export async function runFleetCommand(
           .join('  ')
           .replace(/\s*\n\s*/g, ' '),
       );
-      (flags.json ? printError : print)([
-        `[${done}/${all}] ${paint[COLOURS[state]](state.padEnd(7))} ${notes}`,
-      ]);
+      const [say, colours] = flags.json ? [printError, paintError] : [print, paint];
+      say([`[${done}/${all}] ${colours[COLOURS[state]](state.padEnd(7))} ${notes}`]);
     },
   });
-  const json = JSON.stringify(report, null, 2);
+  const json = asJson(report);
   if (flags.report !== undefined) save(folder, flags.report, `${json}\n`);
   print([flags.json ? json : tally(report.repositories)]);
   return report.repositories.some(
@@ -102,7 +108,7 @@ export function runFleetCi(
   flags: { shards: string; package?: string },
 ): number {
   const file = nodePath.resolve(folder, given);
-  const tokenVariables = [...new Set(readManifest(file).flatMap(({ forge }) => forge?.tokenVariable ?? []))];
+  const tokenVariables = [...new Set(membersIn(file).flatMap(({ forge }) => forge?.tokenVariable ?? []))];
   const root = nodePath.resolve(folder, git(folder, ['rev-parse', '--show-cdup']).stdout.trim());
   const manifest = relative(root, file);
   if (manifest === undefined || manifest.includes('${{')) {
@@ -118,7 +124,7 @@ export function runFleetCi(
     tokenVariables,
   });
   const next = {
-    github: `Add the secrets that it names, and commit it.`,
+    github: 'Add the secrets that it names, and commit it.',
     gitlab: `Set ${listOf(tokenVariables) || 'no token'} as masked variables, and add a weekly pipeline schedule: GitLab keeps those outside the file.`,
   };
   print(

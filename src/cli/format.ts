@@ -1,3 +1,4 @@
+import type { Problem } from '../model/problem';
 import type { Comparison, FileReport, ItemReport, Report, Written } from '../model/report';
 import { isDrift, needsChoice, type ItemState } from '../model/state';
 import { count, listOf } from '../model/wording';
@@ -27,6 +28,11 @@ const MOST_FILES_LISTED = 40;
 
 function stateWord(state: ItemState, word: string = state): string {
   return paint[STATE_COLOURS[state]](word.padEnd(9));
+}
+
+/** Nothing at all without lines. */
+export function group(title: string, lines: string[]): string[] {
+  return lines.length > 0 ? ['', paint.bold(plain(title)), ...lines] : [];
 }
 
 export function writtenLines(written: Written[], dryRun = false): string[] {
@@ -71,11 +77,8 @@ function itemLine(
     ...(activation
       ? [globs.length > 0 ? globs.join(', ') : activation, `~${count(tokens, 'token')}`]
       : [summary?.slice(0, 60) ?? '']),
-    ...(enabled === teamEnabled
-      ? enabled || isQuietlyOff
-        ? []
-        : ['off']
-      : [`${enabled ? 'on' : 'off'} just for you`]),
+    ...(enabled !== teamEnabled ? [`${enabled ? 'on' : 'off'} just for you`] : []),
+    ...(!enabled && !teamEnabled && !isQuietlyOff ? ['off'] : []),
     ...(heldBack ? [heldBack.why] : byProfile ? [`by the profile ${byProfile}`] : []),
   ];
   const word = isQuietlyOff ? stateWord('unmanaged', 'off') : stateWord(state);
@@ -87,8 +90,6 @@ export function statusLines({ targets, items, files }: Report, tokens: Record<st
   const drift = files.filter(({ state }) => isDrift(state));
   const unmanaged = files.filter(({ state }) => state === 'unmanaged');
   const synced = files.length - drift.length - unmanaged.length;
-  const group = (title: string, lines: string[]): string[] =>
-    lines.length > 0 ? ['', paint.bold(title), ...lines] : [];
   return [
     `Agents: ${listOf(targets, Infinity) || 'none'}`,
     ...group(
@@ -104,6 +105,12 @@ export function statusLines({ targets, items, files }: Report, tokens: Record<st
   ];
 }
 
+export const asJson = (value: unknown): string => JSON.stringify(value, null, 2);
+
+export function publicProblem({ severity, code, file, line, column, endColumn, message }: Problem): object {
+  return { severity, code, file, line, column, endColumn, message };
+}
+
 /** The public JSON. Fields may be added, and none is ever taken away. */
 export function statusJson({ items, files, problems }: Report): string {
   const json = {
@@ -115,15 +122,9 @@ export function statusJson({ items, files, problems }: Report): string {
       items: ids,
       reason,
     })),
-    problems: problems.map(({ severity, code, file, line, message }) => ({
-      severity,
-      code,
-      file,
-      line,
-      message,
-    })),
+    problems: problems.map(publicProblem),
   };
-  return JSON.stringify(json, null, 2);
+  return asJson(json);
 }
 
 export function diffLines(comparison: Comparison): string[] {

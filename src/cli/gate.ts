@@ -4,6 +4,7 @@ import { CHECKS, isCheck } from '../model/checks';
 import { joinPath } from '../model/paths';
 import type { Problem, Severity } from '../model/problem';
 import { git } from '../workspace/git';
+import { asJson, publicProblem } from './format';
 import { plain } from './terminal';
 
 // How `check` and `lint` report to a CI system.
@@ -39,12 +40,6 @@ export function formatted(
   return format === 'github'
     ? placed.map(annotation)
     : [asJson(format === 'gitlab' ? codeQuality(placed) : sarif(placed))];
-}
-
-const asJson = (value: unknown): string => JSON.stringify(value, null, 2);
-
-export function publicProblem({ severity, code, file, line, column, endColumn, message }: Problem): object {
-  return { severity, code, file, line, column, endColumn, message };
 }
 
 /** A line break in someone's text would start a workflow command of its own. */

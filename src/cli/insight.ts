@@ -1,5 +1,6 @@
 import { barOf, describeTokens, type AgentContext, type ContextEntry } from '../model/context';
 import { Failure, type Problem } from '../model/problem';
+import type { FileReport } from '../model/report';
 import { STATE_MEANINGS } from '../model/state';
 import { count, listOf } from '../model/wording';
 import { setUpCi, type CiSystem } from '../workspace/ci';
@@ -11,10 +12,10 @@ import { packsBehind } from '../workspace/packs/update';
 import { check } from '../workspace/report';
 import { findRoot, projectRoot } from '../workspace/root';
 import { ALL_IS_WELL } from './at-rest';
-import { readingsOf } from './both-ways';
-import { adviceLines, fileLines, writtenLines } from './format';
-import { atLevel, formatted, publicProblem, type GateOptions } from './gate';
+import { adviceLines, asJson, fileLines, group, publicProblem, writtenLines } from './format';
+import { atLevel, formatted, type GateOptions } from './gate';
 import { withoutInfo } from './outcome';
+import { existingPath, readingsOf } from './places';
 import { problemLines } from './problem-lines';
 import { paint, plain, print, printAsIs, printError } from './terminal';
 
@@ -22,6 +23,13 @@ import { paint, plain, print, printAsIs, printError } from './terminal';
 
 const amountOf = (problems: Problem[], wanted: Problem['severity']): number =>
   problems.filter(({ severity }) => severity === wanted).length;
+
+function driftProblem({ path, state, reason, blocked }: FileReport): Problem {
+  // The reason of a blocked file has its own way out, and neither command would help.
+  const choices = blocked ? '' : ' Run "ruledeck adopt" to keep it, or "ruledeck sync --force".';
+  const message = reason ? reason + choices : `${STATE_MEANINGS[state]} Run "ruledeck sync".`;
+  return { severity: 'error', code: state, file: path, line: 1, message };
+}
 
 export async function runCheck(
   folder: string,
@@ -33,13 +41,7 @@ export async function runCheck(
   const [passed, problems] = [checked.passed && behind.length === 0, [...checked.problems, ...behind]];
   const code = passed || level !== 'blocking' ? 0 : 1;
   if (format !== 'text') {
-    const asProblems = drift.map(({ path, state, reason }): Problem => {
-      const message = reason
-        ? `${reason} Run "ruledeck adopt" to keep it, or "ruledeck sync --force".`
-        : `${STATE_MEANINGS[state]} Run "ruledeck sync".`;
-      return { severity: 'error', code: state, file: path, line: 1, message };
-    });
-    print(formatted(root, atLevel([...asProblems, ...withoutInfo(problems)], level), format));
+    print(formatted(root, atLevel([...drift.map(driftProblem), ...withoutInfo(problems)], level), format));
     return code;
   }
   print(fileLines(drift));
@@ -67,11 +69,7 @@ export function runLint(
   options: GateOptions & { since?: string; strict?: boolean },
 ): number {
   const root = projectRoot(folder);
-  const paths = given.map((each) => {
-    const path = readingsOf(each, folder, root).find((reading) => statOf(root, reading));
-    if (path === undefined) throw new Failure('unusable', `There is no ${each} in ${root}. Check the path.`);
-    return path;
-  });
+  const paths = given.map((each) => existingPath(each, folder, root));
   const found = lint(root, { paths, since: options.since }).map((problem): Problem =>
     options.strict && problem.severity === 'warning' ? { ...problem, severity: 'error' } : problem,
   );
@@ -93,7 +91,7 @@ export function runLint(
 export function runDoctor(folder: string, { json }: { json?: boolean }): number {
   const examinations = doctor(findRoot(folder));
   const problems = examinations.flatMap((each) => each.problems);
-  if (json) print([JSON.stringify({ problems: problems.map(publicProblem) }, null, 2)]);
+  if (json) print([asJson({ problems: problems.map(publicProblem) })]);
   else {
     print(
       examinations.flatMap(({ title, problems: own }) => [
@@ -137,24 +135,9 @@ export function runContext(
     return 0;
   }
   const context = agentContext(root, target, file);
-  const tokens = tokensOf(context.entries.filter(({ when }) => when === 'start'));
-  print(
-    options.json
-      ? [
-          JSON.stringify(
-            {
-              entries: context.entries,
-              tokens,
-              most: context.most,
-              basis: context.basis,
-              absent: context.absent,
-            },
-            null,
-            2,
-          ),
-        ]
-      : contextLines(context),
-  );
+  const { entries, most, basis, absent } = context;
+  const tokens = tokensOf(entries.filter(({ when }) => when === 'start'));
+  print(options.json ? [asJson({ entries, tokens, most, basis, absent })] : contextLines(context));
   return 0;
 }
 
@@ -169,8 +152,6 @@ function contextLines(context: AgentContext): string[] {
     ].map((mark) => `  ${paint.yellow(plain(mark))}`);
     return `  ${`~${describeTokens(entry.tokens)}`.padStart(6)}  ${plain(item ? `${item} in ${path}` : path)}  ${paint.dim(plain(why))}${marks.join('')}`;
   };
-  const group = (title: string, lines: string[]): string[] =>
-    lines.length > 0 ? ['', paint.bold(plain(title)), ...lines] : [];
   return [
     `${plain(name)}  ${barOf(context, 20)}  about ${describeTokens(tokens)} tokens at start, of ${describeTokens(most)} (${basis})`,
     ...group('At start', entries.filter(({ when }) => when === 'start').map(entryLine)),

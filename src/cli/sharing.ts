@@ -16,7 +16,7 @@ import { inspect } from '../workspace/report';
 import { findRoot } from '../workspace/root';
 import { useProfile } from '../workspace/toggle';
 import { scopeAt } from '../workspace/user-scope';
-import { diffLines } from './format';
+import { asJson, diffLines } from './format';
 import { printOutcome } from './outcome';
 import { problemLines } from './problem-lines';
 import { paint, plain, print, printAsIs, printError, progressLine } from './terminal';
@@ -87,6 +87,7 @@ export async function runPackUpdate(
 async function carryOut(root: string, updates: Update[], { dryRun }: { dryRun?: boolean }): Promise<number> {
   if (updates.length === 0) {
     print(['There are no packs. Add one with "ruledeck pack add <git URL or folder>".']);
+    return 0;
   }
   for (const { name, from, to, comparisons, problems } of previewUpdates(root, updates)) {
     const summary =
@@ -99,7 +100,7 @@ async function carryOut(root: string, updates: Update[], { dryRun }: { dryRun?: 
     ]);
     printError(problemLines(problems));
   }
-  if (dryRun ?? updates.length === 0) return 0;
+  if (dryRun) return 0;
   const outcome = await applyUpdates(root, updates, { onProgress: progressLine() });
   const code = outcome.drafts.length > 0 && outcome.written.length === 0 ? 1 : printOutcome(outcome, 'sync');
   for (const { pack, file, of } of outcome.drafts) {
@@ -128,7 +129,7 @@ export function runPackList(folder: string, { json }: { json?: boolean }): numbe
       ...unapproved.map((each) => `  ${paint.yellow('to approve:')} ${approvalLine(each)}`),
     ],
   );
-  print(json ? [JSON.stringify({ packs }, null, 2)] : lines.length > 0 ? lines : ['There are no packs.']);
+  printAsIs(json ? [asJson({ packs })] : lines.length > 0 ? lines : ['There are no packs.']);
   return 0;
 }
 
@@ -145,7 +146,7 @@ export async function runPackRemove(
 
 export async function runPackApprove(folder: string, names: string[]): Promise<number> {
   const outcome = await approve(findRoot(folder), names, undefined, { onProgress: progressLine() });
-  print(
+  printAsIs(
     outcome.approved.length > 0
       ? outcome.approved.map((each) => `Approved ${approvalLine(each)}`)
       : ['Nothing there waits for approval.'],

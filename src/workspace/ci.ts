@@ -53,7 +53,7 @@ export function setUpCi(root: string, system: CiSystem, spec?: string): Promise<
   const { path, edit, next } = PLANS[system](root, runCommand(spec));
   return operate(root, { label: `ci ${system}` }, {}, (operation) => {
     const changes = editOf(root, path, (bytes) =>
-      editText(bytes, (text) => (/ruledeck.* (check|lint)/.test(text) ? text : edit(text))),
+      editText(bytes, (text) => (runsAlready(text, 'check|lint') ? text : edit(text))),
     );
     const isHook = path.endsWith('/pre-commit');
     const withMode = (change: Change): Change =>
@@ -63,6 +63,11 @@ export function setUpCi(root: string, system: CiSystem, spec?: string): Promise<
     applyOrRefuse(operation, changes.map(withMode));
     return { path, written: summarize(operation.made), next };
   });
+}
+
+/** A comment does not count, nor does another command that names the source folder. */
+function runsAlready(text: string, commands: string): boolean {
+  return new RegExp(`^(?![ \\t]*#).*(?<!\\.)\\bruledeck\\b[^&;|\\n]* (${commands})\\b`, 'm').test(text);
 }
 
 interface Plan {
@@ -102,6 +107,19 @@ function newGitlabJobs(name: string, jobs: (stage: string) => string): Plan {
   return { path: '.gitlab-ci.yml', edit };
 }
 
+function newHookLine(path: string, line: string): Plan {
+  const edit = (text: string): string => {
+    const [shebang = ''] = /^#!.*/.exec(text || '#!/bin/sh') ?? [];
+    if (shebang && !/\b(a|ba|da|k|z)?sh\b/.test(shebang)) {
+      throw new Failure('refused', `${path} is no shell script. Have it run this, by hand: ${line}`);
+    }
+    // Above the rest, which may end with `exit` or `exec`.
+    const rest = shebang ? text.slice(shebang.length).replace(/^\r?\n/, '') : text;
+    return [...(shebang ? [shebang] : []), line, rest].join(lineEndOf(text));
+  };
+  return { path, edit };
+}
+
 /** The repository of a manifest need not have a source, so this is outside the history. It only ever adds. */
 export function setUpFleetCi(root: string, system: 'github' | 'gitlab', jobs: FleetJobs): CiSetUp {
   const { path, edit } =
@@ -109,7 +127,7 @@ export function setUpFleetCi(root: string, system: 'github' | 'gitlab', jobs: Fl
       ? newWorkflow('ruledeck-fleet', githubFleetWorkflow(jobs))
       : newGitlabJobs('ruledeck-fleet', (stage) => gitlabFleetJobs(jobs, stage));
   const changes = editOf(root, path, (bytes) =>
-    editText(bytes, (text) => (/ruledeck.* fleet sync/.test(text) ? text : edit(text))),
+    editText(bytes, (text) => (runsAlready(text, 'fleet sync') ? text : edit(text))),
   );
   applyOutsideHistory(root, changes);
   return { path, written: summarize(changes) };
@@ -126,10 +144,7 @@ const PLANS: Record<CiSystem, (root: string, run: string) => Plan> = {
           .stdout.trim()
           .replace(/^\.\/|\/$/g, '');
     if (folder && isSafePath(folder) && !folder.startsWith('~') && !statOf(root, '.pre-commit-config.yaml')) {
-      // Above the rest, which may end with `exit` or `exec`.
-      const edit = (text: string): string =>
-        (text || '#!/bin/sh\n').replace(/^(#!.*\n)?/, (start) => start + hookLine(run) + lineEndOf(text));
-      return { path: `${folder}/pre-commit`, edit };
+      return newHookLine(`${folder}/pre-commit`, hookLine(run));
     }
     const next = 'Run "pre-commit install" once in each clone. It keeps a hook that you have already.';
     return {

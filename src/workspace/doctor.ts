@@ -3,13 +3,12 @@ import nodePath from 'node:path';
 import { isEnabled } from '../compile/select';
 import { findPeers } from '../importer/peers/peers';
 import type { Server } from '../model/item';
-import { LOCK_FILE, TEMPORARY_ENDING, parentOf } from '../model/paths';
-import type { Problem } from '../model/problem';
-import { warning } from '../model/problem';
+import { LOCK_FILE, TEMPORARY_ENDING, joinPath, parentOf } from '../model/paths';
+import { warning, type Problem } from '../model/problem';
 import { count, listOf } from '../model/wording';
 import { GITIGNORE } from '../plan/gitignore';
 import type { FilePlan } from '../plan/judge';
-import { tryDecode } from '../source/text';
+import { plainText } from '../source/text';
 import { variablesOf } from '../targets/dialects/mcp';
 import { CHANNELS_IN } from '../targets/locations';
 import { absolute, filesUnder, listFolder, statOf } from './disk';
@@ -36,10 +35,21 @@ export function doctor(root: string, env: NodeJS.ProcessEnv = process.env): Exam
   return Object.entries(EXAMINATIONS).map(([title, examine]) => ({ title, problems: examine(patient) }));
 }
 
-const textAt = ({ readDisk }: Survey, path: string): string => {
+/** A warning at the first line of `path` that matches, if one does. */
+function warningAt(
+  { readDisk }: Survey,
+  path: string,
+  pattern: RegExp,
+  code: string,
+  message: string,
+): Problem[] {
   const stored = readDisk(path);
-  return (stored.type === 'file' && tryDecode(stored.bytes)?.text) || '';
-};
+  const lines = stored.type === 'file' ? plainText(stored.bytes).split('\n') : [];
+  const index = lines.findIndex((line) => pattern.test(line));
+  return index < 0 ? [] : [warning(code, path, message, index + 1)];
+}
+
+const PEERS_BLOCK = /^#.*\b(ruler|rulesync|ai-rulez|agent_?sync)\b/i;
 
 const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
   'The lock'(patient) {
@@ -47,31 +57,12 @@ const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
     const unrecorded = plans.filter(
       (plan) => plan.state === 'synced' && plan.lock.length > 0 && !lock.byPath.has(plan.path),
     );
-    const line =
-      textAt(patient, LOCK_FILE)
-        .split('\n')
-        .findIndex((text) => text.startsWith('<<<<<<<')) + 1;
+    const conflict = 'A git merge conflict is still open here. A sync resolves it.';
+    const gaps = `It has no record of ${count(unrecorded.length, 'output')}. A sync repairs it.`;
     return [
       ...lock.problems,
-      ...(line > 0
-        ? [
-            warning(
-              'bad-lock',
-              LOCK_FILE,
-              'A git merge conflict is still open here. A sync resolves it.',
-              line,
-            ),
-          ]
-        : []),
-      ...(unrecorded.length > 0
-        ? [
-            warning(
-              'bad-lock',
-              LOCK_FILE,
-              `It has no record of ${count(unrecorded.length, 'output')}. A sync repairs it.`,
-            ),
-          ]
-        : []),
+      ...warningAt(patient, LOCK_FILE, /^<{7}/, 'bad-lock', conflict),
+      ...(unrecorded.length > 0 ? [warning('bad-lock', LOCK_FILE, gaps)] : []),
     ];
   },
 
@@ -150,12 +141,8 @@ const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
     );
     const outputs = plans.filter(({ parts }) => parts.length > 0).map(({ path }) => path);
     const litter = [...new Set(outputs.map(parentOf))].flatMap((folder) =>
-      listFolder(root, folder).map(({ name }) => (folder ? `${folder}/${name}` : name)),
+      listFolder(root, folder).map(({ name }) => joinPath(folder, name)),
     );
-    const blockLine =
-      textAt(patient, GITIGNORE)
-        .split('\n')
-        .findIndex((line) => /^#.*\b(ruler|rulesync|ai-rulez|agent_?sync)\b/i.test(line)) + 1;
     return [
       ...peers.map(({ name, copies, entries = [] }) =>
         warning(
@@ -164,9 +151,13 @@ const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
           `${name} still has a source here, and would overwrite the outputs if it ran. Import it, then remove it.`,
         ),
       ),
-      ...(blockLine > 0
-        ? [warning('leftover', GITIGNORE, "Another sync tool's block is still here. Remove it.", blockLine)]
-        : []),
+      ...warningAt(
+        patient,
+        GITIGNORE,
+        PEERS_BLOCK,
+        'leftover',
+        "Another sync tool's block is still here. Remove it.",
+      ),
       ...litter
         .filter(
           (path) =>

@@ -1,63 +1,65 @@
-import { LOCAL_FILE, LOCK_FILE, SOURCE_FOLDER } from '../model/paths';
-import type { Problem } from '../model/problem';
-import { warning } from '../model/problem';
+import { isAbsolute, posix } from 'node:path';
+import { LOCAL_FILE, LOCK_FILE, SOURCE_FOLDER, parentOf } from '../model/paths';
+import { warning, type Problem } from '../model/problem';
 import { listOf } from '../model/wording';
 import { GITIGNORE } from '../plan/gitignore';
 import type { FilePlan } from '../plan/judge';
 import { statOf } from './disk';
 import { git, namesIn } from './git';
-import { type Survey } from './survey';
+import type { Survey } from './survey';
+
+/** A path, and the line that makes git ignore it. `file` starts at the root of the repository. */
+interface Ignored {
+  path: string;
+  file: string;
+  line: number;
+  pattern: string;
+}
+
+function ignoredAmong(root: string, paths: string[]): Ignored[] {
+  const answers: Ignored[] = [];
+  for (let left = paths; left.length > 0;) {
+    const { stdout } = git(
+      root,
+      ['check-ignore', '--verbose', '--non-matching', '-z', '--stdin'],
+      left.join('\0'),
+    );
+    const rows = [...stdout.matchAll(/(.*?)\0(.*?)\0(.*?)\0(.*?)\0/gs)];
+    for (const [, file = '', line, pattern = '', path = ''] of rows) {
+      answers.push({ path, file, line: Number(line), pattern });
+    }
+    // Git gives up at a path behind a link or in a submodule. We go on after that folder.
+    const [refused = '', ...rest] = left.slice(rows.length);
+    left = rest.filter((path) => parentOf(path) !== parentOf(refused));
+  }
+  return answers.filter(({ pattern }) => pattern !== '' && !pattern.startsWith('!'));
+}
 
 /** What git ignores although the team needs it, and what it sees although it should not. */
 export function ignoreFaults({ root, source }: Survey, plans: FilePlan[]): Problem[] {
-  if (!git(root, ['rev-parse', '--git-dir']).ok) return [];
-  const outputs = plans.filter(({ lock }) => lock.length > 0).map(({ path }) => path);
+  const prefix = git(root, ['rev-parse', '--show-prefix']);
+  if (!prefix.ok) return [];
+  const outputs = new Set(plans.filter(({ lock }) => lock.length > 0).map(({ path }) => path));
   const isCommitted = source.config.outputs === 'committed';
-  const shared = [
-    ...new Set([
-      ...source.items.map(({ file }) => file),
-      ...(isCommitted && outputs.length > 0 ? [LOCK_FILE, ...outputs] : []),
-    ]),
-  ];
-  const fields = git(
-    root,
-    ['check-ignore', '--verbose', '-z', '--stdin'],
-    [...shared, LOCAL_FILE].join('\0'),
-  ).stdout.split('\0');
-  const ignored = fields
-    .flatMap((file, index) =>
-      index % 4 === 0 && file
-        ? [
-            {
-              file,
-              line: Number(fields[index + 1]),
-              pattern: fields[index + 2] ?? '',
-              path: fields[index + 3] ?? '',
-            },
-          ]
-        : [],
-    )
-    .filter(({ pattern }) => !pattern.startsWith('!'));
-  const byPattern = [
-    ...new Map(
-      ignored.filter(({ path }) => path !== LOCAL_FILE).map((each) => [each.pattern, each]),
-    ).values(),
-  ];
+  const shared = new Set([
+    ...source.items.map(({ file }) => file),
+    ...(isCommitted && outputs.size > 0 ? [LOCK_FILE, ...outputs] : []),
+  ]);
+  const ignored = ignoredAmong(root, [...shared, LOCAL_FILE]);
+  const needed = ignored.filter(({ path }) => path !== LOCAL_FILE);
+  const causes = new Map(needed.map((each) => [`${each.file}:${each.line}`, each]));
   const tracked = isCommitted
     ? []
     : namesIn(git(root, ['ls-files', '-z', '--cached', '--ignored', '--exclude-standard'])).filter((path) =>
-        outputs.includes(path),
+        outputs.has(path),
       );
   return [
-    ...byPattern.map(({ file, line, pattern }) => {
-      const paths = listOf(
-        ignored.filter((each) => each.pattern === pattern).map(({ path }) => path),
-        3,
-      );
+    ...[...causes.values()].map(({ file, line, pattern }) => {
+      const paths = needed.filter((each) => each.file === file && each.line === line).map(({ path }) => path);
       return warning(
         'ignored-output',
-        file,
-        `"${pattern}" keeps ${paths} out of git, so your team will not get it. Narrow it, or set "outputs: ignored".`,
+        isAbsolute(file) ? file : posix.relative(`/${prefix.stdout.trim()}`, `/${file}`),
+        `"${pattern}" keeps ${listOf(paths, 3)} out of git, so your team will not get it. Narrow it, or set "outputs: ignored".`,
         line,
       );
     }),

@@ -9,8 +9,8 @@ import { applyOrRefuse, operate, summarize, type WriteContext } from './operatio
 import { walkProject } from './project-walk';
 import { editOf } from './source-edit';
 
-export function suggestPresets(root: string): PresetName[] {
-  const [{ files }, disk] = [walkProject(root), agentDisk(root)];
+export function suggestPresets(root: string, files = walkProject(root).files): PresetName[] {
+  const disk = agentDisk(root);
   const manifests = files.filter((file) => ['package.json', 'Cargo.toml'].includes(baseOf(file)));
   const text = manifests.map((file) => disk.file(file)?.text).join('\n');
   return PRESET_NAMES.filter((name) => PRESETS[name].fits(files, text));
@@ -32,8 +32,8 @@ export function addPresets(
   root: string,
   names: PresetName[],
   context: WriteContext = {},
+  files = walkProject(root).files,
 ): Promise<Written[]> {
-  const { files } = walkProject(root);
   return operate(root, { label: 'add starter rules' }, context, (operation) => {
     const changes = [...new Set(names)].flatMap((name) =>
       editOf(root, refOf('rule', name).file, (bytes) => bytes ?? Buffer.from(presetFile(name, files))),

@@ -20,14 +20,13 @@ export function nearestRoot(start: string): string | undefined {
 
 /** For what also works without a source: then the root of the repository, or else `start`. */
 export function projectRoot(start: string): string {
-  const repository = (folder: string): string | undefined =>
-    statOf(folder, '.git')
-      ? folder
-      : nodePath.dirname(folder) === folder
-        ? undefined
-        : repository(nodePath.dirname(folder));
-  const top = scopeAt(start) === 'user' ? start : repository(start);
+  const top = scopeAt(start) === 'user' ? start : repositoryAround(start);
   return nearestRoot(start) ?? (top !== undefined && !saysUserScope(top) ? top : start);
+}
+
+function repositoryAround(folder: string): string | undefined {
+  if (statOf(folder, '.git')) return folder;
+  return nodePath.dirname(folder) === folder ? undefined : repositoryAround(nodePath.dirname(folder));
 }
 
 export function findRoot(start: string): string {

@@ -22,7 +22,8 @@ type Undone =
       result: 'undone';
       label: string;
       written: Written[];
-      /** Where a forced undo put the newer files. */ keptIn?: string;
+      /** Where a forced undo put the newer files. */
+      keptIn?: string;
     };
 
 /** Takes back the last operation that wrote, whole or not at all. */

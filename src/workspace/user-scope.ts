@@ -2,7 +2,7 @@ import os from 'node:os';
 import type { Config } from '../model/config';
 import { CONFIG_FILE, LOCK_FILE, SOURCE_FOLDER } from '../model/paths';
 import { Failure, warning, type Problem } from '../model/problem';
-import { tryDecode } from '../source/text';
+import { plainText } from '../source/text';
 import type { Target } from '../targets/types';
 import { absolute, diskReader, relative, statOf } from './disk';
 
@@ -14,7 +14,7 @@ let declared: string | undefined;
 
 export function saysUserScope(root: string): boolean {
   const config = diskReader(root)(CONFIG_FILE);
-  return config.type === 'file' && /^scope *:\s*["']?user\b/im.test(tryDecode(config.bytes)?.text ?? '');
+  return config.type === 'file' && /^scope *:\s*["']?user\b/im.test(plainText(config.bytes));
 }
 
 export function scopeAt(root: string): Config['scope'] {

@@ -8,28 +8,28 @@ import { isLitter } from './source-tree';
 const QUIET_MS = 80;
 
 /**
- * Calls `run` now and after every change of the source, one call at a time, until the process ends.
+ * Calls `run` now and after every change of the source, one call at a time. It ends only by failing.
  * Folders are watched one by one, because a recursive watch misses links and files replaced by a rename.
  */
-export function watchSource(root: string, run: () => Promise<void>): void {
-  let watchers: fs.FSWatcher[] = [];
-  let timer: NodeJS.Timeout | undefined;
-  let queue = Promise.resolve();
-
-  const schedule = (): void => {
-    clearTimeout(timer);
-    timer = setTimeout(() => {
-      queue = queue.then(rewatch).then(run);
-    }, QUIET_MS);
-  };
-  const rewatch = (): void => {
-    const old = watchers;
-    watchers = [...placesToWatch(root)].flatMap(([folder, matters]) =>
-      watchFolder(root, folder, matters, schedule),
-    );
-    for (const watcher of old) watcher.close();
-  };
-  schedule();
+export async function watchSource(root: string, run: () => Promise<void>): Promise<never> {
+  const watchers: fs.FSWatcher[] = [];
+  let wake = (): void => undefined;
+  const quiet = setTimeout(() => wake(), QUIET_MS);
+  const nextChange = (): Promise<void> => new Promise((resolve) => (wake = resolve));
+  try {
+    for (let change = nextChange(); ;) {
+      await change;
+      change = nextChange();
+      const old = watchers.length;
+      for (const [folder, matters] of placesToWatch(root)) {
+        watchers.push(...watchFolder(root, folder, matters, () => quiet.refresh()));
+      }
+      for (const watcher of watchers.splice(0, old)) watcher.close();
+      await run();
+    }
+  } finally {
+    for (const watcher of watchers) watcher.close();
+  }
 }
 
 type Filter = (path: string) => boolean;
@@ -60,7 +60,13 @@ function watchFolder(root: string, folder: string, matters: Filter, onChange: ()
     });
     return [watcher.on('error', onChange)];
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return [];
-    throw error;
+    const { code = '' } = error as NodeJS.ErrnoException;
+    // The run reports a folder that it cannot read, and the watcher above it sees the repair.
+    if (['ENOENT', 'ENOTDIR', 'EACCES'].includes(code)) return [];
+    if (!['ENOSPC', 'EMFILE'].includes(code)) throw error;
+    throw new Failure(
+      'refused',
+      `${absolute(root, folder)}: The system can watch no more folders. Close other programs that watch files, or raise its limit.`,
+    );
   }
 }

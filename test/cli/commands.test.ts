@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
 import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import fs from 'node:fs';
 import { CLI } from '../../scripts/tools/project';
-import { Folder, eventually, skillFile, withHeader } from '../support/folder';
+import { Folder, TEST_ENV, eventually, skillFile, withHeader } from '../support/folder';
+import { itWith } from '../support/platform';
 
 const SOURCE = { 'rules/a.md': 'TEXT_A\n', 'rules/b.md': withHeader('globs: b/**', 'TEXT_B') };
 
@@ -122,7 +124,7 @@ describe('the command line', () => {
 
   it('--watch follows edits, new folders, replaced files and a repaired config', async () => {
     const project = Folder.project(['codex'], SOURCE);
-    const child = spawn(process.execPath, [CLI, '-C', project.root, 'sync', '--watch']);
+    const child = spawn(process.execPath, [CLI, '-C', project.root, 'sync', '--watch'], { env: TEST_ENV });
     let errors = '';
     child.stderr.on('data', (chunk) => (errors += chunk));
     const shows = (text: string) => eventually(() => assert.ok(project.read('AGENTS.md').includes(text)));
@@ -139,8 +141,18 @@ describe('the command line', () => {
       project.edit('.ruledeck/config.yaml', 'gemni', 'gemini');
       await eventually(() => assert.deepEqual(project.outputs(), ['GEMINI.md']));
     } finally {
-      child.kill();
+      // Windows cannot remove a folder that is still watched.
+      if (child.kill()) await once(child, 'exit');
     }
+  });
+
+  it('--watch says so when the system can watch no more', () => {
+    const project = Folder.project(['codex'], {
+      'full.cjs':
+        "require('fs').watch = () => { throw Object.assign(new Error(), { code: 'ENOSPC', syscall: 'watch' }); };",
+    });
+    const limited = new Folder(project.root, { NODE_OPTIONS: '--require ./full.cjs' });
+    assert.match(limited.expect(1, 'sync --watch'), /can watch no more folders/);
   });
 
   it('status --json has the documented shape', () => {
@@ -184,36 +196,29 @@ describe('the command line', () => {
     project.expect(0, 'check');
   });
 
-  it("colours a terminal, honours NO_COLOR, and does not pass on a rule's control codes", () => {
-    const project = Folder.project(['codex'], { 'rules/a.md': '\x1b[2Jcleared' });
-    const inTerminal = (env) =>
-      spawnSync('script', ['-qec', `"${process.execPath}" "${CLI}" diff`, '/dev/null'], {
-        cwd: project.root,
-        env: { PATH: process.env.PATH, ...env },
-        encoding: 'utf8',
-      }).stdout;
-    assert.ok(inTerminal({}).includes('\x1b[32m+\\x1b[2Jcleared'));
-    assert.ok(!inTerminal({ NO_COLOR: '1' }).includes('\x1b'));
-    assert.ok(!project.run('diff', { env: { CI: 'true' } }).output.includes('\x1b'));
-  });
+  itWith(
+    "util-linux's script",
+    "colours a terminal, honours NO_COLOR, and does not pass on a rule's control codes",
+    () => {
+      const project = Folder.project(['codex'], { 'rules/a.md': '\x1b[2Jcleared' });
+      const inTerminal = (env) =>
+        spawnSync('script', ['-qec', `"${process.execPath}" "${CLI}" diff`, '/dev/null'], {
+          cwd: project.root,
+          env: { ...TEST_ENV, ...env },
+          encoding: 'utf8',
+        }).stdout;
+      assert.ok(inTerminal({}).includes('\x1b[32m+\\x1b[2Jcleared'));
+      assert.ok(!inTerminal({ NO_COLOR: '1' }).includes('\x1b'));
+      assert.ok(!project.run('diff', { env: { CI: 'true' } }).output.includes('\x1b'));
+    },
+  );
 
   it('--help describes every command and the exit codes', () => {
     const help = Folder.with().expect(0, '--help');
-    for (const word of [
-      'init',
-      'add',
-      'sync',
-      'status',
-      'diff',
-      'check',
-      'enable',
-      'disable',
-      'undo',
-      'clean',
-      'Exit codes',
-    ]) {
-      assert.ok(help.includes(word));
+    for (const command of 'init add sync status diff check enable disable undo clean'.split(' ')) {
+      assert.match(help, new RegExp(`^  ${command} `, 'm'));
     }
+    assert.match(help, /Exit codes/);
     assert.match(Folder.with().expect(0, 'sync --help'), /--dry-run.*--force.*--only.*--watch/s);
   });
 });

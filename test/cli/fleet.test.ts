@@ -35,7 +35,14 @@ describe('fleet', () => {
     const folder = Folder.with({ 'fleet.yaml': stringify(manifest), 'tmp/.keep': '' });
     const run = (args: string, token = TOKEN) =>
       new Promise<{ code: number; output: string; states: string[] }>((resolve) => {
-        const env = { ...TEST_ENV, TMPDIR: folder.path('tmp'), GITHUB_TOKEN: token, GITLAB_TOKEN: token };
+        const env = {
+          ...TEST_ENV,
+          TMPDIR: folder.path('tmp'),
+          TEMP: folder.path('tmp'),
+          GITHUB_TOKEN: token,
+          GITLAB_TOKEN: token,
+          OTHER_TOKEN: 'other',
+        };
         const words = [CLI, 'fleet', ...args.split(' '), 'fleet.yaml', '--json'];
         execFile(process.execPath, words, { cwd: folder.root, env }, (error, stdout, stderr) => {
           const states = stdout ? JSON.parse(stdout).repositories.map(({ state }) => state) : [];
@@ -158,6 +165,24 @@ describe('fleet', () => {
     assert.deepEqual([await states('sync'), writes().length], [['behind'], 1]);
   });
 
+  it('other work on the base leaves a request pending, or declined, until it touches our files', async () => {
+    const repo = member();
+    const { states } = fleetOf([repo]);
+    await states('sync');
+    const tip = repo.git('rev-parse', BRANCH);
+    repo.write({ 'code.ts': '' }).commit();
+    assert.deepEqual([await states('status'), await states('sync')], [['pending'], ['pending']]);
+    Object.assign(forge.requests[0], { state: 'closed', sha: tip.trim() });
+    assert.deepEqual(
+      [await states('sync'), repo.git('rev-parse', BRANCH), writes().length],
+      [['behind'], tip, 1],
+    );
+
+    repo.edit('AGENTS.md', 'OWN', 'NEWER').commit();
+    assert.deepEqual(await states('sync'), ['pending']);
+    assert.match(repo.git('show', `${BRANCH}:AGENTS.md`), /^NEWER TEXT\n.*- three/s);
+  });
+
   it('starts afresh after a branch with commits of people was merged', async () => {
     const repo = member();
     const { states } = fleetOf([repo]);
@@ -210,6 +235,7 @@ describe('fleet', () => {
     process.env.RULEDECK_TEST_TOKEN = TOKEN;
     const env = gitSignIn([
       { type: 'github', api: 'https://api.github.com', tokenVariable: 'RULEDECK_TEST_TOKEN' },
+      { type: 'gitlab', api: 'https://api.example.org/api/v4', tokenVariable: 'RULEDECK_TEST_TOKEN' },
     ]);
     const headerFor = (url: string) =>
       spawnSync('git', ['config', '--get-urlmatch', 'http.extraHeader', url], {
@@ -222,6 +248,29 @@ describe('fleet', () => {
       `Authorization: Basic ${btoa(`x-access-token:${TOKEN}`)}\n`,
     );
     assert.equal(headerFor('https://github.com.example.org/acme/web.git'), '');
+    assert.equal(headerFor('https://example.org/acme/web.git'), '');
+    assert.match(headerFor('https://api.example.org/acme/web.git'), /^Authorization/);
+  });
+
+  it('each repository is cloned with its own token, also on a host that others share', async () => {
+    const api = forge.api.gitlab;
+    const members = ['GITLAB_TOKEN', 'OTHER_TOKEN'].map((tokenVariable) => ({
+      url: `${new URL(api).origin}/${tokenVariable}.git`,
+      forge: { type: 'gitlab', api, tokenVariable },
+    }));
+    await fleetOf(members).run('status --concurrency 1');
+    assert.deepEqual(
+      [...new Set(forge.logins)],
+      [TOKEN, 'other'].map((token) => `Basic ${btoa(`oauth2:${token}`)}`),
+    );
+  });
+
+  it('warns of a manifest whose code page it had to guess', () => {
+    const manifest = Buffer.from('repositories: []\n# \xCF\xF0\xE8\n', 'latin1');
+    assert.match(
+      Folder.with({ 'fleet.yaml': manifest }).expect(0, 'fleet status fleet.yaml'),
+      /fleet\.yaml:2: This is not UTF-8/,
+    );
   });
 
   it('shards cover each repository once, and their reports make one page', async () => {

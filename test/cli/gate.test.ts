@@ -6,6 +6,7 @@ import Ajv from 'ajv';
 import { parse } from 'yaml';
 import { CLI, PROJECT } from '../../scripts/tools/project';
 import { Folder, withHeader } from '../support/folder';
+import { itWith } from '../support/platform';
 
 const readJson = (file: string) => JSON.parse(fs.readFileSync(file, 'utf8'));
 
@@ -39,6 +40,14 @@ describe('check and lint as a gate', () => {
     assert.match(project.expect(2, 'lint --format xml'), /text, json, github, gitlab, sarif/);
   });
 
+  it('advises neither adopt nor --force where they cannot help', () => {
+    const [{ message }] = json(
+      Folder.project(['codex'], { 'rules/a.md': 'A', 'AGENTS.md/x': '' }),
+      'check --json',
+    ).problems;
+    assert.equal(message, 'It is a folder, where a plain file is needed. Move it away.');
+  });
+
   it('SARIF is valid against its schema', () => {
     const schema = readJson(require.resolve('@microsoft/jest-sarif/lib/schemas/sarif-2.1.0-rtm.5.json'));
     delete schema.id;
@@ -67,7 +76,7 @@ describe('check and lint as a gate', () => {
   it("GitHub's annotations escape names, and start at the root of the repository", () => {
     const repository = Folder.with().write({ 'README.md': '' }).commit();
     fs.cpSync(failing().root, repository.path('app'), { recursive: true });
-    const { stdout } = repository.run('-C app lint --format github', { env: { PATH: process.env.PATH } });
+    const { stdout } = repository.run('-C app lint --format github');
     assert.match(
       stdout,
       /^::error file=app\/\.ruledeck\/rules\/a%2C b%25\.md,line=1,col=4,endColumn=4,title=ruledeck invisible-unicode::An/,
@@ -102,36 +111,74 @@ describe('ci', () => {
     assert.equal(parse(folder.read('.pre-commit-config.yaml')).repos[1].hooks[0].id, 'ruledeck-check');
   });
 
-  it('the hook stops a commit on drift, and otherwise runs the hook that was there', () => {
-    const folder = project({ '.husky/pre-commit': '#!/bin/sh\ntouch theirs-ran\nexit 0\n' });
-    folder.expect(0, ['ci', 'pre-commit', '--package', "it's; touch boom"]);
-    const bin = Folder.with({
-      npx: { text: `#!/bin/sh\nshift 4\nexec "${process.execPath}" "${CLI}" "$@"\n`, mode: 0o755 },
+  it('takes no comment, and no other command that names the source folder, for its own job', () => {
+    const folder = project({
+      '.gitlab-ci.yml': '# later: ruledeck check\ndocs:\n  script: prettier .ruledeck && npm run lint\n',
     });
-    const hook = () =>
-      spawnSync('sh', ['.husky/pre-commit'], { cwd: folder.root, env: { PATH: `${bin.root}:/usr/bin:/bin` } })
-        .status;
-    assert.deepEqual([hook(), folder.has('theirs-ran')], [1, false]);
-    folder.synced();
-    assert.deepEqual([hook(), folder.has('theirs-ran'), folder.has('boom')], [0, true, false]);
+    folder.expect(0, 'ci gitlab');
+    assert.deepEqual(Object.keys(parse(folder.read('.gitlab-ci.yml'))), ['docs', 'ruledeck']);
+    assert.match(folder.expect(0, 'ci gitlab'), /left as it is/);
   });
+
+  it('puts no shell line into a hook in another language', () => {
+    const hook = '#!/usr/bin/env python3\nprint(1)\n';
+    const folder = project({ 'hooks/pre-commit': hook }).commit();
+    folder.git('config', 'core.hooksPath', 'hooks');
+    assert.match(folder.expect(1, 'ci pre-commit'), /no shell script.*ruledeck check/);
+    assert.equal(folder.read('hooks/pre-commit'), hook);
+    folder.remove('hooks').expect(0, 'ci pre-commit');
+    assert.match(folder.read('hooks/pre-commit'), /^#!\/bin\/sh\nnpx .* \|\| exit 1\n$/);
+  });
+
+  itWith(
+    'a POSIX shell',
+    'the hook stops a commit on drift, and otherwise runs the hook that was there',
+    () => {
+      const folder = project({ '.husky/pre-commit': '#!/bin/sh\ntouch theirs-ran\nexit 0\n' });
+      folder.expect(0, ['ci', 'pre-commit', '--package', "it's; touch boom"]);
+      const bin = Folder.with({
+        npx: { text: `#!/bin/sh\nshift 4\nexec "${process.execPath}" "${CLI}" "$@"\n`, mode: 0o755 },
+      });
+      const hook = () =>
+        spawnSync('sh', ['.husky/pre-commit'], {
+          cwd: folder.root,
+          env: { PATH: `${bin.root}:/usr/bin:/bin` },
+        }).status;
+      assert.deepEqual([hook(), folder.has('theirs-ran')], [1, false]);
+      folder.synced();
+      assert.deepEqual([hook(), folder.has('theirs-ran'), folder.has('boom')], [0, true, false]);
+    },
+  );
 });
 
 describe('doctor', () => {
   const codes = (folder: Folder, env = {}) =>
-    JSON.parse(folder.run('doctor --json', { env: { PATH: process.env.PATH, ...env } }).stdout).problems.map(
-      ({ code }) => code,
-    );
+    JSON.parse(folder.run('doctor --json', { env }).stdout).problems.map(({ code }) => code);
   const sound = (files = {}) =>
     Folder.project(['claude'], {
       'rules/a.md': 'Text.\n',
-      'mcp.yaml': 'servers:\n  a: { command: sh }\n',
+      'mcp.yaml': 'servers:\n  a: { command: git }\n',
       ...files,
     })
       .synced()
       .commit();
 
   it('finds nothing in a sound set-up', () => assert.deepEqual(codes(sound()), []));
+
+  it('asks git about every output, also past a linked source and in a folder of the repository', () => {
+    const repository = Folder.with({
+      'app/.ruledeck/config.yaml': 'targets: [codex]\n',
+      'app/docs/a.md': 'Text.\n',
+      'app/.ruledeck/rules/linked': { link: '../../docs' },
+      'app/.gitignore': '# ours\nAGENTS.md\n',
+    }).commit();
+    repository.expect(0, '-C app enable linked/a --local');
+    const { problems } = JSON.parse(repository.run('-C app doctor --json').stdout);
+    assert.deepEqual(
+      problems.map(({ code, file, line }) => [code, file, line]),
+      [['ignored-output', '.gitignore', 2]],
+    );
+  });
 
   const FAULTS: Record<string, (folder: Folder) => unknown> = {
     'bad-lock': (folder) => folder.remove('.ruledeck/lock'),
@@ -141,8 +188,8 @@ describe('doctor', () => {
       folder
         .write({ '.gitignore': '.claude/\n', '.ruledeck/rules/b.md': withHeader('globs: "*.ts"', 'B.') })
         .synced(),
-    'command-not-found': (folder) => folder.edit('.ruledeck/mcp.yaml', 'sh', 'no-such-program'),
-    'unset-variable': (folder) => folder.edit('.ruledeck/mcp.yaml', 'sh', 'sh, args: ["${NEEDED}"]'),
+    'command-not-found': (folder) => folder.edit('.ruledeck/mcp.yaml', 'git', 'no-such-program'),
+    'unset-variable': (folder) => folder.edit('.ruledeck/mcp.yaml', 'git', 'git, args: ["${NEEDED}"]'),
     leftover: (folder) => folder.write({ '.ruler/AGENTS.md': 'Old.\n' }),
   };
   for (const [code, spoil] of Object.entries(FAULTS)) {

@@ -36,26 +36,13 @@ export async function bringUp(root: string, member: Member, fetch: Fetcher): Pro
   const unwritten = problems.find(({ code }) => code === 'not-written');
   if (unwritten) throw new Failure('refused', describeProblem(unwritten));
   const found = survey(root);
+  const [overlapping, edited] = [drafts.map(({ of }) => of), left.map(({ path }) => path)];
   const trouble = [
-    ...(drafts.length > 0
-      ? [
-          `Edits of ${listOf(
-            drafts.map(({ of }) => of),
-            3,
-          )} overlap with the update.`,
-        ]
-      : []),
+    ...(overlapping.length > 0 ? [`Edits of ${listOf(overlapping, 3)} overlap with the update.`] : []),
     ...ignoreFaults(found, planFor(found))
       .filter(({ code }) => code === 'ignored-output')
       .map(describeProblem),
-    ...(left.length > 0
-      ? [
-          `${listOf(
-            left.map(({ path }) => path),
-            3,
-          )} changed by hand.`,
-        ]
-      : []),
+    ...(edited.length > 0 ? [`${listOf(edited, 3)} changed by hand.`] : []),
     ...problems
       .filter(({ severity }) => severity === 'error')
       .slice(0, 3)

@@ -1,12 +1,18 @@
 import fs from 'node:fs';
 import nodePath from 'node:path';
 import * as v from 'valibot';
-import { fleetReportSchema, type FleetReport, type Member, type MemberReport } from '../../model/fleet';
-import { Failure, orFail } from '../../model/problem';
+import {
+  fleetReportSchema,
+  type FleetReport,
+  type Forge,
+  type Member,
+  type MemberReport,
+} from '../../model/fleet';
+import { Failure, orFail, warning, type Problem } from '../../model/problem';
 import type { Upstream } from '../../plan/pack-merge';
 import { parseManifest } from '../../source/manifest';
 import { isUrl } from '../../source/origin';
-import { decode } from '../../source/text';
+import { decode, lineAt } from '../../source/text';
 import { explain } from '../disk';
 import { fetcherFor } from '../packs/fetch';
 import { REQUESTS, gitSignIn } from './forges';
@@ -31,10 +37,11 @@ function readGiven(file: string): Buffer {
 }
 
 /** Folders in it count from the manifest's own. */
-export function readManifest(file: string): Member[] {
+export function readManifest(file: string): { members: Member[]; problems: Problem[] } {
   const placed = (address: string): string =>
     isUrl(address) ? address : nodePath.resolve(file, '..', address);
-  return orFail('unusable', file, () => parseManifest(readGiven(file))).map((member) => ({
+  const bytes = readGiven(file);
+  const members = orFail('unusable', file, () => parseManifest(bytes)).map((member) => ({
     ...member,
     url: placed(member.url),
     packs: member.packs.map((pack) => ({
@@ -42,6 +49,15 @@ export function readManifest(file: string): Member[] {
       origin: { ...pack.origin, from: placed(pack.origin.from) },
     })),
   }));
+  return { members, problems: guessedEncoding(file, bytes) };
+}
+
+/** Nothing tells one code page from another, so names in any but the Western one come out wrong. */
+function guessedEncoding(file: string, bytes: Buffer): Problem[] {
+  const { text, encoding } = decode(bytes);
+  if (encoding !== 'Windows-1252') return [];
+  const message = 'This is not UTF-8. It was read as Windows-1252, which may garble names. Save it as UTF-8.';
+  return [warning('encoding', file, message, lineAt(text, text.search(/\P{ASCII}/u)))];
 }
 
 /** One failure does not stop the rest. Only `concurrency` clones exist at a time, and each pack is fetched once. */
@@ -51,7 +67,10 @@ export async function runFleet(
 ): Promise<FleetReport> {
   const members = all.filter((_member, index) => index % shard[1] === shard[0] - 1);
   const forges = all.flatMap(({ forge }) => forge ?? []);
-  const env = { ...gitSignIn(forges), GIT_TERMINAL_PROMPT: '0' };
+  const envWith = (own?: Forge): NodeJS.ProcessEnv => ({
+    ...gitSignIn(own ? [...forges, own] : forges),
+    GIT_TERMINAL_PROMPT: '0',
+  });
   const [fetched, apis] = [new Map<string, Promise<Upstream>>(), new Map<string, Api>()];
   const once = <T>(known: Map<string, T>, key: unknown, make: () => T): T => {
     const value = known.get(JSON.stringify(key)) ?? make();
@@ -60,8 +79,8 @@ export async function runFleet(
   };
   const errand: Errand = {
     writes,
-    env,
-    fetch: (origin, name) => once(fetched, [origin, name], () => fetcherFor('.', env)(origin, name)),
+    envFor: ({ forge }) => envWith(forge),
+    fetch: (origin, name) => once(fetched, [origin, name], () => fetcherFor('.', envWith())(origin, name)),
     requestsOf(member, base) {
       const { forge, deliver } = member;
       return forge && deliver === 'request'

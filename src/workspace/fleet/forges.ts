@@ -101,7 +101,7 @@ export const REQUESTS: Record<Forge['type'], (api: Api, member: Member, base: st
   },
 };
 
-/** The token reaches git through its environment, and only for the forge's own host. */
+/** The token reaches git through its environment, and only for the forge's own host. Of several for one host, the last counts. */
 export function gitSignIn(forges: Forge[]): NodeJS.ProcessEnv {
   const headers = new Map(
     forges.flatMap(({ type, api, tokenVariable }) => {
@@ -109,9 +109,10 @@ export function gitSignIn(forges: Forge[]): NodeJS.ProcessEnv {
       const login = Buffer.from(`${type === 'github' ? 'x-access-token' : 'oauth2'}:${token ?? ''}`).toString(
         'base64',
       );
-      return token
-        ? [[new URL(api).origin.replace('//api.', '//'), `Authorization: Basic ${login}`] as const]
-        : [];
+      // Only GitHub's cloud has a host of its own for the API, and there the API has no path.
+      const { origin, pathname } = new URL(api);
+      const host = type === 'github' && pathname === '/' ? origin.replace('//api.', '//') : origin;
+      return token ? [[host, `Authorization: Basic ${login}`] as const] : [];
     }),
   );
   const start = Number(process.env.GIT_CONFIG_COUNT ?? 0);

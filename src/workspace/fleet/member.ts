@@ -1,5 +1,5 @@
 import type { Member, MemberReport } from '../../model/fleet';
-import { CONFIG_FILE } from '../../model/paths';
+import { CONFIG_FILE, PACKS_FOLDER } from '../../model/paths';
 import { Failure } from '../../model/problem';
 import { count } from '../../model/wording';
 import { codeSpan } from '../../source/markdown';
@@ -14,7 +14,8 @@ import type { Requests } from './forges';
 export interface Errand {
   /** `status` and a dry run change nothing. */
   writes: boolean;
-  env: NodeJS.ProcessEnv;
+  /** What git needs to sign in to this repository. */
+  envFor: (member: Member) => NodeJS.ProcessEnv;
   fetch: Fetcher;
   requestsOf: (member: Member, base: string) => Requests | undefined;
 }
@@ -25,7 +26,7 @@ const TRAILER = 'Ruledeck-Tree';
 
 export function visit(member: Member, errand: Errand): Promise<Omit<MemberReport, 'name'>> {
   return inScratchFolder(async (root) => {
-    const git = scratchGit(root, errand.env);
+    const git = scratchGit(root, errand.envFor(member));
     await git([
       'clone',
       '--quiet',
@@ -65,7 +66,7 @@ export function visit(member: Member, errand: Errand): Promise<Omit<MemberReport
 
     const files = count(changed.length, 'file');
     // With the packs and the config as they should be, any change is of outputs that nobody synced.
-    const due = changed.some((path) => path === CONFIG_FILE || path.startsWith('.ruledeck/packs/'))
+    const due = changed.some((path) => path === CONFIG_FILE || path.startsWith(`${PACKS_FOLDER}/`))
       ? 'behind'
       : 'drifted';
     if (member.deliver === 'commit') {
@@ -144,12 +145,15 @@ async function prepareBranch(
 ): Promise<{ tip: string; needsPush?: 'fresh' | 'on top' }> {
   const ref = `refs/heads/${member.branch}`;
   if ((await textOf(git(['ls-remote', 'origin', ref]))) === '') return { tip: '', needsPush: 'fresh' };
-  await git(['fetch', '--quiet', '--depth=1', '--no-tags', 'origin', ref]);
+  await git(['fetch', '--quiet', '--depth=2', '--no-tags', 'origin', ref]);
   const [tip = '', tree = '', ...message] = (
     await textOf(git(['log', '-1', '--format=%H%n%T%n%B', 'FETCH_HEAD']))
   ).split('\n');
-  if (merged.includes(tip) || message.includes(`${TRAILER}: ${tree}`)) {
-    return { tip, needsPush: tree === (await textOf(git(['write-tree']))) ? undefined : 'fresh' };
+  const wasMerged = merged.includes(tip);
+  if (wasMerged || message.includes(`${TRAILER}: ${tree}`)) {
+    const isAsWanted =
+      tree === (await textOf(git(['write-tree']))) || (!wasMerged && (await makesStagedChange(git, tip)));
+    return { tip, needsPush: isAsWanted ? undefined : 'fresh' };
   }
   await git(['reset', '--quiet', '--hard', tip]);
   await git(['clean', '--quiet', '-dfx']);
@@ -157,12 +161,21 @@ async function prepareBranch(
   return { tip, needsPush: (await stage(git)).length > 0 ? 'on top' : undefined };
 }
 
+/** Then the base has moved on in other files only, and the commit still merges. */
+async function makesStagedChange(git: Git, tip: string): Promise<boolean> {
+  const made = await git(['diff-tree', '-r', '-z', `${tip}^`, tip]);
+  return made.equals(await git(['diff-index', '--cached', '-z', 'HEAD']));
+}
+
 async function commit(git: Git, { packs }: BroughtUp, isAllOurs = false): Promise<void> {
   const hasIdentity = await git(['var', 'GIT_COMMITTER_IDENT']).then(Boolean, () => false);
-  const identity = hasIdentity ? [] : ['-c', 'user.name=Ruledeck', '-c', 'user.email=ruledeck@localhost'];
+  if (!hasIdentity) {
+    await git(['config', 'user.name', 'Ruledeck']);
+    await git(['config', 'user.email', 'ruledeck@localhost']);
+  }
   const trailer = isAllOurs ? `\n${TRAILER}: ${await textOf(git(['write-tree']))}\n` : '';
   await git(
-    [...identity, 'commit', '--quiet', '--file=-'],
+    ['commit', '--quiet', '--file=-'],
     `${TITLE}\n\n${packs.map(({ name, latest }) => `${name} ${latest}\n`).join('')}${trailer}`,
   );
 }
