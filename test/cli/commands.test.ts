@@ -155,6 +155,18 @@ describe('the command line', () => {
     assert.match(limited.expect(1, 'sync --watch'), /can watch no more folders/);
   });
 
+  it('a reader that has gone changes neither the work nor the exit code', async () => {
+    const project = Folder.project(['codex'], {
+      ...SOURCE,
+      'rules/c.md': withHeader('targets: [cursor]', 'C'),
+    });
+    const child = spawn(process.execPath, [CLI, 'sync'], { cwd: project.root, env: TEST_ENV });
+    child.stdout.destroy();
+    child.stderr.destroy();
+    const [code] = await once(child, 'exit');
+    assert.deepEqual([code, project.outputs(), project.problems().length], [0, ['AGENTS.md'], 1]);
+  });
+
   it('status --json has the documented shape', () => {
     const project = Folder.project(['cursor'], {
       ...SOURCE,
