@@ -1,4 +1,4 @@
-import { posix } from 'node:path';
+import { isAbsolute, posix, sep } from 'node:path';
 import {
   homeOf,
   isEntryKind,
@@ -203,7 +203,7 @@ function withName(content: Stored, name: string): Stored {
 
 /** A relative link that points out of the item has to point to the same place afterwards. */
 function movedLink(content: Stored, from: string, to: string, home: string): Stored {
-  if (content.type !== 'link' || posix.isAbsolute(content.target)) return content;
-  const end = posix.join(parentOf(from), content.target);
+  if (content.type !== 'link' || isAbsolute(content.target)) return content;
+  const end = posix.join(parentOf(from), content.target.replaceAll(sep, '/'));
   return end.startsWith(`${home}/`) ? content : { type: 'link', target: posix.relative(parentOf(to), end) };
 }

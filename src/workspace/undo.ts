@@ -117,9 +117,14 @@ function isSame(a: Stored, b: Stored): boolean {
   return b.type !== 'file' && matches(a, b);
 }
 
+/** Windows gives a link's target back with its own separator. */
+const withSlashes = (target: string): string => target.replaceAll('\\', '/');
+
 function matches(now: DiskEntry, trace: RecordedChange['after']): boolean {
   if (now.type === 'file' && trace.type === 'file') return hashOf(now.bytes) === trace.hash;
-  if (now.type === 'link' && trace.type === 'link') return now.target === trace.target;
+  if (now.type === 'link' && trace.type === 'link') {
+    return withSlashes(now.target) === withSlashes(trace.target);
+  }
   return now.type === trace.type;
 }
 

@@ -88,6 +88,17 @@ describe('mode: symlink', () => {
     project.expect(0, 'check');
   });
 
+  it('knows its links when they read back with backslashes, as on Windows', () => {
+    const hook = Folder.with({
+      'hook.js':
+        "const fs = require('fs'), real = fs.readlinkSync; fs.readlinkSync = (link) => real(link).replaceAll('/', '\\\\');",
+    });
+    const project = new Folder(linked().root, { NODE_OPTIONS: `--require ${hook.path('hook.js')}` });
+    project.synced().expect(0, 'check');
+    project.expect(0, 'undo');
+    assert.deepEqual(project.outputs(), []);
+  });
+
   it('is ignored by git with outputs: ignored', () => {
     const project = Folder.project(
       ['claude'],
