@@ -14,10 +14,11 @@ import { writeFiles, writeWorkload } from './workload';
 // The installed extension in the real workbench. The host's times are those that it logs itself.
 
 const roundsAt = (rules: number): number => (rules > 1000 ? 6 : 20);
+const REOPENINGS = 5;
 const PAUSE_MS = 1000;
 const STALLS = path.join(SCRATCH, 'stalls');
 
-/** A second extension in the same host, which notes each time that a timer of its own is late. */
+/** A second extension in the same host. Each time that its timer is late, it notes by how much, and how much of that the thread was working. */
 const WATCHDOG = {
   'package.json': JSON.stringify({
     name: 'watchdog',
@@ -27,11 +28,13 @@ const WATCHDOG = {
     main: 'main.js',
     activationEvents: ['*'],
   }),
-  'main.js': `let last = Date.now();
+  'main.js': `const now = () => [performance.now(), Object.values(process.threadCpuUsage()).reduce((a, b) => a + b) / 1000];
+    let last = now();
     require('fs').writeFileSync(${JSON.stringify(STALLS)}, '');
     setInterval(() => {
-      if (Date.now() - last > 10) require('fs').appendFileSync(${JSON.stringify(STALLS)}, (Date.now() - last - 2) + '\\n');
-      last = Date.now();
+      const gaps = now().map((time, index) => time - last[index]);
+      if (gaps[0] > 10) require('fs').appendFileSync(${JSON.stringify(STALLS)}, JSON.stringify(gaps) + '\\n');
+      last = now();
     }, 2);`,
 };
 
@@ -46,13 +49,35 @@ const IN_PANEL = `(() => {
   return { filters, scrolls, rows: document.querySelectorAll('.row').length };
 })()`;
 
-function logged(home: string, pattern: RegExp): number[] {
-  const files = fs
+/** From when the panel's script has arrived to its first rows. */
+const PANEL_START = `performance.getEntriesByName('filled')[0].startTime - performance.getEntriesByType('resource').find(({ name }) => name.endsWith('main.js')).responseEnd`;
+
+/** Of all windows so far, oldest first. */
+function logLines(home: string, name: string, pattern: RegExp): string[] {
+  return fs
     .readdirSync(home, { recursive: true, encoding: 'utf8' })
-    .filter((name) => name.endsWith('Ruledeck.log'));
-  return files.flatMap((name) =>
-    [...fs.readFileSync(path.join(home, name), 'utf8').matchAll(pattern)].map(([, time]) => Number(time)),
-  );
+    .filter((file) => file.endsWith(name))
+    .flatMap((file) => fs.readFileSync(path.join(home, file), 'utf8').split('\n'))
+    .filter((line) => pattern.test(line))
+    .sort();
+}
+
+function logged(home: string, pattern: RegExp): number[] {
+  const times = logLines(home, 'Ruledeck.log', pattern).map((line) => Number(/ in (\d+) ms/.exec(line)?.[1]));
+  if (times.length === 0) throw new Error(`The extension logged no times for ${pattern.source}.`);
+  return times;
+}
+
+/** By the editor's own log: from when it begins to load the extension to the first report, for each window. */
+function startTimes(home: string): number[] {
+  const timesOf = (name: string, pattern: RegExp): number[] =>
+    logLines(home, name, pattern).map((line) => Date.parse(line.slice(0, 23)));
+  const starts = timesOf('remoteexthost.log', /_doActivateExtension ruledeck/);
+  return timesOf('Ruledeck.log', / \d+ items in /).map((end, index) => end - (starts[index] ?? NaN));
+}
+
+async function inPanel(bench: Workbench, script: string): Promise<unknown> {
+  return (await (await bench.panel.locator('body').elementHandle()).ownerFrame())?.evaluate(script);
 }
 
 /** The same calls to the same worker, with no editor and no browser to share the processor with. */
@@ -128,24 +153,49 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
       await page.keyboard.press('Control+s');
       await sleep(PAUSE_MS * Math.max(1, rules / 1250));
     }
-    const frame = await (await bench.panel.locator('body').elementHandle()).ownerFrame();
-    const { filters, scrolls, rows } = (await frame?.evaluate(IN_PANEL)) as {
+    const stalls = fs
+      .readFileSync(STALLS, 'utf8')
+      .split('\n')
+      .filter(Boolean)
+      .map((line) => JSON.parse(line) as [number, number]);
+    const { filters, scrolls, rows } = (await inPanel(bench, IN_PANEL)) as {
       filters: number[];
       scrolls: number[];
       rows: number;
     };
-    const [toggles, saves] = [logged(home, /abled .* in (\d+) ms/g), logged(home, /on save.* in (\d+) ms/g)];
-    if (toggles.length === 0 || saves.length === 0) throw new Error('The extension logged no times.');
+    const [toggles, saves] = [logged(home, /abled /), logged(home, /on save/)];
+    const panelStarts = [(await inPanel(bench, PANEL_START)) as number];
+    await sleep(10 * PAUSE_MS);
+    await page.close();
+    for (let round = 0; round < REOPENINGS; round++) {
+      const again = await Workbench.open(browser, server.origin, root);
+      await again.showPanel();
+      panelStarts.push((await inPanel(again, PANEL_START)) as number);
+      await sleep(10 * PAUSE_MS);
+      await again.page.close();
+    }
+    const [first = NaN, ...later] = startTimes(home);
+    console.error(
+      toggles.join(),
+      saves.join(),
+      later,
+      logged(home, /items in/),
+      panelStarts,
+      stalls
+        .filter(([w]) => w > 30)
+        .map((s) => s.map(Math.round).join('/'))
+        .join(' '),
+    );
     return {
-      'First read of the workspace': quantile(logged(home, /read \d+ items in (\d+) ms/g)),
+      'Activation to report, the first time': first,
+      'Activation to report, later, median': quantile(later),
+      "Panel's script to its first rows, median": quantile(panelStarts),
       'Toggle, median': quantile(toggles),
       'Toggle, p95': quantile(toggles, 0.95),
       'Save, median': quantile(saves),
       'Save, p95': quantile(saves, 0.95),
-      'Longest stall of the extension host': Math.max(
-        0,
-        ...fs.readFileSync(STALLS, 'utf8').split('\n').map(Number),
-      ),
+      'Longest stall of the extension host': Math.max(0, ...stalls.map(([wall]) => wall)),
+      'Longest work in one stall': Math.max(0, ...stalls.map(([, work]) => work)),
       'Filter, median': quantile(filters),
       'Filter, longest': Math.max(...filters),
       'Scroll, p95': quantile(scrolls, 0.95),

@@ -101,7 +101,7 @@ export async function runAdopt(folder: string, given: string | undefined): Promi
   const { adopted, drafts, problems, written } = result;
   print(adopted.map(({ item, path: from }) => plain(`Took the edit in ${from} into ${item}.`)));
 
-  let code = problems.length > 0 ? 1 : 0;
+  let code = problems.some(({ severity }) => severity === 'error') ? 1 : 0;
   if (adopted.length + written.length > 0) code = printOutcome(result, 'sync');
   else printError(problemLines(problems));
   if (code === 0 && adopted.length + written.length + drafts.length === 0) {

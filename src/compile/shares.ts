@@ -33,7 +33,7 @@ export function claimKeys(fresh: Share[], claimed: Share[]): void {
       if (rival) {
         throw new InputError(
           'collision',
-          `"${setting.key.join('.')}" in ${path} is also set by ${rival.item}. Keep it in one place.`,
+          `"${setting.key.join('.')}" in ${path} is also set by ${rival.item}. Keep it in one place, or rename one of them.`,
         );
       }
     }

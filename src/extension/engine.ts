@@ -33,12 +33,10 @@ export class Engine {
     last?: ProjectState,
     { isUserScope = false, isAfterWrite = false } = {},
   ): Promise<ProjectState> {
-    const { state, parts, more } = await this.call(
-      isAfterWrite ? 'lookAfterWrite' : 'look',
-      root,
+    const { state, parts, more } = await this.call(isAfterWrite ? 'lookAfterWrite' : 'look', root, {
       isUserScope,
-      last?.status === 'ready',
-    );
+      hasLast: last?.status === 'ready',
+    });
     for (let left = more; left > 0; left--) parts.push(await this.call('nextPart', root));
     return withLists(state, joinParts(listsOf(last), parts));
   }

@@ -2,8 +2,8 @@ import { parentPort } from 'node:worker_threads';
 import { listsOf, partsOf, withLists, type Lists, type Part } from '../model/parts';
 import { Failure, type Problem } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
-import { rememberer } from '../model/remember';
 import { adopt } from '../workspace/adopt';
+import { inspectAfterSync } from '../workspace/after-sync';
 import { compare, excerpts } from '../workspace/compare';
 import { agentContext, fullText, measure } from '../workspace/context';
 import { asFailure } from '../workspace/disk';
@@ -31,17 +31,18 @@ import { saysUserScope } from '../workspace/user-scope';
 // The pipeline is synchronous, so it runs in a thread of its own and never holds up the extension host.
 
 const sent = new Map<string, { lists: Lists; waiting: Part[] }>();
-const rememberText = rememberer<string>();
 
-/** The state without its lists, and the first of their parts. `hasLast`: the caller still has those of the last look. */
-function look(
-  root: string,
-  isUserScope: boolean,
-  hasLast: boolean,
-): { state: ProjectState; parts: Part[]; more: number } {
-  const state = stateOf(root, isUserScope);
-  const last = (hasLast && sent.get(root)?.lists) || listsOf(undefined);
-  const waiting = partsOf(last, listsOf(state), (row) => rememberText(row, [], () => JSON.stringify(row)));
+interface Look {
+  isUserScope: boolean;
+  /** The caller still has the lists of the last look. */
+  hasLast: boolean;
+}
+
+/** The state without its lists, and the first of their parts. */
+function look(root: string, how: Look): { state: ProjectState; parts: Part[]; more: number } {
+  const state = stateOf(root, how);
+  const last = (how.hasLast && sent.get(root)?.lists) || listsOf(undefined);
+  const waiting = partsOf(last, listsOf(state));
   sent.set(root, { lists: listsOf(state), waiting });
   return { state: withLists(state), parts: waiting.splice(0, 2), more: waiting.length };
 }
@@ -52,13 +53,13 @@ function nextPart(root: string): Part {
   return part;
 }
 
-function stateOf(root: string, isUserScope: boolean): ProjectState {
+function stateOf(root: string, { isUserScope }: Look): ProjectState {
   if (isUserScope) {
     return saysUserScope(root)
-      ? { status: 'ready', report: inspect(root) }
+      ? { status: 'ready', report: inspectAfterSync(root) }
       : { status: 'absent', detected: [] };
   }
-  const report = hasSource(root) ? inspect(root) : undefined;
+  const report = hasSource(root) ? inspectAfterSync(root) : undefined;
   // Only a newcomer's project is searched, because that goes through every folder.
   const preview = report?.items.length ? undefined : previewImport(root);
   const find = preview?.items.length ? preview : undefined;

@@ -27,15 +27,21 @@ export function withLists<State extends ProjectState>(
   return state.status === 'ready' ? { ...state, report: { ...state.report, items, files } } : state;
 }
 
-/** Two rows are the same if `identityOf` gives the same for both. */
-export function partsOf(old: Lists, now: Lists, identityOf: (row: object) => unknown = (row) => row): Part[] {
+/** A row that has not changed is the same object in both. */
+export function partsOf(old: Lists, now: Lists): Part[] {
   const batches = <Row extends object>(before: Row[], after: Row[]): Piece<Row>[][] => {
-    const places = new Map(before.map((row, index) => [identityOf(row), index]));
+    let places: Map<Row, number> | undefined;
+    let next = 0;
     const pieces: Piece<Row>[] = [];
     for (const row of after) {
-      const [place, last] = [places.get(identityOf(row)), pieces.at(-1)];
+      const last = pieces.at(-1);
+      const place =
+        before[next] === row
+          ? next
+          : (places ??= new Map(before.map((each, index) => [each, index]))).get(row);
       if (Array.isArray(last) && last[1] === place) last[1]++;
       else pieces.push(place === undefined ? row : [place, place + 1]);
+      if (place !== undefined) next = place + 1;
     }
     return Array.from({ length: Math.ceil(pieces.length / PIECES_A_PART) }, (_none, index) =>
       pieces.slice(index * PIECES_A_PART, (index + 1) * PIECES_A_PART),

@@ -114,7 +114,7 @@ export function keepFilesInMemory(): void {
   startRemembering();
 }
 
-export const isInPass = (): boolean => pass !== undefined;
+export const currentPass = (): object | undefined => pass;
 
 /** Until the next call, the disk is asked once about each path. With false, it is asked every time. */
 export function startPass(isOn = true): void {

@@ -5,7 +5,7 @@ import { NOTHING, type DiskEntry } from '../model/output';
 import { isSafePath, parentOf } from '../model/paths';
 import { Failure } from '../model/problem';
 import { byText } from '../model/remember';
-import { byPathUntilTouched, isInPass, lookAt, readNames, readWhole } from './disk-memory';
+import { byPathUntilTouched, currentPass, lookAt, readNames, readWhole } from './disk-memory';
 import { endTrace } from './trace';
 
 export function absolute(root: string, path: string): string {
@@ -55,7 +55,7 @@ export type DiskReader = (path: string) => DiskEntry;
 
 /** Reads without following any link. It remembers folders, so use one reader for one pass. */
 export function diskReader(root: string): DiskReader {
-  return isInPass() ? lastingReader(root) : readerOf(root, once);
+  return currentPass() ? lastingReader(root) : readerOf(root, once);
 }
 
 const lastingReader = byText((root) => byPathUntilTouched(readerOf(root, byPathUntilTouched)));

@@ -30,7 +30,12 @@ export function check(root: string): { passed: boolean; drift: FileReport[]; pro
 }
 
 export function reportOn(found: Survey): Report {
-  const plans = planFor(found).filter(({ parts }) => parts.length > 0);
+  const plans = planFor(found);
+  return reportWith(found, plans, problemsOf(found, plans));
+}
+
+export function reportWith(found: Survey, all: FilePlan[], problems: Problem[]): Report {
+  const plans = all.filter(({ parts }) => parts.length > 0);
   const unmanaged = findUnmanaged(
     found.root,
     new Set(plans.map(({ path }) => path)),
@@ -46,7 +51,6 @@ export function reportOn(found: Survey): Report {
   );
   const { config, personal } = found.source;
   const { targets, outputs, scope } = config;
-  const [items, problems] = [reportItems(found, plans), problemsOf(found, plans)];
   const customAgents = found.source.config.custom.map(({ id, name }) => ({ id, name }));
   return {
     targets,
@@ -56,7 +60,7 @@ export function reportOn(found: Survey): Report {
     profiles: [...config.profiles].map(([name, { description }]) => ({ name, description })),
     profile: { team: config.profile, mine: profileFor(config, personal) },
     packs: found.source.packs.map((name) => ({ name, from: config.packs.get(name)?.from })),
-    items,
+    items: reportItems(found, plans),
     files,
     problems,
     linkedFiles: [...found.source.linkedFiles],

@@ -17,7 +17,6 @@ import { sameBytes } from '../source/text';
 import { channelAt } from '../targets/locations';
 import type { Target } from '../targets/types';
 import { diskReader, once, statOf, type DiskReader } from './disk';
-import { isInPass } from './disk-memory';
 import { planIgnoreBlock } from './ignored-outputs';
 import { isClearable, wantsLinks } from './links';
 import { readLock, type LockOnDisk } from './read-lock';
@@ -74,7 +73,7 @@ export function surveyWith(
   lock: LockOnDisk,
   earlier?: Pick<Survey, 'around' | 'copies'>,
 ): Survey {
-  const readDisk = isInPass() ? diskReader(root) : once(diskReader(root));
+  const readDisk = once(diskReader(root));
   // An original stays for as long as nothing takes its place.
   const isReplaced = (item: string): boolean =>
     view !== 'nobody' && !source.broken.some(({ id }) => isUnder(item, id));

@@ -12,6 +12,7 @@ import { agentIds } from '../source/custom-targets';
 import { sameBytes } from '../source/text';
 import { formatAt, targetsAt } from '../targets/locations';
 import { unknownTargetMessage } from '../targets/records';
+import { noteCarriedOut } from './after-sync';
 import { saveBases } from './bases';
 import { overwritingAt } from './compare';
 import { diskReader } from './disk';
@@ -208,7 +209,14 @@ function carryOut(operation: Operation, prepared: Prepared, options: Choices, re
       repeatsLeft - 1,
     );
   }
-  return outcomeOf(prepared, operation.made);
+  return conclude(prepared, operation.made);
+}
+
+function conclude(prepared: Prepared, made: Change[]): Outcome {
+  const { found, plans, chosen, failures } = prepared;
+  const outcome = outcomeOf(prepared, made);
+  if (failures.size === 0 && chosen.size === plans.length) noteCarriedOut(found, plans, outcome.problems);
+  return outcome;
 }
 
 export function outcomeOf({ found, plans, chosen, failures }: Prepared, made: Change[]): Outcome {
