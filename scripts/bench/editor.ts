@@ -13,7 +13,7 @@ import { writeFiles, writeWorkload } from './workload';
 
 // The installed extension in the real workbench. The host's times are those that it logs itself.
 
-const roundsAt = (rules: number): number => (rules > 1000 ? 6 : 20);
+const roundsAt = (rules: number): number => (rules > 1000 ? 10 : 40);
 const REOPENINGS = 5;
 const PAUSE_MS = 1000;
 const STALLS = path.join(SCRATCH, 'stalls');
@@ -68,12 +68,11 @@ function logged(home: string, pattern: RegExp): number[] {
   return times;
 }
 
-/** By the editor's own log: from when it begins to load the extension to the first report, for each window. */
-function startTimes(home: string): number[] {
-  const timesOf = (name: string, pattern: RegExp): number[] =>
-    logLines(home, name, pattern).map((line) => Date.parse(line.slice(0, 23)));
-  const starts = timesOf('remoteexthost.log', /_doActivateExtension ruledeck/);
-  return timesOf('Ruledeck.log', / \d+ items in /).map((end, index) => end - (starts[index] ?? NaN));
+/** What the editor itself says that it took to load the extension and to call it. */
+async function activationTime(bench: Workbench): Promise<number> {
+  await bench.command('Developer: Show Running Extensions');
+  const row = bench.page.locator('.runtime-extensions-editor .extension', { hasText: 'Ruledeck' });
+  return Number(/(\d+)ms/.exec(await row.locator('.activation-time').innerText())?.[1]);
 }
 
 async function inPanel(bench: Workbench, script: string): Promise<unknown> {
@@ -165,30 +164,33 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
     };
     const [toggles, saves] = [logged(home, /abled /), logged(home, /on save/)];
     const panelStarts = [(await inPanel(bench, PANEL_START)) as number];
+    const activations = [await activationTime(bench)];
     await sleep(10 * PAUSE_MS);
     await page.close();
     for (let round = 0; round < REOPENINGS; round++) {
       const again = await Workbench.open(browser, server.origin, root);
+      await sleep(10 * PAUSE_MS);
       await again.showPanel();
       panelStarts.push((await inPanel(again, PANEL_START)) as number);
-      await sleep(10 * PAUSE_MS);
+      activations.push(await activationTime(again));
       await again.page.close();
     }
-    const [first = NaN, ...later] = startTimes(home);
+    const [first = NaN, ...later] = logged(home, / items in /);
     console.error(
       toggles.join(),
       saves.join(),
-      later,
-      logged(home, /items in/),
-      panelStarts,
+      later.join(),
+      activations.join(),
+      panelStarts.join(),
       stalls
         .filter(([w]) => w > 30)
         .map((s) => s.map(Math.round).join('/'))
         .join(' '),
     );
     return {
-      'Activation to report, the first time': first,
-      'Activation to report, later, median': quantile(later),
+      'Activation, median': quantile(activations),
+      'From there to the report, the first time': first,
+      'From there to the report, later, median': quantile(later),
       "Panel's script to its first rows, median": quantile(panelStarts),
       'Toggle, median': quantile(toggles),
       'Toggle, p95': quantile(toggles, 0.95),

@@ -35,28 +35,48 @@ interface Piece extends SentEntry {
 
 /** What an agent loads, in order: first all that it has from the start. `user` is its view of the home folder. */
 export function contextOf(input: ContextInput, user?: ContextInput): SentEntry[] {
-  const ofUser = user
-    ? piecesIn(user).map((piece) => ({ ...piece, path: `~/${piece.path}`, isUserLevel: true }))
-    : [];
-  const all = [...ofUser, ...piecesIn(input)];
+  const all = inBothScopes(piecesIn, input, user);
   return withDuplicatesMarked([
     ...all.filter(({ when }) => when === 'start'),
     ...all.filter(({ when }) => when !== 'start'),
   ]);
 }
 
-function piecesIn(input: ContextInput): Piece[] {
-  const pieces = withCuts(
+/** Only what it has from the start, with no search for duplicates. */
+export function sentAtStart(input: ContextInput, user?: ContextInput): SentEntry[] {
+  const pieces = (each: ContextInput): Piece[] => [
+    ...filePieces(each),
+    ...skillList(skillFiles(each), each.target),
+  ];
+  return inBothScopes(pieces, input, user).filter(({ when }) => when === 'start');
+}
+
+function inBothScopes(
+  listed: (input: ContextInput) => Piece[],
+  input: ContextInput,
+  user?: ContextInput,
+): Piece[] {
+  const ofUser = user
+    ? listed(user).map((piece) => ({ ...piece, path: `~/${piece.path}`, isUserLevel: true }))
+    : [];
+  return [...ofUser, ...listed(input)].filter(({ text, cut }) => text.trim() !== '' || cut);
+}
+
+function filePieces(input: ContextInput): Piece[] {
+  return withCuts(
     loadedFiles(input).flatMap((file) => piecesOf(file, input)),
     input.limits,
   );
-  const skills = skillFiles(input);
+}
+
+function piecesIn(input: ContextInput): Piece[] {
+  const [pieces, skills] = [filePieces(input), skillFiles(input)];
   return [
     ...pieces,
     ...skillList(skills, input.target),
     ...indexedRules(pieces, input),
     ...skills.map((skill): Piece => ({ ...whole(skill, input), text: parseAnyMarkdown(skill.text).body })),
-  ].filter(({ text, cut }) => text.trim() !== '' || cut);
+  ];
 }
 
 export function withTokens({ path, line, item, when, why, text, cut, duplicateOf }: SentEntry): ContextEntry {
@@ -92,28 +112,47 @@ function piecesOf(file: LoadedFile, input: ContextInput): Piece[] {
   });
   if (!file.text.includes('<!-- ruledeck:begin')) return [asSent(whole(file, input))];
 
-  const pieces: (Piece & { key: string })[] = [];
+  const base = whole(file, input);
+  return stretchesIn(file.text).map(({ key, line, raw }) =>
+    asSent({
+      ...base,
+      line,
+      raw,
+      text: raw,
+      item: key.includes('/') ? key : null,
+      why: key === INDEX_WHY ? key : base.why,
+    }),
+  );
+}
+
+/** `key` is that of a section, or a word for other text. */
+interface Stretch {
+  key: string;
+  line: number;
+  raw: string;
+}
+
+/** Most agents read the same joined file, one after the other. */
+let lastCut: { text: string; stretches: Stretch[] } | undefined;
+
+function stretchesIn(text: string): Stretch[] {
+  if (lastCut?.text === text) return lastCut.stretches;
+  const stretches: Stretch[] = [];
   let section: string | undefined;
-  for (const [index, line] of file.text.split(/(?<=\n)/).entries()) {
+  for (const [index, line] of text.split(/(?<=\n)/).entries()) {
     const starting = keyStartingOn(line);
     const isIndexLine = starting !== undefined && line.includes('ruledeck:line');
     if (starting && !isIndexLine) section = starting;
-    const last = pieces.at(-1);
-    // Markers and blank lines go with the piece beside them.
+    const last = stretches.at(-1);
+    // Markers and blank lines go with the stretch beside them.
     const isFiller = line.trim() === '' || OUR_MARKER.test(line);
     const key = isIndexLine ? INDEX_WHY : (section ?? (isFiller ? (last?.key ?? '') : 'own'));
     if (last && (last.key === key || last.key === '')) Object.assign(last, { key, raw: last.raw + line });
-    else pieces.push({ ...whole(file, input), key, line: index + 1, raw: line });
+    else stretches.push({ key, line: index + 1, raw: line });
     if (line.includes('ruledeck:/section')) section = undefined;
   }
-  return pieces.map(({ key, ...piece }) =>
-    asSent({
-      ...piece,
-      text: piece.raw,
-      item: key.includes('/') ? key : null,
-      why: key === INDEX_WHY ? key : piece.why,
-    }),
-  );
+  lastCut = { text, stretches };
+  return stretches;
 }
 
 /** The rules that an index line sends the model to. */

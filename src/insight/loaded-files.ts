@@ -2,6 +2,7 @@ import { posix } from 'node:path';
 import { minimatch } from 'minimatch';
 import { SKILL_FILE, baseOf, foldersAbove, joinPath, parentOf } from '../model/paths';
 import { unlessBadInput } from '../model/problem';
+import { byText } from '../model/remember';
 import { listOf } from '../model/wording';
 import { parseAnyMarkdown } from '../source/front-matter';
 import { fixedFolderOf, matchesGlobs } from '../source/globs';
@@ -156,6 +157,8 @@ export function filesBelow(disk: AgentDisk, folder: string, depth = MOST_FOLDER_
   });
 }
 
+const fieldsIn = byText((header) => parseAnyMarkdown(header).fields);
+
 function rulesIn({ target, disk, file }: Looking, read: Read, channel: RuleChannel): LoadedFile[] {
   // A file in place of the folder is the older form of the same thing.
   if (disk.file(channel.path)) return load(disk, channel.path, 'start', 'Always on', read);
@@ -169,7 +172,7 @@ function rulesIn({ target, disk, file }: Looking, read: Read, channel: RuleChann
       // With anything above it, a header is text.
       const header = /^---[ \t]*\n(.*?\n)?---[ \t]*(\n|$)/s.exec(loaded.text)?.[0] ?? '';
       const { scopeKeys, readHeader, activations } = channel.dialect;
-      const { fields } = parseAnyMarkdown(header);
+      const fields = fieldsIn(header);
       const { activation, globs, description } = readHeader(
         fields.filter(({ key }) => scopeKeys?.includes(key.toLowerCase()) ?? true),
       );
@@ -252,8 +255,10 @@ export function skillFiles({ target, disk }: Looking): LoadedFile[] {
           load(disk, `${folder}/${SKILL_FILE}`, 'on-demand', 'When the skill is used', read),
         ),
     );
-  const nameOf = ({ path }: LoadedFile): string => baseOf(parentOf(path));
-  const isRepeat = (a: LoadedFile, b: LoadedFile): boolean =>
-    target.sameSkill === 'once' ? nameOf(a) === nameOf(b) : a.realPath === b.realPath;
-  return found.filter((skill) => found.find((other) => isRepeat(other, skill)) === skill);
+  const firsts = new Map<string, LoadedFile>();
+  for (const skill of found) {
+    const key = target.sameSkill === 'once' ? baseOf(parentOf(skill.path)) : skill.realPath;
+    if (!firsts.has(key)) firsts.set(key, skill);
+  }
+  return [...firsts.values()];
 }

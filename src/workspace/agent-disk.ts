@@ -2,9 +2,10 @@ import fs from 'node:fs';
 import type { AgentDisk } from '../insight/loaded-files';
 import { LIMITS } from '../model/limits';
 import { isSafePath, joinPath } from '../model/paths';
+import { rememberer } from '../model/remember';
 import type { FilePlan } from '../plan/judge';
 import { plainText, tryDecode, withLf } from '../source/text';
-import { absolute, listFolder, relative, statOf } from './disk';
+import { absolute, diskReader, listFolder, once, relative, statOf } from './disk';
 
 /** Follows links as an agent does, but never out of the workspace. It remembers, so use one for one pass. */
 export function agentDisk(root: string): AgentDisk {
@@ -19,22 +20,23 @@ export function agentDisk(root: string): AgentDisk {
       return undefined;
     }
   };
-  const read: AgentDisk['file'] = (path) => {
+  const readDisk = diskReader(root);
+  const throughLinks: AgentDisk['file'] = (path) => {
     const found = resolve(path);
     if (!found?.stats.isFile() || found.stats.size > LIMITS.textBytes) return undefined;
     try {
-      const text = tryDecode(fs.readFileSync(absolute(root, path)))?.text;
-      return text === undefined ? undefined : { text: withLf(text), realPath: found.realPath };
+      return textFile(fs.readFileSync(absolute(root, path)), found.realPath);
     } catch {
       return undefined;
     }
   };
-  const files = new Map<string, ReturnType<AgentDisk['file']>>();
   return {
-    file(path) {
-      if (!files.has(path)) files.set(path, read(path));
-      return files.get(path);
-    },
+    file: once((path) => {
+      const entry = readDisk(path);
+      if (entry.type === 'none') return undefined;
+      if (entry.type !== 'file') return throughLinks(path);
+      return entry.bytes.length > LIMITS.textBytes ? undefined : textFile(entry.bytes, path);
+    }),
     list: (folder) =>
       (resolve(folder) ? listFolder(root, folder) : []).map((entry) => {
         const isFolder = entry.isSymbolicLink()
@@ -44,6 +46,16 @@ export function agentDisk(root: string): AgentDisk {
       }),
     isLink: (path) => statOf(root, path)?.isSymbolicLink() ?? false,
   };
+}
+
+const rememberText = rememberer<string | undefined>();
+
+function textFile(bytes: Uint8Array, realPath: string): ReturnType<AgentDisk['file']> {
+  const text = rememberText(bytes, [], () => {
+    const file = tryDecode(bytes);
+    return file && withLf(file.text);
+  });
+  return text === undefined ? undefined : { text, realPath };
 }
 
 /** As it will be after a sync. In CI the outputs may not be there at all. */

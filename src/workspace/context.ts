@@ -1,5 +1,5 @@
 import { enabledTargets } from '../compile/readers';
-import { contextOf, withTokens, type ContextInput, type SentEntry } from '../insight/context';
+import { contextOf, sentAtStart, withTokens, type ContextInput, type SentEntry } from '../insight/context';
 import type { AgentDisk } from '../insight/loaded-files';
 import { countTokens } from '../insight/tokens';
 import type { Config } from '../model/config';
@@ -31,19 +31,18 @@ function targetCalled({ source: { config } }: Survey, id: string): Target {
 }
 
 /** With the user scope, once that is set up. The team's view, which lint judges, is without it. */
-function entriesFor(found: Survey, target: Target, disk: AgentDisk, file?: string): SentEntry[] {
+function inputsFor(
+  found: Survey,
+  target: Target,
+  disk: AgentDisk,
+  file?: string,
+): [ContextInput, ContextInput?] {
   const home = found.source.config.scope === 'user' || found.view === 'team' ? undefined : userRoot();
   const record = TARGETS_IN.user.find(({ id }) => id === target.id);
-  const user =
-    home && record
-      ? inputFor(
-          { lock: readLock(home), compiled: { outputs: [], deliveries: [], problems: [] } },
-          record,
-          agentDisk(home),
-          file,
-        )
-      : undefined;
-  return contextOf(inputFor(found, target, disk, file), user);
+  const own = inputFor(found, target, disk, file);
+  if (!home || !record) return [own];
+  const atHome = { lock: readLock(home), compiled: { outputs: [], deliveries: [], problems: [] } };
+  return [own, inputFor(atHome, record, agentDisk(home), file)];
 }
 
 function inputFor(
@@ -99,7 +98,9 @@ export function loadsIn(found: Survey, disk = agentDisk(found.root)): Load[] {
   const ids = hasSource(found.root) ? found.source.config.targets : detectTargets(found.root);
   return ids
     .map((id) => targetCalled(found, id))
-    .map((target) => loadOf(target, entriesFor(found, target, disk), found.source.config, disk));
+    .map((target) =>
+      loadOf(target, sentAtStart(...inputsFor(found, target, disk)), found.source.config, disk),
+    );
 }
 
 /** The bars, and the size of each item that has text. */
@@ -115,7 +116,7 @@ export function itemTokens({ source }: Survey): Record<string, number> {
 export function agentContext(root: string, id: string, file?: string): AgentContext {
   const [found, disk] = [surveyAny(root), agentDisk(root)];
   const target = targetCalled(found, id);
-  const entries = entriesFor(found, target, disk, file);
+  const entries = contextOf(...inputsFor(found, target, disk, file));
   const arriving = new Set(
     entries.filter(({ cut, isUserLevel }) => cut !== 'wholly' && !isUserLevel).map(({ item }) => item),
   );
@@ -158,7 +159,7 @@ export function agentContext(root: string, id: string, file?: string): AgentCont
 /** As the agent gets it, with a line of ours above each file. With a file, also what that file brings in. */
 export function fullText(root: string, id: string, file?: string): string {
   const found = surveyAny(root);
-  const entries = entriesFor(found, targetCalled(found, id), agentDisk(root), file);
+  const entries = contextOf(...inputsFor(found, targetCalled(found, id), agentDisk(root), file));
   const shown = entries.filter(
     ({ when, why }) =>
       when === 'start' || (file !== undefined && /^(For files|When work|Before changing|Imported)/.test(why)),

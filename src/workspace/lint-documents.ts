@@ -1,8 +1,9 @@
 import type { Document } from '../insight/lint/document';
 import { filesBelow, type AgentDisk } from '../insight/loaded-files';
-import { homeOf, isEntryKind, isFor, isText, type Kind } from '../model/item';
+import { homeOf, isEntryKind, isFor, isText, type Kind, type TextItem } from '../model/item';
 import { SKILL_FILE, SOURCE_FOLDER, baseOf, isUnder, parentOf } from '../model/paths';
 import { unlessBadInput } from '../model/problem';
+import { rememberer } from '../model/remember';
 import { openEnvelope } from '../plan/envelope';
 import { parseAnyMarkdown } from '../source/front-matter';
 import { scopeOf } from '../source/globs';
@@ -31,26 +32,33 @@ export function pageAt(path: string, read: Read): Document[] {
   return text === undefined ? [] : [documentAt(path, text, { kind: 'page', bases: [parentOf(path), ''] })];
 }
 
-export function sourceDocuments({ source }: Survey, read: Read): Document[] {
-  const ofItems = source.items.filter(isText).flatMap((item): Document[] => {
-    const { id, kind, file, dir, activation } = item;
+const rememberDocuments = rememberer<Document[]>();
+
+function documentsOf(item: TextItem, targets: string[], read: Read): Document[] {
+  const { id, kind, file, dir, activation } = item;
+  const sideFiles = item.kind === 'skill' ? item.sideFiles.map(({ path }) => `${homeOf(item)}/${path}`) : [];
+  const pages = sideFiles.filter((path) => path.endsWith('.md'));
+  return rememberDocuments(item, [targets, ...[file, ...pages].map(read)], () => {
     const bases = kind === 'skill' ? [homeOf(item), '', dir ?? ''] : ['', dir ?? ''];
     const globs = (activation === 'glob' ? item.globs : []).map((written) => ({
       written,
       fromRoot: scopeOf({ ...item, globs: [written] }),
     }));
     // Drifted copies have a warning of their own.
-    const readers = source.config.targets.filter(
-      (target) => item.enabled && !item.drifted && isFor(item, target),
-    );
-    const sideTexts = item.kind === 'skill' ? item.sideFiles.filter(({ path }) => path.endsWith('.md')) : [];
+    const readers = targets.filter((target) => item.enabled && !item.drifted && isFor(item, target));
     return [
       documentAt(file, read(file) ?? '', { kind, item: id, bases, dir, globs, readers }),
-      ...sideTexts
-        .flatMap(({ path }) => pageAt(`${homeOf(item)}/${path}`, read))
+      ...pages
+        .flatMap((path) => pageAt(path, read))
         .map((page) => ({ ...page, item: id, bases: [...page.bases, ...bases] })),
     ];
   });
+}
+
+export function sourceDocuments({ source }: Survey, read: Read): Document[] {
+  const ofItems = source.items
+    .filter(isText)
+    .flatMap((item) => documentsOf(item, source.config.targets, read));
   const covered = new Set(ofItems.map(({ path }) => path));
   const others = new Set([...source.items, ...source.broken].map(({ file }) => file));
   // Data and broken items are searched for dangers only.
@@ -145,5 +153,6 @@ export function nativeDocuments(
 function withoutOurBlock(text: string): string {
   const envelope = unlessBadInput(() => openEnvelope(text));
   if (!envelope?.inside || envelope.repeated) return text;
+  if (envelope.after.trim() === '') return envelope.before;
   return envelope.before + '\n'.repeat(envelope.inside.length + 1) + envelope.after;
 }

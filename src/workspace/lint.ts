@@ -1,9 +1,9 @@
-import { finding, type Codebase } from '../insight/lint/document';
+import { finding } from '../insight/lint/document';
 import { lintDocuments, lintProject, settle } from '../insight/lint/lint';
 import { isCheck } from '../model/checks';
 import type { LintConfig } from '../model/config';
 import { homeOf } from '../model/item';
-import { CONFIG_FILE, LOCAL_FILE, LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER, isUnder } from '../model/paths';
+import { CONFIG_FILE, LOCK_FILE, SOURCE_FOLDER, isUnder } from '../model/paths';
 import type { Problem } from '../model/problem';
 import { listOf } from '../model/wording';
 import { matchesGlobs } from '../source/globs';
@@ -11,8 +11,8 @@ import { withLf } from '../source/text';
 import { nativeAt } from '../targets/locations';
 import { TARGETS } from '../targets/records';
 import { afterSync, agentDisk } from './agent-disk';
+import { codebaseOf } from './codebase';
 import { loadsIn } from './context';
-import { statOf } from './disk';
 import { changedSince } from './git';
 import { nativeDocuments, pageAt, sourceDocuments } from './lint-documents';
 import { walkProject, type Walk } from './project-walk';
@@ -43,18 +43,19 @@ export function lint(
   const disk = agentDisk(root);
   const read = (path: string): string | undefined =>
     Object.hasOwn(unsaved, path) ? withLf(unsaved[path] ?? '') : disk.file(path)?.text;
-  const codebase: Codebase = {
-    files: walk.files,
-    read,
-    // The walk leaves out the source, and so its .gitignore.
-    isIgnored: (path) => walk.isIgnored(path) || path === LOCAL_FILE || isUnder(path, PRIVATE_FOLDER),
-    exists: (path) => statOf(root, path) !== undefined,
-  };
+  const codebase = codebaseOf(root, walk, read);
   const isAsked = (path: string): boolean =>
     paths.length === 0 || paths.some((each) => each === '' || isUnder(path, each));
 
   const native = nativeDocuments(found, walk, disk, read);
-  const known = [...sourceDocuments(found, read), ...native.documents];
+  const agents = hasSource(root) ? config.targets : detectTargets(root);
+  const known = [
+    ...sourceDocuments(found, read),
+    ...native.documents.map((each) => ({
+      ...each,
+      readers: each.readers.filter((id) => agents.includes(id)),
+    })),
+  ];
   const seen = new Set([...known.map(({ path }) => path), ...found.lock.byPath.keys()]);
   const pages =
     paths.length > 0
@@ -63,7 +64,6 @@ export function lint(
   const sideFiles = items.flatMap((item) =>
     item.kind === 'skill' ? item.sideFiles.map(({ path }) => `${homeOf(item)}/${path}`) : [],
   );
-  const agents = hasSource(root) ? config.targets : detectTargets(root);
   const enabled = items.filter((item) => item.enabled).map(({ id }) => id);
   const isOn = new Set(enabled);
 
@@ -73,10 +73,7 @@ export function lint(
     ...found.problems.filter(({ severity, code }) => severity !== 'error' && isCheck(code)),
     ...sizeWarnings(found, plans),
     ...lintDocuments({
-      documents: [...known, ...pages.flatMap((path) => pageAt(path, read))].map((document) => ({
-        ...document,
-        readers: document.readers.filter((id) => agents.includes(id)),
-      })),
+      documents: [...known, ...pages.flatMap((path) => pageAt(path, read))],
       names: [...[...items, ...broken].map(({ file }) => file), ...sideFiles, ...native.names],
       codebase,
       isUserScope: config.scope === 'user',

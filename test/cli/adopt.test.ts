@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import prettier from 'prettier';
 import { ALL_TARGETS, Folder, skillFile, withHeader } from '../support/folder';
+import { shownMode } from '../support/platform';
 import { headerIn } from '../support/importing';
 
 const BODY = '# Title\n\n- one\n- two\n- three';
@@ -122,7 +123,7 @@ describe('adopt', () => {
     );
     assert.deepEqual(
       [project.tree()['.claude/skills/s/run.sh'], [...project.bytes('.agents/skills/s/a.bin')]],
-      ['755 exact\r\n', [0, 2]],
+      [`${shownMode(0o755)} exact\r\n`, [0, 2]],
     );
   });
 

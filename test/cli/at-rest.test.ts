@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { Folder, skillFile, withHeader } from '../support/folder';
+import { itWith } from '../support/platform';
+import { needsOf, sameSizeAndTime } from '../support/quiet-edits';
 
 const NOTE = '.ruledeck/.local/at-rest';
 const SOURCE = {
@@ -19,12 +20,6 @@ const spy = Folder.with({
 });
 const watched = (folder: Folder, command: string) =>
   folder.run(command, { env: { NODE_OPTIONS: `--require ${JSON.stringify(spy.path('spy.cjs'))}` } });
-
-const sameSizeAndTime = (name: string) => (folder: Folder) => {
-  const twin = Folder.with({ twin: '' }).path('twin');
-  execFileSync('touch', ['-r', folder.path(name), twin]);
-  execFileSync('touch', ['-r', twin, folder.edit(name, 'ONE', 'TWO').path(name)]);
-};
 
 describe('the note that there is nothing to do', () => {
   it('spares the full run, says the same, and is not written again', () => {
@@ -60,7 +55,7 @@ describe('the note that there is nothing to do', () => {
     'a note from another copy': (folder) => folder.write({ [NOTE]: project().read(NOTE) }),
   };
   for (const [title, change] of Object.entries(CHANGES)) {
-    it(`does not hold after ${title}`, () => {
+    itWith(needsOf(title), `does not hold after ${title}`, () => {
       const folder = project();
       assert.doesNotMatch(watched(folder, 'check').output, /FULL RUN/);
       change(folder);

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { parse } from 'yaml';
 import { ALL_TARGETS, Folder } from '../support/folder';
+import { itWith } from '../support/platform';
 import { imported } from '../support/importing';
 
 const HOOKS = {
@@ -68,22 +69,26 @@ describe('hooks', () => {
     assert.deepEqual(project.outputs(), []);
   });
 
-  it('a script for Cline runs each command as it was written, for its tools only', () => {
-    const command = `printf '%s\\n' "it's $((1 + 1))" >> log; exit 2`;
-    const project = Folder.project(['cline'], {
-      'hooks.yaml': `hooks:\n  a: { event: PreToolUse, matcher: Bash, command: ${JSON.stringify(command)} }\n  b: { event: PreToolUse, command: echo b >> log }\n`,
-    }).synced();
-    const fire = (toolName: string) =>
-      spawnSync(project.path('.clinerules/hooks/PreToolUse'), {
-        cwd: project.root,
-        input: JSON.stringify({ preToolUse: { toolName } }),
-        encoding: 'utf8',
-      }).stdout;
-    assert.deepEqual(
-      [fire('read_files'), fire('run_commands'), project.read('log')],
-      ['{}\n', '{"cancel":true}\n', "b\nit's 2\n"],
-    );
-  });
+  itWith(
+    'a POSIX shell',
+    'a script for Cline runs each command as it was written, for its tools only',
+    () => {
+      const command = `printf '%s\\n' "it's $((1 + 1))" >> log; exit 2`;
+      const project = Folder.project(['cline'], {
+        'hooks.yaml': `hooks:\n  a: { event: PreToolUse, matcher: Bash, command: ${JSON.stringify(command)} }\n  b: { event: PreToolUse, command: echo b >> log }\n`,
+      }).synced();
+      const fire = (toolName: string) =>
+        spawnSync(project.path('.clinerules/hooks/PreToolUse'), {
+          cwd: project.root,
+          input: JSON.stringify({ preToolUse: { toolName } }),
+          encoding: 'utf8',
+        }).stdout;
+      assert.deepEqual(
+        [fire('read_files'), fire('run_commands'), project.read('log')],
+        ['{}\n', '{"cancel":true}\n', "b\nit's 2\n"],
+      );
+    },
+  );
 
   it("an edited hook is not added again, and people's own are never taken for ours", () => {
     const project = Folder.project(['claude'], {

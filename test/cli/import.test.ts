@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { parse } from 'yaml';
 import { Folder, occurrences, skillFile, withHeader } from '../support/folder';
+import { shownMode } from '../support/platform';
 import { headerIn, imported, sourceWith } from '../support/importing';
 
 const mdc = (header: string, body: string) => `---\n${header}\n---\n${body}\n`;
@@ -118,7 +119,7 @@ describe('import', () => {
       assert.match(project.read('.agents/skills/s/SKILL.md'), /^priority: 5$/m);
       assert.deepEqual(
         [project.tree()['.claude/skills/s/run.sh'], [...project.bytes('.claude/skills/s/a.bin')]],
-        ['755 echo\n', [0, 255, 13, 10]],
+        [`${shownMode(0o755)} echo\n`, [0, 255, 13, 10]],
       );
     });
   });

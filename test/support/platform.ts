@@ -9,8 +9,12 @@ const isLacking = {
 };
 
 /** `it`, for a test of something that not every system has. Elsewhere it shows as skipped, with the reason. */
-export function itWith(need: keyof typeof isLacking, title: string, test: Mocha.Func | Mocha.AsyncFunc) {
-  return isLacking[need] ? it.skip(`${title} (needs ${need})`, test) : it(title, test);
+export function itWith(
+  need: keyof typeof isLacking | undefined,
+  title: string,
+  test: Mocha.Func | Mocha.AsyncFunc,
+) {
+  return need && isLacking[need] ? it.skip(`${title} (needs ${need})`, test) : it(title, test);
 }
 
 /** How `Folder.tree` shows a writable file of this mode. Windows has no modes, and reports the same for all. */

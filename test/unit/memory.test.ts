@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -13,6 +12,8 @@ import { readReportNote } from '../../src/workspace/report-note';
 import { sync } from '../../src/workspace/sync';
 import { toggle } from '../../src/workspace/toggle';
 import { Folder, skillFile, withHeader } from '../support/folder';
+import { itWith } from '../support/platform';
+import { sameSizeAndTime, needsOf } from '../support/quiet-edits';
 import { SEEDED } from '../support/seeded';
 
 describe("what the editor's worker remembers never changes a result", () => {
@@ -25,15 +26,10 @@ describe("what the editor's worker remembers never changes a result", () => {
     await engine.call('noteReport', place);
     return place;
   };
-  const sameSizeAndTime = (name: string, from: string, to: string) => (project: Folder) => {
-    const twin = Folder.with({ twin: '' }).path('twin');
-    execFileSync('touch', ['-r', project.path(name), twin]);
-    execFileSync('touch', ['-r', twin, project.edit(name, from, to).path(name)]);
-  };
   const CHANGES: Record<string, (project: Folder) => unknown> = {
-    'an edit of a rule with the same size and time': sameSizeAndTime('.ruledeck/rules/a.md', 'ONE', 'TWO'),
-    'the same of an output': sameSizeAndTime('.claude/rules/b.md', 'ONE', 'TWO'),
-    'the same of a side file': sameSizeAndTime('.ruledeck/skills/s/a.txt', 'ONE', 'TWO'),
+    'an edit of a rule with the same size and time': sameSizeAndTime('.ruledeck/rules/a.md'),
+    'the same of an output': sameSizeAndTime('.claude/rules/b.md'),
+    'the same of a side file': sameSizeAndTime('.ruledeck/skills/s/a.txt'),
     'a new mode': (project) => fs.chmodSync(project.path('.ruledeck/skills/s/a.txt'), 0o755),
     'a new file': (project) =>
       project.write({ '.ruledeck/rules/c.md': 'C', '.claude/rules/mine.md': 'Mine' }),
@@ -63,7 +59,7 @@ describe("what the editor's worker remembers never changes a result", () => {
   });
 
   for (const [index, [title, change]] of Object.entries(CHANGES).entries()) {
-    it(title, async () => {
+    itWith(needsOf(title), title, async () => {
       const { root } = projects[index];
       const before = await engine.stateOf(root);
       const note = await noteOn(root);
@@ -207,6 +203,23 @@ describe("what the editor's worker remembers never changes a result", () => {
       }
     });
     await fc.assert(property, { ...SEEDED, numRuns: Math.ceil(SEEDED.numRuns / 10) });
+  });
+
+  it('lint follows the project and unsaved text, also when it keeps its walk', async () => {
+    const scripts = (name: string) => JSON.stringify({ scripts: { [name]: 'x' } });
+    const project = Folder.project(['claude'], {
+      'package.json': scripts('build'),
+      'src/a.ts': '',
+      'rules/a.md': 'Run `npm run build` after a change of [this](src/a.ts).\n',
+    });
+    const codes = async (unsaved = {}) =>
+      (await engine.call('lint', project.root, { keepsWalk: true, unsaved })).map(({ code }) => code);
+    assert.deepEqual(await codes(), []);
+    project.write({ 'package.json': scripts('compile') });
+    assert.deepEqual(await codes(), ['missing-script']);
+    assert.deepEqual(await codes({ '.ruledeck/rules/a.md': 'Run `npm run compile`.\n' }), []);
+    project.remove('src/a.ts');
+    assert.deepEqual(await codes(), ['missing-script', 'broken-link']);
   });
 
   it('nor does rubbish in every file of .local/', () => {

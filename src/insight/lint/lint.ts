@@ -5,6 +5,7 @@ import { describeTokens, type Load } from '../../model/context';
 import { isEntryKind } from '../../model/item';
 import { CONFIG_FILE, compareText } from '../../model/paths';
 import type { Problem } from '../../model/problem';
+import { rememberer } from '../../model/remember';
 import { matchesGlobs } from '../../source/globs';
 import { isSuppressed } from '../../source/suppression';
 import type { Target } from '../../targets/types';
@@ -25,20 +26,28 @@ interface LintInput {
   targets: Target[];
 }
 
-export function lintDocuments({
-  documents,
-  names,
-  codebase,
-  isUserScope,
-  config,
-  targets,
-}: LintInput): Problem[] {
+type Checker = (document: Document) => Problem[];
+
+const rememberChecker = rememberer<Checker>();
+const rememberFindings = rememberer<Problem[]>();
+
+export function lintDocuments(input: LintInput): Problem[] {
+  const { documents, names, codebase, isUserScope, config, targets } = input;
+  const checksOf = rememberChecker(codebase, [isUserScope, config, targets], () => checkerFor(input));
+  return [
+    ...documents.flatMap((document) => rememberFindings(document, [checksOf], () => checksOf(document))),
+    ...nearDuplicates(documents),
+    ...badNames(names),
+  ];
+}
+
+function checkerFor({ codebase, isUserScope, config, targets }: LintInput): Checker {
   const [paths, defined, findDeadGlobs] = [
     indexPaths(codebase),
     definitionsIn(codebase),
     deadGlobs(codebase),
   ];
-  const checksOf = (document: Document): Problem[] => {
+  return (document) => {
     const danger = [...secrets(document), ...invisibleCharacters(document)];
     if (document.kind !== 'page' && isEntryKind(document.kind)) return danger;
     return [
@@ -52,7 +61,6 @@ export function lintDocuments({
       ...danger,
     ];
   };
-  return [...documents.flatMap(checksOf), ...nearDuplicates(documents), ...badNames(names)];
 }
 
 /** What the config asks of the project as a whole. `enabled` are the documents of the items that are on for the team. */
@@ -76,7 +84,7 @@ export function lintProject(
       message,
     );
   };
-  const headings = enabled
+  const headings = (config.require.sections.length > 0 ? enabled : [])
     .filter(({ kind }) => kind === 'rule')
     .flatMap(proseOf)
     .flatMap(({ text }) => /^#{1,6} +(.*)/.exec(text)?.[1]?.trim().toLowerCase() ?? []);

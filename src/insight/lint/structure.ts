@@ -3,6 +3,7 @@ import type { LintConfig } from '../../model/config';
 import { describeTokens } from '../../model/context';
 import { baseOf, diskKey, foldersAbove, isUnder, parentOf } from '../../model/paths';
 import type { Problem } from '../../model/problem';
+import { rememberer } from '../../model/remember';
 import { didYouMean, listOf } from '../../model/wording';
 import { LONGEST_SKILL_DESCRIPTION } from '../../source/item';
 import { looksLikeFile } from '../../source/markdown';
@@ -172,11 +173,13 @@ const FEWEST_PAIRS = 6;
 /** A pair of words that this many rules have says nothing about any two of them. */
 const COMMON = 20;
 
+const rememberPrint = rememberer<ReturnType<typeof fingerprint>>();
+
 /** Only rules that share a rare pair of words are compared, so thousands of rules take no quadratic time. */
 export function nearDuplicates(documents: Document[]): Problem[] {
   const rules = documents
     .filter(({ kind }) => kind === 'rule')
-    .map((document) => ({ document, print: fingerprint(document.body) }));
+    .map((document) => ({ document, print: rememberPrint(document, [], () => fingerprint(document.body)) }));
   const holders = new Map<string, typeof rules>();
   return rules.flatMap((rule) => {
     const { document, print } = rule;
