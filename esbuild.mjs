@@ -29,6 +29,8 @@ const forNode = {
   outdir: 'dist',
   // jsonc-parser's CommonJS build loads its parts in a way that a bundler cannot follow.
   mainFields: ['module', 'main'],
+  // The same library as ES modules, of which only the parts in use are bundled.
+  alias: { yaml: './node_modules/yaml/browser/index.js' },
   minifyWhitespace: true,
   minifySyntax: true,
   plugins: [lazyLibraries],
@@ -45,10 +47,13 @@ const results = await Promise.all([
     supported: { 'dynamic-import': false },
   }),
   build({ ...forNode, entryPoints: { commands: 'src/cli/commands.ts' } }),
+  build({ ...forNode, entryPoints: { worker: 'src/extension/worker.ts' } }),
+  // The editor waits while this is parsed.
   build({
     ...forNode,
-    entryPoints: { extension: 'src/extension/main.ts', worker: 'src/extension/worker.ts' },
+    entryPoints: { extension: 'src/extension/main.ts' },
     external: ['vscode'],
+    minifyIdentifiers: true,
   }),
   build({
     ...common,

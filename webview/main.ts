@@ -42,6 +42,11 @@ const notices = element('div', { class: 'notices' });
 const showNotices = noticesIn(notices, run);
 const liveRegion = element('div', { class: 'unseen', role: 'status', 'aria-live': 'polite' });
 
+/** For the benchmark. */
+function markOnce(name: string): void {
+  if (performance.getEntriesByName(name).length === 0) performance.mark(name);
+}
+
 function run(command: PanelCommand, subject: Subject): number {
   send({ type: 'command', number: ++commandCount, command, subject });
   return commandCount;
@@ -109,9 +114,8 @@ function render(): void {
   }
   toolbar.update(snapshot);
   showNotices(snapshot, rows.length > 0);
-  const isFirst = tree.rows.length === 0 && rows.length > 0;
   tree.show(rows);
-  if (isFirst) performance.mark('filled'); // for the benchmark
+  if (rows.length > 0) markOnce('filled');
 }
 
 const VIEW_ACTIONS: Record<ViewAction, () => void> = {
@@ -138,6 +142,7 @@ function completed(next: Snapshot): Snapshot {
 }
 
 function receive(message: HostMessage): void {
+  markOnce('answered');
   switch (message.type) {
     case 'part':
       parts.push(message);
@@ -176,3 +181,4 @@ window.addEventListener('focus', () => {
 });
 onMessage(receive);
 send({ type: 'ready' });
+markOnce('ready');

@@ -2,13 +2,12 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createVSIX } from '@vscode/vsce';
-import { Engine } from '../../src/extension/engine';
-import type { ProjectState } from '../../src/model/protocol';
 import { startServer } from '../tools/code-server';
-import { CLI, PROJECT, VSIX } from '../tools/project';
+import { CLI, VSIX } from '../tools/project';
 import { Workbench, launchBrowser } from '../tools/workbench';
 import { SCRATCH, printTable, quantile } from './measure';
+import { installWatchdog, takeStalls } from './watchdog';
+import { timesAlone } from './worker-alone';
 import { writeFiles, writeWorkload } from './workload';
 
 // The installed extension in the real workbench. The host's times are those that it logs itself.
@@ -16,27 +15,6 @@ import { writeFiles, writeWorkload } from './workload';
 const roundsAt = (rules: number): number => (rules > 1000 ? 10 : 40);
 const REOPENINGS = 5;
 const PAUSE_MS = 1000;
-const STALLS = path.join(SCRATCH, 'stalls');
-
-/** A second extension in the same host. Each time that its timer is late, it notes by how much, and how much of that the thread was working. */
-const WATCHDOG = {
-  'package.json': JSON.stringify({
-    name: 'watchdog',
-    publisher: 'bench',
-    version: '1.0.0',
-    engines: { vscode: '^1.90.0' },
-    main: 'main.js',
-    activationEvents: ['*'],
-  }),
-  'main.js': `const now = () => [performance.now(), Object.values(process.threadCpuUsage()).reduce((a, b) => a + b) / 1000];
-    let last = now();
-    require('fs').writeFileSync(${JSON.stringify(STALLS)}, '');
-    setInterval(() => {
-      const gaps = now().map((time, index) => time - last[index]);
-      if (gaps[0] > 10) require('fs').appendFileSync(${JSON.stringify(STALLS)}, JSON.stringify(gaps) + '\\n');
-      last = now();
-    }, 2);`,
-};
 
 /** How long the panel's script takes over a filter word, or over a scroll, with the layout that follows. */
 const IN_PANEL = `(() => {
@@ -49,8 +27,12 @@ const IN_PANEL = `(() => {
   return { filters, scrolls, rows: document.querySelectorAll('.row').length };
 })()`;
 
-/** From when the panel's script has arrived to its first rows. */
-const PANEL_START = `performance.getEntriesByName('filled')[0].startTime - performance.getEntriesByType('resource').find(({ name }) => name.endsWith('main.js')).responseEnd`;
+/** Loading its script, and drawing the first report. Between the two it waits for the editor to bring that. */
+const PANEL_START = `(() => {
+  const at = (name) => performance.getEntriesByName(name)[0].startTime;
+  const arrived = performance.getEntriesByType('resource').find(({ name }) => name.endsWith('main.js')).responseEnd;
+  return at('ready') - arrived + at('filled') - at('answered');
+})()`;
 
 /** Of all windows so far, oldest first. */
 function logLines(home: string, name: string, pattern: RegExp): string[] {
@@ -79,35 +61,6 @@ async function inPanel(bench: Workbench, script: string): Promise<unknown> {
   return (await (await bench.panel.locator('body').elementHandle()).ownerFrame())?.evaluate(script);
 }
 
-/** The same calls to the same worker, with no editor and no browser to share the processor with. */
-async function timesAlone(root: string, rules: number): Promise<Record<string, number>> {
-  const engine = new Engine(path.join(PROJECT, 'dist/worker.js'));
-  const timed = async (work: () => Promise<unknown>): Promise<number> => {
-    const started = performance.now();
-    await work();
-    return performance.now() - started;
-  };
-  let state: ProjectState | undefined;
-  const first = await timed(async () => (state = await engine.stateOf(root)));
-  const toggles: number[] = [];
-  for (let round = 0; round < roundsAt(rules); round++) {
-    const toggle = { ids: ['rules/rule-00000'], enabled: round % 2 === 1, scope: 'team' as const };
-    toggles.push(
-      await timed(() =>
-        engine
-          .call('toggle', root, toggle)
-          .then(async () => (state = await engine.stateOf(root, state, { isAfterWrite: true }))),
-      ),
-    );
-  }
-  engine.dispose();
-  return {
-    'Worker alone: first read': first,
-    'Worker alone: toggle, median': quantile(toggles),
-    'Worker alone: toggle, p95': quantile(toggles, 0.95),
-  };
-}
-
 async function timesAt(rules: number): Promise<Record<string, number>> {
   const [root, home] = [path.join(SCRATCH, `project-${rules}`), path.join(SCRATCH, `home-${rules}`)];
   writeWorkload(root, 'ruledeck', rules);
@@ -121,17 +74,7 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
     ) as Record<string, string>,
   );
   execFileSync(process.execPath, [CLI, '-C', root, 'sync'], { stdio: 'ignore' });
-  writeFiles(path.join(SCRATCH, 'watchdog'), WATCHDOG);
-  const watchdog = path.join(SCRATCH, 'watchdog.vsix');
-  await createVSIX({
-    cwd: path.join(SCRATCH, 'watchdog'),
-    packagePath: watchdog,
-    dependencies: false,
-    allowMissingRepository: true,
-    allowStarActivation: true,
-    skipLicense: true,
-  });
-  await (await startServer({ home, vsix: watchdog })).stop();
+  await installWatchdog(home);
   const [server, browser] = [await startServer({ home, vsix: VSIX }), await launchBrowser()];
   try {
     const bench = await Workbench.open(browser, server.origin, root);
@@ -140,7 +83,7 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
     await bench.row('rule-00002').locator('span.label').click();
     await page.locator('.view-lines').waitFor();
     await sleep(10 * PAUSE_MS);
-    fs.truncateSync(STALLS); // fails if the watchdog never started
+    takeStalls();
     for (let round = 0; round < roundsAt(rules); round++) {
       await bench.row('rule-00000').getByRole('checkbox').click();
       await sleep(PAUSE_MS * Math.max(1, rules / 1250));
@@ -152,11 +95,7 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
       await page.keyboard.press('Control+s');
       await sleep(PAUSE_MS * Math.max(1, rules / 1250));
     }
-    const stalls = fs
-      .readFileSync(STALLS, 'utf8')
-      .split('\n')
-      .filter(Boolean)
-      .map((line) => JSON.parse(line) as [number, number]);
+    const stalls = takeStalls();
     const { filters, scrolls, rows } = (await inPanel(bench, IN_PANEL)) as {
       filters: number[];
       scrolls: number[];
@@ -176,28 +115,17 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
       await again.page.close();
     }
     const [first = NaN, ...later] = logged(home, / items in /);
-    console.error(
-      toggles.join(),
-      saves.join(),
-      later.join(),
-      activations.join(),
-      panelStarts.join(),
-      stalls
-        .filter(([w]) => w > 30)
-        .map((s) => s.map(Math.round).join('/'))
-        .join(' '),
-    );
     return {
       'Activation, median': quantile(activations),
       'From there to the report, the first time': first,
       'From there to the report, later, median': quantile(later),
-      "Panel's script to its first rows, median": quantile(panelStarts),
+      "The panel's own work up to its first rows, median": quantile(panelStarts),
       'Toggle, median': quantile(toggles),
       'Toggle, p95': quantile(toggles, 0.95),
       'Save, median': quantile(saves),
       'Save, p95': quantile(saves, 0.95),
-      'Longest stall of the extension host': Math.max(0, ...stalls.map(([wall]) => wall)),
-      'Longest work in one stall': Math.max(0, ...stalls.map(([, work]) => work)),
+      'Longest stall of the extension host': Math.max(0, ...stalls.map(({ wall }) => wall)),
+      'Longest work in one stall': Math.max(0, ...stalls.map(({ work }) => work)),
       'Filter, median': quantile(filters),
       'Filter, longest': Math.max(...filters),
       'Scroll, p95': quantile(scrolls, 0.95),
@@ -215,7 +143,7 @@ async function main(): Promise<void> {
   for (const rules of sizes) {
     columns.push({
       ...(await timesAt(rules)),
-      ...(await timesAlone(path.join(SCRATCH, `project-${rules}`), rules)),
+      ...(await timesAlone(path.join(SCRATCH, `project-${rules}`), roundsAt(rules))),
     });
   }
   printTable('Milliseconds', [

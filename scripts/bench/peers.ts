@@ -9,6 +9,9 @@ import { writeWorkload, type Tool } from './workload';
 // Ruledeck, rulesync and ruler side by side, in turns, on the one Node that all three accept.
 
 const PACKAGES = ['node@22.22.0', 'rulesync@17.0.0', '@intellectronica/ruler@0.3.44'];
+const SOURCE_FILES = 200_000;
+/** At the first, AGENTS.md is near Codex's limit, which starts the one search that a sync makes. */
+const CROWDED_SIZES = [20, 500];
 const { values: flags } = parseArgs({
   options: { sizes: { type: 'string', default: '50,500,5000' }, runs: { type: 'string', default: '5' } },
 });
@@ -57,6 +60,22 @@ async function main(): Promise<void> {
       }
     }
   }
+  const crowded = path.join(SCRATCH, 'crowded');
+  for (let index = 0; index < SOURCE_FILES; index++) {
+    const folder = path.join(crowded, `src/${index % 100}/${index % 10_000}`);
+    if (index < 10_000) fs.mkdirSync(folder, { recursive: true });
+    fs.writeFileSync(path.join(folder, `${index}.ts`), '');
+  }
+  for (const rules of CROWDED_SIZES) {
+    const roots = { crowded, alone: path.join(SCRATCH, 'alone') };
+    for (const root of Object.values(roots)) writeWorkload(root, 'ruledeck', rules);
+    for (let round = 0; round < Number(flags.runs); round++) {
+      for (const [name, root] of Object.entries(roots)) {
+        fs.appendFileSync(path.join(root, '.ruledeck/rules/overview.md'), 'More.\n');
+        await record(`${rules} ${name}`, COMMANDS.ruledeck, root);
+      }
+    }
+  }
   for (let round = 0; round < 21; round++) {
     await record('node', ['-e', '0'], SCRATCH);
     await record('version', [CLI, '--version'], SCRATCH);
@@ -85,6 +104,10 @@ async function main(): Promise<void> {
     ...['cold', 'unchanged'].map((kind) => [
       `${larger} to ${smaller} rules, ${kind}`,
       ratio(cost(`${larger} ${kind} ruledeck`), cost(`${smaller} ${kind} ruledeck`)),
+    ]),
+    ...CROWDED_SIZES.map((rules) => [
+      `A sync of one edit at ${rules} rules, with ${SOURCE_FILES} source files to without`,
+      ratio(cost(`${rules} crowded`), cost(`${rules} alone`)),
     ]),
     ['--version to node -e 0', ratio(cost('version'), cost('node'))],
   ]);

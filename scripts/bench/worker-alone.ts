@@ -1,0 +1,63 @@
+import fs from 'node:fs';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Engine } from '../../src/extension/engine';
+import { PROJECT } from '../tools/project';
+import { quantile } from './measure';
+
+// The editor's calls to the same worker, with no editor and no browser to share the processor with.
+
+const TOGGLED = 'rules/rule-00000';
+
+async function timed(work: () => unknown): Promise<number> {
+  const started = performance.now();
+  await work();
+  return performance.now() - started;
+}
+
+/** What no toggle can do without: ask about every path, and save, flush and replace the three files that change. */
+function bareDiskWork(root: string): () => void {
+  const paths = fs
+    .readdirSync(root, { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.startsWith('.') && !name.includes('.local'))
+    .map((name) => path.join(root, name));
+  const [spare, saved] = [path.join(root, 'spare'), path.join(root, 'saved')];
+  return () => {
+    for (const each of paths) fs.lstatSync(each);
+    for (const name of [`.ruledeck/${TOGGLED}.md`, 'AGENTS.md', '.ruledeck/lock']) {
+      const bytes = fs.readFileSync(path.join(root, name));
+      fs.appendFileSync(saved, bytes, { flush: !name.endsWith('lock') });
+      fs.writeFileSync(spare, bytes);
+      fs.renameSync(spare, path.join(root, name));
+    }
+    fs.rmSync(saved);
+  };
+}
+
+export async function timesAlone(root: string, rounds: number): Promise<Record<string, number>> {
+  const [engine, bare] = [new Engine(path.join(PROJECT, 'dist/worker.js')), bareDiskWork(root)];
+  const started = performance.now();
+  let state = await engine.stateOf(root);
+  const first = performance.now() - started;
+  const [toggles, floors]: [number[], number[]] = [[], []];
+  for (let round = 0; round < rounds; round++) {
+    await sleep(200);
+    toggles.push(
+      await timed(async () => {
+        await engine.call('toggle', root, { ids: [TOGGLED], enabled: round % 2 === 1, scope: 'team' });
+        state = await engine.stateOf(root, state, { isAfterWrite: true });
+      }),
+    );
+    floors.push(await timed(bare));
+    // As the editor does, when its watcher has seen the writes.
+    state = await engine.stateOf(root, state);
+  }
+  engine.dispose();
+  return {
+    'Worker alone: first read': first,
+    'Worker alone: toggle, median': quantile(toggles),
+    'Worker alone: toggle, p95': quantile(toggles, 0.95),
+    'Bare disk work of a toggle, median': quantile(floors),
+    'Bare disk work of a toggle, p95': quantile(floors, 0.95),
+  };
+}
