@@ -7,12 +7,12 @@ import { CLI, VSIX } from '../tools/project';
 import { Workbench, launchBrowser } from '../tools/workbench';
 import { SCRATCH, printTable, quantile } from './measure';
 import { installWatchdog, takeStalls } from './watchdog';
-import { timesAlone } from './worker-alone';
+import { timesAlone, toggledIn } from './worker-alone';
 import { writeFiles, writeWorkload } from './workload';
 
 // The installed extension in the real workbench. The host's times are those that it logs itself.
 
-const roundsAt = (rules: number): number => (rules > 1000 ? 10 : 40);
+const roundsAt = (rules: number): number => (rules > 1000 ? 12 : 60);
 const REOPENINGS = 5;
 const PAUSE_MS = 1000;
 
@@ -85,7 +85,7 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
     await sleep(10 * PAUSE_MS);
     takeStalls();
     for (let round = 0; round < roundsAt(rules); round++) {
-      await bench.row('rule-00000').getByRole('checkbox').click();
+      await bench.row(toggledIn(round).name).getByRole('checkbox').click();
       await sleep(PAUSE_MS * Math.max(1, rules / 1250));
     }
     await page.locator('.view-lines').click();

@@ -7,7 +7,10 @@ import { quantile } from './measure';
 
 // The editor's calls to the same worker, with no editor and no browser to share the processor with.
 
-const TOGGLED = 'rules/rule-00000';
+/** A rule that is always on goes off and on again, and then a scoped one. */
+export function toggledIn(round: number): { name: string; enabled: boolean } {
+  return { name: `rule-0000${Math.floor(round / 2) % 2}`, enabled: round % 2 === 1 };
+}
 
 async function timed(work: () => unknown): Promise<number> {
   const started = performance.now();
@@ -23,8 +26,8 @@ function bareDiskWork(root: string): () => void {
     .map((name) => path.join(root, name));
   const [spare, saved] = [path.join(root, 'spare'), path.join(root, 'saved')];
   return () => {
-    for (const each of paths) fs.lstatSync(each);
-    for (const name of [`.ruledeck/${TOGGLED}.md`, 'AGENTS.md', '.ruledeck/lock']) {
+    for (const each of paths) fs.lstatSync(each, { throwIfNoEntry: false });
+    for (const name of ['.ruledeck/rules/rule-00000.md', 'AGENTS.md', '.ruledeck/lock']) {
       const bytes = fs.readFileSync(path.join(root, name));
       fs.appendFileSync(saved, bytes, { flush: !name.endsWith('lock') });
       fs.writeFileSync(spare, bytes);
@@ -41,10 +44,11 @@ export async function timesAlone(root: string, rounds: number): Promise<Record<s
   const first = performance.now() - started;
   const [toggles, floors]: [number[], number[]] = [[], []];
   for (let round = 0; round < rounds; round++) {
+    const { name, enabled } = toggledIn(round);
     await sleep(200);
     toggles.push(
       await timed(async () => {
-        await engine.call('toggle', root, { ids: [TOGGLED], enabled: round % 2 === 1, scope: 'team' });
+        await engine.call('toggle', root, { ids: [`rules/${name}`], enabled, scope: 'team' });
         state = await engine.stateOf(root, state, { isAfterWrite: true });
       }),
     );

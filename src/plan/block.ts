@@ -4,7 +4,7 @@ import { HINTS, needsChoice } from '../model/state';
 import { MARKDOWN_MARKERS, closeEnvelope, openEnvelope, usualBlock, type Envelope } from './envelope';
 import { differsInFormatOnly } from './harmless';
 import { decide, emptyPlan, itemOf, reasonFor, type FilePlan, type PartPlan, type Policy } from './judge';
-import { hashOf, hashOfSection, type LockEntry } from './lock';
+import { hashOf, hashOfSection, hashesByPart, type LockEntry } from './lock';
 import { readPieces, readWrittenPieces, writePieces, type Inside, type Piece } from './sections';
 import { changeTo, readShared, stateOfParts } from './shared-file';
 
@@ -93,6 +93,9 @@ function judgeDamaged(
   };
 }
 
+const rememberByKey = rememberer<Map<string | undefined, Piece>>();
+const rememberSame = rememberer<boolean>();
+
 function judgeSections(
   path: string,
   wanted: Section[],
@@ -100,17 +103,25 @@ function judgeSections(
   lock: LockEntry[],
   policy: Policy,
 ): Judged {
-  const wantedByKey = new Map(wanted.map((section) => [section.key, section]));
-  const diskByKey = new Map(onDisk.flatMap((piece) => (piece.key ? [[piece.key, piece] as const] : [])));
-  const lockedByKey = new Map<string, string[]>();
-  for (const { part, hash } of lock) lockedByKey.set(part, [...(lockedByKey.get(part) ?? []), hash]);
+  const diskByKey = rememberByKey(onDisk, [], () => new Map(onDisk.map((piece) => [piece.key, piece])));
+  const lockedByKey = hashesByPart(lock);
+  const wantedByKey = new Map<string, Section | undefined>();
+  for (const section of wanted) wantedByKey.set(section.key, section);
+  for (const key of [...diskByKey.keys(), ...lockedByKey.keys()]) {
+    if (key && !wantedByKey.has(key)) wantedByKey.set(key, undefined);
+  }
 
   const judged: Judged = { parts: [], lock: [] };
   const kept = new Set<Piece>();
-  for (const key of new Set([...wantedByKey.keys(), ...diskByKey.keys(), ...lockedByKey.keys()])) {
-    const [section, piece] = [wantedByKey.get(key), diskByKey.get(key)];
+  for (const [key, section] of wantedByKey) {
+    const piece = diskByKey.get(key);
+    if (section && piece && rememberSame(piece, [section], () => piece.text === section.text)) {
+      judged.parts.push({ item: itemOf(key), state: 'synced', settled: true });
+      judged.lock.push({ path, part: key, hash: hashOfSection(section) });
+      continue;
+    }
     const wantedHash = section && hashOfSection(section);
-    const diskHash = piece && (piece.text === section?.text ? wantedHash : hashOf(piece.text));
+    const diskHash = piece && hashOf(piece.text);
     const hashes = { wanted: wantedHash, disk: diskHash, locked: lockedByKey.get(key) ?? [] };
     const { part, hashes: locked } = decide(path, itemOf(key), hashes, policy);
     judged.lock.push(...locked.map((hash) => ({ path, part: key, hash })));
@@ -132,7 +143,7 @@ function judgeSections(
     if (!settled) for (const piece of loose) kept.add(piece);
   }
 
-  const pieces = arrange(wanted, onDisk, kept);
+  const pieces = kept.size === 0 ? wanted : arrange(wanted, onDisk, kept);
   const isSame = pieces.length === onDisk.length && pieces.every((piece, i) => isSamePiece(piece, onDisk[i]));
   const onlyMoves = !isSame && judged.parts.every(({ state, settled }) => state === 'synced' || !settled);
   if (onlyMoves) judged.parts.push({ state: 'stale', settled: true });

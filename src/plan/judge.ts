@@ -38,6 +38,8 @@ export interface FilePlan {
   blocked?: boolean;
   /** It replaces or removes an original that import took. */
   replacesOriginal?: boolean;
+  /** It is in sync and the lock says so. Set on nearly all such files, so that a sync can pass over them. */
+  isAtRest?: boolean;
 }
 
 export interface Hashes {

@@ -73,10 +73,32 @@ function entryOn(line: string): LockEntry | undefined {
   return path && part && hash && !SKIPPED_LINE.test(line) ? { path, part, hash } : undefined;
 }
 
+const rememberByPart = rememberer<Map<string, string[]>>('always');
+
+/** Of the entries of one path. */
+export function hashesByPart(entries: LockEntry[]): ReadonlyMap<string, string[]> {
+  return rememberByPart(entries, [entries.length], () => {
+    const byPart = new Map<string, string[]>();
+    for (const { part, hash } of entries) byPart.set(part, [...(byPart.get(part) ?? []), hash]);
+    return byPart;
+  });
+}
+
 /** Undefined when there is nothing to record, and so no need for the file. */
 export function formatLock(entries: LockEntry[], title = TITLE): Uint8Array | undefined {
-  const lines = [...new Set(entries.map(({ path, part, hash }) => `${path}\t${part}\t${hash}\n`))];
-  return lines.length > 0
-    ? Buffer.from(`# ${title}\nversion ${FORMAT_VERSION}\n` + lines.sort().join(''))
-    : undefined;
+  return formatLockByPath([entries], title);
+}
+
+const rememberLines = rememberer<string>();
+
+/** The same, from lists that share no path. */
+export function formatLockByPath(lists: LockEntry[][], title = TITLE): Uint8Array | undefined {
+  const texts = lists.map((entries) => rememberLines(entries, [], () => linesOf(entries)));
+  const lines = texts.sort().join('');
+  return lines === '' ? undefined : Buffer.from(`# ${title}\nversion ${FORMAT_VERSION}\n${lines}`);
+}
+
+function linesOf(entries: LockEntry[]): string {
+  const lines = entries.map(({ path, part, hash }) => [path, part, `${hash}\n`].join('\t')).sort();
+  return lines.filter((line, index) => line !== lines[index - 1]).join('');
 }

@@ -8,7 +8,7 @@ import { planBlock } from './block';
 import { HANDS_OFF, blockedPlan, emptyPlan, itemOf, type FilePlan, type Policy } from './judge';
 import { planLines } from './lines';
 import { isOurLink, planLink } from './link';
-import type { LockEntry } from './lock';
+import { hashOf, type LockEntry } from './lock';
 import { planSettings } from './settings';
 import { planWholeFile } from './whole-file';
 
@@ -40,9 +40,15 @@ function planIfInSync(output: Output, input: PlanInput): FilePlan | undefined {
   const [disk, lock] = [input.disk.get(path), input.lock.get(path)];
   if (output.format !== 'file' || output.sharedWith || disk?.type !== 'file') return undefined;
   if (lock?.length !== 1 || input.sourceFiles.has(path)) return undefined;
-  return rememberInSync(output, [disk, lock[0]?.part, lock[0]?.hash], () =>
-    sameBytes(output.bytes, disk.bytes) ? planPath(path, output, input, HANDS_OFF) : undefined,
-  );
+  const { part, hash } = lock[0] ?? {};
+  return rememberInSync(output, [disk, part, hash], () => {
+    const isAtRest =
+      part === output.item && sameBytes(output.bytes, disk.bytes) && hash === hashOf(output.bytes);
+    const plan = isAtRest ? planPath(path, output, input, HANDS_OFF) : undefined;
+    return plan?.state === 'synced' && plan.lock.length === 1
+      ? Object.assign(plan, { isAtRest: true })
+      : undefined;
+  });
 }
 
 /** Bad content in one file blocks that file alone. */
@@ -191,7 +197,7 @@ function keepOutOfOthersSkills(plans: FilePlan[]): FilePlan[] {
   return plans.map((file) => {
     if (!theirs.has(skillFolderAt(file.path))) return file;
     // An identical side file is theirs too, and must not become ours to delete.
-    if (file.state === 'synced') return { ...file, lock: [] };
+    if (file.state === 'synced') return { ...file, lock: [], isAtRest: undefined };
     if (file.state !== 'missing') return file;
     const parts = file.parts.map((part) => ({ ...part, state: 'conflict' as const, settled: false }));
     return {
@@ -213,6 +219,7 @@ function rewriteRenamedByCase(plans: FilePlan[], outputs: Map<string, Output>): 
     const output = outputs.get(file.path);
     if (output?.format !== 'file' || file.state !== 'synced' || !removed.has(diskKey(file.path))) return file;
     const after = { type: 'file' as const, bytes: output.bytes, mode: output.original?.mode };
-    return { ...file, changes: [{ path: file.path, before: { type: 'file', bytes: output.bytes }, after }] };
+    const before = { type: 'file' as const, bytes: output.bytes };
+    return { ...file, changes: [{ path: file.path, before, after }], isAtRest: undefined };
   });
 }

@@ -152,8 +152,9 @@ export function withoutOriginals(
       : (leaving(path)?.remainder ?? (isOtherName(path) ? NOTHING : read(path)));
 }
 
-export function withOriginal(plan: FilePlan, original: Original | undefined, policy: Policy): FilePlan {
-  if (!original) return plan;
+export function withOriginal(planned: FilePlan, original: Original | undefined, policy: Policy): FilePlan {
+  if (!original) return planned;
+  const plan = { ...planned, isAtRest: undefined };
   const { path } = plan;
   const { stored, remainder, fate, entries } = original;
   if (fate === 'waits' || plan.blocked) return { ...plan, lock: [...plan.lock, ...entries] };

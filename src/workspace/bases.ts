@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { MIB } from '../model/limits';
 import type { Output } from '../model/output';
 import { PRIVATE_FOLDER } from '../model/paths';
-import { hashOf, hashOfSection } from '../plan/lock';
+import { hashOf, hashOfSection, type LockEntry } from '../plan/lock';
 import { canonical } from '../plan/owned';
 import { readPieces } from '../plan/sections';
 import { plainText, tryDecode, withLf } from '../source/text';
@@ -54,17 +54,19 @@ function savedLines(root: string): string[] {
 
 const hashIn = (line: string): string => line.slice(0, line.indexOf('\t'));
 
-/** Saves the texts that the lock is about to name for the first time. `relocked` are the paths whose entries change. */
-export function saveBases({ root, compiled, lock }: Survey, relocked: ReadonlySet<string>): void {
+/** Saves the texts of the entries that the lock is about to gain. */
+export function saveBases({ root, compiled, lock }: Survey, gained: LockEntry[]): void {
   const stats = statOf(root, BASES_FILE);
   if (stats && !stats.isFile()) return;
+  // The hash of an accepted formatting ends with that of our own text.
+  const hashes = new Set(gained.map(({ hash }) => hash.slice(hash.indexOf('~') + 1)));
+  const paths = new Set(gained.map(({ path }) => path));
   const unsaved = (output: Output): Part[] => {
     if (!stats) return partsOf(output);
-    if (!relocked.has(output.path)) return [];
-    const locked = new Set(lock.byPath.get(output.path)?.map(({ hash }) => hash));
-    return partsOf(output).filter(({ hash }) => !locked.has(hash));
+    return partsOf(output).filter(({ hash }) => hashes.has(hash));
   };
-  const fresh = [...new Map(compiled.outputs.flatMap(unsaved).map((part) => [part.hash, part])).values()];
+  const outputs = stats ? compiled.outputs.filter(({ path }) => paths.has(path)) : compiled.outputs;
+  const fresh = [...new Map(outputs.flatMap(unsaved).map((part) => [part.hash, part])).values()];
   if (fresh.length === 0) return;
 
   orRefuse(BASES_FILE, () => {

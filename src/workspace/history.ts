@@ -47,6 +47,8 @@ export interface Journal {
   /** The path of its two files, without their endings. */
   stem: string;
   record: OperationRecord;
+  /** What its `.json` file holds, once this process has written it. */
+  saved?: string;
 }
 
 /** Oldest first. */
@@ -112,8 +114,12 @@ export function finishJournal(journal: Journal, isPrecious: boolean): void {
   if (isPrecious) orRefuse(stem, () => fs.writeFileSync(absolute(root, stem + PRECIOUS), ''));
 }
 
-function saveJournal({ root, stem, record }: Journal): void {
-  orRefuse(`${stem}.json`, () => writeAtomically(root, `${stem}.json`, Buffer.from(JSON.stringify(record))));
+function saveJournal(journal: Journal): void {
+  const { root, stem, record, saved } = journal;
+  const text = JSON.stringify(record);
+  if (text !== saved)
+    {orRefuse(`${stem}.json`, () => writeAtomically(root, `${stem}.json`, Buffer.from(text)));}
+  journal.saved = text;
 }
 
 export function forget({ root, stem }: Pick<Journal, 'root' | 'stem'>): void {

@@ -6,7 +6,7 @@ import { isDrift, worstState } from '../model/state';
 import { listOf } from '../model/wording';
 import { GITIGNORE } from '../plan/gitignore';
 import type { FilePlan } from '../plan/judge';
-import { formatLock, hashOf, type LockEntry } from '../plan/lock';
+import { formatLockByPath, hashOf, hashesByPart, type LockEntry } from '../plan/lock';
 import { recordsIn } from '../plan/owned';
 import { agentIds } from '../source/custom-targets';
 import { sameBytes } from '../source/text';
@@ -39,7 +39,9 @@ type Choices = SyncOptions & { adopted?: Spot[] };
 export interface Prepared {
   found: Survey;
   plans: FilePlan[];
-  /** The plans that this run carries out. */
+  /** Those that are not at rest. */
+  open: FilePlan[];
+  /** Those of them that this run carries out. */
   chosen: Set<FilePlan>;
   /** By path: why a chosen plan was not carried out. */
   failures: Map<string, string>;
@@ -120,7 +122,7 @@ export function prepare(
   });
   const onlyTargets = found.targets.filter(({ id }) => only?.includes(id));
   const served = new Set(
-    found.compiled.deliveries
+    (only ? found.compiled.deliveries : [])
       .filter(({ targets }) => only?.some((id) => targets.includes(id)))
       .map(({ path }) => path),
   );
@@ -128,9 +130,10 @@ export function prepare(
     if (Array.isArray(force)) return force.some((spot) => spot.path === path);
     return !only || path === GITIGNORE || served.has(path) || targetsAt(path, onlyTargets).length > 0;
   };
-  const chosen = new Set(plans.filter(isChosen));
+  const open = plans.filter(({ isAtRest }) => !isAtRest);
+  const chosen = new Set(open.filter(isChosen));
   const held = [...chosen].filter(({ path, changes }) => changes.length > 0 && unsaved.includes(path));
-  return { found, plans, chosen, failures: new Map(held.map(({ path }) => [path, UNSAVED])) };
+  return { found, plans, open, chosen, failures: new Map(held.map(({ path }) => [path, UNSAVED])) };
 }
 
 function requireEnabled(only: string[], { source }: Survey): void {
@@ -146,25 +149,25 @@ function isCarriedOut(plan: FilePlan, { chosen, failures }: Prepared): boolean {
 }
 
 function changesOf(prepared: Prepared): Change[] {
-  const changes = prepared.plans
+  const changes = prepared.open
     .filter((plan) => isCarriedOut(plan, prepared))
     .flatMap((plan) => plan.changes);
   // Every file of a skill asks for the removal of the same link.
   return [...new Map(changes.map((change) => [`${change.after.type} ${change.path}`, change])).values()];
 }
 
-function newEntriesIn({ lock }: Survey): (plan: FilePlan) => LockEntry[] {
-  return ({ path, lock: entries }) => {
-    const old = new Set(lock.byPath.get(path)?.map(({ part, hash }) => part + hash));
-    return entries.filter(({ part, hash }) => !old.has(part + hash));
-  };
+function newEntriesOf({ path, lock: entries }: FilePlan, { lock }: Survey): LockEntry[] {
+  const old = lock.byPath.get(path);
+  return old ? entries.filter(({ part, hash }) => !hashesByPart(old).get(part)?.includes(hash)) : entries;
 }
 
 function lockChanges(prepared: Prepared): Change[] {
   const { stored: before, byPath, taken } = prepared.found.lock;
   const oldEntries = (path: string): LockEntry[] => [...(byPath.get(path) ?? []), ...(taken.get(path) ?? [])];
-  const bytes = formatLock(
-    prepared.plans.flatMap((plan) => (isCarriedOut(plan, prepared) ? plan.lock : oldEntries(plan.path))),
+  const bytes = formatLockByPath(
+    prepared.plans.map((plan) =>
+      plan.isAtRest || isCarriedOut(plan, prepared) ? plan.lock : oldEntries(plan.path),
+    ),
   );
   if (!bytes) return before.type === 'none' ? [] : [{ path: LOCK_FILE, before, after: NOTHING }];
   const isSame =
@@ -175,21 +178,18 @@ function lockChanges(prepared: Prepared): Change[] {
 /** The lock goes last. If we die before it, the intent shows that the new files are ours. */
 function carryOut(operation: Operation, prepared: Prepared, options: Choices, repeatsLeft = 2): Outcome {
   const changes = changesOf(prepared);
-  operation.isPrecious ||= prepared.plans.some(({ replacesOriginal }) => replacesOriginal);
-  operation.decidesInLock ||= prepared.plans.some(({ path, lock }) => {
+  operation.isPrecious ||= prepared.open.some(({ replacesOriginal }) => replacesOriginal);
+  operation.decidesInLock ||= prepared.open.some(({ path, lock }) => {
     const old = prepared.found.lock.byPath.get(path);
     return old ? formatAt(path) === 'settings' && recordsIn(old, 'imported').length > 0 : lock.length > 0;
   });
-  const relocked = prepared.plans.filter(({ path, lock }) => {
-    const old = prepared.found.lock.byPath.get(path);
-    return lock.some(({ hash }, index) => hash !== old?.[index]?.hash);
-  });
-  saveBases(prepared.found, new Set(relocked.map(({ path }) => path)));
+  const news = new Map(prepared.open.map((plan) => [plan, newEntriesOf(plan, prepared.found)]));
+  saveBases(prepared.found, [...news.values()].flat());
   noteIntent(
     operation.root,
-    prepared.plans
-      .filter((plan) => plan.changes.length > 0 && isCarriedOut(plan, prepared))
-      .flatMap(newEntriesIn(prepared.found)),
+    [...news].flatMap(([plan, entries]) =>
+      plan.changes.length > 0 && isCarriedOut(plan, prepared) ? entries : [],
+    ),
   );
   for (const failure of operation.apply(changes)) prepared.failures.set(...failure);
   for (const failure of operation.apply(lockChanges(prepared))) prepared.failures.set(...failure);
@@ -197,7 +197,7 @@ function carryOut(operation: Operation, prepared: Prepared, options: Choices, re
 
   // A removal may have cleared the way, as when a side file becomes a folder.
   const isCleared =
-    prepared.plans.some(({ blocked }) => blocked) && changes.some(({ after }) => after.type === 'none');
+    prepared.open.some(({ blocked }) => blocked) && changes.some(({ after }) => after.type === 'none');
   const lacksLinks =
     changes.some(({ path, after }) => after.type === 'link' && prepared.failures.has(path)) &&
     noteIfLinksFail(operation.root);
@@ -213,9 +213,9 @@ function carryOut(operation: Operation, prepared: Prepared, options: Choices, re
 }
 
 function conclude(prepared: Prepared, made: Change[]): Outcome {
-  const { found, plans, chosen, failures } = prepared;
+  const { found, plans, open, chosen, failures } = prepared;
   const outcome = outcomeOf(prepared, made);
-  if (failures.size === 0 && chosen.size === plans.length) noteCarriedOut(found, plans, outcome.problems);
+  if (failures.size === 0 && chosen.size === open.length) noteCarriedOut(found, plans, outcome.problems);
   return outcome;
 }
 
