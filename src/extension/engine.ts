@@ -2,7 +2,7 @@ import { Worker } from 'node:worker_threads';
 import { joinParts, listsOf, withLists } from '../model/parts';
 import { Failure } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
-import type { Operations, Reply, Request } from './worker';
+import type { Operations, Reply, Request, Role } from './worker';
 
 /** Calls the workspace operations in their worker thread, which starts on first use and again after a crash. */
 export class Engine {
@@ -10,7 +10,10 @@ export class Engine {
   private readonly waiting = new Map<number, (reply: Reply) => void>();
   private requests = 0;
 
-  constructor(readonly workerFile: string) {}
+  constructor(
+    readonly workerFile: string,
+    private readonly role: Role = { isBackground: false },
+  ) {}
 
   async call<Name extends keyof Operations>(
     name: Name,
@@ -43,7 +46,7 @@ export class Engine {
 
   private start(): Worker {
     let message = "Ruledeck's background thread stopped. Try again.";
-    return new Worker(this.workerFile)
+    return new Worker(this.workerFile, { workerData: this.role })
       .on('message', (reply: Reply) => this.settle(reply))
       .on('error', (error) => (message = error.message))
       .on('exit', () => {

@@ -44,9 +44,9 @@ export class Insights {
     readonly engine: Engine,
     private readonly log: vscode.LogOutputChannel,
   ) {
-    const edited = ({ uri }: vscode.TextDocument): void => {
+    const edited = ({ uri }: vscode.TextDocument, pause = TYPING_PAUSE_MS): void => {
       for (const { project, path } of projects.locate(uri)) {
-        if (isWatchedPath(project, path)) this.schedule(project, TYPING_PAUSE_MS);
+        if (isWatchedPath(project, path)) this.schedule(project, pause);
       }
     };
     this.listeners = [
@@ -63,6 +63,8 @@ export class Insights {
       }),
       vscode.workspace.onDidChangeTextDocument(({ document }) => edited(document)),
       vscode.workspace.onDidCloseTextDocument(edited),
+      // The sync on save goes first.
+      vscode.workspace.onDidSaveTextDocument((document) => edited(document, AFTER_WRITE_MS)),
     ];
   }
 

@@ -20,7 +20,7 @@ import { syncOnSave } from './sync-on-save';
 export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel('Ruledeck', { log: true });
   const engine = new Engine(context.asAbsolutePath('dist/worker.js'));
-  const background = new Engine(engine.workerFile);
+  const background = new Engine(engine.workerFile, { isBackground: true });
   const notes = new ReportNotes(context.storageUri, background, log);
   const projects = new Projects(engine, notes, log);
   const insights = new Insights(projects, background, log);

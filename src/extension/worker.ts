@@ -1,4 +1,5 @@
-import { parentPort } from 'node:worker_threads';
+import os from 'node:os';
+import { parentPort, workerData } from 'node:worker_threads';
 import { listsOf, partsOf, withLists, type Lists, type Part } from '../model/parts';
 import { Failure, type Problem } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
@@ -127,6 +128,11 @@ const operations = {
 
 export type Operations = typeof operations;
 
+export interface Role {
+  /** Nobody waits for its work, so it gives way to a toggle, and to the editor. */
+  isBackground: boolean;
+}
+
 export interface Request {
   number: number;
   name: keyof Operations;
@@ -156,6 +162,10 @@ async function answer({ number, name, args }: Request): Promise<Reply> {
   }
 }
 
+// Only on Linux does a priority hold for one thread. Elsewhere it would slow down every extension.
+if ((workerData as Role).isBackground && process.platform === 'linux') {
+  os.setPriority(Math.max(os.getPriority(), os.constants.priority.PRIORITY_BELOW_NORMAL));
+}
 keepFilesInMemory();
 parentPort?.on('message', (request: Request) => {
   void answer(request).then((reply) => parentPort?.postMessage(reply));
