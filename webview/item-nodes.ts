@@ -4,6 +4,7 @@ import { SKILL_FILE, baseOf, compareText } from '../src/model/paths';
 import type { Problem } from '../src/model/problem';
 import type { PanelCommand } from '../src/model/protocol';
 import { whyNotReaching } from '../src/model/reach';
+import { rememberer } from '../src/model/remember';
 import type { ItemOutput, ItemReport, Spot } from '../src/model/report';
 import { isDrift, needsChoice, worstState, type Hint } from '../src/model/state';
 import { count, listOf } from '../src/model/wording';
@@ -95,7 +96,7 @@ function nodesIn(scene: Scene, items: ItemReport[], prefix: string): TreeNode[] 
         item.copies.length > 0,
       )
     ) {
-      leaves.push(itemNode(scene, item));
+      leaves.push(steadyItemNode(scene, item));
     }
   }
   const sorted = [...folders].sort(([a], [b]) => compareText(a, b));
@@ -144,6 +145,20 @@ function problemsOf({ report: { problems } }: Scene, id: string): Problem[] {
     }
   }
   return byItem.get(id) ?? [];
+}
+
+const rememberNode = rememberer<TreeNode>('always');
+
+/** Thousands of rows are made again at each key in the filter, and at each toggle. */
+function steadyItemNode(scene: Scene, item: ItemReport): TreeNode {
+  // Its row also shows where its copies are.
+  if (item.copies.length > 0) return itemNode(scene, item);
+  const inputs = [
+    scene.setting,
+    tokenCounts.get(scene.root)?.[item.id],
+    ...problemsOf(scene, item.id).flatMap(({ severity, message, line }) => [severity, message, line]),
+  ];
+  return rememberNode(item, inputs, () => itemNode(scene, item));
 }
 
 function itemNode(scene: Scene, item: ItemReport): TreeNode {

@@ -54,15 +54,19 @@ export function flatten(nodes: TreeNode[], unfolding: Unfolding, parent?: Row, r
   for (const [index, node] of nodes.entries()) {
     const expanded = node.children && unfolding.isExpanded(node);
     const changes = unfolding.changesOf(node);
-    const place = {
+    const row: Row = {
       level: (parent?.level ?? 0) + 1,
       position: index + 1,
       siblings: nodes.length,
       parent: parent?.key,
+      expanded,
+      showsChanges: changes !== undefined,
+      ...node,
     };
-    const row: Row = { ...node, ...place, expanded, showsChanges: changes !== undefined };
     rows.push(row);
-    flatten([...(changes ?? []), ...(expanded ? (node.children?.() ?? []) : [])], unfolding, row, rows);
+    if (changes ?? expanded) {
+      flatten([...(changes ?? []), ...(expanded ? (node.children?.() ?? []) : [])], unfolding, row, rows);
+    }
   }
   return rows;
 }

@@ -78,13 +78,17 @@ function groupsOf(project: ProjectView, snapshot: Snapshot, filter: Filter): Tre
   }
   if (project.status !== 'ready') return [];
 
-  const scene: Scene = {
-    ...snapshot,
-    ...filter,
-    agents: [...snapshot.agents, ...project.report.customAgents],
-    root: project.root,
-    report: project.report,
-  };
+  const { root, report } = project;
+  const agents = [...snapshot.agents, ...report.customAgents];
+  const setting = JSON.stringify([
+    root,
+    snapshot.trusted,
+    snapshot.scope,
+    filter.onlyDrift,
+    agents,
+    report.targets,
+  ]);
+  const scene: Scene = { ...snapshot, ...filter, agents, root, report, setting };
   const unmanaged = scene.report.files.filter(({ state }) => state === 'unmanaged');
   return [
     ...profileRow(scene),

@@ -9,6 +9,8 @@ export interface Scene extends Omit<Snapshot, 'projects'> {
   /** The filter's words, in lower case. */
   words: string[];
   onlyDrift: boolean;
+  /** All of the above that shows in an item's rows. Equal settings give equal rows. */
+  setting: string;
 }
 
 /** By root, then by item. */

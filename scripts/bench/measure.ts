@@ -59,6 +59,6 @@ export function medianOf(costs: Cost[]): Cost {
 
 export function printTable(title: string, [head = [], ...rows]: (string | number)[][]): void {
   const line = (cells: (string | number)[]): string =>
-    `| ${cells.map((cell) => (typeof cell === 'number' && !Number.isInteger(cell) ? cell.toPrecision(3) : cell)).join(' | ')} |`;
+    `| ${cells.map((cell) => (typeof cell === 'number' && !Number.isInteger(cell) ? (cell < 100 ? cell.toPrecision(3) : Math.round(cell)) : cell)).join(' | ')} |`;
   console.log(`\n${title}\n\n${[head, head.map(() => '---'), ...rows].map(line).join('\n')}`);
 }

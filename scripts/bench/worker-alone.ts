@@ -42,25 +42,34 @@ export async function timesAlone(root: string, rounds: number): Promise<Record<s
   const started = performance.now();
   let state = await engine.stateOf(root);
   const first = performance.now() - started;
-  const [toggles, floors]: [number[], number[]] = [[], []];
-  for (let round = 0; round < rounds; round++) {
-    const { name, enabled } = toggledIn(round);
+  const write = async (work: () => Promise<unknown>): Promise<number> => {
     await sleep(200);
-    toggles.push(
-      await timed(async () => {
-        await engine.call('toggle', root, { ids: [`rules/${name}`], enabled, scope: 'team' });
-        state = await engine.stateOf(root, state, { isAfterWrite: true });
-      }),
-    );
-    floors.push(await timed(bare));
+    const time = await timed(async () => {
+      await work();
+      state = await engine.stateOf(root, state, { isAfterWrite: true });
+    });
     // As the editor does, when its watcher has seen the writes.
     state = await engine.stateOf(root, state);
+    return time;
+  };
+  const [toggles, saves, floors]: [number[], number[], number[]] = [[], [], []];
+  for (let round = 0; round < rounds; round++) {
+    const { name, enabled } = toggledIn(round);
+    toggles.push(
+      await write(() => engine.call('toggle', root, { ids: [`rules/${name}`], enabled, scope: 'team' })),
+    );
+    floors.push(await timed(bare));
+    state = await engine.stateOf(root, state);
+    fs.appendFileSync(path.join(root, '.ruledeck/rules/rule-00002.md'), 'x');
+    saves.push(await write(() => engine.call('sync', root)));
   }
   engine.dispose();
   return {
     'Worker alone: first read': first,
     'Worker alone: toggle, median': quantile(toggles),
     'Worker alone: toggle, p95': quantile(toggles, 0.95),
+    'Worker alone: save, median': quantile(saves),
+    'Worker alone: save, p95': quantile(saves, 0.95),
     'Bare disk work of a toggle, median': quantile(floors),
     'Bare disk work of a toggle, p95': quantile(floors, 0.95),
   };
