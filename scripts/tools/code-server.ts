@@ -2,7 +2,7 @@ import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
-import { installVsCode } from './install-vscode';
+import { IS_OLDEST, installVsCode } from './install-vscode';
 
 export interface ServerOptions {
   /** A scratch folder for its settings, extensions and logs. */
@@ -74,7 +74,7 @@ export async function startServer(options: ServerOptions): Promise<Server> {
       '--disable-getting-started-override',
     ],
     ...(options.askForTrust ? [] : ['--disable-workspace-trust']),
-    ...(options.runsTests ? ['--vscode-option', 'enable-smoke-test-driver'] : []),
+    ...(options.runsTests && !IS_OLDEST ? ['--vscode-option', 'enable-smoke-test-driver'] : []),
   ];
   const child = spawn(node, [...base, ...flags], { env, detached: true });
   const stopped = once(child, 'exit');

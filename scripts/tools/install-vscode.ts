@@ -3,8 +3,15 @@ import path from 'node:path';
 import { installOnce, outsideNpm, run } from './cache';
 import { requirePrograms } from './system';
 
-const CODE_SERVER = 'code-server@4.139.1'; // VS Code 1.139.1
-const PRIVATE_NODE = `node-linux-${process.arch}@24.23.0`; // the major that this code-server needs
+/** Each with the major of Node that it needs. `oldest` is what `engines.vscode` promises. */
+const EDITORS = {
+  vscode: { codeServer: '4.139.1', node: '24.23.0' }, // VS Code 1.139.1
+  'vscode-oldest': { codeServer: '4.90.3', node: '20.19.0' }, // VS Code 1.90.2
+};
+export const IS_OLDEST = process.env.RULEDECK_VSCODE === 'oldest';
+const NAME = IS_OLDEST ? 'vscode-oldest' : 'vscode';
+const CODE_SERVER = `code-server@${EDITORS[NAME].codeServer}`;
+const PRIVATE_NODE = `node-linux-${process.arch}@${EDITORS[NAME].node}`;
 const NATIVE_MODULES = ['@vscode/spdlog', '@vscode/native-watchdog', '@parcel/watcher', 'node-pty'];
 
 interface Launcher {
@@ -17,7 +24,7 @@ export function installVsCode(): Launcher {
   if (process.platform !== 'linux') {
     throw new Error('The VS Code from npm runs on Linux only. Elsewhere, put `code` on your PATH.');
   }
-  const folder = installOnce('vscode', `${CODE_SERVER} ${PRIVATE_NODE}`, install);
+  const folder = installOnce(NAME, `${CODE_SERVER} ${PRIVATE_NODE}`, install);
   return {
     node: path.join(folder, 'node/bin/node'),
     entry: path.join(folder, 'code-server/out/node/entry.js'),
@@ -34,6 +41,8 @@ function install(folder: string): void {
     ...outsideNpm(),
     PATH: `${node}/bin${path.delimiter}${process.env.PATH ?? ''}`,
     npm_config_nodedir: node,
+    // The old one was put together by a package manager that let peers clash.
+    npm_config_legacy_peer_deps: String(IS_OLDEST),
     JOBS: 'max',
   };
   for (const part of ['.', 'lib/vscode', 'lib/vscode/extensions']) {
@@ -42,6 +51,12 @@ function install(folder: string): void {
   }
   // Only these: kerberos would need system headers, and nothing here uses it.
   run('npm', ['rebuild', '--loglevel=error', ...NATIVE_MODULES], path.join(server, 'lib/vscode'), env);
+  if (IS_OLDEST) {
+    run('npm', ['rebuild', '--loglevel=error', 'argon2'], server, {
+      ...env,
+      npm_config_build_from_source: 'true',
+    });
+  }
 }
 
 function unpack(spec: string, folder: string): string {

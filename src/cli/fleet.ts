@@ -4,7 +4,7 @@ import { adoptionPage, missingShards } from '../insight/adoption-page';
 import { ADOPTIONS, type Member, type MemberReport } from '../model/fleet';
 import { Failure } from '../model/problem';
 import { listOf } from '../model/wording';
-import { runCommand, setUpFleetCi } from '../workspace/ci';
+import { runCommand, setUpFleetCi, sourceAdvice } from '../workspace/ci';
 import { relative } from '../workspace/disk';
 import { readManifest, readReport, runFleet } from '../workspace/fleet/fleet';
 import { git } from '../workspace/git';
@@ -129,7 +129,7 @@ export function runFleetCi(
   };
   print(
     written.length > 0
-      ? [...writtenLines(written), next[system]]
+      ? [...writtenLines(written), ...sourceAdvice(flags.package), next[system]]
       : [`${path} runs the fleet already, and was left as it is.`],
   );
   return 0;

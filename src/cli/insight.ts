@@ -3,7 +3,7 @@ import { Failure, type Problem } from '../model/problem';
 import type { FileReport } from '../model/report';
 import { STATE_MEANINGS } from '../model/state';
 import { count, listOf } from '../model/wording';
-import { setUpCi, type CiSystem } from '../workspace/ci';
+import { setUpCi, sourceAdvice, type CiSystem } from '../workspace/ci';
 import { agentContext, fullText } from '../workspace/context';
 import { statOf } from '../workspace/disk';
 import { doctor } from '../workspace/doctor';
@@ -111,7 +111,11 @@ export async function runCi(
   const { path, written, next } = await setUpCi(findRoot(folder), system, options.package);
   print(
     written.length > 0
-      ? [...writtenLines(written), next ?? 'Commit it, and each change gets "check" and "lint".']
+      ? [
+          ...writtenLines(written),
+          ...sourceAdvice(options.package),
+          next ?? 'Commit it, and each change gets "check" and "lint".',
+        ]
       : [`${path} runs Ruledeck already, and was left as it is.`],
   );
   return 0;

@@ -38,6 +38,12 @@ export function runCommand(spec = `ruledeck@${version}`): string {
   return `npx --yes --package ${shellWord(spec)} ruledeck`;
 }
 
+/** Whoever holds a name in the registry decides what a job runs. */
+export function sourceAdvice(spec: string | undefined): string[] {
+  const advice = `It installs "ruledeck@${version}" from your npm registry. Unless that is this tool, delete the job and run this again with --package.`;
+  return spec === undefined ? [advice] : [];
+}
+
 /** Adds to the file that the project has, and keeps all that is in it. */
 export function setUpCi(root: string, system: CiSystem, spec?: string): Promise<CiSetUp> {
   if (scopeAt(root) === 'user') {

@@ -89,7 +89,7 @@ describe('ci', () => {
 
   it('writes a GitHub workflow once', () => {
     const folder = project();
-    folder.expect(0, 'ci github');
+    assert.match(folder.expect(0, 'ci github'), /installs "ruledeck@.*--package/);
     const steps = parse(folder.read('.github/workflows/ruledeck.yml')).jobs.ruledeck.steps;
     assert.deepEqual(
       steps.flatMap(({ run }) => /ruledeck (\w+) --format github/.exec(run)?.[1] ?? []),

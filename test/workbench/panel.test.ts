@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
 import { THEMES, type Workbench } from '../../scripts/tools/workbench';
 import { Folder, eventually, withHeader } from '../support/folder';
 import { accessibilityFaults, example, picture, runFromMenu, useVsCode } from './session';
@@ -6,7 +8,13 @@ import { accessibilityFaults, example, picture, runFromMenu, useVsCode } from '.
 const REACT = '.cursor/rules/frontend/react.mdc';
 
 describe('the installed extension', () => {
-  const open = useVsCode();
+  const home = Folder.with();
+  const open = useVsCode({ home: home.root });
+  const stored = (word: string) =>
+    fs
+      .readdirSync(home.path('user'), { recursive: true, encoding: 'utf8' })
+      .filter((name) => path.basename(name).includes(word))
+      .map((name) => home.read(`user/${name}`));
   let bench: Workbench;
   let project: Folder;
 
@@ -331,6 +339,27 @@ describe('the installed extension', () => {
     await bench.page.locator('.editor-instance .view-line', { hasText: 'First' }).click();
     await press('Control+End', 'x', 'Control+s');
     await eventually(() => assert.deepEqual(project.outputsWith('# First'), ['.claude/CLAUDE.md']));
+  });
+
+  it('fills the panel of a later window from its note, unless a file has changed since', async () => {
+    project = example();
+    const said = (pattern: RegExp) =>
+      eventually(() => assert.match(stored('Ruledeck.log').join(''), pattern));
+    const name = path.basename(project.root);
+    const notes = () => stored('report-').filter((text) => text.includes('rules/only-here'));
+    project.write({ '.ruledeck/rules/only-here.md': 'Here.\n' }).synced();
+    await open(project.root);
+    await eventually(() => assert.equal(notes().length, 1));
+
+    bench = await open(project.root);
+    await said(new RegExp(`${name}: recalled \\d+ items`));
+    await bench.showPanel();
+    await toggle('only-here');
+    await eventually(() => assert.deepEqual(project.outputsWith('Here.'), []));
+
+    await bench.page.close();
+    bench = await open(project.edit(REACT, 'route loaders', 'route LOADERS').root);
+    await statusItem().filter({ hasText: 'Rules: 1' }).waitFor();
   });
 
   it('gives each folder of a multi-root workspace its own branch, and draws only the rows in view', async () => {
