@@ -29,8 +29,6 @@ const forNode = {
   outdir: 'dist',
   // jsonc-parser's CommonJS build loads its parts in a way that a bundler cannot follow.
   mainFields: ['module', 'main'],
-  // The same library as ES modules, of which only the parts in use are bundled.
-  alias: { yaml: './node_modules/yaml/browser/index.js' },
   minifyWhitespace: true,
   minifySyntax: true,
   plugins: [lazyLibraries],
@@ -54,6 +52,8 @@ const results = await Promise.all([
     entryPoints: { extension: 'src/extension/main.ts' },
     external: ['vscode'],
     minifyIdentifiers: true,
+    // As ES modules, of which only the parts in use are bundled. It differs in `!!binary`, so the core keeps the other.
+    alias: { yaml: './node_modules/yaml/browser/index.js' },
   }),
   build({
     ...common,

@@ -156,9 +156,21 @@ function steadyItemNode(scene: Scene, item: ItemReport): TreeNode {
   const inputs = [
     scene.setting,
     tokenCounts.get(scene.root)?.[item.id],
-    ...problemsOf(scene, item.id).flatMap(({ severity, message, line }) => [severity, message, line]),
+    ...problemsOf(scene, item.id).flatMap(({ severity, code, message, line }) => [
+      severity,
+      code,
+      message,
+      line,
+    ]),
   ];
-  return rememberNode(item, inputs, () => itemNode(scene, item));
+  return rememberNode(item, inputs, () => itemNode(withoutLists(scene), item));
+}
+
+const rememberBare = rememberer<Scene>('always');
+
+/** A node outlives its report, and would otherwise keep that alive, and through its rows all earlier ones. */
+function withoutLists(scene: Scene): Scene {
+  return rememberBare(scene, [], () => ({ ...scene, report: { ...scene.report, items: [], files: [] } }));
 }
 
 function itemNode(scene: Scene, item: ItemReport): TreeNode {

@@ -78,17 +78,10 @@ function groupsOf(project: ProjectView, snapshot: Snapshot, filter: Filter): Tre
   }
   if (project.status !== 'ready') return [];
 
-  const { root, report } = project;
+  const [{ root, report }, { trusted, scope }] = [project, snapshot];
   const agents = [...snapshot.agents, ...report.customAgents];
-  const setting = JSON.stringify([
-    root,
-    snapshot.trusted,
-    snapshot.scope,
-    filter.onlyDrift,
-    agents,
-    report.targets,
-  ]);
-  const scene: Scene = { ...snapshot, ...filter, agents, root, report, setting };
+  const setting = JSON.stringify([root, trusted, scope, filter.onlyDrift, agents, report.targets]);
+  const scene: Scene = { trusted, scope, ...filter, agents, root, report, setting };
   const unmanaged = scene.report.files.filter(({ state }) => state === 'unmanaged');
   return [
     ...profileRow(scene),

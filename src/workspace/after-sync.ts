@@ -1,3 +1,4 @@
+import { SOURCE_FOLDER, isUnder } from '../model/paths';
 import type { Problem } from '../model/problem';
 import type { Report } from '../model/report';
 import { isDrift, needsChoice } from '../model/state';
@@ -9,24 +10,37 @@ import type { Survey } from './survey';
 
 // The usual sync leaves every file as planned, so the editor's report after it needs no second plan.
 
-const carriedOut = new WeakMap<object, { found: Survey; plans: FilePlan[]; problems: Problem[] }>();
+/** Only the last, since each holds a whole survey. */
+let carriedOut: { pass: object; found: Survey; plans: FilePlan[]; problems: Problem[] } | undefined;
 
 /** For a sync that carried out all of `plans` without a failure. */
 export function noteCarriedOut(found: Survey, plans: FilePlan[], problems: Problem[]): void {
   const pass = currentPass();
-  if (pass) carriedOut.set(pass, { found, plans, problems });
+  carriedOut = pass && { pass, found, plans, problems };
 }
 
 /** As `inspect`, whether or not there was a sync in this pass. */
 export function inspectAfterSync(root: string): Report {
-  const { found, plans = [], problems = [] } = carriedOut.get(currentPass() ?? {}) ?? {};
-  if (found?.root !== root || !isUsual(found) || !plans.every(isPredictable)) return inspect(root);
-  return reportWith(found, plans.map(onceMade), problems);
+  const last = carriedOut;
+  carriedOut = undefined;
+  if (!last || last.pass !== currentPass() || last.found.root !== root) return inspect(root);
+  const { found, plans, problems } = last;
+  // A file's encoding shows in its text, which the sync may have changed.
+  const isSure =
+    isUsual(found) && plans.every(isPredictable) && !problems.some(({ code }) => code === 'encoding');
+  return isSure ? reportWith(found, plans.map(onceMade), problems) : inspect(root);
 }
 
 function isUsual({ view, lock, source }: Survey): boolean {
+  // Through a link, also one that is broken so far, a sync may have changed its own source.
+  const mayHaveLinks =
+    source.linkedFiles.size + source.broken.length > 0 ||
+    [...source.folders].some((path) => !isUnder(path, SOURCE_FOLDER));
   return (
-    view === 'machine' && lock.taken.size + lock.problems.length === 0 && source.config.mode !== 'symlink'
+    view === 'machine' &&
+    lock.taken.size + lock.problems.length === 0 &&
+    source.config.mode !== 'symlink' &&
+    !mayHaveLinks
   );
 }
 

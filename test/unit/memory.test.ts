@@ -205,6 +205,29 @@ describe("what the editor's worker remembers never changes a result", () => {
     await fc.assert(property, { ...SEEDED, numRuns: Math.ceil(SEEDED.numRuns / 10) });
   });
 
+  const SYNCS: Record<string, (project: Folder) => unknown> = {
+    'a link in the source to an output': (project) =>
+      project.write({ '.ruledeck/rules/l.md': { link: '../../AGENTS.md' } }),
+    'a linked folder of outputs': (project) =>
+      project.write({ '.ruledeck/commands': { link: '../.claude/rules' }, '.claude/rules/.keep': '' }),
+    'an encoding that no longer shows': (project) => {
+      project.write({ '.ruledeck/rules/a.md': 'café\n' }).synced();
+      project.write({
+        'AGENTS.md': Buffer.from(project.read('AGENTS.md'), 'latin1'),
+        '.ruledeck/rules/a.md': 'cafe\n',
+      });
+    },
+  };
+  for (const [title, prepare] of Object.entries(SYNCS)) {
+    it(`the report after a sync is right with ${title}`, async () => {
+      const project = Folder.project(['claude', 'codex'], SOURCE);
+      prepare(project);
+      await engine.call('sync', project.root);
+      const state = await engine.stateOf(project.root, undefined, { isAfterWrite: true });
+      assert.equal(JSON.stringify(state), afresh(project.root));
+    });
+  }
+
   it('lint follows the project and unsaved text, also when it keeps its walk', async () => {
     const scripts = (name: string) => JSON.stringify({ scripts: { [name]: 'x' } });
     const project = Folder.project(['claude'], {
