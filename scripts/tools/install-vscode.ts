@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { installOnce, outsideNpm, run } from './cache';
-import { requirePrograms } from './system';
+import { findOnPath, requirePrograms } from './system';
 
 /** Each with the major of Node that it needs. `oldest` is what `engines.vscode` promises. */
 const EDITORS = {
@@ -51,12 +51,19 @@ function install(folder: string): void {
   }
   // Only these: kerberos would need system headers, and nothing here uses it.
   run('npm', ['rebuild', '--loglevel=error', ...NATIVE_MODULES], path.join(server, 'lib/vscode'), env);
-  if (IS_OLDEST) {
-    run('npm', ['rebuild', '--loglevel=error', 'argon2'], server, {
-      ...env,
-      npm_config_build_from_source: 'true',
-    });
-  }
+  if (IS_OLDEST) supplyBinaries(server, env);
+}
+
+/** The old one would download these two. */
+function supplyBinaries(server: string, env: NodeJS.ProcessEnv): void {
+  run('npm', ['rebuild', '--loglevel=error', 'argon2'], server, {
+    ...env,
+    npm_config_build_from_source: 'true',
+  });
+  requirePrograms({ rg: 'ripgrep' });
+  const bin = path.join(server, 'lib/vscode/node_modules/@vscode/ripgrep/bin');
+  fs.mkdirSync(bin, { recursive: true });
+  fs.symlinkSync(findOnPath('rg') ?? 'rg', path.join(bin, 'rg'));
 }
 
 function unpack(spec: string, folder: string): string {

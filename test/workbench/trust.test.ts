@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { IS_OLDEST } from '../../scripts/tools/install-vscode';
 import { eventually } from '../support/folder';
 import { example, picture, useVsCode } from './session';
 
@@ -48,10 +49,12 @@ describe('Restricted Mode', () => {
       .first()
       .click();
     await bench.panel.getByText('Restricted Mode').waitFor({ state: 'detached' });
-    await bench.page
-      .locator('.monaco-modal-editor-block')
-      .getByRole('button', { name: /^Close/ })
-      .click();
+    // The oldest VS Code shows that page in a tab.
+    if (!IS_OLDEST)
+      {await bench.page
+        .locator('.monaco-modal-editor-block')
+        .getByRole('button', { name: /^Close/ })
+        .click();}
     await bench.row('overview').getByRole('checkbox').click();
     await eventually(() =>
       assert.deepEqual([project.outputsWith('shared grocery'), project.outputsWith('TYPED').length], [[], 2]),
