@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import * as vscode from 'vscode';
 import type { Load } from '../model/context';
 import { SOURCE_FOLDER, isUnder } from '../model/paths';
@@ -121,7 +122,11 @@ export class Insights {
     const { needsWalk, needsMeasure } = pending;
     Object.assign(pending, { needsWalk: false, needsMeasure: false });
     try {
-      if (needsMeasure) publish(await this.engine.call('measure', root));
+      if (needsMeasure) {
+        const { loads, tokens } = await this.engine.call('measure', root);
+        // The panel is sent new counts only, and a toggle changes none.
+        publish(isDeepStrictEqual(tokens, this.of(project).tokens) ? { loads } : { loads, tokens });
+      }
       publish({
         problems: await this.engine.call('lint', root, {
           unsaved: unsavedTexts(project),

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { SOURCE_FOLDER, isUnder } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
-import type { FileReport, Report } from '../model/report';
+import { fileAt, type FileReport, type Report } from '../model/report';
 import { count } from '../model/wording';
 import { CHANNELS_IN, STORES_IN } from '../targets/locations';
 import { relative } from '../workspace/disk';
@@ -23,7 +23,6 @@ export class Project {
   /** From the start of the last write to fresh badges. */
   lastWriteMs = 0;
   private readonly madeAt = performance.now();
-  private files = new Map<string, FileReport>();
   private queue: Promise<unknown> = Promise.resolve();
   private waitingRefresh: Promise<void> | undefined;
 
@@ -45,7 +44,7 @@ export class Project {
   }
 
   fileAt(path: string): FileReport | undefined {
-    return this.files.get(path);
+    return this.report && fileAt(this.report, path);
   }
 
   uriOf(path: string): vscode.Uri {
@@ -129,7 +128,6 @@ export class Project {
   private show(state: ProjectState, verb = 'read'): void {
     const isFirst = this.state.status === 'loading';
     this.state = state;
-    this.files = new Map(this.report?.files.map((file) => [file.path, file]));
     this.onChange();
     if (isFirst && this.report) {
       const took = Math.round(performance.now() - this.madeAt);

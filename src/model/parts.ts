@@ -30,15 +30,12 @@ export function withLists<State extends ProjectState>(
 /** A row that has not changed is the same object in both. */
 export function partsOf(old: Lists, now: Lists): Part[] {
   const batches = <Row extends object>(before: Row[], after: Row[]): Piece<Row>[][] => {
-    let places: Map<Row, number> | undefined;
+    const placeOf = finderIn(before);
     let next = 0;
     const pieces: Piece<Row>[] = [];
     for (const row of after) {
       const last = pieces.at(-1);
-      const place =
-        before[next] === row
-          ? next
-          : (places ??= new Map(before.map((each, index) => [each, index]))).get(row);
+      const place = before[next] === row ? next : placeOf(row);
       if (Array.isArray(last) && last[1] === place) last[1]++;
       else pieces.push(place === undefined ? row : [place, place + 1]);
       if (place !== undefined) next = place + 1;
@@ -53,9 +50,26 @@ export function partsOf(old: Lists, now: Lists): Part[] {
   ];
 }
 
+/** A few searches are quicker than an index. */
+function finderIn<Row>(rows: Row[]): (row: Row) => number | undefined {
+  let searchesLeft = 50;
+  let places: Map<Row, number> | undefined;
+  return (row) => {
+    if (searchesLeft-- <= 0) return (places ??= new Map(rows.map((each, index) => [each, index]))).get(row);
+    const place = rows.indexOf(row);
+    return place < 0 ? undefined : place;
+  };
+}
+
 export function joinParts(old: Lists, parts: Part[]): Lists {
-  const joined = <Row extends object>(before: Row[], pieces: Piece<Row>[]): Row[] =>
-    pieces.flatMap((piece) => (Array.isArray(piece) ? before.slice(piece[0], piece[1]) : [piece]));
+  const joined = <Row extends object>(before: Row[], pieces: Piece<Row>[]): Row[] => {
+    // `flatMap` takes many times as long over long runs.
+    const rows: Row[] = [];
+    for (const piece of pieces) {
+      for (const row of Array.isArray(piece) ? before.slice(piece[0], piece[1]) : [piece]) rows.push(row);
+    }
+    return rows;
+  };
   return {
     items: joined(
       old.items,

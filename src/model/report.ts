@@ -18,6 +18,7 @@ export interface Report {
   profile: { team?: string; mine?: string };
   packs: { name: string; from?: string }[];
   items: ItemReport[];
+  /** Sorted by path. */
   files: FileReport[];
   problems: Problem[];
   /** Files elsewhere in the workspace that links make part of the source. */
@@ -123,10 +124,19 @@ export interface Outcome {
 
 /** Drift that no item's row shows: in our own text, or in the outputs of an item that is gone. */
 export function strayDrift({ items, files }: Report): FileReport[] {
-  const ids = new Set(items.map(({ id }) => id));
-  return files.filter(
-    (file) => isDrift(file.state) && (file.ownState ?? file.items.some((id) => !ids.has(id))),
-  );
+  const drifted = files.filter(({ state }) => isDrift(state));
+  const ids = new Set(drifted.length > 0 ? items.map(({ id }) => id) : []);
+  return drifted.filter((file) => file.ownState ?? file.items.some((id) => !ids.has(id)));
+}
+
+export function fileAt({ files }: Report, path: string): FileReport | undefined {
+  let [low, high] = [0, files.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((files[middle]?.path ?? '') < path) low = middle + 1;
+    else high = middle;
+  }
+  return files[low]?.path === path ? files[low] : undefined;
 }
 
 export function driftCount(report: Report): number {
