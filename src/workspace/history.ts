@@ -117,8 +117,9 @@ export function finishJournal(journal: Journal, isPrecious: boolean): void {
 function saveJournal(journal: Journal): void {
   const { root, stem, record, saved } = journal;
   const text = JSON.stringify(record);
-  if (text !== saved)
-    {orRefuse(`${stem}.json`, () => writeAtomically(root, `${stem}.json`, Buffer.from(text)));}
+  if (text !== saved) {
+    orRefuse(`${stem}.json`, () => writeAtomically(root, `${stem}.json`, Buffer.from(text)));
+  }
   journal.saved = text;
 }
 

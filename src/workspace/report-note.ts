@@ -48,8 +48,9 @@ export async function readReportNote(place: NotePlace): Promise<ProjectState | u
       seal.update(bytes.subarray(start, end + 1));
       const line = JSON.parse(bytes.toString('utf8', start, end)) as Line;
       if ('part' in line) parts.push(line.part);
-      else if (!('marks' in line ? stillHold(place.root, line.marks) : isSameTop(place.root, line.top)))
-        {return undefined;}
+      else if (!('marks' in line ? stillHold(place.root, line.marks) : isSameTop(place.root, line.top))) {
+        return undefined;
+      }
       if ('state' in line) state = line.state;
       if (performance.now() - turnStarted > LONGEST_TURN_MS) {
         await nextTurn();

@@ -50,11 +50,12 @@ describe('Restricted Mode', () => {
       .click();
     await bench.panel.getByText('Restricted Mode').waitFor({ state: 'detached' });
     // The oldest VS Code shows that page in a tab.
-    if (!IS_OLDEST)
-      {await bench.page
+    if (!IS_OLDEST) {
+      await bench.page
         .locator('.monaco-modal-editor-block')
         .getByRole('button', { name: /^Close/ })
-        .click();}
+        .click();
+    }
     await bench.row('overview').getByRole('checkbox').click();
     await eventually(() =>
       assert.deepEqual([project.outputsWith('shared grocery'), project.outputsWith('TYPED').length], [[], 2]),
