@@ -27,7 +27,9 @@ async function type(name: string, text: string, folder = first) {
 }
 
 async function lenses(name: string) {
-  await vscode.workspace.openTextDocument(uriOf(name));
+  const document = await vscode.workspace.openTextDocument(uriOf(name));
+  // The editor follows a write by a moment, and lenses are placed in its text.
+  await eventually(() => assert.equal(document.getText(), first.read(name)));
   const found = await vscode.commands.executeCommand<vscode.CodeLens[]>(
     'vscode.executeCodeLensProvider',
     uriOf(name),
