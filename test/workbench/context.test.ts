@@ -56,8 +56,14 @@ describe('context and lint, in the installed extension', () => {
     await bench.pick('.ruledeck/rules/stale.md', 'stale.md');
     await bench.page.locator('.squiggly-warning').waitFor();
     await bench.page.locator('.view-lines').getByText('packages/api/lists.ts').click();
-    await bench.page.keyboard.press('Control+.');
-    await bench.page.locator('.action-widget').getByText('Change to packages/api/src/lists.ts').waitFor();
+    // The editor drops a request for fixes when it makes one of its own, as it does after a click.
+    await eventually(async () => {
+      await bench.page.keyboard.press('Control+.');
+      await bench.page
+        .locator('.action-widget')
+        .getByText('Change to packages/api/src/lists.ts')
+        .waitFor({ timeout: 6000 });
+    });
     await picture(bench, 'quick-fix');
     await bench.page.keyboard.press('Enter');
     await bench.page.locator('.squiggly-warning').waitFor({ state: 'detached' });

@@ -235,8 +235,7 @@ describe('the installed extension', () => {
         await bench.row('style').getAttribute('id'),
       );
       assert.ok(await bench.row('style').getByRole('button', { name: 'Rename' }).isVisible());
-      await press('Shift+F10');
-      await runFromMenu(bench, 'Enable');
+      await runFromMenu(bench, 'Enable', () => press('Shift+F10'));
       await isChecked('style', 'true');
     });
 
@@ -245,20 +244,18 @@ describe('the installed extension', () => {
         await bench.page.locator('.quick-input-box input').fill(text);
         await press('Enter');
       };
-      await bench.row('backend').click({ button: 'right' });
-      await runFromMenu(bench, 'New rule...');
+      const menuOf = (label: string) => () => bench.row(label).click({ button: 'right' });
+      await runFromMenu(bench, 'New rule...', menuOf('backend'));
       await answer('backend/jobs');
       await bench.page.locator('.tab', { hasText: 'jobs.md' }).waitFor();
 
-      await bench.row('jobs').click({ button: 'right' });
-      await bench.page.getByRole('menuitem', { name: 'Rename...' }).waitFor();
-      await picture(bench, 'context-menu');
-      await runFromMenu(bench, 'Rename...');
+      await runFromMenu(bench, 'Rename...', () =>
+        menuOf('jobs')().then(() => picture(bench, 'context-menu')),
+      );
       await answer('backend/queues');
       await eventually(() => assert.equal(project.outputsWith('rules/backend/queues').length, 2));
 
-      await bench.row('queues').click({ button: 'right' });
-      await runFromMenu(bench, 'Delete...');
+      await runFromMenu(bench, 'Delete...', menuOf('queues'));
       await bench.page.locator('.monaco-dialog-box').getByRole('button', { name: 'Delete' }).click();
       await bench.row('queues').waitFor({ state: 'detached' });
       assert.deepEqual(

@@ -6,7 +6,7 @@ import type { Browser } from 'playwright-core';
 import { startServer, type Server, type ServerOptions } from '../../scripts/tools/code-server';
 import { PROJECT, VSIX, exampleIn } from '../../scripts/tools/project';
 import { Workbench, launchBrowser } from '../../scripts/tools/workbench';
-import { Folder } from '../support/folder';
+import { Folder, eventually } from '../support/folder';
 
 const PICTURES = path.join(PROJECT, 'test-results');
 
@@ -67,10 +67,14 @@ export async function accessibilityFaults(bench: Workbench): Promise<string[]> {
   })()`);
 }
 
-export async function runFromMenu(bench: Workbench, title: string) {
+/** A menu closes when an editor that is still opening takes the focus, so `open` may be called again. */
+export async function runFromMenu(bench: Workbench, title: string, open: () => Promise<unknown>) {
   const entry = bench.page.getByRole('menuitem', { name: title });
-  await entry.hover();
-  // The workbench ignores clicks in a menu's first moments.
-  await bench.page.waitForTimeout(300);
-  await entry.click();
+  await eventually(async () => {
+    if (!(await entry.isVisible())) await open();
+    await entry.hover({ timeout: 5000 });
+    // The workbench ignores clicks in a menu's first moments.
+    await bench.page.waitForTimeout(300);
+    await entry.click({ timeout: 5000 });
+  });
 }
