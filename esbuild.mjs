@@ -44,7 +44,7 @@ const results = await Promise.all([
     // As a plain require, which spares the start of Node's module loader.
     supported: { 'dynamic-import': false },
   }),
-  build({ ...forNode, entryPoints: { commands: 'src/cli/commands.ts' } }),
+  build({ ...forNode, entryPoints: { commands: 'src/cli/commands/index.ts' } }),
   build({ ...forNode, entryPoints: { worker: 'src/extension/worker.ts' } }),
   // The editor waits while this is parsed.
   build({

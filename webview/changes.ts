@@ -1,5 +1,5 @@
 import type { Excerpt } from '../src/model/report';
-import { count } from '../src/model/wording';
+import { count } from '../src/model/phrases';
 import { send, updateView, view } from './host';
 import type { TreeNode } from './node';
 

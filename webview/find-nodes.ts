@@ -1,7 +1,7 @@
 import { KINDS, KIND_FOLDERS } from '../src/model/item';
 import { baseOf, parentOf } from '../src/model/paths';
 import type { ImportPreview, ImportedItem } from '../src/model/report';
-import { count, listOf } from '../src/model/wording';
+import { count, listOf } from '../src/model/phrases';
 import { updateView, view } from './host';
 import { KIND_LABELS, noteNode } from './item-nodes';
 import type { TreeNode } from './node';

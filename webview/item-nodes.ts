@@ -3,11 +3,11 @@ import type { Form } from '../src/model/output';
 import { SKILL_FILE, baseOf, compareText } from '../src/model/paths';
 import type { Problem } from '../src/model/problem';
 import type { PanelCommand } from '../src/model/protocol';
-import { whyNotReaching } from '../src/model/reach';
-import { rememberer } from '../src/model/remember';
+import { whyNotReaching } from '../src/model/exclusion-reason';
+import { rememberer } from '../src/model/memoize';
 import type { ItemOutput, ItemReport, Spot } from '../src/model/report';
 import { isDrift, needsChoice, worstState, type Hint } from '../src/model/state';
-import { count, listOf } from '../src/model/wording';
+import { count, listOf } from '../src/model/phrases';
 import type { TreeNode } from './node';
 import { driftCommands, ifTrusted, isShown, keyOf, tokenCounts, type Scene } from './scene';
 

@@ -1,4 +1,4 @@
-import { joinParts, listsOf, withLists, type Part as ListPart } from '../src/model/parts';
+import { joinParts, listsOf, withLists, type Part as ListPart } from '../src/model/report-delta';
 import type {
   HostMessage,
   PanelCommand,

@@ -1,6 +1,6 @@
 import type { PanelCommand, Snapshot, Subject } from '../src/model/protocol';
 import { describeFind } from '../src/model/report';
-import { count, listOf } from '../src/model/wording';
+import { count, listOf } from '../src/model/phrases';
 import { button } from './controls';
 import { element, icon, onClick } from './dom';
 import { importChoices } from './find-nodes';

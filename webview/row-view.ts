@@ -1,7 +1,7 @@
 import type { PanelCommand } from '../src/model/protocol';
 import type { Excerpt } from '../src/model/report';
 import { HINTS, STATE_MEANINGS, isDrift, type ItemState } from '../src/model/state';
-import { count } from '../src/model/wording';
+import { count } from '../src/model/phrases';
 import { checkbox } from './controls';
 import { element, icon, type Child } from './dom';
 import type { Row } from './node';

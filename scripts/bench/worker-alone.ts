@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Engine } from '../../src/extension/engine';
+import { Engine } from '../../src/extension/worker-client';
 import { PROJECT } from '../tools/project';
 import { quantile } from './measure';
 

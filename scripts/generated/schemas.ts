@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { FORMAT_VERSION, configSchema } from '../../src/model/config';
 import { HOOK_EVENTS, hookSchema, permissionsSchema, serverSchema } from '../../src/model/entries';
 import { commonKeys, frontMatterSchema, promptSchema } from '../../src/model/schemas';
-import { TARGETS, TARGET_IDS } from '../../src/targets/records';
+import { TARGETS, TARGET_IDS } from '../../src/targets/registry';
 
 // JSON Schemas for editors, from the schemas that Ruledeck validates with. They describe the tidy spelling
 // of each key. Ruledeck itself also takes other letter case, and "yes" for true.

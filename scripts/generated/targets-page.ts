@@ -1,10 +1,9 @@
 import type { EntryKind } from '../../src/model/item';
-import { parentOf } from '../../src/model/paths';
 import { describeSize } from '../../src/model/limits';
+import { parentOf } from '../../src/model/paths';
 import { pathsOf } from '../../src/targets/custom';
-import { TARGETS, TARGETS_IN } from '../../src/targets/records';
-import type { StoreRead } from '../../src/targets/store-types';
-import type { Read, Target } from '../../src/targets/types';
+import { TARGETS, TARGETS_IN } from '../../src/targets/registry';
+import type { Read, StoreRead, Target } from '../../src/targets/types';
 
 // docs/targets.md, from the records.
 

@@ -1,5 +1,5 @@
+import { asFailure } from '../io/disk';
 import { Failure } from '../model/problem';
-import { asFailure } from '../workspace/disk';
 import { paintError, plain, printError } from './terminal';
 
 /** Prints an error without a stack trace, and returns its exit code. */

@@ -1,8 +1,8 @@
+import { patchLines } from '../formats/diff';
+import { count, listOf } from '../model/phrases';
 import type { Problem } from '../model/problem';
 import type { Comparison, FileReport, ItemReport, Report, Written } from '../model/report';
 import { isDrift, needsChoice, type ItemState } from '../model/state';
-import { count, listOf } from '../model/wording';
-import { patchLines } from '../plan/hunks';
 import { paint, plain } from './terminal';
 
 type Colour = 'green' | 'yellow' | 'red' | 'cyan' | 'dim';

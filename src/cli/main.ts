@@ -1,12 +1,12 @@
 import Module from 'node:module';
 import { Argument, Command, CommanderError, Option } from 'commander';
 import { version } from '../../package.json';
-import type { CiSystem } from '../workspace/ci';
-import { answerAtRest } from './at-rest';
+import type { CiSystem } from '../operations/ci';
+import { answerAtRest } from './cached-answer';
+import type { GateOptions } from './ci-formats';
 import type * as Commands from './commands';
 import { COMPLETION_SCRIPTS, completions } from './completion';
-import type { GateOptions } from './gate';
-import { addSharingCommands } from './sharing-commands';
+import { addSharingCommands } from './sharing-options';
 
 const EXAMPLES = `
 Examples:

@@ -1,7 +1,7 @@
+import { count } from '../model/phrases';
 import type { Problem } from '../model/problem';
 import type { Outcome } from '../model/report';
-import { count } from '../model/wording';
-import { ALL_IS_WELL } from './at-rest';
+import { ALL_IS_WELL } from './cached-answer';
 import { adviceLines, fileLines, writtenLines } from './format';
 import { problemLines } from './problem-lines';
 import { print, printError } from './terminal';

@@ -9,12 +9,12 @@ import {
   type Rule,
   type TextItem,
 } from '../model/item';
+import { rememberer } from '../model/memoize';
 import type { BlockOutput, Delivery, FileOutput, Output, Section } from '../model/output';
 import { compareText, diskKey } from '../model/paths';
 import { InputError, type Problem } from '../model/problem';
-import { rememberer } from '../model/remember';
 import type { Gap, Target } from '../targets/types';
-import { foldRepeats, gapNotes, noteOn, notesOn } from './notes';
+import { claimKeys, outputsOf } from './merge-settings';
 import { needsSignpost, placer, type Layout, type Slot } from './place';
 import { enabledTargets, readersOf, type Reader, type Surroundings } from './readers';
 import { isBlank, renderEntry, type Share } from './render-entry';
@@ -22,8 +22,8 @@ import { renderCommandAsSkill, renderPrompt } from './render-prompt';
 import { INDEX_HEADING, joinedPath, renderRuleFile, renderSection } from './render-rule';
 import { mergeKeys, renderSkill } from './render-skill';
 import { renderTemplates } from './render-template';
-import { claimKeys, outputsOf } from './shares';
-import { hiddenFiles, listOutputs, placeholders } from './side-effects';
+import { hiddenFiles, listOutputs, placeholders } from './support-files';
+import { foldRepeats, gapNotes, noteOn, notesOn } from './warnings';
 
 export interface Compiled {
   outputs: Output[];

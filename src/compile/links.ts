@@ -1,9 +1,9 @@
 import { posix } from 'node:path';
+import { sameBytes } from '../formats/text';
 import { homeOf, isText, type Item } from '../model/item';
 import type { DiskEntry, FileOutput, LinkOutput } from '../model/output';
 import { SKILL_FILE, parentOf } from '../model/paths';
-import { sameBytes } from '../source/text';
-import { channelAmong, skillFolderAt } from '../targets/locations';
+import { channelAmong, skillFolderAt } from '../targets/lookup';
 import type { Target } from '../targets/types';
 import type { Compiled } from './compile';
 

@@ -7,14 +7,14 @@ import { InputError } from '../model/problem';
 const FILE_TAGS = ['include', 'render', 'layout', 'block'];
 const UNREPEATABLE_FILTERS = /^(sample|date.*)$/;
 
-export interface Compiled {
+export interface CompiledTemplate {
   /** The top-level variables that it uses. */
   variables: string[];
   render(scope: object): string;
 }
 
 /** Errors name a line of the file in which the template starts at `firstLine`. */
-export function compileTemplate(source: string, firstLine: number): Compiled {
+export function compileTemplate(source: string, firstLine: number): CompiledTemplate {
   const liquid = new Liquid({
     templates: {},
     strictFilters: true,

@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
+import { importsIn } from '../formats/markdown';
 import type { Config } from '../model/config';
 import { parentOf } from '../model/paths';
-import { importsIn } from '../source/markdown';
 import { customRecord } from '../targets/custom';
-import { CHANNELS_IN } from '../targets/locations';
-import { TARGETS, TARGETS_IN } from '../targets/records';
+import { CHANNELS_IN } from '../targets/lookup';
+import { TARGETS, TARGETS_IN } from '../targets/registry';
 import type { Channel, Read, Target } from '../targets/types';
 
 /** What people have set up themselves that changes who reads what. */

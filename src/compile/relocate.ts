@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
+import { codeSpan, looksLikeFile, mapImports, mapLinks } from '../formats/markdown';
 import { SOURCE_FOLDER, parentOf } from '../model/paths';
-import { codeSpan, looksLikeFile, mapImports, mapLinks } from '../source/markdown';
-import { ALL_RECORDS } from '../targets/records';
+import { ALL_RECORDS } from '../targets/registry';
 import type { Channel } from '../targets/types';
 
 // Paths in the source start at the root, but agents resolve some of them from the file that holds them.

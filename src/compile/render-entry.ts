@@ -1,14 +1,13 @@
 import { KIND_NOUNS, isFor, type Entry } from '../model/item';
 import type { Delivery, Owned } from '../model/output';
 import { baseOf } from '../model/paths';
+import { listOf } from '../model/phrases';
 import type { Problem } from '../model/problem';
-import { listOf } from '../model/wording';
-import { ignorePatterns } from '../targets/dialects/permissions';
-import type { Spelled, Store } from '../targets/store-types';
-import type { Gap, Target } from '../targets/types';
-import { gapNotes, leakMessage, noteOn } from './notes';
+import { ignorePatterns } from '../targets/dialects/ignore';
+import type { Gap, Spelled, Store, Target } from '../targets/types';
 import type { Surroundings } from './readers';
 import { mergeKeys } from './render-skill';
+import { gapNotes, leakMessage, noteOn } from './warnings';
 
 /** One item's share of one file. */
 export interface Share {

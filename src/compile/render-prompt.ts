@@ -1,12 +1,11 @@
+import { parseAnyMarkdown } from '../formats/front-matter';
+import { firstLine } from '../formats/markdown';
+import { dataOf } from '../formats/yaml';
 import type { Keys, Prompt } from '../model/item';
 import type { FileOutput } from '../model/output';
-import { parseAnyMarkdown } from '../source/front-matter';
-import { firstLine } from '../source/markdown';
-import { dataOf } from '../source/yaml';
 import { EXPLAINED } from '../targets/dialects/arguments';
-import { headerFor } from '../targets/dialects/prompts';
-import { itemPath } from '../targets/locations';
-import { COMMAND_AS_SKILL } from '../targets/prompt-channels';
+import { COMMAND_AS_SKILL, headerFor } from '../targets/dialects/prompts';
+import { itemPath } from '../targets/lookup';
 import type { Gap, PromptChannel, SkillChannel, Target } from '../targets/types';
 import { alreadySays, renderSkill } from './render-skill';
 

@@ -1,10 +1,10 @@
+import { scopeOf } from '../formats/globs';
+import { codeSpan } from '../formats/markdown';
 import type { Keys, Rule } from '../model/item';
 import type { FileOutput, Form, Section } from '../model/output';
 import { baseOf, joinPath } from '../model/paths';
-import { oneLine } from '../model/wording';
-import { scopeOf } from '../source/globs';
-import { codeSpan } from '../source/markdown';
-import { itemPath } from '../targets/locations';
+import { oneLine } from '../model/phrases';
+import { itemPath } from '../targets/lookup';
 import type { Channel, RuleChannel } from '../targets/types';
 import { activationFromRoot, type Slot } from './place';
 import { movedTo } from './relocate';

@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Document } from 'yaml';
+import { scopeOf } from '../formats/globs';
+import { decode, withLf } from '../formats/text';
+import { isKeys, parseMapping } from '../formats/yaml';
+import { readPlainLines } from '../formats/yaml-fast-path';
 import type { Keys, Skill } from '../model/item';
 import type { FileOutput } from '../model/output';
 import { SKILL_FILE, parentOf } from '../model/paths';
 import { InputError, unlessBadInput } from '../model/problem';
-import { scopeOf } from '../source/globs';
-import { readPlainLines } from '../source/plain-yaml';
-import { decode, withLf } from '../source/text';
-import { isKeys, parseMapping } from '../source/yaml';
 import { yamlHeader } from '../targets/dialects/yaml-header';
 import type { ManualSpelling, SkillChannel, Target } from '../targets/types';
 

@@ -1,15 +1,15 @@
+import { scopeOf } from '../formats/globs';
+import { parseJson } from '../formats/settings/json-edit';
 import type { Template } from '../model/config';
 import { KINDS, KIND_FOLDERS, isFor, isSingle, type Item, type Keys, type Kind } from '../model/item';
 import type { FileOutput } from '../model/output';
 import { CONFIG_FILE, baseOf } from '../model/paths';
 import { InputError, type Problem } from '../model/problem';
 import { outputPathFault } from '../source/custom-targets';
-import { scopeOf } from '../source/globs';
-import { parseJson } from '../source/settings/json-edit';
-import { ignorePatterns } from '../targets/dialects/permissions';
+import { ignorePatterns } from '../targets/dialects/ignore';
 import type { Target } from '../targets/types';
 import type * as Liquid from './liquid';
-import { gapNotes } from './notes';
+import { gapNotes } from './warnings';
 
 interface Templated {
   files: FileOutput[];

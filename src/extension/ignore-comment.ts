@@ -1,6 +1,6 @@
+import { findFences } from '../formats/front-matter';
+import { fenceAfter } from '../formats/markdown';
 import { unlessBadInput, type Problem } from '../model/problem';
-import { findFences } from '../source/front-matter';
-import { fenceAfter } from '../source/markdown';
 
 /** The comment that switches a finding off, and the line that it goes above. One past the last stands for the end. */
 export function ignoreComment(

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
+import { count } from '../model/phrases';
 import { driftCount } from '../model/report';
-import { count } from '../model/wording';
 import { withoutIcons } from './notify';
 import { VIEW_ID } from './panel';
 import type { Projects } from './projects';

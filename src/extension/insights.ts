@@ -3,9 +3,9 @@ import * as vscode from 'vscode';
 import type { Load } from '../model/context';
 import { SOURCE_FOLDER, isUnder } from '../model/paths';
 import { Failure, type Problem } from '../model/problem';
-import type { Engine } from './engine';
 import type { Project } from './project';
 import { isWatchedPath, type Projects } from './projects';
+import type { Engine } from './worker-client';
 
 /** What is slow to work out, and so follows a project's report by a moment. */
 interface Insight {

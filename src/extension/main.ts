@@ -5,16 +5,16 @@ import { registerCommands } from './commands/table';
 import { ContextView } from './context-view';
 import { showDiagnostics } from './diagnostics';
 import { serveDiffs } from './diff-editor';
-import { Engine } from './engine';
 import { showIndicators } from './indicators';
 import { Insights } from './insights';
 import { offerKeyHelp } from './key-help';
 import { Panel } from './panel';
 import { Projects } from './projects';
 import { offerQuickFixes } from './quick-fixes';
-import { ReportNotes } from './report-notes';
+import { ReportNotes } from './report-cache';
 import type { Services } from './services';
 import { syncOnSave } from './sync-on-save';
+import { Engine } from './worker-client';
 
 /** Only wires things together. Reading the workspace starts here and ends later, in the worker. */
 export function activate(context: vscode.ExtensionContext): void {

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
+import { count, listOf } from '../model/phrases';
 import { Failure, describeProblem } from '../model/problem';
 import type { Outcome } from '../model/report';
-import { count, listOf } from '../model/wording';
 import { VIEW_ID } from './panel';
 import type { Project } from './project';
 import type { Services } from './services';

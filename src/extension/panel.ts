@@ -3,20 +3,20 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import * as v from 'valibot';
 import * as vscode from 'vscode';
 import type { Scope } from '../model/config';
-import { listsOf, partsOf, withLists, type Lists } from '../model/parts';
-import type { ProjectView } from '../model/protocol';
 import {
   intentSchema,
   type HostMessage,
   type Intent,
+  type ProjectView,
   type Snapshot,
   type ViewAction,
 } from '../model/protocol';
-import { TARGETS } from '../targets/records';
-import type { Engine } from './engine';
+import { listsOf, partsOf, withLists, type Lists } from '../model/report-delta';
+import { TARGETS } from '../targets/registry';
 import type { Insights } from './insights';
 import type { Project } from './project';
 import type { Projects } from './projects';
+import type { Engine } from './worker-client';
 
 export const VIEW_ID = 'ruledeck.panel';
 

@@ -1,13 +1,13 @@
 import * as vscode from 'vscode';
+import { relative } from '../io/disk';
 import { SOURCE_FOLDER, isUnder } from '../model/paths';
+import { count } from '../model/phrases';
 import { Failure } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
 import { fileAt, type FileReport, type Report } from '../model/report';
-import { count } from '../model/wording';
-import { CHANNELS_IN, STORES_IN } from '../targets/locations';
-import { relative } from '../workspace/disk';
-import type { WriteContext } from '../workspace/operation';
-import type { Engine } from './engine';
+import { CHANNELS_IN, STORES_IN } from '../targets/lookup';
+import type { WriteContext } from '../workspace/write/transaction';
+import type { Engine } from './worker-client';
 
 export const USER_PATHS = [
   SOURCE_FOLDER,

@@ -9,11 +9,11 @@ import {
   isUnder,
   parentOf,
 } from '../model/paths';
-import { CHANNELS_IN, STORES_IN } from '../targets/locations';
-import { TARGETS } from '../targets/records';
-import type { Engine } from './engine';
+import { CHANNELS_IN, STORES_IN } from '../targets/lookup';
+import { TARGETS } from '../targets/registry';
 import { Project, USER_PATHS } from './project';
-import type { ReportNotes } from './report-notes';
+import type { ReportNotes } from './report-cache';
+import type { Engine } from './worker-client';
 
 /** One save can raise several events, and a checkout thousands. */
 const QUIET_MS = 60;

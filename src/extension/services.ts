@@ -1,9 +1,9 @@
 import type * as vscode from 'vscode';
 import type { ContextView } from './context-view';
-import type { Engine } from './engine';
 import type { Insights } from './insights';
 import type { Panel } from './panel';
 import type { Projects } from './projects';
+import type { Engine } from './worker-client';
 
 /** What activation builds, and hands to the commands. */
 export interface Services {

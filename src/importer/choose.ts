@@ -2,15 +2,15 @@ import { isDeepStrictEqual } from 'node:util';
 import { idOf, type EntryKind, type Item } from '../model/item';
 import { isUnder } from '../model/paths';
 import type { ImportChoices } from '../model/report';
-import { hashOf, type LockEntry } from '../plan/lock';
-import { hashOfValue } from '../plan/owned';
-import { STORES_IN, nativeAt, ownerOf } from '../targets/locations';
-import { ALL_RECORDS, TARGET_IDS } from '../targets/records';
+import { hashOf, type LockEntry } from '../plan/lockfile';
+import { hashOfValue } from '../plan/settings/ownership';
+import { STORES_IN, nativeAt, ownerOf } from '../targets/lookup';
+import { ALL_RECORDS, TARGET_IDS } from '../targets/registry';
 import type { Copy, Report } from './copy';
 import { nativeEntries, type FoundEntry, type OwnedIn } from './find-entries';
 import { setGeneratedAside } from './generated';
 import { nativeCopies, type Context } from './native';
-import { findPeers } from './peers/peers';
+import { findPeers } from './tools/registry';
 
 export interface ImportInput extends Omit<Context, 'report'> {
   /** The source as it is. */

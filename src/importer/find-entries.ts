@@ -1,12 +1,12 @@
+import { syntaxOf } from '../formats/settings/syntax';
+import { decode, trimBlankLines, withLf } from '../formats/text';
 import type { EntryKind, Keys } from '../model/item';
 import type { Setting } from '../model/output';
 import { InputError } from '../model/problem';
-import { openEnvelope } from '../plan/envelope';
+import { openEnvelope } from '../plan/block/markers';
 import { secretsIn } from '../source/secrets';
-import { syntaxOf } from '../source/settings/syntax';
-import { decode, trimBlankLines, withLf } from '../source/text';
-import { formatOf, holds, ownerOfStore } from '../targets/locations';
-import type { Native, Store, StoreDialect } from '../targets/store-types';
+import { formatOf, holds, ownerOfStore } from '../targets/lookup';
+import type { Native, Store, StoreDialect } from '../targets/types';
 import type { Report } from './copy';
 import type { Tree, TreeFile } from './tree';
 

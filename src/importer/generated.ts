@@ -1,10 +1,10 @@
 import { diffArrays } from 'diff';
+import { fenceAfter, proseLines } from '../formats/markdown';
+import { fingerprint, shareIn } from '../formats/similarity';
+import { plainText, trimBlankLines } from '../formats/text';
 import { baseOf } from '../model/paths';
-import { fenceAfter, proseLines } from '../source/markdown';
-import { plainText, trimBlankLines } from '../source/text';
-import { ownerOf } from '../targets/locations';
+import { ownerOf } from '../targets/lookup';
 import type { Copy } from './copy';
-import { fingerprint, shareIn } from './likeness';
 
 // Another tool's source wins over the files that it generated. What those hold beyond it, someone added by hand,
 // or it is left from an older source. Either way agents read it, so it is kept.

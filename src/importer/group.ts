@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
+import { essence, fingerprint, sharedBy } from '../formats/similarity';
 import { ACTIVATIONS } from '../model/item';
 import { baseOf, diskKey } from '../model/paths';
-import { hashOf } from '../plan/lock';
-import { TARGET_IDS } from '../targets/records';
+import { hashOf } from '../plan/lockfile';
+import { TARGET_IDS } from '../targets/registry';
 import type { Copy } from './copy';
-import { essence, fingerprint, sharedBy } from './likeness';
 import { haveSameTools } from './prompts';
 import { fieldsOf, sideFilesOf } from './skills';
 

@@ -1,9 +1,9 @@
 import { isText, type ItemRef, type Kind } from '../model/item';
 import type { Problem } from '../model/problem';
 import type { ImportChoices } from '../model/report';
-import { KEEPS_IMPORTS, dissect } from '../plan/taken';
+import { KEEPS_IMPORTS, dissect } from '../plan/imported-originals';
 import { refOf } from '../source/scaffold';
-import { CHANNELS_IN, itemPath, nativeAt } from '../targets/locations';
+import { CHANNELS_IN, itemPath, nativeAt } from '../targets/lookup';
 import { agentsShownBy, choose, importedEntry, type ImportInput } from './choose';
 import { copyOfItem, reportingTo, type Copy } from './copy';
 import { groupCopies, type Group } from './group';

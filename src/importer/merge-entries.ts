@@ -1,15 +1,15 @@
 import { isDeepStrictEqual } from 'node:util';
+import { lineEndOf, withLf } from '../formats/text';
+import { isEmpty, keysOf, withoutEmpty } from '../formats/yaml';
 import { EFFECTS, type PermissionLists } from '../model/entries';
 import type { Entry, EntryKind, Keys, Server } from '../model/item';
-import { listOf } from '../model/wording';
+import { listOf } from '../model/phrases';
 import { editText, entryIn, withEntry, withEntryKey } from '../source/edit-entry';
 import { parseEntry } from '../source/entries';
 import { serverFrom } from '../source/entry-kinds';
 import { withoutSecrets } from '../source/secrets';
-import { lineEndOf, withLf } from '../source/text';
-import { isEmpty, keysOf, withoutEmpty } from '../source/yaml';
 import { grantOf } from '../targets/dialects/permissions';
-import { ALL_RECORDS } from '../targets/records';
+import { ALL_RECORDS } from '../targets/registry';
 import type { Report } from './copy';
 import type { FoundEntry } from './find-entries';
 

@@ -1,12 +1,12 @@
+import { headerComments, parseAnyMarkdown } from '../formats/front-matter';
+import { proseLines } from '../formats/markdown';
+import { trimBlankLines, tryDecode, withLf } from '../formats/text';
 import type { Config } from '../model/config';
 import { baseOf } from '../model/paths';
-import { dissect, pointerTarget } from '../plan/taken';
-import { headerComments, parseAnyMarkdown } from '../source/front-matter';
-import { proseLines } from '../source/markdown';
-import { trimBlankLines, tryDecode, withLf } from '../source/text';
+import { dissect, pointerTarget } from '../plan/imported-originals';
 import { ACTIVATION_KEYS, readCommonHeader } from '../targets/dialects/common';
-import { nativeAt, ownerOf, readersOfChannel, type NativePlace } from '../targets/locations';
-import { TARGETS_IN } from '../targets/records';
+import { nativeAt, ownerOf, readersOfChannel, type NativePlace } from '../targets/lookup';
+import { TARGETS_IN } from '../targets/registry';
 import type { RuleChannel } from '../targets/types';
 import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Report } from './copy';
 import { folderPrompt } from './prompts';

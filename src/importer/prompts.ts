@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
+import { headerComments } from '../formats/front-matter';
+import { plainText, tryDecode } from '../formats/text';
+import { keysWhere, withoutEmpty } from '../formats/yaml';
 import type { ItemRef, Keys } from '../model/item';
 import { baseOf } from '../model/paths';
 import { InputError } from '../model/problem';
 import { markdownFile } from '../source/edit-header';
-import { headerComments } from '../source/front-matter';
-import { plainText, tryDecode } from '../source/text';
-import { keysWhere, withoutEmpty } from '../source/yaml';
-import { ownerOf } from '../targets/locations';
+import { ownerOf } from '../targets/lookup';
 import type { PromptChannel, PromptDialect } from '../targets/types';
 import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Report } from './copy';
 import { isReservedKey, type Audience, type SourceFile } from './source-files';

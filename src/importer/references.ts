@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { asImport } from '../compile/relocate';
+import { decodedLink, mapImports, mapLinks } from '../formats/markdown';
 import { parentOf } from '../model/paths';
-import { decodedLink, mapImports, mapLinks } from '../source/markdown';
 import type { Copy } from './copy';
 import type { Tree } from './tree';
 

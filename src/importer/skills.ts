@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
+import { headerComments, parseAnyMarkdown } from '../formats/front-matter';
+import { plainText, tryDecode } from '../formats/text';
+import { parseMapping, type Field } from '../formats/yaml';
 import { SKILL_FILE, baseOf, foldersAbove, parentOf } from '../model/paths';
 import { unlessBadInput } from '../model/problem';
-import { headerComments, parseAnyMarkdown } from '../source/front-matter';
-import { plainText, tryDecode } from '../source/text';
-import { parseMapping, type Field } from '../source/yaml';
 import { textOf } from '../targets/dialects/common';
-import { TARGETS } from '../targets/records';
+import { TARGETS } from '../targets/registry';
 import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Report } from './copy';
 import type { TreeFile } from './tree';
 

@@ -1,7 +1,7 @@
+import { parseMarkdown } from '../formats/front-matter';
+import { proseLines } from '../formats/markdown';
+import { decode, trimBlankLines } from '../formats/text';
 import { withBody } from '../source/edit-header';
-import { parseMarkdown } from '../source/front-matter';
-import { proseLines } from '../source/markdown';
-import { decode, trimBlankLines } from '../source/text';
 
 /** Import offers to split a rule from this size on. */
 export const LARGE_RULE_BYTES = 4000;

@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
+import { sameBytes } from '../formats/text';
 import { ENTRY_KINDS, idOf, isEntry, type Entry, type EntryKind } from '../model/item';
 import { InputError, unlessBadInput } from '../model/problem';
 import type { ImportChoices } from '../model/report';
-import { hashOfValue, partOf, recordEntry } from '../plan/owned';
-import { parseEntry } from '../source/entries';
+import { hashOfValue, partOf, recordEntry } from '../plan/settings/ownership';
 import { withEntryKey } from '../source/edit-entry';
-import { sameBytes } from '../source/text';
-import { TARGET_IDS } from '../targets/records';
+import { parseEntry } from '../source/entries';
+import { TARGET_IDS } from '../targets/registry';
 import { importedEntryOf, type ImportInput } from './choose';
 import { reportingTo, type Report } from './copy';
 import type { FoundEntry } from './find-entries';

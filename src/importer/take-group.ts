@@ -3,7 +3,7 @@ import type { Setting } from '../model/output';
 import { diskKey, parentOf } from '../model/paths';
 import { InputError, type Problem } from '../model/problem';
 import type { ImportChoices, ImportedItem } from '../model/report';
-import type { LockEntry } from '../plan/lock';
+import type { LockEntry } from '../plan/lockfile';
 import { parseRule, parseSkill, parseText } from '../source/item';
 import { refOf } from '../source/scaffold';
 import { reportingTo, type Copy } from './copy';

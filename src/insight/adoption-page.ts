@@ -1,6 +1,6 @@
 import { ADOPTION, ADOPTIONS, type FleetReport, type MemberReport } from '../model/fleet';
 import { compareText } from '../model/paths';
-import { listOf } from '../model/wording';
+import { listOf } from '../model/phrases';
 
 // One static page with no script. Everything from a report is escaped where it is put in.
 

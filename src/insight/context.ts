@@ -1,11 +1,11 @@
 import { readIndexLine } from '../compile/render-rule';
+import { parseAnyMarkdown } from '../formats/front-matter';
+import { matchesGlobs } from '../formats/globs';
+import { dataOf } from '../formats/yaml';
 import type { ContextEntry } from '../model/context';
 import { SOURCE_FOLDER, baseOf, isUnder, parentOf } from '../model/paths';
-import { count } from '../model/wording';
-import { keyStartingOn } from '../plan/sections';
-import { parseAnyMarkdown } from '../source/front-matter';
-import { matchesGlobs } from '../source/globs';
-import { dataOf } from '../source/yaml';
+import { count } from '../model/phrases';
+import { keyStartingOn } from '../plan/block/sections';
 import { textOf } from '../targets/dialects/common';
 import type { SizeLimit, Target } from '../targets/types';
 import { loadedFiles, skillFiles, type AgentDisk, type LoadedFile } from './loaded-files';

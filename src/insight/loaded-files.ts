@@ -1,14 +1,14 @@
 import { posix } from 'node:path';
 import { minimatch } from 'minimatch';
+import { parseAnyMarkdown } from '../formats/front-matter';
+import { fixedFolderOf, matchesGlobs } from '../formats/globs';
+import { mapImports } from '../formats/markdown';
+import { syntaxOf } from '../formats/settings/syntax';
+import { valueAt } from '../formats/yaml';
+import { byText } from '../model/memoize';
 import { SKILL_FILE, baseOf, foldersAbove, joinPath, parentOf } from '../model/paths';
+import { listOf } from '../model/phrases';
 import { unlessBadInput } from '../model/problem';
-import { byText } from '../model/remember';
-import { listOf } from '../model/wording';
-import { parseAnyMarkdown } from '../source/front-matter';
-import { fixedFolderOf, matchesGlobs } from '../source/globs';
-import { mapImports } from '../source/markdown';
-import { syntaxOf } from '../source/settings/syntax';
-import { valueAt } from '../source/yaml';
 import type { Read, RuleChannel, Target } from '../targets/types';
 
 // Which files an agent loads, worked out from its record and from the disk as it is.

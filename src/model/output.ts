@@ -111,3 +111,5 @@ export interface Change {
 }
 
 export const NOTHING = { type: 'none' } as const;
+
+export type DiskReader = (path: string) => DiskEntry;

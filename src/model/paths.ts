@@ -1,4 +1,4 @@
-import { byText } from './remember';
+import { byText } from './memoize';
 
 // Every path in the core is relative to the workspace root and uses forward slashes.
 
@@ -65,4 +65,12 @@ export const diskKey = byText((path): string => path.normalize('NFC').toLowerCas
 /** By code unit, so that the order does not depend on the locale. */
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
+}
+
+/** What systems, editors and interpreters leave behind. It differs between machines, so it never travels. */
+export function isLitter(name: string): boolean {
+  return (
+    /^(\.git|\.DS_Store|Thumbs\.db|desktop\.ini|__pycache__|\.#.*|\._.*|\..*\.sw[a-p]|.*~)$/.test(name) ||
+    name.endsWith(TEMPORARY_ENDING)
+  );
 }

@@ -1,9 +1,9 @@
 import * as v from 'valibot';
 import type { Scope } from './config';
 import { KINDS } from './item';
-import type { Part } from './parts';
 import type { Problem } from './problem';
 import type { Excerpt, ImportPreview, Report } from './report';
+import type { Part } from './report-delta';
 
 // All that the panel and the extension host say to each other.
 

@@ -1,10 +1,10 @@
 import type { Config } from './config';
 import { KINDS, KIND_NOUNS, type Activation, type ItemRef } from './item';
 import type { Form } from './output';
+import { count, listOf } from './phrases';
 import type { Problem } from './problem';
 import type { HeldBack } from './sharing';
 import { isDrift, type Hint, type ItemState, type State } from './state';
-import { count, listOf } from './wording';
 
 /** A workspace as both front ends show it. Plain data, so it crosses threads and reaches the panel. */
 export interface Report {

@@ -1,9 +1,9 @@
 import type { Stored } from '../model/output';
 import { LOCK_FILE, SKILL_FILE, compareText } from '../model/paths';
-import { formatAt, skillFolderAt } from '../targets/locations';
-import { HASH_MARKERS, closeEnvelope, openEnvelope } from './envelope';
-import { emptyPlan, type FilePlan, type Policy } from './judge';
+import { formatAt, skillFolderAt } from '../targets/lookup';
+import { HASH_MARKERS, closeEnvelope, openEnvelope } from './block/markers';
 import { changeTo, readShared } from './shared-file';
+import { emptyPlan, type FilePlan, type Policy } from './state';
 
 export const GITIGNORE = '.gitignore';
 

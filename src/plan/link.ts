@@ -1,7 +1,7 @@
+import { sameBytes } from '../formats/text';
 import { NOTHING, type LinkOutput, type Stored } from '../model/output';
-import { sameBytes } from '../source/text';
-import { decide, emptyPlan, reasonFor, type FilePlan, type Policy } from './judge';
-import { hashOf, type LockEntry } from './lock';
+import { hashOf, type LockEntry } from './lockfile';
+import { decide, emptyPlan, reasonFor, type FilePlan, type Policy } from './state';
 
 // The lock has the hash of a link's target. That is also the hash of the text file that git makes of
 // a link where links are not allowed, so such a file is known as ours.

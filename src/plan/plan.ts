@@ -1,15 +1,15 @@
+import { sameBytes } from '../formats/text';
+import { rememberer } from '../model/memoize';
 import { FORMATS, NOTHING, type DiskEntry, type Format, type Output, type Stored } from '../model/output';
 import { SKILL_FILE, diskKey } from '../model/paths';
 import { InputError } from '../model/problem';
-import { rememberer } from '../model/remember';
-import { sameBytes } from '../source/text';
-import { formatAt, skillFolderAt } from '../targets/locations';
-import { planBlock } from './block';
-import { HANDS_OFF, blockedPlan, emptyPlan, itemOf, type FilePlan, type Policy } from './judge';
-import { planLines } from './lines';
+import { formatAt, skillFolderAt } from '../targets/lookup';
+import { planLines } from './block/ignore-file';
+import { planBlock } from './block/plan';
 import { isOurLink, planLink } from './link';
-import { hashOf, type LockEntry } from './lock';
-import { planSettings } from './settings';
+import { hashOf, type LockEntry } from './lockfile';
+import { planSettings } from './settings/plan';
+import { HANDS_OFF, blockedPlan, emptyPlan, itemOf, type FilePlan, type Policy } from './state';
 import { planWholeFile } from './whole-file';
 
 interface PlanInput {

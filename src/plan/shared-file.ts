@@ -1,7 +1,7 @@
+import { EMPTY_TEXT_FILE, decode, encode, sameBytes, type TextFile } from '../formats/text';
 import { NOTHING, type Change, type Stored } from '../model/output';
 import { worstState, type State } from '../model/state';
-import { EMPTY_TEXT_FILE, decode, encode, sameBytes, type TextFile } from '../source/text';
-import type { PartPlan } from './judge';
+import type { PartPlan } from './state';
 
 // What the kinds of file that we share with people have in common.
 

@@ -1,9 +1,9 @@
+import { sameBytes } from '../formats/text';
 import { NOTHING, type FileOutput, type Stored } from '../model/output';
 import { HINTS, type Hint } from '../model/state';
-import { sameBytes } from '../source/text';
-import { hintForFile } from './harmless';
-import { decide, emptyPlan, reasonFor, type FilePlan, type Policy } from './judge';
-import { hashOf, type LockEntry } from './lock';
+import { hintForFile } from './formatting-only';
+import { hashOf, type LockEntry } from './lockfile';
+import { decide, emptyPlan, reasonFor, type FilePlan, type Policy } from './state';
 
 type DiskFile = Extract<Stored, { type: 'file' }>;
 

@@ -1,14 +1,20 @@
 import * as v from 'valibot';
-import type { Config, Personal } from '../model/config';
-import { FORMAT_VERSION, configSchema, localSchema, targetOptionsSchema } from '../model/config';
+import { decode, withLf } from '../formats/text';
+import { parseMapping, validate, type Field, type Mapping } from '../formats/yaml';
+import {
+  FORMAT_VERSION,
+  configSchema,
+  localSchema,
+  targetOptionsSchema,
+  type Config,
+  type Personal,
+} from '../model/config';
 import { CONFIG_FILE } from '../model/paths';
+import { didYouMean, listOf } from '../model/phrases';
 import { InputError, warning, type Problem } from '../model/problem';
 import { NO_PROFILE } from '../model/sharing';
-import { didYouMean, listOf } from '../model/wording';
-import { TARGETS, TARGET_IDS, unknownTargetMessage } from '../targets/records';
+import { TARGETS, TARGET_IDS, unknownTargetMessage } from '../targets/registry';
 import { agentIds, readCustomTargets } from './custom-targets';
-import { decode, withLf } from './text';
-import { parseMapping, validate, type Field, type Mapping } from './yaml';
 
 const CONFIG_KEYS = ['version', ...Object.keys(configSchema.entries), ...TARGET_IDS];
 

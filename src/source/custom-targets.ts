@@ -1,12 +1,12 @@
 import { isScalar } from 'yaml';
+import type { Mapping } from '../formats/yaml';
 import type { Config, CustomTarget, WrittenCustomTargets } from '../model/config';
 import { SOURCE_FOLDER, compareText, diskKey, isSafePath, isUnder } from '../model/paths';
+import { didYouMean, listOf } from '../model/phrases';
 import { InputError } from '../model/problem';
 import { frontMatterSchema } from '../model/schemas';
-import { didYouMean, listOf } from '../model/wording';
 import { pathsOf } from '../targets/custom';
-import { TARGETS, TARGET_IDS, unknownTargetMessage } from '../targets/records';
-import type { Mapping } from './yaml';
+import { TARGETS, TARGET_IDS, unknownTargetMessage } from '../targets/registry';
 
 /** Every id that the config and the items may name. */
 export function agentIds({ custom }: Pick<Config, 'custom'>): string[] {

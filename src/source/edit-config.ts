@@ -1,10 +1,10 @@
 import { isMap, isScalar, isSeq, type Document } from 'yaml';
+import { syntaxOf } from '../formats/settings/syntax';
+import { decode, encode, lineEndOf, withLf } from '../formats/text';
+import { parseMapping } from '../formats/yaml';
 import { FORMAT_VERSION } from '../model/config';
 import { fieldNamed } from './config';
 import { editText } from './edit-entry';
-import { syntaxOf } from './settings/syntax';
-import { decode, encode, lineEndOf, withLf } from './text';
-import { parseMapping } from './yaml';
 
 // Edits of config.yaml and local.yaml that keep people's comments.
 

@@ -1,11 +1,11 @@
+import { syntaxOf } from '../formats/settings/syntax';
+import { EMPTY_TEXT_FILE, decode, encode, lineEndOf } from '../formats/text';
+import { keysOf, parseMapping, valueAt } from '../formats/yaml';
 import { isSingle, type ItemRef, type Keys } from '../model/item';
 import { unlessBadInput } from '../model/problem';
 import { listField, quoteVariables } from './entries';
 import { IGNORE_OFF } from './entry-kinds';
 import { ENTRY_LISTS } from './scaffold';
-import { syntaxOf } from './settings/syntax';
-import { EMPTY_TEXT_FILE, decode, encode, lineEndOf } from './text';
-import { keysOf, parseMapping, valueAt } from './yaml';
 
 // Edits of one entry in a source file that holds several. All other bytes stay.
 

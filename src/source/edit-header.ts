@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Document } from 'yaml';
+import { areHeadings, findFences, parseMarkdown } from '../formats/front-matter';
+import { decode, lineEndOf, linesWithEnds } from '../formats/text';
+import { parseMapping } from '../formats/yaml';
+import { writePlainLines } from '../formats/yaml-fast-path';
 import type { Keys } from '../model/item';
 import { InputError, unlessBadInput } from '../model/problem';
 import { editText } from './edit-entry';
-import { areHeadings, findFences, parseMarkdown } from './front-matter';
-import { writePlainLines } from './plain-yaml';
-import { decode, lineEndOf, linesWithEnds } from './text';
-import { parseMapping } from './yaml';
 
 // An edit touches the lines of one key, so comments, key order, encoding and line ends stay as they were.
 

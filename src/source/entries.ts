@@ -1,4 +1,6 @@
 import { isPair, parseDocument, visit, type Document } from 'yaml';
+import { decode, withLf } from '../formats/text';
+import { dataOf, isKeys, parseMapping, valueAt, type Field, type Mapping } from '../formats/yaml';
 import { FORMAT_VERSION } from '../model/config';
 import {
   isSingle,
@@ -10,14 +12,12 @@ import {
 } from '../model/item';
 import { LIMITS } from '../model/limits';
 import { InputError, warning, type Problem } from '../model/problem';
-import type { Note } from './audience';
 import { newerFormat } from './config';
 import { PARSERS, ignoreList, type Written } from './entry-kinds';
 import { ENTRY_LISTS, nameFault, refOf } from './scaffold';
 import { secretsIn } from './secrets';
 import { isSuppressed } from './suppression';
-import { decode, withLf } from './text';
-import { dataOf, isKeys, parseMapping, valueAt, type Field, type Mapping } from './yaml';
+import type { Note } from './target-keys';
 
 // Reads a source file that holds several items.
 

@@ -1,17 +1,24 @@
 import { distance } from 'fastest-levenshtein';
 import * as v from 'valibot';
-import type { HookSpec, ServerSpec } from '../model/entries';
-import { EFFECTS, PERMISSION_RULE, hookSchema, permissionsSchema, serverSchema } from '../model/entries';
+import { trimBlankLines } from '../formats/text';
+import { validate, type Field } from '../formats/yaml';
+import {
+  EFFECTS,
+  PERMISSION_RULE,
+  hookSchema,
+  permissionsSchema,
+  serverSchema,
+  type HookSpec,
+  type ServerSpec,
+} from '../model/entries';
 import type { Entry, EntryKind, ItemRef, Keys } from '../model/item';
+import { didYouMean } from '../model/phrases';
 import { InputError } from '../model/problem';
 import { commonKeys, flag } from '../model/schemas';
-import { didYouMean } from '../model/wording';
-import { eventCalled } from '../targets/dialects/hooks';
-import { unknownTargetMessage } from '../targets/records';
-import { TOOLS } from '../targets/tools';
-import { readTargetKeys, readTargets, type Note } from './audience';
-import { trimBlankLines } from './text';
-import { validate, type Field } from './yaml';
+import { eventCalled } from '../targets/hook-events';
+import { unknownTargetMessage } from '../targets/registry';
+import { TOOLS } from '../targets/tool-names';
+import { readTargetKeys, readTargets, type Note } from './target-keys';
 
 // From the keys of one entry to its item, for each kind.
 

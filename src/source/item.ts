@@ -1,18 +1,18 @@
+import { GLOB_KEYS, parseMarkdown, type MarkdownDocument } from '../formats/front-matter';
+import { expandBraces, splitGlobs } from '../formats/globs';
+import { firstLine, proseLines } from '../formats/markdown';
+import { decode, withLf } from '../formats/text';
+import { validate, type Field } from '../formats/yaml';
 import type { Activation, Item, ItemRef, Prompt, Rule, SideFile, Skill, TextItem } from '../model/item';
 import { SOURCE_FOLDER, baseOf, isSafePath, isUnder } from '../model/paths';
+import { didYouMean } from '../model/phrases';
 import { InputError, type Problem } from '../model/problem';
 import { frontMatterSchema, promptSchema, type FrontMatter } from '../model/schemas';
-import { didYouMean } from '../model/wording';
 import { impliedActivation } from '../targets/dialects/common';
-import { CHANNELS_IN } from '../targets/locations';
-import { TARGET_IDS } from '../targets/records';
-import { readTargetKeys, readTargets, type Note } from './audience';
-import { GLOB_KEYS, parseMarkdown, type MarkdownDocument } from './front-matter';
-import { expandBraces, splitGlobs } from './globs';
-import { firstLine, proseLines } from './markdown';
+import { CHANNELS_IN } from '../targets/lookup';
+import { TARGET_IDS } from '../targets/registry';
 import { nameFault } from './scaffold';
-import { decode, withLf } from './text';
-import { validate, type Field } from './yaml';
+import { readTargetKeys, readTargets, type Note } from './target-keys';
 
 export interface Parsed<T extends Item> {
   item: T;

@@ -1,5 +1,5 @@
+import { matchesGlobs } from '../formats/globs';
 import { markdownFile } from './edit-header';
-import { matchesGlobs } from './globs';
 
 // Starter rules for `init --preset`. Few and specific: what a model gets wrong unless it is told.
 

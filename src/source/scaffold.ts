@@ -1,8 +1,16 @@
 import { FORMAT_VERSION } from '../model/config';
-import type { ItemRef, Keys, Kind, TextKind } from '../model/item';
-import { KIND_FOLDERS, KIND_NOUNS, idOf, isEntryKind } from '../model/item';
+import {
+  KIND_FOLDERS,
+  KIND_NOUNS,
+  idOf,
+  isEntryKind,
+  type ItemRef,
+  type Keys,
+  type Kind,
+  type TextKind,
+} from '../model/item';
 import { SKILL_FILE, SOURCE_FOLDER, baseOf, isSafePath } from '../model/paths';
-import { TARGET_IDS } from '../targets/records';
+import { TARGET_IDS } from '../targets/registry';
 
 export const SOURCE_GITIGNORE = 'local.yaml\n.local/\n';
 

@@ -1,5 +1,5 @@
+import { isKeys } from '../formats/yaml';
 import { VARIABLE } from '../model/entries';
-import { isKeys } from './yaml';
 
 /** Credentials that their issuers give a known shape. */
 export const KNOWN_TOKEN = new RegExp(

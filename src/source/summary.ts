@@ -1,8 +1,8 @@
+import { leavesOf } from '../formats/yaml';
 import { EFFECTS } from '../model/entries';
 import type { Entry, Prompt } from '../model/item';
-import { count, oneLine } from '../model/wording';
-import { ignorePatterns } from '../targets/dialects/permissions';
-import { leavesOf } from './yaml';
+import { count, oneLine } from '../model/phrases';
+import { ignorePatterns } from '../targets/dialects/ignore';
 
 /** What an item runs or holds, for its row. */
 export function summaryOf(item: Entry | Prompt): string {

@@ -1,8 +1,7 @@
 import type { CustomTarget } from '../model/config';
 import { isUnder } from '../model/paths';
-import { TARGETS } from './records';
-import type { StoreRead } from './store-types';
-import type { Read, Target } from './types';
+import { TARGETS } from './registry';
+import type { Read, StoreRead, Target } from './types';
 
 const made = new WeakMap<CustomTarget, Target>();
 

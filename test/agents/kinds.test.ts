@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { installAgents } from '../../scripts/tools/install-agents';
-import { TARGETS } from '../../src/targets/records';
+import { TARGETS } from '../../src/targets/registry';
 import { ALL_TARGETS, Folder, occurrences, skillFile, withHeader } from '../support/folder';
 import { MCP_SERVER, startsOf } from './mcp-server';
 import { probe } from './probe';

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import prettier from 'prettier';
 import { ALL_TARGETS, Folder, skillFile, withHeader } from '../support/folder';
-import { shownMode } from '../support/platform';
 import { headerIn } from '../support/importing';
+import { shownMode } from '../support/platform';
 
 const BODY = '# Title\n\n- one\n- two\n- three';
 const HEADER =

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import { TARGET_IDS } from '../../src/targets/records';
+import { TARGET_IDS } from '../../src/targets/registry';
 import { FIXTURES, checkOutputs } from '../support/recording';
 
 describe('the recorded outputs', () => {

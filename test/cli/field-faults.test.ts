@@ -1,7 +1,7 @@
 // Faults that users of similar tools reported, each reduced to its smallest input.
 import assert from 'node:assert/strict';
 import { parse } from 'yaml';
-import { parseMarkdown } from '../../src/source/front-matter';
+import { parseMarkdown } from '../../src/formats/front-matter';
 import { ALL_TARGETS, Folder, occurrences, skillFile, withHeader } from '../support/folder';
 import { shownMode } from '../support/platform';
 

@@ -3,7 +3,7 @@ import { execFile, spawnSync } from 'node:child_process';
 import { parse, stringify } from 'yaml';
 import { TOKEN, startMockForge } from '../../scripts/tools/mock-forge';
 import { CLI } from '../../scripts/tools/project';
-import { gitSignIn } from '../../src/workspace/fleet/forges';
+import { gitSignIn } from '../../src/operations/fleet/forges';
 import { Folder, TEST_ENV } from '../support/folder';
 import { packOrigin, repository } from '../support/repositories';
 

@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { parse } from 'yaml';
 import { ALL_TARGETS, Folder } from '../support/folder';
-import { itWith } from '../support/platform';
 import { imported } from '../support/importing';
+import { itWith } from '../support/platform';
 
 const HOOKS = {
   'hooks.yaml':

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { parse } from 'yaml';
 import { Folder, occurrences, skillFile, withHeader } from '../support/folder';
-import { shownMode } from '../support/platform';
 import { headerIn, imported, sourceWith } from '../support/importing';
+import { shownMode } from '../support/platform';
 
 const mdc = (header: string, body: string) => `---\n${header}\n---\n${body}\n`;
 const GUIDE =

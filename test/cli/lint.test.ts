@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { CHECK_CODES } from '../../src/model/checks';
-import { lint } from '../../src/workspace/lint';
+import { lint } from '../../src/operations/lint/lint';
 import { Folder, skillFile, withHeader, type Content } from '../support/folder';
 
 type Files = Record<string, Content>;

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { parse } from 'yaml';
-import { TARGET_IDS } from '../../src/targets/records';
+import { TARGET_IDS } from '../../src/targets/registry';
 import { Folder } from '../support/folder';
 import { imported } from '../support/importing';
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { parse as parseToml } from 'smol-toml';
 import { parse } from 'yaml';
-import { TARGET_IDS } from '../../src/targets/records';
+import { TARGET_IDS } from '../../src/targets/registry';
 import { ALL_TARGETS, Folder, skillFile, withHeader } from '../support/folder';
 import { headerIn, imported } from '../support/importing';
 

@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { parse, stringify } from 'yaml';
+import { parseAnyMarkdown, parseLooseMarkdown, parseMarkdown } from '../../src/formats/front-matter';
+import { commaJoined, matchesGlobs, splitGlobs } from '../../src/formats/globs';
+import { readPlainLines, writePlainLines } from '../../src/formats/yaml-fast-path';
 import { unlessBadInput } from '../../src/model/problem';
-import { MARKDOWN_MARKERS, closeEnvelope, openEnvelope, searchEnvelope } from '../../src/plan/envelope';
-import { formatLock, parseLock } from '../../src/plan/lock';
-import { readPieces, readWrittenPieces, writePieces } from '../../src/plan/sections';
-import { parseAnyMarkdown, parseLooseMarkdown, parseMarkdown } from '../../src/source/front-matter';
-import { commaJoined, matchesGlobs, splitGlobs } from '../../src/source/globs';
+import { MARKDOWN_MARKERS, closeEnvelope, openEnvelope, searchEnvelope } from '../../src/plan/block/markers';
+import { readPieces, readWrittenPieces, writePieces } from '../../src/plan/block/sections';
+import { formatLock, parseLock } from '../../src/plan/lockfile';
 import { parseRule } from '../../src/source/item';
-import { readPlainLines, writePlainLines } from '../../src/source/plain-yaml';
 import { refOf } from '../../src/source/scaffold';
 import { SEEDED } from '../support/seeded';
 

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import manifest from '../../package.json';
-import { TARGETS } from '../../src/targets/records';
+import { TARGETS } from '../../src/targets/registry';
 
 describe('the extension manifest', () => {
   it("activates on a source folder and on every agent's files", () => {

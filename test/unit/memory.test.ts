@@ -5,15 +5,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { writeWorkload } from '../../scripts/bench/workload';
 import { PROJECT } from '../../scripts/tools/project';
-import { Engine } from '../../src/extension/engine';
-import { listsOf } from '../../src/model/parts';
-import { inspect } from '../../src/workspace/report';
-import { readReportNote } from '../../src/workspace/report-note';
-import { sync } from '../../src/workspace/sync';
-import { toggle } from '../../src/workspace/toggle';
+import { Engine } from '../../src/extension/worker-client';
+import { readReportNote } from '../../src/io/cache/report-note';
+import { listsOf } from '../../src/model/report-delta';
+import { sync } from '../../src/operations/sync';
+import { toggle } from '../../src/operations/toggle';
+import { inspect } from '../../src/workspace/status/status';
 import { Folder, skillFile, withHeader } from '../support/folder';
 import { itWith } from '../support/platform';
-import { sameSizeAndTime, needsOf } from '../support/quiet-edits';
+import { needsOf, sameSizeAndTime } from '../support/quiet-edits';
 import { SEEDED } from '../support/seeded';
 
 describe("what the editor's worker remembers never changes a result", () => {

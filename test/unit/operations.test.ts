@@ -1,14 +1,14 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import os from 'node:os';
+import { applyChanges } from '../../src/io/write';
 import { LIMITS } from '../../src/model/limits';
 import { NOTHING } from '../../src/model/output';
-import { excerpts } from '../../src/workspace/compare';
-import { planRemoval, removeItem, renameItem } from '../../src/workspace/items';
-import { sync } from '../../src/workspace/sync';
-import { toggle, toggleTargets } from '../../src/workspace/toggle';
-import { undo } from '../../src/workspace/undo';
-import { applyChanges } from '../../src/workspace/write';
+import { excerpts } from '../../src/operations/diff';
+import { planRemoval, removeItem, renameItem } from '../../src/operations/items';
+import { sync } from '../../src/operations/sync';
+import { toggle, toggleTargets } from '../../src/operations/toggle';
+import { undo } from '../../src/operations/undo';
 import { Folder, skillFile } from '../support/folder';
 import { itWith, shownMode } from '../support/platform';
 

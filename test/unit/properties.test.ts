@@ -2,15 +2,15 @@ import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { placer } from '../../src/compile/place';
 import { enabledTargets, readersOf } from '../../src/compile/readers';
+import { trimBlankLines } from '../../src/formats/text';
 import { NOTHING } from '../../src/model/output';
-import { planBlock } from '../../src/plan/block';
-import { HANDS_OFF } from '../../src/plan/judge';
-import { planList } from '../../src/plan/list';
+import { planBlock } from '../../src/plan/block/plan';
+import { planList } from '../../src/plan/settings/file-list';
+import { HANDS_OFF } from '../../src/plan/state';
 import { parseRule, parseSkill } from '../../src/source/item';
 import { refOf } from '../../src/source/scaffold';
-import { trimBlankLines } from '../../src/source/text';
-import { FIRST_TIER } from '../../src/targets/first-tier';
-import { TARGETS } from '../../src/targets/records';
+import { TARGETS } from '../../src/targets/registry';
+import { ALL_TARGETS } from '../support/folder';
 import { SEEDED, joinedFrom } from '../support/seeded';
 
 const fileOf = (text: string | undefined) =>
@@ -90,10 +90,7 @@ describe('properties', () => {
       'activation: manual',
       'skill',
     );
-    const someTargets = fc.subarray(
-      FIRST_TIER.map(({ id }) => id),
-      { minLength: 1 },
-    );
+    const someTargets = fc.subarray(ALL_TARGETS, { minLength: 1 });
     const around = { links: new Map(), handWritten: new Map(), lists: new Map() };
     fc.assert(
       fc.property(someTargets, fc.option(someTargets), need, (targets, only, header) => {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
+import { syntaxOf, type KeyPath, type Syntax } from '../../src/formats/settings/syntax';
 import { InputError } from '../../src/model/problem';
-import { syntaxOf, type KeyPath, type Syntax } from '../../src/source/settings/syntax';
 import { SEEDED, joinedFrom } from '../support/seeded';
 
 const [json, toml, yaml] = [syntaxOf('a.jsonc'), syntaxOf('a.toml'), syntaxOf('a.yml')];

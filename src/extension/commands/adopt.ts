@@ -1,9 +1,9 @@
 import * as vscode from 'vscode';
+import { hasClash } from '../../formats/merge';
+import { listOf } from '../../model/phrases';
 import type { Subject } from '../../model/protocol';
 import type { Spot } from '../../model/report';
 import { needsChoice } from '../../model/state';
-import { listOf } from '../../model/wording';
-import { hasClash } from '../../plan/merge';
 import { closeDiffs } from '../diff-editor';
 import { conclude, mention, notify } from '../notify';
 import type { Services } from '../services';

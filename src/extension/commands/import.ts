@@ -1,9 +1,9 @@
 import * as vscode from 'vscode';
+import { count, listOf } from '../../model/phrases';
 import { Failure, describeProblem } from '../../model/problem';
 import type { Subject } from '../../model/protocol';
 import { describeFind, type ImportPreview } from '../../model/report';
-import { count, listOf } from '../../model/wording';
-import { skillFolderAt } from '../../targets/locations';
+import { skillFolderAt } from '../../targets/lookup';
 import { notify, withoutIcons } from '../notify';
 import { VIEW_ID } from '../panel';
 import type { Project } from '../project';

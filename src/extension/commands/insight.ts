@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
-import type { Subject } from '../../model/protocol';
+import { count } from '../../model/phrases';
 import { describeProblem } from '../../model/problem';
-import { count } from '../../model/wording';
+import type { Subject } from '../../model/protocol';
 import { notify, withoutIcons } from '../notify';
 import type { Services } from '../services';
 import { pickProject } from './pick';

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
+import { count, listOf } from '../../model/phrases';
 import { describeProblem } from '../../model/problem';
 import type { Subject } from '../../model/protocol';
-import { count, listOf } from '../../model/wording';
 import { closeDiffs, openDiff } from '../diff-editor';
 import {
   SHOW_PANEL,

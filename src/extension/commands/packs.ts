@@ -1,10 +1,10 @@
 import * as vscode from 'vscode';
+import { patchLines } from '../../formats/diff';
+import { count, listOf } from '../../model/phrases';
 import { Failure, describeProblem } from '../../model/problem';
 import type { Subject } from '../../model/protocol';
-import { count, listOf } from '../../model/wording';
-import { patchLines } from '../../plan/hunks';
+import type { Update } from '../../operations/packs/update';
 import { addressFault } from '../../source/origin';
-import type { Update } from '../../workspace/packs/update';
 import { showPreview } from '../diff-editor';
 import { conclude, mention, notify, notifyWithUndo, withoutIcons } from '../notify';
 import { VIEW_ID } from '../panel';

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
+import { listOf } from '../../model/phrases';
 import { Failure } from '../../model/problem';
 import type { Subject } from '../../model/protocol';
-import { listOf } from '../../model/wording';
 import { PRESETS, PRESET_NAMES } from '../../source/presets';
 import { notify } from '../notify';
 import { VIEW_ID } from '../panel';

@@ -11,9 +11,9 @@ import { doctor, openContextText } from './insight';
 import * as items from './items';
 import * as outputs from './outputs';
 import * as packs from './packs';
-import * as reshape from './reshape';
 import { restore } from './restore';
 import * as setUp from './set-up';
+import * as reshape from './split-merge';
 import * as toggles from './toggles';
 
 type Handler = (services: Services, subject: Subject) => unknown;

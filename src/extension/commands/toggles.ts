@@ -1,10 +1,10 @@
 import * as vscode from 'vscode';
 import type { Scope } from '../../model/config';
+import { listOf } from '../../model/phrases';
 import type { Subject } from '../../model/protocol';
 import type { ItemReport, Report } from '../../model/report';
 import { NO_PROFILE } from '../../model/sharing';
-import { listOf } from '../../model/wording';
-import { TARGETS } from '../../targets/records';
+import { TARGETS } from '../../targets/registry';
 import { conclude, notify, withoutIcons } from '../notify';
 import type { Project } from '../project';
 import type { Services } from '../services';

@@ -1,8 +1,8 @@
+import { syntaxOf } from '../../formats/settings/syntax';
+import { keysOf } from '../../formats/yaml';
 import { baseOf, isUnder, parentOf } from '../../model/paths';
+import { nearestWord } from '../../model/phrases';
 import { unlessBadInput, type Problem } from '../../model/problem';
-import { nearestWord } from '../../model/wording';
-import { syntaxOf } from '../../source/settings/syntax';
-import { keysOf } from '../../source/yaml';
 import {
   CODE_SPAN,
   changeTo,

@@ -1,8 +1,8 @@
+import { findFences } from '../../formats/front-matter';
+import { fenceAfter } from '../../formats/markdown';
 import { CHECKS, type CheckCode } from '../../model/checks';
 import type { Keys, Kind } from '../../model/item';
 import { unlessBadInput, type Fix, type Problem } from '../../model/problem';
-import { findFences } from '../../source/front-matter';
-import { fenceAfter } from '../../source/markdown';
 
 /** One text that lint reads: an item's source, or a file of an agent's. */
 export interface Document {
@@ -124,3 +124,16 @@ export function finding(
 
 export const changeTo = (text: string | undefined): Fix[] =>
   text === undefined ? [] : [{ title: `Change to ${text}`, text }];
+
+export interface Walk {
+  /** The channels that import reads. */
+  places: string[];
+  /** Channels that it leaves alone, each with the reason. */
+  passedOver: Map<string, string>;
+  /** The folders of the project's own code. */
+  folders: string[];
+  /** The files that git would not ignore. */
+  files: string[];
+  links: string[];
+  isIgnored: (path: string) => boolean;
+}

@@ -1,12 +1,12 @@
 import { minimatch } from 'minimatch';
+import { matchesGlobs } from '../../formats/globs';
 import { CHECKS, isCheck } from '../../model/checks';
 import type { LintConfig } from '../../model/config';
 import { describeTokens, type Load } from '../../model/context';
 import { isEntryKind } from '../../model/item';
+import { rememberer } from '../../model/memoize';
 import { CONFIG_FILE, compareText } from '../../model/paths';
 import type { Problem } from '../../model/problem';
-import { rememberer } from '../../model/remember';
-import { matchesGlobs } from '../../source/globs';
 import { isSuppressed } from '../../source/suppression';
 import type { Target } from '../../targets/types';
 import { definitionsIn, staleCommands } from './commands';

@@ -1,13 +1,24 @@
 import { posix } from 'node:path';
 import { distance } from 'fastest-levenshtein';
 import { Minimatch } from 'minimatch';
+import { atAnyDepth, fixedFolderOf } from '../../formats/globs';
+import { decodedLink, looksLikeFile } from '../../formats/markdown';
 import { baseOf, foldersAbove, parentOf } from '../../model/paths';
 import type { Problem } from '../../model/problem';
-import { atAnyDepth, fixedFolderOf } from '../../source/globs';
-import { decodedLink, looksLikeFile } from '../../source/markdown';
-import { formatAt, nativeAt } from '../../targets/locations';
-import type { Codebase, Document, Line, Span } from './document';
-import { CODE_SPAN, changeTo, finding, proseOf, spanInHeader, spansIn, withoutCode } from './document';
+import { formatAt, nativeAt } from '../../targets/lookup';
+import {
+  CODE_SPAN,
+  changeTo,
+  finding,
+  proseOf,
+  spanInHeader,
+  spansIn,
+  withoutCode,
+  type Codebase,
+  type Document,
+  type Line,
+  type Span,
+} from './document';
 
 // Paths, links, imports and globs that lead nowhere. In doubt, these checks stay quiet.
 

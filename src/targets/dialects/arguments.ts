@@ -1,4 +1,4 @@
-import { looksLikeFile, mapImports } from '../../source/markdown';
+import { looksLikeFile, mapImports } from '../../formats/markdown';
 import type { Gap } from '../types';
 
 // How a command's text takes what was typed after it. The source has `$ARGUMENTS`, `$1` for the first word,
@@ -30,21 +30,6 @@ export const WITHOUT_ESCAPE: ArgumentStyle = {
     }
     return { text, gaps };
   },
-};
-
-export const FROM_ZERO: ArgumentStyle = {
-  write: (body) => ({
-    text: body.replace(/(?<!\\)\$(\d)([\d.,]?\d|)(?![a-z_])/gi, (found, digit: string, more: string) =>
-      digit === '0' || more ? `\\${found}` : `$${Number(digit) - 1}`,
-    ),
-    gaps: [],
-  }),
-  read: (text) =>
-    text.replace(
-      /\\(\$0|\$\d[.,]?\d)|(?<!\\)\$(?:(\d)(?![.,]?\d|\w)|ARGUMENTS\[(\d)\])/g,
-      (_found, literal: string | undefined, short: string | undefined, long: string) =>
-        literal ?? `$${Number(short ?? long) + 1}`,
-    ),
 };
 
 const WORDS_LEGEND = '\n\n`$1`, `$2` and so on stand for the words of: {{args}}';

@@ -1,9 +1,9 @@
 import * as v from 'valibot';
+import { GLOB_KEYS } from '../../formats/front-matter';
+import { splitGlobs } from '../../formats/globs';
+import { dataOf, type Field } from '../../formats/yaml';
 import { ACTIVATIONS, type Activation } from '../../model/item';
 import { flag } from '../../model/schemas';
-import { GLOB_KEYS } from '../../source/front-matter';
-import { splitGlobs } from '../../source/globs';
-import { dataOf, type Field } from '../../source/yaml';
 import type { RuleHeader } from '../types';
 
 // People carry files from one agent to another, so every dialect understands the others' ways to say "when".

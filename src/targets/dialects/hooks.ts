@@ -1,15 +1,11 @@
+import { keysOf, valueAt, withoutEmpty } from '../../formats/yaml';
 import { HOOK_EVENTS, TOOL_EVENTS, type HookEvent, type HookSpec } from '../../model/entries';
 import type { Hook, Keys } from '../../model/item';
 import type { Setting } from '../../model/output';
-import { InputError } from '../../model/problem';
-import { didYouMean, listOf } from '../../model/wording';
-import { keysOf, valueAt, withoutEmpty } from '../../source/yaml';
-import type { Native, Spelled, StoreDialect, Unread } from '../store-types';
-import { ourTools, toolsCalled, type ToolNames } from '../tools';
-import type { Gap } from '../types';
+import { listOf } from '../../model/phrases';
+import { ourTools, toolsCalled, type ToolNames } from '../tool-names';
+import type { EventNames, Gap, Native, Spelled, StoreDialect, Unread } from '../types';
 import { textOf } from './common';
-
-type EventNames = Partial<Record<HookEvent, string>>;
 
 /** How one agent spells a hook. */
 export interface HookStyle {
@@ -35,47 +31,12 @@ export interface HookStyle {
 export const sameNames = (...events: HookEvent[]): EventNames =>
   Object.fromEntries(events.map((event) => [event, event]));
 
-export const GEMINI_EVENTS: EventNames = {
-  ...sameNames('SessionStart', 'SessionEnd', 'Notification'),
-  UserPromptSubmit: 'BeforeAgent',
-  PreToolUse: 'BeforeTool',
-  PostToolUse: 'AfterTool',
-  PreCompact: 'PreCompress',
-  Stop: 'AfterAgent',
-};
-
-export const CURSOR_EVENTS: EventNames = {
-  SessionStart: 'sessionStart',
-  SessionEnd: 'sessionEnd',
-  UserPromptSubmit: 'beforeSubmitPrompt',
-  PreToolUse: 'preToolUse',
-  PostToolUse: 'postToolUse',
-  PostToolUseFailure: 'postToolUseFailure',
-  SubagentStart: 'subagentStart',
-  SubagentStop: 'subagentStop',
-  PreCompact: 'preCompact',
-  Stop: 'stop',
-};
-
-/** In any letter case, with hyphens or without, and in Gemini's and Cursor's words too. */
-export function eventCalled(written: string, line = 1): HookEvent {
-  const plain = (name = ''): string => name.toLowerCase().replace(/[^a-z]/g, '');
-  const event = HOOK_EVENTS.find((each) =>
-    [each, each.replace(/Use$/, ''), GEMINI_EVENTS[each] ?? each, CURSOR_EVENTS[each] ?? each]
-      .map(plain)
-      .includes(plain(written)),
-  );
-  if (event) return event;
-  const message = `"${written}" is not an event.${didYouMean(written, HOOK_EVENTS)} Choose from ${HOOK_EVENTS.join(', ')}.`;
-  throw new InputError('bad-value', message, line);
-}
-
-const leftOut = (cause: string): Spelled => ({
+export const leftOut = (cause: string): Spelled => ({
   gaps: [{ severity: 'warning', text: `cannot ${cause}, so the hook is left out there.` }],
 });
 
 /** The agent's names for the tools of a matcher. Empty when it has none of them. */
-function matchedTools({ matcher = '' }: HookSpec, names: ToolNames): { tools: string[]; gaps: Gap[] } {
+export function matchedTools({ matcher = '' }: HookSpec, names: ToolNames): { tools: string[]; gaps: Gap[] } {
   const bare = matcher.replace(/^\^?\(([^()]*)\)\$?$|^\^(.*)\$$/, '$1$2');
   // A group cannot be taken apart into names.
   if (/[([{]/.test(bare)) return { tools: [], gaps: [] };
@@ -95,7 +56,7 @@ function rootGaps({ command }: HookSpec, knowsRoot = false): Gap[] {
   return !knowsRoot && /CLAUDE_PROJECT_DIR(?!:-)/.test(command) ? [{ severity: 'warning', text }] : [];
 }
 
-function quirkOf({ event }: HookSpec, quirks: EventNames = {}): Gap[] {
+export function quirkOf({ event }: HookSpec, quirks: EventNames = {}): Gap[] {
   const text = quirks[event];
   return text ? [{ severity: 'warning', text }] : [];
 }
@@ -190,40 +151,3 @@ export function hookName(event: HookEvent, command: string): string {
     .join('-');
   return (script ?? words ?? event).toLowerCase();
 }
-
-const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
-
-/** For an agent that runs one script for each event, named after it, and reads JSON from it. */
-export function hookScripts(events: EventNames, tools: ToolNames, quirks: EventNames): StoreDialect<Hook> {
-  return {
-    write({ hook }) {
-      const event = events[hook.event];
-      if (!event) return leftOut(`run a hook on ${hook.event}`);
-      const matched =
-        hook.matcher && TOOL_EVENTS.includes(hook.event) ? matchedTools(hook, tools) : undefined;
-      if (matched?.tools.length === 0) return leftOut(`match "${hook.matcher ?? ''}"`);
-      const patterns = matched?.tools.map((tool) => `*${quoted(`"toolName":"${tool}"`)}*`).join('|');
-      const run = `run ${quoted(hook.command)}`;
-      const lost = [...(hook.timeout ? ['timeout'] : []), ...(hook.matcher && !matched ? ['matcher'] : [])];
-      return {
-        file: event,
-        text: patterns ? `case $input in ${patterns}) ${run} ;; esac` : run,
-        gaps: [
-          ...(matched?.gaps ?? []),
-          ...quirkOf(hook, quirks),
-          ...lost.map((key): Gap => ({ severity: 'info', text: `cannot take its "${key}".` })),
-        ],
-      };
-    },
-    join: (texts) => [SCRIPT_START, ...texts, "echo '{}'", ''].join('\n'),
-  };
-}
-
-const SCRIPT_START = `#!/bin/sh
-# Generated from .ruledeck/hooks.yaml. A command that exits with 2 cancels the task.
-input=$(cat)
-export CLAUDE_PROJECT_DIR="$PWD"
-run() {
-  printf '%s' "$input" | sh -c "$1" >&2
-  if [ $? -eq 2 ]; then echo '{"cancel":true}'; exit 0; fi
-}`;

@@ -1,9 +1,8 @@
+import { isKeys, keysOf, keysWhere, valueAt, withoutEmpty } from '../../formats/yaml';
 import { ROOT_VARIABLE, TRANSPORTS, VARIABLE, type ServerSpec, type Transport } from '../../model/entries';
 import type { Keys, Server } from '../../model/item';
-import { listOf } from '../../model/wording';
-import { isKeys, keysOf, keysWhere, valueAt, withoutEmpty } from '../../source/yaml';
-import type { Native, Spelled, StoreDialect, Unread } from '../store-types';
-import type { Gap } from '../types';
+import { listOf } from '../../model/phrases';
+import type { Gap, Native, Spelled, StoreDialect, Unread } from '../types';
 import { textOf } from './common';
 
 /** How one agent spells an MCP server. */
@@ -232,3 +231,11 @@ function read(style: ServerStyle, name: string, value: unknown, setting: Native[
     setting,
   };
 }
+
+export const DOLLAR: ServerStyle = { variable: ['${', '}'] };
+
+export const EDITOR: ServerStyle = { variable: ['${env:', '}'], hasRootVariable: true };
+
+export const TYPED = { stdio: 'stdio', http: 'http', sse: 'sse' };
+
+export const UNTYPED = { stdio: '', http: '', sse: '' };

@@ -1,7 +1,7 @@
+import { commaJoined, splitGlobs } from '../../formats/globs';
+import type { Field } from '../../formats/yaml';
 import { ACTIVATIONS } from '../../model/item';
-import { oneLine } from '../../model/wording';
-import { commaJoined, splitGlobs } from '../../source/globs';
-import type { Field } from '../../source/yaml';
+import { oneLine } from '../../model/phrases';
 import type { RuleDialect } from '../types';
 import { readCommonHeader, textOf } from './common';
 import { fenced, yamlLines } from './yaml-header';

@@ -1,9 +1,8 @@
-import { atAnyDepth } from '../../source/globs';
 import type { RuleDialect } from '../types';
 import { readCommonHeader } from './common';
 import { yamlHeader } from './yaml-header';
 
-function listingPaths(spell: (glob: string) => string): RuleDialect {
+export function listingPaths(spell: (glob: string) => string): RuleDialect {
   return {
     activations: ['always', 'glob'],
     scopeKeys: ['paths'],
@@ -15,9 +14,6 @@ function listingPaths(spell: (glob: string) => string): RuleDialect {
 
 /** A `paths:` list scopes the rule. Without one it is always on. */
 export const pathsDialect = listingPaths((glob) => glob);
-
-/** The same, for a reader that matches `*.ts` in the root folder only. */
-export const rootedPathsDialect = listingPaths(atAnyDepth);
 
 /** For a reader that sends every file, whatever its `paths:` say. */
 export const plainDialect: RuleDialect = { ...pathsDialect, activations: ['always'], scopeKeys: [] };

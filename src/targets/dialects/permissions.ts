@@ -1,10 +1,9 @@
+import { valueAt } from '../../formats/yaml';
 import { EFFECTS, PERMISSION_RULE, type Effect, type PermissionLists } from '../../model/entries';
-import type { IgnoreList, Permissions } from '../../model/item';
+import type { Permissions } from '../../model/item';
 import type { Setting } from '../../model/output';
-import { listOf } from '../../model/wording';
-import { valueAt } from '../../source/yaml';
-import type { Native, StoreDialect, Unread } from '../store-types';
-import type { Gap } from '../types';
+import { listOf } from '../../model/phrases';
+import type { Gap, Native, StoreDialect, Unread } from '../types';
 
 /** One entry of a permission list. */
 export interface Grant {
@@ -121,41 +120,26 @@ export function nativeGrant(effect: Effect, rule: string | undefined, setting: S
       };
 }
 
-export function ignorePatterns({ body }: IgnoreList): string[] {
-  return body
-    .split('\n')
-    .map((line) => line.trim())
-    .filter((line) => line !== '' && !line.startsWith('#'));
+export const listsUnder = (
+  top: string,
+  effects: readonly Effect[] = EFFECTS,
+): Partial<Record<Effect, string[]>> => Object.fromEntries(effects.map((effect) => [effect, [top, effect]]));
+
+/** The words of a command, for an agent that matches by how a command starts. */
+export const prefixOf = ({ effect, words, isExact }: Grant): string | undefined =>
+  effect === 'allow' && isExact ? undefined : words;
+
+export const isFileTool = ({ tool }: Grant): boolean => tool === 'Read' || tool === 'Edit';
+
+/** A path from the project root, where a bare name matches at every depth. Undefined for one outside the project. */
+export function globOf({ pattern = '**', effect }: Grant): string | undefined {
+  if (/^(\/\/|~)/.test(pattern)) return undefined;
+  const isAtAnyDepth = effect !== 'allow' && pattern !== '**' && !pattern.replace(/^\.\//, '').includes('/');
+  return pattern.replace(/^(\.?\/)?/, isAtAnyDepth ? '**/' : '');
 }
 
-/** From a line of a `.gitignore` to a glob, with a slash in front if it starts at the root. */
-function asGlob(pattern: string): string {
-  const bare = pattern.replace(/\/$/, '').replace(/^\\/, '');
-  const rooted =
-    bare.startsWith('**/') || bare.startsWith('/') ? bare : bare.includes('/') ? `/${bare}` : `**/${bare}`;
-  return pattern.endsWith('/') ? `${rooted}/**` : rooted;
-}
+export const domainOf = ({ tool, pattern }: Grant): string | undefined =>
+  tool === 'WebFetch' ? /^domain:(.+)/.exec(pattern ?? '')?.[1] : undefined;
 
-/** For an agent without an ignore file, which can be denied the reading of files. */
-export function ignoreByDenying(dialect: PermissionDialect): StoreDialect<IgnoreList> {
-  return {
-    write(item) {
-      const patterns = ignorePatterns(item);
-      const exceptions = patterns.filter((pattern) => pattern.startsWith('!'));
-      const deny = patterns
-        .filter((pattern) => !exceptions.includes(pattern))
-        .map((pattern) => `Read(${asGlob(pattern)})`);
-      const { settings, gaps } = dialect.write(
-        { ...item, kind: 'permissions', lists: { allow: [], ask: [], deny } },
-        {},
-      );
-      const gap: Gap = {
-        severity: 'warning',
-        text: `cannot make an exception for ${listOf(exceptions)}, so that stays hidden too.`,
-      };
-      return { settings, gaps: exceptions.length > 0 ? [...gaps, gap] : gaps };
-    },
-  };
-}
-
-export const ignoreFile: StoreDialect<IgnoreList> = { write: ({ body }) => ({ text: body, gaps: [] }) };
+export const call = (tool: string, argument: string | undefined): string[] | undefined =>
+  argument === undefined ? undefined : [`${tool}(${argument})`];

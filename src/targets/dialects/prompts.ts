@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
+import { parseAnyMarkdown } from '../../formats/front-matter';
+import { syntaxOf } from '../../formats/settings/syntax';
+import { trimBlankLines, withLf } from '../../formats/text';
+import { dataOf, keysOf, keysWhere } from '../../formats/yaml';
 import type { Keys } from '../../model/item';
+import { listOf } from '../../model/phrases';
 import { splitTools } from '../../model/schemas';
-import { listOf } from '../../model/wording';
-import { parseAnyMarkdown } from '../../source/front-matter';
-import { syntaxOf } from '../../source/settings/syntax';
-import { trimBlankLines, withLf } from '../../source/text';
-import { dataOf, keysOf, keysWhere } from '../../source/yaml';
-import { MCP_TOOL, isReadOnly, ourTools, toolsCalled, type ToolNames } from '../tools';
+import { MCP_TOOL, isReadOnly, ourTools, toolsCalled, type ToolNames } from '../tool-names';
 import type { Gap, PromptDialect, PromptFields } from '../types';
-import { AS_WRITTEN, type ArgumentStyle } from './arguments';
+import { AS_WRITTEN, EXPLAINED, type ArgumentStyle } from './arguments';
 import { textOf } from './common';
 import { yamlHeader } from './yaml-header';
 
@@ -218,3 +218,11 @@ function fromToml(text: string, key: string): { data: Keys; body: string } {
   const { [key]: body, ...data } = syntaxOf('.toml').read(text);
   return { data, body: trimBlankLines(withLf(typeof body === 'string' ? body : '')) };
 }
+
+/** A command as a skill that only a person starts. It also reads edits of such a skill back. */
+export const COMMAND_AS_SKILL: PromptStyle = {
+  isNamed: true,
+  arguments: EXPLAINED,
+  fixed: { 'disable-model-invocation': true },
+  tolerates: ['argument-hint', 'disable-model-invocation'],
+};

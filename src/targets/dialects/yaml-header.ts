@@ -1,6 +1,6 @@
 import { stringify } from 'yaml';
+import { writePlainLines } from '../../formats/yaml-fast-path';
 import type { Keys } from '../../model/item';
-import { writePlainLines } from '../../source/plain-yaml';
 
 /** Every string is quoted and stays on one line, which is what the strictest readers need. */
 export function yamlLines(keys: Keys): string {

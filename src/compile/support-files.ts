@@ -1,0 +1,90 @@
+import type { BlockOutput, Output, Section, SettingsOutput } from '../model/output';
+import { listOf } from '../model/phrases';
+import type { Problem } from '../model/problem';
+import { channelAt } from '../targets/lookup';
+import type { Reader, Surroundings } from './readers';
+
+// Whether an agent reads a file can hang on its settings, or on another file's being there.
+
+/** Claude Code takes a file with only comments for an absent one, so this has to say something. */
+const PLACEHOLDER: Section = {
+  key: 'placeholder',
+  text: 'Project rules load when they apply.',
+  oneLine: false,
+};
+
+/** The entries that agents' settings need for them to read what we wrote. */
+export function listOutputs(readers: Reader[], outputs: Output[], around: Surroundings): SettingsOutput[] {
+  const used = new Set(outputs.filter(({ format }) => format === 'block').map(({ path }) => channelAt(path)));
+  return readers.flatMap(({ target, sights }): SettingsOutput[] => {
+    const needed = sights.filter(({ needsListing, channel }) => needsListing && used.has(channel));
+    if (!target.list || needed.length === 0) return [];
+    const existing = around.lists.get(target.id);
+    // Setting the key replaces the agent's defaults, so they have to be spelled out.
+    const defaults = existing?.entries ? [] : target.list.defaults;
+    const entries = [...needed.map(({ channel }) => channel.path), ...defaults];
+    return [{ format: 'settings', path: existing?.file ?? target.list.files[0], entries, owned: [] }];
+  });
+}
+
+function holdsText(path: string, around: Surroundings): boolean {
+  const text = around.handWritten
+    .get(path)
+    ?.replace(/<!--.*?-->/gs, '')
+    .trim();
+  return Boolean(text) || around.links.has(path);
+}
+
+/** Keeps an agent from falling back to a file of ours that was not planned for it. */
+export function placeholders(
+  readers: Reader[],
+  blocks: BlockOutput[],
+  around: Surroundings,
+  isFor: (item: string, target: string) => boolean,
+): BlockOutput[] {
+  const needed = readers.flatMap(({ target: { id, fallbacks = [] } }) =>
+    fallbacks.flatMap(({ path, unless }) => {
+      const isOff = unless.some(
+        (file) => holdsText(file, around) || blocks.some((block) => block.path === file),
+      );
+      const wouldHarm = blocks
+        .filter((block) => channelAt(block.path)?.path === path)
+        .some(({ sections }) => sections.some(({ key, oneLine }) => !oneLine || !isFor(key, id)));
+      return !isOff && wouldHarm ? unless.slice(0, 1) : [];
+    }),
+  );
+  return [...new Set(needed)].map((path) => ({ format: 'block', path, sections: [PLACEHOLDER] }));
+}
+
+/** Files that an agent stops reading, or never starts to. */
+export function hiddenFiles(readers: Reader[], outputs: Output[], around: Surroundings): Problem[] {
+  const written = new Set(outputs.filter(({ format }) => format === 'block').map(({ path }) => path));
+  const problems: Problem[] = [];
+  const warn = (file: string, message: string): void => {
+    problems.push({ severity: 'warning', code: 'hidden', file, line: 1, message });
+  };
+
+  for (const { target, sights } of readers) {
+    for (const { channel, hiddenBy } of sights) {
+      if (hiddenBy && written.has(channel.path) && holdsText(hiddenBy, around)) {
+        warn(
+          hiddenBy,
+          `${target.name} reads this instead of ${channel.path}, so it gets no rules. Make it a rule, or remove it.`,
+        );
+      }
+    }
+    for (const { path, unless } of target.fallbacks ?? []) {
+      const causes = unless.filter((file) => written.has(file));
+      if (
+        !around.handWritten.has(path) ||
+        causes.length === 0 ||
+        unless.some((file) => holdsText(file, around))
+      ) {
+        continue;
+      }
+      const cause = `${target.name} reads ${path} only while there is no ${listOf(causes)}, so it misses your own text here.`;
+      warn(path, `${cause} "ruledeck import" makes it a rule.`);
+    }
+  }
+  return problems;
+}

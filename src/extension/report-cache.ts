@@ -1,0 +1,51 @@
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import * as vscode from 'vscode';
+import { markOf } from '../io/cache/marks';
+import { readReportNote, type NotePlace } from '../io/cache/report-note';
+import { Failure } from '../model/problem';
+import type { ProjectState } from '../model/protocol';
+import type { Engine } from './worker-client';
+
+/** A note is for the next window, so it can wait until the work has paused. */
+const QUIET_MS = 5000;
+
+/** Keeps a note of each folder's report in the window's own storage. */
+export class ReportNotes {
+  private readonly timers = new Map<string, NodeJS.Timeout>();
+  private readonly build: string;
+
+  constructor(
+    private readonly storage: vscode.Uri | undefined,
+    private readonly engine: Engine,
+    private readonly log: vscode.LogOutputChannel,
+  ) {
+    this.build = markOf(fs.statSync(engine.workerFile), true);
+  }
+
+  private placeOf(root: string): NotePlace | undefined {
+    const name = `report-${createHash('sha256').update(root).digest('hex').slice(0, 16)}`;
+    return this.storage && { root, file: vscode.Uri.joinPath(this.storage, name).fsPath, build: this.build };
+  }
+
+  async recall(root: string): Promise<ProjectState | undefined> {
+    const place = this.placeOf(root);
+    return place && readReportNote(place);
+  }
+
+  renewSoon(root: string): void {
+    const place = this.placeOf(root);
+    if (!place) return;
+    // Without a note, the next start is only slower.
+    const onError = (error: Error): void => (error instanceof Failure ? undefined : this.log.error(error));
+    clearTimeout(this.timers.get(root));
+    this.timers.set(
+      root,
+      setTimeout(() => void this.engine.call('noteReport', place).catch(onError), QUIET_MS),
+    );
+  }
+
+  dispose(): void {
+    for (const timer of this.timers.values()) clearTimeout(timer);
+  }
+}

@@ -1,0 +1,157 @@
+import { parseAnyMarkdown } from '../../formats/front-matter';
+import { scopeOf } from '../../formats/globs';
+import { dataOf } from '../../formats/yaml';
+import { homeOf, isEntryKind, isFor, isText, type Kind, type TextItem } from '../../model/item';
+import { rememberer } from '../../model/memoize';
+import { SKILL_FILE, SOURCE_FOLDER, baseOf, isUnder, parentOf } from '../../model/paths';
+import { unlessBadInput } from '../../model/problem';
+import { openEnvelope } from '../../plan/block/markers';
+import type { Survey } from '../../plan/workspace';
+import { STORES_IN, nativeAt, readersOfChannel } from '../../targets/lookup';
+import type { Channel } from '../../targets/types';
+import { filesBelow, type AgentDisk } from '../loaded-files';
+import type { Document, Walk } from './document';
+
+// The texts that lint reads.
+
+type Read = (path: string) => string | undefined;
+
+function documentAt(
+  path: string,
+  text: string,
+  rest: Pick<Document, 'kind' | 'bases'> & Partial<Document>,
+): Document {
+  const { fields, body } =
+    rest.kind !== 'page' && isEntryKind(rest.kind) ? { fields: [], body: '' } : parseAnyMarkdown(text);
+  return { path, text, header: dataOf(fields), body, globs: [], readers: [], ...rest };
+}
+
+export function pageAt(path: string, read: Read): Document[] {
+  const text = read(path);
+  return text === undefined ? [] : [documentAt(path, text, { kind: 'page', bases: [parentOf(path), ''] })];
+}
+
+const rememberDocuments = rememberer<Document[]>();
+
+function documentsOf(item: TextItem, targets: string[], read: Read): Document[] {
+  const { id, kind, file, dir, activation } = item;
+  const sideFiles = item.kind === 'skill' ? item.sideFiles.map(({ path }) => `${homeOf(item)}/${path}`) : [];
+  const pages = sideFiles.filter((path) => path.endsWith('.md'));
+  return rememberDocuments(item, [targets, ...[file, ...pages].map(read)], () => {
+    const bases = kind === 'skill' ? [homeOf(item), '', dir ?? ''] : ['', dir ?? ''];
+    const globs = (activation === 'glob' ? item.globs : []).map((written) => ({
+      written,
+      fromRoot: scopeOf({ ...item, globs: [written] }),
+    }));
+    // Drifted copies have a warning of their own.
+    const readers = targets.filter((target) => item.enabled && !item.drifted && isFor(item, target));
+    return [
+      documentAt(file, read(file) ?? '', { kind, item: id, bases, dir, globs, readers }),
+      ...pages
+        .flatMap((path) => pageAt(path, read))
+        .map((page) => ({ ...page, item: id, bases: [...page.bases, ...bases] })),
+    ];
+  });
+}
+
+export function sourceDocuments({ source }: Survey, read: Read): Document[] {
+  const ofItems = source.items
+    .filter(isText)
+    .flatMap((item) => documentsOf(item, source.config.targets, read));
+  const covered = new Set(ofItems.map(({ path }) => path));
+  const others = new Set([...source.items, ...source.broken].map(({ file }) => file));
+  // Data and broken items are searched for dangers only.
+  return [
+    ...ofItems,
+    ...[...others]
+      .filter((file) => !covered.has(file))
+      .map((file) => documentAt(file, read(file) ?? '', { kind: 'settings', bases: [] })),
+  ];
+}
+
+const KIND_OF_CHANNEL: Record<Channel['type'], Kind> = {
+  joined: 'rule',
+  rules: 'rule',
+  skills: 'skill',
+  commands: 'command',
+  subagents: 'subagent',
+};
+
+/** What people wrote in the agents' own files. A file under several names is read once. */
+export function nativeDocuments(
+  { lock, compiled, source }: Survey,
+  walk: Walk,
+  disk: AgentDisk,
+  read: Read,
+): { documents: Document[]; names: string[] } {
+  const ours = new Set([
+    ...lock.byPath.keys(),
+    ...lock.taken.keys(),
+    ...compiled.outputs.filter(({ format }) => format === 'link').map(({ path }) => path),
+  ]);
+  const names = walk.places.flatMap((place) => (disk.file(place) ? [place] : filesBelow(disk, place)));
+  const byRealPath = new Map<string, Document>();
+  for (const path of new Set(names)) {
+    const [{ channel, dir } = { channel: undefined }, file] = [nativeAt(path), disk.file(path)];
+    if (
+      !channel ||
+      !file ||
+      isUnder(file.realPath, SOURCE_FOLDER) ||
+      lock.taken.has(path) ||
+      (channel.type !== 'joined' && ours.has(path))
+    ) {
+      continue;
+    }
+    const isItem =
+      channel.type === 'skills'
+        ? baseOf(path) === SKILL_FILE
+        : !('extension' in channel) || path === channel.path || path.endsWith(channel.extension);
+    const known = byRealPath.get(file.realPath);
+    const readers = readersOfChannel(channel)
+      .filter(({ reads }) =>
+        reads.some((each) => each.channel === channel && (!each.listed || !channel.readOnly)),
+      )
+      .map(({ id }) => id);
+    if (known) known.readers.push(...readers);
+    if (known ?? (!isItem && !path.endsWith('.md'))) continue;
+
+    const text = withoutOurBlock(read(file.realPath) ?? file.text);
+    const header =
+      channel.type === 'rules' ? channel.dialect.readHeader(parseAnyMarkdown(text).fields) : undefined;
+    const globs = (header?.activation === 'glob' ? header.globs : []).map((written) => ({
+      written,
+      fromRoot: [undefined, ...(dir ? [dir] : [])].flatMap((folder) =>
+        scopeOf({ activation: 'glob', globs: [written], dir: folder }),
+      ),
+    }));
+    const home =
+      channel.type === 'skills'
+        ? path.split('/', (dir ? `${dir}/${channel.path}` : channel.path).split('/').length + 1).join('/')
+        : '';
+    const bases = [parentOf(file.realPath), parentOf(path), home, dir ?? '', ''];
+    byRealPath.set(
+      file.realPath,
+      documentAt(file.realPath, text, {
+        kind: isItem ? KIND_OF_CHANNEL[channel.type] : 'page',
+        bases,
+        dir,
+        globs,
+        readers,
+      }),
+    );
+  }
+  const settings = [...new Set(STORES_IN[source.config.scope].flatMap(({ files }) => files))].flatMap(
+    (path) => {
+      const text = read(path);
+      return text === undefined ? [] : [documentAt(path, text, { kind: 'settings', bases: [] })];
+    },
+  );
+  return { documents: [...byRealPath.values(), ...settings], names: names.filter((path) => !ours.has(path)) };
+}
+
+function withoutOurBlock(text: string): string {
+  const envelope = unlessBadInput(() => openEnvelope(text));
+  if (!envelope?.inside || envelope.repeated) return text;
+  if (envelope.after.trim() === '') return envelope.before;
+  return envelope.before + '\n'.repeat(envelope.inside.length + 1) + envelope.after;
+}

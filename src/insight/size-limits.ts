@@ -1,0 +1,44 @@
+import { tryDecode } from '../formats/text';
+import { describeSize } from '../model/limits';
+import { baseOf, foldersAbove, joinPath, parentOf } from '../model/paths';
+import type { Problem } from '../model/problem';
+import { channelAt } from '../targets/lookup';
+import type { SizeLimit, Target } from '../targets/types';
+
+/** `files` holds each file of the limit's channel as it is after a sync, hand-written text included. */
+export function overLimit(
+  target: Target,
+  limit: SizeLimit,
+  files: ReadonlyMap<string, Uint8Array>,
+): Problem[] {
+  const { channel, most, of, effect, setting } = limit;
+  const chainTo = (path: string): number =>
+    ['', ...foldersAbove(path)].reduce(
+      (sum, folder) => sum + (files.get(joinPath(folder, baseOf(path)))?.length ?? 0),
+      0,
+    );
+  const sizeOf = (path: string, bytes: Uint8Array): number => {
+    if (of === 'chain') return chainTo(path);
+    return of === 'characters' && bytes.length > most ? (tryDecode(bytes)?.text.length ?? 0) : bytes.length;
+  };
+  const say = (size: number): string => (of === 'characters' ? `${size} characters` : describeSize(size));
+
+  return [...files].flatMap(([path, bytes]): Problem[] => {
+    const size = sizeOf(path, bytes);
+    if (size <= most || channelAt(path) !== channel) return [];
+    const isChained = of === 'chain' && size > bytes.length;
+    const what = isChained
+      ? `Started in ${parentOf(path)}/, the ${channel.path} files add up to`
+      : 'This file comes to';
+    const raise = setting ? `, or raise ${setting.key} in ${setting.file}` : '';
+    const message = `${what} ${say(size)}. ${target.name} reads ${say(most)} and ${effect}. Shorten, split or scope some rules${raise}.`;
+    return [{ severity: 'warning', code: 'over-limit', file: path, line: 1, message }];
+  });
+}
+
+export function withSetting(limit: SizeLimit, toml: string | undefined): SizeLimit {
+  const topLevel = toml?.split(/^\s*\[/m, 1).join('') ?? '';
+  const value =
+    limit.setting && new RegExp(`^\\s*${limit.setting.key}\\s*=\\s*([\\d_]+)`, 'm').exec(topLevel)?.[1];
+  return value ? { ...limit, most: Number(value.replaceAll('_', '')) } : limit;
+}

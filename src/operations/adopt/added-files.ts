@@ -1,0 +1,46 @@
+import { isPersonal } from '../../importer/copy';
+import { filesUnder } from '../../io/disk';
+import { DEPENDENCY_FOLDERS, SKILL_FILE, baseOf, isLitter, isSafePath, parentOf } from '../../model/paths';
+import type { Spot } from '../../model/report';
+import { isCredentialFile } from '../../plan/packs/layout';
+import { itemOf } from '../../plan/state';
+import type { Survey } from '../../plan/workspace';
+import { channelAmong, skillFolderAt } from '../../targets/lookup';
+
+/** A file that someone put into a generated skill. */
+export interface AddedFile {
+  path: string;
+  /** Its path inside the skill. */
+  sideFile: string;
+  /** The item that the skill was generated from. */
+  item: string;
+  isPersonal: boolean;
+}
+
+/** At these spots, or everywhere. */
+export function findAddedFiles({ root, lock, compiled, targets, read }: Survey, spots?: Spot[]): AddedFile[] {
+  const known = new Set([
+    ...lock.byPath.keys(),
+    ...lock.taken.keys(),
+    ...compiled.outputs.map(({ path }) => path),
+  ]);
+  const isAsked = (path: string): boolean => spots?.some((spot) => spot.path === path) ?? true;
+  const isMain = (path: string): boolean =>
+    baseOf(path) === SKILL_FILE &&
+    isSafePath(path) &&
+    skillFolderAt(path, channelAmong(targets, path)) === parentOf(path);
+  return [...lock.byPath].flatMap(([main, entries]) => {
+    const [item] = isMain(main) ? entries.flatMap(({ part }) => itemOf(part) ?? []) : [];
+    // The files behind a link are someone else's.
+    if (item === undefined || read(main).type === 'behind-link') return [];
+    const folder = parentOf(main);
+    return filesUnder(root, folder, (name) => isLitter(name) || DEPENDENCY_FOLDERS.includes(name))
+      .filter((path) => !known.has(path) && isAsked(path))
+      .map((path) => ({
+        path,
+        sideFile: path.slice(folder.length + 1),
+        item,
+        isPersonal: isPersonal(path) || isCredentialFile(path),
+      }));
+  });
+}

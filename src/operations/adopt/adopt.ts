@@ -1,0 +1,251 @@
+import { parseAnyMarkdown } from '../../formats/front-matter';
+import { encode, lineEndOf, sameBytes, tryDecode, withLf } from '../../formats/text';
+import { adoptEntryEdit } from '../../importer/adopt/entry';
+import { asText, findEdits, sideFileOf, type FoundEdit } from '../../importer/adopt/find-edits';
+import type { FoundEntryEdits } from '../../importer/adopt/find-entry-edits';
+import { adoptEdits, mergeText, type Adoption } from '../../importer/adopt/text';
+import { diskReader } from '../../io/disk';
+import { homeOf, isEntryKind, isText, type TextItem } from '../../model/item';
+import type { Change } from '../../model/output';
+import { isUnder } from '../../model/paths';
+import { Failure, InputError, warning, type Problem } from '../../model/problem';
+import type { Adopted, Spot } from '../../model/report';
+import { hashOf } from '../../plan/lockfile';
+import type { Survey } from '../../plan/workspace';
+import { agentIds } from '../../source/custom-targets';
+import { parseText } from '../../source/item';
+import { survey } from '../../workspace/read/load';
+import { baseFinder } from '../../workspace/write/merge-bases';
+import { discardDraft, draftFor, resolvedDraft } from '../../workspace/write/merge-drafts';
+import { creationOf, editOf } from '../../workspace/write/source-changes';
+import {
+  applyOrRefuse,
+  operate,
+  requireSaved,
+  type Operation,
+  type WriteContext,
+} from '../../workspace/write/transaction';
+import { syncWithin } from '../sync';
+import { findAddedFiles, type AddedFile } from './added-files';
+import { newSourceFor } from './new-item';
+
+interface Adopting {
+  operation: Operation;
+  found: Survey;
+  result: Pick<Adopted, 'adopted' | 'drafts'>;
+  /** Outputs whose edits are in the source now, and that may be replaced. */
+  spots: Spot[];
+  problems: Problem[];
+}
+
+const STAYS_PERSONAL =
+  'Not adopted. It looks personal, and the source is shared. To share it, copy it into the skill there.';
+
+/** Takes edits of outputs back into the source, at these spots or everywhere, and then out to all agents. */
+export function adopt(root: string, spots?: Spot[], context: WriteContext = {}): Promise<Adopted> {
+  return operate(root, { label: 'adopt', isPrecious: true, decidesInLock: true }, context, (operation) => {
+    const found = survey(root);
+    const adopting: Adopting = {
+      operation,
+      found,
+      result: { adopted: [], drafts: [] },
+      spots: [],
+      problems: [],
+    };
+    const { edits, ofEntries, refused } = findEdits(found, spots, baseFinder(root));
+    for (const { path, reason = '' } of refused) refuse(adopting, path, reason);
+
+    const bySource = new Map<string, FoundEdit[]>();
+    for (const edit of edits) {
+      const key = `${edit.item || (edit.text ?? '')}\t${sideFileOf(edit) ?? ''}`;
+      bySource.set(key, [...(bySource.get(key) ?? []), edit]);
+    }
+    for (const group of bySource.values()) {
+      attempt(adopting, group[0]?.path ?? '', () => takeEdits(adopting, group));
+    }
+    for (const each of ofEntries) {
+      attempt(adopting, each.edits[0]?.path ?? '', () => takeEntryEdits(adopting, each));
+    }
+    for (const added of findAddedFiles(found, spots)) {
+      if (added.isPersonal) adopting.problems.push(warning('not-adopted', added.path, STAYS_PERSONAL));
+      else attempt(adopting, added.path, () => takeAddedFile(adopting, added));
+    }
+
+    const outcome =
+      adopting.spots.length > 0
+        ? syncWithin(operation, adopting.spots)
+        : { written: [], left: [], problems: [] };
+    return { ...outcome, ...adopting.result, problems: [...adopting.problems, ...outcome.problems] };
+  });
+}
+
+function refuse({ problems }: Adopting, file: string, cause: string): void {
+  problems.push({ severity: 'error', code: 'not-adopted', file, line: 1, message: `Not adopted. ${cause}` });
+}
+
+/** One edit that cannot be taken does not hold up the others. */
+function attempt(adopting: Adopting, path: string, work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    if (!(error instanceof InputError || error instanceof Failure)) throw error;
+    refuse(adopting, path, error.message);
+  }
+}
+
+function takeEdits(adopting: Adopting, all: FoundEdit[]): void {
+  const { found, operation } = adopting;
+  // A formatter's changes would only clash with real ones, and with each other.
+  const real = all.filter(({ hint }) => hint !== 'formatted');
+  const edits = real.length > 0 ? real : all.slice(0, 1);
+  const [first] = edits;
+  if (!first) return;
+  requireSaved(all, operation.context);
+  requireSound(found.broken, first.item);
+  const item =
+    found.source.items.filter(isText).find(({ id }) => id === first.item) ?? renamedItem(found, first);
+  if (!item) {
+    takeAsNew(adopting, first, all);
+    return;
+  }
+
+  const sideFile = sideFileOf(first);
+  if (sideFile && item.kind !== 'skill') {
+    throw new InputError('not-adopted', 'A command has no side files. Overwrite this one.');
+  }
+  const file = sideFile ? `${homeOf(item)}/${sideFile}` : item.file;
+  let covered: FoundEdit[] = [];
+  let draft: string | undefined;
+  const changes = editOf(found.root, file, (source) => {
+    const adoption = sideFile
+      ? adoptSideFile(source, edits)
+      : adoptEdits(item, source ?? new Uint8Array(), edits.map(asText), found.source.config.targets);
+    draft = adoption.isClean ? undefined : draftFor(found.root, file, adoption.bytes);
+    const bytes = draft ? resolvedDraft(found.root, draft, operation.context) : adoption.bytes;
+    if (!bytes) {
+      adopting.result.drafts.push({ item: item.id, file: draft ?? '', spots: all.map(spotOf) });
+      return undefined;
+    }
+    if (!sideFile) parseText(item, bytes, agentIds(found.source.config));
+    covered = all.filter((edit) => !edits.slice(adoption.covered).includes(edit));
+    return bytes;
+  });
+  if (covered.length === 0) return;
+  commit(adopting, changes, item.id, covered);
+  if (draft) discardDraft(found.root, draft);
+}
+
+/** A renamed item is known by what it would write under its new name: the very text that was edited. */
+function renamedItem(
+  { compiled, source }: Survey,
+  { locked, channel, base }: FoundEdit,
+): TextItem | undefined {
+  const ids = compiled.outputs.flatMap((output) => {
+    if (output.format === 'block') {
+      return output.sections.filter(({ text }) => locked.includes(hashOf(text))).map(({ key }) => key);
+    }
+    return output.format === 'file' && locked.includes(hashOf(output.bytes)) ? output.item : [];
+  });
+  const body = channel.type === 'skills' && base ? parseAnyMarkdown(base).body : undefined;
+  return source.items
+    .filter(isText)
+    .find((item) => ids.includes(item.id) || (item.kind === 'skill' && item.body === body));
+}
+
+const spotOf = ({ path, item }: FoundEdit): Spot => ({ path, item });
+
+function commit(
+  { operation, result, spots }: Adopting,
+  changes: Change[],
+  item: string,
+  edits: Spot[],
+): void {
+  applyOrRefuse(operation, changes);
+  spots.push(...edits.map(({ path, item: part }) => ({ path, item: part })));
+  result.adopted.push(...edits.map(({ path }) => ({ item, path })));
+}
+
+function takeEntryEdits(adopting: Adopting, { ref, edits }: FoundEntryEdits): void {
+  const { root, source, broken } = adopting.found;
+  requireSaved(edits, adopting.operation.context);
+  requireSound(broken, ref.id);
+  const stored = diskReader(root)(ref.file);
+  const bytes = edits.reduce(
+    (text, edit) => adoptEntryEdit(ref, text, edit, agentIds(source.config)),
+    stored.type === 'file' ? stored.bytes : undefined,
+  );
+  commit(
+    adopting,
+    editOf(root, ref.file, () => bytes),
+    ref.id,
+    edits.slice(0, 1).map(({ path }) => ({ path, item: ref.id })),
+  );
+}
+
+function adoptSideFile(source: Uint8Array | undefined, edits: FoundEdit[]): Adoption {
+  let bytes = source;
+  for (const [index, edit] of edits.entries()) {
+    // With nothing to merge, it travels back byte for byte.
+    if (!bytes || [...edit.locked, hashOf(edit.bytes)].includes(hashOf(bytes))) {
+      bytes = edit.bytes;
+      continue;
+    }
+    const file = tryDecode(bytes);
+    if (!file || edit.text === undefined) {
+      throw new InputError(
+        'not-adopted',
+        'There are two versions of this binary file. Copy the one that you want into the source, then overwrite.',
+      );
+    }
+    const { text, isClean } = mergeText(edit.base, withLf(file.text), edit.text, edit.path);
+    bytes = encode({ ...file, text: text.replaceAll('\n', lineEndOf(file.text)) });
+    if (!isClean) return { bytes, isClean, covered: index + 1 };
+  }
+  return { bytes: bytes ?? new Uint8Array(), isClean: true, covered: edits.length };
+}
+
+/** Loose text in the block, or the output of an item that has been deleted. */
+function takeAsNew(adopting: Adopting, edit: FoundEdit, all: FoundEdit[]): void {
+  const twins = all.filter(({ text }) => text === edit.text).map(spotOf);
+  const made = newSourceFor(
+    adopting.found,
+    edit,
+    adopting.result.adopted.map(({ item }) => item),
+  );
+  if (made) commit(adopting, creationOf(adopting.found.root, made.file, made.bytes), made.id, twins);
+  else adopting.spots.push(...twins);
+}
+
+/** The same file may have been added for several agents. */
+function takeAddedFile(adopting: Adopting, { path, sideFile, item: id }: AddedFile): void {
+  const { root, source, broken, read } = adopting.found;
+  requireSaved([{ path }], adopting.operation.context);
+  requireSound(broken, id);
+  const [skill, stored] = [source.items.find((item) => item.id === id), read(path)];
+  if (skill?.kind !== 'skill') {
+    throw new InputError(
+      'not-adopted',
+      `It was added to ${id}, which is no skill of the source. Move it away.`,
+    );
+  }
+  const file = `${homeOf(skill)}/${sideFile}`;
+  if (stored.type !== 'file') {
+    throw new InputError('not-adopted', `It is not a plain file. Put a copy at ${file}.`);
+  }
+  const known = diskReader(root)(file);
+  if (known.type === 'file' && !sameBytes(known.bytes, stored.bytes)) {
+    throw new InputError(
+      'not-adopted',
+      `${file} has other content. Put what you want there, then overwrite.`,
+    );
+  }
+  const changes = known.type === 'file' ? [] : creationOf(root, file, stored.bytes, stored.mode);
+  commit(adopting, changes, id, [{ path }]);
+}
+
+function requireSound(broken: Survey['broken'], id: string): void {
+  // A file of entries may be broken as a whole.
+  if (broken.some((item) => item.id === id || (isEntryKind(item.kind) && isUnder(id, item.id)))) {
+    throw new InputError('not-adopted', `Fix ${id} first, which is broken.`);
+  }
+}

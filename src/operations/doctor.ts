@@ -1,0 +1,195 @@
+import fs from 'node:fs';
+import nodePath from 'node:path';
+import { isEnabled } from '../compile/select';
+import { plainText } from '../formats/text';
+import { findPeers } from '../importer/tools/registry';
+import { absolute, filesUnder, listFolder, statOf } from '../io/disk';
+import type { Server } from '../model/item';
+import { LOCK_FILE, TEMPORARY_ENDING, joinPath, parentOf } from '../model/paths';
+import { count, listOf } from '../model/phrases';
+import { warning, type Problem } from '../model/problem';
+import { GITIGNORE } from '../plan/gitignore';
+import { planFor } from '../plan/plan-workspace';
+import type { FilePlan } from '../plan/state';
+import type { Survey } from '../plan/workspace';
+import { variablesOf } from '../targets/dialects/mcp';
+import { CHANNELS_IN } from '../targets/lookup';
+import { survey } from '../workspace/read/load';
+import { walkProject } from '../workspace/read/project-files';
+import { ignoreFaults } from '../workspace/status/git-warnings';
+import { importTree } from './import/file-tree';
+
+// What is wrong with the set-up, as opposed to the text.
+
+interface Examination {
+  title: string;
+  problems: Problem[];
+}
+
+interface Patient extends Survey {
+  plans: FilePlan[];
+  env: NodeJS.ProcessEnv;
+}
+
+export function doctor(root: string, env: NodeJS.ProcessEnv = process.env): Examination[] {
+  const found = survey(root);
+  const patient: Patient = { ...found, plans: planFor(found), env };
+  return Object.entries(EXAMINATIONS).map(([title, examine]) => ({ title, problems: examine(patient) }));
+}
+
+/** A warning at the first line of `path` that matches, if one does. */
+function warningAt(
+  { readDisk }: Survey,
+  path: string,
+  pattern: RegExp,
+  code: string,
+  message: string,
+): Problem[] {
+  const stored = readDisk(path);
+  const lines = stored.type === 'file' ? plainText(stored.bytes).split('\n') : [];
+  const index = lines.findIndex((line) => pattern.test(line));
+  return index < 0 ? [] : [warning(code, path, message, index + 1)];
+}
+
+const PEERS_BLOCK = /^#.*\b(ruler|rulesync|ai-rulez|agent_?sync)\b/i;
+
+const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
+  'The lock'(patient) {
+    const { lock, plans } = patient;
+    const unrecorded = plans.filter(
+      (plan) => plan.state === 'synced' && plan.lock.length > 0 && !lock.byPath.has(plan.path),
+    );
+    const conflict = 'A git merge conflict is still open here. A sync resolves it.';
+    const gaps = `It has no record of ${count(unrecorded.length, 'output')}. A sync repairs it.`;
+    return [
+      ...lock.problems,
+      ...warningAt(patient, LOCK_FILE, /^<{7}/, 'bad-lock', conflict),
+      ...(unrecorded.length > 0 ? [warning('bad-lock', LOCK_FILE, gaps)] : []),
+    ];
+  },
+
+  Links({ root, plans, source }) {
+    const inChannels = CHANNELS_IN[source.config.scope].flatMap(({ path }) =>
+      statOf(root, path)?.isDirectory() ? filesUnder(root, path) : [path],
+    );
+    const dead = [...new Set(inChannels)].filter(
+      (path) => statOf(root, path)?.isSymbolicLink() && !fs.existsSync(absolute(root, path)),
+    );
+    return [
+      ...dead.map((path) =>
+        warning('bad-link', path, 'This link leads nowhere. Point it at its file again, or remove it.'),
+      ),
+      ...plans
+        .filter(
+          ({ path, state, reason }) =>
+            state !== 'synced' && reason?.includes(' link ') && !dead.includes(path),
+        )
+        .map(({ path, reason = '' }) => warning('bad-link', path, reason)),
+      ...source.broken.map(({ error }) => error).filter(({ code }) => code === 'bad-link'),
+    ];
+  },
+
+  'The block in .gitignore': ({ plans }) =>
+    plans
+      .filter(({ path, state }) => path === GITIGNORE && state !== 'synced')
+      .map(({ reason }) =>
+        warning(
+          'ignore-block',
+          GITIGNORE,
+          reason ?? 'Its block of generated files does not fit "outputs" in the config. A sync updates it.',
+        ),
+      ),
+
+  'What git ignores': (patient) => ignoreFaults(patient, patient.plans),
+
+  'MCP commands': (patient) =>
+    serversOf(patient).flatMap(({ server: { command }, file, line, name }) =>
+      command && !command.includes('${') && !canRun(command, patient)
+        ? [
+            warning(
+              'command-not-found',
+              file,
+              `"${command}" of the server "${name}" is not on your PATH. Install it, or give its path.`,
+              line,
+            ),
+          ]
+        : [],
+    ),
+
+  Variables: (patient) =>
+    serversOf(patient).flatMap(({ server, file, line, name }) => {
+      const unset = new Set(
+        variablesOf(server)
+          .filter((variable) => !variable.hasDefault && !patient.env[variable.name])
+          .map((variable) => variable.name),
+      );
+      return unset.size > 0
+        ? [
+            warning(
+              'unset-variable',
+              file,
+              `The server "${name}" needs ${listOf([...unset])}, not set here. Set it where you start your agents.`,
+              line,
+            ),
+          ]
+        : [];
+    }),
+
+  'Leftovers of other tools'(patient) {
+    const { root, plans } = patient;
+    const peers = findPeers(
+      importTree(root, walkProject(root), () => undefined, new Set()),
+      () => undefined,
+    );
+    const outputs = plans.filter(({ parts }) => parts.length > 0).map(({ path }) => path);
+    const litter = [...new Set(outputs.map(parentOf))].flatMap((folder) =>
+      listFolder(root, folder).map(({ name }) => joinPath(folder, name)),
+    );
+    return [
+      ...peers.map(({ name, copies, entries = [] }) =>
+        warning(
+          'leftover',
+          [...copies, ...entries][0]?.path ?? '.',
+          `${name} still has a source here, and would overwrite the outputs if it ran. Import it, then remove it.`,
+        ),
+      ),
+      ...warningAt(
+        patient,
+        GITIGNORE,
+        PEERS_BLOCK,
+        'leftover',
+        "Another sync tool's block is still here. Remove it.",
+      ),
+      ...litter
+        .filter(
+          (path) =>
+            path.endsWith(TEMPORARY_ENDING) || (path.endsWith('.bak') && outputs.includes(path.slice(0, -4))),
+        )
+        .map((path) =>
+          warning('leftover', path, 'A sync tool left this behind. Look at it, then remove it.'),
+        ),
+    ];
+  },
+};
+
+function serversOf({ source }: Survey): Server[] {
+  return source.items.filter((item): item is Server => item.kind === 'mcp' && isEnabled(item, source.local));
+}
+
+/** Looks for the file, and never starts it. */
+function canRun(command: string, { root, env }: Patient): boolean {
+  const folders = /[\\/]/.test(command)
+    ? [root]
+    : (env.PATH ?? env.Path ?? '').split(nodePath.delimiter).filter(Boolean);
+  const endings = ['', ...(process.platform === 'win32' ? (env.PATHEXT ?? '.EXE;.CMD').split(';') : [])];
+  return folders
+    .flatMap((folder) => endings.map((ending) => nodePath.resolve(folder, command + ending)))
+    .some((file) => {
+      try {
+        fs.accessSync(file, fs.constants.X_OK);
+        return fs.statSync(file).isFile();
+      } catch {
+        return false;
+      }
+    });
+}

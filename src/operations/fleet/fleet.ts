@@ -1,0 +1,136 @@
+import fs from 'node:fs';
+import nodePath from 'node:path';
+import * as v from 'valibot';
+import { decode, lineAt } from '../../formats/text';
+import { explain } from '../../io/disk';
+import {
+  fleetReportSchema,
+  type FleetReport,
+  type Forge,
+  type Member,
+  type MemberReport,
+} from '../../model/fleet';
+import { Failure, orFail, warning, type Problem } from '../../model/problem';
+import type { Upstream } from '../../plan/packs/merge';
+import { parseManifest } from '../../source/fleet-manifest';
+import { isUrl } from '../../source/origin';
+import { fetcherFor } from '../packs/fetch';
+import { REQUESTS, gitSignIn } from './forges';
+import { apiOf, type Api } from './http';
+import { visit, type Errand } from './repository';
+
+interface FleetOptions {
+  writes: boolean;
+  /** Which of how many, from 1. */
+  shard: [number, number];
+  concurrency: number;
+  onDone: (report: MemberReport, done: number, total: number) => void;
+  onWait: (seconds: number) => void;
+}
+
+function readGiven(file: string): Buffer {
+  try {
+    return fs.readFileSync(file);
+  } catch (error) {
+    throw new Failure('unusable', `${file}: ${explain(error)}`);
+  }
+}
+
+/** Folders in it count from the manifest's own. */
+export function readManifest(file: string): { members: Member[]; problems: Problem[] } {
+  const placed = (address: string): string =>
+    isUrl(address) ? address : nodePath.resolve(file, '..', address);
+  const bytes = readGiven(file);
+  const members = orFail('unusable', file, () => parseManifest(bytes)).map((member) => ({
+    ...member,
+    url: placed(member.url),
+    packs: member.packs.map((pack) => ({
+      ...pack,
+      origin: { ...pack.origin, from: placed(pack.origin.from) },
+    })),
+  }));
+  return { members, problems: guessedEncoding(file, bytes) };
+}
+
+/** Nothing tells one code page from another, so names in any but the Western one come out wrong. */
+function guessedEncoding(file: string, bytes: Buffer): Problem[] {
+  const { text, encoding } = decode(bytes);
+  if (encoding !== 'Windows-1252') return [];
+  const message = 'This is not UTF-8. It was read as Windows-1252, which may garble names. Save it as UTF-8.';
+  return [warning('encoding', file, message, lineAt(text, text.search(/\P{ASCII}/u)))];
+}
+
+/** One failure does not stop the rest. Only `concurrency` clones exist at a time, and each pack is fetched once. */
+export async function runFleet(
+  all: Member[],
+  { writes, shard, concurrency, onDone, onWait }: FleetOptions,
+): Promise<FleetReport> {
+  const members = all.filter((_member, index) => index % shard[1] === shard[0] - 1);
+  const forges = all.flatMap(({ forge }) => forge ?? []);
+  const envWith = (own?: Forge): NodeJS.ProcessEnv => ({
+    ...gitSignIn(own ? [...forges, own] : forges),
+    GIT_TERMINAL_PROMPT: '0',
+  });
+  const [fetched, apis] = [new Map<string, Promise<Upstream>>(), new Map<string, Api>()];
+  const once = <T>(known: Map<string, T>, key: unknown, make: () => T): T => {
+    const value = known.get(JSON.stringify(key)) ?? make();
+    known.set(JSON.stringify(key), value);
+    return value;
+  };
+  const errand: Errand = {
+    writes,
+    envFor: ({ forge }) => envWith(forge),
+    fetch: (origin, name) => once(fetched, [origin, name], () => fetcherFor('.', envWith())(origin, name)),
+    requestsOf(member, base) {
+      const { forge, deliver } = member;
+      return forge && deliver === 'request'
+        ? REQUESTS[forge.type](
+            once(apis, forge, () => apiOf(forge, onWait)),
+            member,
+            base,
+          )
+        : undefined;
+    },
+  };
+
+  // Whatever a server or a helper of git's repeats, no token gets into a report.
+  const tokens = [
+    ...new Set(forges.flatMap(({ tokenVariable }) => process.env[tokenVariable]?.trim() || [])),
+  ];
+  const scrubbed = (text?: string): string | undefined =>
+    text && tokens.reduce((left, token) => left.replaceAll(token, '***'), text);
+  const repositories: MemberReport[] = [];
+  const waiting = members.entries();
+  let done = 0;
+  const work = async (): Promise<void> => {
+    for (const [index, member] of waiting) {
+      const result = await visit(member, errand).catch((error: unknown): Omit<MemberReport, 'name'> => ({
+        state: 'failed',
+        detail: (error as Error).message,
+        packs: [],
+      }));
+      const report = {
+        name: member.name,
+        ...result,
+        detail: scrubbed(result.detail),
+        request: scrubbed(result.request),
+      };
+      repositories[index] = report;
+      onDone(report, ++done, members.length);
+    }
+  };
+  await Promise.all(Array.from({ length: concurrency }, work));
+  return { version: 1, shard, repositories };
+}
+
+export function readReport(file: string): FleetReport {
+  const text = orFail('unusable', file, () => decode(readGiven(file)).text);
+  const result = v.safeParse(v.pipe(v.string(), v.parseJson(), fleetReportSchema), text);
+  if (!result.success) {
+    throw new Failure(
+      'unusable',
+      `${file} is no report of this version of "ruledeck fleet". Make it with --report.`,
+    );
+  }
+  return result.output;
+}

@@ -1,0 +1,210 @@
+import { isAbsolute, posix, sep } from 'node:path';
+import { diskReader, filesUnder, statOf } from '../io/disk';
+import {
+  homeOf,
+  isEntryKind,
+  isListed,
+  isSingle,
+  type BrokenItem,
+  type Item,
+  type ItemRef,
+  type Kind,
+} from '../model/item';
+import { NOTHING, type Change, type Stored } from '../model/output';
+import { diskKey, parentOf } from '../model/paths';
+import { Failure, unlessBadInput } from '../model/problem';
+import type { Outcome } from '../model/report';
+import { sharedFileOf, type Source } from '../plan/workspace';
+import { agentIds } from '../source/custom-targets';
+import { withEntry, withEntryName } from '../source/edit-entry';
+import { hasField, withField } from '../source/edit-header';
+import { NEW_ENTRIES, NEW_SINGLES, nameFault, newItem, refOf } from '../source/scaffold';
+import { knownTargets } from '../targets/registry';
+import { readSource } from '../workspace/read/source';
+import { editOf, findItems, referenceEdits } from '../workspace/write/source-changes';
+import {
+  applyOrRefuse,
+  operate,
+  requireSaved,
+  type Operation,
+  type WriteContext,
+} from '../workspace/write/transaction';
+import { syncWithin } from './sync';
+import { localEdits } from './toggle';
+
+/** Does not sync: no agent should get a scaffold before its author has filled it in. */
+export function addItem(
+  root: string,
+  kind: Kind,
+  name: string,
+  context: WriteContext = {},
+): Promise<ItemRef> {
+  const ref = newRef(kind, name);
+  return operate(root, { label: `add ${ref.id}` }, context, (operation) => {
+    const source = readSource(root);
+    requireFree(root, source, ref);
+    if (kind === 'settings') knownTargets([name], agentIds(source.config));
+    const file = sharedFileOf(source, kind) ?? ref.file;
+    applyOrRefuse(
+      operation,
+      editOf(root, file, (bytes) => scaffoldIn(bytes, ref)),
+    );
+    return { ...ref, file, line: readSource(root).items.find(({ id }) => id === ref.id)?.line };
+  });
+}
+
+function scaffoldIn(bytes: Uint8Array | undefined, ref: ItemRef): Uint8Array {
+  const { kind, name } = ref;
+  if (!isEntryKind(kind)) return Buffer.from(newItem(kind, name));
+  return isSingle(kind) ? Buffer.from(NEW_SINGLES[kind]) : withEntry(bytes, ref, NEW_ENTRIES[kind]);
+}
+
+/** The team's toggle lives in the item and moves with it. A personal one is carried over. */
+export function renameItem(
+  root: string,
+  id: string,
+  name: string,
+  context: WriteContext = {},
+): Promise<Outcome & { item: ItemRef }> {
+  return operate(root, { label: `rename ${id}` }, context, (operation) => {
+    const source = readSource(root);
+    const old = findOne(source, id);
+    requireOwn(old);
+    if (isEntryKind(old.kind) && (!isListed(old) || old.kind === 'settings')) {
+      throw new Failure('unusable', `The name of ${old.id} is fixed.`);
+    }
+    const ref = { ...newRef(old.kind, name), ...(isListed(old) && { file: old.file, line: old.line }) };
+    const isCaseOnly = diskKey(ref.id) === diskKey(old.id);
+    if (!isCaseOnly) requireFree(root, source, ref);
+
+    if (isListed(old)) {
+      applyOrRefuse(
+        operation,
+        editOf(root, old.file, (bytes) => bytes && withEntryName(bytes, old, ref.name)),
+      );
+    } else moveFiles(operation, old, ref, isCaseOnly);
+    const personal = source.personal.toggles.get(old.id);
+    const toggles = new Map(
+      personal === undefined
+        ? []
+        : [
+            [old.id, undefined],
+            [ref.id, personal],
+          ],
+    );
+    applyOrRefuse(operation, [
+      ...localEdits(root, toggles),
+      ...referenceEdits(root, source, [old.file], ref.file),
+    ]);
+    return { ...syncWithin(operation), item: ref };
+  });
+}
+
+function moveFiles(operation: Operation, old: ItemRef, ref: ItemRef, isCaseOnly: boolean): void {
+  const removals = removalsOf(operation.root, old);
+  const copies = removals.map(({ path, before }): Change => {
+    const to = homeOf(ref) + path.slice(homeOf(old).length);
+    const content = path === old.file && old.kind !== 'rule' ? withName(before, ref.name) : before;
+    return { path: to, before: NOTHING, after: movedLink(content, path, to, homeOf(old)) };
+  });
+  requireSaved(removals, operation.context);
+  // The copy is safe on disk before the original goes, unless the disk takes both for one file.
+  if (!isCaseOnly) applyOrRefuse(operation, copies);
+  applyOrRefuse(operation, [...removals, ...(isCaseOnly ? copies : [])]);
+}
+
+/** What deleting an item comes to. It is read first, so that the editor can move `home` to the trash in between. */
+interface Removal {
+  id: string;
+  /** Absent for one entry of a file. */
+  home?: string;
+  changes: Change[];
+}
+
+export function planRemoval(root: string, id: string, context: WriteContext = {}): Removal {
+  const item = findOne(readSource(root), id);
+  const changes = isListed(item)
+    ? editOf(root, item.file, (bytes) => withEntry(bytes, item, undefined))
+    : removalsOf(root, item);
+  requireSaved(changes, context);
+  return { id: item.id, home: isListed(item) ? undefined : homeOf(item), changes };
+}
+
+/** Whether or not the trash took it, the item goes into the history, and `undo` brings it back. */
+export function removeItem(
+  root: string,
+  { id, changes }: Removal,
+  context: WriteContext = {},
+): Promise<Outcome> {
+  return operate(root, { label: `delete ${id}`, isPrecious: true }, context, (operation) => {
+    applyOrRefuse(operation, changes);
+    return syncWithin(operation);
+  });
+}
+
+function newRef(kind: Kind, written: string): ItemRef {
+  const name = isSingle(kind)
+    ? kind
+    : kind === 'rule' || kind === 'command'
+      ? written.normalize('NFC').replace(/\.md$/i, '')
+      : written;
+  const fault = nameFault(kind, name);
+  if (fault) throw new Failure('unusable', `"${written}" will not do. ${fault}`);
+  return refOf(kind, name);
+}
+
+export function findOne(source: Source, id: string): Item | BrokenItem {
+  const [item, ...others] = findItems(source, id);
+  if (!item || others.length > 0) throw new Failure('unusable', `"${id}" is a folder. Name one item.`);
+  return item;
+}
+
+export function requireOwn({ id, pack }: ItemRef): void {
+  if (pack) {
+    throw new Failure(
+      'refused',
+      `${id} belongs to a pack, so its name is fixed. Copy it into your own source, and switch it off.`,
+    );
+  }
+}
+
+function requireFree(root: string, { items, broken }: Source, ref: ItemRef): void {
+  const other = [...items, ...broken].find(({ id }) => diskKey(id) === diskKey(ref.id));
+  const isShared = isEntryKind(ref.kind) && !isSingle(ref.kind);
+  const taken = isShared ? other?.id : (other?.file ?? (statOf(root, ref.file) && ref.file));
+  const wayOut = isSingle(ref.kind) || ref.kind === 'settings' ? 'Edit that.' : 'Choose another name.';
+  if (taken) throw new Failure('refused', `${taken} already exists. ${wayOut}`);
+}
+
+export function removalsOf(root: string, item: ItemRef): Change[] {
+  const home = homeOf(item);
+  const read = diskReader(root);
+  return (statOf(root, home)?.isDirectory() ? filesUnder(root, home) : [home]).map((path) => {
+    const before = read(path);
+    if (before.type === 'obstacle') throw new Failure('refused', `${path}: ${before.reason}`);
+    if (before.type === 'behind-link') {
+      throw new Failure(
+        'refused',
+        `${before.link} is a link, and Ruledeck never writes through one. Do this by hand.`,
+      );
+    }
+    return { path, before, after: NOTHING };
+  });
+}
+
+/** A broken item can be renamed too. It keeps its text as it is. */
+function withName(content: Stored, name: string): Stored {
+  if (content.type !== 'file') return content;
+  const { bytes } = content;
+  return {
+    ...content,
+    bytes: unlessBadInput(() => (hasField(bytes, 'name') ? withField(bytes, 'name', name) : bytes)) ?? bytes,
+  };
+}
+
+/** A relative link that points out of the item has to point to the same place afterwards. */
+function movedLink(content: Stored, from: string, to: string, home: string): Stored {
+  if (content.type !== 'link' || isAbsolute(content.target)) return content;
+  const end = posix.join(parentOf(from), content.target.replaceAll(sep, '/'));
+  return end.startsWith(`${home}/`) ? content : { type: 'link', target: posix.relative(parentOf(to), end) };
+}

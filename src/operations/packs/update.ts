@@ -1,0 +1,211 @@
+import type { Change } from '../../model/output';
+import { listOf } from '../../model/phrases';
+import { Failure, warning, type Problem } from '../../model/problem';
+import type { Comparison, Outcome } from '../../model/report';
+import { PACK_NAME, type Origin } from '../../model/sharing';
+import { hashOf } from '../../plan/lockfile';
+import {
+  PACK_LOCK,
+  formatPackLock,
+  isPinned,
+  mergePack,
+  type PackLock,
+  type Upstream,
+} from '../../plan/packs/merge';
+import { folderOf, projectIn } from '../../source/origin';
+import { readSource } from '../../workspace/read/source';
+import { discardDraft, draftFor, resolvedDraft } from '../../workspace/write/merge-drafts';
+import { editOf } from '../../workspace/write/source-changes';
+import { applyOrRefuse, operate, type Operation, type WriteContext } from '../../workspace/write/transaction';
+import { syncWithin } from '../sync';
+import { fetcherFor, type Fetcher } from './fetch';
+import { configEdits } from './manage';
+import { findBases, saveBases, textIn } from './merge-bases';
+import { openPack, originOf, packNames, packsWithOrigin, requirePack } from './vendored';
+
+// Adding a pack is its first update. Fetching comes before the turn to write, and what was fetched is what is
+// previewed and applied.
+
+export interface Update {
+  name: string;
+  origin: Origin;
+  upstream: Upstream;
+  /** By hash: the texts that files had before someone edited them here. */
+  bases: Map<string, string>;
+}
+
+interface UpdatePreview {
+  name: string;
+  /** Commits, or for a plain folder content hashes. */
+  from?: string;
+  to: string;
+  comparisons: Comparison[];
+  problems: Problem[];
+}
+
+export async function fetchNewPack(root: string, origin: Origin, given?: string): Promise<Update> {
+  const last = `${projectIn(origin.from)}/${folderOf(origin)}`
+    .split('/')
+    .findLast((step) => /\w/.test(step) && !/^(\.ruledeck|skills)$/.test(step));
+  const name =
+    given ??
+    (last ?? 'pack')
+      .toLowerCase()
+      .replace(/[^a-z0-9]+/g, '-')
+      .replace(/^-|-$/g, '');
+  if (!PACK_NAME.test(name)) {
+    throw new Failure(
+      'unusable',
+      `"${name}" will not do for a pack. Give it a --name of lower-case letters, digits and hyphens, other than "tag" and Windows' device names.`,
+    );
+  }
+  if (packNames(readSource(root)).includes(name)) {
+    throw new Failure('refused', `There is a pack "${name}" already. Update it, or choose another --name.`);
+  }
+  return fetchUpdate(root, name, origin);
+}
+
+/** Of these packs, or of all that have an origin. `ref` moves them to another branch, tag or commit. */
+export async function fetchUpdates(root: string, names: string[], ref?: string): Promise<Update[]> {
+  const source = readSource(root);
+  for (const name of names) requirePack(source, name);
+  const updates: Update[] = [];
+  for (const name of names.length > 0 ? names : packsWithOrigin(source)) {
+    const origin = originOf(source.config, name);
+    updates.push(await fetchUpdate(root, name, { ...origin, ref: ref ?? origin.ref }));
+  }
+  return updates;
+}
+
+export async function fetchUpdate(
+  root: string,
+  name: string,
+  origin: Origin,
+  fetch: Fetcher = fetcherFor(root),
+): Promise<Update> {
+  const upstream = await fetch(origin, name);
+  const bases = await findBases(root, name, upstream, (ref) => fetch({ ...origin, ref }, name));
+  return { name, origin, upstream, bases };
+}
+
+interface Planned {
+  changes: (Change & { clashes?: boolean })[];
+  lock: PackLock;
+  /** Where the origin differs from what the config says. */
+  moved: (keyof Origin)[];
+  preview: UpdatePreview;
+}
+
+function planUpdate(root: string, { name, origin, upstream, bases }: Update): Planned {
+  const { folder, lock: old, here } = openPack(root, name);
+  const config = readSource(root).config.packs.get(name);
+  const { files, edits, notes } = mergePack({
+    locked: old.files,
+    upstream: upstream.files,
+    here,
+    pinned: config?.pinned ?? [],
+    bases,
+  });
+  const moved = (['from', 'ref', 'path'] as const).filter((key) => config?.[key] !== origin[key]);
+  const isSameVersion = old.content === upstream.content && moved.length === 0;
+  const lock = { ...upstream, commit: isSameVersion ? old.commit : upstream.commit, files };
+  const changes = edits.map(({ path, after, clashes }) => ({
+    path: `${folder}/${path}`,
+    before: here(path),
+    after,
+    clashes,
+  }));
+  const shown = (stored: Change['after']): string | undefined =>
+    stored.type === 'file' ? textIn(stored.bytes) : undefined;
+  const comparisons = changes.map(({ path, before, after }): Comparison => {
+    const [disk, wanted] = [shown(before), shown(after)];
+    return {
+      path,
+      disk,
+      wanted,
+      remark: disk === wanted ? 'Its binary content or its mode changes.' : undefined,
+    };
+  });
+  const problems = [
+    ...(isSameVersion ? [] : upstream.refused).map(({ path, reason }) =>
+      warning('refused', `${name}:${path}`, `Not taken. ${reason}`),
+    ),
+    ...notes.map(({ path, message }) => warning('kept', `${folder}/${path}`, message)),
+  ];
+  const short = ({ commit, content }: PackLock): string => (commit ?? content).slice(0, 10);
+  return {
+    changes,
+    lock,
+    moved,
+    preview: { name, from: short(old) || undefined, to: short(lock), comparisons, problems },
+  };
+}
+
+export function previewUpdates(root: string, updates: Update[]): UpdatePreview[] {
+  return updates.map((update) => planUpdate(root, update).preview);
+}
+
+export interface Updated extends Outcome {
+  /** Overlapping changes. Until a person has chosen in each of these files, that pack stays as it is. */
+  drafts: { pack: string; file: string; of: string }[];
+}
+
+export function applyUpdates(root: string, updates: Update[], context: WriteContext = {}): Promise<Updated> {
+  const names = updates.map(({ name }) => name);
+  return operate(root, { label: `update ${listOf(names, 3)}`, isPrecious: true }, context, (operation) => {
+    const drafts = updates.flatMap((update) => applyUpdate(operation, update));
+    return { ...syncWithin(operation), drafts };
+  });
+}
+
+/** Changes nothing while a draft is open, and returns those that are. */
+function applyUpdate(operation: Operation, update: Update): Updated['drafts'] {
+  const { root, context } = operation;
+  const { name, origin } = update;
+  const { changes, lock, moved } = planUpdate(root, update);
+  const choices = changes.flatMap((change) => {
+    if (!change.clashes || change.after.type !== 'file') return [];
+    const file = draftFor(root, change.path, change.after.bytes);
+    return { change, file, bytes: resolvedDraft(root, file, context) };
+  });
+  const open = choices.filter(({ bytes }) => !bytes);
+  if (open.length > 0) return open.map(({ file, change }) => ({ pack: name, file, of: change.path }));
+
+  for (const { change, bytes } of choices) Object.assign(change.after, { bytes });
+  const lockBytes = formatPackLock(lock);
+  // The pack's lock goes last. If we die before it, the next update finds the new files as they are upstream.
+  applyOrRefuse(operation, changes);
+  applyOrRefuse(operation, [
+    ...configEdits(
+      root,
+      moved.map((key) => [['packs', name, key], origin[key]]),
+    ),
+    ...editOf(root, `${openPack(root, name).folder}/${PACK_LOCK}`, (old) =>
+      old && hashOf(old) === hashOf(lockBytes ?? '') ? old : lockBytes,
+    ),
+  ]);
+  if (!lock.commit) saveBases(root, name, update.upstream, lock);
+  for (const { file } of choices) discardDraft(root, file);
+  return [];
+}
+
+/** For `check --latest`. */
+export async function packsBehind(root: string): Promise<Problem[]> {
+  const source = readSource(root);
+  const problems: Problem[] = [];
+  for (const name of packsWithOrigin(source)) {
+    const origin = originOf(source.config, name);
+    const upstream = await fetcherFor(root)(origin, name);
+    const { folder, lock } = openPack(root, name);
+    const pinned = source.config.packs.get(name)?.pinned ?? [];
+    // An item that is no longer pinned may be older than the pack.
+    const hasOlderFile = [...upstream.files].some(
+      ([path, { bytes }]) => !isPinned(path, pinned) && lock.files.get(path)?.hash !== hashOf(bytes),
+    );
+    if (lock.content !== upstream.content || hasOlderFile) {
+      const message = `The pack "${name}" is behind ${origin.from}. Run "ruledeck pack update ${name}".`;
+      problems.push({ severity: 'error', code: 'behind', file: `${folder}/${PACK_LOCK}`, line: 1, message });
+    }
+  }
+  return problems;
+}

@@ -1,0 +1,244 @@
+import { sameBytes } from '../formats/text';
+import { reportFile } from '../insight/report/rows';
+import { lookAgain } from '../io/cache/file-cache';
+import { diskReader } from '../io/disk';
+import { NOTHING, type Change } from '../model/output';
+import { CONFIG_FILE, LOCK_FILE } from '../model/paths';
+import { listOf } from '../model/phrases';
+import { Failure, type Problem } from '../model/problem';
+import type { Outcome, Spot } from '../model/report';
+import { isDrift, worstState } from '../model/state';
+import { GITIGNORE } from '../plan/gitignore';
+import { formatLockByPath, hashOf, hashesByPart, type LockEntry } from '../plan/lockfile';
+import { planFor } from '../plan/plan-workspace';
+import { recordsIn } from '../plan/settings/ownership';
+import { overwritingAt, type FilePlan } from '../plan/state';
+import type { Survey, View } from '../plan/workspace';
+import { agentIds } from '../source/custom-targets';
+import { formatAt, targetsAt } from '../targets/lookup';
+import { unknownTargetMessage } from '../targets/registry';
+import { survey } from '../workspace/read/load';
+import { readIntent } from '../workspace/read/lockfile';
+import { noteIfLinksFail } from '../workspace/read/symlinks';
+import { noteCarriedOut } from '../workspace/status/after-sync';
+import { problemsOf } from '../workspace/status/status';
+import { saveBases } from '../workspace/write/merge-bases';
+import { hasTickets } from '../workspace/write/mutex';
+import { dropIntent, noteIntent } from '../workspace/write/recovery';
+import {
+  UNSAVED,
+  operate,
+  summarize,
+  type Operation,
+  type WriteContext,
+} from '../workspace/write/transaction';
+
+export interface SyncOptions {
+  dryRun?: boolean;
+  /** Also replace edits and files in the way: everywhere, or at these spots and in no other file. */
+  force?: boolean | Spot[];
+  /** Touch only the files of these agents. The plan is still made for all. */
+  only?: string[];
+}
+
+/** `adopted` are outputs whose edits are in the source now. */
+type Choices = SyncOptions & { adopted?: Spot[] };
+
+export interface Prepared {
+  found: Survey;
+  plans: FilePlan[];
+  /** Those that are not at rest. */
+  open: FilePlan[];
+  /** Those of them that this run carries out. */
+  chosen: Set<FilePlan>;
+  /** By path: why a chosen plan was not carried out. */
+  failures: Map<string, string>;
+}
+
+export async function sync(
+  root: string,
+  options: SyncOptions = {},
+  context: WriteContext = {},
+): Promise<Outcome> {
+  return (await run(root, 'machine', labelOf(options), options, context)).outcome;
+}
+
+export function labelOf({ force }: SyncOptions): string {
+  const spots = Array.isArray(force) ? [...new Set(force.map(({ path }) => path))] : undefined;
+  return spots ? `overwrite ${listOf(spots, 3)}` : force ? 'sync --force' : 'sync';
+}
+
+export function isAtRest(prepared: Prepared): boolean {
+  const { root } = prepared.found;
+  return (
+    changesOf(prepared).length === 0 &&
+    lockChanges(prepared).length === 0 &&
+    !hasTickets(root) &&
+    readIntent(root).length === 0
+  );
+}
+
+/** Removes all that we own. Edited outputs stay, unless forced. */
+export async function clean(
+  root: string,
+  options: SyncOptions = {},
+  context: WriteContext = {},
+): Promise<Outcome> {
+  const { outcome } = await run(root, 'nobody', 'clean', options, context);
+  return { ...outcome, problems: outcome.problems.filter(({ code }) => code === 'not-written') };
+}
+
+/** The sync that ends an edit of the source, as part of the same undoable operation. */
+export function syncWithin(operation: Operation, adopted?: Spot[]): Outcome {
+  return carryOut(operation, prepare(survey(operation.root), { adopted }, operation.context), { adopted });
+}
+
+export async function run(
+  root: string,
+  view: View,
+  label: string,
+  options: SyncOptions,
+  context: WriteContext,
+): Promise<{ outcome: Outcome } & Pick<Survey, 'source' | 'around' | 'copies'>> {
+  const first = prepare(survey(root, view), options, context);
+  const { source, around, copies } = first.found;
+  if (options.dryRun === true || isAtRest(first)) {
+    return { outcome: outcomeOf(first, changesOf(first)), source, around, copies };
+  }
+
+  const outcome = await operate(root, { label, isPrecious: Boolean(options.force) }, context, (operation) => {
+    // Another writer may have had its turn since we planned.
+    const [then, now] = [first.found.lock.stored, diskReader(root)(LOCK_FILE)];
+    const isCurrent =
+      then.type === 'file' && now.type === 'file' ? sameBytes(then.bytes, now.bytes) : then.type === now.type;
+    if (!isCurrent) lookAgain();
+    return carryOut(operation, isCurrent ? first : prepare(survey(root, view), options, context), options);
+  });
+  return { outcome, source, around, copies };
+}
+
+export function prepare(
+  found: Survey,
+  { force, only, adopted }: Choices,
+  { unsaved = [] }: WriteContext,
+): Prepared {
+  requireEnabled(only ?? [], found);
+  const overwrites = force === true ? () => true : overwritingAt(force || (adopted ?? []));
+  const plans = planFor(found, {
+    overwrites,
+    accepts: (path) => adopted?.some((spot) => spot.path === path) ?? false,
+  });
+  const onlyTargets = found.targets.filter(({ id }) => only?.includes(id));
+  const served = new Set(
+    (only ? found.compiled.deliveries : [])
+      .filter(({ targets }) => only?.some((id) => targets.includes(id)))
+      .map(({ path }) => path),
+  );
+  const isChosen = ({ path }: FilePlan): boolean => {
+    if (Array.isArray(force)) return force.some((spot) => spot.path === path);
+    return !only || path === GITIGNORE || served.has(path) || targetsAt(path, onlyTargets).length > 0;
+  };
+  const open = plans.filter(({ isAtRest }) => !isAtRest);
+  const chosen = new Set(open.filter(isChosen));
+  const held = [...chosen].filter(({ path, changes }) => changes.length > 0 && unsaved.includes(path));
+  return { found, plans, open, chosen, failures: new Map(held.map(({ path }) => [path, UNSAVED])) };
+}
+
+function requireEnabled(only: string[], { source }: Survey): void {
+  const stray = only.find((id) => !source.config.targets.includes(id));
+  if (stray === undefined) return;
+  const notEnabled = `"${stray}" is not one of the targets in ${CONFIG_FILE}. Add it there first.`;
+  const known = agentIds(source.config);
+  throw new Failure('unusable', known.includes(stray) ? notEnabled : unknownTargetMessage(stray, known));
+}
+
+function isCarriedOut(plan: FilePlan, { chosen, failures }: Prepared): boolean {
+  return chosen.has(plan) && !failures.has(plan.path);
+}
+
+function changesOf(prepared: Prepared): Change[] {
+  const changes = prepared.open
+    .filter((plan) => isCarriedOut(plan, prepared))
+    .flatMap((plan) => plan.changes);
+  // Every file of a skill asks for the removal of the same link.
+  return [...new Map(changes.map((change) => [`${change.after.type} ${change.path}`, change])).values()];
+}
+
+function newEntriesOf({ path, lock: entries }: FilePlan, { lock }: Survey): LockEntry[] {
+  const old = lock.byPath.get(path);
+  return old ? entries.filter(({ part, hash }) => !hashesByPart(old).get(part)?.includes(hash)) : entries;
+}
+
+function lockChanges(prepared: Prepared): Change[] {
+  const { stored: before, byPath, taken } = prepared.found.lock;
+  const oldEntries = (path: string): LockEntry[] => [...(byPath.get(path) ?? []), ...(taken.get(path) ?? [])];
+  const bytes = formatLockByPath(
+    prepared.plans.map((plan) =>
+      plan.isAtRest || isCarriedOut(plan, prepared) ? plan.lock : oldEntries(plan.path),
+    ),
+  );
+  if (!bytes) return before.type === 'none' ? [] : [{ path: LOCK_FILE, before, after: NOTHING }];
+  const isSame =
+    before.type === 'file' && (sameBytes(before.bytes, bytes) || hashOf(before.bytes) === hashOf(bytes));
+  return isSame ? [] : [{ path: LOCK_FILE, before, after: { type: 'file', bytes } }];
+}
+
+/** The lock goes last. If we die before it, the intent shows that the new files are ours. */
+function carryOut(operation: Operation, prepared: Prepared, options: Choices, repeatsLeft = 2): Outcome {
+  const changes = changesOf(prepared);
+  operation.isPrecious ||= prepared.open.some(({ replacesOriginal }) => replacesOriginal);
+  operation.decidesInLock ||= prepared.open.some(({ path, lock }) => {
+    const old = prepared.found.lock.byPath.get(path);
+    return old ? formatAt(path) === 'settings' && recordsIn(old, 'imported').length > 0 : lock.length > 0;
+  });
+  const news = new Map(prepared.open.map((plan) => [plan, newEntriesOf(plan, prepared.found)]));
+  saveBases(prepared.found, [...news.values()].flat());
+  noteIntent(
+    operation.root,
+    [...news].flatMap(([plan, entries]) =>
+      plan.changes.length > 0 && isCarriedOut(plan, prepared) ? entries : [],
+    ),
+  );
+  for (const failure of operation.apply(changes)) prepared.failures.set(...failure);
+  for (const failure of operation.apply(lockChanges(prepared))) prepared.failures.set(...failure);
+  if (!prepared.failures.has(LOCK_FILE)) dropIntent(operation.root);
+
+  // A removal may have cleared the way, as when a side file becomes a folder.
+  const isCleared =
+    prepared.open.some(({ blocked }) => blocked) && changes.some(({ after }) => after.type === 'none');
+  const lacksLinks =
+    changes.some(({ path, after }) => after.type === 'link' && prepared.failures.has(path)) &&
+    noteIfLinksFail(operation.root);
+  if (repeatsLeft > 0 && (isCleared || lacksLinks)) {
+    return carryOut(
+      operation,
+      prepare(survey(operation.root, prepared.found.view), options, operation.context),
+      options,
+      repeatsLeft - 1,
+    );
+  }
+  return conclude(prepared, operation.made);
+}
+
+function conclude(prepared: Prepared, made: Change[]): Outcome {
+  const { found, plans, open, chosen, failures } = prepared;
+  const outcome = outcomeOf(prepared, made);
+  if (failures.size === 0 && chosen.size === open.length) noteCarriedOut(found, plans, outcome.problems);
+  return outcome;
+}
+
+export function outcomeOf({ found, plans, chosen, failures }: Prepared, made: Change[]): Outcome {
+  const unsettled = [...chosen].flatMap((plan) => {
+    const parts = plan.parts.filter(({ state, settled }) => !settled && isDrift(state));
+    return parts.length > 0 ? [{ ...plan, parts, state: worstState(parts.map(({ state }) => state)) }] : [];
+  });
+  const left = unsettled.map((plan) => reportFile(found, plan));
+  const notWritten = [...failures].map(([file, cause]): Problem => ({
+    severity: 'error',
+    code: 'not-written',
+    file,
+    line: 1,
+    message: `Not written. ${cause}`,
+  }));
+  return { written: summarize(made), left, problems: [...problemsOf(found, plans), ...notWritten] };
+}

@@ -1,0 +1,191 @@
+import { isEnabled, profileFor } from '../compile/select';
+import type { Scope } from '../model/config';
+import { bareId, isEntryKind, type BrokenItem, type Item, type ItemRef } from '../model/item';
+import type { Change } from '../model/output';
+import { CONFIG_FILE, LOCAL_FILE, SOURCE_FOLDER } from '../model/paths';
+import { listOf } from '../model/phrases';
+import { Failure, describeProblem } from '../model/problem';
+import type { Outcome } from '../model/report';
+import { NO_PROFILE, describeHeldBack } from '../model/sharing';
+import type { Source } from '../plan/workspace';
+import { unknownProfileMessage } from '../source/config';
+import { agentIds } from '../source/custom-targets';
+import { NEW_LOCAL_FILE, withConfigKey, withTargets, withToggles } from '../source/edit-config';
+import { withEntryEnabled } from '../source/edit-entry';
+import { withEnabled } from '../source/edit-header';
+import { SOURCE_GITIGNORE } from '../source/scaffold';
+import { knownTargets } from '../targets/registry';
+import { readSource } from '../workspace/read/source';
+import { editOf, findItems } from '../workspace/write/source-changes';
+import { applyOrRefuse, operate, type WriteContext } from '../workspace/write/transaction';
+import { syncWithin } from './sync';
+
+export interface Toggle {
+  /** Ids, or folders of them. */
+  ids: string[];
+  enabled: boolean;
+  scope: Scope;
+}
+
+interface Toggled extends Outcome {
+  ids: string[];
+  /** Those on which a personal toggle still says the opposite. */
+  overridden: string[];
+  /** Why others of them are not as asked. */
+  remarks: string[];
+}
+
+export function toggle(
+  root: string,
+  { ids, enabled, scope }: Toggle,
+  context: WriteContext = {},
+): Promise<Toggled> {
+  const label = `${enabled ? 'enable' : 'disable'} ${listOf(ids, 3)}`;
+  return operate(root, { label }, context, (operation) => {
+    const source = readSource(root);
+    const named = [...new Set(ids.flatMap((id) => findItems(source, id)))];
+    const held = named.flatMap((item) =>
+      enabled && 'heldBack' in item && item.heldBack
+        ? `${item.id} cannot be on. ${describeHeldBack(item.heldBack)}`
+        : [],
+    );
+    const items = named.filter((item) => !(enabled && 'heldBack' in item && item.heldBack));
+    if (items.length === 0) throw new Failure('refused', `${held.join(' ')} "ruledeck pack list" says more.`);
+    applyOrRefuse(
+      operation,
+      scope === 'team' ? teamEdits(root, items, enabled) : personalEdits(root, source, items, enabled),
+    );
+    const toggled = items.filter((item) => scope === 'local' || !('error' in item)).map(({ id }) => id);
+    const overridden =
+      scope === 'team' ? toggled.filter((id) => source.personal.toggles.get(id) === !enabled) : [];
+    const outcome = syncWithin(operation);
+    return {
+      ...outcome,
+      ids: toggled,
+      overridden,
+      remarks: [...held, ...(scope === 'team' ? overruled(root, source, toggled, enabled) : [])],
+    };
+  });
+}
+
+function overruled(root: string, { config, personal }: Source, ids: string[], enabled: boolean): string[] {
+  const profile = profileFor(config, personal) ?? config.profile;
+  if (profile === undefined) return [];
+  const { items, byPersonalProfile } = readSource(root);
+  const stuck = items
+    .filter((item) => ids.includes(item.id) && isEnabled(item, byPersonalProfile) !== enabled)
+    .map(({ id }) => id);
+  return stuck.length > 0
+    ? [
+        `The profile "${profile}" still keeps ${listOf(stuck, 3)} ${enabled ? 'off' : 'on'}. Change it in ${CONFIG_FILE}.`,
+      ]
+    : [];
+}
+
+/** In a folder, broken items are passed over. The sync reports them. */
+function teamEdits(root: string, items: (Item | BrokenItem)[], enabled: boolean): Change[] {
+  const [first] = items;
+  if (first && 'error' in first && items.every((item) => 'error' in item)) {
+    throw new Failure('refused', `Fix ${first.id} before you toggle it. ${describeProblem(first.error)}`);
+  }
+  const byFile = new Map<string, ItemRef[]>();
+  for (const item of items.filter(
+    (each) => !('error' in each) && (each.ownEnabled ?? each.enabled) !== enabled,
+  )) {
+    // A pack's files stay as they came, so that an update has nothing to merge.
+    const file = item.pack ? CONFIG_FILE : item.file;
+    byFile.set(file, [...(byFile.get(file) ?? []), item]);
+  }
+  const flip = (bytes: Uint8Array, item: ItemRef): Uint8Array => {
+    if (!item.pack) {
+      return isEntryKind(item.kind) ? withEntryEnabled(bytes, item, enabled) : withEnabled(bytes, enabled);
+    }
+    return withConfigKey(bytes, ['packs', item.pack, 'enabled', bareId(item.id)], enabled);
+  };
+  return [...byFile].flatMap(([file, inFile]) =>
+    editOf(root, file, (bytes) => bytes && inFile.reduce(flip, bytes)),
+  );
+}
+
+function personalEdits(
+  root: string,
+  { personal, byPersonalProfile }: Source,
+  items: (Item | BrokenItem)[],
+  enabled: boolean,
+): Change[] {
+  // Switching back to what the team has means following the team again.
+  const rejoins = (item: Item | BrokenItem): boolean =>
+    personal.toggles.get(item.id) === !enabled &&
+    enabled === ('error' in item || isEnabled(item, byPersonalProfile));
+  return localEdits(root, new Map(items.map((item) => [item.id, rejoins(item) ? undefined : enabled])));
+}
+
+export function localEdits(root: string, toggles: Map<string, boolean | undefined>): Change[] {
+  return toggles.size === 0 ? [] : localFileEdits(root, (bytes) => withToggles(bytes, toggles));
+}
+
+function localFileEdits(root: string, edit: (bytes: Uint8Array | undefined) => Uint8Array): Change[] {
+  return [
+    ...editOf(root, `${SOURCE_FOLDER}/.gitignore`, (bytes) => bytes ?? Buffer.from(SOURCE_GITIGNORE)),
+    ...editOf(root, LOCAL_FILE, edit),
+  ];
+}
+
+/** Takes away every personal toggle, and the personal profile. */
+export function followTeam(root: string, context: WriteContext = {}): Promise<Outcome> {
+  return operate(root, { label: 'reset personal toggles' }, context, (operation) => {
+    const ids = [...readSource(root).personal.toggles.keys()];
+    applyOrRefuse(
+      operation,
+      editOf(root, LOCAL_FILE, (bytes) => bytes && withConfigKey(bytes, ['profile'], undefined)),
+    );
+    applyOrRefuse(operation, localEdits(root, new Map(ids.map((id) => [id, undefined]))));
+    return syncWithin(operation);
+  });
+}
+
+/** To choose the team's profile for oneself is to follow the team again. */
+export function useProfile(
+  root: string,
+  name: string,
+  scope: Scope,
+  context: WriteContext = {},
+): Promise<Outcome & { remarks: string[] }> {
+  return operate(root, { label: `profile use ${name}` }, context, (operation) => {
+    const { config, personal } = readSource(root);
+    if (name !== NO_PROFILE && !config.profiles.has(name)) {
+      throw new Failure('unusable', unknownProfileMessage(name, [...config.profiles.keys()]));
+    }
+    const value =
+      name === (scope === 'team' ? NO_PROFILE : (config.profile ?? NO_PROFILE)) ? undefined : name;
+    const withProfile = (bytes: Uint8Array | undefined): Uint8Array =>
+      withConfigKey(bytes ?? Buffer.from(NEW_LOCAL_FILE), ['profile'], value);
+    applyOrRefuse(
+      operation,
+      scope === 'team' ? editOf(root, CONFIG_FILE, withProfile) : localFileEdits(root, withProfile),
+    );
+    const isShadowed = scope === 'team' && personal.profile !== undefined && personal.profile !== name;
+    return {
+      ...syncWithin(operation),
+      remarks: isShadowed ? [`Your personal profile "${personal.profile ?? ''}" still holds for you.`] : [],
+    };
+  });
+}
+
+/** Switches agents on and off, and leaves the others as the config has them. */
+export function toggleTargets(
+  root: string,
+  switches: Record<string, boolean>,
+  context: WriteContext = {},
+): Promise<Outcome> {
+  return operate(root, { label: 'change agents' }, context, (operation) => {
+    const { config } = readSource(root);
+    const all = new Set([...config.targets, ...knownTargets(Object.keys(switches), agentIds(config))]);
+    const targets = [...all].filter((id) => switches[id] !== false);
+    applyOrRefuse(
+      operation,
+      editOf(root, CONFIG_FILE, (bytes) => bytes && withTargets(bytes, targets)),
+    );
+    return syncWithin(operation);
+  });
+}

@@ -1,0 +1,71 @@
+import fs from 'node:fs';
+import { absolute } from '../io/disk';
+import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER, isLitter, joinPath, parentOf } from '../model/paths';
+import { Failure } from '../model/problem';
+import { readSource } from '../workspace/read/source';
+
+const QUIET_MS = 80;
+
+/**
+ * Calls `run` now and after every change of the source, one call at a time. It ends only by failing.
+ * Folders are watched one by one, because a recursive watch misses links and files replaced by a rename.
+ */
+export async function watchSource(root: string, run: () => Promise<void>): Promise<never> {
+  const watchers: fs.FSWatcher[] = [];
+  let wake = (): void => undefined;
+  const quiet = setTimeout(() => wake(), QUIET_MS);
+  const nextChange = (): Promise<void> => new Promise((resolve) => (wake = resolve));
+  try {
+    for (let change = nextChange(); ;) {
+      await change;
+      change = nextChange();
+      const old = watchers.length;
+      for (const [folder, matters] of placesToWatch(root)) {
+        watchers.push(...watchFolder(root, folder, matters, () => quiet.refresh()));
+      }
+      for (const watcher of watchers.splice(0, old)) watcher.close();
+      await run();
+    }
+  } finally {
+    for (const watcher of watchers) watcher.close();
+  }
+}
+
+type Filter = (path: string) => boolean;
+
+function placesToWatch(root: string): Map<string, Filter> {
+  const isSource: Filter = (path) => path !== LOCK_FILE && path !== PRIVATE_FOLDER;
+  const places = new Map<string, Filter>();
+  let linkedFiles = new Set<string>();
+  let folders = new Set([SOURCE_FOLDER]);
+  try {
+    ({ linkedFiles, folders } = readSource(root));
+  } catch (error) {
+    // The run reports an unusable config, and we wait for its repair.
+    if (!(error instanceof Failure)) throw error;
+  }
+  // The root is watched too, since a branch switch may replace the whole source folder.
+  for (const folder of ['', ...[...linkedFiles].map(parentOf)]) {
+    places.set(folder, (path) => path === SOURCE_FOLDER || linkedFiles.has(path));
+  }
+  for (const folder of folders) places.set(folder, isSource);
+  return places;
+}
+
+function watchFolder(root: string, folder: string, matters: Filter, onChange: () => void): fs.FSWatcher[] {
+  try {
+    const watcher = fs.watch(absolute(root, folder), (_event, name) => {
+      if (name === null || (!isLitter(name) && matters(joinPath(folder, name)))) onChange();
+    });
+    return [watcher.on('error', onChange)];
+  } catch (error) {
+    const { code = '' } = error as NodeJS.ErrnoException;
+    // The run reports a folder that it cannot read, and the watcher above it sees the repair.
+    if (['ENOENT', 'ENOTDIR', 'EACCES'].includes(code)) return [];
+    if (!['ENOSPC', 'EMFILE'].includes(code)) throw error;
+    throw new Failure(
+      'refused',
+      `${absolute(root, folder)}: The system can watch no more folders. Close other programs that watch files, or raise its limit.`,
+    );
+  }
+}

@@ -1,0 +1,186 @@
+import { fenceAfter } from '../../formats/markdown';
+import { lineAt, lineEndOf, linesWithEnds, tryDecode, withLf } from '../../formats/text';
+import { FORMAT_VERSION } from '../../model/config';
+import { LIMITS } from '../../model/limits';
+import { rememberer } from '../../model/memoize';
+import type { DiskEntry } from '../../model/output';
+import { InputError, unlessBadInput } from '../../model/problem';
+import { newerFormat } from '../../source/config';
+
+// Finds, adds and removes our block in someone's file. Removing it gives back the bytes from before.
+
+interface MarkerStyle {
+  open: string;
+  close: string;
+}
+
+export const MARKDOWN_MARKERS: MarkerStyle = { open: '<!-- ', close: ' -->' };
+export const HASH_MARKERS: MarkerStyle = { open: '# ', close: '' };
+
+export interface Envelope {
+  before: string;
+  /** The lines between the markers, without line ends. Undefined when there is no block. */
+  inside?: string[];
+  /** All that follows the closing marker, from its own line on. */
+  after: string;
+  /** The line of the opening marker. */
+  line: number;
+  /** There was more than one block. `inside` holds the lines of all, and `after` the text between them. */
+  repeated: boolean;
+}
+
+const MARKER = /^\s*(?:<!--|#) ruledeck:(begin|end|section|\/section)\b(?: v(\d+))?/;
+/** What someone typed behind a marker is theirs. */
+const behindMarker = (line = ''): string => line.replace(/^\s*(<!--.*?-->|# ruledeck:end|<!--.*|#.*)/, '');
+
+/** With `isExpected`, a block that seems quoted is taken after all: someone's fence was left open above it. */
+export function openEnvelope(text: string, isExpected = false): Envelope {
+  for (
+    let [lines, at] = [0, 0];
+    text.length > LIMITS.sharedLines && at >= 0;
+    at = text.indexOf('\n', at + 1)
+  ) {
+    if (++lines > LIMITS.sharedLines) {
+      throw new InputError(
+        'too-large',
+        `The file is over the limit of ${LIMITS.sharedLines} lines. Make it smaller.`,
+      );
+    }
+  }
+  const block = usualBlock(text);
+  if (!block) return searchEnvelope(text, isExpected);
+  const { before, inside, after } = block;
+  return { before, inside: inside.split('\n'), after, line: lineAt(before, before.length), repeated: false };
+}
+
+/** Nearly every file has one block, as we wrote it, below no code fence. That is found without going through its lines. */
+export function usualBlock(text: string): { before: string; inside: string; after: string } | undefined {
+  const [opening, closing] = [`${beginMarker(MARKDOWN_MARKERS)}\n`, '\n<!-- ruledeck:end -->'];
+  const [start, end] = [text.indexOf(opening), text.lastIndexOf(closing)];
+  if (start < 0 || end < start + opening.length || text.includes('\r')) return undefined;
+  // A search is quickest for a word whose first letter is rare.
+  if ([':begin', ':end'].some((word) => text.includes(word, text.indexOf(word) + 1))) return undefined;
+  const before = text.slice(0, start);
+  return /```|~~~|[^\n]$/.test(before)
+    ? undefined
+    : { before, inside: text.slice(start + opening.length, end), after: text.slice(end + closing.length) };
+}
+
+function beginMarker({ open, close }: MarkerStyle): string {
+  return `${open}ruledeck:begin v${FORMAT_VERSION} | Generated from .ruledeck/. Text outside this block is yours.${close}`;
+}
+
+export function searchEnvelope(text: string, isExpected: boolean): Envelope {
+  const lines = linesWithEnds(text);
+  const unquoted = text.includes('ruledeck:') ? findBlocks(lines, true) : [];
+  const [first, ...others] = unquoted.length === 0 && isExpected ? findBlocks(lines, false) : unquoted;
+  if (!first) return { before: text, after: '', line: 1, repeated: false };
+
+  const blocks = [first, ...others];
+  const bare = (line: string): string => line.replace(/[\r\n]+$/, '');
+  const isOutside = (index: number): boolean =>
+    !blocks.some(({ begin, end }) => index >= begin && index <= end);
+  const strays = ({ begin, end }: typeof first): string[] =>
+    [lines[begin], end === first.end ? '' : lines[end]]
+      .map((line) => behindMarker(line).trim())
+      .filter(Boolean);
+  return {
+    before: lines.slice(0, first.begin).join(''),
+    inside: blocks.flatMap((block) => [
+      ...strays(block),
+      ...lines.slice(block.begin + 1, block.end).map(bare),
+    ]),
+    after: behindMarker(lines[first.end]) + lines.filter((_, i) => i > first.end && isOutside(i)).join(''),
+    line: first.begin + 1,
+    repeated: others.length > 0,
+  };
+}
+
+function findBlocks(lines: string[], skipsQuotations: boolean): { begin: number; end: number }[] {
+  const blocks = [];
+  let begin: number | undefined;
+  for (let index = 0; index < lines.length; index++) {
+    const [, marker, version] = MARKER.exec(lines[index] ?? '') ?? [];
+    if (marker === 'begin') {
+      if (Number(version) > FORMAT_VERSION) throw newerFormat(Number(version), index + 1);
+      if (begin !== undefined) throw unpaired('begin', 'end', begin);
+      begin = index;
+    } else if (marker === 'end') {
+      if (begin === undefined) throw unpaired('end', 'begin', index);
+      blocks.push({ begin, end: index });
+      begin = undefined;
+    } else if (begin === undefined && skipsQuotations) {
+      index = endOfQuotation(lines, index);
+    }
+  }
+  if (begin !== undefined) throw unpaired('begin', 'end', begin);
+  return blocks;
+}
+
+function unpaired(found: string, missing: string, index: number): InputError {
+  const cause = `This "ruledeck:${found}" marker has no "ruledeck:${missing}", so it is unclear which text is yours.`;
+  return new InputError(
+    'damaged-markers',
+    `${cause} Put that marker back, or delete the whole block.`,
+    index + 1,
+  );
+}
+
+/**
+ * Markers in a code fence are someone's example, so this returns the line that closes a fence opened at
+ * `start`. A fence that was left open does not count, nor one that only a rule's own fence would close.
+ */
+function endOfQuotation(lines: string[], start: number): number {
+  const fence = fenceAfter(undefined, lines[start] ?? '');
+  if (!fence) return start;
+  let inSection = false;
+  for (let index = start + 1; index < lines.length; index++) {
+    const line = lines[index] ?? '';
+    const marker = MARKER.exec(line)?.[1];
+    if (marker) inSection = marker === 'section';
+    if (!fenceAfter(fence, line)) return inSection ? start : index;
+  }
+  return start;
+}
+
+/** The file's text with `inside` as its block. Undefined in: no file yet. Undefined out: no file needed. */
+export function closeEnvelope(
+  envelope: Envelope | undefined,
+  inside: string[],
+  { open, close }: MarkerStyle,
+  lineEnd: string = lineEndOf((envelope?.before ?? '') + (envelope?.after ?? '')),
+): string | undefined {
+  if (inside.length === 0) return envelope && withoutBlock(envelope);
+  const lines = [beginMarker({ open, close }), ...inside, `${open}ruledeck:end${close}`].join('\n');
+  const block = lineEnd === '\n' ? lines : lines.replaceAll('\n', lineEnd);
+  if (!envelope) return block + lineEnd;
+
+  const { before, after } = envelope;
+  if (envelope.inside) return before + block + after;
+  // Text that ends with a line end gets a blank line below it and other text does not, so removal can tell.
+  return before + lineEnd + block + lineEnd;
+}
+
+function withoutBlock({ before, inside, after }: Envelope): string | undefined {
+  if (!inside) return before;
+  const rest = after.replace(/^[ \t]*(\r\n|\r|\n)/, '');
+  if (before === '') return rest || undefined;
+  const isBlank = (line = ''): boolean => /^[\r\n]/.test(line);
+  // Text that was added below the block must not join the text above.
+  const isNeeded = rest !== '' && !(isBlank(rest) && isBlank(linesWithEnds(before).at(-1)));
+  return (isNeeded ? before : before.replace(/(\r\n|\r|\n)$/, '')) + rest;
+}
+
+export function textOutside({ before, after }: Pick<Envelope, 'before' | 'after'>): string {
+  return (before + after).trim();
+}
+
+const rememberHandWritten = rememberer<string>();
+
+export function handWrittenText(entry: DiskEntry): string {
+  if (entry.type !== 'file') return '';
+  return rememberHandWritten(entry.bytes, [], () => {
+    const text = tryDecode(entry.bytes)?.text ?? '';
+    return withLf(unlessBadInput(() => textOutside(usualBlock(text) ?? openEnvelope(text))) ?? text);
+  });
+}

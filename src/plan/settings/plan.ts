@@ -1,0 +1,117 @@
+import { isDeepStrictEqual } from 'node:util';
+import { syntaxOf, type Syntax } from '../../formats/settings/syntax';
+import { NOTHING, type SettingsOutput, type Stored } from '../../model/output';
+import { needsChoice } from '../../model/state';
+import { listAt } from '../../targets/lookup';
+import type { LockEntry } from '../lockfile';
+import { changeTo, readShared, stateOfParts } from '../shared-file';
+import { emptyPlan, type FilePlan, type Policy } from '../state';
+import { planList } from './file-list';
+import { planKeys } from './keys';
+import { WAS_NO_FILE } from './list-syntax';
+import { isKeyPart, recordEntry, recordsIn } from './ownership';
+
+const WAS_EMPTY = 'was-empty';
+
+/** A settings file may hold both our keys and our entries in its list of instruction files. */
+export function planSettings(
+  path: string,
+  output: SettingsOutput | undefined,
+  lock: LockEntry[],
+  disk: Stored,
+  policy: Policy,
+): FilePlan {
+  if (!output && lock.length === 0) return emptyPlan(path);
+  const plan = planBoth(path, output, lock, disk, policy);
+  const after = plan.changes.at(-1)?.after;
+  if (
+    disk.type !== 'file' ||
+    after?.type !== 'file' ||
+    !output?.owned.length ||
+    originOf(plan.lock, disk) !== WAS_NO_FILE
+  ) {
+    return plan;
+  }
+
+  // A file that is all ours has the same bytes, whatever the order in which its keys came.
+  const fresh = planBoth(path, output, [], NOTHING, policy);
+  const syntax = syntaxOf(path);
+  const [edited = '', anew = ''] = [after, fresh.changes.at(-1)?.after ?? NOTHING].map(
+    (stored) => readShared(stored)?.text,
+  );
+  const isAllOurs =
+    isDeepStrictEqual(syntax.read(edited), syntax.read(anew)) &&
+    !hasComments(syntax, edited) &&
+    !edited.includes('\r');
+  return isAllOurs
+    ? { ...plan, changes: changeTo(path, disk, readShared(disk), anew), lock: fresh.lock }
+    : plan;
+}
+
+function hasComments(syntax: Syntax, text: string): boolean {
+  return !syntax.isHollow(
+    Object.keys(syntax.read(text)).reduce((rest, key) => syntax.remove(rest, [key]), text),
+    [],
+  );
+}
+
+/** What was at the path before our first key, if that was nothing to speak of. */
+function originOf(lock: LockEntry[], disk: Stored): string | undefined {
+  if (disk.type === 'none' || lock.some(({ hash }) => hash === WAS_NO_FILE)) return WAS_NO_FILE;
+  const isEmpty =
+    lock.some(({ hash }) => hash === WAS_EMPTY) || (disk.type === 'file' && disk.bytes.length === 0);
+  return isEmpty ? WAS_EMPTY : undefined;
+}
+
+function planBoth(
+  path: string,
+  output: SettingsOutput | undefined,
+  lock: LockEntry[],
+  disk: Stored,
+  policy: Policy,
+): FilePlan {
+  const list = listAt(path);
+  const [keyLock, listLock] = [lock.filter(isKeyPart), lock.filter((entry) => !isKeyPart(entry))];
+  const planListOn = (stored: Stored): FilePlan =>
+    list
+      ? planList(path, list, output?.entries.length ? output : undefined, listLock, stored, policy)
+      : emptyPlan(path);
+  if (keyLock.length === 0 && !output?.owned.length) return planListOn(disk);
+
+  const [syntax, file, origin] = [syntaxOf(path), readShared(disk), originOf(lock, disk)];
+  const input = {
+    path,
+    syntax,
+    text: file?.text ?? '',
+    owned: output?.owned ?? [],
+    lock: keyLock,
+    isOurFile: origin === WAS_NO_FILE,
+  };
+  const keys = planKeys(input, policy);
+  const between =
+    keys.text === input.text ? disk : (changeTo(path, disk, file, keys.text).at(-1)?.after ?? disk);
+  const listed = planListOn(between);
+  const entries = [...keys.lock, ...listed.lock];
+
+  let text = readShared(listed.changes.at(-1)?.after ?? between)?.text;
+  if (origin && entries.length === 0 && syntax.isHollow(text ?? '', [])) {
+    text = origin === WAS_EMPTY ? '' : undefined;
+  }
+  const parts = [...keys.parts, ...listed.parts];
+  const changes = changeTo(path, disk, file, text);
+  if (changes.length > 0 && parts.every(({ state, settled }) => state === 'synced' || !settled)) {
+    parts.push({ state: text === undefined ? 'orphan' : 'stale', settled: true });
+  }
+  const state = stateOfParts(parts);
+  return {
+    path,
+    parts,
+    state,
+    changes,
+    lock: origin && entries.length > 0 ? [...entries, recordEntry(path, 'made', [], origin)] : entries,
+    reason: keys.reason,
+    ...(recordsIn(keyLock, 'imported').length > 0 &&
+      changes.length > 0 &&
+      !needsChoice(state) && { replacesOriginal: true }),
+  };
+}

@@ -1,0 +1,63 @@
+import type { Compiled } from '../compile/compile';
+import type { Surroundings } from '../compile/readers';
+import type { Chosen } from '../compile/select';
+import type { Config, Personal } from '../model/config';
+import { isEntryKind, type BrokenItem, type Kind } from '../model/item';
+import type { DiskReader, Stored } from '../model/output';
+import type { Problem } from '../model/problem';
+import type { Target } from '../targets/types';
+import type { Original } from './imported-originals';
+import type { LockEntry } from './lockfile';
+
+/** Whose wishes count: this machine's, the team's without personal toggles, or nobody's (to clean up). */
+export type View = 'machine' | 'team' | 'nobody';
+
+/** Everything that a plan is made from, read in one pass. */
+export interface Survey {
+  root: string;
+  view: View;
+  source: Source;
+  targets: Target[];
+  around: Surroundings;
+  compiled: Compiled;
+  /** The same, before links take the place of copies. */
+  copies: Compiled;
+  /** Those of the source, and those that could not be rendered. */
+  broken: BrokenItem[];
+  lock: LockOnDisk;
+  /** Remembers what it has read, so that every step sees the same disk. */
+  readDisk: DiskReader;
+  /** The same, as if the originals that import took were gone already. */
+  read: DiskReader;
+  isFolder: (path: string) => boolean;
+  originals: Map<string, Original>;
+  problems: Problem[];
+}
+
+export interface Source extends Chosen {
+  broken: BrokenItem[];
+  problems: Problem[];
+  /** Real paths of the files that links bring in from elsewhere in the workspace. */
+  linkedFiles: Set<string>;
+  /** Real paths of the folders that were read. */
+  folders: Set<string>;
+  config: Config;
+  personal: Personal;
+  /** The names of the packs that are on disk. */
+  packs: string[];
+}
+
+export interface LockOnDisk {
+  stored: Stored;
+  byPath: Map<string, LockEntry[]>;
+  /** Originals that import took, and that the next sync replaces. */
+  taken: Map<string, LockEntry[]>;
+  problems: Problem[];
+}
+
+/** The file that has the entries of this kind, in the spelling that its author chose. */
+export function sharedFileOf({ items, broken }: Source, kind: Kind): string | undefined {
+  return isEntryKind(kind)
+    ? [...items, ...broken].find((item) => item.kind === kind && !item.pack)?.file
+    : undefined;
+}

@@ -1,0 +1,15 @@
+import { ignore, mcp, own, reading, rules, skills } from '../builders';
+import { UNTYPED } from '../dialects/mcp';
+import { mdcDialect } from '../dialects/mdc';
+import type { Target } from '../types';
+
+export const TRAE: Target = {
+  id: 'trae',
+  name: 'Trae',
+  evidence: 'second-hand',
+  signs: ['.trae'],
+  // It looks three folders deep at most.
+  reads: reading({ ...rules('.trae/rules', mdcDialect), flat: true }, skills('.trae')),
+  stores: own(mcp('.trae/mcp.json', { types: UNTYPED }), ignore('.trae/.ignore')),
+  sameSkill: 'unknown',
+};

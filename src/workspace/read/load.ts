@@ -1,0 +1,104 @@
+import { isDeepStrictEqual } from 'node:util';
+import { compile } from '../../compile/compile';
+import { withLinks } from '../../compile/links';
+import { enabledTargets } from '../../compile/readers';
+import { isEnabled, select } from '../../compile/select';
+import { diskReader, once, statOf } from '../../io/disk';
+import { CONFIG_FILE, LOCAL_FILE, isUnder } from '../../model/paths';
+import { listOf } from '../../model/phrases';
+import type { Problem } from '../../model/problem';
+import { findOriginals, withoutOriginals } from '../../plan/imported-originals';
+import { withoutPackNamesakes } from '../../plan/packs/approval';
+import type { LockOnDisk, Source, Survey, View } from '../../plan/workspace';
+import { driftedCopies } from '../../source/drifted';
+import { readSurroundings } from './agent-setup';
+import { readLock } from './lockfile';
+import { emptySource, readSource } from './source';
+import { isClearable, wantsLinks } from './symlinks';
+
+export function survey(root: string, view: View = 'machine'): Survey {
+  return surveyWith(root, view, readSource(root), readLock(root));
+}
+
+/** Also of a project that has no source. */
+export function surveyAny(
+  root: string,
+  view: View = 'machine',
+  unsaved: Record<string, string> = {},
+): Survey {
+  return surveyWith(
+    root,
+    view,
+    statOf(root, CONFIG_FILE) ? readSource(root, unsaved) : emptySource(root),
+    readLock(root),
+  );
+}
+
+/** Import previews a source and a lock that are not on disk yet. `earlier` is from the same source and view. */
+export function surveyWith(
+  root: string,
+  view: View,
+  source: Source,
+  lock: LockOnDisk,
+  earlier?: Pick<Survey, 'around' | 'copies'>,
+): Survey {
+  const readDisk = once(diskReader(root));
+  // An original stays for as long as nothing takes its place.
+  const isReplaced = (item: string): boolean =>
+    view !== 'nobody' && !source.broken.some(({ id }) => isUnder(item, id));
+  const originals = findOriginals(lock.taken, readDisk, isReplaced);
+  const read = withoutOriginals(readDisk, originals);
+  const around = readSurroundings(root, read, lock.byPath, source.config.scope);
+
+  const { items: selected, problems: namesakes } = withoutPackNamesakes(
+    view === 'nobody' ? [] : select(source.items, view === 'team' ? new Map() : source.local),
+  );
+  const targets = enabledTargets(source.config);
+  const copies =
+    earlier && isDeepStrictEqual(earlier.around, around)
+      ? earlier.copies
+      : compile(selected, view === 'nobody' ? { ...source.config, custom: [] } : source.config, around);
+  const compiled = wantsLinks(root, source.config)
+    ? withLinks(copies, selected, targets, readDisk, (folder) => isClearable(root, folder, lock, readDisk))
+    : copies;
+  const unrendered = compiled.problems
+    .filter(({ severity }) => severity === 'error')
+    .flatMap((error) =>
+      selected.filter(({ id }) => error.items?.includes(id)).map((item) => ({ ...item, error })),
+    );
+
+  const problems = [
+    ...source.broken.map(({ error }) => error),
+    ...source.problems,
+    ...namesakes,
+    ...driftedCopies(source.items),
+    ...compiled.problems,
+    ...lock.problems,
+    ...personalToggleWarning(source),
+  ];
+  const broken = [...source.broken, ...unrendered];
+  return {
+    root,
+    view,
+    source,
+    targets,
+    around,
+    compiled,
+    copies,
+    broken,
+    lock,
+    read,
+    readDisk,
+    isFolder: (path) => statOf(root, path)?.isDirectory() ?? false,
+    originals,
+    problems,
+  };
+}
+
+function personalToggleWarning({ items, local, personal, config }: Source): Problem[] {
+  const ids = items.filter((item) => isEnabled(item, local) !== item.enabled).map(({ id }) => id);
+  if (ids.length === 0 || config.outputs === 'ignored' || config.scope === 'user') return [];
+  const cause = `Your personal ${personal.profile ? 'profile and ' : ''}toggles of ${listOf(ids, 5)} change files that the team commits.`;
+  const message = `${cause} Take them back before you commit, or set "outputs: ignored" in the config.`;
+  return [{ severity: 'warning', code: 'personal-toggles', file: LOCAL_FILE, line: 1, message, items: ids }];
+}

@@ -1,0 +1,63 @@
+import { diskReader } from '../../io/disk';
+import { rememberer } from '../../model/memoize';
+import type { Stored } from '../../model/output';
+import { LOCK_FILE, PRIVATE_FOLDER } from '../../model/paths';
+import { Failure, orFail, unlessBadInput } from '../../model/problem';
+import { isTaken } from '../../plan/imported-originals';
+import { parseLock, type LockEntry } from '../../plan/lockfile';
+import { CUSTOM_PART } from '../../plan/plan';
+import type { LockOnDisk } from '../../plan/workspace';
+import { outputPathFault } from '../../source/custom-targets';
+import { formatAt, nativeAt, storesAt } from '../../targets/lookup';
+
+/** The lock comes with the repository, so an entry for a path that we would never write proves nothing. */
+export function readLock(root: string): LockOnDisk {
+  const stored = diskReader(root)(LOCK_FILE);
+  if (stored.type === 'obstacle') throw new Failure('unusable', `${LOCK_FILE}: ${stored.reason}`);
+  if (stored.type === 'link' || stored.type === 'behind-link') {
+    const link = stored.type === 'link' ? LOCK_FILE : stored.link;
+    throw new Failure(
+      'unusable',
+      `${link} is a link, and Ruledeck never writes through one. Put a copy in its place.`,
+    );
+  }
+  const intent = readIntent(root);
+  return intent.length > 0 ? sortOut(stored, intent) : rememberLock(stored, [], () => sortOut(stored, []));
+}
+
+const rememberLock = rememberer<LockOnDisk>();
+
+function sortOut(stored: Stored, intent: LockEntry[]): LockOnDisk {
+  const lock: LockOnDisk = { stored, byPath: new Map(), taken: new Map(), problems: [] };
+  const written =
+    stored.type === 'file' ? orFail('unusable', LOCK_FILE, () => parseLock(stored.bytes)) : undefined;
+  const [entries, unreadable] = [[...(written?.entries ?? []), ...intent], written?.unreadable ?? []];
+  const warn = (line: number, cause: string): void => {
+    const message = `${cause} The next sync drops it.`;
+    lock.problems.push({ severity: 'warning', code: 'bad-lock', file: LOCK_FILE, line, message });
+  };
+  for (const line of unreadable.slice(0, 1)) warn(line, 'This line is not a lock entry.');
+  const custom = new Set(
+    entries
+      .filter(({ part, path }) => part === CUSTOM_PART && !outputPathFault(path))
+      .map(({ path }) => path),
+  );
+  for (const entry of entries) {
+    const [byPath, place] = isTaken(entry)
+      ? [lock.taken, nativeAt(entry.path) ?? storesAt(entry.path)[0]]
+      : [lock.byPath, formatAt(entry.path) ?? custom.has(entry.path)];
+    const known = byPath.get(entry.path);
+    if (known) known.push(entry);
+    else if (place) byPath.set(entry.path, [entry]);
+    else warn(1, `An entry names ${entry.path}, which Ruledeck never writes.`);
+  }
+  return lock;
+}
+
+/** Lock entries for what is about to be written. Without them, a file that got ahead of the lock would look edited. */
+export const INTENT_FILE = `${PRIVATE_FOLDER}/intent`;
+
+export function readIntent(root: string): LockEntry[] {
+  const stored = diskReader(root)(INTENT_FILE);
+  return (stored.type === 'file' && unlessBadInput(() => parseLock(stored.bytes).entries)) || [];
+}

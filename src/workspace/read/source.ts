@@ -1,0 +1,214 @@
+import { applyChoices, selectorTest } from '../../compile/select';
+import { decode, lineAt } from '../../formats/text';
+import { byPathUntilTouched } from '../../io/cache/file-cache';
+import { statOf } from '../../io/disk';
+import type { Config, Personal } from '../../model/config';
+import type { Item, ItemRef, SideFile } from '../../model/item';
+import { LIMITS } from '../../model/limits';
+import { rememberer } from '../../model/memoize';
+import { CONFIG_FILE, LOCAL_FILE, PACKS_FOLDER, SOURCE_FOLDER, baseOf, compareText } from '../../model/paths';
+import { InputError, orFail, warning, type Problem } from '../../model/problem';
+import { NO_PROFILE, PACK_NAME, SCRIPT_FOLDERS } from '../../model/sharing';
+import { admitPackItems } from '../../plan/packs/approval';
+import { PACK_LOCK } from '../../plan/packs/merge';
+import type { Source } from '../../plan/workspace';
+import { parseConfig, parseLocal, unknownProfileMessage } from '../../source/config';
+import { agentIds } from '../../source/custom-targets';
+import {
+  attempt,
+  entryNamed,
+  newReading,
+  open,
+  read,
+  readItems,
+  readSideFiles,
+  skip,
+  type Reading,
+} from './items';
+import { topEntry, type SourceEntry } from './source-tree';
+import { inScopeOf } from './user-scope';
+
+const NOTHING_PERSONAL: Personal = { toggles: new Map() };
+
+const rememberConfig = rememberer<ReturnType<typeof parseConfig> & { text: string }>();
+const rememberItem = rememberer<Item>();
+
+export function emptySource(root: string): Source {
+  const config = inScopeOf(root, parseConfig(Buffer.from('targets: []')).config);
+  const found = {
+    packs: [],
+    broken: [],
+    problems: [],
+    linkedFiles: new Set<string>(),
+    folders: new Set<string>(),
+  };
+  return { config, personal: NOTHING_PERSONAL, ...applyChoices([], config, NOTHING_PERSONAL), ...found };
+}
+
+/** A bad item never stops the rest. Only an unusable config does. `unsaved` texts stand in for their files. */
+export function readSource(root: string, unsaved: Record<string, string> = {}): Source {
+  return Object.keys(unsaved).length > 0 ? readAfresh(root, unsaved) : savedSource(root);
+}
+
+const savedSource = byPathUntilTouched((root) => readAfresh(root, {}));
+
+function readAfresh(root: string, unsaved: Record<string, string>): Source {
+  const reading = newReading({ root, unsaved, agents: [], total: { files: 0, bytes: 0 } });
+  const top = orFail('unusable', SOURCE_FOLDER, () => open(reading, topEntry(root, SOURCE_FOLDER)));
+  const parseFile = <T>(path: string, parse: (bytes: Uint8Array | undefined) => T): T =>
+    orFail('unusable', path, () => {
+      const entry = entryNamed(top, baseOf(path));
+      return parse(entry && read(reading, entry, LIMITS.textBytes).bytes);
+    });
+
+  const {
+    config: written,
+    problems,
+    text,
+  } = parseFile(CONFIG_FILE, (bytes) => {
+    if (!bytes) throw new InputError('no-config', 'The file is missing. Run "ruledeck init" to create it.');
+    return rememberConfig(bytes, [], () => ({ ...parseConfig(bytes), text: decode(bytes).text }));
+  });
+  const config = inScopeOf(root, written);
+  const personal = parseFile(LOCAL_FILE, (bytes) => (bytes ? parseLocal(bytes) : NOTHING_PERSONAL));
+  reading.problems.push(...problems);
+  reading.agents = agentIds(config);
+  readItems(reading, top);
+  const scripts = readPacks(reading, entryNamed(top, baseOf(PACKS_FOLDER)), config);
+
+  const { broken, linkedFiles, folders } = reading;
+  const admitted = admitPackItems(withoutNamesakes(reading), broken, config, scripts);
+  const chosen = applyChoices(admitted.items, config, personal);
+  const all = [
+    ...reading.problems,
+    ...admitted.problems,
+    ...profileWarnings(chosen.items, config, text, personal),
+  ];
+  return {
+    config,
+    personal,
+    packs: [...scripts.keys()],
+    ...chosen,
+    items: chosen.items.map(steady),
+    broken,
+    problems: all,
+    linkedFiles,
+    folders,
+  };
+}
+
+/** Packs and profiles make copies of items. One that equals the last stays that object, and keeps what was made from it. */
+function steady(item: Item): Item {
+  const isCopy = item.pack !== undefined || item.ownEnabled !== undefined;
+  return isCopy ? rememberItem(item.targetKeys, Object.entries(item).flat(), () => item) : item;
+}
+
+/** A pack that cannot be read keeps its last outputs, like any broken item. Returns the scripts of each that is on disk. */
+function readPacks(
+  reading: Reading,
+  folder: SourceEntry | undefined,
+  config: Config,
+): Map<string, SideFile[]> {
+  const trees = folder
+    ? orFail('unusable', PACKS_FOLDER, () => open(reading, folder)).filter(
+        ({ name }) => !name.startsWith('.'),
+      )
+    : [];
+  const isPack = ({ name, isFolder, fault }: SourceEntry): boolean =>
+    PACK_NAME.test(name) && (isFolder || fault !== undefined);
+  for (const stray of trees.filter((tree) => !isPack(tree))) {
+    skip(
+      reading,
+      stray,
+      'A pack is a folder named in lower-case letters, digits and hyphens, so no agent gets this. Rename it.',
+    );
+  }
+  const onDisk = new Map(trees.filter(isPack).map((tree) => [tree.name, tree]));
+  const scripts = new Map([...onDisk.keys()].map((name): [string, SideFile[]] => [name, []]));
+  for (const pack of new Set([...onDisk.keys(), ...config.packs.keys()])) {
+    const inPack: Reading = { ...reading, items: [], broken: [], problems: [] };
+    const idOf = (id: string): string => `${pack}:${id}`;
+    const owned = <Ref extends ItemRef>(ref: Ref): Ref => ({
+      ...ref,
+      id: idOf(ref.id),
+      pack,
+      name: ref.kind === 'rule' ? `${pack}/${ref.name}` : ref.name,
+    });
+    const about = (problem: Problem): Problem => ({ ...problem, items: problem.items?.map(idOf) });
+    attempt(inPack, { id: '', kind: 'rule', name: '', file: `${PACKS_FOLDER}/${pack}` }, () => {
+      const tree = onDisk.get(pack);
+      if (!tree) {
+        throw new InputError(
+          'no-pack',
+          `The config names this pack, and it is missing. Run "ruledeck pack update ${pack}".`,
+        );
+      }
+      const top = open(inPack, tree);
+      scripts.set(
+        pack,
+        top
+          .filter(({ name }) => SCRIPT_FOLDERS.includes(name))
+          .flatMap((entry) => readSideFiles(inPack, tree, entry)),
+      );
+      readItems(inPack, top);
+      if (config.packs.get(pack)?.from && !statOf(reading.root, `${tree.realPath}/${PACK_LOCK}`)?.size) {
+        const message =
+          'It is missing or empty, so an update cannot tell your edits from its own. Restore it from git.';
+        inPack.problems.push(warning('bad-lock', `${tree.path}/${PACK_LOCK}`, message));
+      }
+    });
+    reading.items = reading.items.concat(inPack.items.map(owned));
+    reading.broken.push(...inPack.broken.map((item) => ({ ...owned(item), error: about(item.error) })));
+    reading.problems.push(...inPack.problems.map(about));
+  }
+  return scripts;
+}
+
+function profileWarnings(
+  items: Item[],
+  { profiles }: Config,
+  text: string,
+  { profile }: Personal,
+): Problem[] {
+  const selectors = [...profiles.values()].flatMap(({ only = [], enable = [], disable = [] }) => [
+    ...only,
+    ...enable,
+    ...disable,
+  ]);
+  const isGone = profile !== undefined && profile !== NO_PROFILE && !profiles.has(profile);
+  return [
+    ...[...new Set(selectors)]
+      .filter((selector) => !items.some(selectorTest(selector)))
+      .map((selector) =>
+        warning(
+          'bad-profile',
+          CONFIG_FILE,
+          `"${selector}" selects no item. Update it, or remove it.`,
+          lineAt(text, Math.max(0, text.indexOf(selector))),
+        ),
+      ),
+    ...(isGone
+      ? [
+          warning(
+            'bad-profile',
+            LOCAL_FILE,
+            `${unknownProfileMessage(profile, [...profiles.keys()])} Until then you follow the team.`,
+          ),
+        ]
+      : []),
+  ];
+}
+
+/** `a.md` beside `a.MD` would be two items with one id. */
+function withoutNamesakes({ items, problems }: Reading): Item[] {
+  const byId = new Map<string, Item>();
+  for (const item of items) {
+    const other = byId.get(item.id);
+    if (other) {
+      problems.push(
+        new InputError('collision', `${other.file} has the same id. Rename one.`).inFile(item.file),
+      );
+    } else byId.set(item.id, item);
+  }
+  return [...byId.values()].sort((a, b) => compareText(a.id, b.id));
+}

@@ -1,0 +1,52 @@
+import fs from 'node:fs';
+import { absolute, filesUnder, orRefuse, statOf } from '../../io/disk';
+import type { Config } from '../../model/config';
+import type { DiskReader } from '../../model/output';
+import { PRIVATE_FOLDER } from '../../model/paths';
+import { hashOf } from '../../plan/lockfile';
+import type { LockOnDisk } from '../../plan/workspace';
+
+// What `mode: symlink` has to ask the disk.
+
+/** While this file exists, this machine gets copies. */
+const NO_LINKS_FILE = `${PRIVATE_FOLDER}/no-links`;
+
+export function wantsLinks(root: string, { mode }: Config): boolean {
+  return mode === 'symlink' && !statOf(root, NO_LINKS_FILE);
+}
+
+/** After a link could not be made: finds out whether any can, and remembers if not. */
+export function noteIfLinksFail(root: string): boolean {
+  const file = absolute(root, NO_LINKS_FILE);
+  try {
+    fs.symlinkSync('.', `${file}-probe`);
+    fs.unlinkSync(`${file}-probe`);
+    return false;
+  } catch {
+    orRefuse(NO_LINKS_FILE, () =>
+      fs.writeFileSync(file, 'Links failed here, so outputs are copies. Delete this to try again.\n'),
+    );
+    return true;
+  }
+}
+
+/** A folder gives way to a link only if all in it is ours and untouched, or is imported. */
+export function isClearable(
+  root: string,
+  folder: string,
+  { byPath, taken }: LockOnDisk,
+  read: DiskReader,
+): boolean {
+  if (!statOf(root, folder)?.isDirectory()) return true;
+  const files = filesUnder(root, folder);
+  const isOurs = (path: string): boolean => {
+    const disk = read(path);
+    return (
+      disk.type === 'file' &&
+      [...(byPath.get(path) ?? []), ...(taken.get(path) ?? [])].some(
+        ({ hash }) => hash === hashOf(disk.bytes),
+      )
+    );
+  };
+  return files.length > 0 && files.every(isOurs);
+}

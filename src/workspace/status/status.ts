@@ -1,0 +1,80 @@
+import { profileFor } from '../../compile/select';
+import { reportFile, reportItems } from '../../insight/report/rows';
+import { entryWarnings } from '../../insight/report/settings-warnings';
+import { compareText } from '../../model/paths';
+import type { Problem } from '../../model/problem';
+import type { FileReport, Report } from '../../model/report';
+import { isDrift } from '../../model/state';
+import { unignorableOutputs } from '../../plan/ignored-outputs';
+import { planFor } from '../../plan/plan-workspace';
+import type { FilePlan } from '../../plan/state';
+import type { Survey } from '../../plan/workspace';
+import { targetsAt } from '../../targets/lookup';
+import { survey } from '../read/load';
+import { setUpWarnings } from './setup-warnings';
+import { sizeWarnings } from './size-warnings';
+import { findUnmanaged } from './unmanaged';
+
+/** The state of a workspace. Writes nothing. */
+export function inspect(root: string): Report {
+  return reportOn(survey(root));
+}
+
+/** What CI judges: the team's state, or the source alone when outputs stay out of git. */
+export function check(root: string): { passed: boolean; drift: FileReport[]; problems: Problem[] } {
+  const { outputs, files, problems } = reportOn(survey(root, 'team'));
+  const drift = outputs === 'ignored' ? [] : files.filter(({ state }) => isDrift(state));
+  return {
+    passed: drift.length === 0 && !problems.some(({ severity }) => severity === 'error'),
+    drift,
+    problems,
+  };
+}
+
+export function reportOn(found: Survey): Report {
+  const plans = planFor(found);
+  return reportWith(found, plans, problemsOf(found, plans));
+}
+
+export function reportWith(found: Survey, all: FilePlan[], problems: Problem[]): Report {
+  const plans = all.filter(({ parts }) => parts.length > 0);
+  const unmanaged = findUnmanaged(
+    found.root,
+    new Set(plans.map(({ path }) => path)),
+    found.source.config.scope,
+  ).map((path): FileReport => ({
+    path,
+    state: 'unmanaged',
+    targets: targetsAt(path, found.targets),
+    items: [],
+  }));
+  const files = [...plans.map((plan) => reportFile(found, plan)), ...unmanaged].sort((a, b) =>
+    compareText(a.path, b.path),
+  );
+  const { config, personal } = found.source;
+  const { targets, outputs, scope } = config;
+  const customAgents = found.source.config.custom.map(({ id, name }) => ({ id, name }));
+  return {
+    targets,
+    customAgents,
+    outputs,
+    scope,
+    profiles: [...config.profiles].map(([name, { description }]) => ({ name, description })),
+    profile: { team: config.profile, mine: profileFor(config, personal) },
+    packs: found.source.packs.map((name) => ({ name, from: config.packs.get(name)?.from })),
+    items: reportItems(found, plans),
+    files,
+    problems,
+    linkedFiles: [...found.source.linkedFiles],
+  };
+}
+
+export function problemsOf(found: Survey, plans: FilePlan[]): Problem[] {
+  return [
+    ...found.problems,
+    ...sizeWarnings(found, plans),
+    ...unignorableOutputs(found),
+    ...setUpWarnings(found),
+    ...entryWarnings(found, plans),
+  ];
+}

@@ -1,0 +1,128 @@
+import { spawnSync } from 'node:child_process';
+import fs from 'node:fs';
+import { plainText, tryDecode, withLf } from '../../formats/text';
+import { isKeys } from '../../formats/yaml';
+import type { BaseFinder } from '../../importer/adopt/find-entry-edits';
+import { absolute, orRefuse, statOf } from '../../io/disk';
+import { writeAtomically } from '../../io/write';
+import { MIB } from '../../model/limits';
+import type { Output } from '../../model/output';
+import { PRIVATE_FOLDER } from '../../model/paths';
+import { readPieces } from '../../plan/block/sections';
+import { hashOf, hashOfSection, type LockEntry } from '../../plan/lockfile';
+import { canonical } from '../../plan/settings/ownership';
+import type { Survey } from '../../plan/workspace';
+
+// The lock has only hashes. To merge an edit with a changed source we need the text that was edited.
+// Each line here is a hash and that text as JSON. A line counts only if its text still has that hash.
+
+const BASES_FILE = `${PRIVATE_FOLDER}/bases`;
+const LARGEST_BASE = MIB;
+const LINES_A_WRITE = 50;
+const SLACK_BYTES = 4 * MIB;
+
+interface Part {
+  content: string | Uint8Array;
+  hash: string;
+}
+
+function partsOf(output: Output): Part[] {
+  const isSmall = ({ length }: Part['content']): boolean => length <= LARGEST_BASE;
+  const hashed = (contents: Part['content'][]): Part[] =>
+    contents.filter(isSmall).map((content) => ({ content, hash: hashOf(content) }));
+  switch (output.format) {
+    case 'block':
+      return output.sections
+        .filter(({ text }) => isSmall(text))
+        .map((section) => ({ content: section.text, hash: hashOfSection(section) }));
+    case 'settings':
+      return hashed(output.owned.filter(({ value }) => isKeys(value)).map(({ value }) => canonical(value)));
+    case 'lines':
+      return hashed([output.text]);
+    case 'file':
+      return hashed([output.bytes]);
+    case 'link':
+      return [];
+  }
+}
+
+function savedLines(root: string): string[] {
+  return statOf(root, BASES_FILE)?.isFile()
+    ? orRefuse(BASES_FILE, () => fs.readFileSync(absolute(root, BASES_FILE), 'utf8')).split('\n')
+    : [];
+}
+
+const hashIn = (line: string): string => line.slice(0, line.indexOf('\t'));
+
+/** Saves the texts of the entries that the lock is about to gain. */
+export function saveBases({ root, compiled, lock }: Survey, gained: LockEntry[]): void {
+  const stats = statOf(root, BASES_FILE);
+  if (stats && !stats.isFile()) return;
+  // The hash of an accepted formatting ends with that of our own text.
+  const hashes = new Set(gained.map(({ hash }) => hash.slice(hash.indexOf('~') + 1)));
+  const paths = new Set(gained.map(({ path }) => path));
+  const unsaved = (output: Output): Part[] => {
+    if (!stats) return partsOf(output);
+    return partsOf(output).filter(({ hash }) => hashes.has(hash));
+  };
+  const outputs = stats ? compiled.outputs.filter(({ path }) => paths.has(path)) : compiled.outputs;
+  const fresh = [...new Map(outputs.flatMap(unsaved).map((part) => [part.hash, part])).values()];
+  if (fresh.length === 0) return;
+
+  orRefuse(BASES_FILE, () => {
+    if (stats && isOvergrown(stats.size, compiled.outputs)) {
+      const locked = new Set([...lock.byPath.values()].flat().map(({ hash }) => hash));
+      const live = new Set(savedLines(root).filter((line) => locked.has(hashIn(line))));
+      writeAtomically(root, BASES_FILE, Buffer.from([...live].join('\n')));
+    }
+    // Each batch starts on a line of its own, in case the last one was cut short.
+    for (let start = 0; start < fresh.length; start += LINES_A_WRITE) {
+      fs.appendFileSync(
+        absolute(root, BASES_FILE),
+        `\n${fresh
+          .slice(start, start + LINES_A_WRITE)
+          .map(lineFor)
+          .join('')}`,
+      );
+    }
+  });
+}
+
+function lineFor({ content, hash }: Part): string {
+  const text = typeof content === 'string' ? content : tryDecode(content)?.text;
+  return text === undefined ? '' : `${hash}\t${JSON.stringify(withLf(text))}\n`;
+}
+
+function isOvergrown(size: number, outputs: Output[]): boolean {
+  const needed = (): number => outputs.flatMap(partsOf).reduce((sum, { content }) => sum + content.length, 0);
+  return size > SLACK_BYTES && size > 2 * needed() + SLACK_BYTES;
+}
+
+/** Returns a function that finds the text with one of these hashes: in our records, or else in git. */
+export function baseFinder(root: string): BaseFinder {
+  let saved: string[] | undefined;
+  return (path, hashes) => {
+    if (hashes.length === 0) return undefined;
+    const fits = (text: unknown): text is string => typeof text === 'string' && hashes.includes(hashOf(text));
+    const lines = (saved ??= savedLines(root)).filter((line) => hashes.includes(hashIn(line)));
+    return lines.map(textIn).find(fits) ?? committedTexts(root, path).find(fits);
+  };
+}
+
+function textIn(line: string): unknown {
+  try {
+    return JSON.parse(line.slice(line.indexOf('\t')));
+  } catch {
+    return undefined;
+  }
+}
+
+/** In a fresh clone the outputs came from git, not from a sync. */
+function committedTexts(root: string, path: string): string[] {
+  const { status, stdout } = spawnSync('git', ['cat-file', 'blob', `HEAD:./${path}`], {
+    cwd: root,
+    maxBuffer: 64 * MIB,
+  });
+  const text = status === 0 ? plainText(stdout) : '';
+  return text ? [text, ...readPieces(text.split('\n')).pieces.map((piece) => piece.text)] : [];
+}

@@ -1,0 +1,69 @@
+import fs from 'node:fs';
+import { absolute, diskReader, listFolder, orRefuse } from '../../io/disk';
+import { applyChanges, isAgentsFolder, pruneFolders, writeAtomically } from '../../io/write';
+import {
+  LOCK_FILE,
+  PRIVATE_FOLDER,
+  SOURCE_FOLDER,
+  TEMPORARY_ENDING,
+  foldersAbove,
+  joinPath,
+  parentOf,
+} from '../../model/paths';
+import { Failure } from '../../model/problem';
+import { formatLock, parseLock, type LockEntry } from '../../plan/lockfile';
+import { INTENT_FILE, readIntent } from '../read/lockfile';
+import { lastJournal, type RecordedChange } from './history';
+
+// What lets the next run finish after one that was killed, or whose disk failed.
+
+export function noteIntent(root: string, entries: LockEntry[]): void {
+  const bytes =
+    entries.length > 0 && formatLock([...readIntent(root), ...entries], 'What Ruledeck is about to write.');
+  if (bytes) orRefuse(INTENT_FILE, () => writeAtomically(root, INTENT_FILE, bytes));
+}
+
+export function dropIntent(root: string): void {
+  fs.rmSync(absolute(root, INTENT_FILE), { force: true });
+}
+
+/** Makes the intent of an earlier run part of the lock, so that an undo of this one keeps it. A lock that cannot be written leaves it. */
+export function settleIntent(root: string): void {
+  const [intent, before] = [readIntent(root), diskReader(root)(LOCK_FILE)];
+  if (intent.length === 0 || (before.type !== 'file' && before.type !== 'none')) return;
+  const bytes = formatLock([...(before.type === 'file' ? parseLock(before.bytes).entries : []), ...intent]);
+  const changes = bytes ? [{ path: LOCK_FILE, before, after: { type: 'file' as const, bytes } }] : [];
+  if (applyChanges(root, changes, { mayPrune: () => false }).failures.size === 0) dropIntent(root);
+}
+
+/** The history names every path that a dead run may have touched. `init` has no history, and writes in the source folder. */
+export function sweep(root: string, isAfterCrash: boolean): void {
+  const changes = isAfterCrash ? lastChanges(root) : [];
+  const folders = [
+    SOURCE_FOLDER,
+    PRIVATE_FOLDER,
+    `${PRIVATE_FOLDER}/history`,
+    ...changes.map(({ path }) => parentOf(path)),
+  ];
+  const read = diskReader(root);
+  for (const folder of new Set(folders)) {
+    const paths = listFolder(root, folder).flatMap(({ name }) =>
+      name.endsWith(TEMPORARY_ENDING) ? joinPath(folder, name) : [],
+    );
+    for (const path of paths.filter((each) => ['file', 'link'].includes(read(each).type))) {
+      fs.rmSync(absolute(root, path), { force: true });
+    }
+  }
+  const comeOrGo = changes.filter(({ before, after }) => before.type === 'none' || after.type === 'none');
+  pruneFolders(root, comeOrGo.flatMap(({ path }) => foldersAbove(path)).filter(isAgentsFolder));
+}
+
+function lastChanges(root: string): RecordedChange[] {
+  try {
+    return lastJournal(root)?.record.changes ?? [];
+  } catch (error) {
+    // `undo` reports a damaged history.
+    if (error instanceof Failure) return [];
+    throw error;
+  }
+}
