@@ -5,7 +5,7 @@ import type { TreeNode } from './node';
 
 // The changed lines that a badge unfolds under its row.
 
-const MOST_FILES = 3;
+const MAX_FILES = 3;
 
 const excerpts = new Map<string, Excerpt[]>();
 const asked = new Set<string>();
@@ -26,22 +26,24 @@ export function expireExcerpts(): void {
 
 export function changesOf({
   key,
-  subject: { root, id, spots },
+  subject: { root, id, outputRefs },
   commands,
   remark,
 }: TreeNode): TreeNode[] | undefined {
   if (!view.showingChanges.includes(key)) return undefined;
-  if (!root || !spots) {
+  if (!root || !outputRefs) {
     // The drift is settled. If it comes back, it comes back folded.
     toggleChanges(key);
     excerpts.delete(key);
     return undefined;
   }
-  if (!asked.has(key)) send({ type: 'excerpts', row: key, root, spots: spots.slice(0, MOST_FILES) });
+  if (!asked.has(key)) send({ type: 'excerpts', row: key, root, outputRefs: outputRefs.slice(0, MAX_FILES) });
   asked.add(key);
 
-  const current = (excerpts.get(key) ?? []).filter(({ path }) => spots.some((spot) => spot.path === path));
-  const more = spots.length - MOST_FILES;
+  const current = (excerpts.get(key) ?? []).filter(({ path }) =>
+    outputRefs.some((outputRef) => outputRef.path === path),
+  );
+  const more = outputRefs.length - MAX_FILES;
   return current.map((excerpt, index) => ({
     key: `${key}\tchanges\t${excerpt.path}`,
     look: 'excerpt',
@@ -49,7 +51,7 @@ export function changesOf({
     detail: more > 0 && index === current.length - 1 ? `and ${count(more, 'more file')}` : undefined,
     excerpt,
     remark,
-    subject: { root, id, spots: [{ path: excerpt.path, item: excerpt.item }] },
+    subject: { root, id, outputRefs: [{ path: excerpt.path, item: excerpt.item }] },
     commands: commands.filter((command) =>
       (excerpt.ofCopy
         ? ['showDiff', 'mergeCopies']

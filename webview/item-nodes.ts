@@ -5,7 +5,7 @@ import type { Problem } from '../src/model/problem';
 import type { PanelCommand } from '../src/model/protocol';
 import { whyNotReaching } from '../src/model/exclusion-reason';
 import { rememberer } from '../src/model/memoize';
-import type { ItemOutput, ItemReport, Spot } from '../src/model/report';
+import type { ItemOutput, ItemReport, OutputRef } from '../src/model/report';
 import { isDrift, needsChoice, worstState, type Hint } from '../src/model/state';
 import { count, listOf } from '../src/model/phrases';
 import type { TreeNode } from './node';
@@ -179,8 +179,8 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
   const key = keyOf(scene, id);
   const problems = problemsOf(scene, id);
   const copies = item.copies.flatMap((copy) => scene.report.items.find((other) => other.id === copy) ?? []);
-  const spots = isDrift(state)
-    ? driftSpots(item, item.outputs)
+  const outputRefs = isDrift(state)
+    ? driftedOutputs(item, item.outputs)
     : copies.map(({ file }) => ({ path: file, item: id }));
   const checked = isOn(scene, item);
   const isUnapproved = item.heldBack?.why === 'unapproved';
@@ -222,7 +222,7 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
       .join('\n'),
     ...badgeOf([item]),
     toggle: { checked, label: id, locked },
-    subject: { root: scene.root, id, spots: spots.length > 0 ? spots : undefined },
+    subject: { root: scene.root, id, outputRefs: outputRefs.length > 0 ? outputRefs : undefined },
     commands: [
       'open',
       ...(isUnapproved ? ifTrusted(scene, 'approve') : []),
@@ -240,7 +240,7 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
 }
 
 /** Those that need a choice come first. A broken item has nothing to compare with. */
-function driftSpots(item: ItemReport, outputs: ItemOutput[]): Spot[] {
+function driftedOutputs(item: ItemReport, outputs: ItemOutput[]): OutputRef[] {
   return outputs
     .filter(({ state }) => isDrift(state) && item.state !== 'broken')
     .sort((a, b) => Number(needsChoice(b.state)) - Number(needsChoice(a.state)))
@@ -264,7 +264,7 @@ function outputNodes(scene: Scene, item: ItemReport): TreeNode[] {
         item.kind === 'skill' || form === 'skill' ? baseOf(path) === SKILL_FILE : form !== 'index',
       ) ?? worst[0];
     if (!shown || (scene.onlyDrift && !isDrift(state))) return [];
-    const spots = driftSpots(item, outputs);
+    const outputRefs = driftedOutputs(item, outputs);
     const form = shown.form ?? 'native';
     return [
       {
@@ -275,12 +275,16 @@ function outputNodes(scene: Scene, item: ItemReport): TreeNode[] {
         tooltip: [...outputs.map(({ path }) => path), FORM_REMARKS[form]].filter(Boolean).join('\n'),
         state,
         remark: hintOf(outputs),
-        subject: { root: scene.root, path: shown.path, spots: spots.length > 0 ? spots : undefined },
+        subject: {
+          root: scene.root,
+          path: shown.path,
+          outputRefs: outputRefs.length > 0 ? outputRefs : undefined,
+        },
         commands: [
           ...(state === 'missing' ? [] : ['open' as const]),
-          ...driftCommands(scene, spots.length > 0 ? state : 'synced'),
+          ...driftCommands(scene, outputRefs.length > 0 ? state : 'synced'),
         ],
-        primary: spots.length > 0 ? 'showDiff' : 'open',
+        primary: outputRefs.length > 0 ? 'showDiff' : 'open',
       },
     ];
   });

@@ -1,15 +1,19 @@
 import type { Row } from './node';
-import type { Part } from './row-view';
+import type { RowControl } from './row-view';
 import type { Tree } from './tree';
 
 const TYPING_PAUSE_MS = 700;
 
 /** The keys of the ARIA tree pattern, and the Explorer's for rename and delete. */
-export function handleKeys(tree: Tree, press: (row: Row, part: Part) => void, focusFilter: () => void): void {
+export function handleKeys(
+  tree: Tree,
+  press: (row: Row, control: RowControl) => void,
+  focusFilter: () => void,
+): void {
   const typeAhead = typeAheadIn(tree);
   const moveBy = (steps: number): void =>
     tree.activate(tree.rows[Math.max(0, Math.min(tree.rows.length - 1, tree.activeIndex + steps))]);
-  const on = (part: Part) => (): void => tree.active && press(tree.active, part);
+  const on = (control: RowControl) => (): void => tree.active && press(tree.active, control);
 
   const actions: Record<string, () => void> = {
     ArrowDown: () => moveBy(1),
@@ -67,7 +71,7 @@ function typeAheadIn(tree: Tree): (letter: string) => void {
     lastAt = Date.now();
     // A first letter looks past the active row, so that pressing it again finds the next match.
     const start = Math.max(0, tree.activeIndex + (isContinued ? 0 : 1));
-    const inTurn = [...tree.rows.slice(start), ...tree.rows.slice(0, start)];
-    tree.activate(inTurn.find(({ label }) => label.toLowerCase().startsWith(typed)));
+    const withMutex = [...tree.rows.slice(start), ...tree.rows.slice(0, start)];
+    tree.activate(withMutex.find(({ label }) => label.toLowerCase().startsWith(typed)));
   };
 }

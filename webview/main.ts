@@ -1,4 +1,3 @@
-import { joinParts, listsOf, withLists, type Part as ListPart } from '../src/model/report-delta';
 import type {
   HostMessage,
   PanelCommand,
@@ -7,6 +6,7 @@ import type {
   Subject,
   ViewAction,
 } from '../src/model/protocol';
+import { listsOf, withLists } from '../src/model/report-delta';
 import { changesOf, expireExcerpts, receiveExcerpts, toggleChanges } from './changes';
 import { element } from './dom';
 import { flipChoice } from './find-nodes';
@@ -15,7 +15,7 @@ import { handleKeys } from './keys';
 import { flatten, type Row, type TreeNode } from './node';
 import { noticesIn } from './notices';
 import { treeOf } from './project-nodes';
-import type { Part } from './row-view';
+import type { RowControl as ListPart, RowControl } from './row-view';
 import { tokenCounts } from './scene';
 import { createToolbar } from './toolbar';
 import { Tree } from './tree';
@@ -70,14 +70,16 @@ function setExpanded(keys: string[], isOpen: boolean): void {
   else updateView({ expanded: { ...view.expanded, ...change } });
 }
 
-function press(row: Row, part: Part): void {
+function press(row: Row, control: RowControl): void {
   const { key, subject, primary, expanded } = row;
-  if (part === 'toggle') flipToggle(row);
-  else if (part === 'badge' || (part === 'row' && primary === 'showDiff' && !row.excerpt)) pressBadge(row);
-  else if (part === 'row' && primary) run(primary, subject);
-  else if (part === 'row' && (row.toggle?.agent ?? row.toggle?.choice)) flipToggle(row);
-  else if (part === 'row' || part === 'twistie') setExpanded(expanded === undefined ? [] : [key], !expanded);
-  else if (row.commands.includes(part)) run(part, subject);
+  if (control === 'toggle') flipToggle(row);
+  else if (control === 'badge' || (control === 'row' && primary === 'showDiff' && !row.excerpt))
+    pressBadge(row);
+  else if (control === 'row' && primary) run(primary, subject);
+  else if (control === 'row' && (row.toggle?.agent ?? row.toggle?.choice)) flipToggle(row);
+  else if (control === 'row' || control === 'twistie')
+    setExpanded(expanded === undefined ? [] : [key], !expanded);
+  else if (row.commands.includes(control)) run(control, subject);
   render();
 }
 
@@ -96,7 +98,7 @@ function flipToggle({ key, toggle, subject }: Row): void {
 
 /** A badge that only rolls up its children leads to them. */
 function pressBadge({ key, subject, showsChanges }: Row): void {
-  if (!subject.spots) {
+  if (!subject.outputRefs) {
     setExpanded([key], true);
     return;
   }
@@ -130,13 +132,13 @@ const VIEW_ACTIONS: Record<ViewAction, () => void> = {
   },
 };
 
-const parts: { root: string; part: ListPart }[] = [];
+const deltas: { root: string; delta: ReportDelta }[] = [];
 
 function completed(next: Snapshot): Snapshot {
-  const [before, arrived] = [[...(snapshot?.projects ?? []), snapshot?.user], parts.splice(0)];
+  const [before, arrived] = [[...(snapshot?.projects ?? []), snapshot?.user], deltas.splice(0)];
   const complete = (project: ProjectView): ProjectView => {
-    const own = arrived.filter(({ root }) => root === project.root).map(({ part }) => part);
-    return withLists(project, joinParts(listsOf(before.find((old) => old?.root === project.root)), own));
+    const own = arrived.filter(({ root }) => root === project.root).map(({ delta }) => delta);
+    return withLists(project, applyDeltas(listsOf(before.find((old) => old?.root === project.root)), own));
   };
   return { ...next, projects: next.projects.map(complete), user: next.user && complete(next.user) };
 }
@@ -144,8 +146,8 @@ function completed(next: Snapshot): Snapshot {
 function receive(message: HostMessage): void {
   markOnce('answered');
   switch (message.type) {
-    case 'part':
-      parts.push(message);
+    case 'delta':
+      deltas.push(message);
       return;
     case 'snapshot':
       snapshot = completed(message.snapshot);

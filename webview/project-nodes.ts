@@ -178,7 +178,7 @@ function fileNode(scene: Scene, { path, state, reason }: FileReport): TreeNode {
       .filter(Boolean)
       .join('\n'),
     state: hasDrift ? state : undefined,
-    subject: { root: scene.root, path, spots: hasDrift ? [{ path }] : undefined },
+    subject: { root: scene.root, path, outputRefs: hasDrift ? [{ path }] : undefined },
     commands: [
       ...(state === 'missing' ? [] : ['open' as const]),
       ...driftCommands(scene, state),
@@ -190,10 +190,10 @@ function fileNode(scene: Scene, { path, state, reason }: FileReport): TreeNode {
 
 /** Problems of an item are under its row. These are the rest. */
 function warningGroup(scene: Scene): TreeNode[] {
-  const notes = scene.report.problems
+  const warnings = scene.report.problems
     .filter(({ items, message, file }) => !items && isShown(scene, 'synced', [file, message]))
     .map((problem, index) => noteNode(scene, keyOf(scene, '', 'note', String(index)), problem, true));
-  return group(scene, 'Warnings', notes, { detail: String(notes.length), openAtFirst: true });
+  return group(scene, 'Warnings', warnings, { detail: String(warnings.length), openAtFirst: true });
 }
 
 function agentGroup(scene: Scene): TreeNode[] {

@@ -7,7 +7,7 @@ import { element, icon, type Child } from './dom';
 import type { Row } from './node';
 
 /** The parts of a row that can be clicked. Any other spot is the row itself. */
-export type Part = 'row' | 'twistie' | 'toggle' | 'badge' | PanelCommand;
+export type RowControl = 'row' | 'twistie' | 'toggle' | 'badge' | PanelCommand;
 
 const INDENT_PX = 8;
 
@@ -149,7 +149,7 @@ function badge(row: Row): Child {
       element('span', { class: 'calm', title: STATE_MEANINGS[state] }, icon('check'))
     );
   }
-  const leadsToChanges = subject.spots !== undefined;
+  const leadsToChanges = subject.outputRefs !== undefined;
   return element(
     'span',
     {

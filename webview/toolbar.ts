@@ -1,4 +1,4 @@
-import type { Scope } from '../src/model/config';
+import type { ToggleScope } from '../src/model/config';
 import type { Snapshot } from '../src/model/protocol';
 import { textField } from './controls';
 import { element, icon, onClick } from './dom';
@@ -6,7 +6,7 @@ import { view, type ViewState } from './host';
 
 interface ToolbarActions {
   filter(change: Partial<Pick<ViewState, 'filter' | 'onlyDrift'>>): void;
-  setScope(scope: Scope): void;
+  setScope(scope: ToggleScope): void;
   enterTree(): void;
 }
 
@@ -16,7 +16,7 @@ interface Toolbar {
   update(snapshot: Snapshot): void;
 }
 
-const SCOPES: { scope: Scope; label: string; title: string }[] = [
+const SCOPES: { scope: ToggleScope; label: string; title: string }[] = [
   { scope: 'team', label: 'Team', title: 'A toggle is saved in the item, for everyone.' },
   { scope: 'local', label: 'Just me', title: 'A toggle is saved in local.yaml, for this machine only.' },
 ];

@@ -1,7 +1,7 @@
 import { element } from './dom';
 import { updateView, view } from './host';
 import type { Row } from './node';
-import { drawRow, type Part } from './row-view';
+import { drawRow, type RowControl } from './row-view';
 
 /** Until a row has been drawn and measured. */
 const GUESSED_HEIGHTS: Record<Row['look'], number> = {
@@ -33,7 +33,7 @@ export class Tree {
   private tops = [0];
   private drawnCount = 0;
 
-  constructor(onPress: (row: Row, part: Part) => void) {
+  constructor(onPress: (row: Row, control: RowControl) => void) {
     const attributes = {
       class: 'tree',
       role: 'tree',
@@ -52,7 +52,7 @@ export class Tree {
     this.element.addEventListener('click', (event) => {
       const row = this.activateAt(event);
       const part = (event.target as HTMLElement).closest<HTMLElement>('[data-part]')?.dataset.part;
-      if (row) onPress(row, (part ?? 'row') as Part);
+      if (row) onPress(row, (part ?? 'row') as RowControl);
     });
     this.element.addEventListener('contextmenu', (event) => this.activateAt(event));
     new ResizeObserver(() => this.draw()).observe(this.element);

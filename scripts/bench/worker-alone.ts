@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Engine } from '../../src/extension/worker-client';
+import { WorkerClient } from '../../src/extension/worker-client';
 import { PROJECT } from '../tools/project';
 import { quantile } from './measure';
 
@@ -38,7 +38,7 @@ function bareDiskWork(root: string): () => void {
 }
 
 export async function timesAlone(root: string, rounds: number): Promise<Record<string, number>> {
-  const [engine, bare] = [new Engine(path.join(PROJECT, 'dist/worker.js')), bareDiskWork(root)];
+  const [engine, bare] = [new WorkerClient(path.join(PROJECT, 'dist/worker.js')), bareDiskWork(root)];
   const started = performance.now();
   let state = await engine.stateOf(root);
   const first = performance.now() - started;

@@ -30,10 +30,10 @@ function ruleRow(target: Target): string[] {
   const native = target.reads
     .filter(isOwn)
     .flatMap(({ channel }) => (channel.type === 'rules' ? channel.dialect.activations : []));
-  const limits = (target.limits ?? []).map(({ most, of }) =>
+  const limits = (target.limits ?? []).map(({ max, of }) =>
     of === 'characters'
-      ? `${most} characters a file`
-      : `${describeSize(most)} a ${of === 'chain' ? 'chain' : 'file'}`,
+      ? `${max} characters a file`
+      : `${describeSize(max)} a ${of === 'chain' ? 'chain' : 'file'}`,
   );
   return [
     target.name,

@@ -24,7 +24,7 @@ const ACTION_COLOURS: Record<Written['action'], Colour> = {
 };
 
 /** A real run lists this many files. A dry run lists all, since the list is its whole point. */
-const MOST_FILES_LISTED = 40;
+const MAX_FILES_LISTED = 40;
 
 function stateWord(state: ItemState, word: string = state): string {
   return paint[STATE_COLOURS[state]](word.padEnd(9));
@@ -36,7 +36,7 @@ export function group(title: string, lines: string[]): string[] {
 }
 
 export function writtenLines(written: Written[], dryRun = false): string[] {
-  const shown = dryRun ? written : written.slice(0, MOST_FILES_LISTED);
+  const shown = dryRun ? written : written.slice(0, MAX_FILES_LISTED);
   const lines = shown.map(({ path, action }) => {
     const word = dryRun ? `would ${action.slice(0, -1)}` : action;
     return `  ${paint[ACTION_COLOURS[action]](word.padEnd(9))} ${plain(path)}`;
@@ -73,7 +73,7 @@ function itemLine(
   idWidth: number,
 ): string {
   const isQuietlyOff = !enabled && state === 'synced';
-  const notes = [
+  const details = [
     ...(activation
       ? [globs.length > 0 ? globs.join(', ') : activation, `~${count(tokens, 'token')}`]
       : [summary?.slice(0, 60) ?? '']),
@@ -82,7 +82,7 @@ function itemLine(
     ...(heldBack ? [heldBack.why] : byProfile ? [`by the profile ${byProfile}`] : []),
   ];
   const word = isQuietlyOff ? stateWord('unmanaged', 'off') : stateWord(state);
-  return `  ${word} ${plain(id).padEnd(idWidth)}  ${paint.dim(plain(notes.join('  ')))}`.trimEnd();
+  return `  ${word} ${plain(id).padEnd(idWidth)}  ${paint.dim(plain(details.join('  ')))}`.trimEnd();
 }
 
 export function statusLines({ targets, items, files }: Report, tokens: Record<string, number>): string[] {

@@ -15,15 +15,15 @@ import { compareText, diskKey } from '../model/paths';
 import { InputError, type Problem } from '../model/problem';
 import type { Gap, Target } from '../targets/types';
 import { claimKeys, outputsOf } from './merge-settings';
-import { needsSignpost, placer, type Layout, type Slot } from './place';
-import { enabledTargets, readersOf, type Reader, type Surroundings } from './readers';
-import { isBlank, renderEntry, type Share } from './render-entry';
+import { reachesOnlyByIndex, placer, type Layout, type Slot } from './place';
+import { enabledTargets, readersOf, type Reader, type AgentSetup } from './readers';
+import { isBlank, renderEntry, type Contribution } from './render-entry';
 import { renderCommandAsSkill, renderPrompt } from './render-prompt';
 import { INDEX_HEADING, joinedPath, renderRuleFile, renderSection } from './render-rule';
 import { mergeKeys, renderSkill } from './render-skill';
 import { renderTemplates } from './render-template';
 import { hiddenFiles, listOutputs, placeholders } from './support-files';
-import { foldRepeats, gapNotes, noteOn, notesOn } from './warnings';
+import { foldRepeats, gapProblems, problemOn, layoutProblems } from './warnings';
 
 export interface Compiled {
   outputs: Output[];
@@ -40,51 +40,51 @@ interface Rendered {
 }
 
 /** All that rendering an item depends on, besides the item. */
-interface Setting {
+interface RenderContext {
   targets: Target[];
   readers: Reader[];
   place: (item: TextItem) => Layout;
-  around: Surroundings;
+  setup: AgentSetup;
 }
 
-const rememberSetting = rememberer<Setting>();
+const rememberContext = rememberer<RenderContext>();
 const rememberCompiled = rememberer<Compiled>();
 const rememberRendered = rememberer<Rendered>();
 
 /** From the selected items to every file that we want on disk. */
-export function compile(selected: Item[], config: Config, around: Surroundings): Compiled {
-  const spelled = JSON.stringify(around, (_key, value: unknown) =>
+export function compile(selected: Item[], config: Config, setup: AgentSetup): Compiled {
+  const spelled = JSON.stringify(setup, (_key, value: unknown) =>
     value instanceof Map || value instanceof Set ? [...value] : value,
   );
-  const setting = rememberSetting(config, [spelled], () => {
+  const context = rememberContext(config, [spelled], () => {
     const targets = enabledTargets(config);
-    const readers = readersOf(targets, around);
-    return { targets, readers, place: placer(readers, config), around };
+    const readers = readersOf(targets, setup);
+    return { targets, readers, place: placer(readers, config), setup };
   });
-  return rememberCompiled(setting, selected, () => compileIn(setting, selected));
+  return rememberCompiled(context, selected, () => compileIn(context, selected));
 }
 
-function compileIn(setting: Setting, selected: Item[]): Compiled {
-  const { targets, readers, place, around } = setting;
+function compileIn(context: RenderContext, selected: Item[]): Compiled {
+  const { targets, readers, place, setup } = context;
   const items = selected.filter(hasContent).sort(inReadingOrder);
   const skillNames = new Set(items.filter(({ kind }) => kind === 'skill').map(({ name }) => name));
 
   const sections: Rendered['sections'] = [];
   const deliveries: Delivery[] = [];
-  const shares: Share[] = [];
+  const contributions: Contribution[] = [];
   const problems: Problem[] = [];
   const owners = new Map<string, Output>();
   for (const item of items) {
     try {
       if (isEntry(item)) {
-        const result = renderEntry(item, targets, around);
-        claimKeys(result.shares, shares);
+        const result = renderEntry(item, targets, setup);
+        claimKeys(result.contributions, contributions);
         deliveries.push(...result.deliveries);
         problems.push(...result.problems);
       } else {
         const render = (): Rendered => renderText(item, place(item), skillNames);
         // The name that a command gets as a skill depends on the other items.
-        const result = item.kind === 'command' ? render() : rememberRendered(item, [setting], render);
+        const result = item.kind === 'command' ? render() : rememberRendered(item, [context], render);
         claimPaths(result.files, owners);
         sections.push(...result.sections);
         deliveries.push(...result.deliveries);
@@ -92,7 +92,7 @@ function compileIn(setting: Setting, selected: Item[]): Compiled {
       }
       if (targets.length > 0 && !targets.some(({ id }) => isFor(item, id))) {
         problems.push(
-          noteOn(
+          problemOn(
             item,
             'info',
             'no-target',
@@ -102,7 +102,7 @@ function compileIn(setting: Setting, selected: Item[]): Compiled {
       }
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      problems.push(noteOn(item, 'error', error.code, error.message));
+      problems.push(problemOn(item, 'error', error.code, error.message));
     }
   }
 
@@ -110,9 +110,9 @@ function compileIn(setting: Setting, selected: Item[]): Compiled {
   const byId = new Map(items.map((item) => [item.id, item]));
   const joined = [
     ...blocks,
-    ...placeholders(readers, blocks, around, (id, target) => isFor(byId.get(id) ?? {}, target)),
+    ...placeholders(readers, blocks, setup, (id, target) => isFor(byId.get(id) ?? {}, target)),
   ];
-  for (const output of [...joined, ...outputsOf(shares, listOutputs(readers, joined, around))]) {
+  for (const output of [...joined, ...outputsOf(contributions, listOutputs(readers, joined, setup))]) {
     owners.set(diskKey(output.path), output);
   }
   for (const target of targets.filter(({ templates }) => templates?.length)) {
@@ -132,7 +132,7 @@ function compileIn(setting: Setting, selected: Item[]): Compiled {
   return {
     outputs: [...owners.values()],
     deliveries,
-    problems: [...foldRepeats(problems), ...hiddenFiles(readers, joined, around)],
+    problems: [...foldRepeats(problems), ...hiddenFiles(readers, joined, setup)],
   };
 }
 
@@ -147,7 +147,12 @@ function inReadingOrder(a: Item, b: Item): number {
 }
 
 function renderText(item: TextItem, layout: Layout, skillNames: ReadonlySet<string>): Rendered {
-  const result: Rendered = { files: [], sections: [], deliveries: [], problems: notesOn(item, layout) };
+  const result: Rendered = {
+    files: [],
+    sections: [],
+    deliveries: [],
+    problems: layoutProblems(item, layout),
+  };
   const allGaps: { target: Target; gap: Gap }[] = [];
   const wouldHide = layout.receipts.some(
     ({ reader, copies }) => reader.target.skillHidesCommand && copies.length > 1,
@@ -170,7 +175,7 @@ function renderText(item: TextItem, layout: Layout, skillNames: ReadonlySet<stri
     allGaps.push(...served.flatMap((target) => gaps.map((gap) => ({ target, gap }))));
     result.deliveries.push(...files.map(({ path }) => ({ item: item.id, path, form, targets })));
   }
-  if (allGaps.length > 0) result.problems.push(...gapNotes(item, allGaps));
+  if (allGaps.length > 0) result.problems.push(...gapProblems(item, allGaps));
   return result;
 }
 
@@ -203,7 +208,7 @@ function addSections(result: Rendered, rule: Rule, slot: Slot, layout: Layout, t
 
   const needIndexLine = layout.receipts
     .filter(
-      ({ wanted, copies }) => wanted && copies.some((copy) => copy.slot === slot && needsSignpost(copy)),
+      ({ wanted, copies }) => wanted && copies.some((copy) => copy.slot === slot && reachesOnlyByIndex(copy)),
     )
     .map(({ reader }) => reader.target.id);
   const hasIndexLine = layout.slots.some(({ channel, nested }) => channel === slot.channel && !nested);

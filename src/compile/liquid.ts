@@ -10,7 +10,7 @@ const UNREPEATABLE_FILTERS = /^(sample|date.*)$/;
 export interface CompiledTemplate {
   /** The top-level variables that it uses. */
   variables: string[];
-  render(scope: object): string;
+  render(context: object): string;
 }
 
 /** Errors name a line of the file in which the template starts at `firstLine`. */
@@ -47,9 +47,9 @@ export function compileTemplate(source: string, firstLine: number): CompiledTemp
   const parsed = attempt(() => liquid.parse(source));
   return {
     variables: attempt(() => liquid.globalVariablesSync(parsed, { partials: false })),
-    render: (scope) =>
+    render: (context) =>
       attempt(() => {
-        const text = String(liquid.renderSync(parsed, scope));
+        const text = String(liquid.renderSync(parsed, context));
         if (text.length > LIMITS.textBytes) {
           throw new Error(`its output is over the limit of ${describeSize(LIMITS.textBytes)}`);
         }

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Output, Owned, Setting, SettingsOutput } from '../model/output';
 import { InputError } from '../model/problem';
 import { formatOf, listAt } from '../targets/lookup';
-import type { Share } from './render-entry';
+import type { Contribution } from './render-entry';
 
 // Puts the shares of several items together, file by file.
 
@@ -20,10 +20,12 @@ function clashes(a: Setting, b: Setting): boolean {
 }
 
 /** One writer a key. Throws before it adds anything, so that a broken item leaves no part behind. */
-export function claimKeys(fresh: Share[], claimed: Share[]): void {
+export function claimKeys(fresh: Contribution[], claimed: Contribution[]): void {
   for (const { path, owned } of fresh) {
     const list = listAt(path);
-    const others = claimed.filter((share) => share.path === path).flatMap((share) => share.owned);
+    const others = claimed
+      .filter((contribution) => contribution.path === path)
+      .flatMap((contribution) => contribution.owned);
     const rivals = [
       ...others,
       ...(list ? [{ key: list.key, label: '', value: '', item: "Ruledeck's list of rule files" }] : []),
@@ -41,10 +43,10 @@ export function claimKeys(fresh: Share[], claimed: Share[]): void {
   claimed.push(...fresh);
 }
 
-export function outputsOf(shares: Share[], lists: SettingsOutput[]): Output[] {
-  const paths = [...new Set([...shares, ...lists].map(({ path }) => path))];
+export function outputsOf(contributions: Contribution[], lists: SettingsOutput[]): Output[] {
+  const paths = [...new Set([...contributions, ...lists].map(({ path }) => path))];
   return paths.map((path): Output => {
-    const here = shares.filter((share) => share.path === path);
+    const here = contributions.filter((contribution) => contribution.path === path);
     const [first, ...others] = here;
     const texts = here.map(({ text = '' }) => text);
     if (first && formatOf(first.store) === 'lines') {

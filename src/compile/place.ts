@@ -2,7 +2,7 @@ import type { Config } from '../model/config';
 import { isFor, type Activation, type Fallback, type TextItem, type TextKind } from '../model/item';
 import type { Form } from '../model/output';
 import type { Channel } from '../targets/types';
-import type { Reader, Sight } from './readers';
+import type { Reader, Route } from './readers';
 
 /** One way to write an item down. */
 export interface Slot {
@@ -17,7 +17,7 @@ export interface Receipt {
   reader: Reader;
   wanted: boolean;
   /** Every time that the text reaches it. */
-  copies: { slot: Slot; sight: Sight }[];
+  copies: { slot: Slot; route: Route }[];
   /** The slots that serve it: those with the text, or else those with an index line. */
   slots: Slot[];
 }
@@ -78,13 +78,14 @@ function needOf(item: TextItem, { fallback, scope }: Pick<Config, 'fallback' | '
  */
 function bestLayout(need: Need, readers: Reader[]): Layout {
   const wanted = readers.filter((reader) => isWanted(need, reader));
-  const ownChannels = wanted.flatMap(({ sights }) => sights.filter((s) => !s.borrowed).map((s) => s.channel));
+  const ownChannels = wanted.flatMap(({ routes }) => routes.filter((s) => !s.borrowed).map((s) => s.channel));
   const slots = [...new Set(ownChannels)].flatMap((channel) => slotsIn(channel, need));
-  const seers = (slot: Slot): Reader[] => readers.filter((reader) => sightsOn(reader, slot).length > 0);
-  const shared = slots.filter((slot) => seers(slot).length > 1);
+  const readersOfSlot = (slot: Slot): Reader[] =>
+    readers.filter((reader) => routesTo(reader, slot).length > 0);
+  const shared = slots.filter((slot) => readersOfSlot(slot).length > 1);
   const privateSlots = wanted.map((reader) => ({
     reader,
-    own: slots.filter((slot) => !shared.includes(slot) && seers(slot).includes(reader)),
+    own: slots.filter((slot) => !shared.includes(slot) && readersOfSlot(slot).includes(reader)),
   }));
 
   const filesCost = (chosen: Slot[]): number => sum(chosen.map((slot) => slotCost(slot, wanted)));
@@ -123,15 +124,15 @@ function slotsIn(channel: Channel, need: Need): Slot[] {
   return need.inFolder ? [slot('native', true), slot(need.fallback)] : [slot(need.fallback)];
 }
 
-function sightsOn({ sights, target }: Reader, slot: Slot): Sight[] {
-  const all = sights.filter(({ channel, nested }) => channel === slot.channel && (nested ?? !slot.nested));
+function routesTo({ routes, target }: Reader, slot: Slot): Route[] {
+  const all = routes.filter(({ channel, nested }) => channel === slot.channel && (nested ?? !slot.nested));
   if (!target.mergesLinks) return all;
   const sameFile = all.filter(({ via }) => via?.by !== 'import');
-  return [...sameFile.slice(0, 1), ...all.filter((sight) => !sameFile.includes(sight))];
+  return [...sameFile.slice(0, 1), ...all.filter((route) => !sameFile.includes(route))];
 }
 
 function receiptOf(reader: Reader, chosen: Slot[], need: Need): Receipt {
-  const seen = chosen.flatMap((slot) => sightsOn(reader, slot).map((sight) => ({ slot, sight })));
+  const seen = chosen.flatMap((slot) => routesTo(reader, slot).map((route) => ({ slot, route })));
   const texts = seen.filter(({ slot }) => slot.form !== 'index');
   const serving = texts.length > 0 ? texts : seen;
   return {
@@ -153,20 +154,20 @@ function receiptOf(reader: Reader, chosen: Slot[], need: Need): Receipt {
 function withoutHidden(copies: Receipt['copies'], { target }: Reader, need: Need): Receipt['copies'] {
   if (need.kind === 'subagent') {
     return target.prefersOwnSubagent
-      ? copies.toSorted((a, b) => Number(a.sight.borrowed ?? 0) - Number(b.sight.borrowed ?? 0)).slice(0, 1)
+      ? copies.toSorted((a, b) => Number(a.route.borrowed ?? 0) - Number(b.route.borrowed ?? 0)).slice(0, 1)
       : copies;
   }
   // An agent that borrows another's commands offers them as skills, and a real skill wins.
   const asSkills = [
     ...copies.filter(({ slot }) => slot.channel.type === 'skills'),
-    ...copies.filter(({ slot, sight }) => slot.channel.type === 'commands' && sight.borrowed),
+    ...copies.filter(({ slot, route }) => slot.channel.type === 'commands' && route.borrowed),
   ];
   return target.sameSkill === 'once' ? copies.filter((copy) => !asSkills.slice(1).includes(copy)) : copies;
 }
 
 /** Such an agent finds a nested file only through an index line, unless it is started in that folder. */
-export function needsSignpost({ slot, sight }: Receipt['copies'][number]): boolean {
-  return slot.nested && sight.nested === 'if-started-there';
+export function reachesOnlyByIndex({ slot, route }: Receipt['copies'][number]): boolean {
+  return slot.nested && route.nested === 'if-started-there';
 }
 
 /** Joined files have no front matter to put an agent's own keys in. */
@@ -179,9 +180,9 @@ function receiptCost(receipt: Receipt, need: Need): number {
   if (!wanted) return slots.length > 0 ? COST.leaked : 0;
   if (slots.length === 0) return COST.missed;
   if (need.kind === 'command' || need.kind === 'subagent') return promptCost(receipt, need);
-  const isNative = slots.some(({ form }) => form === 'native') && !copies.some(({ sight }) => sight.sendsAll);
+  const isNative = slots.some(({ form }) => form === 'native') && !copies.some(({ route }) => route.sendsAll);
   const degradation = isNative
-    ? Number(copies.every(needsSignpost))
+    ? Number(copies.every(reachesOnlyByIndex))
     : hasRuleFolderFor(reader, need)
       ? 50
       : 2;
@@ -195,12 +196,12 @@ function receiptCost(receipt: Receipt, need: Need): number {
 
 /** Only in its own folder does an agent get its own placeholders, tools and keys. */
 function promptCost({ reader, copies }: Receipt, need: Need): number {
-  const own = reader.sights.find(({ channel, borrowed }) => !borrowed && channel.type === `${need.kind}s`);
+  const own = reader.routes.find(({ channel, borrowed }) => !borrowed && channel.type === `${need.kind}s`);
   const isSkillAsGood =
     own?.channel.type === 'commands' && own.channel.lacksArguments && reader.target.manualSkill;
   const lacksOwn = own
-    ? !copies.some(({ sight }) => sight === own)
-    : copies.every(({ sight }) => sight.channel.type !== 'skills');
+    ? !copies.some(({ route }) => route === own)
+    : copies.every(({ route }) => route.channel.type !== 'skills');
   return (
     Number(lacksOwn) * (own && !isSkillAsGood ? COST.leaked : COST.degraded) +
     (copies.length - 1) * COST.twice
@@ -208,8 +209,8 @@ function promptCost({ reader, copies }: Receipt, need: Need): number {
 }
 
 /** Such an agent keeps its native form, however many others would gain from its getting an index line. */
-function hasRuleFolderFor({ sights }: Reader, { activation }: Need): boolean {
-  return sights.some(
+function hasRuleFolderFor({ routes }: Reader, { activation }: Need): boolean {
+  return routes.some(
     ({ channel, sendsAll }) =>
       !sendsAll && channel.type === 'rules' && channel.dialect.activations.includes(activation),
   );
@@ -217,7 +218,7 @@ function hasRuleFolderFor({ sights }: Reader, { activation }: Need): boolean {
 
 /** Fewer files first, and then the channels that the records list first. */
 function slotCost(slot: Slot, wanted: Reader[]): number {
-  const ranks = wanted.map(({ sights }) => sights.findIndex(({ channel }) => channel === slot.channel));
+  const ranks = wanted.map(({ routes }) => routes.findIndex(({ channel }) => channel === slot.channel));
   return COST.file + Math.min(...ranks.filter((rank) => rank >= 0));
 }
 

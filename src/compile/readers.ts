@@ -8,7 +8,7 @@ import { TARGETS, TARGETS_IN } from '../targets/registry';
 import type { Channel, Read, Target } from '../targets/types';
 
 /** What people have set up themselves that changes who reads what. */
-export interface Surroundings {
+export interface AgentSetup {
   /** Channel paths that are links, and where in the workspace each ends up. */
   links: ReadonlyMap<string, string>;
   /** The text outside our block, for each joined file that has any. */
@@ -20,7 +20,7 @@ export interface Surroundings {
 }
 
 /** One way in which a channel's text gets to an agent. */
-export interface Sight extends Read {
+export interface Route extends Read {
   /** Someone's link to the channel, or their file that imports it. */
   via?: { path: string; by: 'link' | 'import' };
   /** We must add the channel to the agent's list for it to be read. */
@@ -29,7 +29,7 @@ export interface Sight extends Read {
 
 export interface Reader {
   target: Target;
-  sights: Sight[];
+  routes: Route[];
 }
 
 function isWritable(channel: Channel): boolean {
@@ -49,21 +49,21 @@ export function enabledTargets(config: Pick<Config, 'targets' | 'variants'> & Pa
     ]);
 }
 
-export function readersOf(targets: Target[], around: Surroundings): Reader[] {
-  return targets.map((target) => ({ target, sights: sightsOf(target, targets, around) }));
+export function readersOf(targets: Target[], setup: AgentSetup): Reader[] {
+  return targets.map((target) => ({ target, routes: routesOf(target, targets, setup) }));
 }
 
-function sightsOf(target: Target, enabled: Target[], around: Surroundings): Sight[] {
-  const list = around.lists.get(target.id)?.entries ?? target.list?.defaults ?? [];
+function routesOf(target: Target, enabled: Target[], setup: AgentSetup): Route[] {
+  const list = setup.lists.get(target.id)?.entries ?? target.list?.defaults ?? [];
   const asItStands = target.reads.filter(({ listed, channel }) => !listed || list.includes(channel.path));
-  const direct = asItStands.filter((read) => !linkedChannel(read.channel, around));
-  const indirect = asItStands.flatMap((read) => sightsThrough(read, around));
+  const direct = asItStands.filter((read) => !linkedChannel(read.channel, setup));
+  const indirect = asItStands.flatMap((read) => routesThrough(read, setup));
   const sees = (channel: Channel): boolean =>
-    [...direct, ...indirect].some((sight) => sight.channel === channel);
+    [...direct, ...indirect].some((route) => route.channel === channel);
 
-  const ours = target.reads.flatMap((read): Sight[] => {
+  const ours = target.reads.flatMap((read): Route[] => {
     if (direct.includes(read)) return [read];
-    const canAdd = read.listed && !sees(read.channel) && !linkedChannel(read.channel, around);
+    const canAdd = read.listed && !sees(read.channel) && !linkedChannel(read.channel, setup);
     return canAdd && isWorthListing(read.channel, target, asItStands, enabled)
       ? [{ ...read, needsListing: true }]
       : [];
@@ -91,20 +91,20 @@ function writableAt(path: string | undefined, type: Channel['type']): Channel | 
 }
 
 /** The channel that this one is only another name for. Folders with a dialect never are. */
-function linkedChannel(channel: Channel, around: Surroundings): Channel | undefined {
-  return 'dialect' in channel ? undefined : writableAt(around.links.get(channel.path), channel.type);
+function linkedChannel(channel: Channel, setup: AgentSetup): Channel | undefined {
+  return 'dialect' in channel ? undefined : writableAt(setup.links.get(channel.path), channel.type);
 }
 
-function sightsThrough(read: Read, around: Surroundings): Sight[] {
+function routesThrough(read: Read, setup: AgentSetup): Route[] {
   const { path } = read.channel;
-  const linked = linkedChannel(read.channel, around);
+  const linked = linkedChannel(read.channel, setup);
   if (linked) {
     // A link in place of the agent's own channel makes the other one its own.
     const borrowed = isWritable(read.channel) ? read.borrowed : true;
     return [{ channel: linked, borrowed, via: { path, by: 'link' } }];
   }
   if (!read.imports) return [];
-  const imported = importsIn(around.handWritten.get(path) ?? '').map((file) =>
+  const imported = importsIn(setup.handWritten.get(path) ?? '').map((file) =>
     posix.join(parentOf(path), file),
   );
   return [...new Set(imported)]

@@ -5,12 +5,12 @@ import { listOf } from '../model/phrases';
 import type { Problem } from '../model/problem';
 import { ignorePatterns } from '../targets/dialects/ignore';
 import type { Gap, Spelled, Store, Target } from '../targets/types';
-import type { Surroundings } from './readers';
+import type { AgentSetup } from './readers';
 import { mergeKeys } from './render-skill';
-import { gapNotes, leakMessage, noteOn } from './warnings';
+import { gapProblems, leakMessage, problemOn } from './warnings';
 
 /** One item's share of one file. */
-export interface Share {
+export interface Contribution {
   path: string;
   item: string;
   store: Store;
@@ -37,8 +37,8 @@ export function isBlank(item: Entry): boolean {
 export function renderEntry(
   item: Entry,
   enabled: Target[],
-  { existing }: Surroundings,
-): { shares: Share[]; deliveries: Delivery[]; problems: Problem[] } {
+  { existing }: AgentSetup,
+): { contributions: Contribution[]; deliveries: Delivery[]; problems: Problem[] } {
   const readsOf = ({ stores = [] }: Target): NonNullable<Target['stores']> =>
     stores.filter(({ store, readOnly }) => store.kind === item.kind && !readOnly);
   const ownStores = (target: Target): Store[] =>
@@ -89,7 +89,7 @@ export function renderEntry(
     }
   }
 
-  const shares = [...served.keys()].map((store): Share => {
+  const contributions = [...served.keys()].map((store): Contribution => {
     const { settings = [], text, file } = spell(store);
     const path =
       store.files.find((each) => (file ? baseOf(each) === file : existing?.has(each))) ?? store.files[0];
@@ -101,25 +101,27 @@ export function renderEntry(
       owned: settings.map((setting) => ({ ...setting, item: item.id })),
     };
   });
-  const sees = (target: Target, { store }: Share): boolean =>
+  const sees = (target: Target, { store }: Contribution): boolean =>
     readsOf(target).some((read) => read.store === store);
   const leaks = targets.filter(
-    (target) => !wanted.includes(target) && shares.some((share) => sees(target, share)),
+    (target) => !wanted.includes(target) && contributions.some((contribution) => sees(target, contribution)),
   );
   const leaky = listOf(
-    shares.filter((share) => leaks.some((target) => sees(target, share))).map(({ path }) => path),
+    contributions
+      .filter((contribution) => leaks.some((target) => sees(target, contribution)))
+      .map(({ path }) => path),
   );
   return {
-    shares,
-    deliveries: shares.map(({ path, store }) => ({
+    contributions,
+    deliveries: contributions.map(({ path, store }) => ({
       item: item.id,
       path,
       form: 'native',
       targets: (served.get(store) ?? []).map(({ id }) => id),
     })),
     problems: [
-      ...gapNotes(item, gaps),
-      ...(leaks.length > 0 ? [noteOn(item, 'warning', 'leak', leakMessage(item, leaks, leaky))] : []),
+      ...gapProblems(item, gaps),
+      ...(leaks.length > 0 ? [problemOn(item, 'warning', 'leak', leakMessage(item, leaks, leaky))] : []),
     ],
   };
 }

@@ -1,4 +1,4 @@
-import { scopeOf } from '../formats/globs';
+import { rootGlobsOf } from '../formats/globs';
 import { codeSpan } from '../formats/markdown';
 import type { Keys, Rule } from '../model/item';
 import type { FileOutput, Form, Section } from '../model/output';
@@ -30,7 +30,7 @@ export function renderRuleFile(rule: Rule, channel: RuleChannel, form: Form, key
     activation: form === 'native' ? activationFromRoot(rule) : 'always',
     name: baseOf(rule.name),
     description: rule.description,
-    globs: scopeOf(rule),
+    globs: rootGlobsOf(rule),
     keys,
   });
   const text = ruleText(rule, form, channel, path);
@@ -51,7 +51,7 @@ function occasion(rule: Rule): string {
     case 'always':
       return `Before changing files${where}`;
     case 'glob':
-      return `Before changing files that match ${scopeOf(rule).map(codeSpan).join(', ')}`;
+      return `Before changing files that match ${rootGlobsOf(rule).map(codeSpan).join(', ')}`;
     case 'auto':
       return `When the task${where} fits "${oneLine(rule.description)}"`;
     case 'manual':

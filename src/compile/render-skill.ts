@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Document } from 'yaml';
-import { scopeOf } from '../formats/globs';
+import { rootGlobsOf } from '../formats/globs';
 import { decode, withLf } from '../formats/text';
 import { isKeys, parseMapping } from '../formats/yaml';
 import { readPlainLines } from '../formats/yaml-fast-path';
@@ -20,7 +20,7 @@ export function renderSkill(
 ): FileOutput[] {
   const isManual = skill.activation === 'manual';
   const spellings = isManual ? readers.flatMap(({ manualSkill }) => manualSkill ?? []) : [];
-  const scope = scopeOf({ ...skill, activation: skill.globs.length > 0 ? 'glob' : 'always' });
+  const scope = rootGlobsOf({ ...skill, activation: skill.globs.length > 0 ? 'glob' : 'always' });
   const header: Keys = {
     name: skill.name,
     description: skill.description,

@@ -1,15 +1,15 @@
-import { scopeOf } from '../formats/globs';
+import { rootGlobsOf } from '../formats/globs';
 import { parseJson } from '../formats/settings/json-edit';
 import type { Template } from '../model/config';
 import { KINDS, KIND_FOLDERS, isFor, isSingle, type Item, type Keys, type Kind } from '../model/item';
 import type { FileOutput } from '../model/output';
 import { CONFIG_FILE, baseOf } from '../model/paths';
 import { InputError, type Problem } from '../model/problem';
-import { outputPathFault } from '../source/custom-targets';
+import { outputPathError } from '../source/custom-targets';
 import { ignorePatterns } from '../targets/dialects/ignore';
 import type { Target } from '../targets/types';
 import type * as Liquid from './liquid';
-import { gapNotes } from './warnings';
+import { gapProblems } from './warnings';
 
 interface Templated {
   files: FileOutput[];
@@ -33,7 +33,7 @@ function viewOf(item: Item, target: string): Keys {
     tags,
     body,
     dir,
-    globs: scopeOf(item),
+    globs: rootGlobsOf(item),
   };
   const blank = {
     priority: null,
@@ -81,7 +81,7 @@ export function renderTemplates(
   const ofKind = (kind: Kind): Keys[] =>
     [...views].filter(([item]) => item.kind === kind).map(([, view]) => view);
   const empty = { allow: [], ask: [], deny: [], patterns: [], body: '' };
-  const scope = {
+  const context = {
     items: [...views.values()],
     ...Object.fromEntries(
       KINDS.map((kind) => [KIND_FOLDERS[kind], isSingle(kind) ? (ofKind(kind)[0] ?? empty) : ofKind(kind)]),
@@ -92,7 +92,7 @@ export function renderTemplates(
   const used = new Set<Kind>();
   for (const template of target.templates ?? []) {
     try {
-      const { files, kinds } = render(template, target, views, scope);
+      const { files, kinds } = render(template, target, views, context);
       atLine(template.lines.path, () => claim(files));
       result.files.push(...files);
       for (const kind of kinds) used.add(kind);
@@ -109,7 +109,7 @@ export function renderTemplates(
   } as const;
   return {
     ...result,
-    problems: [...result.problems, ...unused.flatMap((item) => gapNotes(item, [{ target, gap }]))],
+    problems: [...result.problems, ...unused.flatMap((item) => gapProblems(item, [{ target, gap }]))],
   };
 }
 
@@ -125,7 +125,7 @@ function render(
   template: Template,
   target: Target,
   views: Map<Item, Keys>,
-  scope: Keys,
+  context: Keys,
 ): { files: FileOutput[]; kinds: Kind[] } {
   // Liquid is large, and few projects use it.
   const { compileTemplate } = require('./liquid') as typeof Liquid;
@@ -146,8 +146,8 @@ function render(
     // A template leaves an item out by giving no text for it.
     if (text.trim() === '') return [];
     const path = name.render(seen).trim().replace(/^\.\//, '');
-    const fault = outputPathFault(path);
-    if (fault) throw new InputError('bad-template', fault, lines.path);
+    const error = outputPathError(path);
+    if (error) throw new InputError('bad-template', error, lines.path);
     if (path.endsWith('.json')) requireJson(text, path, lines.template);
     return [
       {
@@ -161,8 +161,8 @@ function render(
     ];
   };
   const files = each
-    ? items.flatMap((item) => fileOf([item], { ...scope, item: views.get(item) }))
-    : fileOf(items, scope);
+    ? items.flatMap((item) => fileOf([item], { ...context, item: views.get(item) }))
+    : fileOf(items, context);
   return { files, kinds };
 }
 

@@ -2,7 +2,7 @@ import type { BlockOutput, Output, Section, SettingsOutput } from '../model/outp
 import { listOf } from '../model/phrases';
 import type { Problem } from '../model/problem';
 import { channelAt } from '../targets/lookup';
-import type { Reader, Surroundings } from './readers';
+import type { Reader, AgentSetup } from './readers';
 
 // Whether an agent reads a file can hang on its settings, or on another file's being there.
 
@@ -14,12 +14,12 @@ const PLACEHOLDER: Section = {
 };
 
 /** The entries that agents' settings need for them to read what we wrote. */
-export function listOutputs(readers: Reader[], outputs: Output[], around: Surroundings): SettingsOutput[] {
+export function listOutputs(readers: Reader[], outputs: Output[], setup: AgentSetup): SettingsOutput[] {
   const used = new Set(outputs.filter(({ format }) => format === 'block').map(({ path }) => channelAt(path)));
-  return readers.flatMap(({ target, sights }): SettingsOutput[] => {
-    const needed = sights.filter(({ needsListing, channel }) => needsListing && used.has(channel));
+  return readers.flatMap(({ target, routes }): SettingsOutput[] => {
+    const needed = routes.filter(({ needsListing, channel }) => needsListing && used.has(channel));
     if (!target.list || needed.length === 0) return [];
-    const existing = around.lists.get(target.id);
+    const existing = setup.lists.get(target.id);
     // Setting the key replaces the agent's defaults, so they have to be spelled out.
     const defaults = existing?.entries ? [] : target.list.defaults;
     const entries = [...needed.map(({ channel }) => channel.path), ...defaults];
@@ -27,25 +27,25 @@ export function listOutputs(readers: Reader[], outputs: Output[], around: Surrou
   });
 }
 
-function holdsText(path: string, around: Surroundings): boolean {
-  const text = around.handWritten
+function holdsText(path: string, setup: AgentSetup): boolean {
+  const text = setup.handWritten
     .get(path)
     ?.replace(/<!--.*?-->/gs, '')
     .trim();
-  return Boolean(text) || around.links.has(path);
+  return Boolean(text) || setup.links.has(path);
 }
 
 /** Keeps an agent from falling back to a file of ours that was not planned for it. */
 export function placeholders(
   readers: Reader[],
   blocks: BlockOutput[],
-  around: Surroundings,
+  setup: AgentSetup,
   isFor: (item: string, target: string) => boolean,
 ): BlockOutput[] {
   const needed = readers.flatMap(({ target: { id, fallbacks = [] } }) =>
     fallbacks.flatMap(({ path, unless }) => {
       const isOff = unless.some(
-        (file) => holdsText(file, around) || blocks.some((block) => block.path === file),
+        (file) => holdsText(file, setup) || blocks.some((block) => block.path === file),
       );
       const wouldHarm = blocks
         .filter((block) => channelAt(block.path)?.path === path)
@@ -57,16 +57,16 @@ export function placeholders(
 }
 
 /** Files that an agent stops reading, or never starts to. */
-export function hiddenFiles(readers: Reader[], outputs: Output[], around: Surroundings): Problem[] {
+export function hiddenFiles(readers: Reader[], outputs: Output[], setup: AgentSetup): Problem[] {
   const written = new Set(outputs.filter(({ format }) => format === 'block').map(({ path }) => path));
   const problems: Problem[] = [];
   const warn = (file: string, message: string): void => {
     problems.push({ severity: 'warning', code: 'hidden', file, line: 1, message });
   };
 
-  for (const { target, sights } of readers) {
-    for (const { channel, hiddenBy } of sights) {
-      if (hiddenBy && written.has(channel.path) && holdsText(hiddenBy, around)) {
+  for (const { target, routes } of readers) {
+    for (const { channel, hiddenBy } of routes) {
+      if (hiddenBy && written.has(channel.path) && holdsText(hiddenBy, setup)) {
         warn(
           hiddenBy,
           `${target.name} reads this instead of ${channel.path}, so it gets no rules. Make it a rule, or remove it.`,
@@ -76,9 +76,9 @@ export function hiddenFiles(readers: Reader[], outputs: Output[], around: Surrou
     for (const { path, unless } of target.fallbacks ?? []) {
       const causes = unless.filter((file) => written.has(file));
       if (
-        !around.handWritten.has(path) ||
+        !setup.handWritten.has(path) ||
         causes.length === 0 ||
-        unless.some((file) => holdsText(file, around))
+        unless.some((file) => holdsText(file, setup))
       ) {
         continue;
       }

@@ -5,20 +5,20 @@ import type { Gap, Target } from '../targets/types';
 import { activationFromRoot, carriesKeys, type Layout, type Receipt } from './place';
 
 /** Where a layout falls short of "each of its agents, once, as written". */
-export function notesOn(item: TextItem, { receipts }: Layout): Problem[] {
+export function layoutProblems(item: TextItem, { receipts }: Layout): Problem[] {
   const problems: Problem[] = [];
-  const note = (severity: Severity, code: string, message: string): void => {
-    problems.push(noteOn(item, severity, code, message));
+  const addProblem = (severity: Severity, code: string, message: string): void => {
+    problems.push(problemOn(item, severity, code, message));
   };
   const wanted = receipts.filter((receipt) => receipt.wanted);
-  const noteWhere = (affects: (receipt: Receipt) => boolean, say: (names: string) => void): void => {
+  const forReadersWhere = (affects: (receipt: Receipt) => boolean, say: (names: string) => void): void => {
     const names = wanted.filter(affects).map(({ reader }) => reader.target.name);
     if (names.length > 0) say(listOf(names));
   };
 
   const leaks = receipts.filter((receipt) => !receipt.wanted && receipt.slots.length > 0);
   if (leaks.length > 0) {
-    note(
+    addProblem(
       'warning',
       'leak',
       leakMessage(
@@ -30,11 +30,12 @@ export function notesOn(item: TextItem, { receipts }: Layout): Problem[] {
   }
   for (const receipt of wanted.filter(({ copies }) => copies.length > 1)) {
     const isSure = item.kind !== 'skill' || receipt.reader.target.sameSkill === 'twice';
-    note(isSure ? 'warning' : 'info', 'twice', twiceMessage(receipt, isSure));
+    addProblem(isSure ? 'warning' : 'info', 'twice', twiceMessage(receipt, isSure));
   }
-  noteWhere(
+  forReadersWhere(
     ({ slots, reader }) => slots.length === 0 && !reader.target.templates?.length,
-    (names) => note('warning', 'not-expressible', `There is no file through which ${names} could get this.`),
+    (names) =>
+      addProblem('warning', 'not-expressible', `There is no file through which ${names} could get this.`),
   );
   for (const receipt of wanted.filter(
     (each) => each.reader.target.id in item.targetKeys && each.slots.length > 0 && !carriesKeys(each),
@@ -42,7 +43,7 @@ export function notesOn(item: TextItem, { receipts }: Layout): Problem[] {
     const { id, name } = receipt.reader.target;
     const keys = listOf(Object.keys(item.targetKeys[id] ?? {}));
     const message = `${name} gets this through ${pathsOf([receipt])}, which has no place for its keys (${keys}).`;
-    note(
+    addProblem(
       'warning',
       'not-expressible',
       `${message} Limit the rule with "targets" to give it a file of its own.`,
@@ -50,10 +51,10 @@ export function notesOn(item: TextItem, { receipts }: Layout): Problem[] {
   }
 
   if (activationFromRoot(item) !== 'always') {
-    noteWhere(
-      ({ copies }) => copies.some(({ sight }) => sight.sendsAll),
+    forReadersWhere(
+      ({ copies }) => copies.some(({ route }) => route.sendsAll),
       (names) =>
-        note(
+        addProblem(
           'warning',
           'not-expressible',
           `${names} reads another agent's rule folder whole, so there this rule is always on.`,
@@ -61,11 +62,11 @@ export function notesOn(item: TextItem, { receipts }: Layout): Problem[] {
     );
   }
   if (item.activation === 'manual') {
-    noteWhere(
+    forReadersWhere(
       ({ reader, slots }) =>
         slots.some(({ channel }) => channel.type === 'skills') && !reader.target.manualSkill,
       (names) =>
-        note(
+        addProblem(
           'warning',
           'not-expressible',
           `${names} cannot keep a skill manual-only, so the model may start it. If that matters, set "targets".`,
@@ -73,10 +74,10 @@ export function notesOn(item: TextItem, { receipts }: Layout): Problem[] {
     );
   }
   if (item.kind === 'skill' && (item.globs.length > 0 || item.dir !== undefined)) {
-    noteWhere(
+    forReadersWhere(
       ({ reader }) => !reader.target.scopedSkills,
       (names) =>
-        note(
+        addProblem(
           'info',
           'not-expressible',
           `${names} cannot limit a skill to some files, so it is offered everywhere.`,
@@ -84,10 +85,10 @@ export function notesOn(item: TextItem, { receipts }: Layout): Problem[] {
     );
   }
   if (item.kind === 'rule' && item.dir !== undefined && ['auto', 'manual'].includes(item.activation)) {
-    noteWhere(
+    forReadersWhere(
       ({ slots }) => slots.some(({ form }) => form === 'native'),
       (names) =>
-        note(
+        addProblem(
           'info',
           'not-expressible',
           `${names} cannot limit an "${item.activation}" rule to a folder, so it is offered everywhere.`,
@@ -97,7 +98,7 @@ export function notesOn(item: TextItem, { receipts }: Layout): Problem[] {
   return problems;
 }
 
-export function noteOn(
+export function problemOn(
   { id, file, line = 1 }: Item,
   severity: Severity,
   code: string,
@@ -107,13 +108,13 @@ export function noteOn(
 }
 
 /** Agents that fall short in the same way share one note. */
-export function gapNotes(item: Item, gaps: { target: Target; gap: Gap }[]): Problem[] {
+export function gapProblems(item: Item, gaps: { target: Target; gap: Gap }[]): Problem[] {
   const byText = new Map<string, { gap: Gap; names: Set<string> }>();
   for (const { target, gap } of gaps) {
     byText.set(gap.text, { gap, names: (byText.get(gap.text)?.names ?? new Set<string>()).add(target.name) });
   }
   return [...byText.values()].map(({ gap, names }) =>
-    noteOn(item, gap.severity, 'not-expressible', `${listOf([...names], Infinity)} ${gap.text}`),
+    problemOn(item, gap.severity, 'not-expressible', `${listOf([...names], Infinity)} ${gap.text}`),
   );
 }
 
@@ -128,8 +129,8 @@ export function leakMessage(item: Item, reached: Target[], paths: string): strin
 }
 
 function twiceMessage({ reader, copies }: Receipt, isSure: boolean): string {
-  const sources = listOf(copies.map(({ slot, sight }) => sight.via?.path ?? slot.channel.path));
-  const detour = copies.find(({ sight }) => sight.via)?.sight.via;
+  const sources = listOf(copies.map(({ slot, route }) => route.via?.path ?? slot.channel.path));
+  const detour = copies.find(({ route }) => route.via)?.route.via;
   const wayOut = detour
     ? `Remove the ${detour.by} in ${detour.path}, and Ruledeck gives each agent one copy.`
     : 'Other enabled agents need each of these.';

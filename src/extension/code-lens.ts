@@ -40,7 +40,7 @@ function lensesFor(project: Project, file: FileReport, document: vscode.TextDocu
     hint?: Hint,
   ): vscode.CodeLens[] => {
     if (!state || !isDrift(state)) return [];
-    const subject = { spots: [{ path, item }] };
+    const subject = { outputRefs: [{ path, item }] };
     const keep = needsChoice(state)
       ? [lens(line, hint ? HINTS[hint].offer : 'Keep this edit', 'adopt', subject)]
       : [];
@@ -69,7 +69,7 @@ function lensesFor(project: Project, file: FileReport, document: vscode.TextDocu
   return [...driftLenses(0, file.ownState), ...ofItems];
 }
 
-const MOST_SOURCES = 4;
+const MAX_SOURCES = 4;
 
 /** A settings file may hold dozens of items. Those with drift come first. */
 function oneForEachSource({ path, items: ids }: FileReport, items: Map<string, ItemReport>): string[] {
@@ -78,7 +78,7 @@ function oneForEachSource({ path, items: ids }: FileReport, items: Map<string, I
   const ordered = [...ids.filter(hasDrift), ...ids.filter((id) => !hasDrift(id))];
   const isFirstOfFile = (id: string): boolean =>
     ordered.find((other) => items.get(other)?.file === items.get(id)?.file) === id;
-  return ordered.filter((id) => hasDrift(id) || isFirstOfFile(id)).slice(0, MOST_SOURCES);
+  return ordered.filter((id) => hasDrift(id) || isFirstOfFile(id)).slice(0, MAX_SOURCES);
 }
 
 function sectionStarts(document: vscode.TextDocument): { id: string; line: number }[] {

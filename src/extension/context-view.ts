@@ -122,13 +122,13 @@ export class ContextView implements vscode.TreeDataProvider<Node> {
 const WARNING = new vscode.ThemeIcon('warning', new vscode.ThemeColor('list.warningForeground'));
 
 function barNode(load: Load): Node {
-  const { target, name, tokens, most, basis } = load;
-  const amount = `~${describeTokens(tokens)} of ${describeTokens(most)}`;
-  const said = `${name}: an estimated ${tokens} tokens at start, against its ${basis} of ${most}.`;
+  const { target, name, tokens, max, basis } = load;
+  const amount = `~${describeTokens(tokens)} of ${describeTokens(max)}`;
+  const said = `${name}: an estimated ${tokens} tokens at start, against its ${basis} of ${max}.`;
   return {
     id: target,
     label: `${barOf(load, 6)}  ${withoutIcons(name)}`,
-    description: tokens > most ? `${amount}, over` : amount,
+    description: tokens > max ? `${amount}, over` : amount,
     tooltip: said,
     accessibilityInformation: { label: said },
     contextValue: 'agent',

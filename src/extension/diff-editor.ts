@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { baseOf } from '../model/paths';
-import type { Spot } from '../model/report';
+import type { OutputRef } from '../model/report';
 import { isDrift, needsChoice } from '../model/state';
 import { notify } from './notify';
 import type { Project } from './project';
@@ -8,7 +8,7 @@ import type { Services } from './services';
 
 const SCHEME = 'ruledeck-wanted';
 
-interface Address extends Spot {
+interface Address extends OutputRef {
   root: string;
   /** Stands in for a file that is not on disk. */
   isBlank?: boolean;
@@ -26,12 +26,12 @@ function addressOf(uri: vscode.Uri): Address {
 export async function openDiff(
   { engine }: Services,
   project: Project,
-  spot: Spot,
+  outputRef: OutputRef,
   preserveFocus: boolean,
 ): Promise<void> {
   const [own, copy] = [
-    project.report?.items.find(({ id }) => id === spot.item),
-    project.report?.items.find(({ file }) => file === spot.path),
+    project.report?.items.find(({ id }) => id === outputRef.item),
+    project.report?.items.find(({ file }) => file === outputRef.path),
   ];
   if (own && copy) {
     await vscode.commands.executeCommand(
@@ -43,15 +43,15 @@ export async function openDiff(
     );
     return;
   }
-  const [comparison] = await engine.call('compare', project.root, [spot]);
+  const [comparison] = await engine.call('compare', project.root, [outputRef]);
   if (comparison?.remark) {
-    notify('info', `${spot.path}: ${comparison.remark}`);
+    notify('info', `${outputRef.path}: ${comparison.remark}`);
     return;
   }
-  const address = { root: project.root, ...spot };
+  const address = { root: project.root, ...outputRef };
   const right =
-    comparison?.disk === undefined ? uriOf({ ...address, isBlank: true }) : project.uriOf(spot.path);
-  const title = `${baseOf(spot.path)} (wanted ↔ on disk)`;
+    comparison?.disk === undefined ? uriOf({ ...address, isBlank: true }) : project.uriOf(outputRef.path);
+  const title = `${baseOf(outputRef.path)} (wanted ↔ on disk)`;
   await vscode.commands.executeCommand('vscode.diff', uriOf(address), right, title, {
     preview: true,
     preserveFocus,
@@ -84,17 +84,17 @@ export async function closeDiffs(project: Project, paths: string[]): Promise<voi
 }
 
 /** The drift that the active editor shows, be it our diff or a generated file. */
-export function activeDrift({ projects }: Services): { project: Project; spot: Spot } | undefined {
+export function activeDrift({ projects }: Services): { project: Project; outputRef: OutputRef } | undefined {
   const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input;
-  let places: { project: Project | undefined; spot: Spot }[] = [];
+  let places: { project: Project | undefined; outputRef: OutputRef }[] = [];
   if (input instanceof vscode.TabInputTextDiff && input.original.scheme === SCHEME) {
     const { root, path, item } = addressOf(input.original);
-    places = [{ project: projects.at(root), spot: { path, item } }];
+    places = [{ project: projects.at(root), outputRef: { path, item } }];
   } else if (input instanceof vscode.TabInputText) {
-    places = projects.locate(input.uri).map(({ project, path }) => ({ project, spot: { path } }));
+    places = projects.locate(input.uri).map(({ project, path }) => ({ project, outputRef: { path } }));
   }
-  for (const { project, spot } of places) {
-    if (project && isDrift(project.fileAt(spot.path)?.state ?? 'synced')) return { project, spot };
+  for (const { project, outputRef } of places) {
+    if (project && isDrift(project.fileAt(outputRef.path)?.state ?? 'synced')) return { project, outputRef };
   }
   return undefined;
 }
@@ -106,16 +106,16 @@ export function serveDiffs(services: Services): vscode.Disposable {
     onDidChange: changed.event,
     async provideTextDocumentContent(uri) {
       if (uri.fragment) return previews.get(uri.fragment) ?? '';
-      const { root, isBlank, ...spot } = addressOf(uri);
+      const { root, isBlank, ...outputRef } = addressOf(uri);
       await projects.loaded();
       if (!projects.at(root)?.report) return '';
-      const [comparison] = await engine.call('compare', root, [spot]);
+      const [comparison] = await engine.call('compare', root, [outputRef]);
       return (isBlank ? comparison?.disk : comparison?.wanted) ?? '';
     },
   };
   const updateContext = (): void => {
     const drift = activeDrift(services);
-    const hasEdit = needsChoice(drift?.project.fileAt(drift.spot.path)?.state ?? 'synced');
+    const hasEdit = needsChoice(drift?.project.fileAt(drift.outputRef.path)?.state ?? 'synced');
     void vscode.commands.executeCommand('setContext', 'ruledeck.editorHasDrift', drift !== undefined);
     void vscode.commands.executeCommand('setContext', 'ruledeck.editorHasEdit', hasEdit);
   };

@@ -5,7 +5,7 @@ import { SOURCE_FOLDER, isUnder } from '../model/paths';
 import { Failure, type Problem } from '../model/problem';
 import type { Project } from './project';
 import { isWatchedPath, type Projects } from './projects';
-import type { Engine } from './worker-client';
+import type { WorkerClient } from './worker-client';
 
 /** What is slow to work out, and so follows a project's report by a moment. */
 interface Insight {
@@ -42,7 +42,7 @@ export class Insights {
 
   constructor(
     private readonly projects: Projects,
-    readonly engine: Engine,
+    readonly engine: WorkerClient,
     private readonly log: vscode.LogOutputChannel,
   ) {
     const edited = ({ uri }: vscode.TextDocument, pause = TYPING_PAUSE_MS): void => {

@@ -14,13 +14,13 @@ import { offerQuickFixes } from './quick-fixes';
 import { ReportNotes } from './report-cache';
 import type { Services } from './services';
 import { syncOnSave } from './sync-on-save';
-import { Engine } from './worker-client';
+import { WorkerClient } from './worker-client';
 
 /** Only wires things together. Reading the workspace starts here and ends later, in the worker. */
 export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel('Ruledeck', { log: true });
-  const engine = new Engine(context.asAbsolutePath('dist/worker.js'));
-  const background = new Engine(engine.workerFile, { isBackground: true });
+  const engine = new WorkerClient(context.asAbsolutePath('dist/worker.js'));
+  const background = new WorkerClient(engine.workerFile, { isBackground: true });
   const notes = new ReportNotes(context.storageUri, background, log);
   const projects = new Projects(engine, notes, log);
   const insights = new Insights(projects, background, log);

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import * as v from 'valibot';
 import * as vscode from 'vscode';
-import type { Scope } from '../model/config';
+import type { ToggleScope } from '../model/config';
 import {
   intentSchema,
   type HostMessage,
@@ -11,12 +11,12 @@ import {
   type Snapshot,
   type ViewAction,
 } from '../model/protocol';
-import { listsOf, partsOf, withLists, type Lists } from '../model/report-delta';
+import { listsOf, deltasOf, withLists, type Lists } from '../model/report-delta';
 import { TARGETS } from '../targets/registry';
 import type { Insights } from './insights';
 import type { Project } from './project';
 import type { Projects } from './projects';
-import type { Engine } from './worker-client';
+import type { WorkerClient } from './worker-client';
 
 export const VIEW_ID = 'ruledeck.panel';
 
@@ -35,7 +35,7 @@ export class Panel implements vscode.WebviewViewProvider {
   constructor(
     private readonly context: vscode.ExtensionContext,
     private readonly projects: Projects,
-    private readonly engine: Engine,
+    private readonly engine: WorkerClient,
     private readonly insights: Insights,
     private readonly log: vscode.LogOutputChannel,
   ) {
@@ -47,11 +47,11 @@ export class Panel implements vscode.WebviewViewProvider {
   }
 
   /** Whom a toggle is for. */
-  get scope(): Scope {
-    return this.context.workspaceState.get<Scope>('scope', 'team');
+  get scope(): ToggleScope {
+    return this.context.workspaceState.get<ToggleScope>('scope', 'team');
   }
 
-  async setScope(scope: Scope): Promise<void> {
+  async setScope(scope: ToggleScope): Promise<void> {
     await this.context.workspaceState.update('scope', scope);
     this.sendSnapshot();
   }
@@ -95,8 +95,8 @@ export class Panel implements vscode.WebviewViewProvider {
     const had = new Map(this.page);
     this.page.clear();
     for (const { root, state } of this.projects.all) {
-      for (const part of partsOf(had.get(root) ?? listsOf(undefined), listsOf(state))) {
-        this.send({ type: 'part', root, part });
+      for (const delta of deltasOf(had.get(root) ?? listsOf(undefined), listsOf(state))) {
+        this.send({ type: 'delta', root, delta });
       }
       this.page.set(root, listsOf(state));
     }
@@ -143,7 +143,7 @@ export class Panel implements vscode.WebviewViewProvider {
         this.send({
           type: 'excerpts',
           row: intent.row,
-          excerpts: await this.engine.call('excerpts', intent.root, intent.spots),
+          excerpts: await this.engine.call('excerpts', intent.root, intent.outputRefs),
         });
         return;
       case 'workbench':

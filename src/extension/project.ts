@@ -7,7 +7,7 @@ import type { ProjectState } from '../model/protocol';
 import { fileAt, type FileReport, type Report } from '../model/report';
 import { CHANNELS_IN, STORES_IN } from '../targets/lookup';
 import type { WriteContext } from '../workspace/write/transaction';
-import type { Engine } from './worker-client';
+import type { WorkerClient } from './worker-client';
 
 export const USER_PATHS = [
   SOURCE_FOLDER,
@@ -30,7 +30,7 @@ export class Project {
     readonly folder: Pick<vscode.WorkspaceFolder, 'uri' | 'name'>,
     /** Its folder is then the home folder, of which only the source and the agents' files are ours to see. */
     readonly isUserScope: boolean,
-    private readonly engine: Engine,
+    private readonly engine: WorkerClient,
     private readonly log: vscode.LogOutputChannel,
     private readonly onChange: () => void,
   ) {}

@@ -13,7 +13,7 @@ import { CHANNELS_IN, STORES_IN } from '../targets/lookup';
 import { TARGETS } from '../targets/registry';
 import { Project, USER_PATHS } from './project';
 import type { ReportNotes } from './report-cache';
-import type { Engine } from './worker-client';
+import type { WorkerClient } from './worker-client';
 
 /** One save can raise several events, and a checkout thousands. */
 const QUIET_MS = 60;
@@ -23,7 +23,7 @@ const WATCHED_PATHS = [
   '.gitignore',
   ...CHANNELS_IN.project.map(({ path }) => path),
   ...STORES_IN.project.flatMap(({ files }) => files),
-  ...TARGETS.flatMap(({ signs }) => signs),
+  ...TARGETS.flatMap(({ detectPaths }) => detectPaths),
 ];
 const JOINED_NAMES = CHANNELS_IN.project
   .filter(({ type }) => type === 'joined')
@@ -85,7 +85,7 @@ export class Projects {
   readonly onDidTouchFile = this.touched.event;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly engine: WorkerClient,
     private readonly notes: ReportNotes,
     private readonly log: vscode.LogOutputChannel,
   ) {

@@ -5,7 +5,7 @@ import { markOf } from '../io/cache/marks';
 import { readReportNote, type NotePlace } from '../io/cache/report-note';
 import { Failure } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
-import type { Engine } from './worker-client';
+import type { WorkerClient } from './worker-client';
 
 /** A note is for the next window, so it can wait until the work has paused. */
 const QUIET_MS = 5000;
@@ -17,7 +17,7 @@ export class ReportNotes {
 
   constructor(
     private readonly storage: vscode.Uri | undefined,
-    private readonly engine: Engine,
+    private readonly engine: WorkerClient,
     private readonly log: vscode.LogOutputChannel,
   ) {
     this.build = markOf(fs.statSync(engine.workerFile), true);

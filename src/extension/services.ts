@@ -3,11 +3,11 @@ import type { ContextView } from './context-view';
 import type { Insights } from './insights';
 import type { Panel } from './panel';
 import type { Projects } from './projects';
-import type { Engine } from './worker-client';
+import type { WorkerClient } from './worker-client';
 
 /** What activation builds, and hands to the commands. */
 export interface Services {
-  engine: Engine;
+  engine: WorkerClient;
   projects: Projects;
   insights: Insights;
   panel: Panel;

@@ -1,11 +1,11 @@
 import { Worker } from 'node:worker_threads';
 import { Failure } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
-import { joinParts, listsOf, withLists } from '../model/report-delta';
+import { applyDeltas, listsOf, withLists } from '../model/report-delta';
 import type { Operations, Reply, Request, Role } from './worker';
 
 /** Calls the workspace operations in their worker thread, which starts on first use and again after a crash. */
-export class Engine {
+export class WorkerClient {
   private worker: Worker | undefined;
   private readonly waiting = new Map<number, (reply: Reply) => void>();
   private requests = 0;
@@ -36,12 +36,12 @@ export class Engine {
     last?: ProjectState,
     { isUserScope = false, isAfterWrite = false } = {},
   ): Promise<ProjectState> {
-    const { state, parts, more } = await this.call(isAfterWrite ? 'lookAfterWrite' : 'look', root, {
+    const { state, deltas, more } = await this.call(isAfterWrite ? 'lookAfterWrite' : 'look', root, {
       isUserScope,
       hasLast: last?.status === 'ready',
     });
-    for (let left = more; left > 0; left--) parts.push(await this.call('nextPart', root));
-    return withLists(state, joinParts(listsOf(last), parts));
+    for (let left = more; left > 0; left--) deltas.push(await this.call('nextDelta', root));
+    return withLists(state, applyDeltas(listsOf(last), deltas));
   }
 
   private start(): Worker {

@@ -6,7 +6,7 @@ import { endTrace, startTrace } from '../io/cache/trace';
 import { asFailure } from '../io/disk';
 import { Failure, type Problem } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
-import { listsOf, partsOf, withLists, type Lists, type Part } from '../model/report-delta';
+import { listsOf, deltasOf, withLists, type Lists, type ReportDelta } from '../model/report-delta';
 import { adopt } from '../operations/adopt/adopt';
 import { agentContext, fullText, measure } from '../operations/context';
 import { compare, excerpts } from '../operations/diff';
@@ -31,7 +31,7 @@ import { inspect } from '../workspace/status/status';
 
 // The pipeline is synchronous, so it runs in a thread of its own and never holds up the extension host.
 
-const sent = new Map<string, { lists: Lists; waiting: Part[] }>();
+const sent = new Map<string, { lists: Lists; waiting: ReportDelta[] }>();
 
 interface Look {
   isUserScope: boolean;
@@ -40,18 +40,18 @@ interface Look {
 }
 
 /** The state without its lists, and the first of their parts. */
-function look(root: string, how: Look): { state: ProjectState; parts: Part[]; more: number } {
+function look(root: string, how: Look): { state: ProjectState; deltas: ReportDelta[]; more: number } {
   const state = stateOf(root, how);
   const last = (how.hasLast && sent.get(root)?.lists) || listsOf(undefined);
-  const waiting = partsOf(last, listsOf(state));
+  const waiting = deltasOf(last, listsOf(state));
   sent.set(root, { lists: listsOf(state), waiting });
-  return { state: withLists(state), parts: waiting.splice(0, 2), more: waiting.length };
+  return { state: withLists(state), deltas: waiting.splice(0, 2), more: waiting.length };
 }
 
-function nextPart(root: string): Part {
-  const part = sent.get(root)?.waiting.shift();
-  if (!part) throw new Error("Ruledeck's background thread started again. Refresh.");
-  return part;
+function nextDelta(root: string): ReportDelta {
+  const delta = sent.get(root)?.waiting.shift();
+  if (!delta) throw new Error("Ruledeck's background thread started again. Refresh.");
+  return delta;
 }
 
 function stateOf(root: string, { isUserScope }: Look): ProjectState {
@@ -85,7 +85,7 @@ function noteReport(place: NotePlace): void {
 const operations = {
   look,
   lookAfterWrite: look,
-  nextPart,
+  nextDelta,
   noteReport,
   lint,
   measure,

@@ -2,7 +2,7 @@ import { structuredPatch, type StructuredPatchHunk } from 'diff';
 import type { Comparison, Hunk } from '../model/report';
 
 /** Past this many changed lines a search for the shortest diff takes long, and helps nobody. */
-const MOST_EDITS = 2000;
+const MAX_EDITS = 2000;
 
 export function hunksBetween(from: string, to: string, context: number): Hunk[] {
   const linesOf = (text: string): string[] => (text === '' ? [] : text.replace(/\n$/, '').split('\n'));
@@ -12,7 +12,7 @@ export function hunksBetween(from: string, to: string, context: number): Hunk[] 
     const lines = [...old.map((line) => `-${line}`), ...fresh.map((line) => `+${line}`)];
     return [{ oldStart: 1, oldLines: old.length, newStart: 1, newLines: fresh.length, lines }];
   };
-  const patch = structuredPatch('', '', from, to, '', '', { context, maxEditLength: MOST_EDITS });
+  const patch = structuredPatch('', '', from, to, '', '', { context, maxEditLength: MAX_EDITS });
   return (patch?.hunks ?? wholesale()).map(({ oldStart, oldLines, newStart, newLines, lines }) => ({
     header: `@@ -${range(oldStart, oldLines)} +${range(newStart, newLines)} @@`,
     lines,

@@ -54,7 +54,11 @@ export function fixedFolderOf(glob: string): string {
 }
 
 /** The files that an item is about, as globs from the workspace root. Empty when it is about all. */
-export function scopeOf({ activation, globs, dir }: Pick<Item, 'activation' | 'globs' | 'dir'>): string[] {
+export function rootGlobsOf({
+  activation,
+  globs,
+  dir,
+}: Pick<Item, 'activation' | 'globs' | 'dir'>): string[] {
   const folder = dir === undefined ? '' : `${escape(dir)}/`;
   if (activation !== 'glob') return folder ? [`${folder}**`] : [];
   return globs.map((glob) =>

@@ -9,12 +9,12 @@ interface Patch {
   lines: string[];
 }
 
-const MOST_EDITS = 5000;
+const MAX_EDITS = 5000;
 const OPENING = '<<<<<<< in the source';
 const CLOSING = '>>>>>>> edited in ';
 
 function patchesOf(base: string[], changed: string[]): Patch[] {
-  const parts = diffArrays(base, changed, { maxEditLength: MOST_EDITS });
+  const parts = diffArrays(base, changed, { maxEditLength: MAX_EDITS });
   if (!parts) return [{ start: 0, end: base.length, lines: changed }];
   const patches: Patch[] = [];
   let at = 0;

@@ -1,15 +1,15 @@
 // How alike two texts are, by the pairs of neighbouring words that they share.
 
-type Fingerprint = ReadonlySet<string>;
+type Shingles = ReadonlySet<string>;
 
 /** Equal for copies that differ only in blank lines and in space at the ends of lines. */
-export function essence(text: string): string {
+export function withoutBlankSpace(text: string): string {
   return text
     .normalize('NFC')
     .replace(/[ \t]*\n\s*\n|[ \t]+\n/g, (gap) => `\n${/[ \t]*$/.exec(gap)?.[0] ?? ''}`);
 }
 
-export function fingerprint(text: string): Fingerprint {
+export function shinglesOf(text: string): Shingles {
   // Scripts without spaces count letter by letter.
   const words = text.toLowerCase().match(/[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}]|[\p{L}\p{N}_]+/gu) ?? [];
   return new Set(
@@ -17,7 +17,7 @@ export function fingerprint(text: string): Fingerprint {
   );
 }
 
-export function sharedBy(a: Fingerprint, b: Fingerprint): number {
+export function sharedBy(a: Shingles, b: Shingles): number {
   const [small, large] = a.size < b.size ? [a, b] : [b, a];
   let shared = 0;
   for (const pair of small) if (large.has(pair)) shared++;
@@ -25,6 +25,6 @@ export function sharedBy(a: Fingerprint, b: Fingerprint): number {
 }
 
 /** The share of `part` that is also in `whole`, from 0 to 1. */
-export function shareIn(part: Fingerprint, whole: Fingerprint): number {
+export function shareIn(part: Shingles, whole: Shingles): number {
   return part.size === 0 ? 0 : sharedBy(part, whole) / part.size;
 }

@@ -6,7 +6,7 @@ import { hashOf, type LockEntry } from '../plan/lockfile';
 import { hashOfValue } from '../plan/settings/ownership';
 import { STORES_IN, nativeAt, ownerOf } from '../targets/lookup';
 import { ALL_RECORDS, TARGET_IDS } from '../targets/registry';
-import type { Copy, Report } from './copy';
+import type { Copy, Reporter } from './copy';
 import { nativeEntries, type FoundEntry, type OwnedIn } from './find-entries';
 import { setGeneratedAside } from './generated';
 import { nativeCopies, type Context } from './native';
@@ -40,7 +40,7 @@ interface Choice {
 }
 
 /** Finds every copy in the repository, and narrows them to what was asked for. */
-export function choose(input: ImportInput, choices: ImportChoices, report: Report): Choice {
+export function choose(input: ImportInput, choices: ImportChoices, report: Reporter): Choice {
   const peers = findPeers(input.tree, report);
   const peerCopies = peers
     .flatMap(({ copies }) => copies)

@@ -75,9 +75,9 @@ export function isPersonal(path: string): boolean {
   return /(^|\/)([^/]*\.local(\.[^/]*)?|\.env)$/i.test(path);
 }
 
-export type Report = (severity: Severity, file: string, message: string, code?: string) => void;
+export type Reporter = (severity: Severity, file: string, message: string, code?: string) => void;
 
-export function reportingTo(problems: Problem[]): Report {
+export function reportingTo(problems: Problem[]): Reporter {
   return (severity, file, message, code = 'not-imported') => {
     if (!problems.some((known) => known.file === file && known.message === message)) {
       problems.push({ severity, code, file, line: 1, message });

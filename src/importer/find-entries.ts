@@ -3,11 +3,11 @@ import { decode, trimBlankLines, withLf } from '../formats/text';
 import type { EntryKind, Keys } from '../model/item';
 import type { Setting } from '../model/output';
 import { InputError } from '../model/problem';
-import { openEnvelope } from '../plan/block/markers';
+import { parseBlock } from '../plan/block/markers';
 import { secretsIn } from '../source/secrets';
 import { formatOf, holds, ownerOfStore } from '../targets/lookup';
 import type { Native, Store, StoreDialect } from '../targets/types';
-import type { Report } from './copy';
+import type { Reporter } from './copy';
 import type { Tree, TreeFile } from './tree';
 
 /** One place where a server, a hook, a permission or an ignore list was found. */
@@ -23,7 +23,7 @@ export interface FoundEntry extends Omit<Native, 'setting'> {
 /** Returns a test for the parts of a settings file that are ours already. */
 export type OwnedIn = (path: string, data: Keys) => (setting: Setting) => boolean;
 
-export function nativeEntries(stores: Store[], tree: Tree, ownedIn: OwnedIn, report: Report): FoundEntry[] {
+export function nativeEntries(stores: Store[], tree: Tree, ownedIn: OwnedIn, report: Reporter): FoundEntry[] {
   return stores
     .filter((store) => store.dialect.read !== undefined || formatOf(store) === 'lines')
     .flatMap((store) => {
@@ -44,13 +44,13 @@ export function entriesIn(
   { path, bytes }: Pick<TreeFile, 'path' | 'bytes'>,
   kind: EntryKind,
   dialect: Pick<StoreDialect, 'read'>,
-  report: Report,
+  report: Reporter,
   ownedIn: OwnedIn = () => () => false,
 ): FoundEntry[] {
   try {
     const text = withLf(decode(bytes).text);
     if (kind === 'ignore' && !/\.jsonc?$/.test(path)) {
-      const { before, after } = openEnvelope(text);
+      const { before, after } = parseBlock(text);
       const body = trimBlankLines(before + after);
       return body ? [{ kind, path, name: kind, fields: { body }, own: {} }] : [];
     }

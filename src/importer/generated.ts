@@ -1,6 +1,6 @@
 import { diffArrays } from 'diff';
 import { fenceAfter, proseLines } from '../formats/markdown';
-import { fingerprint, shareIn } from '../formats/similarity';
+import { shinglesOf, shareIn } from '../formats/similarity';
 import { plainText, trimBlankLines } from '../formats/text';
 import { baseOf } from '../model/paths';
 import { ownerOf } from '../targets/lookup';
@@ -27,16 +27,17 @@ interface Sorted {
 export function setGeneratedAside(natives: Copy[], peers: Copy[]): Sorted {
   const sources = peers
     .filter(({ kind }) => kind === 'rule')
-    .map((copy) => ({ copy, print: fingerprint(copy.body) }));
+    .map((copy) => ({ copy, shingles: shinglesOf(copy.body) }));
   const sorted: Sorted = { copies: [], generated: new Map() };
 
   for (const copy of natives) {
     const text = sources.length > 0 && copy.kind === 'rule' ? withoutBanners(copy.body) : undefined;
     const isSigned = text !== undefined && text !== copy.body;
-    const print = fingerprint(text ?? '');
+    const shingles = shinglesOf(text ?? '');
     const made = sources
       .filter(
-        (source) => shareIn(source.print, print) >= MOSTLY && (isSigned || standsFor(source.copy, copy)),
+        (source) =>
+          shareIn(source.shingles, shingles) >= MOSTLY && (isSigned || standsFor(source.copy, copy)),
       )
       .map((source) => source.copy);
     if (!isSigned && made.length === 0) {

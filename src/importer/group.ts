@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { essence, fingerprint, sharedBy } from '../formats/similarity';
+import { withoutBlankSpace, shinglesOf, sharedBy } from '../formats/similarity';
 import { ACTIVATIONS } from '../model/item';
 import { baseOf, diskKey } from '../model/paths';
 import { hashOf } from '../plan/lockfile';
@@ -38,7 +38,7 @@ export function groupCopies(copies: Copy[], enabled: string[]): Group[] {
   const byText = new Map<string, Group[]>();
   const groups: Group[] = [];
   for (const copy of copies.toSorted(byAuthority)) {
-    const key = `${copy.kind} ${essence(copy.body)}`;
+    const key = `${copy.kind} ${withoutBlankSpace(copy.body)}`;
     const same =
       copy.from === 'source'
         ? undefined
@@ -100,7 +100,7 @@ function ownTargets(group: Group, enabled: string[]): string[] | undefined {
 }
 
 function familiesAmong(groups: Group[]): Group[][] {
-  const prints = new Map(groups.map((group) => [group, fingerprint(group.copies[0].body)]));
+  const shinglesByGroup = new Map(groups.map((group) => [group, shinglesOf(group.copies[0].body)]));
   const hasDrifted = (a: Group, b: Group): boolean => {
     const [first, second] = [a.copies[0], b.copies[0]];
     const isNew = (copy: Copy): boolean => copy.from !== 'source' && !copy.isKnown;
@@ -124,11 +124,16 @@ function familiesAmong(groups: Group[]): Group[][] {
     );
     if (isNamesake || first.kind !== 'rule') return isNamesake;
 
-    const [printA, printB] = [prints.get(a) ?? new Set<string>(), prints.get(b) ?? new Set<string>()];
-    const [shared, smaller] = [sharedBy(printA, printB), Math.min(printA.size, printB.size)];
+    const [shinglesA, shinglesB] = [
+      shinglesByGroup.get(a) ?? new Set<string>(),
+      shinglesByGroup.get(b) ?? new Set<string>(),
+    ];
+    const [shared, smaller] = [sharedBy(shinglesA, shinglesB), Math.min(shinglesA.size, shinglesB.size)];
     if (shared === 0) return false;
     if (isJoined(a) && isJoined(b) && shared >= smaller / 2) return true;
-    return 2 * shared >= 0.7 * (printA.size + printB.size) || (smaller >= 12 && shared >= 0.9 * smaller);
+    return (
+      2 * shared >= 0.7 * (shinglesA.size + shinglesB.size) || (smaller >= 12 && shared >= 0.9 * smaller)
+    );
   };
 
   let families: Group[][] = [];

@@ -1,7 +1,7 @@
 import { isText, type ItemRef, type Kind } from '../model/item';
 import type { Problem } from '../model/problem';
 import type { ImportChoices } from '../model/report';
-import { KEEPS_IMPORTS, dissect } from '../plan/imported-originals';
+import { KEEPS_IMPORTS, splitOriginal } from '../plan/imported-originals';
 import { refOf } from '../source/scaffold';
 import { CHANNELS_IN, itemPath, nativeAt } from '../targets/lookup';
 import { agentsShownBy, choose, importedEntry, type ImportInput } from './choose';
@@ -9,10 +9,10 @@ import { copyOfItem, reportingTo, type Copy } from './copy';
 import { groupCopies, type Group } from './group';
 import { namer } from './names';
 import { takeEntries } from './take-entries';
-import { movedPaths, takeGroup, type Taking } from './take-group';
+import { movedPaths, takeGroup, type ImportPlan } from './take-group';
 
 /** From the files of agents and other tools to the items that they become. Writes nothing. */
-export function planImport(input: ImportInput, choices: ImportChoices): Taking {
+export function planImport(input: ImportInput, choices: ImportChoices): ImportPlan {
   const problems: Problem[] = [];
   const report = reportingTo(problems);
   const { natives, chosen, generated, fromPeers, entries, peerFiles, peerNames, targets } = choose(
@@ -29,7 +29,7 @@ export function planImport(input: ImportInput, choices: ImportChoices): Taking {
     [...chosen, ...generated.keys()].flatMap(({ files }) => files.map(({ path }) => path)),
   );
   const refs = nameGroups(groups, input, leaving);
-  const taking: Taking = {
+  const importPlan: ImportPlan = {
     listed: [],
     items: [],
     files: [],
@@ -51,7 +51,7 @@ export function planImport(input: ImportInput, choices: ImportChoices): Taking {
     const ref = refs.get(group);
     const ids =
       ref &&
-      takeGroup(taking, group, {
+      takeGroup(importPlan, group, {
         ref,
         refs,
         moved,
@@ -73,10 +73,10 @@ export function planImport(input: ImportInput, choices: ImportChoices): Taking {
       );
     }
   }
-  for (const [copy, ids] of idsOf) recordOriginals(taking, copy, ids, peerFiles);
-  takeEntries(taking, entries, input, choices);
-  taking.left = natives.filter((copy) => !idsOf.has(copy));
-  return taking;
+  for (const [copy, ids] of idsOf) recordOriginals(importPlan, copy, ids, peerFiles);
+  takeEntries(importPlan, entries, input, choices);
+  importPlan.left = natives.filter((copy) => !idsOf.has(copy));
+  return importPlan;
 }
 
 /** A name is not free either if one of its outputs would land on a file that stays. */
@@ -106,18 +106,18 @@ function nameGroups(
   );
 }
 
-function recordOriginals(taking: Taking, copy: Copy, ids: string[], peerFiles: Set<string>): void {
-  if (copy.from === 'peer' && !copy.isKnown) taking.imported.push(importedEntry(copy));
+function recordOriginals(importPlan: ImportPlan, copy: Copy, ids: string[], peerFiles: Set<string>): void {
+  if (copy.from === 'peer' && !copy.isKnown) importPlan.imported.push(importedEntry(copy));
   if (copy.from !== 'agent') return;
   const [main] = copy.files;
   // While another tool's block stays in a file, so do the ways that lead agents to it, where we can plan around them.
   const end = main && nativeAt(main.realPath);
-  const hasBlocks = main && end?.channel.type === 'joined' && dissect(main.bytes)?.hasForeignBlocks;
+  const hasBlocks = main && end?.channel.type === 'joined' && splitOriginal(main.bytes)?.hasForeignBlocks;
   const stays = (link: string): boolean =>
     Boolean(hasBlocks && !end.channel.readOnly && (!end.dir || nativeAt(link)?.channel.readOnly));
   if (hasBlocks && main.links.some((link) => !stays(link))) {
     const message = `Another tool's block stays in ${main.realPath}, and agents that came by this link will miss it.`;
-    reportingTo(taking.problems)('warning', main.path, message, 'hidden');
+    reportingTo(importPlan.problems)('warning', main.path, message, 'hidden');
   }
   const paths = [
     ...copy.files.flatMap(({ realPath, links }) =>
@@ -126,9 +126,9 @@ function recordOriginals(taking: Taking, copy: Copy, ids: string[], peerFiles: S
     ...(hasBlocks ? [] : copy.pointers),
   ];
   for (const path of paths.filter((each) => nativeAt(each) && !peerFiles.has(each))) {
-    taking.originals.set(path, [
+    importPlan.originals.set(path, [
       ...new Set([
-        ...(taking.originals.get(path) ?? []),
+        ...(importPlan.originals.get(path) ?? []),
         ...ids,
         ...(copy.keepsImports ? [KEEPS_IMPORTS] : []),
       ]),

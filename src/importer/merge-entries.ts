@@ -10,7 +10,7 @@ import { serverFrom } from '../source/entry-kinds';
 import { withoutSecrets } from '../source/secrets';
 import { grantOf } from '../targets/dialects/permissions';
 import { ALL_RECORDS } from '../targets/registry';
-import type { Report } from './copy';
+import type { Reporter } from './copy';
 import type { FoundEntry } from './find-entries';
 
 /** The copies that become one item, or are added to one that the source has. */
@@ -23,7 +23,7 @@ export interface Merger {
   agents: readonly string[];
   /** The secret behind each variable that this import has brought in. */
   variables: Map<string, string>;
-  report: Report;
+  report: Reporter;
 }
 
 type Merge = (bytes: Uint8Array | undefined, merger: Merger) => Uint8Array | undefined;

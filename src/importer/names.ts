@@ -1,6 +1,6 @@
 import { KIND_FOLDERS, type Kind } from '../model/item';
 import { diskKey } from '../model/paths';
-import { nameFault } from '../source/scaffold';
+import { nameError } from '../source/scaffold';
 import { slugOf } from './split';
 
 type Namer = (kind: Kind, wish: string, suffix?: string) => string;
@@ -15,7 +15,7 @@ export function namer(
     const cleaned = wish
       .normalize('NFC')
       .split('/')
-      .map((part) => (nameFault('rule', part) ? `${slugOf(part)}-${kind}`.replace(/^-/, '') : part));
+      .map((part) => (nameError('rule', part) ? `${slugOf(part)}-${kind}`.replace(/^-/, '') : part));
     const base = cleaned.join('/');
     for (let attempt = 0; ; attempt++) {
       const name = attempt === 0 ? base : [base, suffix, attempt > 1 && attempt].filter(Boolean).join('-');

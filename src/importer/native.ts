@@ -3,12 +3,12 @@ import { proseLines } from '../formats/markdown';
 import { trimBlankLines, tryDecode, withLf } from '../formats/text';
 import type { Config } from '../model/config';
 import { baseOf } from '../model/paths';
-import { dissect, pointerTarget } from '../plan/imported-originals';
+import { splitOriginal, pointerTarget } from '../plan/imported-originals';
 import { ACTIVATION_KEYS, readCommonHeader } from '../targets/dialects/common';
 import { nativeAt, ownerOf, readersOfChannel, type NativePlace } from '../targets/lookup';
 import { TARGETS_IN } from '../targets/registry';
 import type { RuleChannel } from '../targets/types';
-import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Report } from './copy';
+import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Reporter } from './copy';
 import { folderPrompt } from './prompts';
 import { skillsAmong } from './skills';
 import type { Tree, TreeFile } from './tree';
@@ -20,7 +20,7 @@ export interface Context {
   isOurs: (path: string) => boolean;
   /** By target id: the instruction files that its settings name. */
   listed: ReadonlyMap<string, string[] | undefined>;
-  report: Report;
+  report: Reporter;
 }
 
 /** The rules, skills, commands and subagents in the agents' own files. */
@@ -68,12 +68,12 @@ function whoReads({ channel, dir }: NativePlace, { tree, listed, scope }: Contex
 
 type Common = Pick<Copy, 'from' | 'channel' | 'dir' | 'readers'>;
 
-function joinedCopy(file: TreeFile, common: Common, report: Report): Copy[] {
+function joinedCopy(file: TreeFile, common: Common, report: Reporter): Copy[] {
   const whole = tryDecode(file.bytes)?.text;
   // Blocks can stay only in a file that agents still read afterwards.
   const parts =
     nativeAt(file.realPath)?.channel.type === 'joined'
-      ? dissect(file.bytes)
+      ? splitOriginal(file.bytes)
       : { own: trimBlankLines(withLf(whole ?? '')) };
   if (whole === undefined || !parts) {
     report(
@@ -112,7 +112,7 @@ function folderRule(
   channel: RuleChannel,
   folder: string,
   common: Common,
-  report: Report,
+  report: Reporter,
 ): Copy[] {
   const inner = file.path.slice(folder.length + 1);
   const skip = (severity: 'info' | 'warning', reason: string, path = file.path): Copy[] => {
@@ -172,7 +172,7 @@ function followPointers(copies: Copy[], tree: Tree): Copy[] {
       const [end] = path && tree.isFile(path) ? tree.files(path) : [];
       if (!end) kept.push(line);
       else ends.push(...joined.filter((other) => other.path === path));
-      if (end && dissect(end.bytes)?.hasForeignBlocks) copy.keepsImports = true;
+      if (end && splitOriginal(end.bytes)?.hasForeignBlocks) copy.keepsImports = true;
     }
     copy.body = trimBlankLines(kept.join('\n'));
     if (copy.body === '') pointersOnly.add(copy);

@@ -8,7 +8,7 @@ import { InputError } from '../model/problem';
 import { markdownFile } from '../source/edit-header';
 import { ownerOf } from '../targets/lookup';
 import type { PromptChannel, PromptDialect } from '../targets/types';
-import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Report } from './copy';
+import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Reporter } from './copy';
 import { isReservedKey, type Audience, type SourceFile } from './source-files';
 import type { TreeFile } from './tree';
 
@@ -42,7 +42,7 @@ export function folderPrompt(
   file: TreeFile,
   channel: PromptChannel,
   common: Pick<Copy, 'from'> & Partial<Copy>,
-  report: Report,
+  report: Reporter,
 ): Copy[] {
   const inner = file.path.slice(channel.path.length + 1);
   const skip = (severity: 'info' | 'warning', reason: string): Copy[] => {

@@ -6,7 +6,7 @@ import { SKILL_FILE, baseOf, foldersAbove, parentOf } from '../model/paths';
 import { unlessBadInput } from '../model/problem';
 import { textOf } from '../targets/dialects/common';
 import { TARGETS } from '../targets/registry';
-import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Report } from './copy';
+import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Reporter } from './copy';
 import type { TreeFile } from './tree';
 
 const isMain = ({ path }: TreeFile): boolean => baseOf(path).toLowerCase() === SKILL_FILE.toLowerCase();
@@ -16,7 +16,7 @@ export function skillsAmong(
   files: TreeFile[],
   folder: string,
   common: Pick<Copy, 'from'> & Partial<Copy>,
-  report: Report,
+  report: Reporter,
 ): Copy[] {
   const homes = new Set(
     files

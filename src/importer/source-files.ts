@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { mergeKeys } from '../compile/render-skill';
 import { parseAnyMarkdown } from '../formats/front-matter';
-import { scopeOf } from '../formats/globs';
+import { rootGlobsOf } from '../formats/globs';
 import { firstLine } from '../formats/markdown';
 import { dataOf, keysWhere } from '../formats/yaml';
 import { homeOf, type ItemRef, type Keys } from '../model/item';
@@ -78,7 +78,7 @@ export function ruleFile(ref: ItemRef, { copies }: Group, body: string, audience
 }
 
 function triggerOf(copy: Copy): unknown {
-  return [copy.activation, scopeOf(copy).toSorted()];
+  return [copy.activation, rootGlobsOf(copy).toSorted()];
 }
 
 /** An agent whose copy loaded at other times keeps that, in its own words. */
@@ -87,7 +87,7 @@ function ownTrigger(copy: Copy): Keys {
   const header = copy.channel.dialect.writeHeader({
     activation: copy.activation,
     description: '',
-    globs: scopeOf(copy),
+    globs: rootGlobsOf(copy),
     keys: {},
   });
   const fields = parseAnyMarkdown(header).fields.filter(

@@ -6,14 +6,14 @@ import { withBody } from '../source/edit-header';
 /** Import offers to split a rule from this size on. */
 export const LARGE_RULE_BYTES = 4000;
 
-export interface Part {
+export interface SplitRule {
   /** Numbered, so that joined files keep the order. */
   name: string;
   bytes: Uint8Array;
 }
 
 /** Cuts at the highest level of heading that occurs more than once. Empty when there is none. */
-export function splitAtHeadings(bytes: Uint8Array): Part[] {
+export function splitAtHeadings(bytes: Uint8Array): SplitRule[] {
   const { body } = parseMarkdown(decode(bytes).text);
   const lines = body.split('\n');
   const headings = proseLines(body).flatMap((line, index) => {

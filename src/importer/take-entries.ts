@@ -8,22 +8,22 @@ import { withEntryKey } from '../source/edit-entry';
 import { parseEntry } from '../source/entries';
 import { TARGET_IDS } from '../targets/registry';
 import { importedEntryOf, type ImportInput } from './choose';
-import { reportingTo, type Report } from './copy';
+import { reportingTo, type Reporter } from './copy';
 import type { FoundEntry } from './find-entries';
 import { MERGES, sameTools, type Merger } from './merge-entries';
 import { namer } from './names';
-import type { Taking } from './take-group';
+import type { ImportPlan } from './take-group';
 
 type Group = Pick<Merger, 'name' | 'copies' | 'existing'>;
 
 /** Adds servers, hooks, permissions and ignore lists to the source, and claims their originals. */
 export function takeEntries(
-  taking: Taking,
+  importPlan: ImportPlan,
   found: FoundEntry[],
   input: ImportInput,
   { skip = [] }: ImportChoices,
 ): void {
-  const report = reportingTo(taking.problems);
+  const report = reportingTo(importPlan.problems);
   const variables = new Map<string, string>();
   for (const kind of ENTRY_KINDS) {
     const groups = groupsOf(
@@ -37,11 +37,11 @@ export function takeEntries(
     const merged = (
       bytes: Uint8Array | undefined,
       group: Group,
-      say: Report,
+      say: Reporter,
     ): { bytes?: Uint8Array; item: Entry } => {
       const edited = MERGES[kind]?.(bytes, {
         ...group,
-        targets: taking.targets,
+        targets: importPlan.targets,
         agents,
         variables,
         report: say,
@@ -66,7 +66,7 @@ export function takeEntries(
       const isChanged = !bytes || !edited || !sameBytes(bytes, edited);
       if (!isChanged && claimed.length === 0) continue;
       const from = [...new Set(group.copies.map(({ path }) => path))];
-      taking.listed.push({
+      importPlan.listed.push({
         id: item.id,
         kind,
         description: '',
@@ -77,15 +77,15 @@ export function takeEntries(
       });
       if (stays) continue;
       bytes = edited;
-      taking.items.push(item);
-      for (const copy of claimed) claim(taking, copy, item.id);
-      taking.imported.push(...group.copies.filter(({ store }) => !store).map(importedEntryOf));
+      importPlan.items.push(item);
+      for (const copy of claimed) claim(importPlan, copy, item.id);
+      importPlan.imported.push(...group.copies.filter(({ store }) => !store).map(importedEntryOf));
     }
-    if (bytes && bytes !== file.bytes) taking.edits.push({ path: file.path, bytes });
+    if (bytes && bytes !== file.bytes) importPlan.edits.push({ path: file.path, bytes });
   }
 }
 
-function attempt({ name, copies }: Group, report: Report, work: () => unknown): boolean {
+function attempt({ name, copies }: Group, report: Reporter, work: () => unknown): boolean {
   try {
     return Boolean(work());
   } catch (error) {
@@ -144,7 +144,7 @@ function isReplaceable({ store, fields, kind }: FoundEntry): boolean {
 }
 
 /** A key is recorded as if we had written it, so the next sync updates or removes it like any other. */
-function claim({ claims, originals }: Taking, { path, setting }: FoundEntry, item: string): void {
+function claim({ claims, originals }: ImportPlan, { path, setting }: FoundEntry, item: string): void {
   if (!setting) {
     originals.set(path, [item]);
     return;

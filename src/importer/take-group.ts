@@ -15,7 +15,7 @@ import { ruleFile, skillFiles, type Audience, type SourceFile } from './source-f
 import { LARGE_RULE_BYTES, splitAtHeadings } from './split';
 import type { Tree } from './tree';
 
-export interface Taking {
+export interface ImportPlan {
   listed: ImportedItem[];
   /** The new items, read back from `files`. */
   items: Item[];
@@ -37,7 +37,7 @@ export interface Taking {
   problems: Problem[];
 }
 
-function partsOf(group: Group, bytes: Uint8Array): ReturnType<typeof splitAtHeadings> {
+function splitRulesOf(group: Group, bytes: Uint8Array): ReturnType<typeof splitAtHeadings> {
   return group.copies[0].kind === 'rule' && !group.family && bytes.length >= LARGE_RULE_BYTES
     ? splitAtHeadings(bytes)
     : [];
@@ -55,7 +55,7 @@ export function movedPaths(
     if (!ref) continue;
     const [part] =
       split && !group.copies[0].item
-        ? partsOf(group, ruleFile(ref, group, group.copies[0].body, {}).bytes)
+        ? splitRulesOf(group, ruleFile(ref, group, group.copies[0].body, {}).bytes)
         : [];
     for (const {
       files: [main, ...others],
@@ -83,7 +83,7 @@ interface Placing {
 
 /** Returns the ids that the group's text is in afterwards, or nothing if it is not taken. */
 export function takeGroup(
-  taking: Taking,
+  importPlan: ImportPlan,
   group: Group,
   { ref, refs, moved, tree, split, isWanted }: Placing,
 ): string[] | undefined {
@@ -110,11 +110,11 @@ export function takeGroup(
   if (first.isKnown) return [];
 
   if (first.item) {
-    if (fresh.length > 0) taking.listed.push(listed);
+    if (fresh.length > 0) importPlan.listed.push(listed);
     if (!isWanted) return undefined;
     const known = sideFilesOf(first);
     const added = fresh.flatMap((copy) => [...sideFilesOf(copy)]).filter(([path]) => !known.has(path));
-    taking.files.push(
+    importPlan.files.push(
       ...[...new Map(added)].map(([path, { bytes, mode }]) => ({
         path: `${homeOf(ref)}/${path}`,
         bytes,
@@ -122,7 +122,7 @@ export function takeGroup(
       })),
     );
     if (family || targets?.length !== first.item.targets?.length) {
-      taking.retargeted.push({
+      importPlan.retargeted.push({
         item: first.item,
         audience: { targets, drifted: label ?? first.item.drifted },
       });
@@ -138,11 +138,11 @@ export function takeGroup(
           ? [ruleFile(ref, group, withRootPaths(first, tree, moved), audience)]
           : [promptFile(ref, copies, withRootPaths(first, tree, moved), audience)];
     const whole = readBack(ref, files);
-    const parts = partsOf(group, files[0]?.bytes ?? new Uint8Array());
-    taking.listed.push({ ...listed, canSplit: parts.length > 0 });
+    const parts = splitRulesOf(group, files[0]?.bytes ?? new Uint8Array());
+    importPlan.listed.push({ ...listed, canSplit: parts.length > 0 });
     if (!isWanted) return undefined;
     if (group.startsOff) {
-      reportingTo(taking.problems)(
+      reportingTo(importPlan.problems)(
         'warning',
         first.path,
         `The source has another version of it, so ${ref.id} starts switched off.`,
@@ -155,14 +155,14 @@ export function takeGroup(
       bytes,
     }));
     const items = pieces.length > 0 ? pieces.map(({ part, bytes }) => parseRule(part, bytes).item) : [whole];
-    taking.files.push(
+    importPlan.files.push(
       ...(pieces.length > 0 ? pieces.map(({ part, bytes }) => ({ path: part.file, bytes })) : files),
     );
-    taking.items.push(...items);
+    importPlan.items.push(...items);
     return items.map(({ id }) => id);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    reportingTo(taking.problems)('warning', first.path, `It stays where it is. ${error.message}`);
+    reportingTo(importPlan.problems)('warning', first.path, `It stays where it is. ${error.message}`);
     return undefined;
   }
 }

@@ -1,4 +1,4 @@
-import { ADOPTION, ADOPTIONS, type FleetReport, type MemberReport } from '../model/fleet';
+import { ADOPTION, ADOPTIONS, type FleetReport, type RepositoryReport } from '../model/fleet';
 import { compareText } from '../model/paths';
 import { listOf } from '../model/phrases';
 
@@ -35,7 +35,7 @@ export function missingShards(reports: FleetReport[]): number[] {
 }
 
 export function adoptionPage(reports: FleetReport[]): string {
-  const urgency = ({ state }: MemberReport): number => -ADOPTIONS.indexOf(state);
+  const urgency = ({ state }: RepositoryReport): number => -ADOPTIONS.indexOf(state);
   const all = reports
     .flatMap(({ repositories }) => repositories)
     .sort((a, b) => urgency(a) - urgency(b) || compareText(a.name, b.name));
@@ -67,7 +67,7 @@ ${all.map(rowOf).join('\n')}
 `;
 }
 
-function rowOf({ name, state, packs, detail = '', request = '' }: MemberReport): string {
+function rowOf({ name, state, packs, detail = '', request = '' }: RepositoryReport): string {
   const versions = packs.map(
     ({ name: pack, has, latest }) =>
       `${escaped(pack)} <code>${escaped(has === latest ? latest : `${has ?? 'none'} → ${latest}`)}</code>`,

@@ -2,7 +2,7 @@ import type { Config } from '../model/config';
 import { DEFAULT_BUDGET, type Load } from '../model/context';
 import { parentOf } from '../model/paths';
 import { itemOf } from '../plan/state';
-import type { Survey } from '../plan/workspace';
+import type { Workspace } from '../plan/workspace';
 import type { Target } from '../targets/types';
 import type { ContextInput, SentEntry } from './context';
 import type { AgentDisk } from './loaded-files';
@@ -10,7 +10,7 @@ import { withSetting } from './size-limits';
 import { countTokens } from './tokens';
 
 export function inputFor(
-  { lock, compiled }: Pick<Survey, 'lock' | 'compiled'>,
+  { lock, compiled }: Pick<Workspace, 'lock' | 'compiled'>,
   target: Target,
   disk: AgentDisk,
   file?: string,
@@ -46,13 +46,13 @@ export function loadOf(target: Target, entries: SentEntry[], { budget }: Config,
   const limit =
     chain &&
     Math.round(
-      withSetting(chain, chain.setting && disk.file(chain.setting.file)?.text).most *
+      withSetting(chain, chain.setting && disk.file(chain.setting.file)?.text).max *
         (bytes > 1000 ? tokens / bytes : 1 / 4),
     );
   const configured = budget[target.id] ?? budget.default;
   const load = { target: target.id, name: target.name, tokens };
   if (limit !== undefined && limit <= (configured ?? Infinity)) {
-    return { ...load, most: limit, basis: 'limit' };
+    return { ...load, max: limit, basis: 'limit' };
   }
-  return { ...load, most: configured ?? DEFAULT_BUDGET, basis: configured ? 'budget' : 'default budget' };
+  return { ...load, max: configured ?? DEFAULT_BUDGET, basis: configured ? 'budget' : 'default budget' };
 }

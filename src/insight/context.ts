@@ -221,9 +221,9 @@ function withCuts(pieces: Piece[], limits: SizeLimit[]): Piece[] {
     const key = limit.of === 'chain' ? '' : piece.path;
     const sizeOf = (text: string): number =>
       limit.of === 'characters' ? text.length : Buffer.byteLength(text);
-    const room = Math.max(0, limit.most - (used.get(key) ?? 0));
+    const room = Math.max(0, limit.max - (used.get(key) ?? 0));
     used.set(key, (used.get(key) ?? 0) + sizeOf(piece.raw));
-    const isSkipped = limit.of === 'bytes' && sizeOf(piece.from?.text ?? '') > limit.most;
+    const isSkipped = limit.of === 'bytes' && sizeOf(piece.from?.text ?? '') > limit.max;
     if (!isSkipped && sizeOf(piece.raw.trimEnd()) <= room) return piece;
     const text = isSkipped
       ? ''

@@ -40,8 +40,8 @@ interface Looking {
   file?: string;
 }
 
-const MOST_IMPORT_HOPS = 4;
-const MOST_FOLDER_DEPTH = 8;
+const MAX_IMPORT_HOPS = 4;
+const MAX_FOLDER_DEPTH = 8;
 
 export function loadedFiles(looking: Looking): LoadedFile[] {
   const { target, disk } = looking;
@@ -131,7 +131,7 @@ function namedInSettings({ target, disk }: Looking, names: string[]): LoadedFile
     .filter((name) => !target.reads.some(({ channel, listed }) => listed && channel.path === name))
     .flatMap((name) => {
       const folder = fixedFolderOf(name);
-      const depth = name.includes('**') ? MOST_FOLDER_DEPTH : name.slice(folder.length).split('/').length;
+      const depth = name.includes('**') ? MAX_FOLDER_DEPTH : name.slice(folder.length).split('/').length;
       return /[*?[{]/.test(name)
         ? filesBelow(disk, folder, depth).filter((path) => minimatch(path, name, { dot: true }))
         : name;
@@ -146,7 +146,7 @@ function nestedFiles({ disk, file }: Looking, read: Read): LoadedFile[] {
   );
 }
 
-export function filesBelow(disk: AgentDisk, folder: string, depth = MOST_FOLDER_DEPTH): string[] {
+export function filesBelow(disk: AgentDisk, folder: string, depth = MAX_FOLDER_DEPTH): string[] {
   return disk.list(folder).flatMap((name) => {
     const path = joinPath(folder, name.replace(/\/$/, ''));
     return name.endsWith('/')
@@ -219,7 +219,7 @@ function withImports(
   above: string[] = [],
 ): LoadedFile[] {
   const { target, disk } = looking;
-  if (!loaded.read?.imports || above.length >= MOST_IMPORT_HOPS) return [loaded];
+  if (!loaded.read?.imports || above.length >= MAX_IMPORT_HOPS) return [loaded];
   const paths: string[] = [];
   const resolve = (written: string): string => posix.join(parentOf(loaded.path), written);
   mapImports(

@@ -11,7 +11,7 @@ export function overLimit(
   limit: SizeLimit,
   files: ReadonlyMap<string, Uint8Array>,
 ): Problem[] {
-  const { channel, most, of, effect, setting } = limit;
+  const { channel, max, of, effect, setting } = limit;
   const chainTo = (path: string): number =>
     ['', ...foldersAbove(path)].reduce(
       (sum, folder) => sum + (files.get(joinPath(folder, baseOf(path)))?.length ?? 0),
@@ -19,19 +19,19 @@ export function overLimit(
     );
   const sizeOf = (path: string, bytes: Uint8Array): number => {
     if (of === 'chain') return chainTo(path);
-    return of === 'characters' && bytes.length > most ? (tryDecode(bytes)?.text.length ?? 0) : bytes.length;
+    return of === 'characters' && bytes.length > max ? (tryDecode(bytes)?.text.length ?? 0) : bytes.length;
   };
   const say = (size: number): string => (of === 'characters' ? `${size} characters` : describeSize(size));
 
   return [...files].flatMap(([path, bytes]): Problem[] => {
     const size = sizeOf(path, bytes);
-    if (size <= most || channelAt(path) !== channel) return [];
+    if (size <= max || channelAt(path) !== channel) return [];
     const isChained = of === 'chain' && size > bytes.length;
     const what = isChained
       ? `Started in ${parentOf(path)}/, the ${channel.path} files add up to`
       : 'This file comes to';
     const raise = setting ? `, or raise ${setting.key} in ${setting.file}` : '';
-    const message = `${what} ${say(size)}. ${target.name} reads ${say(most)} and ${effect}. Shorten, split or scope some rules${raise}.`;
+    const message = `${what} ${say(size)}. ${target.name} reads ${say(max)} and ${effect}. Shorten, split or scope some rules${raise}.`;
     return [{ severity: 'warning', code: 'over-limit', file: path, line: 1, message }];
   });
 }
@@ -40,5 +40,5 @@ export function withSetting(limit: SizeLimit, toml: string | undefined): SizeLim
   const topLevel = toml?.split(/^\s*\[/m, 1).join('') ?? '';
   const value =
     limit.setting && new RegExp(`^\\s*${limit.setting.key}\\s*=\\s*([\\d_]+)`, 'm').exec(topLevel)?.[1];
-  return value ? { ...limit, most: Number(value.replaceAll('_', '')) } : limit;
+  return value ? { ...limit, max: Number(value.replaceAll('_', '')) } : limit;
 }

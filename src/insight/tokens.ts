@@ -2,7 +2,7 @@ import type * as Tokenizer from 'gpt-tokenizer/encoding/cl100k_base';
 
 // Agents use different tokenizers, and most are not public. So every count is an estimate, by this one.
 
-const MOST_REMEMBERED = 50_000;
+const MAX_REMEMBERED = 50_000;
 /** The tokenizer takes quadratic time over a run of letters with no break in it. */
 const LONG_RUN = /(\S{400}|\s{400})/;
 
@@ -17,7 +17,7 @@ export function countTokens(text: string): number {
     require('gpt-tokenizer/encoding/cl100k_base') as typeof Tokenizer);
   const pieces = text.split(LONG_RUN);
   const tokens = pieces.reduce((sum, piece) => sum + count(piece, { disallowedSpecial: new Set() }), 0);
-  if (known.size >= MOST_REMEMBERED) known.clear();
+  if (known.size >= MAX_REMEMBERED) known.clear();
   known.set(text, tokens);
   return tokens;
 }

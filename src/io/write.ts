@@ -76,11 +76,11 @@ export function applyChanges(
     for (const change of some) {
       lookAgain(absolute(root, change.path));
       try {
-        const fault =
+        const cause =
           stopsAtFailure && applied.failures.size > 0
             ? 'An earlier change failed.'
-            : faultOf(read(change.path), change);
-        if (fault) applied.failures.set(change.path, fault);
+            : errorOf(read(change.path), change);
+        if (cause) applied.failures.set(change.path, cause);
         else if (change.after.type === 'none') {
           patiently(() => fs.rmSync(absolute(root, change.path), { force: true }));
         } else {
@@ -103,7 +103,7 @@ export function applyChanges(
   return applied;
 }
 
-function faultOf(now: DiskEntry, { before: expected, modeIsOurs }: Change): string | undefined {
+function errorOf(now: DiskEntry, { before: expected, modeIsOurs }: Change): string | undefined {
   if (now.type === 'obstacle') return now.reason;
   if (now.type === 'behind-link') return `${now.link} is a link, and Ruledeck never writes through one.`;
   if (now.type === 'file' && ((now.mode ?? 0o200) & 0o200) === 0 && !modeIsOurs) {

@@ -199,4 +199,4 @@ export interface Personal {
   profile?: string;
 }
 
-export type Scope = 'team' | 'local';
+export type ToggleScope = 'team' | 'local';

@@ -20,7 +20,7 @@ export interface Load {
   name: string;
   tokens: number;
   /** In tokens, also for a limit that the agent sets in bytes. */
-  most: number;
+  max: number;
   basis: 'limit' | 'budget' | 'default budget';
 }
 
@@ -40,7 +40,7 @@ export function describeTokens(tokens: number): string {
     : `${(tokens / 1000).toFixed(tokens < 100_000 ? 1 : 0).replace(/\.0$/, '')}k`;
 }
 
-export function barOf({ tokens, most }: Load, cells = 10): string {
-  const full = Math.min(cells, Math.ceil((tokens / most) * cells));
+export function barOf({ tokens, max }: Load, cells = 10): string {
+  const full = Math.min(cells, Math.ceil((tokens / max) * cells));
   return '▰'.repeat(full) + '▱'.repeat(cells - full);
 }

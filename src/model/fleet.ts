@@ -63,7 +63,7 @@ export interface Forge {
 }
 
 /** One repository of a manifest, with all defaults filled in. */
-export interface Member {
+export interface Repository {
   name: string;
   url: string;
   /** Its path on the forge, such as acme/web. */
@@ -104,4 +104,4 @@ export const fleetReportSchema = v.object({
   ),
 });
 export type FleetReport = v.InferOutput<typeof fleetReportSchema>;
-export type MemberReport = FleetReport['repositories'][number];
+export type RepositoryReport = FleetReport['repositories'][number];

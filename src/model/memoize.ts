@@ -28,7 +28,7 @@ export function rememberer<Result>(
   };
 }
 
-const MOST_TEXTS = 200_000;
+const MAX_TEXTS = 200_000;
 
 /** For a function of one path or name alone, which is asked about the same ones in every pass. */
 export function byText<Result>(make: (text: string) => Result): (text: string) => Result {
@@ -37,7 +37,7 @@ export function byText<Result>(make: (text: string) => Result): (text: string) =
     if (!isOn) return make(text);
     let last = known.get(text);
     if (!last) {
-      if (known.size >= MOST_TEXTS) known.clear();
+      if (known.size >= MAX_TEXTS) known.clear();
       known.set(text, (last = { result: make(text) }));
     }
     return last.result;

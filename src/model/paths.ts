@@ -68,7 +68,7 @@ export function compareText(a: string, b: string): number {
 }
 
 /** What systems, editors and interpreters leave behind. It differs between machines, so it never travels. */
-export function isLitter(name: string): boolean {
+export function isJunk(name: string): boolean {
   return (
     /^(\.git|\.DS_Store|Thumbs\.db|desktop\.ini|__pycache__|\.#.*|\._.*|\..*\.sw[a-p]|.*~)$/.test(name) ||
     name.endsWith(TEMPORARY_ENDING)

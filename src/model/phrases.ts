@@ -5,8 +5,8 @@ export function count(amount: number, noun: string): string {
 }
 
 /** "a, b and c", cut short after `most` names. */
-export function listOf(names: readonly string[], most = 12): string {
-  const shown = names.length > most ? [...names.slice(0, most), `${names.length - most} more`] : [...names];
+export function listOf(names: readonly string[], max = 12): string {
+  const shown = names.length > max ? [...names.slice(0, max), `${names.length - max} more`] : [...names];
   const last = shown.pop() ?? '';
   return shown.length > 0 ? `${shown.join(', ')} and ${last}` : last;
 }

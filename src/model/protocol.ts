@@ -1,9 +1,9 @@
 import * as v from 'valibot';
-import type { Scope } from './config';
+import type { ToggleScope } from './config';
 import { KINDS } from './item';
 import type { Problem } from './problem';
 import type { Excerpt, ImportPreview, Report } from './report';
-import type { Part } from './report-delta';
+import type { ReportDelta } from './report-delta';
 
 // All that the panel and the extension host say to each other.
 
@@ -18,7 +18,7 @@ export type ProjectView = ProjectState & { root: string; name: string };
 
 export interface Snapshot {
   trusted: boolean;
-  scope: Scope;
+  scope: ToggleScope;
   agents: { id: string; name: string }[];
   projects: ProjectView[];
   user?: ProjectView;
@@ -29,7 +29,7 @@ export type ViewAction = 'focusFilter' | 'toggleOnlyDrift' | 'collapseAll';
 export type HostMessage =
   /** Its reports lack their lists, which come in parts before it. */
   | { type: 'snapshot'; snapshot: Snapshot }
-  | { type: 'part'; root: string; part: Part }
+  | { type: 'delta'; root: string; delta: ReportDelta }
   /** By item. They take longer than the snapshot, and follow it. */
   | { type: 'tokens'; root: string; tokens: Record<string, number> }
   | { type: 'excerpts'; row: string; excerpts: Excerpt[] }
@@ -38,7 +38,7 @@ export type HostMessage =
   | { type: 'announce'; text: string }
   | { type: 'view'; action: ViewAction };
 
-const spot = v.object({ path: v.string(), item: v.optional(v.string()) });
+const outputRef = v.object({ path: v.string(), item: v.optional(v.string()) });
 
 /** What a command acts on. From the palette it is empty, and the command asks. */
 export const subjectSchema = v.object({
@@ -50,7 +50,7 @@ export const subjectSchema = v.object({
   name: v.optional(v.string()),
   path: v.optional(v.string()),
   line: v.optional(v.number()),
-  spots: v.optional(v.array(spot)),
+  outputRefs: v.optional(v.array(outputRef)),
   /** For an import: the ids to leave out, and whether to cut large rules. */
   skip: v.optional(v.array(v.string())),
   split: v.optional(v.boolean()),
@@ -102,7 +102,12 @@ export const intentSchema = v.variant('type', [
     command: v.picklist(PANEL_COMMANDS),
     subject: subjectSchema,
   }),
-  v.object({ type: v.literal('excerpts'), row: v.string(), root: v.string(), spots: v.array(spot) }),
+  v.object({
+    type: v.literal('excerpts'),
+    row: v.string(),
+    root: v.string(),
+    outputRefs: v.array(outputRef),
+  }),
   v.object({ type: v.literal('workbench'), action: v.picklist(['openFolder', 'manageTrust']) }),
 ]);
 

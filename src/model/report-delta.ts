@@ -8,12 +8,12 @@ export type Lists = Pick<Report, 'items' | 'files'>;
 /** A row, or the place of a run of rows in the old list. */
 type Piece<Row> = Row | [start: number, end: number];
 
-export interface Part {
+export interface ReportDelta {
   items?: Piece<ItemReport>[];
   files?: Piece<FileReport>[];
 }
 
-const PIECES_A_PART = 500;
+const PIECES_PER_DELTA = 500;
 const NO_LISTS: Lists = { items: [], files: [] };
 
 export function listsOf(state: ProjectState | undefined): Lists {
@@ -28,7 +28,7 @@ export function withLists<State extends ProjectState>(
 }
 
 /** A row that has not changed is the same object in both. */
-export function partsOf(old: Lists, now: Lists): Part[] {
+export function deltasOf(old: Lists, now: Lists): ReportDelta[] {
   const batches = <Row extends object>(before: Row[], after: Row[]): Piece<Row>[][] => {
     const placeOf = finderIn(before);
     let next = 0;
@@ -40,8 +40,8 @@ export function partsOf(old: Lists, now: Lists): Part[] {
       else pieces.push(place === undefined ? row : [place, place + 1]);
       if (place !== undefined) next = place + 1;
     }
-    return Array.from({ length: Math.ceil(pieces.length / PIECES_A_PART) }, (_none, index) =>
-      pieces.slice(index * PIECES_A_PART, (index + 1) * PIECES_A_PART),
+    return Array.from({ length: Math.ceil(pieces.length / PIECES_PER_DELTA) }, (_none, index) =>
+      pieces.slice(index * PIECES_PER_DELTA, (index + 1) * PIECES_PER_DELTA),
     );
   };
   return [
@@ -61,7 +61,7 @@ function finderIn<Row>(rows: Row[]): (row: Row) => number | undefined {
   };
 }
 
-export function joinParts(old: Lists, parts: Part[]): Lists {
+export function applyDeltas(old: Lists, deltas: ReportDelta[]): Lists {
   const joined = <Row extends object>(before: Row[], pieces: Piece<Row>[]): Row[] => {
     // `flatMap` takes many times as long over long runs.
     const rows: Row[] = [];
@@ -73,11 +73,11 @@ export function joinParts(old: Lists, parts: Part[]): Lists {
   return {
     items: joined(
       old.items,
-      parts.flatMap(({ items = [] }) => items),
+      deltas.flatMap(({ items = [] }) => items),
     ),
     files: joined(
       old.files,
-      parts.flatMap(({ files = [] }) => files),
+      deltas.flatMap(({ files = [] }) => files),
     ),
   };
 }

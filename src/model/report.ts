@@ -76,7 +76,7 @@ export interface FileReport {
 }
 
 /** A file, or only one item's share of it. */
-export interface Spot {
+export interface OutputRef {
   path: string;
   /** Empty for the text of the block that belongs to no item. */
   item?: string;
@@ -100,7 +100,7 @@ export interface Hunk {
 }
 
 /** The first changed lines at a spot, from what we want to what is on disk. */
-export interface Excerpt extends Spot {
+export interface Excerpt extends OutputRef {
   lines: string[];
   omitted: number;
   /** Someone changed the output, so there is something to keep. */
@@ -187,7 +187,7 @@ export interface Adopted extends Outcome {
   /** Which output's edit went into which item. */
   adopted: { item: string; path: string }[];
   /** Edits that overlap. Each `file` is a draft of the source with conflict markers, and nothing else has changed. */
-  drafts: { item: string; file: string; spots: Spot[] }[];
+  drafts: { item: string; file: string; outputRefs: OutputRef[] }[];
 }
 
 /** A file as it was before an operation replaced it. */

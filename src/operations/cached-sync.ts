@@ -5,7 +5,7 @@ import { CLOCK_STEP_MS, endTrace, forgetAllButSource, isTracing, startTrace } fr
 import { absolute, asFailure } from '../io/disk';
 import { Failure } from '../model/problem';
 import type { Outcome } from '../model/report';
-import { surveyWith } from '../workspace/read/load';
+import { loadWorkspaceWith } from '../workspace/read/load';
 import { readLock } from '../workspace/read/lockfile';
 import type { WriteContext } from '../workspace/write/transaction';
 import { isAtRest, labelOf, outcomeOf, prepare, run, type Prepared, type SyncOptions } from './sync';
@@ -17,7 +17,7 @@ export async function syncAndNote(
   context: WriteContext,
 ): Promise<Outcome> {
   startTrace(root);
-  const { outcome, source, around, copies } = await run(root, 'machine', labelOf(options), options, context);
+  const { outcome, source, setup, copies } = await run(root, 'machine', labelOf(options), options, context);
   if (
     options.dryRun !== true &&
     outcome.written.length > 0 &&
@@ -27,7 +27,7 @@ export async function syncAndNote(
     await sleep(CLOCK_STEP_MS + 1);
     forgetAllButSource();
     noteIfAtRest(
-      prepare(surveyWith(root, 'machine', source, readLock(root), { around, copies }), {}, context),
+      prepare(loadWorkspaceWith(root, 'machine', source, readLock(root), { setup, copies }), {}, context),
     );
   }
   endTrace();
@@ -35,7 +35,7 @@ export async function syncAndNote(
 }
 
 function noteIfAtRest(prepared: Prepared): void {
-  const { root, source } = prepared.found;
+  const { root, source } = prepared.workspace;
   const { left, problems } = outcomeOf(prepared, []);
   const isSound =
     isAtRest(prepared) && left.length === 0 && !problems.some(({ severity }) => severity === 'error');

@@ -10,7 +10,7 @@ import type { Written } from '../model/report';
 import { editText } from '../source/edit-entry';
 import { scopeAt } from '../workspace/read/user-scope';
 import { editOf } from '../workspace/write/source-changes';
-import { applyOrRefuse, operate, summarize } from '../workspace/write/transaction';
+import { applyOrRefuse, transact, summarize } from '../workspace/write/transaction';
 import { newGitlabJobs, newHookLine, newWorkflow, runsAlready, type Plan } from './ci-edits';
 import {
   githubFleetWorkflow,
@@ -56,7 +56,7 @@ export function setUpCi(root: string, system: CiSystem, spec?: string): Promise<
     );
   }
   const { path, edit, next } = PLANS[system](root, runCommand(spec));
-  return operate(root, { label: `ci ${system}` }, {}, (operation) => {
+  return transact(root, { label: `ci ${system}` }, {}, (transaction) => {
     const changes = editOf(root, path, (bytes) =>
       editText(bytes, (text) => (runsAlready(text, 'check|lint') ? text : edit(text))),
     );
@@ -65,8 +65,8 @@ export function setUpCi(root: string, system: CiSystem, spec?: string): Promise<
       isHook && change.before.type === 'none' && change.after.type === 'file'
         ? { ...change, after: { ...change.after, mode: 0o755 } }
         : change;
-    applyOrRefuse(operation, changes.map(withMode));
-    return { path, written: summarize(operation.made), next };
+    applyOrRefuse(transaction, changes.map(withMode));
+    return { path, written: summarize(transaction.made), next };
   });
 }
 

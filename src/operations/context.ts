@@ -10,12 +10,12 @@ import { isText } from '../model/item';
 import { isUnder } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { ItemReport } from '../model/report';
-import type { Survey } from '../plan/workspace';
+import type { Workspace } from '../plan/workspace';
 import { agentIds } from '../source/custom-targets';
 import { TARGETS_IN, unknownTargetMessage } from '../targets/registry';
 import type { Target } from '../targets/types';
 import { agentDisk } from '../workspace/read/agent-view';
-import { surveyAny } from '../workspace/read/load';
+import { loadAnyWorkspace } from '../workspace/read/load';
 import { readLock } from '../workspace/read/lockfile';
 import { detectTargets, hasSource } from '../workspace/read/root';
 import { userRoot } from '../workspace/read/user-scope';
@@ -23,7 +23,7 @@ import { reportOn } from '../workspace/status/status';
 
 // What agents get from the files as they are now. All of it also works in a project without a source.
 
-function targetCalled({ source: { config } }: Survey, id: string): Target {
+function targetCalled({ source: { config } }: Workspace, id: string): Target {
   const [target] = enabledTargets({ ...config, targets: [id.toLowerCase()] });
   if (!target) throw new Failure('unusable', unknownTargetMessage(id, agentIds(config)));
   return target;
@@ -31,47 +31,47 @@ function targetCalled({ source: { config } }: Survey, id: string): Target {
 
 /** With the user scope, once that is set up. The team's view, which lint judges, is without it. */
 function inputsFor(
-  found: Survey,
+  workspace: Workspace,
   target: Target,
   disk: AgentDisk,
   file?: string,
 ): [ContextInput, ContextInput?] {
-  const home = found.source.config.scope === 'user' || found.view === 'team' ? undefined : userRoot();
+  const home = workspace.source.config.scope === 'user' || workspace.view === 'team' ? undefined : userRoot();
   const record = TARGETS_IN.user.find(({ id }) => id === target.id);
-  const own = inputFor(found, target, disk, file);
+  const own = inputFor(workspace, target, disk, file);
   if (!home || !record) return [own];
   const atHome = { lock: readLock(home), compiled: { outputs: [], deliveries: [], problems: [] } };
   return [own, inputFor(atHome, record, agentDisk(home), file)];
 }
 
 /** One for each enabled agent. Text past a limit counts, so that a bar can run over. */
-export function loadsIn(found: Survey, disk = agentDisk(found.root)): Load[] {
-  const ids = hasSource(found.root) ? found.source.config.targets : detectTargets(found.root);
+export function loadsIn(workspace: Workspace, disk = agentDisk(workspace.root)): Load[] {
+  const ids = hasSource(workspace.root) ? workspace.source.config.targets : detectTargets(workspace.root);
   return ids
-    .map((id) => targetCalled(found, id))
+    .map((id) => targetCalled(workspace, id))
     .map((target) =>
-      loadOf(target, sentAtStart(...inputsFor(found, target, disk)), found.source.config, disk),
+      loadOf(target, sentAtStart(...inputsFor(workspace, target, disk)), workspace.source.config, disk),
     );
 }
 
 /** The bars, and the size of each item that has text. */
 export function measure(root: string): { loads: Load[]; tokens: Record<string, number> } {
-  const found = surveyAny(root);
-  return { loads: loadsIn(found), tokens: itemTokens(found) };
+  const workspace = loadAnyWorkspace(root);
+  return { loads: loadsIn(workspace), tokens: itemTokens(workspace) };
 }
 
-export function itemTokens({ source }: Survey): Record<string, number> {
+export function itemTokens({ source }: Workspace): Record<string, number> {
   return Object.fromEntries(source.items.filter(isText).map(({ id, body }) => [id, countTokens(body)]));
 }
 
 export function agentContext(root: string, id: string, file?: string): AgentContext {
-  const [found, disk] = [surveyAny(root), agentDisk(root)];
-  const target = targetCalled(found, id);
-  const entries = contextOf(...inputsFor(found, target, disk, file));
+  const [workspace, disk] = [loadAnyWorkspace(root), agentDisk(root)];
+  const target = targetCalled(workspace, id);
+  const entries = contextOf(...inputsFor(workspace, target, disk, file));
   const arriving = new Set(
     entries.filter(({ cut, isUserLevel }) => cut !== 'wholly' && !isUserLevel).map(({ item }) => item),
   );
-  const isOn = found.source.config.targets.includes(target.id);
+  const isOn = workspace.source.config.targets.includes(target.id);
 
   const whyAbsent = (item: ItemReport): string => {
     if (entries.some((entry) => entry.item === item.id && !entry.isUserLevel)) {
@@ -83,7 +83,7 @@ export function agentContext(root: string, id: string, file?: string): AgentCont
       return `It is for ${item.globs.join(', ')}.`;
     }
     const output = item.outputs.find(({ targets }) => targets.includes(target.id));
-    const hidden = found.problems.find(
+    const hidden = workspace.problems.find(
       ({ code, message }) => code === 'hidden' && message.startsWith(target.name),
     );
     return hidden && output?.state === 'synced'
@@ -93,14 +93,14 @@ export function agentContext(root: string, id: string, file?: string): AgentCont
   const inTemplates = (item: ItemReport): boolean =>
     Boolean(target.templates?.length) &&
     item.outputs.some(({ path }) => entries.some((entry) => isUnder(entry.path, path)));
-  const absent = reportOn(found)
+  const absent = reportOn(workspace)
     .items.filter(
       (item) =>
         (item.kind === 'rule' || item.kind === 'skill') && !arriving.has(item.id) && !inTemplates(item),
     )
     .map((item) => ({ item: item.id, file: item.file, reason: whyAbsent(item) }));
   return {
-    ...loadOf(target, entries, found.source.config, disk),
+    ...loadOf(target, entries, workspace.source.config, disk),
     file,
     entries: entries.map(withTokens),
     absent,
@@ -109,8 +109,8 @@ export function agentContext(root: string, id: string, file?: string): AgentCont
 
 /** As the agent gets it, with a line of ours above each file. With a file, also what that file brings in. */
 export function fullText(root: string, id: string, file?: string): string {
-  const found = surveyAny(root);
-  const entries = contextOf(...inputsFor(found, targetCalled(found, id), agentDisk(root), file));
+  const workspace = loadAnyWorkspace(root);
+  const entries = contextOf(...inputsFor(workspace, targetCalled(workspace, id), agentDisk(root), file));
   const shown = entries.filter(
     ({ when, why }) =>
       when === 'start' || (file !== undefined && /^(For files|When work|Before changing|Imported)/.test(why)),

@@ -2,48 +2,51 @@ import { hunksBetween } from '../formats/diff';
 import { tryDecode, withLf } from '../formats/text';
 import type { DiskEntry } from '../model/output';
 import { SOURCE_FOLDER, isUnder } from '../model/paths';
-import type { Comparison, Excerpt, Spot } from '../model/report';
+import type { Comparison, Excerpt, OutputRef } from '../model/report';
 import { isDrift, needsChoice } from '../model/state';
 import { readPieces } from '../plan/block/sections';
 import { planFor } from '../plan/plan-workspace';
 import { overwritingAt, type FilePlan } from '../plan/state';
-import type { Survey } from '../plan/workspace';
+import type { Workspace } from '../plan/workspace';
 import { channelAt } from '../targets/lookup';
-import { survey } from '../workspace/read/load';
+import { loadWorkspace } from '../workspace/read/load';
 
 /** Disk against what an overwrite would leave, for each drifted file at or below `path`. */
 export function compareAll(root: string, path = ''): { comparisons: Comparison[]; isKnown: boolean } {
-  const found = survey(root);
-  const plans = planFor(found, { overwrites: () => true }).filter(
-    (plan) => plan.parts.length > 0 && (path === '' || isUnder(plan.path, path) || isFrom(found, plan, path)),
+  const workspace = loadWorkspace(root);
+  const plans = planFor(workspace, { overwrites: () => true }).filter(
+    (plan) =>
+      plan.parts.length > 0 && (path === '' || isUnder(plan.path, path) || isFrom(workspace, plan, path)),
   );
-  const comparisons = plans.filter(({ state }) => isDrift(state)).map((plan) => comparisonOf(found, plan));
+  const comparisons = plans
+    .filter(({ state }) => isDrift(state))
+    .map((plan) => comparisonOf(workspace, plan));
   return { comparisons, isKnown: path === '' || plans.length > 0 };
 }
 
 /** A source file or an id stands for the outputs that it makes. */
-function isFrom({ source }: Survey, { parts }: FilePlan, path: string): boolean {
+function isFrom({ source }: Workspace, { parts }: FilePlan, path: string): boolean {
   const ids = [path, ...source.items.filter(({ file }) => file === path).map(({ id }) => id)];
   return parts.some(({ item }) => item !== undefined && ids.includes(item));
 }
 
 /** The same for single spots. With an item, other people's edits elsewhere in the file are no part of it. */
-export function compare(root: string, spots: Spot[]): Comparison[] {
-  const found = survey(root);
+export function compare(root: string, outputRefs: OutputRef[]): Comparison[] {
+  const workspace = loadWorkspace(root);
   const plans = new Map(
-    planFor(found, { overwrites: overwritingAt(spots) }).map((plan) => [plan.path, plan]),
+    planFor(workspace, { overwrites: overwritingAt(outputRefs) }).map((plan) => [plan.path, plan]),
   );
-  return spots.map(({ path, item }) => {
+  return outputRefs.map(({ path, item }) => {
     const plan = plans.get(path);
     const isEdit = plan?.parts.some((part) => needsChoice(part.state) && (item ?? part.item) === part.item);
     // A source file stands for a drifted copy of the item.
     const [own, copy] = [
-      found.source.items.find(({ id }) => id === item),
-      found.source.items.find(({ file }) => file === path),
+      workspace.source.items.find(({ id }) => id === item),
+      workspace.source.items.find(({ file }) => file === path),
     ];
     return own && copy
       ? { path, wanted: `${own.body}\n`, disk: `${copy.body}\n` }
-      : { ...comparisonOf(found, plan ?? { path, changes: [] }), isEdit };
+      : { ...comparisonOf(workspace, plan ?? { path, changes: [] }), isEdit };
   });
 }
 
@@ -51,9 +54,9 @@ const EXCERPT_LINES = 12;
 const EXCERPT_COLUMNS = 200;
 
 /** In a joined file, an item's excerpt comes from its own section alone. */
-export function excerpts(root: string, spots: Spot[]): Excerpt[] {
-  return compare(root, spots).map(({ path, wanted, disk, remark, isEdit }, index) => {
-    const item = spots[index]?.item;
+export function excerpts(root: string, outputRefs: OutputRef[]): Excerpt[] {
+  return compare(root, outputRefs).map(({ path, wanted, disk, remark, isEdit }, index) => {
+    const item = outputRefs[index]?.item;
     const share = (text = ''): string =>
       item && channelAt(path)?.type === 'joined' ? sectionIn(text, item) : text;
     const changed = hunksBetween(share(wanted), share(disk), 0).flatMap(({ lines }) =>
@@ -78,11 +81,11 @@ function sectionIn(text: string, key: string): string {
 }
 
 function comparisonOf(
-  found: Survey,
+  workspace: Workspace,
   plan: Pick<FilePlan, 'path' | 'changes' | 'reason' | 'blocked'>,
 ): Comparison {
   const { path, reason, blocked } = plan;
-  const before = found.readDisk(path);
+  const before = workspace.readDisk(path);
   const after = plan.changes.at(-1)?.after ?? before;
   const [disk, wanted] = [textOf(before), textOf(after)];
   if (after.type === 'link' && plan.changes.length > 0) {

@@ -11,35 +11,35 @@ import { warning, type Problem } from '../model/problem';
 import { GITIGNORE } from '../plan/gitignore';
 import { planFor } from '../plan/plan-workspace';
 import type { FilePlan } from '../plan/state';
-import type { Survey } from '../plan/workspace';
+import type { Workspace } from '../plan/workspace';
 import { variablesOf } from '../targets/dialects/mcp';
 import { CHANNELS_IN } from '../targets/lookup';
-import { survey } from '../workspace/read/load';
+import { loadWorkspace } from '../workspace/read/load';
 import { walkProject } from '../workspace/read/project-files';
-import { ignoreFaults } from '../workspace/status/git-warnings';
+import { gitWarnings } from '../workspace/status/git-warnings';
 import { importTree } from './import/file-tree';
 
 // What is wrong with the set-up, as opposed to the text.
 
-interface Examination {
+interface DoctorResult {
   title: string;
   problems: Problem[];
 }
 
-interface Patient extends Survey {
+interface DoctorInput extends Workspace {
   plans: FilePlan[];
   env: NodeJS.ProcessEnv;
 }
 
-export function doctor(root: string, env: NodeJS.ProcessEnv = process.env): Examination[] {
-  const found = survey(root);
-  const patient: Patient = { ...found, plans: planFor(found), env };
-  return Object.entries(EXAMINATIONS).map(([title, examine]) => ({ title, problems: examine(patient) }));
+export function doctor(root: string, env: NodeJS.ProcessEnv = process.env): DoctorResult[] {
+  const workspace = loadWorkspace(root);
+  const input: DoctorInput = { ...workspace, plans: planFor(workspace), env };
+  return Object.entries(DOCTOR_CHECKS).map(([title, run]) => ({ title, problems: run(input) }));
 }
 
 /** A warning at the first line of `path` that matches, if one does. */
 function warningAt(
-  { readDisk }: Survey,
+  { readDisk }: Workspace,
   path: string,
   pattern: RegExp,
   code: string,
@@ -53,9 +53,9 @@ function warningAt(
 
 const PEERS_BLOCK = /^#.*\b(ruler|rulesync|ai-rulez|agent_?sync)\b/i;
 
-const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
-  'The lock'(patient) {
-    const { lock, plans } = patient;
+const DOCTOR_CHECKS: Record<string, (input: DoctorInput) => Problem[]> = {
+  'The lock'(input) {
+    const { lock, plans } = input;
     const unrecorded = plans.filter(
       (plan) => plan.state === 'synced' && plan.lock.length > 0 && !lock.byPath.has(plan.path),
     );
@@ -63,7 +63,7 @@ const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
     const gaps = `It has no record of ${count(unrecorded.length, 'output')}. A sync repairs it.`;
     return [
       ...lock.problems,
-      ...warningAt(patient, LOCK_FILE, /^<{7}/, 'bad-lock', conflict),
+      ...warningAt(input, LOCK_FILE, /^<{7}/, 'bad-lock', conflict),
       ...(unrecorded.length > 0 ? [warning('bad-lock', LOCK_FILE, gaps)] : []),
     ];
   },
@@ -100,11 +100,11 @@ const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
         ),
       ),
 
-  'What git ignores': (patient) => ignoreFaults(patient, patient.plans),
+  'What git ignores': (input) => gitWarnings(input, input.plans),
 
-  'MCP commands': (patient) =>
-    serversOf(patient).flatMap(({ server: { command }, file, line, name }) =>
-      command && !command.includes('${') && !canRun(command, patient)
+  'MCP commands': (input) =>
+    serversOf(input).flatMap(({ server: { command }, file, line, name }) =>
+      command && !command.includes('${') && !canRun(command, input)
         ? [
             warning(
               'command-not-found',
@@ -116,11 +116,11 @@ const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
         : [],
     ),
 
-  Variables: (patient) =>
-    serversOf(patient).flatMap(({ server, file, line, name }) => {
+  Variables: (input) =>
+    serversOf(input).flatMap(({ server, file, line, name }) => {
       const unset = new Set(
         variablesOf(server)
-          .filter((variable) => !variable.hasDefault && !patient.env[variable.name])
+          .filter((variable) => !variable.hasDefault && !input.env[variable.name])
           .map((variable) => variable.name),
       );
       return unset.size > 0
@@ -135,14 +135,14 @@ const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
         : [];
     }),
 
-  'Leftovers of other tools'(patient) {
-    const { root, plans } = patient;
+  'Leftovers of other tools'(input) {
+    const { root, plans } = input;
     const peers = findPeers(
       importTree(root, walkProject(root), () => undefined, new Set()),
       () => undefined,
     );
     const outputs = plans.filter(({ parts }) => parts.length > 0).map(({ path }) => path);
-    const litter = [...new Set(outputs.map(parentOf))].flatMap((folder) =>
+    const junk = [...new Set(outputs.map(parentOf))].flatMap((folder) =>
       listFolder(root, folder).map(({ name }) => joinPath(folder, name)),
     );
     return [
@@ -154,13 +154,13 @@ const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
         ),
       ),
       ...warningAt(
-        patient,
+        input,
         GITIGNORE,
         PEERS_BLOCK,
         'leftover',
         "Another sync tool's block is still here. Remove it.",
       ),
-      ...litter
+      ...junk
         .filter(
           (path) =>
             path.endsWith(TEMPORARY_ENDING) || (path.endsWith('.bak') && outputs.includes(path.slice(0, -4))),
@@ -172,12 +172,12 @@ const EXAMINATIONS: Record<string, (patient: Patient) => Problem[]> = {
   },
 };
 
-function serversOf({ source }: Survey): Server[] {
+function serversOf({ source }: Workspace): Server[] {
   return source.items.filter((item): item is Server => item.kind === 'mcp' && isEnabled(item, source.local));
 }
 
 /** Looks for the file, and never starts it. */
-function canRun(command: string, { root, env }: Patient): boolean {
+function canRun(command: string, { root, env }: DoctorInput): boolean {
   const folders = /[\\/]/.test(command)
     ? [root]
     : (env.PATH ?? env.Path ?? '').split(nodePath.delimiter).filter(Boolean);

@@ -7,7 +7,7 @@ import { DEFAULT_TARGETS, knownTargets } from '../targets/registry';
 import { detectTargets } from '../workspace/read/root';
 import { declareUserScope, scopeAt } from '../workspace/read/user-scope';
 import { editOf } from '../workspace/write/source-changes';
-import { operate } from '../workspace/write/transaction';
+import { transact } from '../workspace/write/transaction';
 
 interface Initialized {
   created: string[];
@@ -46,5 +46,5 @@ export async function initUser(): Promise<void> {
   const home = declareUserScope();
   init(home);
   // Any operation marks a config that was there already.
-  await operate(home, { label: 'init' }, {}, () => undefined);
+  await transact(home, { label: 'init' }, {}, () => undefined);
 }

@@ -18,15 +18,15 @@ import { sharedFileOf, type Source } from '../plan/workspace';
 import { agentIds } from '../source/custom-targets';
 import { withEntry, withEntryName } from '../source/edit-entry';
 import { hasField, withField } from '../source/edit-header';
-import { NEW_ENTRIES, NEW_SINGLES, nameFault, newItem, refOf } from '../source/scaffold';
+import { NEW_ENTRIES, NEW_SINGLES, nameError, newItem, refOf } from '../source/scaffold';
 import { knownTargets } from '../targets/registry';
 import { readSource } from '../workspace/read/source';
 import { editOf, findItems, referenceEdits } from '../workspace/write/source-changes';
 import {
   applyOrRefuse,
-  operate,
+  transact,
   requireSaved,
-  type Operation,
+  type Transaction,
   type WriteContext,
 } from '../workspace/write/transaction';
 import { syncWithin } from './sync';
@@ -40,13 +40,13 @@ export function addItem(
   context: WriteContext = {},
 ): Promise<ItemRef> {
   const ref = newRef(kind, name);
-  return operate(root, { label: `add ${ref.id}` }, context, (operation) => {
+  return transact(root, { label: `add ${ref.id}` }, context, (transaction) => {
     const source = readSource(root);
     requireFree(root, source, ref);
     if (kind === 'settings') knownTargets([name], agentIds(source.config));
     const file = sharedFileOf(source, kind) ?? ref.file;
     applyOrRefuse(
-      operation,
+      transaction,
       editOf(root, file, (bytes) => scaffoldIn(bytes, ref)),
     );
     return { ...ref, file, line: readSource(root).items.find(({ id }) => id === ref.id)?.line };
@@ -66,7 +66,7 @@ export function renameItem(
   name: string,
   context: WriteContext = {},
 ): Promise<Outcome & { item: ItemRef }> {
-  return operate(root, { label: `rename ${id}` }, context, (operation) => {
+  return transact(root, { label: `rename ${id}` }, context, (transaction) => {
     const source = readSource(root);
     const old = findOne(source, id);
     requireOwn(old);
@@ -79,10 +79,10 @@ export function renameItem(
 
     if (isListed(old)) {
       applyOrRefuse(
-        operation,
+        transaction,
         editOf(root, old.file, (bytes) => bytes && withEntryName(bytes, old, ref.name)),
       );
-    } else moveFiles(operation, old, ref, isCaseOnly);
+    } else moveFiles(transaction, old, ref, isCaseOnly);
     const personal = source.personal.toggles.get(old.id);
     const toggles = new Map(
       personal === undefined
@@ -92,25 +92,25 @@ export function renameItem(
             [ref.id, personal],
           ],
     );
-    applyOrRefuse(operation, [
+    applyOrRefuse(transaction, [
       ...localEdits(root, toggles),
       ...referenceEdits(root, source, [old.file], ref.file),
     ]);
-    return { ...syncWithin(operation), item: ref };
+    return { ...syncWithin(transaction), item: ref };
   });
 }
 
-function moveFiles(operation: Operation, old: ItemRef, ref: ItemRef, isCaseOnly: boolean): void {
-  const removals = removalsOf(operation.root, old);
+function moveFiles(transaction: Transaction, old: ItemRef, ref: ItemRef, isCaseOnly: boolean): void {
+  const removals = removalsOf(transaction.root, old);
   const copies = removals.map(({ path, before }): Change => {
     const to = homeOf(ref) + path.slice(homeOf(old).length);
     const content = path === old.file && old.kind !== 'rule' ? withName(before, ref.name) : before;
     return { path: to, before: NOTHING, after: movedLink(content, path, to, homeOf(old)) };
   });
-  requireSaved(removals, operation.context);
+  requireSaved(removals, transaction.context);
   // The copy is safe on disk before the original goes, unless the disk takes both for one file.
-  if (!isCaseOnly) applyOrRefuse(operation, copies);
-  applyOrRefuse(operation, [...removals, ...(isCaseOnly ? copies : [])]);
+  if (!isCaseOnly) applyOrRefuse(transaction, copies);
+  applyOrRefuse(transaction, [...removals, ...(isCaseOnly ? copies : [])]);
 }
 
 /** What deleting an item comes to. It is read first, so that the editor can move `home` to the trash in between. */
@@ -136,9 +136,9 @@ export function removeItem(
   { id, changes }: Removal,
   context: WriteContext = {},
 ): Promise<Outcome> {
-  return operate(root, { label: `delete ${id}`, isPrecious: true }, context, (operation) => {
-    applyOrRefuse(operation, changes);
-    return syncWithin(operation);
+  return transact(root, { label: `delete ${id}`, replacesUserText: true }, context, (transaction) => {
+    applyOrRefuse(transaction, changes);
+    return syncWithin(transaction);
   });
 }
 
@@ -148,8 +148,8 @@ function newRef(kind: Kind, written: string): ItemRef {
     : kind === 'rule' || kind === 'command'
       ? written.normalize('NFC').replace(/\.md$/i, '')
       : written;
-  const fault = nameFault(kind, name);
-  if (fault) throw new Failure('unusable', `"${written}" will not do. ${fault}`);
+  const error = nameError(kind, name);
+  if (error) throw new Failure('unusable', `"${written}" will not do. ${error}`);
   return refOf(kind, name);
 }
 

@@ -7,7 +7,7 @@ import { refOf } from '../source/scaffold';
 import { agentDisk } from '../workspace/read/agent-view';
 import { walkProject } from '../workspace/read/project-files';
 import { editOf } from '../workspace/write/source-changes';
-import { applyOrRefuse, operate, summarize, type WriteContext } from '../workspace/write/transaction';
+import { applyOrRefuse, transact, summarize, type WriteContext } from '../workspace/write/transaction';
 
 export function suggestPresets(root: string, files = walkProject(root).files): PresetName[] {
   const disk = agentDisk(root);
@@ -34,11 +34,11 @@ export function addPresets(
   context: WriteContext = {},
   files = walkProject(root).files,
 ): Promise<Written[]> {
-  return operate(root, { label: 'add starter rules' }, context, (operation) => {
+  return transact(root, { label: 'add starter rules' }, context, (transaction) => {
     const changes = [...new Set(names)].flatMap((name) =>
       editOf(root, refOf('rule', name).file, (bytes) => bytes ?? Buffer.from(presetFile(name, files))),
     );
-    applyOrRefuse(operation, changes);
-    return summarize(operation.made);
+    applyOrRefuse(transaction, changes);
+    return summarize(transaction.made);
   });
 }

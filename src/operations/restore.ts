@@ -2,12 +2,12 @@ import { diskReader, statOf } from '../io/disk';
 import { LOCK_FILE } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { Replaced, Written } from '../model/report';
-import { openJournal, preciousStems, savedContents } from '../workspace/write/history';
-import { applyOrRefuse, operate, summarize, type WriteContext } from '../workspace/write/transaction';
+import { openJournal, stemsWithUserText, savedContents } from '../workspace/write/history';
+import { applyOrRefuse, transact, summarize, type WriteContext } from '../workspace/write/transaction';
 
 /** The files that overwrites, adoptions, imports and deletions replaced. Newest first. */
 export function replacedFiles(root: string): Replaced[] {
-  return preciousStems(root)
+  return stemsWithUserText(root)
     .reverse()
     .flatMap((stem) => {
       const { label, changes } = openJournal(root, stem).record;
@@ -25,8 +25,8 @@ export function restore(
   { operation: stem, path }: Pick<Replaced, 'operation' | 'path'>,
   context: WriteContext = {},
 ): Promise<Written[]> {
-  return operate(root, { label: `restore ${path}`, isPrecious: true }, context, (operation) => {
-    const journal = preciousStems(root).includes(stem) ? openJournal(root, stem) : undefined;
+  return transact(root, { label: `restore ${path}`, replacesUserText: true }, context, (transaction) => {
+    const journal = stemsWithUserText(root).includes(stem) ? openJournal(root, stem) : undefined;
     const recorded = journal?.record.changes.find(
       (change) => change.path === path && change.before.type !== 'none',
     );
@@ -38,7 +38,7 @@ export function restore(
     if (before.type === 'behind-link') {
       throw new Failure('refused', `${before.link} is a link now. Remove it first.`);
     }
-    applyOrRefuse(operation, [{ path, before, after: savedContents(journal)(recorded) }]);
-    return summarize(operation.made);
+    applyOrRefuse(transaction, [{ path, before, after: savedContents(journal)(recorded) }]);
+    return summarize(transaction.made);
   });
 }

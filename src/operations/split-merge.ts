@@ -12,7 +12,7 @@ import { refOf } from '../source/scaffold';
 import { ACTIVATION_KEYS } from '../targets/dialects/common';
 import { readSource } from '../workspace/read/source';
 import { creationOf, editOf, referenceEdits } from '../workspace/write/source-changes';
-import { applyOrRefuse, operate, requireSaved, type WriteContext } from '../workspace/write/transaction';
+import { applyOrRefuse, transact, requireSaved, type WriteContext } from '../workspace/write/transaction';
 import { findOne, removalsOf, requireOwn } from './items';
 import { syncWithin } from './sync';
 import { localEdits } from './toggle';
@@ -34,7 +34,7 @@ export function splitRule(
   id: string,
   context: WriteContext = {},
 ): Promise<Outcome & { ids: string[] }> {
-  return operate(root, { label: `split ${id}` }, context, (operation) => {
+  return transact(root, { label: `split ${id}` }, context, (transaction) => {
     const source = readSource(root);
     const rule = soundItem(source, id);
     if (rule.kind !== 'rule') {
@@ -65,15 +65,15 @@ export function splitRule(
     );
     requireSaved(removals, context);
     applyOrRefuse(
-      operation,
+      transaction,
       parts.flatMap(({ ref, bytes }) => creationOf(root, ref.file, bytes)),
     );
-    applyOrRefuse(operation, [
+    applyOrRefuse(transaction, [
       ...removals,
       ...localEdits(root, toggles),
       ...referenceEdits(root, source, [rule.file], parts[0]?.ref.file ?? ''),
     ]);
-    return { ...syncWithin(operation), ids: parts.map(({ ref }) => ref.id) };
+    return { ...syncWithin(transaction), ids: parts.map(({ ref }) => ref.id) };
   });
 }
 
@@ -87,7 +87,7 @@ export function mergeCopies(
   keep: boolean,
   context: WriteContext = {},
 ): Promise<Outcome & { item: Pick<Item, 'id' | 'file'>; merged: string[] }> {
-  return operate(root, { label: `merge ${id}`, isPrecious: true }, context, (operation) => {
+  return transact(root, { label: `merge ${id}`, replacesUserText: true }, context, (transaction) => {
     const source = readSource(root);
     const item = soundItem(source, id);
     const copies = copiesOf(item, source.items);
@@ -122,8 +122,8 @@ export function mergeCopies(
     );
     const removals = copies.flatMap((copy) => removalsOf(root, copy));
     requireSaved(removals, context);
-    applyOrRefuse(operation, [...edits, ...mergedSideFiles(root, item, taken)]);
-    applyOrRefuse(operation, [
+    applyOrRefuse(transaction, [...edits, ...mergedSideFiles(root, item, taken)]);
+    applyOrRefuse(transaction, [
       ...removals,
       ...referenceEdits(
         root,
@@ -133,7 +133,7 @@ export function mergeCopies(
       ),
     ]);
     return {
-      ...syncWithin(operation),
+      ...syncWithin(transaction),
       item: { id: item.id, file: item.file },
       merged: copies.map((copy) => copy.id),
     };

@@ -6,46 +6,46 @@ import { NOTHING, type Change } from '../model/output';
 import { CONFIG_FILE, LOCK_FILE } from '../model/paths';
 import { listOf } from '../model/phrases';
 import { Failure, type Problem } from '../model/problem';
-import type { Outcome, Spot } from '../model/report';
+import type { Outcome, OutputRef } from '../model/report';
 import { isDrift, worstState } from '../model/state';
 import { GITIGNORE } from '../plan/gitignore';
 import { formatLockByPath, hashOf, hashesByPart, type LockEntry } from '../plan/lockfile';
 import { planFor } from '../plan/plan-workspace';
 import { recordsIn } from '../plan/settings/ownership';
 import { overwritingAt, type FilePlan } from '../plan/state';
-import type { Survey, View } from '../plan/workspace';
+import type { Workspace, View } from '../plan/workspace';
 import { agentIds } from '../source/custom-targets';
 import { formatAt, targetsAt } from '../targets/lookup';
 import { unknownTargetMessage } from '../targets/registry';
-import { survey } from '../workspace/read/load';
+import { loadWorkspace } from '../workspace/read/load';
 import { readIntent } from '../workspace/read/lockfile';
-import { noteIfLinksFail } from '../workspace/read/symlinks';
+import { fallBackToCopies } from '../workspace/read/symlinks';
 import { noteCarriedOut } from '../workspace/status/after-sync';
 import { problemsOf } from '../workspace/status/status';
 import { saveBases } from '../workspace/write/merge-bases';
-import { hasTickets } from '../workspace/write/mutex';
-import { dropIntent, noteIntent } from '../workspace/write/recovery';
+import { isMutexHeld } from '../workspace/write/mutex';
+import { dropIntent, saveIntent } from '../workspace/write/recovery';
 import {
   UNSAVED,
-  operate,
+  transact,
   summarize,
-  type Operation,
+  type Transaction,
   type WriteContext,
 } from '../workspace/write/transaction';
 
 export interface SyncOptions {
   dryRun?: boolean;
   /** Also replace edits and files in the way: everywhere, or at these spots and in no other file. */
-  force?: boolean | Spot[];
+  force?: boolean | OutputRef[];
   /** Touch only the files of these agents. The plan is still made for all. */
   only?: string[];
 }
 
 /** `adopted` are outputs whose edits are in the source now. */
-type Choices = SyncOptions & { adopted?: Spot[] };
+type Choices = SyncOptions & { adopted?: OutputRef[] };
 
 export interface Prepared {
-  found: Survey;
+  workspace: Workspace;
   plans: FilePlan[];
   /** Those that are not at rest. */
   open: FilePlan[];
@@ -64,16 +64,16 @@ export async function sync(
 }
 
 export function labelOf({ force }: SyncOptions): string {
-  const spots = Array.isArray(force) ? [...new Set(force.map(({ path }) => path))] : undefined;
-  return spots ? `overwrite ${listOf(spots, 3)}` : force ? 'sync --force' : 'sync';
+  const outputRefs = Array.isArray(force) ? [...new Set(force.map(({ path }) => path))] : undefined;
+  return outputRefs ? `overwrite ${listOf(outputRefs, 3)}` : force ? 'sync --force' : 'sync';
 }
 
 export function isAtRest(prepared: Prepared): boolean {
-  const { root } = prepared.found;
+  const { root } = prepared.workspace;
   return (
     changesOf(prepared).length === 0 &&
     lockChanges(prepared).length === 0 &&
-    !hasTickets(root) &&
+    !isMutexHeld(root) &&
     readIntent(root).length === 0
   );
 }
@@ -89,8 +89,10 @@ export async function clean(
 }
 
 /** The sync that ends an edit of the source, as part of the same undoable operation. */
-export function syncWithin(operation: Operation, adopted?: Spot[]): Outcome {
-  return carryOut(operation, prepare(survey(operation.root), { adopted }, operation.context), { adopted });
+export function syncWithin(transaction: Transaction, adopted?: OutputRef[]): Outcome {
+  return carryOut(transaction, prepare(loadWorkspace(transaction.root), { adopted }, transaction.context), {
+    adopted,
+  });
 }
 
 export async function run(
@@ -99,52 +101,63 @@ export async function run(
   label: string,
   options: SyncOptions,
   context: WriteContext,
-): Promise<{ outcome: Outcome } & Pick<Survey, 'source' | 'around' | 'copies'>> {
-  const first = prepare(survey(root, view), options, context);
-  const { source, around, copies } = first.found;
+): Promise<{ outcome: Outcome } & Pick<Workspace, 'source' | 'setup' | 'copies'>> {
+  const first = prepare(loadWorkspace(root, view), options, context);
+  const { source, setup, copies } = first.workspace;
   if (options.dryRun === true || isAtRest(first)) {
-    return { outcome: outcomeOf(first, changesOf(first)), source, around, copies };
+    return { outcome: outcomeOf(first, changesOf(first)), source, setup, copies };
   }
 
-  const outcome = await operate(root, { label, isPrecious: Boolean(options.force) }, context, (operation) => {
-    // Another writer may have had its turn since we planned.
-    const [then, now] = [first.found.lock.stored, diskReader(root)(LOCK_FILE)];
-    const isCurrent =
-      then.type === 'file' && now.type === 'file' ? sameBytes(then.bytes, now.bytes) : then.type === now.type;
-    if (!isCurrent) lookAgain();
-    return carryOut(operation, isCurrent ? first : prepare(survey(root, view), options, context), options);
-  });
-  return { outcome, source, around, copies };
+  const outcome = await transact(
+    root,
+    { label, replacesUserText: Boolean(options.force) },
+    context,
+    (transaction) => {
+      // Another writer may have had its turn since we planned.
+      const [then, now] = [first.workspace.lock.stored, diskReader(root)(LOCK_FILE)];
+      const isCurrent =
+        then.type === 'file' && now.type === 'file'
+          ? sameBytes(then.bytes, now.bytes)
+          : then.type === now.type;
+      if (!isCurrent) lookAgain();
+      return carryOut(
+        transaction,
+        isCurrent ? first : prepare(loadWorkspace(root, view), options, context),
+        options,
+      );
+    },
+  );
+  return { outcome, source, setup, copies };
 }
 
 export function prepare(
-  found: Survey,
+  workspace: Workspace,
   { force, only, adopted }: Choices,
   { unsaved = [] }: WriteContext,
 ): Prepared {
-  requireEnabled(only ?? [], found);
+  requireEnabled(only ?? [], workspace);
   const overwrites = force === true ? () => true : overwritingAt(force || (adopted ?? []));
-  const plans = planFor(found, {
+  const plans = planFor(workspace, {
     overwrites,
-    accepts: (path) => adopted?.some((spot) => spot.path === path) ?? false,
+    accepts: (path) => adopted?.some((outputRef) => outputRef.path === path) ?? false,
   });
-  const onlyTargets = found.targets.filter(({ id }) => only?.includes(id));
+  const onlyTargets = workspace.targets.filter(({ id }) => only?.includes(id));
   const served = new Set(
-    (only ? found.compiled.deliveries : [])
+    (only ? workspace.compiled.deliveries : [])
       .filter(({ targets }) => only?.some((id) => targets.includes(id)))
       .map(({ path }) => path),
   );
   const isChosen = ({ path }: FilePlan): boolean => {
-    if (Array.isArray(force)) return force.some((spot) => spot.path === path);
+    if (Array.isArray(force)) return force.some((outputRef) => outputRef.path === path);
     return !only || path === GITIGNORE || served.has(path) || targetsAt(path, onlyTargets).length > 0;
   };
   const open = plans.filter(({ isAtRest }) => !isAtRest);
   const chosen = new Set(open.filter(isChosen));
   const held = [...chosen].filter(({ path, changes }) => changes.length > 0 && unsaved.includes(path));
-  return { found, plans, open, chosen, failures: new Map(held.map(({ path }) => [path, UNSAVED])) };
+  return { workspace, plans, open, chosen, failures: new Map(held.map(({ path }) => [path, UNSAVED])) };
 }
 
-function requireEnabled(only: string[], { source }: Survey): void {
+function requireEnabled(only: string[], { source }: Workspace): void {
   const stray = only.find((id) => !source.config.targets.includes(id));
   if (stray === undefined) return;
   const notEnabled = `"${stray}" is not one of the targets in ${CONFIG_FILE}. Add it there first.`;
@@ -164,14 +177,17 @@ function changesOf(prepared: Prepared): Change[] {
   return [...new Map(changes.map((change) => [`${change.after.type} ${change.path}`, change])).values()];
 }
 
-function newEntriesOf({ path, lock: entries }: FilePlan, { lock }: Survey): LockEntry[] {
+function newEntriesOf({ path, lock: entries }: FilePlan, { lock }: Workspace): LockEntry[] {
   const old = lock.byPath.get(path);
   return old ? entries.filter(({ part, hash }) => !hashesByPart(old).get(part)?.includes(hash)) : entries;
 }
 
 function lockChanges(prepared: Prepared): Change[] {
-  const { stored: before, byPath, taken } = prepared.found.lock;
-  const oldEntries = (path: string): LockEntry[] => [...(byPath.get(path) ?? []), ...(taken.get(path) ?? [])];
+  const { stored: before, byPath, importedOriginals } = prepared.workspace.lock;
+  const oldEntries = (path: string): LockEntry[] => [
+    ...(byPath.get(path) ?? []),
+    ...(importedOriginals.get(path) ?? []),
+  ];
   const bytes = formatLockByPath(
     prepared.plans.map((plan) =>
       plan.isAtRest || isCarriedOut(plan, prepared) ? plan.lock : oldEntries(plan.path),
@@ -184,55 +200,55 @@ function lockChanges(prepared: Prepared): Change[] {
 }
 
 /** The lock goes last. If we die before it, the intent shows that the new files are ours. */
-function carryOut(operation: Operation, prepared: Prepared, options: Choices, repeatsLeft = 2): Outcome {
+function carryOut(transaction: Transaction, prepared: Prepared, options: Choices, repeatsLeft = 2): Outcome {
   const changes = changesOf(prepared);
-  operation.isPrecious ||= prepared.open.some(({ replacesOriginal }) => replacesOriginal);
-  operation.decidesInLock ||= prepared.open.some(({ path, lock }) => {
-    const old = prepared.found.lock.byPath.get(path);
+  transaction.replacesUserText ||= prepared.open.some(({ replacesOriginal }) => replacesOriginal);
+  transaction.decidesInLock ||= prepared.open.some(({ path, lock }) => {
+    const old = prepared.workspace.lock.byPath.get(path);
     return old ? formatAt(path) === 'settings' && recordsIn(old, 'imported').length > 0 : lock.length > 0;
   });
-  const news = new Map(prepared.open.map((plan) => [plan, newEntriesOf(plan, prepared.found)]));
-  saveBases(prepared.found, [...news.values()].flat());
-  noteIntent(
-    operation.root,
+  const news = new Map(prepared.open.map((plan) => [plan, newEntriesOf(plan, prepared.workspace)]));
+  saveBases(prepared.workspace, [...news.values()].flat());
+  saveIntent(
+    transaction.root,
     [...news].flatMap(([plan, entries]) =>
       plan.changes.length > 0 && isCarriedOut(plan, prepared) ? entries : [],
     ),
   );
-  for (const failure of operation.apply(changes)) prepared.failures.set(...failure);
-  for (const failure of operation.apply(lockChanges(prepared))) prepared.failures.set(...failure);
-  if (!prepared.failures.has(LOCK_FILE)) dropIntent(operation.root);
+  for (const failure of transaction.apply(changes)) prepared.failures.set(...failure);
+  for (const failure of transaction.apply(lockChanges(prepared))) prepared.failures.set(...failure);
+  if (!prepared.failures.has(LOCK_FILE)) dropIntent(transaction.root);
 
   // A removal may have cleared the way, as when a side file becomes a folder.
   const isCleared =
     prepared.open.some(({ blocked }) => blocked) && changes.some(({ after }) => after.type === 'none');
   const lacksLinks =
     changes.some(({ path, after }) => after.type === 'link' && prepared.failures.has(path)) &&
-    noteIfLinksFail(operation.root);
+    fallBackToCopies(transaction.root);
   if (repeatsLeft > 0 && (isCleared || lacksLinks)) {
     return carryOut(
-      operation,
-      prepare(survey(operation.root, prepared.found.view), options, operation.context),
+      transaction,
+      prepare(loadWorkspace(transaction.root, prepared.workspace.view), options, transaction.context),
       options,
       repeatsLeft - 1,
     );
   }
-  return conclude(prepared, operation.made);
+  return conclude(prepared, transaction.made);
 }
 
 function conclude(prepared: Prepared, made: Change[]): Outcome {
-  const { found, plans, open, chosen, failures } = prepared;
+  const { workspace, plans, open, chosen, failures } = prepared;
   const outcome = outcomeOf(prepared, made);
-  if (failures.size === 0 && chosen.size === open.length) noteCarriedOut(found, plans, outcome.problems);
+  if (failures.size === 0 && chosen.size === open.length) noteCarriedOut(workspace, plans, outcome.problems);
   return outcome;
 }
 
-export function outcomeOf({ found, plans, chosen, failures }: Prepared, made: Change[]): Outcome {
+export function outcomeOf({ workspace, plans, chosen, failures }: Prepared, made: Change[]): Outcome {
   const unsettled = [...chosen].flatMap((plan) => {
     const parts = plan.parts.filter(({ state, settled }) => !settled && isDrift(state));
     return parts.length > 0 ? [{ ...plan, parts, state: worstState(parts.map(({ state }) => state)) }] : [];
   });
-  const left = unsettled.map((plan) => reportFile(found, plan));
+  const left = unsettled.map((plan) => reportFile(workspace, plan));
   const notWritten = [...failures].map(([file, cause]): Problem => ({
     severity: 'error',
     code: 'not-written',
@@ -240,5 +256,5 @@ export function outcomeOf({ found, plans, chosen, failures }: Prepared, made: Ch
     line: 1,
     message: `Not written. ${cause}`,
   }));
-  return { written: summarize(made), left, problems: [...problemsOf(found, plans), ...notWritten] };
+  return { written: summarize(made), left, problems: [...problemsOf(workspace, plans), ...notWritten] };
 }

@@ -1,5 +1,5 @@
 import { isEnabled, profileFor } from '../compile/select';
-import type { Scope } from '../model/config';
+import type { ToggleScope } from '../model/config';
 import { bareId, isEntryKind, type BrokenItem, type Item, type ItemRef } from '../model/item';
 import type { Change } from '../model/output';
 import { CONFIG_FILE, LOCAL_FILE, SOURCE_FOLDER } from '../model/paths';
@@ -17,14 +17,14 @@ import { SOURCE_GITIGNORE } from '../source/scaffold';
 import { knownTargets } from '../targets/registry';
 import { readSource } from '../workspace/read/source';
 import { editOf, findItems } from '../workspace/write/source-changes';
-import { applyOrRefuse, operate, type WriteContext } from '../workspace/write/transaction';
+import { applyOrRefuse, transact, type WriteContext } from '../workspace/write/transaction';
 import { syncWithin } from './sync';
 
 export interface Toggle {
   /** Ids, or folders of them. */
   ids: string[];
   enabled: boolean;
-  scope: Scope;
+  scope: ToggleScope;
 }
 
 interface Toggled extends Outcome {
@@ -41,7 +41,7 @@ export function toggle(
   context: WriteContext = {},
 ): Promise<Toggled> {
   const label = `${enabled ? 'enable' : 'disable'} ${listOf(ids, 3)}`;
-  return operate(root, { label }, context, (operation) => {
+  return transact(root, { label }, context, (transaction) => {
     const source = readSource(root);
     const named = [...new Set(ids.flatMap((id) => findItems(source, id)))];
     const held = named.flatMap((item) =>
@@ -52,13 +52,13 @@ export function toggle(
     const items = named.filter((item) => !(enabled && 'heldBack' in item && item.heldBack));
     if (items.length === 0) throw new Failure('refused', `${held.join(' ')} "ruledeck pack list" says more.`);
     applyOrRefuse(
-      operation,
+      transaction,
       scope === 'team' ? teamEdits(root, items, enabled) : personalEdits(root, source, items, enabled),
     );
     const toggled = items.filter((item) => scope === 'local' || !('error' in item)).map(({ id }) => id);
     const overridden =
       scope === 'team' ? toggled.filter((id) => source.personal.toggles.get(id) === !enabled) : [];
-    const outcome = syncWithin(operation);
+    const outcome = syncWithin(transaction);
     return {
       ...outcome,
       ids: toggled,
@@ -133,14 +133,14 @@ function localFileEdits(root: string, edit: (bytes: Uint8Array | undefined) => U
 
 /** Takes away every personal toggle, and the personal profile. */
 export function followTeam(root: string, context: WriteContext = {}): Promise<Outcome> {
-  return operate(root, { label: 'reset personal toggles' }, context, (operation) => {
+  return transact(root, { label: 'reset personal toggles' }, context, (transaction) => {
     const ids = [...readSource(root).personal.toggles.keys()];
     applyOrRefuse(
-      operation,
+      transaction,
       editOf(root, LOCAL_FILE, (bytes) => bytes && withConfigKey(bytes, ['profile'], undefined)),
     );
-    applyOrRefuse(operation, localEdits(root, new Map(ids.map((id) => [id, undefined]))));
-    return syncWithin(operation);
+    applyOrRefuse(transaction, localEdits(root, new Map(ids.map((id) => [id, undefined]))));
+    return syncWithin(transaction);
   });
 }
 
@@ -148,10 +148,10 @@ export function followTeam(root: string, context: WriteContext = {}): Promise<Ou
 export function useProfile(
   root: string,
   name: string,
-  scope: Scope,
+  scope: ToggleScope,
   context: WriteContext = {},
 ): Promise<Outcome & { remarks: string[] }> {
-  return operate(root, { label: `profile use ${name}` }, context, (operation) => {
+  return transact(root, { label: `profile use ${name}` }, context, (transaction) => {
     const { config, personal } = readSource(root);
     if (name !== NO_PROFILE && !config.profiles.has(name)) {
       throw new Failure('unusable', unknownProfileMessage(name, [...config.profiles.keys()]));
@@ -161,12 +161,12 @@ export function useProfile(
     const withProfile = (bytes: Uint8Array | undefined): Uint8Array =>
       withConfigKey(bytes ?? Buffer.from(NEW_LOCAL_FILE), ['profile'], value);
     applyOrRefuse(
-      operation,
+      transaction,
       scope === 'team' ? editOf(root, CONFIG_FILE, withProfile) : localFileEdits(root, withProfile),
     );
     const isShadowed = scope === 'team' && personal.profile !== undefined && personal.profile !== name;
     return {
-      ...syncWithin(operation),
+      ...syncWithin(transaction),
       remarks: isShadowed ? [`Your personal profile "${personal.profile ?? ''}" still holds for you.`] : [],
     };
   });
@@ -178,14 +178,14 @@ export function toggleTargets(
   switches: Record<string, boolean>,
   context: WriteContext = {},
 ): Promise<Outcome> {
-  return operate(root, { label: 'change agents' }, context, (operation) => {
+  return transact(root, { label: 'change agents' }, context, (transaction) => {
     const { config } = readSource(root);
     const all = new Set([...config.targets, ...knownTargets(Object.keys(switches), agentIds(config))]);
     const targets = [...all].filter((id) => switches[id] !== false);
     applyOrRefuse(
-      operation,
+      transaction,
       editOf(root, CONFIG_FILE, (bytes) => bytes && withTargets(bytes, targets)),
     );
-    return syncWithin(operation);
+    return syncWithin(transaction);
   });
 }

@@ -16,7 +16,7 @@ import {
   type Journal,
   type RecordedChange,
 } from '../workspace/write/history';
-import { hasTickets, inTurn } from '../workspace/write/mutex';
+import { isMutexHeld, withMutex } from '../workspace/write/mutex';
 import { requireSaved, summarize, type WriteContext } from '../workspace/write/transaction';
 
 const KEPT_FOLDER = `${PRIVATE_FOLDER}/kept`;
@@ -35,8 +35,8 @@ type Undone =
 
 /** Takes back the last operation that wrote, whole or not at all. */
 export async function undo(root: string, force = false, context: WriteContext = {}): Promise<Undone> {
-  if (!hasHistory(root) && !hasTickets(root)) return { result: 'nothing' };
-  const undone = await inTurn(root, (): Undone => {
+  if (!hasHistory(root) && !isMutexHeld(root)) return { result: 'nothing' };
+  const undone = await withMutex(root, (): Undone => {
     const journal = lastJournal(root);
     if (!journal) return { result: 'nothing' };
     const { label, createdFolders } = journal.record;

@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import { absolute } from '../io/disk';
-import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER, isLitter, joinPath, parentOf } from '../model/paths';
+import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER, isJunk, joinPath, parentOf } from '../model/paths';
 import { Failure } from '../model/problem';
 import { readSource } from '../workspace/read/source';
 
@@ -55,7 +55,7 @@ function placesToWatch(root: string): Map<string, Filter> {
 function watchFolder(root: string, folder: string, matters: Filter, onChange: () => void): fs.FSWatcher[] {
   try {
     const watcher = fs.watch(absolute(root, folder), (_event, name) => {
-      if (name === null || (!isLitter(name) && matters(joinPath(folder, name)))) onChange();
+      if (name === null || (!isJunk(name) && matters(joinPath(folder, name)))) onChange();
     });
     return [watcher.on('error', onChange)];
   } catch (error) {

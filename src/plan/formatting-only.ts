@@ -9,7 +9,7 @@ import type { Target } from '../targets/types';
 // Edits that a tool made, and that say nothing new.
 
 /** Takes away what Markdown formatters change: wrapping, spacing, escapes, and the choice of marks. */
-function gist(markdown: string): string {
+function withoutFormatting(markdown: string): string {
   let fence: string | undefined;
   let indents: number[] = [];
   const bulletAt = (_found: string, { length }: string): string => {
@@ -33,7 +33,7 @@ function gist(markdown: string): string {
 }
 
 export function differsInFormatOnly(wanted: string, disk: string): boolean {
-  return gist(wanted) === gist(disk);
+  return withoutFormatting(wanted) === withoutFormatting(disk);
 }
 
 /** The agent that marks a file as switched off with this key. */

@@ -1,7 +1,7 @@
 import type { Stored } from '../model/output';
 import { LOCK_FILE, SKILL_FILE, compareText } from '../model/paths';
 import { formatAt, skillFolderAt } from '../targets/lookup';
-import { HASH_MARKERS, closeEnvelope, openEnvelope } from './block/markers';
+import { HASH_MARKERS, formatBlock, parseBlock } from './block/markers';
 import { changeTo, readShared } from './shared-file';
 import { emptyPlan, type FilePlan, type Policy } from './state';
 
@@ -34,15 +34,15 @@ export function planGitignore(
   const isOurs = (line: string): boolean =>
     patterns.has(line) || former.has(line) || namesOutput(line, isSomeonesFile);
   const file = readShared(disk);
-  const envelope = file && openEnvelope(file.text);
-  if (paths.length === 0 && !envelope?.inside) return emptyPlan(GITIGNORE);
+  const block = file && parseBlock(file.text);
+  if (paths.length === 0 && !block?.inside) return emptyPlan(GITIGNORE);
 
-  const present = (envelope?.inside ?? []).filter((line) => line.trim() !== '');
+  const present = (block?.inside ?? []).filter((line) => line.trim() !== '');
   const held = policy.holdsSupport && paths.length > 0 ? present.filter(isOurs) : [];
   const ours = [...new Set([...patterns, ...held])].sort(compareText);
   const lines = [...ours, ...present.filter((line) => !isOurs(line))];
-  const isSame = !envelope?.repeated && lines.length > 0 && lines.join('\n') === present.join('\n');
-  const state = isSame ? 'synced' : ours.length === 0 ? 'orphan' : envelope?.inside ? 'stale' : 'missing';
-  const changes = isSame ? [] : changeTo(GITIGNORE, disk, file, closeEnvelope(envelope, lines, HASH_MARKERS));
+  const isSame = !block?.repeated && lines.length > 0 && lines.join('\n') === present.join('\n');
+  const state = isSame ? 'synced' : ours.length === 0 ? 'orphan' : block?.inside ? 'stale' : 'missing';
+  const changes = isSame ? [] : changeTo(GITIGNORE, disk, file, formatBlock(block, lines, HASH_MARKERS));
   return { path: GITIGNORE, parts: [{ state, settled: true }], state, changes, lock: [] };
 }

@@ -8,21 +8,22 @@ import { handWrittenText } from './block/markers';
 import { GITIGNORE, planGitignore } from './gitignore';
 import { orBlocked, plan } from './plan';
 import { HANDS_OFF, blockedPlan, emptyPlan, type FilePlan, type Policy } from './state';
-import type { Survey } from './workspace';
+import type { Workspace } from './workspace';
 
 /** The block in `.gitignore` that `outputs: ignored` asks for, or its removal. */
-export function planIgnoreBlock(found: Survey, plans: FilePlan[], policy: Policy): FilePlan {
-  const isWanted = found.view !== 'nobody' && found.source.config.outputs === 'ignored';
-  const paths = isWanted ? [LOCK_FILE, ...ignoredPaths(found, plans)] : [];
+export function planIgnoreBlock(workspace: Workspace, plans: FilePlan[], policy: Policy): FilePlan {
+  const isWanted = workspace.view !== 'nobody' && workspace.source.config.outputs === 'ignored';
+  const paths = isWanted ? [LOCK_FILE, ...ignoredPaths(workspace, plans)] : [];
   const parts = isWanted ? [undefined] : [];
-  const disk = found.read(GITIGNORE);
+  const disk = workspace.read(GITIGNORE);
   const hasBlock = disk.type === 'file' && (tryDecode(disk.bytes)?.text.includes('ruledeck:') ?? false);
   if (!isWanted && !hasBlock) return emptyPlan(GITIGNORE);
   if (disk.type === 'none' || disk.type === 'file') {
     const planned = new Set(plans.filter(({ parts: own }) => own.length > 0).map(({ path }) => path));
-    const isSomeonesFile = (path: string): boolean => !planned.has(path) && found.read(path).type !== 'none';
+    const isSomeonesFile = (path: string): boolean =>
+      !planned.has(path) && workspace.read(path).type !== 'none';
     return orBlocked(GITIGNORE, parts, [], () =>
-      planGitignore(paths, disk, policy, isSomeonesFile, found.lock.byPath.keys()),
+      planGitignore(paths, disk, policy, isSomeonesFile, workspace.lock.byPath.keys()),
     );
   }
   const reason =
@@ -31,12 +32,12 @@ export function planIgnoreBlock(found: Survey, plans: FilePlan[], policy: Policy
 }
 
 /** `.gitignore` is committed, so it lists what any toggles could produce and never shows a personal one. */
-function ignoredPaths(found: Survey, plans: FilePlan[]): string[] {
-  const { source, around, targets } = found;
+function ignoredPaths(workspace: Workspace, plans: FilePlan[]): string[] {
+  const { source, setup, targets } = workspace;
   const outputs = compile(
     source.items.filter(({ heldBack }) => !heldBack),
     source.config,
-    around,
+    setup,
   ).outputs;
   const formats = new Map(outputs.map(({ path, format }) => [path, format]));
   // Git takes a link to a folder for a file, so each skill is named without its slash.
@@ -52,12 +53,12 @@ function ignoredPaths(found: Survey, plans: FilePlan[]): string[] {
   );
   return [...all, ...placeholders].filter(
     (path) =>
-      !inTheWay.has(unit(path)) && !isShared(found, path, formats.get(path) ?? formatAt(path) ?? 'file'),
+      !inTheWay.has(unit(path)) && !isShared(workspace, path, formats.get(path) ?? formatAt(path) ?? 'file'),
   );
 }
 
 /** Ignoring a file that holds someone's own text would keep that text out of git. */
-function isShared({ read, lock }: Survey, path: string, format: Output['format']): boolean {
+function isShared({ read, lock }: Workspace, path: string, format: Output['format']): boolean {
   const disk = read(path);
   if (disk.type === 'none' || format === 'file' || format === 'link') return false;
   if (format !== 'settings') return disk.type !== 'file' || handWrittenText(disk) !== '';
@@ -70,11 +71,11 @@ function isShared({ read, lock }: Survey, path: string, format: Output['format']
   return plan(alone, HANDS_OFF)[0]?.changes.at(-1)?.after.type !== 'none';
 }
 
-export function unignorableOutputs(found: Survey): Problem[] {
-  if (found.source.config.outputs !== 'ignored') return [];
+export function unignorableOutputs(workspace: Workspace): Problem[] {
+  if (workspace.source.config.outputs !== 'ignored') return [];
   const message =
     'This file also holds text of your own, so git still sees it, and personal toggles may change it. Check it before you commit.';
-  return found.compiled.outputs
-    .filter(({ format, path }) => isShared(found, path, format))
+  return workspace.compiled.outputs
+    .filter(({ format, path }) => isShared(workspace, path, format))
     .map(({ path }) => ({ severity: 'warning', code: 'not-ignored', file: path, line: 1, message }));
 }

@@ -7,7 +7,7 @@ import { unlessBadInput } from '../model/problem';
 import { needsChoice } from '../model/state';
 import { formatAt, nativeAt } from '../targets/lookup';
 import { separateBlocks } from './block/foreign-blocks';
-import { HASH_MARKERS, MARKDOWN_MARKERS, closeEnvelope, openEnvelope, textOutside } from './block/markers';
+import { HASH_MARKERS, MARKDOWN_MARKERS, formatBlock, parseBlock, textOutside } from './block/markers';
 import { hashOf, type LockEntry } from './lockfile';
 import type { FilePlan, Policy } from './state';
 
@@ -32,37 +32,37 @@ export function isTaken({ part }: LockEntry): boolean {
 }
 
 /** The text of a joined file that is a person's own, and the file without it. */
-export function dissect(
+export function splitOriginal(
   bytes: Uint8Array,
   keeps: (line: string) => boolean = () => false,
 ): { own: string; remainder: Stored; hasForeignBlocks: boolean } | undefined {
   const file = tryDecode(bytes);
-  const envelope = file && unlessBadInput(() => openEnvelope(file.text));
-  if (!file || !envelope || envelope.repeated) return undefined;
-  const { blocks, rest } = separateBlocks(envelope.before + envelope.after);
+  const block = file && unlessBadInput(() => parseBlock(file.text));
+  if (!file || !block || block.repeated) return undefined;
+  const { blocks, rest } = separateBlocks(block.before + block.after);
   const lineEnd = lineEndOf(file.text);
   const staying = [...proseLines(withLf(rest)).filter(keeps), ...blocks];
   const others =
     staying.length > 0
       ? {
-          before: staying.map((block) => block.trimEnd() + lineEnd).join(lineEnd),
+          before: staying.map((text) => text.trimEnd() + lineEnd).join(lineEnd),
           after: '',
           line: 1,
           repeated: false,
         }
       : undefined;
-  const text = closeEnvelope(others, envelope.inside ?? [], MARKDOWN_MARKERS, lineEnd);
+  const text = formatBlock(others, block.inside ?? [], MARKDOWN_MARKERS, lineEnd);
   const remainder: Stored = text === undefined ? NOTHING : { type: 'file', bytes: encode({ ...file, text }) };
   return { own: trimBlankLines(withLf(rest)), remainder, hasForeignBlocks: blocks.length > 0 };
 }
 
-function dissectLines(bytes: Uint8Array): { own: string; remainder: Stored } | undefined {
+function splitIgnoreFile(bytes: Uint8Array): { own: string; remainder: Stored } | undefined {
   const file = tryDecode(bytes);
-  const envelope = file && unlessBadInput(() => openEnvelope(file.text));
-  if (!file || !envelope) return undefined;
-  const text = closeEnvelope(undefined, envelope.inside ?? [], HASH_MARKERS, lineEndOf(file.text));
+  const block = file && unlessBadInput(() => parseBlock(file.text));
+  if (!file || !block) return undefined;
+  const text = formatBlock(undefined, block.inside ?? [], HASH_MARKERS, lineEndOf(file.text));
   return {
-    own: withLf(textOutside(envelope)),
+    own: withLf(textOutside(block)),
     remainder: text === undefined ? NOTHING : { type: 'file', bytes: encode({ ...file, text }) },
   };
 }
@@ -83,9 +83,9 @@ function describe(path: string, stored: Stored, keepsImports = false): { hash: s
   }
   const parts =
     nativeAt(path)?.channel.type === 'joined'
-      ? dissect(stored.bytes, (line) => keepsImports && pointerTarget(path, line) !== undefined)
+      ? splitOriginal(stored.bytes, (line) => keepsImports && pointerTarget(path, line) !== undefined)
       : formatAt(path) === 'lines'
-        ? dissectLines(stored.bytes)
+        ? splitIgnoreFile(stored.bytes)
         : undefined;
   if (!parts) return { hash: hashOf(stored.bytes), remainder: NOTHING };
   return {
@@ -95,18 +95,18 @@ function describe(path: string, stored: Stored, keepsImports = false): { hash: s
 }
 
 /** One entry for each item that the original went into. */
-export function takenEntries(path: string, stored: Stored, items: string[]): LockEntry[] {
+export function originalEntries(path: string, stored: Stored, items: string[]): LockEntry[] {
   const { hash } = describe(path, stored);
   return (items.length > 0 ? items : ['-']).map((item) => ({ path, part: PREFIX + item, hash }));
 }
 
 export function findOriginals(
-  taken: ReadonlyMap<string, LockEntry[]>,
+  importedOriginals: ReadonlyMap<string, LockEntry[]>,
   read: (path: string) => DiskEntry,
   isReplaced: (item: string) => boolean,
 ): Map<string, Original> {
   const originals = new Map<string, Original>();
-  for (const [path, entries] of taken) {
+  for (const [path, entries] of importedOriginals) {
     const stored = read(path);
     if (stored.type !== 'file' && stored.type !== 'link') continue;
     const { hash, remainder } = describe(

@@ -7,13 +7,13 @@ import { planIgnoreBlock } from './ignored-outputs';
 import { withOriginal } from './imported-originals';
 import { plan } from './plan';
 import { HANDS_OFF, type FilePlan, type Policy } from './state';
-import type { Survey } from './workspace';
+import type { Workspace } from './workspace';
 
 export function planFor(
-  found: Survey,
+  workspace: Workspace,
   choices: Pick<Policy, 'overwrites' | 'accepts'> = HANDS_OFF,
 ): FilePlan[] {
-  const { compiled, lock, read, source } = found;
+  const { compiled, lock, read, source } = workspace;
   const disk = new Map<string, DiskEntry>();
   for (const output of compiled.outputs) {
     const entry = read(output.path);
@@ -22,24 +22,24 @@ export function planFor(
       entry.bytes = output.bytes;
     }
     // The copies in a folder go before a link takes its place.
-    const isCleared = output.format === 'link' && found.isFolder(output.path);
+    const isCleared = output.format === 'link' && workspace.isFolder(output.path);
     disk.set(output.path, isCleared ? NOTHING : entry);
   }
   const others = [
     ...lock.byPath.keys(),
-    ...lock.taken.keys(),
+    ...lock.importedOriginals.keys(),
     ...joinedPaths(source.config.scope),
     ...nestedPathsOf(source.items),
   ];
   for (const path of others) if (!disk.has(path)) disk.set(path, read(path));
-  const policy = { ...choices, ...holding(found) };
+  const policy = { ...choices, ...holding(workspace) };
   const plans = plan(
     { outputs: compiled.outputs, lock: lock.byPath, disk, sourceFiles: source.linkedFiles },
     policy,
   );
   return [
-    planIgnoreBlock(found, plans, policy),
-    ...plans.map((each) => withOriginal(each, found.originals.get(each.path), policy)),
+    planIgnoreBlock(workspace, plans, policy),
+    ...plans.map((each) => withOriginal(each, workspace.originals.get(each.path), policy)),
   ];
 }
 
@@ -51,7 +51,7 @@ function nestedPathsOf(items: Item[]): string[] {
     .filter((path) => channelAt(path)?.type === 'joined');
 }
 
-function holding({ broken, view, source, lock, compiled }: Survey): Omit<Policy, 'overwrites'> {
+function holding({ broken, view, source, lock, compiled }: Workspace): Omit<Policy, 'overwrites'> {
   // A broken folder holds all that was in it.
   const ids = new Set(view === 'nobody' ? [] : broken.map(({ id }) => id));
   const isBroken = (item: string): boolean =>

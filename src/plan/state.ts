@@ -1,5 +1,5 @@
 import type { Change } from '../model/output';
-import type { Spot } from '../model/report';
+import type { OutputRef } from '../model/report';
 import { needsChoice, type Hint, type State } from '../model/state';
 import type { LockEntry } from './lockfile';
 
@@ -107,7 +107,10 @@ export function emptyPlan(path: string, lock: LockEntry[] = []): FilePlan {
   return { path, parts: [], state: 'synced', changes: [], lock };
 }
 
-export function overwritingAt(spots: Spot[]): Policy['overwrites'] {
+export function overwritingAt(outputRefs: OutputRef[]): Policy['overwrites'] {
   return (path, item) =>
-    spots.some((spot) => spot.path === path && (spot.item === undefined || spot.item === (item ?? '')));
+    outputRefs.some(
+      (outputRef) =>
+        outputRef.path === path && (outputRef.item === undefined || outputRef.item === (item ?? '')),
+    );
 }

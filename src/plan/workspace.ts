@@ -1,5 +1,5 @@
 import type { Compiled } from '../compile/compile';
-import type { Surroundings } from '../compile/readers';
+import type { AgentSetup } from '../compile/readers';
 import type { Chosen } from '../compile/select';
 import type { Config, Personal } from '../model/config';
 import { isEntryKind, type BrokenItem, type Kind } from '../model/item';
@@ -13,18 +13,18 @@ import type { LockEntry } from './lockfile';
 export type View = 'machine' | 'team' | 'nobody';
 
 /** Everything that a plan is made from, read in one pass. */
-export interface Survey {
+export interface Workspace {
   root: string;
   view: View;
   source: Source;
   targets: Target[];
-  around: Surroundings;
+  setup: AgentSetup;
   compiled: Compiled;
   /** The same, before links take the place of copies. */
   copies: Compiled;
   /** Those of the source, and those that could not be rendered. */
   broken: BrokenItem[];
-  lock: LockOnDisk;
+  lock: Lockfile;
   /** Remembers what it has read, so that every step sees the same disk. */
   readDisk: DiskReader;
   /** The same, as if the originals that import took were gone already. */
@@ -47,11 +47,11 @@ export interface Source extends Chosen {
   packs: string[];
 }
 
-export interface LockOnDisk {
+export interface Lockfile {
   stored: Stored;
   byPath: Map<string, LockEntry[]>;
   /** Originals that import took, and that the next sync replaces. */
-  taken: Map<string, LockEntry[]>;
+  importedOriginals: Map<string, LockEntry[]>;
   problems: Problem[];
 }
 

@@ -14,7 +14,7 @@ export function agentIds({ custom }: Pick<Config, 'custom'>): string[] {
 }
 
 /** Why Ruledeck may not write at `path`, if so. */
-export function outputPathFault(path: string): string | undefined {
+export function outputPathError(path: string): string | undefined {
   if (!isSafePath(path)) {
     return `"${path}" leaves the workspace or enters .git. Give a path from the root, with forward slashes.`;
   }
@@ -59,8 +59,8 @@ function readCustomTarget(
         (base ? ` Choose from ${listOf([...new Set(known)], Infinity)}.` : ' Add "like".');
       refuse(`Nothing is written to "${from}" for that agent.${hint}`, 'paths', from);
     }
-    const fault = outputPathFault(tidy(to));
-    return fault ? refuse(fault, 'paths', from) : ([tidy(from), tidy(to)] as const);
+    const error = outputPathError(tidy(to));
+    return error ? refuse(error, 'paths', from) : ([tidy(from), tidy(to)] as const);
   });
 
   const templates = outputs.map((output, index) => {

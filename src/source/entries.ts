@@ -14,10 +14,10 @@ import { LIMITS } from '../model/limits';
 import { InputError, warning, type Problem } from '../model/problem';
 import { newerFormat } from './config';
 import { PARSERS, ignoreList, type Written } from './entry-kinds';
-import { ENTRY_LISTS, nameFault, refOf } from './scaffold';
+import { ENTRY_LISTS, nameError, refOf } from './scaffold';
 import { secretsIn } from './secrets';
 import { isSuppressed } from './suppression';
-import type { Note } from './target-keys';
+import type { AddProblem } from './target-keys';
 
 // Reads a source file that holds several items.
 
@@ -54,13 +54,13 @@ export function parseEntries(
   for (const [name, path] of entriesOf(kind, mapping, file, parsed.problems)) {
     const lineOf: Written['lineOf'] = (...key) => mapping.lineAt([...path, ...key]);
     const ref = { ...refOf(kind, name), file, line: lineOf() };
-    const note: Note = (severity, code, message, key = '') => {
+    const addProblem: AddProblem = (severity, code, message, key = '') => {
       parsed.problems.push({ severity, code, file, line: lineOf(key), message, items: [ref.id] });
     };
     try {
       const fields = fieldsAt(valueAt(data, path) ?? {}, ref, lineOf);
       refuseSecrets(dataOf(fields), ref, lineOf, lines);
-      parsed.items.push(PARSERS[kind]({ ref, fields, lineOf, agents, note }));
+      parsed.items.push(PARSERS[kind]({ ref, fields, lineOf, agents, addProblem }));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       const line = Math.max(error.line, ref.line);
@@ -145,8 +145,8 @@ export function listField(kind: keyof typeof ENTRY_LISTS, fields: Field[]): Fiel
 }
 
 function fieldsAt(value: unknown, ref: ItemRef, lineOf: Written['lineOf']): Field[] {
-  const fault = nameFault(ref.kind, ref.name);
-  if (fault) throw new InputError('bad-name', `"${ref.name}" will not do. ${fault}`);
+  const error = nameError(ref.kind, ref.name);
+  if (error) throw new InputError('bad-name', `"${ref.name}" will not do. ${error}`);
   if (!isKeys(value)) {
     throw new InputError('bad-value', `"${ref.name}" must hold keys, indented below it.`);
   }

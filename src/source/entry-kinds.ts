@@ -18,7 +18,7 @@ import { commonKeys, flag } from '../model/schemas';
 import { eventCalled } from '../targets/hook-events';
 import { unknownTargetMessage } from '../targets/registry';
 import { TOOLS } from '../targets/tool-names';
-import { readTargetKeys, readTargets, type Note } from './target-keys';
+import { readTargetKeys, readTargets, type AddProblem } from './target-keys';
 
 // From the keys of one entry to its item, for each kind.
 
@@ -29,7 +29,7 @@ export interface Written {
   /** The line of a key inside it. */
   lineOf: (...key: (string | number)[]) => number;
   agents: readonly string[];
-  note: Note;
+  addProblem: AddProblem;
 }
 
 /** The ignore list has no keys, so a comment switches it off. */
@@ -47,16 +47,20 @@ const BLANK = {
   body: '',
 } satisfies Partial<Base>;
 
-function sharedKeysOf({ ref, fields, lineOf, agents, note }: Written, header: Common, known: string[]): Base {
+function sharedKeysOf(
+  { ref, fields, lineOf, agents, addProblem }: Written,
+  header: Common,
+  known: string[],
+): Base {
   const ofAgents = fields.filter(({ key }) => agents.includes(key.toLowerCase()));
   for (const { key } of fields.filter((field) => !ofAgents.includes(field))) {
     if (known.includes(key.toLowerCase())) continue;
     const hint = didYouMean(key, known) || ' Put it under an agent\'s key, such as "claude:".';
-    note('warning', 'unknown-key', `No agent gets the unknown key "${key}".${hint}`, key);
+    addProblem('warning', 'unknown-key', `No agent gets the unknown key "${key}".${hint}`, key);
   }
   const targetKeys = readTargetKeys(ofAgents);
   const { description, tags, enabled } = header;
-  const targets = readTargets(header.targets, lineOf('targets'), note, agents);
+  const targets = readTargets(header.targets, lineOf('targets'), addProblem, agents);
   return { ...ref, ...BLANK, description, tags, enabled, targets, targetKeys };
 }
 

@@ -1,10 +1,10 @@
 import { validate } from '../formats/yaml';
-import { manifestSchema, type Forge, type Member } from '../model/fleet';
+import { manifestSchema, type Forge, type Repository } from '../model/fleet';
 import { didYouMean } from '../model/phrases';
 import { InputError } from '../model/problem';
 import { TARGET_IDS, unknownTargetMessage } from '../targets/registry';
 import { readVersioned } from './config';
-import { addressFault, hostIn, isRefName, isUrl, originFault, projectIn } from './origin';
+import { addressError, hostIn, isRefName, isUrl, originError, projectIn } from './origin';
 
 const FORGES = {
   github: {
@@ -22,7 +22,7 @@ const FORGES = {
 };
 
 /** Every fault stops the run before any repository is touched. */
-export function parseManifest(bytes: Uint8Array): Member[] {
+export function parseManifest(bytes: Uint8Array): Repository[] {
   const { fields, lineAt } = readVersioned(bytes);
   const known = ['version', ...Object.keys(manifestSchema.entries)];
   const stray = fields.find(({ key }) => !known.includes(key.toLowerCase()));
@@ -35,12 +35,12 @@ export function parseManifest(bytes: Uint8Array): Member[] {
   }
   const { packs, profiles, repositories, ...defaults } = validate(manifestSchema, fields, lineAt);
   for (const [name, origin] of Object.entries(packs)) {
-    const fault = originFault(origin);
-    if (fault) throw new InputError('bad-value', fault, lineAt(['packs', name]));
+    const error = originError(origin);
+    if (error) throw new InputError('bad-value', error, lineAt(['packs', name]));
   }
 
   const seen = new Set<string>();
-  return repositories.map((written, index): Member => {
+  return repositories.map((written, index): Repository => {
     const refuse = (message: string): never => {
       throw new InputError('bad-value', message, lineAt(['repositories', index]));
     };
@@ -53,8 +53,8 @@ export function parseManifest(bytes: Uint8Array): Member[] {
       deliver = 'request',
       ...own
     } = { ...defaults, ...written };
-    const fault = addressFault(url);
-    if (fault) refuse(fault);
+    const error = addressError(url);
+    if (error) refuse(error);
     for (const ref of [branch, base ?? branch]) {
       if (!isRefName(ref)) refuse(`"${ref}" is not the name of a branch.`);
     }

@@ -11,8 +11,8 @@ import { frontMatterSchema, promptSchema, type FrontMatter } from '../model/sche
 import { impliedActivation } from '../targets/dialects/common';
 import { CHANNELS_IN } from '../targets/lookup';
 import { TARGET_IDS } from '../targets/registry';
-import { nameFault } from './scaffold';
-import { readTargetKeys, readTargets, type Note } from './target-keys';
+import { nameError } from './scaffold';
+import { readTargetKeys, readTargets, type AddProblem } from './target-keys';
 
 export interface Parsed<T extends Item> {
   item: T;
@@ -44,7 +44,7 @@ export function parseRule(
   bytes: Uint8Array,
   agents: readonly string[] = TARGET_IDS,
 ): Parsed<Rule> {
-  const { common, header, foreign, problems, note, lineOf } = parseCommon(ref, bytes, agents);
+  const { common, header, foreign, problems, addProblem, lineOf } = parseCommon(ref, bytes, agents);
   const activation =
     header.activation ??
     impliedActivation({ ...header, alwaysApply: header.alwaysapply, globs: common.globs }) ??
@@ -52,7 +52,7 @@ export function parseRule(
   requireTrigger(activation, common, lineOf('activation'));
 
   if (activation !== 'glob' && common.globs.length > 0) {
-    note(
+    addProblem(
       'info',
       'unused-globs',
       `The globs have no effect, because the activation is "${activation}".`,
@@ -62,9 +62,10 @@ export function parseRule(
   for (const { key } of foreign.filter((field) => field.key.toLowerCase() !== 'name')) {
     const hint =
       didYouMean(key, [...OUR_KEYS, ...TARGET_IDS]) || ' Put it under an agent\'s key, such as "cursor:".';
-    note('warning', 'unknown-key', `No agent gets the unknown key "${key}".${hint}`, key);
+    addProblem('warning', 'unknown-key', `No agent gets the unknown key "${key}".${hint}`, key);
   }
-  if (common.body === '') note('warning', 'empty', 'The rule has no text, so no agent gets it. Write some.');
+  if (common.body === '')
+    addProblem('warning', 'empty', 'The rule has no text, so no agent gets it. Write some.');
   const { priority, fallback } = header;
   return { item: Object.assign(common, { kind: 'rule' as const, activation, priority, fallback }), problems };
 }
@@ -75,32 +76,41 @@ export function parseSkill(
   sideFiles: SideFile[],
   agents: readonly string[] = TARGET_IDS,
 ): Parsed<Skill> {
-  const { common, header, foreign, problems, note } = parseCommon(ref, bytes, agents);
+  const { common, header, foreign, problems, addProblem } = parseCommon(ref, bytes, agents);
   const text = withLf(decode(bytes).text);
   const { name, ...keys } = Object.fromEntries(foreign.map(({ key, value }) => [skillKeyName(key), value]));
   if (header.trigger !== undefined) keys.trigger = header.trigger;
 
   if (name !== undefined && name !== ref.name && name !== Number(ref.name)) {
-    note(
+    addProblem(
       'warning',
       'skill-name',
       `Agents get the folder's name, "${ref.name}". Make "name" match it.`,
       'name',
     );
   }
-  if (nameFault('skill', ref.name)) {
+  if (nameError('skill', ref.name)) {
     const message =
       'Some agents skip a skill unless its name is up to 64 lower-case letters, digits and hyphens.';
-    note('warning', 'skill-name', `${message} Rename it.`);
+    addProblem('warning', 'skill-name', `${message} Rename it.`);
   }
   if (common.description === '') {
-    note('warning', 'skill-description', 'Agents need a description, so the first line stands in. Add one.');
+    addProblem(
+      'warning',
+      'skill-description',
+      'Agents need a description, so the first line stands in. Add one.',
+    );
   } else if (common.description.length > LONGEST_SKILL_DESCRIPTION) {
     const message = `Some agents skip a skill whose description is over ${LONGEST_SKILL_DESCRIPTION} characters.`;
-    note('warning', 'skill-description', `${message} Shorten it.`, 'description');
+    addProblem('warning', 'skill-description', `${message} Shorten it.`, 'description');
   }
   if (header.activation === 'always' || header.alwaysapply) {
-    note('warning', 'not-expressible', 'No agent has always-on skills. Make this a rule.', 'activation');
+    addProblem(
+      'warning',
+      'not-expressible',
+      'No agent has always-on skills. Make this a rule.',
+      'activation',
+    );
   }
 
   const manual = header.activation === 'manual' || header['disable-model-invocation'] === true;
@@ -113,7 +123,7 @@ export function parseSkill(
 }
 
 function parsePrompt(ref: ItemRef, bytes: Uint8Array, agents: readonly string[]): Parsed<Prompt> {
-  const { common, header, foreign, problems, note } = parseCommon(ref, bytes, agents);
+  const { common, header, foreign, problems, addProblem } = parseCommon(ref, bytes, agents);
   const kind = ref.kind === 'command' ? 'command' : 'subagent';
   const isModelled = (key: string): boolean =>
     ['name', 'model', ...(kind === 'subagent' ? ['tools'] : [])].includes(key.toLowerCase());
@@ -129,10 +139,10 @@ function parsePrompt(ref: ItemRef, bytes: Uint8Array, agents: readonly string[])
   if (header['disable-model-invocation']) keys['disable-model-invocation'] = true;
 
   if (common.body === '') {
-    note('warning', 'empty', `The ${kind} has no text, so no agent gets it. Write some.`);
+    addProblem('warning', 'empty', `The ${kind} has no text, so no agent gets it. Write some.`);
   }
   if (common.globs.length > 0 || common.dir !== undefined) {
-    note(
+    addProblem(
       'warning',
       'not-expressible',
       `No agent can limit a ${kind} to some files, so it is offered everywhere.`,
@@ -143,14 +153,23 @@ function parsePrompt(ref: ItemRef, bytes: Uint8Array, agents: readonly string[])
   const isCalled =
     (kind === 'subagent' || common.drifted !== undefined) &&
     name !== undefined &&
-    !nameFault('command', name);
+    !nameError('command', name);
   const called = isCalled ? name : ref.name;
   if (name !== undefined && name !== called && name !== baseOf(called)) {
-    note('warning', 'skill-name', `Agents get the file's name, "${ref.name}". Make "name" match it.`, 'name');
+    addProblem(
+      'warning',
+      'skill-name',
+      `Agents get the file's name, "${ref.name}". Make "name" match it.`,
+      'name',
+    );
   }
   const isUndescribed = kind === 'subagent' && common.description === '';
   if (isUndescribed) {
-    note('warning', 'skill-description', 'Agents need a description, so the first line stands in. Add one.');
+    addProblem(
+      'warning',
+      'skill-description',
+      'Agents need a description, so the first line stands in. Add one.',
+    );
   }
   const description = isUndescribed ? firstLine(common.body).slice(0, 200) || ref.name : common.description;
   const activation = kind === 'command' ? 'manual' : 'auto';
@@ -181,7 +200,7 @@ interface Common {
   /** The fields that are neither ours nor a target's. */
   foreign: Field[];
   problems: Problem[];
-  note: Note;
+  addProblem: AddProblem;
   lineOf: (key: string) => number;
 }
 
@@ -192,7 +211,7 @@ function parseCommon(ref: ItemRef, bytes: Uint8Array, agents: readonly string[])
   const isIn = (names: readonly string[], { key }: Field): boolean => names.includes(key.toLowerCase());
   const lineOf = (key: string): number => fields.find((field) => field.key.toLowerCase() === key)?.line ?? 1;
   const problems: Problem[] = [];
-  const note: Note = (severity, code, message, key = '') => {
+  const addProblem: AddProblem = (severity, code, message, key = '') => {
     problems.push({
       severity,
       code,
@@ -213,7 +232,7 @@ function parseCommon(ref: ItemRef, bytes: Uint8Array, agents: readonly string[])
     description: header.description,
     globs: readGlobs(header.globs, lineOf('globs')),
     dir: readDir(header.dir, lineOf('dir')),
-    targets: readTargets(header.targets, lineOf('targets'), note, agents),
+    targets: readTargets(header.targets, lineOf('targets'), addProblem, agents),
     tags: header.tags,
     enabled: header.enabled,
     drifted: header.drifted,
@@ -221,7 +240,7 @@ function parseCommon(ref: ItemRef, bytes: Uint8Array, agents: readonly string[])
     body: document.body,
   };
   const foreign = fields.filter((field) => !isIn(OUR_KEYS, field) && !isIn(agents, field));
-  return { common, header, foreign, problems, note, lineOf };
+  return { common, header, foreign, problems, addProblem, lineOf };
 }
 
 function withGlobKeysMerged(fields: Field[]): Field[] {

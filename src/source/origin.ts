@@ -9,7 +9,7 @@ export function isUrl(address: string): boolean {
 }
 
 /** Never repeats the address, which may hold a password. */
-export function addressFault(address: string): string | undefined {
+export function addressError(address: string): string | undefined {
   if (address === '' || /^-|\p{Cc}|^[\w+.-]+::|(\/\/|@)-/u.test(address)) {
     return 'The address is neither a git URL nor a folder.';
   }
@@ -22,12 +22,12 @@ export function isRefName(ref: string): boolean {
   return /^[\p{L}\p{N}_][\p{L}\p{N}_./@+-]*$/u.test(ref) && !ref.includes('..');
 }
 
-export function originFault({ from, ref, path }: Origin): string | undefined {
+export function originError({ from, ref, path }: Origin): string | undefined {
   if (ref !== undefined && !isRefName(ref)) return `"${ref}" is not the name of a branch, tag or commit.`;
   if (folderOf({ path }) !== '' && !isSafePath(folderOf({ path }))) {
     return `"${path ?? ''}" is not a folder inside the origin.`;
   }
-  return addressFault(from);
+  return addressError(from);
 }
 
 export function folderOf({ path = '' }: Pick<Origin, 'path'>): string {

@@ -84,7 +84,7 @@ export const NEW_SINGLES = {
 export const WINDOWS_REFUSES = /[<>:"|?*]|[. ](\/|$)|(^|\/)(con|prn|aux|nul|com\d|lpt\d)(\.|\/|$)/i;
 
 /** Why `name` will not do for a new item, if so. */
-export function nameFault(kind: Kind, name: string): string | undefined {
+export function nameError(kind: Kind, name: string): string | undefined {
   if (isEntryKind(kind)) {
     return /^[^\s\p{Cc}]\P{Cc}*$/u.test(name)
       ? undefined

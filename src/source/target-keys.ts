@@ -6,12 +6,12 @@ import { unknownTargetMessage } from '../targets/registry';
 // The keys of an item that name agents.
 
 /** Reports a problem at the line of `key`. */
-export type Note = (severity: Severity, code: string, message: string, key?: string) => void;
+export type AddProblem = (severity: Severity, code: string, message: string, key?: string) => void;
 
 export function readTargets(
   written: string[] | undefined,
   line: number,
-  note: Note,
+  addProblem: AddProblem,
   agents: readonly string[],
 ): string[] | undefined {
   const names = written?.map((name) => name.toLowerCase());
@@ -20,7 +20,7 @@ export function readTargets(
   for (const name of names.filter((each) => !known.includes(each))) {
     // With no known agent left, a typo would take the item away from all of them.
     if (known.length === 0) throw new InputError('unknown-target', unknownTargetMessage(name, agents), line);
-    note('warning', 'unknown-target', unknownTargetMessage(name, agents), 'targets');
+    addProblem('warning', 'unknown-target', unknownTargetMessage(name, agents), 'targets');
   }
   return known;
 }

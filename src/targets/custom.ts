@@ -27,7 +27,7 @@ function recordOf({ id, name, like, paths, outputs }: CustomTarget): Target {
     id,
     name,
     evidence: 'second-hand',
-    signs: [],
+    detectPaths: [],
     reads: [],
     sameSkill: 'unknown',
     templates: outputs,

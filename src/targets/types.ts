@@ -127,7 +127,7 @@ export interface FallbackRead {
 
 export interface SizeLimit {
   channel: Channel;
-  most: number;
+  max: number;
   /** `chain` is the bytes of the root file plus those of each folder on the way down. */
   of: 'bytes' | 'characters' | 'chain';
   effect: string;
@@ -149,7 +149,7 @@ export interface Target {
   /** What other tools call it, in lower-case letters only. */
   aliases?: string[];
   /** Paths that show that a project uses it. */
-  signs: string[];
+  detectPaths: string[];
   /** Best first. */
   reads: Read[];
   stores?: StoreRead[];
@@ -198,7 +198,7 @@ export interface Target {
 }
 
 /** An agent's files in the home folder. They have the formats of its files in a project. */
-export interface UserLevel extends Pick<Target, 'signs' | 'fallbacks' | 'limits' | 'movedBy'> {
+export interface UserLevel extends Pick<Target, 'detectPaths' | 'fallbacks' | 'limits' | 'movedBy'> {
   reads: (Channel | Read)[];
   /** The stores of the project that the agent also reads in the home folder: by their first file, and where. */
   stores?: Record<string, string | Store['files']>;

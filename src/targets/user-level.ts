@@ -14,7 +14,7 @@ function storesOf({ stores = [] }: Target, places: UserLevel['stores'] = {}): St
 
 /** The agent as it is in the home folder. One with no known user-level files reads nothing, which is reported. */
 export function userRecord(target: Target): Target {
-  const { reads = [], signs = [], stores, fallbacks, limits, movedBy } = target.user ?? {};
+  const { reads = [], detectPaths = [], stores, fallbacks, limits, movedBy } = target.user ?? {};
   const projectOnly = {
     list: undefined,
     personalFiles: undefined,
@@ -25,7 +25,7 @@ export function userRecord(target: Target): Target {
     ...target,
     ...projectOnly,
     isUserLevel: true,
-    signs,
+    detectPaths,
     reads: reads.map((read) => ('channel' in read ? read : { channel: read })),
     stores: storesOf(target, stores),
     fallbacks,

@@ -5,7 +5,7 @@ import { parseAnyMarkdown, parseLooseMarkdown, parseMarkdown } from '../../src/f
 import { commaJoined, matchesGlobs, splitGlobs } from '../../src/formats/globs';
 import { readPlainLines, writePlainLines } from '../../src/formats/yaml-fast-path';
 import { unlessBadInput } from '../../src/model/problem';
-import { MARKDOWN_MARKERS, closeEnvelope, openEnvelope, searchEnvelope } from '../../src/plan/block/markers';
+import { MARKDOWN_MARKERS, formatBlock, parseBlock, searchBlock } from '../../src/plan/block/markers';
 import { readPieces, readWrittenPieces, writePieces } from '../../src/plan/block/sections';
 import { formatLock, parseLock } from '../../src/plan/lockfile';
 import { parseRule } from '../../src/source/item';
@@ -168,17 +168,17 @@ describe('fuzzing', function () {
   const damagedFile = fc
     .tuple(fc.array(piece, { minLength: 1, maxLength: 3 }), damage, fc.nat())
     .map(([pieces, text, at]) => {
-      const file = closeEnvelope(openEnvelope('Own.\n'), writePieces(pieces), MARKDOWN_MARKERS)!;
+      const file = formatBlock(parseBlock('Own.\n'), writePieces(pieces), MARKDOWN_MARKERS)!;
       return file.slice(0, at % file.length) + text + file.slice(at % file.length);
     });
 
   it('damaged markers are read or refused, and the quick ways agree with the careful ones', () => {
     let quick = 0;
     check(damagedFile, (text) => {
-      const envelope = unlessBadInput(() => openEnvelope(text));
+      const envelope = unlessBadInput(() => parseBlock(text));
       assert.deepEqual(
         envelope,
-        unlessBadInput(() => searchEnvelope(text, false)),
+        unlessBadInput(() => searchBlock(text, false)),
       );
       const pieces = envelope?.inside && readWrittenPieces(envelope.inside.join('\n'));
       if (pieces && ++quick) assert.deepEqual({ pieces }, readPieces(envelope.inside!));

@@ -4,9 +4,9 @@ import { TARGETS } from '../../src/targets/registry';
 
 describe('the extension manifest', () => {
   it("activates on a source folder and on every agent's files", () => {
-    const signs = ['.ruledeck', ...TARGETS.flatMap((target) => target.signs)];
+    const detectPaths = ['.ruledeck', ...TARGETS.flatMap((target) => target.detectPaths)];
     assert.deepEqual(
-      signs.filter((sign) => !manifest.activationEvents.includes(`workspaceContains:${sign}`)),
+      detectPaths.filter((sign) => !manifest.activationEvents.includes(`workspaceContains:${sign}`)),
       [],
     );
   });

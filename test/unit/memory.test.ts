@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { writeWorkload } from '../../scripts/bench/workload';
 import { PROJECT } from '../../scripts/tools/project';
-import { Engine } from '../../src/extension/worker-client';
+import { WorkerClient } from '../../src/extension/worker-client';
 import { readReportNote } from '../../src/io/cache/report-note';
 import { listsOf } from '../../src/model/report-delta';
 import { sync } from '../../src/operations/sync';
@@ -17,11 +17,11 @@ import { needsOf, sameSizeAndTime } from '../support/quiet-edits';
 import { SEEDED } from '../support/seeded';
 
 describe("what the editor's worker remembers never changes a result", () => {
-  const engine = new Engine(path.join(PROJECT, 'dist/worker.js'));
+  const engine = new WorkerClient(path.join(PROJECT, 'dist/worker.js'));
   after(() => engine.dispose());
 
   const afresh = (root: string) => JSON.stringify({ status: 'ready', report: inspect(root) });
-  const noteOn = async (root: string) => {
+  const cacheReportOf = async (root: string) => {
     const place = { root, file: Folder.with().path('storage/note'), build: 'this' };
     await engine.call('noteReport', place);
     return place;
@@ -62,7 +62,7 @@ describe("what the editor's worker remembers never changes a result", () => {
     itWith(needsOf(title), title, async () => {
       const { root } = projects[index];
       const before = await engine.stateOf(root);
-      const note = await noteOn(root);
+      const note = await cacheReportOf(root);
       assert.equal(JSON.stringify(await readReportNote(note)), afresh(root));
       change(projects[index]);
       assert.equal(await readReportNote(note), undefined);
@@ -93,7 +93,7 @@ describe("what the editor's worker remembers never changes a result", () => {
   it('a note counts only whole, for its own folder and build, and without links in the source', async () => {
     const project = Folder.project(['claude'], SOURCE).synced();
     await sleep(50);
-    const note = await noteOn(project.root);
+    const note = await cacheReportOf(project.root);
     const text = fs.readFileSync(note.file, 'utf8');
     assert.equal(await readReportNote({ ...note, build: 'another' }), undefined);
     assert.equal(await readReportNote({ ...note, root: `${note.root}/.` }), undefined);
@@ -111,7 +111,7 @@ describe("what the editor's worker remembers never changes a result", () => {
 
     project.write({ 'real.md': 'Linked', '.ruledeck/rules/link.md': { link: '../../real.md' } });
     await sleep(50);
-    assert.equal(fs.existsSync((await noteOn(project.root)).file), false);
+    assert.equal(fs.existsSync((await cacheReportOf(project.root)).file), false);
   });
 
   it('nor does any run of edits, toggles and syncs, beside a twin that remembers nothing', async function () {

@@ -89,12 +89,12 @@ export function runLint(
 }
 
 export function runDoctor(folder: string, { json }: { json?: boolean }): number {
-  const examinations = doctor(findRoot(folder));
-  const problems = examinations.flatMap((each) => each.problems);
+  const results = doctor(findRoot(folder));
+  const problems = results.flatMap((each) => each.problems);
   if (json) print([asJson({ problems: problems.map(publicProblem) })]);
   else {
     print(
-      examinations.flatMap(({ title, problems: own }) => [
+      results.flatMap(({ title, problems: own }) => [
         `${own.length > 0 ? paint.yellow('fix') : paint.green('ok ')}  ${title}`,
         ...own.map(({ file, line, message }) => plain(`     ${file}:${line}: ${message}`)),
       ]),
@@ -139,16 +139,16 @@ export function runContext(
     return 0;
   }
   const context = agentContext(root, target, file);
-  const { entries, most, basis, absent } = context;
+  const { entries, max, basis, absent } = context;
   const tokens = tokensOf(entries.filter(({ when }) => when === 'start'));
-  print(options.json ? [asJson({ entries, tokens, most, basis, absent })] : contextLines(context));
+  print(options.json ? [asJson({ entries, tokens, most: max, basis, absent })] : contextLines(context));
   return 0;
 }
 
 const tokensOf = (entries: ContextEntry[]): number => entries.reduce((sum, { tokens }) => sum + tokens, 0);
 
 function contextLines(context: AgentContext): string[] {
-  const { name, tokens, most, basis, file, entries, absent } = context;
+  const { name, tokens, max, basis, file, entries, absent } = context;
   const entryLine = ({ path, item, why, duplicateOf, cut, ...entry }: ContextEntry): string => {
     const marks = [
       ...(duplicateOf ? [`repeats ${duplicateOf}`] : []),
@@ -157,7 +157,7 @@ function contextLines(context: AgentContext): string[] {
     return `  ${`~${describeTokens(entry.tokens)}`.padStart(6)}  ${plain(item ? `${item} in ${path}` : path)}  ${paint.dim(plain(why))}${marks.join('')}`;
   };
   return [
-    `${plain(name)}  ${barOf(context, 20)}  about ${describeTokens(tokens)} tokens at start, of ${describeTokens(most)} (${basis})`,
+    `${plain(name)}  ${barOf(context, 20)}  about ${describeTokens(tokens)} tokens at start, of ${describeTokens(max)} (${basis})`,
     ...group('At start', entries.filter(({ when }) => when === 'start').map(entryLine)),
     ...group(
       file ? `On demand, for ${file}` : 'On demand',

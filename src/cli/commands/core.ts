@@ -12,7 +12,7 @@ import { clean, sync, type SyncOptions } from '../../operations/sync';
 import { toggle } from '../../operations/toggle';
 import { undo } from '../../operations/undo';
 import { watchSource } from '../../operations/watch';
-import { survey } from '../../workspace/read/load';
+import { loadWorkspace } from '../../workspace/read/load';
 import { walkProject } from '../../workspace/read/project-files';
 import { findRoot } from '../../workspace/read/root';
 import { reportOn } from '../../workspace/status/status';
@@ -152,9 +152,9 @@ export async function runToggle(
 }
 
 export function runStatus(folder: string, options: { json?: boolean }): number {
-  const found = survey(findRoot(folder));
-  const report = reportOn(found);
-  print(options.json ? [statusJson(report)] : statusLines(report, itemTokens(found)));
+  const workspace = loadWorkspace(findRoot(folder));
+  const report = reportOn(workspace);
+  print(options.json ? [statusJson(report)] : statusLines(report, itemTokens(workspace)));
   if (!options.json) printError(problemLines(report.problems));
   return 0;
 }

@@ -3,7 +3,7 @@ import nodePath from 'node:path';
 import { adoptionPage, missingShards } from '../../insight/adoption-page';
 import { orRefuse, relative } from '../../io/disk';
 import { git } from '../../io/git';
-import { ADOPTIONS, type Member, type MemberReport } from '../../model/fleet';
+import { ADOPTIONS, type Repository, type RepositoryReport } from '../../model/fleet';
 import { listOf } from '../../model/phrases';
 import { Failure } from '../../model/problem';
 import { runCommand, setUpFleetCi, sourceAdvice } from '../../operations/ci';
@@ -28,9 +28,9 @@ const COLOURS = {
   failed: 'red',
 } as const;
 
-function numberUpTo(most: number, written: string | undefined, flag: string): number {
-  if (/^[1-9]\d*$/.test(written ?? '') && Number(written) <= most) return Number(written);
-  throw new Failure('unusable', `${flag} needs a number from 1 to ${most}, not "${written ?? ''}".`);
+function numberUpTo(max: number, written: string | undefined, flag: string): number {
+  if (/^[1-9]\d*$/.test(written ?? '') && Number(written) <= max) return Number(written);
+  throw new Failure('unusable', `${flag} needs a number from 1 to ${max}, not "${written ?? ''}".`);
 }
 
 function save(folder: string, file: string, text: string): void {
@@ -41,13 +41,13 @@ function save(folder: string, file: string, text: string): void {
   });
 }
 
-function membersIn(manifest: string): Member[] {
-  const { members, problems } = readManifest(manifest);
+function repositoriesIn(manifest: string): Repository[] {
+  const { repositories, problems } = readManifest(manifest);
   printError(problemLines(problems));
-  return members;
+  return repositories;
 }
 
-function tally(repositories: MemberReport[]): string {
+function tally(repositories: RepositoryReport[]): string {
   const amounts = ADOPTIONS.map(
     (state) => `${repositories.filter((each) => each.state === state).length} ${state}`,
   );
@@ -62,20 +62,20 @@ export async function runFleetCommand(
 ): Promise<number> {
   const [index, total] = flags.shard.split(/\/(.*)/);
   const shards = numberUpTo(1000, total, 'The n of --shard i/n');
-  const report = await runFleet(membersIn(nodePath.resolve(folder, manifest)), {
+  const report = await runFleet(repositoriesIn(nodePath.resolve(folder, manifest)), {
     writes: command === 'sync' && !flags.dryRun,
     shard: [numberUpTo(shards, index, 'The i of --shard i/n'), shards],
     concurrency: numberUpTo(64, flags.concurrency, '--concurrency'),
     onWait: (seconds) => printError([`The forge asks us to wait. Going on in ${seconds} s.`]),
     onDone({ name, state, action, detail, request }, done, all) {
-      const notes = plain(
+      const details = plain(
         [name, command === 'sync' && action, request, detail]
           .filter(Boolean)
           .join('  ')
           .replace(/\s*\n\s*/g, ' '),
       );
       const [say, colours] = flags.json ? [printError, paintError] : [print, paint];
-      say([`[${done}/${all}] ${colours[COLOURS[state]](state.padEnd(7))} ${notes}`]);
+      say([`[${done}/${all}] ${colours[COLOURS[state]](state.padEnd(7))} ${details}`]);
     },
   });
   const json = asJson(report);
@@ -107,7 +107,9 @@ export function runFleetCi(
   flags: { shards: string; package?: string },
 ): number {
   const file = nodePath.resolve(folder, given);
-  const tokenVariables = [...new Set(membersIn(file).flatMap(({ forge }) => forge?.tokenVariable ?? []))];
+  const tokenVariables = [
+    ...new Set(repositoriesIn(file).flatMap(({ forge }) => forge?.tokenVariable ?? [])),
+  ];
   const root = nodePath.resolve(folder, git(folder, ['rev-parse', '--show-cdup']).stdout.trim());
   const manifest = relative(root, file);
   if (manifest === undefined || manifest.includes('${{')) {

@@ -1,7 +1,7 @@
 import { statOf } from '../../io/disk';
 import { count, listOf } from '../../model/phrases';
 import { Failure } from '../../model/problem';
-import { describeFind, type ImportedItem, type Spot } from '../../model/report';
+import { describeFind, type ImportedItem, type OutputRef } from '../../model/report';
 import { needsChoice } from '../../model/state';
 import { adopt } from '../../operations/adopt/adopt';
 import { importFiles, previewImport } from '../../operations/import/import';
@@ -24,12 +24,12 @@ function partAt(given: string | undefined, folder: string, root: string): string
 }
 
 function importedLine({ id, from, targets, copies, isKnown }: ImportedItem): string {
-  const notes = [
+  const details = [
     `${isKnown ? 'already there; also in' : 'from'} ${listOf(from, 3)}`,
     ...(targets ? [`for ${listOf(targets) || 'no agent'}`] : []),
     ...(copies.length > 0 ? [`drifted from ${listOf(copies, 3)}`] : []),
   ];
-  return `  ${plain(id)}  ${paint.dim(plain(notes.join('; ')))}`;
+  return `  ${plain(id)}  ${paint.dim(plain(details.join('; ')))}`;
 }
 
 export async function runImport(
@@ -81,7 +81,7 @@ export async function runImport(
 }
 
 /** A folder stands for the drifted files in it, and a skill's folder for the added ones too. */
-function spotsAt(root: string, path: string): Spot[] {
+function outputRefsAt(root: string, path: string): OutputRef[] {
   const files = inspect(root).files.filter(
     (file) =>
       file.path === path ||
@@ -95,7 +95,7 @@ function spotsAt(root: string, path: string): Spot[] {
 export async function runAdopt(folder: string, given: string | undefined): Promise<number> {
   const root = findRoot(folder);
   const path = partAt(given, folder, root);
-  const result = await adopt(root, path === undefined ? undefined : spotsAt(root, path), {
+  const result = await adopt(root, path === undefined ? undefined : outputRefsAt(root, path), {
     onProgress: progressLine(),
   });
   const { adopted, drafts, problems, written } = result;

@@ -26,12 +26,12 @@ import { paint, plain, print, printAsIs, printError, progressLine } from '../ter
 export function runProfileList(folder: string): number {
   const { profiles, profile } = inspect(findRoot(folder));
   const lines = profiles.map(({ name, description }) => {
-    const notes = [
+    const details = [
       description,
       name === profile.team && "the team's",
       name === profile.mine && name !== profile.team && 'just for you',
     ];
-    return `${name === profile.mine ? '*' : ' '} ${plain(name)}  ${paint.dim(plain(notes.filter(Boolean).join('; ')))}`.trimEnd();
+    return `${name === profile.mine ? '*' : ' '} ${plain(name)}  ${paint.dim(plain(details.filter(Boolean).join('; ')))}`.trimEnd();
   });
   print(
     lines.length > 0 ? lines : ['There are no profiles. Add them under "profiles" in .ruledeck/config.yaml.'],

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { hasClash } from '../../formats/merge';
 import { listOf } from '../../model/phrases';
 import type { Subject } from '../../model/protocol';
-import type { Spot } from '../../model/report';
+import type { OutputRef } from '../../model/report';
 import { needsChoice } from '../../model/state';
 import { closeDiffs } from '../diff-editor';
 import { conclude, mention, notify } from '../notify';
@@ -11,14 +11,14 @@ import { pickDrift } from './pick';
 import { closeTabsOf } from './tabs';
 
 /** By the draft's URI: the adoption that waits for it. */
-const waiting = new Map<string, { root: string; spots: Spot[] }>();
+const waiting = new Map<string, { root: string; outputRefs: OutputRef[] }>();
 
 export async function adopt(services: Services, subject: Subject): Promise<void> {
   const picked = await pickDrift(services, subject, 'Keep the edit of which file?', needsChoice);
   if (!picked) return;
-  const { project, spots } = picked;
+  const { project, outputRefs } = picked;
   const result = await project.write((context) =>
-    services.engine.call('adopt', project.root, spots, context),
+    services.engine.call('adopt', project.root, outputRefs, context),
   );
   const { adopted, drafts, problems } = result;
   conclude(services, project, adopted.length > 0 ? 'Kept the edit' : 'Kept nothing yet', result);
@@ -27,8 +27,8 @@ export async function adopt(services: Services, subject: Subject): Promise<void>
     adopted.map(({ path }) => path),
   );
 
-  for (const { file, spots: ofDraft } of drafts) {
-    waiting.set(project.uriOf(file).toString(), { root: project.root, spots: ofDraft });
+  for (const { file, outputRefs: ofDraft } of drafts) {
+    waiting.set(project.uriOf(file).toString(), { root: project.root, outputRefs: ofDraft });
     await vscode.window.showTextDocument(project.uriOf(file), { preview: false });
   }
   const refusal = problems.find(({ code }) => code === 'not-adopted');

@@ -18,7 +18,7 @@ export async function importFiles(services: Services, { root, path, skip, split 
   const project = projects.at(root) ?? (await pickFrom(projects.all));
   if (!project) return;
   if (path !== undefined && isInOurSkill(project, path)) {
-    await adopt(services, { root: project.root, spots: [{ path }] });
+    await adopt(services, { root: project.root, outputRefs: [{ path }] });
     return;
   }
 

@@ -11,7 +11,7 @@ import {
 } from '../../model/item';
 import { diskKey, isSafePath } from '../../model/paths';
 import type { Subject } from '../../model/protocol';
-import { nameFault } from '../../source/scaffold';
+import { nameError } from '../../source/scaffold';
 import { conclude, notifyWithUndo } from '../notify';
 import type { Project } from '../project';
 import type { Services } from '../services';
@@ -129,6 +129,6 @@ function askForName(
     value,
     valueSelection: [value.lastIndexOf('/') + 1, value.length],
     placeHolder: EXAMPLE_NAMES[kind],
-    validateInput: (name) => nameFault(kind, name) ?? (isTaken(name) ? 'That name is taken.' : undefined),
+    validateInput: (name) => nameError(kind, name) ?? (isTaken(name) ? 'That name is taken.' : undefined),
   });
 }

@@ -45,17 +45,18 @@ export async function sync(services: Services, subject: Subject): Promise<void> 
 
 export async function showDiff(services: Services, subject: Subject): Promise<void> {
   const picked = await pickDrift(services, subject, 'Show the changes in which file?');
-  const [spot] = picked?.spots ?? [];
+  const [outputRef] = picked?.outputRefs ?? [];
   // From the panel, the keyboard stays in the tree.
-  if (picked && spot) await openDiff(services, picked.project, spot, subject.spots !== undefined);
+  if (picked && outputRef)
+    await openDiff(services, picked.project, outputRef, subject.outputRefs !== undefined);
 }
 
 export async function overwrite(services: Services, subject: Subject): Promise<void> {
   const picked = await pickDrift(services, subject, 'Overwrite which file?');
   if (!picked) return;
-  const { project, spots } = picked;
+  const { project, outputRefs } = picked;
   const outcome = await project.write((context) =>
-    services.engine.call('sync', project.root, { force: spots }, context),
+    services.engine.call('sync', project.root, { force: outputRefs }, context),
   );
   conclude(services, project, 'Overwritten', outcome);
   const blocked = outcome.left.find((file) => file.blocked);

@@ -4,7 +4,7 @@ import { count, listOf } from '../../model/phrases';
 import { Failure, describeProblem } from '../../model/problem';
 import type { Subject } from '../../model/protocol';
 import type { Update } from '../../operations/packs/update';
-import { addressFault } from '../../source/origin';
+import { addressError } from '../../source/origin';
 import { showPreview } from '../diff-editor';
 import { conclude, mention, notify, notifyWithUndo, withoutIcons } from '../notify';
 import { VIEW_ID } from '../panel';
@@ -39,7 +39,7 @@ export async function addPack(services: Services, subject: Subject): Promise<voi
       title: 'Add pack',
       prompt: 'A git URL or a folder. Add #branch for a ref, or #branch:folder for a part of it.',
       ignoreFocusOut: true,
-      validateInput: (text) => text && addressFault(text.trim()),
+      validateInput: (text) => text && addressError(text.trim()),
     }));
   if (!project || !typed) return;
   const [, from = '', ref, path] = /^([^#]*)(?:#([^:]+)?(?::(.+))?)?$/.exec(typed.trim()) ?? [];

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { Failure } from '../../model/problem';
 import type { Subject } from '../../model/protocol';
-import type { ItemReport, Spot } from '../../model/report';
+import type { ItemReport, OutputRef } from '../../model/report';
 import { isDrift } from '../../model/state';
 import { activeDrift } from '../diff-editor';
 import { mention, withoutIcons } from '../notify';
@@ -59,12 +59,12 @@ export async function pickDrift(
   subject: Subject,
   placeHolder: string,
   isOffered = isDrift,
-): Promise<{ project: Project; spots: Spot[] } | undefined> {
-  const active = subject.spots ? undefined : activeDrift(services);
-  if (active) return { project: active.project, spots: [active.spot] };
+): Promise<{ project: Project; outputRefs: OutputRef[] } | undefined> {
+  const active = subject.outputRefs ? undefined : activeDrift(services);
+  if (active) return { project: active.project, outputRefs: [active.outputRef] };
   const project = await pickProject(services, subject);
   if (!project) return undefined;
-  if (subject.spots) return { project, spots: subject.spots };
+  if (subject.outputRefs) return { project, outputRefs: subject.outputRefs };
 
   const choices = (project.report?.files ?? [])
     .filter(({ state }) => isOffered(state))
@@ -74,7 +74,7 @@ export async function pickDrift(
     return undefined;
   }
   const picked = await vscode.window.showQuickPick(choices, { placeHolder });
-  return picked && { project, spots: [{ path: picked.path }] };
+  return picked && { project, outputRefs: [{ path: picked.path }] };
 }
 
 export async function confirm(question: string, detail: string, yes: string): Promise<boolean> {

@@ -88,5 +88,7 @@ export function registerCommands(services: Services): vscode.Disposable {
 function subjectOf(argument: unknown): Subject {
   if (argument instanceof vscode.Uri || !argument) return {};
   // A row of the Context view passes itself.
-  return v.parse(subjectSchema, (argument as { subject?: unknown }).subject ?? argument);
+  const given = ((argument as { subject?: unknown }).subject ?? argument) as Record<string, unknown>;
+  // A key binding or another extension may still say `spots`.
+  return v.parse(subjectSchema, { outputRefs: given.spots, ...given });
 }

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { Scope } from '../../model/config';
+import type { ToggleScope } from '../../model/config';
 import { listOf } from '../../model/phrases';
 import type { Subject } from '../../model/protocol';
 import type { ItemReport, Report } from '../../model/report';
@@ -11,11 +11,11 @@ import type { Services } from '../services';
 import { pickItem, pickProject } from './pick';
 
 /** The user scope has no team. */
-function scopeIn({ panel }: Services, project: Project): Scope {
+function scopeIn({ panel }: Services, project: Project): ToggleScope {
   return project.isUserScope ? 'team' : panel.scope;
 }
 
-const audienceOf = (scope: Scope): string => (scope === 'team' ? 'for the team' : 'just for you');
+const audienceOf = (scope: ToggleScope): string => (scope === 'team' ? 'for the team' : 'just for you');
 
 export async function toggle(services: Services, subject: Subject, enabled: boolean): Promise<void> {
   const project = await pickProject(services, subject);

@@ -17,7 +17,7 @@ export interface TomlEntry extends Span {
   /** Of its value, if that is an array or an inline table. */
   own?: Brackets;
   /** Those that it stands in. */
-  around?: Brackets;
+  enclosing?: Brackets;
 }
 
 /** From its header to the end of its last key. */
@@ -75,13 +75,13 @@ function collect(
   tree: Tree,
   members: (AST.TOMLKeyValue | AST.TOMLContentNode)[],
   base: KeyPath,
-  around?: Brackets,
+  enclosing?: Brackets,
 ): void {
   for (const [index, member] of members.entries()) {
     const isPair = member.type === 'TOMLKeyValue';
     const steps = isPair ? member.key.keys.map((key) => ('name' in key ? key.name : key.value)) : [index];
     const [key, value] = [[...base, ...steps], isPair ? member.value : member];
-    const entry = { ...spanOf(member), key, base, value: spanOf(value), around };
+    const entry = { ...spanOf(member), key, base, value: spanOf(value), enclosing };
     if (value.type === 'TOMLValue') {
       tree.entries.push(entry);
       continue;

@@ -54,8 +54,8 @@ const entryAt = (tree: Tree, key: KeyPath): TomlEntry | undefined =>
 const tableAt = (tree: Tree, key: KeyPath): Table | undefined =>
   tree.tables.find((each) => isSameKey(each.key, key));
 
-const below = <Part extends { key: KeyPath }>(parts: Part[], key: KeyPath): Part[] =>
-  parts.filter((part) => startsWith(part.key, key));
+const below = <Node extends { key: KeyPath }>(nodes: Node[], key: KeyPath): Node[] =>
+  nodes.filter((node) => startsWith(node.key, key));
 
 const writtenIn = (tree: Tree, base: KeyPath): TomlEntry[] =>
   tree.entries.filter((each) => isSameKey(each.base, base));
@@ -95,11 +95,11 @@ function insert(
 
 function insertBeside(
   text: string,
-  sibling: Span & Pick<TomlEntry, 'around'>,
+  sibling: Span & Pick<TomlEntry, 'enclosing'>,
   line: string,
   place: Place,
 ): string {
-  if (sibling.around) return insertMember(text, sibling.around, () => line, place);
+  if (sibling.enclosing) return insertMember(text, sibling.enclosing, () => line, place);
   const offset = place === 'first' ? lineStartAt(text, sibling.start) : nextLineAt(text, sibling.end);
   return insertLines(text, offset, [indentAt(text, sibling.start) + line]);
 }
@@ -181,9 +181,9 @@ function remove(text: string, key: KeyPath): string {
   const tree = treeOf(text);
   const entries = entriesFor(tree, key);
   const [first] = entries;
-  if (first?.around) {
-    const index = first.around.members.findIndex(({ start }) => start === first.start);
-    const without = dropMember(text, first.around, index);
+  if (first?.enclosing) {
+    const index = first.enclosing.members.findIndex(({ start }) => start === first.start);
+    const without = dropMember(text, first.enclosing, index);
     return entries.length > 1 ? remove(without, key) : without;
   }
   const headed = below(tree.tables, key);
@@ -192,10 +192,10 @@ function remove(text: string, key: KeyPath): string {
   const isOnlyTopKey = emptied?.length === 0 && tree.tables.length > headed.length;
 
   // From the bottom up, so that the offsets above stay true.
-  const parts = late ? [...headed, late] : [...headed, ...entries];
-  return parts
+  const nodes = late ? [...headed, late] : [...headed, ...entries];
+  return nodes
     .toSorted((a, b) => b.start - a.start)
-    .reduce((now, part) => removePart(now, part, tree.comments, isOnlyTopKey), text);
+    .reduce((now, node) => removeNode(now, node, tree.comments, isOnlyTopKey), text);
 }
 
 /** A header below its own sub-tables is what `insert` adds to hold a key, so it goes with the last one. */
@@ -204,19 +204,19 @@ function lateTable(tree: Tree, key: KeyPath): Table | undefined {
   return table === below(tree.tables, key)[0] ? undefined : table;
 }
 
-function removePart(text: string, part: Table | TomlEntry, comments: Span[], isOnlyTopKey: boolean): string {
-  const isTable = !('base' in part);
-  const [start, next] = [lineStartAt(text, part.start), nextLineAt(text, part.end)];
-  const kept = within(comments, { start, end: lineEndAt(text, part.end) });
-  if (kept.length > 0) return removeLines(text, part, kept);
+function removeNode(text: string, node: Table | TomlEntry, comments: Span[], isOnlyTopKey: boolean): string {
+  const isTable = !('base' in node);
+  const [start, next] = [lineStartAt(text, node.start), nextLineAt(text, node.end)];
+  const kept = within(comments, { start, end: lineEndAt(text, node.end) });
+  if (kept.length > 0) return removeLines(text, node, kept);
   const isBlank = (offset: number): boolean => offset < text.length && restOfLine(text, offset) === '';
   if (start === 0) {
     return removeLines(
       text,
-      { start, end: (isTable || isOnlyTopKey) && isBlank(next) ? next : part.end },
+      { start, end: (isTable || isOnlyTopKey) && isBlank(next) ? next : node.end },
       [],
     );
   }
   const above = lineStartAt(text, beforeLineEnd(text, start));
-  return removeLines(text, { start: isTable && isBlank(above) ? above : start, end: part.end }, []);
+  return removeLines(text, { start: isTable && isBlank(above) ? above : start, end: node.end }, []);
 }

@@ -2,13 +2,13 @@ import { INDEX_HEADING } from '../../compile/render-rule';
 import { plainText, tryDecode, withLf } from '../../formats/text';
 import { SKILL_FILE } from '../../model/paths';
 import { InputError } from '../../model/problem';
-import type { Spot } from '../../model/report';
+import type { OutputRef } from '../../model/report';
 import { needsChoice, type Hint } from '../../model/state';
-import { openEnvelope } from '../../plan/block/markers';
+import { parseBlock } from '../../plan/block/markers';
 import { readPieces } from '../../plan/block/sections';
 import { planFor } from '../../plan/plan-workspace';
 import { overwritingAt, type FilePlan } from '../../plan/state';
-import type { Survey } from '../../plan/workspace';
+import type { Workspace } from '../../plan/workspace';
 import { channelAmong, ownerOf, skillFolderAt } from '../../targets/lookup';
 import type { Channel } from '../../targets/types';
 import { entryEditsAt, type BaseFinder, type FoundEntryEdits } from './find-entry-edits';
@@ -43,22 +43,22 @@ export function asText({ path, channel, agent, base, text }: FoundEdit): Edit {
 
 /** `refused` are drifted files in which there is nothing that adopting could take. */
 export function findEdits(
-  found: Survey,
-  spots: Spot[] | undefined,
+  workspace: Workspace,
+  outputRefs: OutputRef[] | undefined,
   findBase: BaseFinder,
 ): { edits: FoundEdit[]; ofEntries: FoundEntryEdits[]; refused: Pick<FilePlan, 'path' | 'reason'>[] } {
-  const isAsked = spots ? overwritingAt(spots) : () => true;
+  const isAsked = outputRefs ? overwritingAt(outputRefs) : () => true;
   const edits: FoundEdit[] = [];
   const ofEntries: FoundEntryEdits[] = [];
   const refused: Pick<FilePlan, 'path' | 'reason'>[] = [];
 
-  for (const plan of planFor(found)) {
+  for (const plan of planFor(workspace)) {
     const { path } = plan;
     const parts = plan.parts.filter(({ state, item }) => needsChoice(state) && isAsked(path, item));
     if (parts.length === 0) continue;
     const [disk, channel] = [
-      found.read(path),
-      isTemplated(found, path) ? undefined : channelAmong(found.targets, path),
+      workspace.read(path),
+      isTemplated(workspace, path) ? undefined : channelAmong(workspace.targets, path),
     ];
     if (disk.type !== 'file' || plan.blocked || plan.replacesOriginal) {
       refused.push(plan);
@@ -66,9 +66,9 @@ export function findEdits(
     }
     if (!channel) {
       const ids = [...new Set(parts.flatMap(({ item }) => item ?? []))];
-      const inKeys = ids.flatMap((id) => entryEditsAt(found, path, id, findBase) ?? []);
-      const inText = isTemplated(found, path)
-        ? editOfTemplated(found, plan, disk.bytes, findBase)
+      const inKeys = ids.flatMap((id) => entryEditsAt(workspace, path, id, findBase) ?? []);
+      const inText = isTemplated(workspace, path)
+        ? editOfTemplated(workspace, plan, disk.bytes, findBase)
         : undefined;
       ofEntries.push(...inKeys);
       if (inText) edits.push(inText);
@@ -76,20 +76,20 @@ export function findEdits(
       continue;
     }
     const whole = tryDecode(disk.bytes)?.text;
-    const sections = channel.type === 'joined' ? sectionsOf(found, path, whole ?? '') : undefined;
+    const sections = channel.type === 'joined' ? sectionsOf(workspace, path, whole ?? '') : undefined;
     if (sections === null) {
       refused.push(plan);
       continue;
     }
     for (const [item, hint] of new Map(parts.map((part) => [part.item ?? '', part.hint]))) {
       const text = sections ? sections.get(item) : whole && withLf(whole);
-      const locked = (found.lock.byPath.get(path) ?? [])
+      const locked = (workspace.lock.byPath.get(path) ?? [])
         .filter(({ part }) => !sections || part === item)
         .map(({ hash }) => hash);
       edits.push({
         path,
         channel,
-        agent: agentOf(found, path, channel),
+        agent: agentOf(workspace, path, channel),
         item,
         text,
         bytes: disk.bytes,
@@ -104,14 +104,14 @@ export function findEdits(
 
 const CANNOT_READ_BACK = 'This change cannot be read back from here. Make it in the source, then overwrite.';
 
-function isTemplated({ compiled }: Survey, path: string): boolean {
+function isTemplated({ compiled }: Workspace, path: string): boolean {
   return compiled.outputs.some(
     (output) => output.path === path && output.format === 'file' && output.isTemplated,
   );
 }
 
 /** The folder's own agent if the file is written for that one, and otherwise the first that it is written for. */
-function agentOf({ compiled }: Survey, path: string, channel: Channel): string | undefined {
+function agentOf({ compiled }: Workspace, path: string, channel: Channel): string | undefined {
   const owner = ownerOf(channel)?.id;
   const served = compiled.deliveries.find((delivery) => delivery.path === path)?.targets ?? [];
   return served.includes(owner ?? '') ? owner : (served[0] ?? owner);
@@ -119,7 +119,7 @@ function agentOf({ compiled }: Survey, path: string, channel: Channel): string |
 
 /** A template cannot be run backwards. An edit is taken only if it lies within one item's text. */
 function editOfTemplated(
-  { source, lock }: Survey,
+  { source, lock }: Workspace,
   { path, parts }: FilePlan,
   bytes: Uint8Array,
   findBase: BaseFinder,
@@ -145,10 +145,10 @@ function editOfTemplated(
 }
 
 /** Null when the markers are damaged. Under the empty key is all the text that is no item's and not ours. */
-function sectionsOf({ compiled }: Survey, path: string, text: string): Map<string, string> | null {
-  const envelope = openEnvelope(text, true);
-  const { pieces, damage } = readPieces(envelope.inside ?? []);
-  if (damage ?? envelope.repeated) return null;
+function sectionsOf({ compiled }: Workspace, path: string, text: string): Map<string, string> | null {
+  const block = parseBlock(text, true);
+  const { pieces, damage } = readPieces(block.inside ?? []);
+  if (damage ?? block.repeated) return null;
   const sections = compiled.outputs.flatMap((output) =>
     output.path === path && output.format === 'block' ? output.sections : [],
   );

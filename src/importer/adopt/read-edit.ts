@@ -3,7 +3,7 @@ import { activationFromRoot } from '../../compile/place';
 import { movedBack } from '../../compile/relocate';
 import { readIndexLine, splitLeadIn } from '../../compile/render-rule';
 import { headerComments, parseAnyMarkdown } from '../../formats/front-matter';
-import { atAnyDepth, expandBraces, scopeOf } from '../../formats/globs';
+import { atAnyDepth, expandBraces, rootGlobsOf } from '../../formats/globs';
 import { trimBlankLines } from '../../formats/text';
 import { dataOf } from '../../formats/yaml';
 import type { Keys, Rule, Skill } from '../../model/item';
@@ -118,7 +118,7 @@ function ownKeys(item: Item, agent = ''): Keys {
 function readingOf(item: Item, agent?: string): Reading {
   const activation = item.kind === 'rule' ? activationFromRoot(item) : undefined;
   return {
-    ours: { description: item.description, globs: scopeOf(item), activation },
+    ours: { description: item.description, globs: rootGlobsOf(item), activation },
     own: ownKeys(item, agent),
     leadIn: '',
   };

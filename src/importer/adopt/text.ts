@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { activationFromRoot } from '../../compile/place';
 import { GLOB_KEYS, findFences, headerComments } from '../../formats/front-matter';
-import { atAnyDepth, expandBraces, scopeOf } from '../../formats/globs';
+import { atAnyDepth, expandBraces, rootGlobsOf } from '../../formats/globs';
 import { markDifferences, mergeThree } from '../../formats/merge';
 import { decode, linesWithEnds, trimBlankLines, withLf } from '../../formats/text';
 import type { TextItem } from '../../model/item';
@@ -133,13 +133,13 @@ function withChange(
 
 /** A glob that is still there in full keeps its spelling, braces and all. */
 function withGlobs(bytes: Uint8Array, item: TextItem, edited: string[]): Uint8Array {
-  const [folder] = scopeOf({ activation: 'always', globs: [], dir: item.dir }).map((glob) =>
+  const [folder] = rootGlobsOf({ activation: 'always', globs: [], dir: item.dir }).map((glob) =>
     glob.slice(0, -2),
   );
   const isInside = folder !== undefined && edited.every((glob) => glob.replace(/^!/, '').startsWith(folder));
   const leavesFolder = folder !== undefined && !isInside;
   const spread = (glob: string): string[] =>
-    expandBraces(scopeOf({ activation: 'glob', globs: [glob], dir: item.dir })).map(atAnyDepth);
+    expandBraces(rootGlobsOf({ activation: 'glob', globs: [glob], dir: item.dir })).map(atAnyDepth);
   const present = expandBraces(edited).map(atAnyDepth);
 
   const kept = leavesFolder

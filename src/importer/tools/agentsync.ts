@@ -4,7 +4,7 @@ import { keysOf } from '../../formats/yaml';
 import { baseOf, isSafePath, parentOf } from '../../model/paths';
 import { textOf } from '../../targets/dialects/common';
 import { nativeAt } from '../../targets/lookup';
-import type { Copy, Report } from '../copy';
+import type { Copy, Reporter } from '../copy';
 import type { Tree } from '../tree';
 import {
   markdownIn,
@@ -21,7 +21,7 @@ import { TOML_SERVERS, USUAL_SERVERS, peerEntries, peerPrompts } from './other-k
 
 // Two unrelated tools go by this name.
 
-function rulesAt(tree: Tree, path: string, report: Report, more: Partial<Copy> = {}): Copy[] {
+function rulesAt(tree: Tree, path: string, report: Reporter, more: Partial<Copy> = {}): Copy[] {
   return markdownIn(tree, path, report).map((file) => {
     const { copy, keys } = peerRule(file);
     reportUnusedKeys(keys, ['priority'], copy.path, report);

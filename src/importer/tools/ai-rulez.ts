@@ -5,7 +5,7 @@ import { ACTIVATIONS, PRIORITIES, type Keys } from '../../model/item';
 import { joinPath } from '../../model/paths';
 import { textOf } from '../../targets/dialects/common';
 import { nativeAt, ownerOf } from '../../targets/lookup';
-import { PERSONAL, ruleCopy, type Copy, type Report } from '../copy';
+import { PERSONAL, ruleCopy, type Copy, type Reporter } from '../copy';
 import { fieldsOf } from '../skills';
 import { slugOf } from '../split';
 import type { Tree } from '../tree';
@@ -66,7 +66,7 @@ export const aiRulez: Peer = {
 };
 
 /** A domain is on only if the default profile lists it. */
-function domainsOf(tree: Tree, folder: string, config: Keys, report: Report): Copy[] {
+function domainsOf(tree: Tree, folder: string, config: Keys, report: Reporter): Copy[] {
   if (tree.exists(`${folder}/local`)) report('info', `${folder}/local`, PERSONAL);
   const active = wordsOf(keysOf(config.profiles)[textOf(config.default) || 'default']);
   const domains = new Set(
@@ -96,7 +96,7 @@ function domainsOf(tree: Tree, folder: string, config: Keys, report: Report): Co
   });
 }
 
-function translateRule(copy: Copy, keys: Keys, report: Report): Copy {
+function translateRule(copy: Copy, keys: Keys, report: Reporter): Copy {
   reportUnusedKeys(keys, ['priority', 'activation', 'targets', 'glob'], copy.path, report);
   const globs = copy.globs.length > 0 ? copy.globs : wordsOf(keys.glob).flatMap(splitGlobs);
   const stated = ACTIVATIONS.find((each) => each === textOf(keys.activation).toLowerCase());
@@ -110,7 +110,7 @@ function translateRule(copy: Copy, keys: Keys, report: Report): Copy {
 }
 
 /** Its targets are presets, or the paths of outputs. */
-function audienceOf(targets: unknown, file: string, report: Report): string[] | undefined {
+function audienceOf(targets: unknown, file: string, report: Reporter): string[] | undefined {
   const names = wordsOf(targets).map((name) => {
     const channel = (nativeAt(name) ?? nativeAt(name.replace(/\/?\*.*|\/$/, '')))?.channel;
     return (channel && ownerOf(channel)?.id) ?? name;
@@ -119,7 +119,7 @@ function audienceOf(targets: unknown, file: string, report: Report): string[] | 
 }
 
 /** The oldest projects keep their text in the config itself. */
-function inlineRules(tree: Tree, path: string, config: Keys, report: Report): Copy[] {
+function inlineRules(tree: Tree, path: string, config: Keys, report: Reporter): Copy[] {
   const [file] = path ? tree.files(path) : [];
   const entries = [config.rules, config.sections].flatMap((list) =>
     Array.isArray(list) ? list.map(keysOf) : [],

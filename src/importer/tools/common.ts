@@ -7,7 +7,7 @@ import { PRIORITIES, type Keys } from '../../model/item';
 import { baseOf } from '../../model/paths';
 import { readCommonHeader, textOf } from '../../targets/dialects/common';
 import { TARGETS } from '../../targets/registry';
-import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Report } from '../copy';
+import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Reporter } from '../copy';
 import type { FoundEntry } from '../find-entries';
 import { skillsAmong } from '../skills';
 import type { Tree, TreeFile } from '../tree';
@@ -23,7 +23,7 @@ export interface Found {
 export interface Peer {
   id: string;
   name: string;
-  read(tree: Tree, report: Report): Found | undefined;
+  read(tree: Tree, report: Reporter): Found | undefined;
 }
 
 export const wordsOf = (value: unknown): string[] => [value ?? []].flat().map(textOf);
@@ -34,7 +34,7 @@ export function targetCalled(name: string): string | undefined {
 }
 
 /** Undefined for "all". */
-export function targetsCalled(names: string[], file: string, report: Report): string[] | undefined {
+export function targetsCalled(names: string[], file: string, report: Reporter): string[] | undefined {
   if (names.includes('*')) return undefined;
   for (const name of names.filter((each) => !targetCalled(each))) {
     report('info', file, `Ruledeck has no target for "${name}".`);
@@ -46,7 +46,7 @@ export function targetsCalled(names: string[], file: string, report: Report): st
 export function readConfig(
   tree: Tree,
   paths: string[],
-  report: Report,
+  report: Reporter,
 ): { path: string; config: Keys } | undefined {
   const [file] = paths.filter((path) => tree.isFile(path)).flatMap((path) => tree.files(path));
   if (!file) return undefined;
@@ -69,7 +69,7 @@ export function readConfig(
 export function markdownIn(
   tree: Tree,
   folder: string,
-  report: Report,
+  report: Reporter,
 ): { file: TreeFile; name: string; text: string }[] {
   return tree.files(folder).flatMap((file) => {
     const text = tryDecode(file.bytes)?.text;
@@ -97,17 +97,17 @@ export function peerRule({ file, name, text }: ReturnType<typeof markdownIn>[num
   };
 }
 
-export function peerSkills(tree: Tree, folder: string, report: Report): Copy[] {
+export function peerSkills(tree: Tree, folder: string, report: Reporter): Copy[] {
   return skillsAmong(tree.files(folder), folder, { from: 'peer' }, report);
 }
 
-export function reportUnusedKeys(keys: Keys, used: string[], file: string, report: Report): void {
+export function reportUnusedKeys(keys: Keys, used: string[], file: string, report: Reporter): void {
   for (const key of Object.keys(keys).filter((each) => !used.includes(each))) {
     report('info', file, `Its key "${key}" has no counterpart, and is not imported.`);
   }
 }
 
-export function reportOtherKinds(tree: Tree, folder: string, names: string[], report: Report): void {
+export function reportOtherKinds(tree: Tree, folder: string, names: string[], report: Reporter): void {
   for (const path of names.map((name) => `${folder}/${name}`).filter((each) => tree.exists(each))) {
     report('info', path, 'Ruledeck has no such kind, so it is not imported.');
   }

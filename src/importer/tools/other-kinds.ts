@@ -10,7 +10,7 @@ import { CLAUDE_TOOL_LIST, promptDialect } from '../../targets/dialects/prompts'
 import { eventCalled } from '../../targets/hook-events';
 import { ourTools } from '../../targets/tool-names';
 import type { Native, StoreDialect, Unread } from '../../targets/types';
-import type { Copy, Report } from '../copy';
+import type { Copy, Reporter } from '../copy';
 import { entriesIn, type FoundEntry } from '../find-entries';
 import { promptCopy } from '../prompts';
 import type { Tree } from '../tree';
@@ -26,7 +26,7 @@ export function peerPrompts(
   tree: Tree,
   folder: string,
   kind: 'command' | 'subagent',
-  report: Report,
+  report: Reporter,
 ): Copy[] {
   return markdownIn(tree, folder, report).map(({ file, name, text }) => {
     const dialect = kind === 'command' ? PEER_PROMPT : PEER_SUBAGENT;
@@ -62,7 +62,7 @@ export function peerEntries(
   paths: string[],
   kind: EntryKind,
   reader: Reader,
-  report: Report,
+  report: Reporter,
 ): FoundEntry[] {
   return paths
     .filter((path) => tree.isFile(path))

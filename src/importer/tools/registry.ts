@@ -1,4 +1,4 @@
-import type { Report } from '../copy';
+import type { Reporter } from '../copy';
 import type { Tree } from '../tree';
 import { copyingAgentSync, linkingAgentSync } from './agentsync';
 import { aiRulez } from './ai-rulez';
@@ -10,7 +10,7 @@ const PEERS: Peer[] = [rulesync, ruler, aiRulez, linkingAgentSync, copyingAgentS
 
 export const PEER_IDS: string[] = [...new Set(PEERS.map(({ id }) => id))];
 
-export function findPeers(tree: Tree, report: Report): (Found & Pick<Peer, 'id' | 'name'>)[] {
+export function findPeers(tree: Tree, report: Reporter): (Found & Pick<Peer, 'id' | 'name'>)[] {
   return PEERS.flatMap((peer) => {
     const found = peer.read(tree, report);
     const copies = found?.copies.filter(({ kind, body }) => kind === 'skill' || body !== '') ?? [];

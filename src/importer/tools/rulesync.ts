@@ -2,7 +2,7 @@ import { matchesEverything } from '../../formats/globs';
 import { dataOf, isKeys, keysOf } from '../../formats/yaml';
 import type { Activation, Keys } from '../../model/item';
 import { ACTIVATION_KEYS, impliedActivation, textOf } from '../../targets/dialects/common';
-import { PERSONAL, type Copy, type Report } from '../copy';
+import { PERSONAL, type Copy, type Reporter } from '../copy';
 import { fieldsOf } from '../skills';
 import {
   markdownIn,
@@ -76,12 +76,12 @@ function toolBlocks(keys: Keys, isKept: (key: string) => boolean): Record<string
   return Object.fromEntries(blocks);
 }
 
-function audienceOf({ path }: Copy, keys: Keys, report: Report): string[] | undefined {
+function audienceOf({ path }: Copy, keys: Keys, report: Reporter): string[] | undefined {
   return keys.targets === undefined ? undefined : targetsCalled(wordsOf(keys.targets), path, report);
 }
 
 /** It has no key for an activation, so that is read from what the blocks tell single tools. */
-function translateRule(copy: Copy, keys: Keys, report: Report): Copy {
+function translateRule(copy: Copy, keys: Keys, report: Reporter): Copy {
   const blocks = Object.values(keys).filter(isKeys);
   const inBlocks = (key: string): unknown => blocks.find((block) => block[key] !== undefined)?.[key];
   const written = copy.globs.length > 0 ? copy.globs : wordsOf(inBlocks('globs') ?? inBlocks('paths'));
@@ -123,7 +123,7 @@ function translateRule(copy: Copy, keys: Keys, report: Report): Copy {
   };
 }
 
-function translateSkill(copy: Copy, report: Report): Copy {
+function translateSkill(copy: Copy, report: Reporter): Copy {
   const keys = dataOf(fieldsOf(copy));
   const peerKeys = ['targets', ...Object.keys(keys).filter((key) => isKeys(keys[key]) && key !== 'metadata')];
   reportUnusedKeys(

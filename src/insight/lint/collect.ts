@@ -1,12 +1,12 @@
 import { parseAnyMarkdown } from '../../formats/front-matter';
-import { scopeOf } from '../../formats/globs';
+import { rootGlobsOf } from '../../formats/globs';
 import { dataOf } from '../../formats/yaml';
 import { homeOf, isEntryKind, isFor, isText, type Kind, type TextItem } from '../../model/item';
 import { rememberer } from '../../model/memoize';
 import { SKILL_FILE, SOURCE_FOLDER, baseOf, isUnder, parentOf } from '../../model/paths';
 import { unlessBadInput } from '../../model/problem';
-import { openEnvelope } from '../../plan/block/markers';
-import type { Survey } from '../../plan/workspace';
+import { parseBlock } from '../../plan/block/markers';
+import type { Workspace } from '../../plan/workspace';
 import { STORES_IN, nativeAt, readersOfChannel } from '../../targets/lookup';
 import type { Channel } from '../../targets/types';
 import { filesBelow, type AgentDisk } from '../loaded-files';
@@ -41,7 +41,7 @@ function documentsOf(item: TextItem, targets: string[], read: Read): Document[] 
     const bases = kind === 'skill' ? [homeOf(item), '', dir ?? ''] : ['', dir ?? ''];
     const globs = (activation === 'glob' ? item.globs : []).map((written) => ({
       written,
-      fromRoot: scopeOf({ ...item, globs: [written] }),
+      fromRoot: rootGlobsOf({ ...item, globs: [written] }),
     }));
     // Drifted copies have a warning of their own.
     const readers = targets.filter((target) => item.enabled && !item.drifted && isFor(item, target));
@@ -54,7 +54,7 @@ function documentsOf(item: TextItem, targets: string[], read: Read): Document[] 
   });
 }
 
-export function sourceDocuments({ source }: Survey, read: Read): Document[] {
+export function sourceDocuments({ source }: Workspace, read: Read): Document[] {
   const ofItems = source.items
     .filter(isText)
     .flatMap((item) => documentsOf(item, source.config.targets, read));
@@ -79,14 +79,14 @@ const KIND_OF_CHANNEL: Record<Channel['type'], Kind> = {
 
 /** What people wrote in the agents' own files. A file under several names is read once. */
 export function nativeDocuments(
-  { lock, compiled, source }: Survey,
+  { lock, compiled, source }: Workspace,
   walk: Walk,
   disk: AgentDisk,
   read: Read,
 ): { documents: Document[]; names: string[] } {
   const ours = new Set([
     ...lock.byPath.keys(),
-    ...lock.taken.keys(),
+    ...lock.importedOriginals.keys(),
     ...compiled.outputs.filter(({ format }) => format === 'link').map(({ path }) => path),
   ]);
   const names = walk.places.flatMap((place) => (disk.file(place) ? [place] : filesBelow(disk, place)));
@@ -97,7 +97,7 @@ export function nativeDocuments(
       !channel ||
       !file ||
       isUnder(file.realPath, SOURCE_FOLDER) ||
-      lock.taken.has(path) ||
+      lock.importedOriginals.has(path) ||
       (channel.type !== 'joined' && ours.has(path))
     ) {
       continue;
@@ -121,7 +121,7 @@ export function nativeDocuments(
     const globs = (header?.activation === 'glob' ? header.globs : []).map((written) => ({
       written,
       fromRoot: [undefined, ...(dir ? [dir] : [])].flatMap((folder) =>
-        scopeOf({ activation: 'glob', globs: [written], dir: folder }),
+        rootGlobsOf({ activation: 'glob', globs: [written], dir: folder }),
       ),
     }));
     const home =
@@ -150,8 +150,8 @@ export function nativeDocuments(
 }
 
 function withoutOurBlock(text: string): string {
-  const envelope = unlessBadInput(() => openEnvelope(text));
-  if (!envelope?.inside || envelope.repeated) return text;
-  if (envelope.after.trim() === '') return envelope.before;
-  return envelope.before + '\n'.repeat(envelope.inside.length + 1) + envelope.after;
+  const block = unlessBadInput(() => parseBlock(text));
+  if (!block?.inside || block.repeated) return text;
+  if (block.after.trim() === '') return block.before;
+  return block.before + '\n'.repeat(block.inside.length + 1) + block.after;
 }

@@ -13,7 +13,7 @@ import { definitionsIn, staleCommands } from './commands';
 import { invisibleCharacters, secrets } from './danger';
 import { changeTo, finding, proseOf, type Codebase, type Document } from './document';
 import { deadGlobs, indexPaths, stalePaths } from './paths';
-import { badNames, itemSize, misreadText, nativeFaults, nearDuplicates, skillSpec } from './structure';
+import { badNames, itemSize, misreadText, nativeFileProblems, nearDuplicates, skillSpec } from './structure';
 
 interface LintInput {
   documents: Document[];
@@ -55,7 +55,7 @@ function checkerFor({ codebase, isUserScope, config, targets }: LintInput): Chec
         ? []
         : [...stalePaths(document, paths), ...staleCommands(document, defined), ...findDeadGlobs(document)]),
       ...skillSpec(document),
-      ...nativeFaults(document),
+      ...nativeFileProblems(document),
       ...itemSize(document, config),
       ...misreadText(document, targets, codebase),
       ...danger,
@@ -108,12 +108,12 @@ export function lintProject(
         ),
       ),
     ...loads
-      .filter(({ basis, tokens, most }) => basis === 'budget' && tokens > most)
-      .map(({ name, tokens, most }) =>
+      .filter(({ basis, tokens, max }) => basis === 'budget' && tokens > max)
+      .map(({ name, tokens, max }) =>
         at(
           'over-budget',
           'budget',
-          `${name} starts with about ${describeTokens(tokens)} tokens, over the budget of ${describeTokens(most)}. Scope or shorten some rules.`,
+          `${name} starts with about ${describeTokens(tokens)} tokens, over the budget of ${describeTokens(max)}. Scope or shorten some rules.`,
         ),
       ),
   ];

@@ -1,5 +1,5 @@
 import { looksLikeFile } from '../../formats/markdown';
-import { fingerprint, sharedBy } from '../../formats/similarity';
+import { shinglesOf, sharedBy } from '../../formats/similarity';
 import { isKeys } from '../../formats/yaml';
 import type { LintConfig } from '../../model/config';
 import { describeTokens } from '../../model/context';
@@ -8,7 +8,7 @@ import { baseOf, diskKey, foldersAbove, isUnder, parentOf } from '../../model/pa
 import { didYouMean, listOf } from '../../model/phrases';
 import type { Problem } from '../../model/problem';
 import { LONGEST_SKILL_DESCRIPTION } from '../../source/item';
-import { WINDOWS_REFUSES, nameFault } from '../../source/scaffold';
+import { WINDOWS_REFUSES, nameError } from '../../source/scaffold';
 import { textOf } from '../../targets/dialects/common';
 import type { Target } from '../../targets/types';
 import { countTokens } from '../tokens';
@@ -35,8 +35,8 @@ export function skillSpec(document: Document): Problem[] {
   const folder = baseOf(parentOf(document.path));
   const at = (key: string): Span => spanInHeader(document, key);
   const native = [
-    nameFault('skill', folder) &&
-      finding(document, 'skill-name', at('name'), `${nameFault('skill', folder) ?? ''} Rename its folder.`),
+    nameError('skill', folder) &&
+      finding(document, 'skill-name', at('name'), `${nameError('skill', folder) ?? ''} Rename its folder.`),
     name !== undefined &&
       textOf(name) !== folder &&
       finding(
@@ -87,7 +87,7 @@ export function skillSpec(document: Document): Problem[] {
 const SCOPE_KEYS = ['description', 'globs', 'paths', 'applyTo', 'alwaysApply', 'trigger'];
 
 /** An agent's own file may have any key. Only one that is nearly a known one is news. */
-export function nativeFaults(document: Document): Problem[] {
+export function nativeFileProblems(document: Document): Problem[] {
   if (document.item || document.kind === 'page') return [];
   const typos = Object.keys(document.kind === 'rule' ? document.header : {}).flatMap((key) => {
     const near = SCOPE_KEYS.find(
@@ -173,29 +173,32 @@ const FEWEST_PAIRS = 6;
 /** A pair of words that this many rules have says nothing about any two of them. */
 const COMMON = 20;
 
-const rememberPrint = rememberer<ReturnType<typeof fingerprint>>();
+const rememberShingles = rememberer<ReturnType<typeof shinglesOf>>();
 
 /** Only rules that share a rare pair of words are compared, so thousands of rules take no quadratic time. */
 export function nearDuplicates(documents: Document[]): Problem[] {
   const rules = documents
     .filter(({ kind }) => kind === 'rule')
-    .map((document) => ({ document, print: rememberPrint(document, [], () => fingerprint(document.body)) }));
+    .map((document) => ({
+      document,
+      shingles: rememberShingles(document, [], () => shinglesOf(document.body)),
+    }));
   const holders = new Map<string, typeof rules>();
   return rules.flatMap((rule) => {
-    const { document, print } = rule;
+    const { document, shingles } = rule;
     const met = new Map<typeof rule, number>();
-    for (const pair of print) {
+    for (const pair of shingles) {
       const earlier = holders.get(pair) ?? [];
       if (earlier.length >= COMMON) continue;
       for (const other of earlier) met.set(other, (met.get(other) ?? 0) + 1);
       holders.set(pair, [...earlier, rule]);
     }
     const shareWith = (other: typeof rule): number =>
-      (2 * sharedBy(print, other.print)) / (print.size + other.print.size);
+      (2 * sharedBy(shingles, other.shingles)) / (shingles.size + other.shingles.size);
     const twin = [...met]
       .filter(
         ([other, pairs]) =>
-          pairs >= Math.max(FEWEST_PAIRS, print.size / 4) && loadTogether(document, other.document),
+          pairs >= Math.max(FEWEST_PAIRS, shingles.size / 4) && loadTogether(document, other.document),
       )
       .map(([other]) => other)
       .find((other) => shareWith(other) >= NEAR);

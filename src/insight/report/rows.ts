@@ -1,6 +1,6 @@
 import { hasContent } from '../../compile/compile';
 import { isEnabled, profileFor } from '../../compile/select';
-import { scopeOf } from '../../formats/globs';
+import { rootGlobsOf } from '../../formats/globs';
 import type { BrokenItem, Item, ItemRef } from '../../model/item';
 import { rememberer } from '../../model/memoize';
 import type { Delivery } from '../../model/output';
@@ -9,7 +9,7 @@ import type { FileReport, ItemOutput, ItemReport } from '../../model/report';
 import { isDrift, needsChoice, worstState } from '../../model/state';
 import { stateOfParts } from '../../plan/shared-file';
 import type { FilePlan } from '../../plan/state';
-import type { Source, Survey } from '../../plan/workspace';
+import type { Source, Workspace } from '../../plan/workspace';
 import { copiesOf } from '../../source/drifted';
 import { summaryOf } from '../../source/summary';
 import { targetsAt } from '../../targets/lookup';
@@ -22,7 +22,7 @@ const rememberOutputs = rememberer<[item: string, ItemOutput][]>();
 const rememberOutput = rememberer<ItemOutput>();
 const rememberItem = rememberer<ItemReport>();
 
-function deliveriesAt({ compiled }: Survey, path: string): Delivery[] {
+function deliveriesAt({ compiled }: Workspace, path: string): Delivery[] {
   const byPath = rememberDeliveries(compiled, [], () => {
     const lists = new Map<string, Delivery[]>();
     for (const delivery of compiled.deliveries) addTo(lists, delivery.path, delivery);
@@ -37,17 +37,19 @@ function addTo<Value>(lists: Map<string, Value[]>, key: string, value: Value): v
   else lists.set(key, [value]);
 }
 
-export function reportFile(found: Survey, plan: FilePlan): FileReport {
+export function reportFile(workspace: Workspace, plan: FilePlan): FileReport {
   return rememberFile(plan, [], () => {
     const { path, state, parts, reason, blocked, replacesOriginal } = plan;
     const own = worstState(parts.filter(({ item }) => item === undefined).map((part) => part.state));
-    const deliveries = deliveriesAt(found, path);
+    const deliveries = deliveriesAt(workspace, path);
     const isServed = (id: string): boolean => deliveries.some(({ targets }) => targets.includes(id));
     return {
       path,
       state,
       targets:
-        deliveries.length > 0 ? found.source.config.targets.filter(isServed) : targetsAt(path, found.targets),
+        deliveries.length > 0
+          ? workspace.source.config.targets.filter(isServed)
+          : targetsAt(path, workspace.targets),
       items: [...new Set(parts.flatMap(({ item }) => item ?? []))],
       ...(needsChoice(state) && { reason }),
       ...(isDrift(own) && { ownState: own }),
@@ -57,26 +59,28 @@ export function reportFile(found: Survey, plan: FilePlan): FileReport {
   });
 }
 
-export function reportItems(found: Survey, plans: FilePlan[]): ItemReport[] {
+export function reportItems(workspace: Workspace, plans: FilePlan[]): ItemReport[] {
   const outputs = new Map<string, ItemOutput[]>();
   for (const plan of plans) {
-    for (const [item, output] of rememberOutputs(plan, [], () => outputsIn(found, plan))) {
+    for (const [item, output] of rememberOutputs(plan, [], () => outputsIn(workspace, plan))) {
       addTo(outputs, item, output);
     }
   }
   const byId = new Map<string, Item | BrokenItem>(
-    [...found.source.items, ...found.broken].map((item) => [item.id, item]),
+    [...workspace.source.items, ...workspace.broken].map((item) => [item.id, item]),
   );
   return [...byId.values()]
     .sort((a, b) => compareText(a.id, b.id))
     .map((item) => {
       const own = outputs.get(item.id) ?? [];
-      return 'error' in item ? reportBroken(found.source, item, own) : reportItem(found.source, item, own);
+      return 'error' in item
+        ? reportBroken(workspace.source, item, own)
+        : reportItem(workspace.source, item, own);
     });
 }
 
-function outputsIn(found: Survey, { path, parts }: FilePlan): [item: string, ItemOutput][] {
-  const deliveries = new Map(deliveriesAt(found, path).map((delivery) => [delivery.item, delivery]));
+function outputsIn(workspace: Workspace, { path, parts }: FilePlan): [item: string, ItemOutput][] {
+  const deliveries = new Map(deliveriesAt(workspace, path).map((delivery) => [delivery.item, delivery]));
   const outputs = new Map<string, ItemOutput>();
   for (const { item, state: own, hint } of parts) {
     if (item === undefined) continue;
@@ -88,7 +92,7 @@ function outputsIn(found: Survey, { path, parts }: FilePlan): [item: string, Ite
       state,
       hint,
       form: delivery?.form,
-      targets: delivery?.targets ?? targetsAt(path, found.targets),
+      targets: delivery?.targets ?? targetsAt(path, workspace.targets),
     });
     outputs.set(item, delivery ? rememberOutput(delivery, [state, hint], make) : make());
   }
@@ -124,7 +128,7 @@ function reportItem(
         ? { activation: item.activation }
         : { summary: summaryOf(item) }),
       tags: item.tags,
-      globs: scopeOf(item),
+      globs: rootGlobsOf(item),
       targets: item.targets,
       isEmpty: hasContent(item) ? undefined : true,
     };

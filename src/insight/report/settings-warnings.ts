@@ -8,7 +8,7 @@ import { unlessBadInput, warning, type Problem } from '../../model/problem';
 import { canonical, findClaims } from '../../plan/settings/ownership';
 import { readShared } from '../../plan/shared-file';
 import type { FilePlan } from '../../plan/state';
-import type { Survey } from '../../plan/workspace';
+import type { Workspace } from '../../plan/workspace';
 import { plainServerName } from '../../targets/dialects/mcp';
 
 // Where a settings file does not do what the source says, mostly because of people's own keys.
@@ -20,23 +20,23 @@ const warningOn = (code: string, file: string, item: string, message: string): P
   items: [item],
 });
 
-export function entryWarnings(found: Survey, plans: FilePlan[]): Problem[] {
+export function entryWarnings(workspace: Workspace, plans: FilePlan[]): Problem[] {
   const afterSync: DataAt = (path) => {
-    const disk = plans.find((plan) => plan.path === path)?.changes.at(-1)?.after ?? found.read(path);
+    const disk = plans.find((plan) => plan.path === path)?.changes.at(-1)?.after ?? workspace.read(path);
     return (
       (disk.type === 'file' && unlessBadInput(() => syntaxOf(path).read(readShared(disk)?.text ?? ''))) || {}
     );
   };
-  const overridden = found.compiled.outputs.flatMap((output) =>
+  const overridden = workspace.compiled.outputs.flatMap((output) =>
     output.format === 'settings' && output.owned.some(({ place }) => place)
       ? overriddenKeys(output.path, output.owned, afterSync(output.path))
       : [],
   );
   return [
     ...overridden,
-    ...stillThere(found, afterSync),
-    ...runTwice(found, afterSync),
-    ...mergedServers(found),
+    ...stillThere(workspace, afterSync),
+    ...runTwice(workspace, afterSync),
+    ...mergedServers(workspace),
   ];
 }
 
@@ -71,12 +71,12 @@ function overriddenKeys(path: string, owned: Owned[], data: Keys): Problem[] {
   );
 }
 
-function stillThere({ source, targets, around, lock, view }: Survey, dataAt: DataAt): Problem[] {
+function stillThere({ source, targets, setup, lock, view }: Workspace, dataAt: DataAt): Problem[] {
   const off = source.items
     .filter(isEntry)
     .filter((item) => !isEnabled(item, view === 'team' ? new Map() : source.local));
   return off
-    .flatMap((item) => renderEntry(item, targets, around).shares)
+    .flatMap((item) => renderEntry(item, targets, setup).contributions)
     .filter(({ path, owned, item }) => {
       const active = owned.filter(({ value, grants }) => grants ?? isKeys(value));
       const isLocked = lock.byPath
@@ -101,7 +101,7 @@ function stillThere({ source, targets, around, lock, view }: Survey, dataAt: Dat
 }
 
 /** An agent that runs our hook from another's file may have the same one in its own. */
-function runTwice({ source, targets, compiled }: Survey, dataAt: DataAt): Problem[] {
+function runTwice({ source, targets, compiled }: Workspace, dataAt: DataAt): Problem[] {
   const hooks = source.items.filter((item) => item.kind === 'hook');
   return hooks.flatMap(({ id, hook }) =>
     targets.flatMap(({ id: agent, name, stores = [] }) => {
@@ -133,7 +133,7 @@ function runTwice({ source, targets, compiled }: Survey, dataAt: DataAt): Proble
 }
 
 /** Some agents get a plainer name. Two servers that then share one are an error, unless they are equal there. */
-function mergedServers({ source, compiled }: Survey): Problem[] {
+function mergedServers({ source, compiled }: Workspace): Problem[] {
   const servers = new Map(source.items.filter(({ kind }) => kind === 'mcp').map((item) => [item.id, item]));
   return compiled.outputs.flatMap((output) => {
     if (servers.size < 2 || output.format !== 'settings') return [];

@@ -11,7 +11,7 @@ import { endTrace, isTracing, traceLook, traceNames } from './trace';
 
 /** Disks keep times in steps of up to two seconds, so a file that is younger could change again unnoticed. */
 const SETTLED_AFTER_MS = 2500;
-const MOST_BYTES_KEPT = 192 * MIB;
+const MAX_BYTES_KEPT = 192 * MIB;
 /** About what it takes to know a path. */
 const BYTES_A_PATH = 1000;
 
@@ -118,7 +118,7 @@ export const currentPass = (): object | undefined => pass;
 
 /** Until the next call, the disk is asked once about each path. With false, it is asked every time. */
 export function startPass(isOn = true): void {
-  if (kept && keptBytes > MOST_BYTES_KEPT) [kept, keptBytes] = [new Map(), 0];
+  if (kept && keptBytes > MAX_BYTES_KEPT) [kept, keptBytes] = [new Map(), 0];
   pass = isOn && kept ? {} : undefined;
   setMoment(pass);
 }

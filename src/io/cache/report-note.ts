@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import nodePath from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { ProjectState } from '../../model/protocol';
-import { joinParts, listsOf, partsOf, withLists, type Part } from '../../model/report-delta';
+import { applyDeltas, listsOf, deltasOf, withLists, type ReportDelta } from '../../model/report-delta';
 import { isSameTop, stillHold, type Mark, type Trace } from './marks';
 
 // The editor's last report on a project, with the state of every path that went into it. While all of those are
@@ -16,7 +16,7 @@ export interface NotePlace {
   build: string;
 }
 
-type Line = { top: string; state: ProjectState } | { marks: Mark[] } | { part: Part };
+type Line = { top: string; state: ProjectState } | { marks: Mark[] } | { delta: ReportDelta };
 
 const MARKS_A_LINE = 1000;
 const LONGEST_TURN_MS = 15;
@@ -30,7 +30,7 @@ export function writeReportNote(place: NotePlace, state: ProjectState, { top, ma
   for (let start = 0; start < marks.length; start += MARKS_A_LINE) {
     lines.push({ marks: marks.slice(start, start + MARKS_A_LINE) });
   }
-  lines.push(...partsOf(listsOf(undefined), listsOf(state)).map((part) => ({ part })));
+  lines.push(...deltasOf(listsOf(undefined), listsOf(state)).map((delta) => ({ delta })));
   const text = lines.map((line) => `${JSON.stringify(line)}\n`).join('');
   fs.mkdirSync(nodePath.dirname(place.file), { recursive: true });
   // In place, since the seal at its end shows a note that was cut short.
@@ -41,13 +41,13 @@ export function writeReportNote(place: NotePlace, state: ProjectState, { top, ma
 export async function readReportNote(place: NotePlace): Promise<ProjectState | undefined> {
   try {
     const [bytes, seal] = [fs.readFileSync(place.file), startSeal(place)];
-    const parts: Part[] = [];
+    const deltas: ReportDelta[] = [];
     let [start, turnStarted] = [0, performance.now()];
     let state: ProjectState | undefined;
     for (let end = bytes.indexOf(LINE_END); end >= 0; end = bytes.indexOf(LINE_END, (start = end + 1))) {
       seal.update(bytes.subarray(start, end + 1));
       const line = JSON.parse(bytes.toString('utf8', start, end)) as Line;
-      if ('part' in line) parts.push(line.part);
+      if ('delta' in line) deltas.push(line.delta);
       else if (!('marks' in line ? stillHold(place.root, line.marks) : isSameTop(place.root, line.top))) {
         return undefined;
       }
@@ -58,7 +58,7 @@ export async function readReportNote(place: NotePlace): Promise<ProjectState | u
       }
     }
     const isWhole = seal.digest('hex') === bytes.toString('latin1', start);
-    return isWhole && state ? withLists(state, joinParts(listsOf(undefined), parts)) : undefined;
+    return isWhole && state ? withLists(state, applyDeltas(listsOf(undefined), deltas)) : undefined;
   } catch {
     return undefined;
   }

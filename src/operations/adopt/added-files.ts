@@ -1,10 +1,10 @@
 import { isPersonal } from '../../importer/copy';
 import { filesUnder } from '../../io/disk';
-import { DEPENDENCY_FOLDERS, SKILL_FILE, baseOf, isLitter, isSafePath, parentOf } from '../../model/paths';
-import type { Spot } from '../../model/report';
+import { DEPENDENCY_FOLDERS, SKILL_FILE, baseOf, isJunk, isSafePath, parentOf } from '../../model/paths';
+import type { OutputRef } from '../../model/report';
 import { isCredentialFile } from '../../plan/packs/layout';
 import { itemOf } from '../../plan/state';
-import type { Survey } from '../../plan/workspace';
+import type { Workspace } from '../../plan/workspace';
 import { channelAmong, skillFolderAt } from '../../targets/lookup';
 
 /** A file that someone put into a generated skill. */
@@ -18,13 +18,16 @@ export interface AddedFile {
 }
 
 /** At these spots, or everywhere. */
-export function findAddedFiles({ root, lock, compiled, targets, read }: Survey, spots?: Spot[]): AddedFile[] {
+export function findAddedFiles(
+  { root, lock, compiled, targets, read }: Workspace,
+  outputRefs?: OutputRef[],
+): AddedFile[] {
   const known = new Set([
     ...lock.byPath.keys(),
-    ...lock.taken.keys(),
+    ...lock.importedOriginals.keys(),
     ...compiled.outputs.map(({ path }) => path),
   ]);
-  const isAsked = (path: string): boolean => spots?.some((spot) => spot.path === path) ?? true;
+  const isAsked = (path: string): boolean => outputRefs?.some((outputRef) => outputRef.path === path) ?? true;
   const isMain = (path: string): boolean =>
     baseOf(path) === SKILL_FILE &&
     isSafePath(path) &&
@@ -34,7 +37,7 @@ export function findAddedFiles({ root, lock, compiled, targets, read }: Survey, 
     // The files behind a link are someone else's.
     if (item === undefined || read(main).type === 'behind-link') return [];
     const folder = parentOf(main);
-    return filesUnder(root, folder, (name) => isLitter(name) || DEPENDENCY_FOLDERS.includes(name))
+    return filesUnder(root, folder, (name) => isJunk(name) || DEPENDENCY_FOLDERS.includes(name))
       .filter((path) => !known.has(path) && isAsked(path))
       .map((path) => ({
         path,

@@ -9,20 +9,20 @@ import { homeOf, isEntryKind, isText, type TextItem } from '../../model/item';
 import type { Change } from '../../model/output';
 import { isUnder } from '../../model/paths';
 import { Failure, InputError, warning, type Problem } from '../../model/problem';
-import type { Adopted, Spot } from '../../model/report';
+import type { Adopted, OutputRef } from '../../model/report';
 import { hashOf } from '../../plan/lockfile';
-import type { Survey } from '../../plan/workspace';
+import type { Workspace } from '../../plan/workspace';
 import { agentIds } from '../../source/custom-targets';
 import { parseText } from '../../source/item';
-import { survey } from '../../workspace/read/load';
+import { loadWorkspace } from '../../workspace/read/load';
 import { baseFinder } from '../../workspace/write/merge-bases';
 import { discardDraft, draftFor, resolvedDraft } from '../../workspace/write/merge-drafts';
 import { creationOf, editOf } from '../../workspace/write/source-changes';
 import {
   applyOrRefuse,
-  operate,
+  transact,
   requireSaved,
-  type Operation,
+  type Transaction,
   type WriteContext,
 } from '../../workspace/write/transaction';
 import { syncWithin } from '../sync';
@@ -30,11 +30,11 @@ import { findAddedFiles, type AddedFile } from './added-files';
 import { newSourceFor } from './new-item';
 
 interface Adopting {
-  operation: Operation;
-  found: Survey;
+  transaction: Transaction;
+  workspace: Workspace;
   result: Pick<Adopted, 'adopted' | 'drafts'>;
   /** Outputs whose edits are in the source now, and that may be replaced. */
-  spots: Spot[];
+  outputRefs: OutputRef[];
   problems: Problem[];
 }
 
@@ -42,41 +42,46 @@ const STAYS_PERSONAL =
   'Not adopted. It looks personal, and the source is shared. To share it, copy it into the skill there.';
 
 /** Takes edits of outputs back into the source, at these spots or everywhere, and then out to all agents. */
-export function adopt(root: string, spots?: Spot[], context: WriteContext = {}): Promise<Adopted> {
-  return operate(root, { label: 'adopt', isPrecious: true, decidesInLock: true }, context, (operation) => {
-    const found = survey(root);
-    const adopting: Adopting = {
-      operation,
-      found,
-      result: { adopted: [], drafts: [] },
-      spots: [],
-      problems: [],
-    };
-    const { edits, ofEntries, refused } = findEdits(found, spots, baseFinder(root));
-    for (const { path, reason = '' } of refused) refuse(adopting, path, reason);
+export function adopt(root: string, outputRefs?: OutputRef[], context: WriteContext = {}): Promise<Adopted> {
+  return transact(
+    root,
+    { label: 'adopt', replacesUserText: true, decidesInLock: true },
+    context,
+    (transaction) => {
+      const workspace = loadWorkspace(root);
+      const adopting: Adopting = {
+        transaction,
+        workspace,
+        result: { adopted: [], drafts: [] },
+        outputRefs: [],
+        problems: [],
+      };
+      const { edits, ofEntries, refused } = findEdits(workspace, outputRefs, baseFinder(root));
+      for (const { path, reason = '' } of refused) refuse(adopting, path, reason);
 
-    const bySource = new Map<string, FoundEdit[]>();
-    for (const edit of edits) {
-      const key = `${edit.item || (edit.text ?? '')}\t${sideFileOf(edit) ?? ''}`;
-      bySource.set(key, [...(bySource.get(key) ?? []), edit]);
-    }
-    for (const group of bySource.values()) {
-      attempt(adopting, group[0]?.path ?? '', () => takeEdits(adopting, group));
-    }
-    for (const each of ofEntries) {
-      attempt(adopting, each.edits[0]?.path ?? '', () => takeEntryEdits(adopting, each));
-    }
-    for (const added of findAddedFiles(found, spots)) {
-      if (added.isPersonal) adopting.problems.push(warning('not-adopted', added.path, STAYS_PERSONAL));
-      else attempt(adopting, added.path, () => takeAddedFile(adopting, added));
-    }
+      const bySource = new Map<string, FoundEdit[]>();
+      for (const edit of edits) {
+        const key = `${edit.item || (edit.text ?? '')}\t${sideFileOf(edit) ?? ''}`;
+        bySource.set(key, [...(bySource.get(key) ?? []), edit]);
+      }
+      for (const group of bySource.values()) {
+        attempt(adopting, group[0]?.path ?? '', () => takeEdits(adopting, group));
+      }
+      for (const each of ofEntries) {
+        attempt(adopting, each.edits[0]?.path ?? '', () => takeEntryEdits(adopting, each));
+      }
+      for (const added of findAddedFiles(workspace, outputRefs)) {
+        if (added.isPersonal) adopting.problems.push(warning('not-adopted', added.path, STAYS_PERSONAL));
+        else attempt(adopting, added.path, () => takeAddedFile(adopting, added));
+      }
 
-    const outcome =
-      adopting.spots.length > 0
-        ? syncWithin(operation, adopting.spots)
-        : { written: [], left: [], problems: [] };
-    return { ...outcome, ...adopting.result, problems: [...adopting.problems, ...outcome.problems] };
-  });
+      const outcome =
+        adopting.outputRefs.length > 0
+          ? syncWithin(transaction, adopting.outputRefs)
+          : { written: [], left: [], problems: [] };
+      return { ...outcome, ...adopting.result, problems: [...adopting.problems, ...outcome.problems] };
+    },
+  );
 }
 
 function refuse({ problems }: Adopting, file: string, cause: string): void {
@@ -94,16 +99,17 @@ function attempt(adopting: Adopting, path: string, work: () => void): void {
 }
 
 function takeEdits(adopting: Adopting, all: FoundEdit[]): void {
-  const { found, operation } = adopting;
+  const { workspace, transaction } = adopting;
   // A formatter's changes would only clash with real ones, and with each other.
   const real = all.filter(({ hint }) => hint !== 'formatted');
   const edits = real.length > 0 ? real : all.slice(0, 1);
   const [first] = edits;
   if (!first) return;
-  requireSaved(all, operation.context);
-  requireSound(found.broken, first.item);
+  requireSaved(all, transaction.context);
+  requireSound(workspace.broken, first.item);
   const item =
-    found.source.items.filter(isText).find(({ id }) => id === first.item) ?? renamedItem(found, first);
+    workspace.source.items.filter(isText).find(({ id }) => id === first.item) ??
+    renamedItem(workspace, first);
   if (!item) {
     takeAsNew(adopting, first, all);
     return;
@@ -116,28 +122,28 @@ function takeEdits(adopting: Adopting, all: FoundEdit[]): void {
   const file = sideFile ? `${homeOf(item)}/${sideFile}` : item.file;
   let covered: FoundEdit[] = [];
   let draft: string | undefined;
-  const changes = editOf(found.root, file, (source) => {
+  const changes = editOf(workspace.root, file, (source) => {
     const adoption = sideFile
       ? adoptSideFile(source, edits)
-      : adoptEdits(item, source ?? new Uint8Array(), edits.map(asText), found.source.config.targets);
-    draft = adoption.isClean ? undefined : draftFor(found.root, file, adoption.bytes);
-    const bytes = draft ? resolvedDraft(found.root, draft, operation.context) : adoption.bytes;
+      : adoptEdits(item, source ?? new Uint8Array(), edits.map(asText), workspace.source.config.targets);
+    draft = adoption.isClean ? undefined : draftFor(workspace.root, file, adoption.bytes);
+    const bytes = draft ? resolvedDraft(workspace.root, draft, transaction.context) : adoption.bytes;
     if (!bytes) {
-      adopting.result.drafts.push({ item: item.id, file: draft ?? '', spots: all.map(spotOf) });
+      adopting.result.drafts.push({ item: item.id, file: draft ?? '', outputRefs: all.map(outputRefOf) });
       return undefined;
     }
-    if (!sideFile) parseText(item, bytes, agentIds(found.source.config));
+    if (!sideFile) parseText(item, bytes, agentIds(workspace.source.config));
     covered = all.filter((edit) => !edits.slice(adoption.covered).includes(edit));
     return bytes;
   });
   if (covered.length === 0) return;
   commit(adopting, changes, item.id, covered);
-  if (draft) discardDraft(found.root, draft);
+  if (draft) discardDraft(workspace.root, draft);
 }
 
 /** A renamed item is known by what it would write under its new name: the very text that was edited. */
 function renamedItem(
-  { compiled, source }: Survey,
+  { compiled, source }: Workspace,
   { locked, channel, base }: FoundEdit,
 ): TextItem | undefined {
   const ids = compiled.outputs.flatMap((output) => {
@@ -152,22 +158,22 @@ function renamedItem(
     .find((item) => ids.includes(item.id) || (item.kind === 'skill' && item.body === body));
 }
 
-const spotOf = ({ path, item }: FoundEdit): Spot => ({ path, item });
+const outputRefOf = ({ path, item }: FoundEdit): OutputRef => ({ path, item });
 
 function commit(
-  { operation, result, spots }: Adopting,
+  { transaction, result, outputRefs }: Adopting,
   changes: Change[],
   item: string,
-  edits: Spot[],
+  edits: OutputRef[],
 ): void {
-  applyOrRefuse(operation, changes);
-  spots.push(...edits.map(({ path, item: part }) => ({ path, item: part })));
+  applyOrRefuse(transaction, changes);
+  outputRefs.push(...edits.map(({ path, item: part }) => ({ path, item: part })));
   result.adopted.push(...edits.map(({ path }) => ({ item, path })));
 }
 
 function takeEntryEdits(adopting: Adopting, { ref, edits }: FoundEntryEdits): void {
-  const { root, source, broken } = adopting.found;
-  requireSaved(edits, adopting.operation.context);
+  const { root, source, broken } = adopting.workspace;
+  requireSaved(edits, adopting.transaction.context);
   requireSound(broken, ref.id);
   const stored = diskReader(root)(ref.file);
   const bytes = edits.reduce(
@@ -206,20 +212,20 @@ function adoptSideFile(source: Uint8Array | undefined, edits: FoundEdit[]): Adop
 
 /** Loose text in the block, or the output of an item that has been deleted. */
 function takeAsNew(adopting: Adopting, edit: FoundEdit, all: FoundEdit[]): void {
-  const twins = all.filter(({ text }) => text === edit.text).map(spotOf);
+  const twins = all.filter(({ text }) => text === edit.text).map(outputRefOf);
   const made = newSourceFor(
-    adopting.found,
+    adopting.workspace,
     edit,
     adopting.result.adopted.map(({ item }) => item),
   );
-  if (made) commit(adopting, creationOf(adopting.found.root, made.file, made.bytes), made.id, twins);
-  else adopting.spots.push(...twins);
+  if (made) commit(adopting, creationOf(adopting.workspace.root, made.file, made.bytes), made.id, twins);
+  else adopting.outputRefs.push(...twins);
 }
 
 /** The same file may have been added for several agents. */
 function takeAddedFile(adopting: Adopting, { path, sideFile, item: id }: AddedFile): void {
-  const { root, source, broken, read } = adopting.found;
-  requireSaved([{ path }], adopting.operation.context);
+  const { root, source, broken, read } = adopting.workspace;
+  requireSaved([{ path }], adopting.transaction.context);
   requireSound(broken, id);
   const [skill, stored] = [source.items.find((item) => item.id === id), read(path)];
   if (skill?.kind !== 'skill') {
@@ -243,7 +249,7 @@ function takeAddedFile(adopting: Adopting, { path, sideFile, item: id }: AddedFi
   commit(adopting, changes, id, [{ path }]);
 }
 
-function requireSound(broken: Survey['broken'], id: string): void {
+function requireSound(broken: Workspace['broken'], id: string): void {
   // A file of entries may be broken as a whole.
   if (broken.some((item) => item.id === id || (isEntryKind(item.kind) && isUnder(id, item.id)))) {
     throw new InputError('not-adopted', `Fix ${id} first, which is broken.`);

@@ -10,7 +10,7 @@ import { statOf } from '../../io/disk';
 import { bareId } from '../../model/item';
 import { SKILL_FILE, SOURCE_FOLDER, isSafePath, parentOf } from '../../model/paths';
 import { InputError } from '../../model/problem';
-import type { Survey } from '../../plan/workspace';
+import type { Workspace } from '../../plan/workspace';
 import { markdownFile } from '../../source/edit-header';
 import { parseRule } from '../../source/item';
 import { refOf } from '../../source/scaffold';
@@ -25,11 +25,17 @@ interface NewSource {
 }
 
 /** Undefined when there is nothing to keep. `addedIds` were made since the survey. */
-export function newSourceFor(found: Survey, edit: FoundEdit, addedIds: string[]): NewSource | undefined {
+export function newSourceFor(
+  workspace: Workspace,
+  edit: FoundEdit,
+  addedIds: string[],
+): NewSource | undefined {
   const id = bareId(edit.item);
   const kind = (['command', 'subagent'] as const).find((each) => id.startsWith(`${each}s/`));
   if (kind && isSafePath(id) && !sideFileOf(edit)) return newPrompt(kind, id, edit);
-  return edit.channel.type === 'skills' ? newSkillFile(found, id, edit) : newRule(found, id, edit, addedIds);
+  return edit.channel.type === 'skills'
+    ? newSkillFile(workspace, id, edit)
+    : newRule(workspace, id, edit, addedIds);
 }
 
 function newPrompt(kind: 'command' | 'subagent', id: string, edit: FoundEdit): NewSource {
@@ -40,7 +46,7 @@ function newPrompt(kind: 'command' | 'subagent', id: string, edit: FoundEdit): N
   return { id, file: ref.file, bytes: promptFile(ref, [copy], copy.body, {}).bytes };
 }
 
-function newSkillFile({ root }: Survey, id: string, edit: FoundEdit): NewSource {
+function newSkillFile({ root }: Workspace, id: string, edit: FoundEdit): NewSource {
   if (!isSafePath(id) || !id.startsWith('skills/')) {
     throw new InputError('not-adopted', 'The lock names no skill for it.');
   }
@@ -53,7 +59,7 @@ function newSkillFile({ root }: Survey, id: string, edit: FoundEdit): NewSource 
 
 /** `id` is empty for loose text. */
 function newRule(
-  { source, broken }: Survey,
+  { source, broken }: Workspace,
   id: string,
   edit: FoundEdit,
   addedIds: string[],

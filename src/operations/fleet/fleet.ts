@@ -7,8 +7,8 @@ import {
   fleetReportSchema,
   type FleetReport,
   type Forge,
-  type Member,
-  type MemberReport,
+  type Repository,
+  type RepositoryReport,
 } from '../../model/fleet';
 import { Failure, orFail, warning, type Problem } from '../../model/problem';
 import type { Upstream } from '../../plan/packs/merge';
@@ -17,14 +17,14 @@ import { isUrl } from '../../source/origin';
 import { fetcherFor } from '../packs/fetch';
 import { REQUESTS, gitSignIn } from './forges';
 import { apiOf, type Api } from './http';
-import { visit, type Errand } from './repository';
+import { updateRepository, type FleetRun } from './repository';
 
 interface FleetOptions {
   writes: boolean;
   /** Which of how many, from 1. */
   shard: [number, number];
   concurrency: number;
-  onDone: (report: MemberReport, done: number, total: number) => void;
+  onDone: (report: RepositoryReport, done: number, total: number) => void;
   onWait: (seconds: number) => void;
 }
 
@@ -37,19 +37,19 @@ function readGiven(file: string): Buffer {
 }
 
 /** Folders in it count from the manifest's own. */
-export function readManifest(file: string): { members: Member[]; problems: Problem[] } {
+export function readManifest(file: string): { repositories: Repository[]; problems: Problem[] } {
   const placed = (address: string): string =>
     isUrl(address) ? address : nodePath.resolve(file, '..', address);
   const bytes = readGiven(file);
-  const members = orFail('unusable', file, () => parseManifest(bytes)).map((member) => ({
-    ...member,
-    url: placed(member.url),
-    packs: member.packs.map((pack) => ({
+  const repositories = orFail('unusable', file, () => parseManifest(bytes)).map((repository) => ({
+    ...repository,
+    url: placed(repository.url),
+    packs: repository.packs.map((pack) => ({
       ...pack,
       origin: { ...pack.origin, from: placed(pack.origin.from) },
     })),
   }));
-  return { members, problems: guessedEncoding(file, bytes) };
+  return { repositories, problems: guessedEncoding(file, bytes) };
 }
 
 /** Nothing tells one code page from another, so names in any but the Western one come out wrong. */
@@ -62,10 +62,10 @@ function guessedEncoding(file: string, bytes: Buffer): Problem[] {
 
 /** One failure does not stop the rest. Only `concurrency` clones exist at a time, and each pack is fetched once. */
 export async function runFleet(
-  all: Member[],
+  all: Repository[],
   { writes, shard, concurrency, onDone, onWait }: FleetOptions,
 ): Promise<FleetReport> {
-  const members = all.filter((_member, index) => index % shard[1] === shard[0] - 1);
+  const repositories = all.filter((_member, index) => index % shard[1] === shard[0] - 1);
   const forges = all.flatMap(({ forge }) => forge ?? []);
   const envWith = (own?: Forge): NodeJS.ProcessEnv => ({
     ...gitSignIn(own ? [...forges, own] : forges),
@@ -77,16 +77,16 @@ export async function runFleet(
     known.set(JSON.stringify(key), value);
     return value;
   };
-  const errand: Errand = {
+  const fleetRun: FleetRun = {
     writes,
     envFor: ({ forge }) => envWith(forge),
     fetch: (origin, name) => once(fetched, [origin, name], () => fetcherFor('.', envWith())(origin, name)),
-    requestsOf(member, base) {
-      const { forge, deliver } = member;
+    requestsOf(repository, base) {
+      const { forge, deliver } = repository;
       return forge && deliver === 'request'
         ? REQUESTS[forge.type](
             once(apis, forge, () => apiOf(forge, onWait)),
-            member,
+            repository,
             base,
           )
         : undefined;
@@ -99,28 +99,30 @@ export async function runFleet(
   ];
   const scrubbed = (text?: string): string | undefined =>
     text && tokens.reduce((left, token) => left.replaceAll(token, '***'), text);
-  const repositories: MemberReport[] = [];
-  const waiting = members.entries();
+  const reports: RepositoryReport[] = [];
+  const waiting = repositories.entries();
   let done = 0;
   const work = async (): Promise<void> => {
-    for (const [index, member] of waiting) {
-      const result = await visit(member, errand).catch((error: unknown): Omit<MemberReport, 'name'> => ({
-        state: 'failed',
-        detail: (error as Error).message,
-        packs: [],
-      }));
+    for (const [index, repository] of waiting) {
+      const result = await updateRepository(repository, fleetRun).catch(
+        (error: unknown): Omit<RepositoryReport, 'name'> => ({
+          state: 'failed',
+          detail: (error as Error).message,
+          packs: [],
+        }),
+      );
       const report = {
-        name: member.name,
+        name: repository.name,
         ...result,
         detail: scrubbed(result.detail),
         request: scrubbed(result.request),
       };
-      repositories[index] = report;
-      onDone(report, ++done, members.length);
+      reports[index] = report;
+      onDone(report, ++done, repositories.length);
     }
   };
   await Promise.all(Array.from({ length: concurrency }, work));
-  return { version: 1, shard, repositories };
+  return { version: 1, shard, repositories: reports };
 }
 
 export function readReport(file: string): FleetReport {

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import type { Forge, Member } from '../../model/fleet';
+import type { Forge, Repository } from '../../model/fleet';
 import { Failure } from '../../model/problem';
 import type { Api } from './http';
 
@@ -19,21 +19,21 @@ export interface Requests {
   describe(request: Request, text: string): Promise<unknown>;
 }
 
-const note = v.nullish(v.string(), '');
+const optionalText = v.nullish(v.string(), '');
 const pull = v.object({
   number: v.number(),
   html_url: v.string(),
   state: v.string(),
-  merged_at: note,
-  body: note,
+  merged_at: optionalText,
+  body: optionalText,
   head: v.object({ sha: v.string() }),
 });
 const merge = v.object({
   iid: v.number(),
   web_url: v.string(),
   state: v.string(),
-  description: note,
-  sha: note,
+  description: optionalText,
+  sha: optionalText,
   source_project_id: v.number(),
   target_project_id: v.number(),
 });
@@ -49,7 +49,7 @@ function parse<Output>(schema: v.GenericSchema<unknown, Output>, data: unknown):
   return result.output;
 }
 
-export const REQUESTS: Record<Forge['type'], (api: Api, member: Member, base: string) => Requests> = {
+export const REQUESTS: Record<Forge['type'], (api: Api, repository: Repository, base: string) => Requests> = {
   github(api, { project, branch }, base) {
     const path = `/repos/${project.split('/').map(encodeURIComponent).join('/')}/pulls`;
     const query = new URLSearchParams({

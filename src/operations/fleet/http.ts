@@ -11,8 +11,8 @@ export interface Api {
   list(path: string): Promise<unknown[]>;
 }
 
-const MOST_TRIES = 5;
-const MOST_PAGES = 50;
+const MAX_TRIES = 5;
+const MAX_PAGES = 50;
 const LONGEST_WAIT_MS = 65 * 60_000;
 const SLOWEST_ANSWER_MS = 60_000;
 const GAP_BETWEEN_WRITES_MS = { github: 1000, gitlab: 0 };
@@ -66,7 +66,7 @@ export function apiOf({ type, api, tokenVariable }: Forge, onWait: (seconds: num
         300,
       );
       const wait = waitFor(response, said, tries, body === undefined);
-      if (wait === undefined || wait > LONGEST_WAIT_MS || tries >= MOST_TRIES) {
+      if (wait === undefined || wait > LONGEST_WAIT_MS || tries >= MAX_TRIES) {
         const wayOut = [401, 403, 404].includes(response.status)
           ? ` Check that ${tokenVariable} may write to it.`
           : '';
@@ -76,24 +76,24 @@ export function apiOf({ type, api, tokenVariable }: Forge, onWait: (seconds: num
       await sleep(wait);
     }
   };
-  const inTurn: typeof ask = (...request) => {
+  const queued: typeof ask = (...request) => {
     const answer = queue.then(() => ask(...request));
     queue = answer.catch(() => undefined);
     return answer;
   };
 
   return {
-    send: async (method, path, body) => (await inTurn(method, api + path, body)).data,
+    send: async (method, path, body) => (await queued(method, api + path, body)).data,
     async list(path) {
       const all: unknown[] = [];
-      for (let url: string | undefined = api + path, page = 0; url && page < MOST_PAGES; page++) {
+      for (let url: string | undefined = api + path, page = 0; url && page < MAX_PAGES; page++) {
         if (new URL(url).origin !== new URL(api).origin) {
           throw new Failure(
             'refused',
             'The forge sent us to another host, which must not get the token. Check "api".',
           );
         }
-        const { data, next }: { data: unknown; next?: string } = await inTurn('GET', url);
+        const { data, next }: { data: unknown; next?: string } = await queued('GET', url);
         if (!Array.isArray(data)) {
           throw new Failure('refused', `${api} does not answer like a forge's API. Check "api".`);
         }

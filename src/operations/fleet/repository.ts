@@ -1,41 +1,44 @@
 import { codeSpan } from '../../formats/markdown';
 import { inScratchFolder, scratchGit, textOf, type Git } from '../../io/git';
-import type { Member, MemberReport } from '../../model/fleet';
+import type { Repository, RepositoryReport } from '../../model/fleet';
 import { CONFIG_FILE, PACKS_FOLDER } from '../../model/paths';
 import { count } from '../../model/phrases';
 import { Failure } from '../../model/problem';
 import { isRefName } from '../../source/origin';
 import type { Fetcher } from '../packs/fetch';
 import type { Requests } from './forges';
-import { bringUp, type BroughtUp } from './update-clone';
+import { updateClone, type CloneUpdate } from './update-clone';
 
 // One repository, from the clone to the request.
 
-export interface Errand {
+export interface FleetRun {
   /** `status` and a dry run change nothing. */
   writes: boolean;
   /** What git needs to sign in to this repository. */
-  envFor: (member: Member) => NodeJS.ProcessEnv;
+  envFor: (repository: Repository) => NodeJS.ProcessEnv;
   fetch: Fetcher;
-  requestsOf: (member: Member, base: string) => Requests | undefined;
+  requestsOf: (repository: Repository, base: string) => Requests | undefined;
 }
 
 const TITLE = 'Update agent rules';
 /** Only a commit that is all ours, straight on the base, has this line with its own tree. Only that, or a merged branch, is ever replaced. */
 const TRAILER = 'Ruledeck-Tree';
 
-export function visit(member: Member, errand: Errand): Promise<Omit<MemberReport, 'name'>> {
+export function updateRepository(
+  repository: Repository,
+  fleetRun: FleetRun,
+): Promise<Omit<RepositoryReport, 'name'>> {
   return inScratchFolder(async (root) => {
-    const git = scratchGit(root, errand.envFor(member));
+    const git = scratchGit(root, fleetRun.envFor(repository));
     await git([
       'clone',
       '--quiet',
       '--depth=1',
       '--no-tags',
       '--no-local',
-      ...(member.base ? [`--branch=${member.base}`] : []),
+      ...(repository.base ? [`--branch=${repository.base}`] : []),
       '--',
-      member.url,
+      repository.url,
       '.',
     ]);
     const base = await textOf(
@@ -44,19 +47,19 @@ export function visit(member: Member, errand: Errand): Promise<Omit<MemberReport
     if (!isRefName(base)) {
       throw new Failure('refused', 'It has no branch to start from. Push a first commit, or name a "base".');
     }
-    if (base === member.branch && member.deliver !== 'commit') {
+    if (base === repository.branch && repository.deliver !== 'commit') {
       throw new Failure(
         'refused',
         `"${base}" is its main branch. Name another "branch", or set "deliver: commit".`,
       );
     }
-    const result = await bringUp(root, member, errand.fetch);
+    const result = await updateClone(root, repository, fleetRun.fetch);
     const changed = await stage(git);
     const { packs, trouble } = result;
     const report = (
-      state: MemberReport['state'],
-      more: Partial<MemberReport> = {},
-    ): Omit<MemberReport, 'name'> => ({
+      state: RepositoryReport['state'],
+      more: Partial<RepositoryReport> = {},
+    ): Omit<RepositoryReport, 'name'> => ({
       packs,
       ...more,
       state: trouble ? 'drifted' : state,
@@ -69,8 +72,8 @@ export function visit(member: Member, errand: Errand): Promise<Omit<MemberReport
     const due = changed.some((path) => path === CONFIG_FILE || path.startsWith(`${PACKS_FOLDER}/`))
       ? 'behind'
       : 'drifted';
-    if (member.deliver === 'commit') {
-      if (!errand.writes) return report(due, { action: `would commit ${files}` });
+    if (repository.deliver === 'commit') {
+      if (!fleetRun.writes) return report(due, { action: `would commit ${files}` });
       await commit(git, result);
       await git(['push', '--quiet', 'origin', `HEAD:refs/heads/${base}`]);
       return report('current', {
@@ -79,13 +82,13 @@ export function visit(member: Member, errand: Errand): Promise<Omit<MemberReport
       });
     }
 
-    const requests = errand.requestsOf(member, base);
+    const requests = fleetRun.requestsOf(repository, base);
     const known = (await requests?.list()) ?? [];
     const { tip, needsPush } = await prepareBranch(
       git,
       root,
-      member,
-      errand.fetch,
+      repository,
+      fleetRun.fetch,
       known.filter(({ state }) => state === 'merged').map(({ commit: at }) => at),
     );
     let request = known.find(({ state }) => state === 'open');
@@ -96,7 +99,7 @@ export function visit(member: Member, errand: Errand): Promise<Omit<MemberReport
         detail: 'Its request was closed. The next change opens a new one.',
       });
     }
-    if (!errand.writes) {
+    if (!fleetRun.writes) {
       const isWaiting = !needsPush && (request !== undefined || !requests);
       return report(isWaiting ? 'pending' : due, {
         request: request?.url,
@@ -110,11 +113,11 @@ export function visit(member: Member, errand: Errand): Promise<Omit<MemberReport
       await git([
         'push',
         '--quiet',
-        `--force-with-lease=refs/heads/${member.branch}:${tip}`,
+        `--force-with-lease=refs/heads/${repository.branch}:${tip}`,
         'origin',
-        `HEAD:refs/heads/${member.branch}`,
+        `HEAD:refs/heads/${repository.branch}`,
       ]);
-      actions.push(`pushed ${member.branch}`);
+      actions.push(`pushed ${repository.branch}`);
     }
     if (requests && !request) {
       request = await requests.open(TITLE, description(result));
@@ -139,11 +142,11 @@ async function stage(git: Git): Promise<string[]> {
 async function prepareBranch(
   git: Git,
   root: string,
-  member: Member,
+  repository: Repository,
   fetch: Fetcher,
   merged: string[],
 ): Promise<{ tip: string; needsPush?: 'fresh' | 'on top' }> {
-  const ref = `refs/heads/${member.branch}`;
+  const ref = `refs/heads/${repository.branch}`;
   if ((await textOf(git(['ls-remote', 'origin', ref]))) === '') return { tip: '', needsPush: 'fresh' };
   await git(['fetch', '--quiet', '--depth=2', '--no-tags', 'origin', ref]);
   const [tip = '', tree = '', ...message] = (
@@ -157,7 +160,7 @@ async function prepareBranch(
   }
   await git(['reset', '--quiet', '--hard', tip]);
   await git(['clean', '--quiet', '-dfx']);
-  await bringUp(root, member, fetch);
+  await updateClone(root, repository, fetch);
   return { tip, needsPush: (await stage(git)).length > 0 ? 'on top' : undefined };
 }
 
@@ -167,7 +170,7 @@ async function makesStagedChange(git: Git, tip: string): Promise<boolean> {
   return made.equals(await git(['diff-index', '--cached', '-z', 'HEAD']));
 }
 
-async function commit(git: Git, { packs }: BroughtUp, isAllOurs = false): Promise<void> {
+async function commit(git: Git, { packs }: CloneUpdate, isAllOurs = false): Promise<void> {
   const hasIdentity = await git(['var', 'GIT_COMMITTER_IDENT']).then(Boolean, () => false);
   if (!hasIdentity) {
     await git(['config', 'user.name', 'Ruledeck']);
@@ -183,7 +186,7 @@ async function commit(git: Git, { packs }: BroughtUp, isAllOurs = false): Promis
 const [OPENING, CLOSING] = ['<!-- ruledeck:begin -->', '<!-- ruledeck:end -->'];
 
 /** Names from a pack stand in code spans, where they can neither mention anyone nor start a quick action. */
-function description({ packs, unapproved, trouble }: BroughtUp): string {
+function description({ packs, unapproved, trouble }: CloneUpdate): string {
   const quoted = (text: string): string => codeSpan(text.replace(/\s+/g, ' ').replaceAll('<!--', '<! --'));
   return [
     OPENING,
@@ -203,7 +206,7 @@ function description({ packs, unapproved, trouble }: BroughtUp): string {
 }
 
 /** What people added to the description stays. */
-function withDescription(text: string, result: BroughtUp): string {
+function withDescription(text: string, result: CloneUpdate): string {
   const [start, end] = [text.indexOf(OPENING), text.indexOf(CLOSING)];
   return start < 0 || end < start
     ? text

@@ -1,46 +1,50 @@
 import { isDeepStrictEqual } from 'node:util';
 import { statOf } from '../../io/disk';
-import type { Member, MemberReport } from '../../model/fleet';
+import type { Repository, RepositoryReport } from '../../model/fleet';
 import { CONFIG_FILE } from '../../model/paths';
 import { listOf } from '../../model/phrases';
 import { Failure, describeProblem } from '../../model/problem';
 import { NO_PROFILE } from '../../model/sharing';
 import { planFor } from '../../plan/plan-workspace';
 import { unknownProfileMessage } from '../../source/config';
-import { survey } from '../../workspace/read/load';
+import { loadWorkspace } from '../../workspace/read/load';
 import { readSource } from '../../workspace/read/source';
-import { ignoreFaults } from '../../workspace/status/git-warnings';
-import { applyOrRefuse, operate } from '../../workspace/write/transaction';
+import { gitWarnings } from '../../workspace/status/git-warnings';
+import { applyOrRefuse, transact } from '../../workspace/write/transaction';
 import { init } from '../init';
 import type { Fetcher } from '../packs/fetch';
 import { configEdits } from '../packs/manage';
 import { applyUpdates, fetchUpdate, previewUpdates } from '../packs/update';
 
-export interface BroughtUp {
-  packs: MemberReport['packs'];
+export interface CloneUpdate {
+  packs: RepositoryReport['packs'];
   /** What a person has to look at. */
   trouble?: string;
   unapproved: string[];
 }
 
 /** Makes a clone what the manifest wants, by the same operations that a person would run in it. */
-export async function bringUp(root: string, member: Member, fetch: Fetcher): Promise<BroughtUp> {
-  if (!statOf(root, CONFIG_FILE)) init(root, member.targets);
+export async function updateClone(
+  root: string,
+  repository: Repository,
+  fetch: Fetcher,
+): Promise<CloneUpdate> {
+  if (!statOf(root, CONFIG_FILE)) init(root, repository.targets);
   const updates = [];
-  for (const { name, origin } of member.packs) updates.push(await fetchUpdate(root, name, origin, fetch));
+  for (const { name, origin } of repository.packs) updates.push(await fetchUpdate(root, name, origin, fetch));
   const packs = previewUpdates(root, updates).map(({ name, from, to }) => ({ name, has: from, latest: to }));
-  await operate(root, { label: 'fleet' }, {}, (operation) =>
-    applyOrRefuse(operation, configEdits(root, settingsFor(root, member))),
+  await transact(root, { label: 'fleet' }, {}, (transaction) =>
+    applyOrRefuse(transaction, configEdits(root, settingsFor(root, repository))),
   );
   const { left, problems, drafts } = await applyUpdates(root, updates);
 
   const unwritten = problems.find(({ code }) => code === 'not-written');
   if (unwritten) throw new Failure('refused', describeProblem(unwritten));
-  const found = survey(root);
+  const workspace = loadWorkspace(root);
   const [overlapping, edited] = [drafts.map(({ of }) => of), left.map(({ path }) => path)];
   const trouble = [
     ...(overlapping.length > 0 ? [`Edits of ${listOf(overlapping, 3)} overlap with the update.`] : []),
-    ...ignoreFaults(found, planFor(found))
+    ...gitWarnings(workspace, planFor(workspace))
       .filter(({ code }) => code === 'ignored-output')
       .map(describeProblem),
     ...(edited.length > 0 ? [`${listOf(edited, 3)} changed by hand.`] : []),
@@ -54,7 +58,7 @@ export async function bringUp(root: string, member: Member, fetch: Fetcher): Pro
 }
 
 /** Only the keys that differ, so that the repository's own config keeps its bytes. */
-function settingsFor(root: string, { profile, packs }: Member): [string[], unknown][] {
+function settingsFor(root: string, { profile, packs }: Repository): [string[], unknown][] {
   const { config } = readSource(root);
   const settings = packs.flatMap(({ name, approved }) =>
     Object.entries(approved)

@@ -1,21 +1,14 @@
 import fs from 'node:fs';
 import nodePath, { posix } from 'node:path';
-import type { Report } from '../../importer/copy';
+import type { Reporter } from '../../importer/copy';
 import type { Tree, TreeFile } from '../../importer/tree';
 import type { Walk } from '../../insight/lint/document';
 import { absolute, explain, listFolder, modeOf, relative, statOf, throwIfDiskFails } from '../../io/disk';
 import { LIMITS, describeSize } from '../../model/limits';
-import {
-  DEPENDENCY_FOLDERS,
-  SOURCE_FOLDER,
-  isLitter,
-  isSafePath,
-  joinPath,
-  parentOf,
-} from '../../model/paths';
+import { DEPENDENCY_FOLDERS, SOURCE_FOLDER, isJunk, isSafePath, joinPath, parentOf } from '../../model/paths';
 import { nativeAt } from '../../targets/lookup';
 
-const MOST_HOPS = 16;
+const MAX_HOPS = 16;
 const LONGEST_LINK_TEXT = 400;
 
 interface Followed {
@@ -54,14 +47,14 @@ export function follow(root: string, path: string): Followed {
       continue;
     }
     links.push(here);
-    if (target === '' || links.length > MOST_HOPS) return { links };
+    if (target === '' || links.length > MAX_HOPS) return { links };
     [done, rest] = ['', [...target.split('/'), ...rest]];
   }
   return { realPath: done, links };
 }
 
 /** `unread` collects the links that lead to something that we could not take. */
-export function importTree(root: string, walk: Walk, report: Report, unread: Set<string>): Tree {
+export function importTree(root: string, walk: Walk, report: Reporter, unread: Set<string>): Tree {
   const statsOf = (path: string): fs.Stats | undefined => {
     const { realPath } = follow(root, path.replace(/\/$/, ''));
     return realPath === undefined ? undefined : statOf(root, realPath);
@@ -86,7 +79,7 @@ export function importTree(root: string, walk: Walk, report: Report, unread: Set
       }
       const names = listFolder(root, realPath)
         .map(({ name }) => name)
-        .filter((name) => !isLitter(name) && !DEPENDENCY_FOLDERS.includes(name));
+        .filter((name) => !isJunk(name) && !DEPENDENCY_FOLDERS.includes(name));
       return names.flatMap((name) => attempt(`${path}/${name}`, [...above, realPath]));
     }
     if (!stats.isFile()) return refuse('It is not a plain file.');

@@ -1,7 +1,7 @@
 import { claimsIn } from '../../importer/adopt/find-entry-edits';
 import { reportingTo } from '../../importer/copy';
 import { planImport } from '../../importer/import';
-import type { Taking } from '../../importer/take-group';
+import type { ImportPlan } from '../../importer/take-group';
 import { PEER_IDS } from '../../importer/tools/registry';
 import { filesUnder, statOf } from '../../io/disk';
 import type { EntryKind, Keys } from '../../model/item';
@@ -12,7 +12,7 @@ import {
   SOURCE_FOLDER,
   compareText,
   foldersAbove,
-  isLitter,
+  isJunk,
   isUnder,
 } from '../../model/paths';
 import { Failure, orFail, type Problem } from '../../model/problem';
@@ -20,21 +20,21 @@ import type { ImportChoices, ImportPreview } from '../../model/report';
 import { formatLock, parseLock, type LockEntry } from '../../plan/lockfile';
 import { planFor } from '../../plan/plan-workspace';
 import { canonical } from '../../plan/settings/ownership';
-import { sharedFileOf, type Survey } from '../../plan/workspace';
+import { sharedFileOf, type Workspace } from '../../plan/workspace';
 import { withTargets } from '../../source/edit-config';
 import { withField } from '../../source/edit-header';
 import { refOf } from '../../source/scaffold';
 import { formatAt, skillFolderAt } from '../../targets/lookup';
 import { DEFAULT_TARGETS, TARGET_IDS } from '../../targets/registry';
-import { surveyAny } from '../../workspace/read/load';
+import { loadAnyWorkspace } from '../../workspace/read/load';
 import { walkProject } from '../../workspace/read/project-files';
 import { detectTargets } from '../../workspace/read/root';
-import { hasTickets } from '../../workspace/write/mutex';
+import { isMutexHeld } from '../../workspace/write/mutex';
 import { creationOf, editOf } from '../../workspace/write/source-changes';
-import { applyOrRefuse, operate, type WriteContext } from '../../workspace/write/transaction';
+import { applyOrRefuse, transact, type WriteContext } from '../../workspace/write/transaction';
 import { scaffoldChanges } from '../init';
 import { importTree } from './file-tree';
-import { foresee, settleLinks } from './preview';
+import { previewSync, settleLinks } from './preview';
 import { reportSideEffects, reportWhatStays } from './warnings';
 
 /** In the lock's format. It keeps a second import from bringing back what was since edited or deleted. */
@@ -59,15 +59,15 @@ export async function importFiles(
 ): Promise<ImportPreview> {
   const prepared = prepare(root, choices);
   const changes = prepared.changes();
-  if (changes.length === 0 && !hasTickets(root)) return prepared.preview;
-  return operate(root, { label: 'import', decidesInLock: true }, context, (operation) => {
+  if (changes.length === 0 && !isMutexHeld(root)) return prepared.preview;
+  return transact(root, { label: 'import', decidesInLock: true }, context, (transaction) => {
     // The lock goes last, so that no original counts as taken before its text is in the source.
     applyOrRefuse(
-      operation,
+      transaction,
       changes.filter(({ path }) => path !== LOCK_FILE),
     );
     applyOrRefuse(
-      operation,
+      transaction,
       changes.filter(({ path }) => path === LOCK_FILE),
     );
     return prepared.preview;
@@ -80,80 +80,83 @@ function prepare(root: string, choices: ImportChoices): Prepared {
     throw new Failure('unusable', `"${choices.from}" is not a known tool. Choose from ${known.join(', ')}.`);
   }
   const hasConfig = statOf(root, CONFIG_FILE) !== undefined;
-  const now = surveyAny(root);
+  const workspace = loadAnyWorkspace(root);
   const problems: Problem[] = [];
   const report = reportingTo(problems);
   const walk = walkProject(root);
   const unread = new Set<string>();
-  const imported = readImported(now);
+  const imported = readImported(workspace);
   const isWhole = choices.from === undefined && choices.path === undefined;
 
-  const taking = planImport(
+  const importPlan = planImport(
     {
       tree: importTree(root, walk, report, unread),
-      scope: now.source.config.scope,
-      isOurs: oursIn(now),
-      listed: new Map([...now.around.lists].map(([id, { entries }]) => [id, entries])),
-      items: now.source.items.filter(({ heldBack }) => !heldBack),
-      usedIds: [...now.source.items, ...now.source.broken].map(({ id }) => id),
-      targets: hasConfig ? now.source.config.targets : isWhole ? detectTargets(root) : [],
+      scope: workspace.source.config.scope,
+      isOurs: oursIn(workspace),
+      listed: new Map([...workspace.setup.lists].map(([id, { entries }]) => [id, entries])),
+      items: workspace.source.items.filter(({ heldBack }) => !heldBack),
+      usedIds: [...workspace.source.items, ...workspace.source.broken].map(({ id }) => id),
+      targets: hasConfig ? workspace.source.config.targets : isWhole ? detectTargets(root) : [],
       imported,
-      ownedIn: (path, data) => ownedIn(now, path, data),
-      entryFile: (kind) => entryFile(now, kind),
+      ownedIn: (path, data) => ownedIn(workspace, path, data),
+      entryFile: (kind) => entryFile(workspace, kind),
     },
     choices,
   );
-  if (taking.targets.length === 0 && !hasConfig) taking.targets = DEFAULT_TARGETS;
+  if (importPlan.targets.length === 0 && !hasConfig) importPlan.targets = DEFAULT_TARGETS;
   const isEmpty =
-    taking.originals.size +
-      taking.files.length +
-      taking.edits.length +
-      taking.claims.length +
-      taking.imported.length ===
+    importPlan.originals.size +
+      importPlan.files.length +
+      importPlan.edits.length +
+      importPlan.claims.length +
+      importPlan.imported.length ===
     0;
-  const { taken, plans } = foresee(
-    now,
-    taking,
-    isEmpty ? undefined : settleLinks(root, taking, walk, unread),
+  const { importedOriginals, plans } = previewSync(
+    workspace,
+    importPlan,
+    isEmpty ? undefined : settleLinks(root, importPlan, walk, unread),
   );
 
-  reportWhatStays(root, walk, new Set([...imported, ...taking.imported].map(({ path }) => path)), report);
-  reportSideEffects(root, taking, plans, walk, report);
+  reportWhatStays(root, walk, new Set([...imported, ...importPlan.imported].map(({ path }) => path)), report);
+  reportSideEffects(root, importPlan, plans, walk, report);
   const isAbout = ({ file }: Problem): boolean => choices.path === undefined || isUnder(file, choices.path);
   const preview: ImportPreview = {
-    items: taking.listed.toSorted((a, b) => compareText(a.id, b.id)),
-    targets: taking.targets,
-    peers: taking.peers,
+    items: importPlan.listed.toSorted((a, b) => compareText(a.id, b.id)),
+    targets: importPlan.targets,
+    peers: importPlan.peers,
     originals: plans
       .filter(({ replacesOriginal }) => replacesOriginal)
       .map(({ path, changes }) => ({
         path,
         action: changes.at(-1)?.after.type === 'none' ? 'removed' : 'updated',
         items:
-          taking.originals.get(path) ??
-          taking.listed.filter(({ from }) => from.includes(path)).map(({ id }) => id),
+          importPlan.originals.get(path) ??
+          importPlan.listed.filter(({ from }) => from.includes(path)).map(({ id }) => id),
       })),
-    problems: [...taking.problems, ...problems].filter(isAbout),
+    problems: [...importPlan.problems, ...problems].filter(isAbout),
   };
-  return { preview, changes: () => (isEmpty ? [] : changesFor(now, taking, taken, imported)) };
+  return {
+    preview,
+    changes: () => (isEmpty ? [] : changesFor(workspace, importPlan, importedOriginals, imported)),
+  };
 }
 
-function readImported({ readDisk }: Survey): LockEntry[] {
+function readImported({ readDisk }: Workspace): LockEntry[] {
   const stored = readDisk(IMPORTED_FILE);
   return stored.type === 'file'
     ? orFail('unusable', IMPORTED_FILE, () => parseLock(stored.bytes).entries)
     : [];
 }
 
-function entryFile({ source, readDisk }: Survey, kind: EntryKind): { path: string; bytes?: Uint8Array } {
+function entryFile({ source, readDisk }: Workspace, kind: EntryKind): { path: string; bytes?: Uint8Array } {
   const path = sharedFileOf(source, kind) ?? refOf(kind, kind).file;
   const stored = readDisk(path);
   return { path, bytes: stored.type === 'file' ? stored.bytes : undefined };
 }
 
 /** What the lock names, and what is as the source wants it anyway. */
-function ownedIn(now: Survey, path: string, data: Keys): (setting: Setting) => boolean {
-  const ours = claimsIn(now, path, data)
+function ownedIn(workspace: Workspace, path: string, data: Keys): (setting: Setting) => boolean {
+  const ours = claimsIn(workspace, path, data)
     .filter(
       ({ found, locked, wanted }) =>
         found && (locked.length > 0 || canonical(wanted?.value) === canonical(found.value)),
@@ -163,42 +166,46 @@ function ownedIn(now: Survey, path: string, data: Keys): (setting: Setting) => b
 }
 
 /** Files that people also write are never ours as a whole. Import leaves out our part of them. */
-function oursIn(now: Survey): (path: string) => boolean {
-  const all = planFor(now);
+function oursIn(workspace: Workspace): (path: string) => boolean {
+  const all = planFor(workspace);
   const wanted = new Set(all.map(({ path }) => path));
   // An import that was cut short has left the source with only some of a skill's files.
   const hasNothingMore = (path: string): boolean =>
-    filesUnder(now.root, skillFolderAt(path) ?? path, isLitter).every((file) => wanted.has(file));
+    filesUnder(workspace.root, skillFolderAt(path) ?? path, isJunk).every((file) => wanted.has(file));
   const plans = all.filter(
     ({ path, state, lock }) =>
       formatAt(path) === 'file' &&
-      (now.lock.byPath.has(path) || (state === 'synced' && lock.length > 0 && hasNothingMore(path))),
+      (workspace.lock.byPath.has(path) || (state === 'synced' && lock.length > 0 && hasNothingMore(path))),
   );
   const places = new Set(plans.map(({ path }) => skillFolderAt(path) ?? path));
-  for (const [path, { fate }] of now.originals) if (fate !== 'changed') places.add(path);
+  for (const [path, { fate }] of workspace.originals) if (fate !== 'changed') places.add(path);
   return (path) => [path, ...foldersAbove(path)].some((each) => places.has(each));
 }
 
 function changesFor(
-  now: Survey,
-  taking: Taking,
-  taken: Map<string, LockEntry[]>,
+  workspace: Workspace,
+  importPlan: ImportPlan,
+  importedOriginals: Map<string, LockEntry[]>,
   imported: LockEntry[],
 ): Change[] {
-  const { root, lock, source } = now;
+  const { root, lock, source } = workspace;
   const hasConfig = statOf(root, CONFIG_FILE) !== undefined;
-  const addsTargets = hasConfig && taking.targets.length > source.config.targets.length;
-  const created = taking.files.flatMap(({ path, bytes, mode }) => creationOf(root, path, bytes, mode));
+  const addsTargets = hasConfig && importPlan.targets.length > source.config.targets.length;
+  const created = importPlan.files.flatMap(({ path, bytes, mode }) => creationOf(root, path, bytes, mode));
   const stillTrue = imported.filter(
     ({ path, part }) =>
-      !taking.imported.some((entry) => entry.path === path && entry.part === part && part !== 'permissions'),
+      !importPlan.imported.some(
+        (entry) => entry.path === path && entry.part === part && part !== 'permissions',
+      ),
   );
   return [
-    ...(hasConfig ? [] : scaffoldChanges(root, taking.targets)),
-    ...(addsTargets ? editOf(root, CONFIG_FILE, (bytes) => bytes && withTargets(bytes, taking.targets)) : []),
+    ...(hasConfig ? [] : scaffoldChanges(root, importPlan.targets)),
+    ...(addsTargets
+      ? editOf(root, CONFIG_FILE, (bytes) => bytes && withTargets(bytes, importPlan.targets))
+      : []),
     ...created,
-    ...taking.edits.flatMap(({ path, bytes }) => editOf(root, path, () => bytes)),
-    ...taking.retargeted.flatMap(({ item, audience }) =>
+    ...importPlan.edits.flatMap(({ path, bytes }) => editOf(root, path, () => bytes)),
+    ...importPlan.retargeted.flatMap(({ item, audience }) =>
       editOf(
         root,
         item.file,
@@ -206,11 +213,11 @@ function changesFor(
           bytes && withField(withField(bytes, 'targets', audience.targets), 'drifted', audience.drifted),
       ),
     ),
-    ...(taking.imported.length > 0
-      ? editOf(root, IMPORTED_FILE, () => formatLock([...stillTrue, ...taking.imported], IMPORTED_TITLE))
+    ...(importPlan.imported.length > 0
+      ? editOf(root, IMPORTED_FILE, () => formatLock([...stillTrue, ...importPlan.imported], IMPORTED_TITLE))
       : []),
     ...editOf(root, LOCK_FILE, () =>
-      formatLock([...lock.byPath.values(), ...taken.values(), taking.claims].flat()),
+      formatLock([...lock.byPath.values(), ...importedOriginals.values(), importPlan.claims].flat()),
     ),
   ];
 }

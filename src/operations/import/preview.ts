@@ -1,16 +1,16 @@
 import fs from 'node:fs';
 import { tryDecode } from '../../formats/text';
-import type { Taking } from '../../importer/take-group';
+import type { ImportPlan } from '../../importer/take-group';
 import type { Walk } from '../../insight/lint/document';
 import { absolute } from '../../io/disk';
 import { foldersAbove, isUnder } from '../../model/paths';
-import { takenEntries } from '../../plan/imported-originals';
+import { originalEntries } from '../../plan/imported-originals';
 import type { LockEntry } from '../../plan/lockfile';
 import { planFor } from '../../plan/plan-workspace';
 import type { FilePlan } from '../../plan/state';
-import type { Survey } from '../../plan/workspace';
+import type { Workspace } from '../../plan/workspace';
 import { nativeAt, skillFolderAt } from '../../targets/lookup';
-import { surveyWith } from '../../workspace/read/load';
+import { loadWorkspaceWith } from '../../workspace/read/load';
 import { follow } from './file-tree';
 
 // What the sync after an import will do, and which originals have to make way for it.
@@ -18,7 +18,7 @@ import { follow } from './file-tree';
 /** A link stays while something that stays lies behind it. Returns those links. */
 export function settleLinks(
   root: string,
-  { originals, left }: Taking,
+  { originals, left }: ImportPlan,
   walk: Walk,
   unread: Set<string>,
 ): Set<string> {
@@ -36,7 +36,11 @@ export function settleLinks(
 }
 
 /** A link or an empty file that is in the way of `path`, and holds nothing that anyone could miss. */
-function hollowObstacle({ root, readDisk }: Survey, path: string, needed: Set<string>): string | undefined {
+function hollowObstacle(
+  { root, readDisk }: Workspace,
+  path: string,
+  needed: Set<string>,
+): string | undefined {
   return [...foldersAbove(path), path].filter(nativeAt).find((each) => {
     const stored = readDisk(each);
     if (stored.type === 'link') return !needed.has(each) || !fs.existsSync(absolute(root, each));
@@ -45,33 +49,42 @@ function hollowObstacle({ root, readDisk }: Survey, path: string, needed: Set<st
 }
 
 /** The plan of the sync that will follow. */
-export function foresee(
-  now: Survey,
-  taking: Taking,
+export function previewSync(
+  workspace: Workspace,
+  importPlan: ImportPlan,
   neededLinks: Set<string> | undefined,
-): { taken: Map<string, LockEntry[]>; plans: FilePlan[] } {
-  const taken = new Map(now.lock.taken);
+): { importedOriginals: Map<string, LockEntry[]>; plans: FilePlan[] } {
+  const importedOriginals = new Map(workspace.lock.importedOriginals);
   const take = (path: string, ids: string[]): void => {
-    const stored = now.readDisk(path);
-    if (stored.type === 'file' || stored.type === 'link') taken.set(path, takenEntries(path, stored, ids));
+    const stored = workspace.readDisk(path);
+    if (stored.type === 'file' || stored.type === 'link')
+      importedOriginals.set(path, originalEntries(path, stored, ids));
   };
-  for (const [path, ids] of taking.originals) take(path, ids);
+  for (const [path, ids] of importPlan.originals) take(path, ids);
 
-  const changed = new Map(taking.retargeted.map(({ item, audience }) => [item, { ...item, ...audience }]));
-  const all = [...now.source.items.map((item) => changed.get(item) ?? item), ...taking.items];
+  const changed = new Map(
+    importPlan.retargeted.map(({ item, audience }) => [item, { ...item, ...audience }]),
+  );
+  const all = [...workspace.source.items.map((item) => changed.get(item) ?? item), ...importPlan.items];
   const items = [...new Map(all.map((item) => [item.id, item])).values()];
-  const byPath = new Map(now.lock.byPath);
-  for (const claim of taking.claims) byPath.set(claim.path, [...(byPath.get(claim.path) ?? []), claim]);
-  const source = { ...now.source, items, config: { ...now.source.config, targets: taking.targets } };
+  const byPath = new Map(workspace.lock.byPath);
+  for (const claim of importPlan.claims) byPath.set(claim.path, [...(byPath.get(claim.path) ?? []), claim]);
+  const source = {
+    ...workspace.source,
+    items,
+    config: { ...workspace.source.config, targets: importPlan.targets },
+  };
   const planNow = (): FilePlan[] =>
-    planFor(surveyWith(now.root, 'machine', source, { ...now.lock, byPath, taken }));
+    planFor(
+      loadWorkspaceWith(workspace.root, 'machine', source, { ...workspace.lock, byPath, importedOriginals }),
+    );
   const plans = planNow();
 
   // One tool keeps its source where agents look for skills. A file of it is replaced only if it is in our way.
   const inTheWay = plans.filter(
     ({ path, state }) =>
       state === 'conflict' &&
-      taking.imported.some((entry) => skillFolderAt(entry.path) === (skillFolderAt(path) ?? '')),
+      importPlan.imported.some((entry) => skillFolderAt(entry.path) === (skillFolderAt(path) ?? '')),
   );
   for (const { path, parts } of inTheWay) {
     take(
@@ -81,8 +94,8 @@ export function foresee(
   }
   const conflicts = plans.filter(({ state }) => state === 'conflict');
   const hollow = neededLinks
-    ? conflicts.flatMap(({ path }) => hollowObstacle(now, path, neededLinks) ?? [])
+    ? conflicts.flatMap(({ path }) => hollowObstacle(workspace, path, neededLinks) ?? [])
     : [];
   for (const path of hollow) take(path, []);
-  return { taken, plans: inTheWay.length + hollow.length > 0 ? planNow() : plans };
+  return { importedOriginals, plans: inTheWay.length + hollow.length > 0 ? planNow() : plans };
 }

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { importsIn, linksIn } from '../../formats/markdown';
-import { PERSONAL, type Report } from '../../importer/copy';
-import type { Taking } from '../../importer/take-group';
+import { PERSONAL, type Reporter } from '../../importer/copy';
+import type { ImportPlan } from '../../importer/take-group';
 import type { Walk } from '../../insight/lint/document';
 import { statOf } from '../../io/disk';
 import { parentOf } from '../../model/paths';
@@ -17,7 +17,7 @@ export function reportWhatStays(
   root: string,
   { passedOver }: Walk,
   imported: Set<string>,
-  report: Report,
+  report: Reporter,
 ): void {
   for (const [path, reason] of passedOver) if (!imported.has(path)) report('info', path, reason);
   const personal = TARGETS.flatMap(({ personalFiles = [], reads }) => [
@@ -29,10 +29,10 @@ export function reportWhatStays(
 
 export function reportSideEffects(
   root: string,
-  { items, listed, originals }: Taking,
+  { items, listed, originals }: ImportPlan,
   plans: FilePlan[],
   walk: Walk,
-  report: Report,
+  report: Reporter,
 ): void {
   const removed = plans
     .filter(({ replacesOriginal, changes }) => replacesOriginal && changes.at(-1)?.after.type === 'none')

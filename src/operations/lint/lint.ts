@@ -14,7 +14,7 @@ import { planFor } from '../../plan/plan-workspace';
 import { nativeAt } from '../../targets/lookup';
 import { TARGETS } from '../../targets/registry';
 import { afterSync, agentDisk } from '../../workspace/read/agent-view';
-import { surveyAny } from '../../workspace/read/load';
+import { loadAnyWorkspace } from '../../workspace/read/load';
 import { walkProject } from '../../workspace/read/project-files';
 import { detectTargets, hasSource } from '../../workspace/read/root';
 import { sizeWarnings } from '../../workspace/status/size-warnings';
@@ -37,8 +37,8 @@ export function lint(
   root: string,
   { paths = [], since, unsaved = {}, keepsWalk }: LintOptions = {},
 ): Problem[] {
-  const found = surveyAny(root, 'team', unsaved);
-  const { items, broken, config } = found.source;
+  const workspace = loadAnyWorkspace(root, 'team', unsaved);
+  const { items, broken, config } = workspace.source;
   const walk = (keepsWalk && walks.get(root)) || walkProject(root);
   walks.set(root, walk);
   const disk = agentDisk(root);
@@ -48,16 +48,16 @@ export function lint(
   const isAsked = (path: string): boolean =>
     paths.length === 0 || paths.some((each) => each === '' || isUnder(path, each));
 
-  const native = nativeDocuments(found, walk, disk, read);
+  const native = nativeDocuments(workspace, walk, disk, read);
   const agents = hasSource(root) ? config.targets : detectTargets(root);
   const known = [
-    ...sourceDocuments(found, read),
+    ...sourceDocuments(workspace, read),
     ...native.documents.map((each) => ({
       ...each,
       readers: each.readers.filter((id) => agents.includes(id)),
     })),
   ];
-  const seen = new Set([...known.map(({ path }) => path), ...found.lock.byPath.keys()]);
+  const seen = new Set([...known.map(({ path }) => path), ...workspace.lock.byPath.keys()]);
   const pages =
     paths.length > 0
       ? walk.files.filter((path) => path.endsWith('.md') && isAsked(path) && !seen.has(path))
@@ -68,11 +68,11 @@ export function lint(
   const enabled = items.filter((item) => item.enabled).map(({ id }) => id);
   const isOn = new Set(enabled);
 
-  const plans = planFor(found);
-  const fatal = found.problems.filter(({ severity }) => severity === 'error');
+  const plans = planFor(workspace);
+  const fatal = workspace.problems.filter(({ severity }) => severity === 'error');
   const problems = [
-    ...found.problems.filter(({ severity, code }) => severity !== 'error' && isCheck(code)),
-    ...sizeWarnings(found, plans),
+    ...workspace.problems.filter(({ severity, code }) => severity !== 'error' && isCheck(code)),
+    ...sizeWarnings(workspace, plans),
     ...lintDocuments({
       documents: [...known, ...pages.flatMap((path) => pageAt(path, read))],
       names: [...[...items, ...broken].map(({ file }) => file), ...sideFiles, ...native.names],
@@ -86,7 +86,7 @@ export function lint(
       config.lint,
       known.filter(({ item }) => item === undefined || isOn.has(item)),
       enabled,
-      Object.keys(config.budget).length > 0 ? loadsIn(found, afterSync(disk, plans)) : [],
+      Object.keys(config.budget).length > 0 ? loadsIn(workspace, afterSync(disk, plans)) : [],
     ),
     ...(since === undefined ? [] : reviewAdvice(changedSince(root, since), since, config.lint)),
   ];

@@ -3,14 +3,14 @@ import nodePath from 'node:path';
 import { absolute, filesUnder, orRefuse, statOf } from '../../io/disk';
 import { inScratchFolder, scratchGit, textOf, type Git } from '../../io/git';
 import { LIMITS, describeSize } from '../../model/limits';
-import { CONFIG_FILE, DEPENDENCY_FOLDERS, compareText, isLitter } from '../../model/paths';
+import { CONFIG_FILE, DEPENDENCY_FOLDERS, compareText, isJunk } from '../../model/paths';
 import { Failure, orFail } from '../../model/problem';
 import type { Origin } from '../../model/sharing';
 import { hashOf } from '../../plan/lockfile';
 import { layOutPack, type Listed } from '../../plan/packs/layout';
 import type { Upstream } from '../../plan/packs/merge';
 import { readVersioned } from '../../source/config';
-import { folderOf, isUrl, originFault } from '../../source/origin';
+import { folderOf, isUrl, originError } from '../../source/origin';
 
 // Reads a pack from its origin. Nothing is checked out, so none of its hooks, filters or links can act.
 
@@ -18,8 +18,8 @@ export type Fetcher = (origin: Origin, name: string) => Promise<Upstream>;
 
 /** A folder counts from `root`. Undefined for one that is no repository. */
 export function repositoryOf(root: string, origin: Origin): string | undefined {
-  const fault = originFault(origin);
-  if (fault) throw new Failure('unusable', fault);
+  const error = originError(origin);
+  if (error) throw new Failure('unusable', error);
   if (isUrl(origin.from)) return origin.from;
   const folder = nodePath.resolve(root, origin.from);
   if (!fs.existsSync(folder)) throw new Failure('refused', `There is no folder ${folder}. Check the path.`);
@@ -89,7 +89,7 @@ export async function fromCommit(git: Git, commit: string, origin: Origin, name:
     size,
     isExecutable: mode === '100755',
     linkTo: targets.get(path),
-    fault: mode === '160000' ? 'It is a submodule. Add that as a pack of its own.' : undefined,
+    error: mode === '160000' ? 'It is a submodule. Add that as a pack of its own.' : undefined,
   }));
   return { ...(await take(listing, origin, name, read)), commit };
 }
@@ -101,7 +101,7 @@ function fromFolder(folder: string, origin: Origin, name: string): Promise<Upstr
       `${folder} is no git repository, so it has no "${origin.ref}". Leave the ref out.`,
     );
   }
-  const paths = filesUnder(folder, '.', (entry) => isLitter(entry) || DEPENDENCY_FOLDERS.includes(entry)).map(
+  const paths = filesUnder(folder, '.', (entry) => isJunk(entry) || DEPENDENCY_FOLDERS.includes(entry)).map(
     (path) => path.slice(2),
   );
   const listing = paths.map((path): Listed => {
@@ -109,8 +109,8 @@ function fromFolder(folder: string, origin: Origin, name: string): Promise<Upstr
     const linkTo = stats?.isSymbolicLink()
       ? fs.readlinkSync(absolute(folder, path)).replaceAll(nodePath.sep, '/')
       : undefined;
-    const fault = linkTo === undefined && !stats?.isFile() ? 'It is not a plain file.' : undefined;
-    return { path, size: stats?.size ?? 0, isExecutable: ((stats?.mode ?? 0) & 0o100) !== 0, linkTo, fault };
+    const error = linkTo === undefined && !stats?.isFile() ? 'It is not a plain file.' : undefined;
+    return { path, size: stats?.size ?? 0, isExecutable: ((stats?.mode ?? 0) & 0o100) !== 0, linkTo, error };
   });
   const read = ({ path }: Listed): Buffer =>
     orRefuse(absolute(folder, path), () => fs.readFileSync(absolute(folder, path)));
@@ -141,7 +141,7 @@ async function take(
     ({ path, size }) =>
       `/${path}`.endsWith(`/${CONFIG_FILE}`) && path === `${tree}/config.yaml` && size < LIMITS.textBytes,
   );
-  for (const bytes of await read(config.filter(({ linkTo, fault }) => !linkTo && !fault))) {
+  for (const bytes of await read(config.filter(({ linkTo, error }) => !linkTo && !error))) {
     orFail('refused', `${name}:${CONFIG_FILE}`, () => readVersioned(bytes));
   }
   const contents = await read([...files.values()]);

@@ -9,7 +9,7 @@ import type { Source } from '../../plan/workspace';
 import { withConfigKey } from '../../source/edit-config';
 import { readSource } from '../../workspace/read/source';
 import { editOf, findItems } from '../../workspace/write/source-changes';
-import { applyOrRefuse, operate, type WriteContext } from '../../workspace/write/transaction';
+import { applyOrRefuse, transact, type WriteContext } from '../../workspace/write/transaction';
 import { syncWithin } from '../sync';
 import { editedFiles, openPack, packNames, requirePack } from './vendored';
 
@@ -70,7 +70,7 @@ export function removePack(
   force = false,
   context: WriteContext = {},
 ): Promise<Outcome> {
-  return operate(root, { label: `remove ${name}`, isPrecious: true }, context, (operation) => {
+  return transact(root, { label: `remove ${name}`, replacesUserText: true }, context, (transaction) => {
     requirePack(readSource(root), name);
     const pack = openPack(root, name);
     const edited = editedFiles(root, pack);
@@ -85,8 +85,8 @@ export function removePack(
       before: pack.here(path.slice(pack.folder.length + 1)),
       after: NOTHING,
     }));
-    applyOrRefuse(operation, [...removals, ...configEdits(root, [[['packs', name], undefined]])]);
-    return syncWithin(operation);
+    applyOrRefuse(transaction, [...removals, ...configEdits(root, [[['packs', name], undefined]])]);
+    return syncWithin(transaction);
   });
 }
 
@@ -110,20 +110,20 @@ export function approve(
   seen?: string[],
   context: WriteContext = {},
 ): Promise<Outcome & { approved: PackInfo['unapproved'] }> {
-  return operate(root, { label: `approve ${listOf(names, 3)}` }, context, (operation) => {
+  return transact(root, { label: `approve ${listOf(names, 3)}` }, context, (transaction) => {
     const approved = packItems(readSource(root), names).flatMap(({ id, pack, heldBack }) =>
       heldBack?.why === 'unapproved' && (seen?.includes(heldBack.hash) ?? true)
         ? { id, pack, ...heldBack }
         : [],
     );
     applyOrRefuse(
-      operation,
+      transaction,
       configEdits(
         root,
         approved.map(({ id, pack, hash }) => [['packs', pack, 'approved', bareId(id)], hash]),
       ),
     );
-    return { ...syncWithin(operation), approved };
+    return { ...syncWithin(transaction), approved };
   });
 }
 
@@ -133,11 +133,11 @@ export function pin(
   isPinned: boolean,
   context: WriteContext = {},
 ): Promise<string[]> {
-  return operate(
+  return transact(
     root,
     { label: `${isPinned ? 'pin' : 'unpin'} ${listOf(names, 3)}` },
     context,
-    (operation) => {
+    (transaction) => {
       const source = readSource(root);
       const items = packItems(source, names);
       const listFor = (pack: string): string[] | undefined => {
@@ -148,7 +148,7 @@ export function pin(
         return list.length > 0 ? list : undefined;
       };
       applyOrRefuse(
-        operation,
+        transaction,
         configEdits(
           root,
           [...new Set(items.map(({ pack }) => pack))].map((pack) => [

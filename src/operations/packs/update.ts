@@ -16,7 +16,12 @@ import { folderOf, projectIn } from '../../source/origin';
 import { readSource } from '../../workspace/read/source';
 import { discardDraft, draftFor, resolvedDraft } from '../../workspace/write/merge-drafts';
 import { editOf } from '../../workspace/write/source-changes';
-import { applyOrRefuse, operate, type Operation, type WriteContext } from '../../workspace/write/transaction';
+import {
+  applyOrRefuse,
+  transact,
+  type Transaction,
+  type WriteContext,
+} from '../../workspace/write/transaction';
 import { syncWithin } from '../sync';
 import { fetcherFor, type Fetcher } from './fetch';
 import { configEdits } from './manage';
@@ -99,7 +104,7 @@ interface Planned {
 function planUpdate(root: string, { name, origin, upstream, bases }: Update): Planned {
   const { folder, lock: old, here } = openPack(root, name);
   const config = readSource(root).config.packs.get(name);
-  const { files, edits, notes } = mergePack({
+  const { files, edits, kept } = mergePack({
     locked: old.files,
     upstream: upstream.files,
     here,
@@ -130,7 +135,7 @@ function planUpdate(root: string, { name, origin, upstream, bases }: Update): Pl
     ...(isSameVersion ? [] : upstream.refused).map(({ path, reason }) =>
       warning('refused', `${name}:${path}`, `Not taken. ${reason}`),
     ),
-    ...notes.map(({ path, message }) => warning('kept', `${folder}/${path}`, message)),
+    ...kept.map(({ path, message }) => warning('kept', `${folder}/${path}`, message)),
   ];
   const short = ({ commit, content }: PackLock): string => (commit ?? content).slice(0, 10);
   return {
@@ -152,15 +157,20 @@ export interface Updated extends Outcome {
 
 export function applyUpdates(root: string, updates: Update[], context: WriteContext = {}): Promise<Updated> {
   const names = updates.map(({ name }) => name);
-  return operate(root, { label: `update ${listOf(names, 3)}`, isPrecious: true }, context, (operation) => {
-    const drafts = updates.flatMap((update) => applyUpdate(operation, update));
-    return { ...syncWithin(operation), drafts };
-  });
+  return transact(
+    root,
+    { label: `update ${listOf(names, 3)}`, replacesUserText: true },
+    context,
+    (transaction) => {
+      const drafts = updates.flatMap((update) => applyUpdate(transaction, update));
+      return { ...syncWithin(transaction), drafts };
+    },
+  );
 }
 
 /** Changes nothing while a draft is open, and returns those that are. */
-function applyUpdate(operation: Operation, update: Update): Updated['drafts'] {
-  const { root, context } = operation;
+function applyUpdate(transaction: Transaction, update: Update): Updated['drafts'] {
+  const { root, context } = transaction;
   const { name, origin } = update;
   const { changes, lock, moved } = planUpdate(root, update);
   const choices = changes.flatMap((change) => {
@@ -174,8 +184,8 @@ function applyUpdate(operation: Operation, update: Update): Updated['drafts'] {
   for (const { change, bytes } of choices) Object.assign(change.after, { bytes });
   const lockBytes = formatPackLock(lock);
   // The pack's lock goes last. If we die before it, the next update finds the new files as they are upstream.
-  applyOrRefuse(operation, changes);
-  applyOrRefuse(operation, [
+  applyOrRefuse(transaction, changes);
+  applyOrRefuse(transaction, [
     ...configEdits(
       root,
       moved.map((key) => [['packs', name, key], origin[key]]),

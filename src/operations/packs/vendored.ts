@@ -1,7 +1,7 @@
 import { diskReader, filesUnder } from '../../io/disk';
 import type { Config } from '../../model/config';
 import { NOTHING, type Stored } from '../../model/output';
-import { CONFIG_FILE, PACKS_FOLDER, isLitter } from '../../model/paths';
+import { CONFIG_FILE, PACKS_FOLDER, isJunk } from '../../model/paths';
 import { didYouMean } from '../../model/phrases';
 import { Failure, orFail } from '../../model/problem';
 import type { Origin } from '../../model/sharing';
@@ -37,7 +37,7 @@ export function openPack(root: string, name: string): Vendored {
 
 /** Changed or added here. */
 export function editedFiles(root: string, { folder, lock, here }: Vendored): string[] {
-  const paths = filesUnder(root, folder, isLitter).map((path) => path.slice(folder.length + 1));
+  const paths = filesUnder(root, folder, isJunk).map((path) => path.slice(folder.length + 1));
   return paths.filter(
     (path) => path !== PACK_LOCK && isEdited(lock.files.get(path.normalize('NFC')), here(path)),
   );

@@ -3,12 +3,12 @@ import type { LinesOutput, Stored } from '../../model/output';
 import { hashOf, type LockEntry } from '../lockfile';
 import { changeTo, readShared } from '../shared-file';
 import { decide, emptyPlan, reasonFor, type FilePlan, type Policy } from '../state';
-import { HASH_MARKERS, closeEnvelope, openEnvelope } from './markers';
+import { HASH_MARKERS, formatBlock, parseBlock } from './markers';
 import { escapeText, unescapeText } from './sections';
 
 /** What our block in an ignore file holds. */
 export function linesInBlock(text: string): string | undefined {
-  const { inside } = openEnvelope(text, true);
+  const { inside } = parseBlock(text, true);
   return inside && unescapeText(trimBlankLines(inside.join('\n')));
 }
 
@@ -35,7 +35,7 @@ export function planLines(
   const lines = output ? escapeText(output.text).split('\n') : [];
   const changes =
     part.settled && part.state !== 'synced'
-      ? changeTo(path, disk, file, closeEnvelope(file && openEnvelope(file.text, true), lines, HASH_MARKERS))
+      ? changeTo(path, disk, file, formatBlock(file && parseBlock(file.text, true), lines, HASH_MARKERS))
       : [];
   return { path, parts: [part], state: part.state, changes, lock: entries, reason: reasonFor(hashes) };
 }

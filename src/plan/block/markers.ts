@@ -17,7 +17,7 @@ interface MarkerStyle {
 export const MARKDOWN_MARKERS: MarkerStyle = { open: '<!-- ', close: ' -->' };
 export const HASH_MARKERS: MarkerStyle = { open: '# ', close: '' };
 
-export interface Envelope {
+export interface MarkedBlock {
   before: string;
   /** The lines between the markers, without line ends. Undefined when there is no block. */
   inside?: string[];
@@ -34,7 +34,7 @@ const MARKER = /^\s*(?:<!--|#) ruledeck:(begin|end|section|\/section)\b(?: v(\d+
 const behindMarker = (line = ''): string => line.replace(/^\s*(<!--.*?-->|# ruledeck:end|<!--.*|#.*)/, '');
 
 /** With `isExpected`, a block that seems quoted is taken after all: someone's fence was left open above it. */
-export function openEnvelope(text: string, isExpected = false): Envelope {
+export function parseBlock(text: string, isExpected = false): MarkedBlock {
   for (
     let [lines, at] = [0, 0];
     text.length > LIMITS.sharedLines && at >= 0;
@@ -47,9 +47,9 @@ export function openEnvelope(text: string, isExpected = false): Envelope {
       );
     }
   }
-  const block = usualBlock(text);
-  if (!block) return searchEnvelope(text, isExpected);
-  const { before, inside, after } = block;
+  const usual = usualBlock(text);
+  if (!usual) return searchBlock(text, isExpected);
+  const { before, inside, after } = usual;
   return { before, inside: inside.split('\n'), after, line: lineAt(before, before.length), repeated: false };
 }
 
@@ -70,7 +70,7 @@ function beginMarker({ open, close }: MarkerStyle): string {
   return `${open}ruledeck:begin v${FORMAT_VERSION} | Generated from .ruledeck/. Text outside this block is yours.${close}`;
 }
 
-export function searchEnvelope(text: string, isExpected: boolean): Envelope {
+export function searchBlock(text: string, isExpected: boolean): MarkedBlock {
   const lines = linesWithEnds(text);
   const unquoted = text.includes('ruledeck:') ? findBlocks(lines, true) : [];
   const [first, ...others] = unquoted.length === 0 && isExpected ? findBlocks(lines, false) : unquoted;
@@ -144,24 +144,24 @@ function endOfQuotation(lines: string[], start: number): number {
 }
 
 /** The file's text with `inside` as its block. Undefined in: no file yet. Undefined out: no file needed. */
-export function closeEnvelope(
-  envelope: Envelope | undefined,
+export function formatBlock(
+  block: MarkedBlock | undefined,
   inside: string[],
   { open, close }: MarkerStyle,
-  lineEnd: string = lineEndOf((envelope?.before ?? '') + (envelope?.after ?? '')),
+  lineEnd: string = lineEndOf((block?.before ?? '') + (block?.after ?? '')),
 ): string | undefined {
-  if (inside.length === 0) return envelope && withoutBlock(envelope);
+  if (inside.length === 0) return block && withoutBlock(block);
   const lines = [beginMarker({ open, close }), ...inside, `${open}ruledeck:end${close}`].join('\n');
-  const block = lineEnd === '\n' ? lines : lines.replaceAll('\n', lineEnd);
-  if (!envelope) return block + lineEnd;
+  const marked = lineEnd === '\n' ? lines : lines.replaceAll('\n', lineEnd);
+  if (!block) return marked + lineEnd;
 
-  const { before, after } = envelope;
-  if (envelope.inside) return before + block + after;
+  const { before, after } = block;
+  if (block.inside) return before + marked + after;
   // Text that ends with a line end gets a blank line below it and other text does not, so removal can tell.
-  return before + lineEnd + block + lineEnd;
+  return before + lineEnd + marked + lineEnd;
 }
 
-function withoutBlock({ before, inside, after }: Envelope): string | undefined {
+function withoutBlock({ before, inside, after }: MarkedBlock): string | undefined {
   if (!inside) return before;
   const rest = after.replace(/^[ \t]*(\r\n|\r|\n)/, '');
   if (before === '') return rest || undefined;
@@ -171,7 +171,7 @@ function withoutBlock({ before, inside, after }: Envelope): string | undefined {
   return (isNeeded ? before : before.replace(/(\r\n|\r|\n)$/, '')) + rest;
 }
 
-export function textOutside({ before, after }: Pick<Envelope, 'before' | 'after'>): string {
+export function textOutside({ before, after }: Pick<MarkedBlock, 'before' | 'after'>): string {
   return (before + after).trim();
 }
 
@@ -181,6 +181,6 @@ export function handWrittenText(entry: DiskEntry): string {
   if (entry.type !== 'file') return '';
   return rememberHandWritten(entry.bytes, [], () => {
     const text = tryDecode(entry.bytes)?.text ?? '';
-    return withLf(unlessBadInput(() => textOutside(usualBlock(text) ?? openEnvelope(text))) ?? text);
+    return withLf(unlessBadInput(() => textOutside(usualBlock(text) ?? parseBlock(text))) ?? text);
   });
 }

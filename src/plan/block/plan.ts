@@ -5,7 +5,7 @@ import { differsInFormatOnly } from '../formatting-only';
 import { hashOf, hashOfSection, hashesByPart, type LockEntry } from '../lockfile';
 import { changeTo, readShared, stateOfParts } from '../shared-file';
 import { decide, emptyPlan, itemOf, reasonFor, type FilePlan, type PartPlan, type Policy } from '../state';
-import { MARKDOWN_MARKERS, closeEnvelope, openEnvelope, usualBlock, type Envelope } from './markers';
+import { MARKDOWN_MARKERS, formatBlock, parseBlock, usualBlock, type MarkedBlock } from './markers';
 import { readPieces, readWrittenPieces, writePieces, type Inside, type Piece } from './sections';
 
 interface Judged extends Pick<FilePlan, 'parts' | 'lock' | 'reason'> {
@@ -23,30 +23,30 @@ export function planBlock(
 ): FilePlan {
   const file = readShared(disk);
   const {
-    envelope,
+    block,
     pieces: onDisk,
     damage,
   } = file ? rememberBlock(file, [lock.length > 0], () => readBlock(file.text, lock.length > 0)) : NO_BLOCK;
   const wanted = output?.sections ?? [];
-  const fault = envelope && describeDamage(envelope, damage);
+  const error = block && describeDamage(block, damage);
 
-  const { pieces, ...judged } = fault
-    ? judgeDamaged(path, wanted, onDisk, lock, policy, fault)
+  const { pieces, ...judged } = error
+    ? judgeDamaged(path, wanted, onDisk, lock, policy, error)
     : judgeSections(path, wanted, onDisk, lock, policy);
-  if (judged.parts.length === 0 && envelope?.inside) {
+  if (judged.parts.length === 0 && block?.inside) {
     // Markers around nothing.
-    const changes = changeTo(path, disk, file, closeEnvelope(envelope, [], MARKDOWN_MARKERS));
+    const changes = changeTo(path, disk, file, formatBlock(block, [], MARKDOWN_MARKERS));
     return { path, ...judged, parts: [{ state: 'orphan', settled: true }], state: 'orphan', changes };
   }
   if (judged.parts.length === 0) return emptyPlan(path, judged.lock);
 
   const changes = pieces
-    ? changeTo(path, disk, file, closeEnvelope(envelope, writePieces(pieces), MARKDOWN_MARKERS))
+    ? changeTo(path, disk, file, formatBlock(block, writePieces(pieces), MARKDOWN_MARKERS))
     : [];
   return { path, ...judged, state: stateOfParts(judged.parts), changes };
 }
 
-type Block = Inside & { envelope?: Envelope };
+type Block = Inside & { block?: MarkedBlock };
 const NO_BLOCK: Block = { pieces: [] };
 const rememberBlock = rememberer<Block>();
 
@@ -54,17 +54,17 @@ function readBlock(text: string, isExpected: boolean): Block {
   const usual = usualBlock(text);
   const pieces = usual && readWrittenPieces(usual.inside);
   // With no damage to point at, the lines of the block are not needed.
-  if (pieces) return { envelope: { ...usual, inside: [], line: 1, repeated: false }, pieces };
-  const envelope = openEnvelope(text, isExpected);
-  return { envelope, ...readPieces(envelope.inside ?? []) };
+  if (pieces) return { block: { ...usual, inside: [], line: 1, repeated: false }, pieces };
+  const block = parseBlock(text, isExpected);
+  return { block, ...readPieces(block.inside ?? []) };
 }
 
 function describeDamage(
-  envelope: Envelope,
+  block: MarkedBlock,
   damage: { line: number; cause: string } | undefined,
 ): string | undefined {
-  if (envelope.repeated) return `Line ${envelope.line}: the file has more than one Ruledeck block.`;
-  return damage && `Line ${envelope.line + damage.line}: ${damage.cause}.`;
+  if (block.repeated) return `Line ${block.line}: the file has more than one Ruledeck block.`;
+  return damage && `Line ${block.line + damage.line}: ${damage.cause}.`;
 }
 
 /** With markers that cannot be trusted, it is the whole block or nothing. */

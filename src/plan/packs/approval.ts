@@ -1,5 +1,5 @@
 import { hasContent } from '../../compile/compile';
-import { noteOn } from '../../compile/warnings';
+import { problemOn } from '../../compile/warnings';
 import { isEmpty, keysWhere, withoutEmpty } from '../../formats/yaml';
 import type { Config } from '../../model/config';
 import {
@@ -91,14 +91,14 @@ export function admitPackItems(
     const cause = config?.approved[id] ? 'has changed since it was approved' : 'can run or permit something';
     const effect = item.kind === 'permissions' ? 'it is off, and so are its denies' : 'it is off';
     const message = `${item.id} ${cause}, so ${effect}. Read it, then run "ruledeck pack approve ${item.id}".`;
-    if (enabled) problems.push(noteOn(item, 'warning', 'unapproved', message));
+    if (enabled) problems.push(problemOn(item, 'warning', 'unapproved', message));
     return { ...item, enabled, heldBack: approval };
   });
   return { items: admitted, problems };
 }
 
 function overridden(item: Item, by: string): Problem {
-  return noteOn(
+  return problemOn(
     item,
     'warning',
     'overridden',

@@ -24,7 +24,7 @@ export interface Listed {
   isExecutable?: boolean;
   linkTo?: string;
   /** Why it cannot be taken. */
-  fault?: string;
+  error?: string;
 }
 
 interface PackLayout {
@@ -39,7 +39,7 @@ const OF_A_TREE = /^((rules|commands|subagents)(\/|$)|(mcp|hooks|permissions|set
 const LICENCE = /^(licen[cs]e|copying|notice)(\.\w+)?$/i;
 const CREDENTIALS =
   /^(\.env(\..+)?|\.(netrc|npmrc|pypirc|git-credentials)|id_(rsa|dsa|ecdsa|ed25519)|\.?credentials(\.json)?|(auth|oauth_creds)\.json|.+\.(pem|key|p12|pfx|jks|keystore))$/i;
-const MOST_HOPS = 8;
+const MAX_HOPS = 8;
 const IN_AN_AGENTS_FOLDER = 1000;
 
 export function isCredentialFile(path: string): boolean {
@@ -72,14 +72,14 @@ export function layOutPack(listing: Listed[], top: string, name: string): PackLa
     const place =
       folder !== undefined
         ? `skills/${skills.get(folder) ?? ''}/${inside(path, folder) ?? ''}`
-        : isOfTree(inTree) || (file.fault && /^skills(\/[^/]+)?$/.test(inTree))
+        : isOfTree(inTree) || (file.error && /^skills(\/[^/]+)?$/.test(inTree))
           ? inTree
           : parentOf(path) === top && LICENCE.test(baseOf(path))
             ? baseOf(path)
             : undefined;
     if (place === undefined) continue;
     const reason =
-      faultOf(place, file) ??
+      errorOf(place, file) ??
       (taken.has(diskKey(place)) ? 'Another file has this name, but for its letter case.' : undefined);
     if (reason) layout.refused.push({ path, reason });
     else layout.files.set(place.normalize('NFC'), file);
@@ -88,8 +88,8 @@ export function layOutPack(listing: Listed[], top: string, name: string): PackLa
   return layout;
 }
 
-function faultOf(place: string, { path, size, fault }: Listed): string | undefined {
-  if (fault) return fault;
+function errorOf(place: string, { path, size, error }: Listed): string | undefined {
+  if (error) return error;
   if (!isSafePath(place) || /\t/.test(path)) return 'Its name is not safe to write.';
   if (/^(rules|commands|subagents)\/.*(?<!\.md)$/i.test(place)) {
     return 'Only .md files belong in that folder.';
@@ -106,23 +106,23 @@ function followed(path: string, file: Listed, all: Listed[], top: string, hops =
   const end = posix.join(parentOf(file.path), file.linkTo).replace(/\/$/, '');
   const leaves = posix.isAbsolute(file.linkTo) || isUnder(end, '..') || inside(end, top) === undefined;
   const behind =
-    leaves || hops >= MOST_HOPS || isUnder(file.path, end)
+    leaves || hops >= MAX_HOPS || isUnder(file.path, end)
       ? []
       : all.filter((other) => isUnder(other.path, end));
-  const fault = leaves
+  const error = leaves
     ? 'It is a link that leaves the pack.'
     : 'It is a link to nothing, or to a folder that holds it.';
   // Links in a linked folder are not followed in turn, or a few of them could stand for millions of files.
   const nested = 'It is a link in a linked folder.';
   return behind.length === 0
-    ? [[path, { ...file, fault }]]
+    ? [[path, { ...file, error }]]
     : behind.flatMap((other): [string, Listed][] =>
         other.path === end
           ? followed(path, other, all, top, hops + 1)
           : [
               [
                 path + other.path.slice(end.length),
-                other.linkTo === undefined ? other : { ...other, fault: nested },
+                other.linkTo === undefined ? other : { ...other, error: nested },
               ],
             ],
       );

@@ -61,7 +61,7 @@ export function isPinned(path: string, pinned: string[]): boolean {
 interface PackMerge {
   files: PackLock['files'];
   edits: { path: string; after: Stored; clashes?: boolean }[];
-  notes: { path: string; message: string }[];
+  kept: { path: string; message: string }[];
 }
 
 interface Sides {
@@ -78,7 +78,7 @@ export function isEdited(entry: LockEntry | undefined, here: Stored): boolean {
 }
 
 export function mergePack({ locked, upstream, here, pinned, bases }: Sides): PackMerge {
-  const merge: PackMerge = { files: new Map(), edits: [], notes: [] };
+  const merge: PackMerge = { files: new Map(), edits: [], kept: [] };
   const mainOf = (path: string): string =>
     path.startsWith('skills/') ? `${itemOfFile(path)}/${SKILL_FILE}` : path;
   const editedItems = new Set(
@@ -86,14 +86,14 @@ export function mergePack({ locked, upstream, here, pinned, bases }: Sides): Pac
   );
   for (const path of new Set([...locked.keys(), ...upstream.keys()])) {
     const [old, fresh, disk, item] = [locked.get(path), upstream.get(path), here(path), itemOfFile(path)];
-    const note = (message: string): number => merge.notes.push({ path, message });
+    const keep = (message: string): number => merge.kept.push({ path, message });
     if (isPinned(path, pinned)) {
       if (old) merge.files.set(path, old);
       continue;
     }
     if (!fresh) {
       const staysWhole = editedItems.has(item) && !upstream.has(mainOf(path));
-      if (isEdited(old, disk)) note('The pack has dropped this. It stays, because it was edited here.');
+      if (isEdited(old, disk)) keep('The pack has dropped this. It stays, because it was edited here.');
       else if (!staysWhole && disk.type !== 'none') merge.edits.push({ path, after: NOTHING });
       continue;
     }
@@ -109,7 +109,7 @@ export function mergePack({ locked, upstream, here, pinned, bases }: Sides): Pac
       const merged = disk.type === 'file' && mergedText(disk.bytes, fresh.bytes, bases.get(old?.hash ?? ''));
       if (merged) {
         merge.edits.push({ path, after: { ...disk, bytes: merged.bytes }, clashes: !merged.isClean });
-      } else note('Both you and the pack changed this, and it is not text. Your version stays.');
+      } else keep('Both you and the pack changed this, and it is not text. Your version stays.');
     }
   }
   return merge;

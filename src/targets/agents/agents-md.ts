@@ -12,9 +12,9 @@ export const AGENTS_MD_READERS: Target = {
   id: 'agents-md',
   name: 'AGENTS.md readers',
   evidence: 'docs',
-  signs: ['.agents'],
+  detectPaths: ['.agents'],
   reads: [{ channel: AGENTS_MD, nested: 'on-demand' }, { channel: AGENTS_SKILLS }],
   sameSkill: 'once',
   manualSkill: NO_MODEL_INVOCATION,
-  user: { signs: ['.agents'], reads: [USER_AGENTS_MD, AGENTS_SKILLS] },
+  user: { detectPaths: ['.agents'], reads: [USER_AGENTS_MD, AGENTS_SKILLS] },
 };

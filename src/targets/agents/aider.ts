@@ -5,7 +5,7 @@ export const AIDER: Target = {
   id: 'aider',
   name: 'Aider',
   evidence: 'docs',
-  signs: ['.aider.conf.yml'],
+  detectPaths: ['.aider.conf.yml'],
   // Not the customary CONVENTIONS.md, which many projects keep for people.
   reads: [{ channel: joined('.aider/ruledeck.md'), listed: true }],
   list: { files: ['.aider.conf.yml'], key: ['read'], defaults: [] },

@@ -7,7 +7,7 @@ export const AMAZON_Q: Target = {
   name: 'Amazon Q',
   evidence: 'docs',
   aliases: ['amazonqcli'],
-  signs: ['.amazonq', 'AmazonQ.md'],
+  detectPaths: ['.amazonq', 'AmazonQ.md'],
   reads: reading(rules('.amazonq/rules', plainDialect), theirs('AmazonQ.md')),
   stores: atSecondHand(mcp('.amazonq/mcp.json', { types: { stdio: '', http: 'http' } })),
   sameSkill: 'unknown',

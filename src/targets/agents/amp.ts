@@ -7,12 +7,12 @@ export const AMP: Target = {
   id: 'amp',
   name: 'Amp',
   evidence: 'second-hand',
-  signs: ['.amp'],
+  detectPaths: ['.amp'],
   reads: [NESTED_AGENTS_MD, { channel: AGENTS_SKILLS }],
   stores: own(
     mcp('.amp/settings.json', { key: ['amp.mcpServers'], variable: ['${', '}'], types: UNTYPED }),
     settings('.amp/settings.json'),
   ),
   sameSkill: 'unknown',
-  user: { signs: ['.config/amp'], reads: [joined('.config/amp/AGENTS.md'), skills('.config/agents')] },
+  user: { detectPaths: ['.config/amp'], reads: [joined('.config/amp/AGENTS.md'), skills('.config/agents')] },
 };

@@ -12,7 +12,7 @@ export const ANTIGRAVITY: Target = {
   name: 'Google Antigravity',
   evidence: 'docs',
   aliases: ['antigravitycli', 'antigravityide'],
-  signs: ['.agent', '.agents/rules', '.agents/workflows'],
+  detectPaths: ['.agent', '.agents/rules', '.agents/workflows'],
   reads: [
     { channel: AGENTS_MD },
     ...secondHand(ANTIGRAVITY_RULES),
@@ -24,6 +24,6 @@ export const ANTIGRAVITY: Target = {
     mcp('.agents/mcp_config.json', { types: UNTYPED, names: { http: 'serverUrl', sse: 'serverUrl' } }),
   ),
   sameSkill: 'unknown',
-  limits: [{ channel: ANTIGRAVITY_RULES, most: 12_000, of: 'characters', effect: 'allows no more' }],
-  user: { signs: [], reads: [USER_GEMINI_MD] },
+  limits: [{ channel: ANTIGRAVITY_RULES, max: 12_000, of: 'characters', effect: 'allows no more' }],
+  user: { detectPaths: [], reads: [USER_GEMINI_MD] },
 };

@@ -27,7 +27,7 @@ export const AUGMENT: Target = {
   name: 'Augment',
   evidence: 'docs',
   aliases: ['augmentcode'],
-  signs: ['.augment', '.augment-guidelines'],
+  detectPaths: ['.augment', '.augment-guidelines'],
   reads: [
     ...reading(AGENTS_MD, AUGMENT_RULES, ROOT_CLAUDE_MD, theirs('.augment-guidelines')),
     ...secondHand(AGENTS_SKILLS, skills('.augment')),
@@ -39,5 +39,5 @@ export const AUGMENT: Target = {
     settings('.augment/settings.json'),
   ),
   sameSkill: 'unknown',
-  user: { signs: ['.augment'], reads: [AUGMENT_RULES] },
+  user: { detectPaths: ['.augment'], reads: [AUGMENT_RULES] },
 };

@@ -83,7 +83,7 @@ export const CLAUDE: Target = {
   name: 'Claude Code',
   evidence: 'seen',
   aliases: ['claudecode', 'claudecodelegacy'],
-  signs: ['CLAUDE.md', '.claude', '.mcp.json'],
+  detectPaths: ['CLAUDE.md', '.claude', '.mcp.json'],
   reads: [
     { channel: CLAUDE_MD, imports: true },
     { channel: CLAUDE_RULES, imports: true },
@@ -104,12 +104,12 @@ export const CLAUDE: Target = {
   scopedSkills: true,
   limits: [CLAUDE_MD, CLAUDE_RULES].map((channel) => ({
     channel,
-    most: 4 * MIB,
+    max: 4 * MIB,
     of: 'bytes',
     effect: 'skips the file',
   })),
   user: {
-    signs: ['.claude'],
+    detectPaths: ['.claude'],
     movedBy: ['CLAUDE_CONFIG_DIR', '.claude'],
     reads: [
       { channel: CLAUDE_MD, imports: true },

@@ -111,7 +111,7 @@ export const CLINE: Target = {
   id: 'cline',
   name: 'Cline',
   evidence: 'seen',
-  signs: ['.clinerules', '.cline'],
+  detectPaths: ['.clinerules', '.cline'],
   reads: [
     { channel: AGENTS_MD, nested: 'if-started-there' },
     { channel: CLINE_RULES, ignoresLinks: true },
@@ -131,7 +131,7 @@ export const CLINE: Target = {
   listsSkillNamesOnly: true,
   sameSkill: 'once',
   user: {
-    signs: ['.cline'],
+    detectPaths: ['.cline'],
     reads: [
       USER_AGENTS_MD,
       { channel: under('.cline/rules', CLINE_RULES), ignoresLinks: true },

@@ -69,7 +69,7 @@ export const CODEX: Target = {
   name: 'Codex',
   evidence: 'seen',
   aliases: ['codexcli'],
-  signs: ['.codex', 'AGENTS.md', 'AGENTS.override.md'],
+  detectPaths: ['.codex', 'AGENTS.md', 'AGENTS.override.md'],
   reads: [
     { channel: AGENTS_MD, nested: 'if-started-there', hiddenBy: 'AGENTS.override.md' },
     { channel: AGENTS_SKILLS },
@@ -85,14 +85,14 @@ export const CODEX: Target = {
   limits: [
     {
       channel: AGENTS_MD,
-      most: 32 * KIB,
+      max: 32 * KIB,
       of: 'chain',
       effect: 'cuts off the rest without a word',
       setting: { file: '.codex/config.toml', key: 'project_doc_max_bytes' },
     },
   ],
   user: {
-    signs: ['.codex'],
+    detectPaths: ['.codex'],
     movedBy: ['CODEX_HOME', '.codex'],
     reads: [
       { channel: joined('.codex/AGENTS.md'), hiddenBy: '.codex/AGENTS.override.md' },

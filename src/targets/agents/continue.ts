@@ -32,7 +32,7 @@ export const CONTINUE: Target = {
   name: 'Continue',
   evidence: 'seen',
   aliases: ['continuedev'],
-  signs: ['.continue'],
+  detectPaths: ['.continue'],
   reads: [
     { channel: AGENTS_MD, nested: 'if-started-there' },
     { channel: CONTINUE_RULES },
@@ -44,7 +44,7 @@ export const CONTINUE: Target = {
   fallbacks: [{ path: ROOT_CLAUDE_MD.path, unless: [AGENTS_MD.path] }],
   sameSkill: 'twice',
   user: {
-    signs: ['.continue'],
+    detectPaths: ['.continue'],
     reads: [CONTINUE_RULES, { channel: CONTINUE_SKILLS, ignoresLinks: true }],
   },
 };

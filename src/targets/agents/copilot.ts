@@ -127,7 +127,7 @@ export const COPILOT: Target = {
   name: 'GitHub Copilot',
   evidence: 'seen',
   aliases: ['copilotcli', 'githubcopilot', 'vscode'],
-  signs: [
+  detectPaths: [
     COPILOT_MD.path,
     COPILOT_RULES.path,
     COPILOT_SKILLS.path,
@@ -170,7 +170,7 @@ export const COPILOT: Target = {
     },
   },
   user: {
-    signs: ['.copilot'],
+    detectPaths: ['.copilot'],
     movedBy: ['COPILOT_HOME', '.copilot'],
     reads: [
       joined('.copilot/copilot-instructions.md'),

@@ -22,7 +22,7 @@ export const CRUSH: Target = {
   id: 'crush',
   name: 'Crush',
   evidence: 'docs',
-  signs: ['.crush', 'CRUSH.md', 'crush.json'],
+  detectPaths: ['.crush', 'CRUSH.md', 'crush.json'],
   reads: [
     ...reading(AGENTS_MD, joined('CRUSH.md'), ROOT_CLAUDE_MD, CURSOR_LEGACY),
     ...borrowing(GEMINI_MD, COPILOT_MD),
@@ -44,5 +44,5 @@ export const CRUSH: Target = {
   ),
   sameSkill: 'unknown',
   manualSkill: NO_MODEL_INVOCATION,
-  user: { signs: ['.config/crush'], reads: [joined('.config/crush/CRUSH.md')] },
+  user: { detectPaths: ['.config/crush'], reads: [joined('.config/crush/CRUSH.md')] },
 };

@@ -119,7 +119,7 @@ export const CURSOR: Target = {
   id: 'cursor',
   name: 'Cursor',
   evidence: 'docs',
-  signs: ['.cursor', '.cursorrules', '.cursorignore'],
+  detectPaths: ['.cursor', '.cursorrules', '.cursorignore'],
   reads: [
     { channel: AGENTS_MD, nested: 'on-demand' },
     { channel: CURSOR_RULES },
@@ -141,7 +141,7 @@ export const CURSOR: Target = {
   manualSkill: NO_MODEL_INVOCATION,
   scopedSkills: true,
   user: {
-    signs: ['.cursor'],
+    detectPaths: ['.cursor'],
     reads: [
       AGENTS_SKILLS,
       CURSOR_SKILLS,

@@ -7,7 +7,7 @@ export const FACTORY_DROID: Target = {
   name: 'Factory Droid',
   evidence: 'second-hand',
   aliases: ['factory', 'droid'],
-  signs: ['.factory'],
+  detectPaths: ['.factory'],
   reads: reading(
     AGENTS_MD,
     skills('.factory'),

@@ -96,7 +96,7 @@ export const GEMINI: Target = {
   name: 'Gemini CLI',
   evidence: 'seen',
   aliases: ['geminicli'],
-  signs: ['GEMINI.md', '.gemini'],
+  detectPaths: ['GEMINI.md', '.gemini'],
   reads: [
     { channel: AGENTS_MD, nested: 'on-demand', imports: true, listed: true },
     { channel: GEMINI_MD, nested: 'on-demand', imports: true, listed: true },
@@ -113,7 +113,7 @@ export const GEMINI: Target = {
   mergesLinks: true,
   sameSkill: 'once',
   user: {
-    signs: ['.gemini'],
+    detectPaths: ['.gemini'],
     reads: [
       { channel: USER_GEMINI_MD, imports: true },
       AGENTS_SKILLS,

@@ -7,7 +7,7 @@ export const GOOSE: Target = {
   id: 'goose',
   name: 'Goose',
   evidence: 'second-hand',
-  signs: ['.goose', '.goosehints'],
+  detectPaths: ['.goose', '.goosehints'],
   reads: [
     NESTED_AGENTS_MD,
     ...reading(joined('.goosehints'), AGENTS_SKILLS, skills('.goose')),

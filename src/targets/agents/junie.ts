@@ -10,10 +10,10 @@ export const JUNIE: Target = {
   id: 'junie',
   name: 'JetBrains Junie',
   evidence: 'second-hand',
-  signs: ['.junie'],
+  detectPaths: ['.junie'],
   reads: reading(JUNIE_MD, JUNIE_LEGACY, skills('.junie'), commands('.junie/commands')),
   fallbacks: firstOf(JUNIE_MD.path, AGENTS_MD.path, JUNIE_LEGACY.path),
   stores: own(mcp('.junie/mcp/mcp.json', { types: UNTYPED }), ignore('.aiignore')),
   sameSkill: 'unknown',
-  user: { signs: ['.junie'], reads: [JUNIE_MD] },
+  user: { detectPaths: ['.junie'], reads: [JUNIE_MD] },
 };

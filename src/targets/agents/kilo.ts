@@ -9,7 +9,7 @@ export const KILO: Target = {
   name: 'Kilo Code',
   evidence: 'second-hand',
   aliases: ['kilocode'],
-  signs: ['.kilo', '.kilocode', 'kilo.jsonc'],
+  detectPaths: ['.kilo', '.kilocode', 'kilo.jsonc'],
   reads: [
     { channel: AGENTS_MD },
     { channel: joined('.kilo/ruledeck.md'), listed: true },

@@ -20,7 +20,7 @@ export const KIRO: Target = {
   name: 'Kiro',
   evidence: 'second-hand',
   aliases: ['kirocli', 'kiroide'],
-  signs: ['.kiro'],
+  detectPaths: ['.kiro'],
   reads: [NESTED_AGENTS_MD, ...reading(KIRO_RULES, KIRO_SKILLS, KIRO_COMMANDS)],
   stores: own(
     mcp('.kiro/settings/mcp.json', { variable: ['${', '}'], types: UNTYPED }),
@@ -28,7 +28,7 @@ export const KIRO: Target = {
   ),
   sameSkill: 'unknown',
   user: {
-    signs: ['.kiro'],
+    detectPaths: ['.kiro'],
     reads: [KIRO_RULES, KIRO_SKILLS, KIRO_COMMANDS],
     stores: same('.kiro/settings/mcp.json'),
   },

@@ -9,7 +9,7 @@ export const MISTRAL_VIBE: Target = {
   name: 'Mistral Vibe',
   evidence: 'docs',
   aliases: ['vibe', 'mistral'],
-  signs: ['.vibe'],
+  detectPaths: ['.vibe'],
   reads: reading(AGENTS_MD, AGENTS_SKILLS, skills('.vibe')),
   stores: own(
     mcp(VIBE_CONFIG, {
@@ -23,7 +23,7 @@ export const MISTRAL_VIBE: Target = {
   ),
   sameSkill: 'unknown',
   user: {
-    signs: ['.vibe'],
+    detectPaths: ['.vibe'],
     reads: [joined('.vibe/AGENTS.md'), AGENTS_SKILLS],
     stores: same('.vibe/config.toml'),
   },

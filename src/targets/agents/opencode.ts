@@ -168,7 +168,7 @@ export const OPENCODE: Target = {
   id: 'opencode',
   name: 'OpenCode',
   evidence: 'seen',
-  signs: ['.opencode', 'opencode.json', 'opencode.jsonc'],
+  detectPaths: ['.opencode', 'opencode.json', 'opencode.jsonc'],
   reads: [
     { channel: AGENTS_MD, nested: 'on-demand' },
     { channel: OPENCODE_OWN_MD, listed: true },
@@ -186,7 +186,7 @@ export const OPENCODE: Target = {
   fallbacks: [{ path: ROOT_CLAUDE_MD.path, unless: [AGENTS_MD.path] }],
   sameSkill: 'once',
   user: {
-    signs: [USER_FOLDER],
+    detectPaths: [USER_FOLDER],
     movedBy: ['XDG_CONFIG_HOME', '.config'],
     reads: [
       OPENCODE_MD,

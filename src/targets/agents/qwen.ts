@@ -85,7 +85,7 @@ export const QWEN: Target = {
   name: 'Qwen Code',
   evidence: 'seen',
   aliases: ['qwencode'],
-  signs: ['QWEN.md', '.qwen'],
+  detectPaths: ['QWEN.md', '.qwen'],
   reads: [
     { channel: AGENTS_MD, nested: 'if-started-there', imports: true, listed: true },
     { channel: QWEN_MD, nested: 'if-started-there', imports: true, listed: true },
@@ -107,7 +107,7 @@ export const QWEN: Target = {
   sameSkill: 'once',
   manualSkill: NO_MODEL_INVOCATION,
   user: {
-    signs: ['.qwen'],
+    detectPaths: ['.qwen'],
     reads: [
       { channel: joined('.qwen/QWEN.md'), imports: true },
       { channel: QWEN_RULES, ignoresLinks: true },

@@ -12,7 +12,7 @@ export const ROO: Target = {
   name: 'Roo Code',
   evidence: 'second-hand',
   aliases: ['roocode'],
-  signs: ['.roo', '.roorules'],
+  detectPaths: ['.roo', '.roorules'],
   reads: reading(AGENTS_MD, ROO_RULES, theirs('.roorules'), ROO_SKILLS, ROO_COMMANDS),
   stores: own(
     mcp('.roo/mcp.json', {
@@ -23,5 +23,5 @@ export const ROO: Target = {
     ignore('.rooignore'),
   ),
   sameSkill: 'unknown',
-  user: { signs: ['.roo'], reads: [ROO_RULES, ROO_SKILLS, ROO_COMMANDS] },
+  user: { detectPaths: ['.roo'], reads: [ROO_RULES, ROO_SKILLS, ROO_COMMANDS] },
 };

@@ -7,7 +7,7 @@ export const TRAE: Target = {
   id: 'trae',
   name: 'Trae',
   evidence: 'second-hand',
-  signs: ['.trae'],
+  detectPaths: ['.trae'],
   // It looks three folders deep at most.
   reads: reading({ ...rules('.trae/rules', mdcDialect), flat: true }, skills('.trae')),
   stores: own(mcp('.trae/mcp.json', { types: UNTYPED }), ignore('.trae/.ignore')),

@@ -7,12 +7,12 @@ export const WARP: Target = {
   id: 'warp',
   name: 'Warp',
   evidence: 'second-hand',
-  signs: ['.warp', 'WARP.md'],
+  detectPaths: ['.warp', 'WARP.md'],
   reads: reading(AGENTS_MD, theirs('WARP.md'), skills('.warp')),
   stores: own(mcp('.warp/.mcp.json', { types: UNTYPED, names: { cwd: 'working_directory' } }), {
     ...ignore('.warpindexingignore'),
     caveat: ONLY_INDEX,
   }),
   sameSkill: 'unknown',
-  user: { signs: ['.warp'], reads: [USER_AGENTS_MD], stores: same('.warp/.mcp.json') },
+  user: { detectPaths: ['.warp'], reads: [USER_AGENTS_MD], stores: same('.warp/.mcp.json') },
 };

@@ -104,7 +104,7 @@ export const WINDSURF: Target = {
   name: 'Windsurf',
   evidence: 'second-hand',
   aliases: ['devin'],
-  signs: ['.windsurf', '.windsurfrules', '.devin'],
+  detectPaths: ['.windsurf', '.windsurfrules', '.devin'],
   reads: [
     { channel: AGENTS_MD, nested: 'on-demand' },
     { channel: WINDSURF_RULES },
@@ -120,9 +120,9 @@ export const WINDSURF: Target = {
   stores: WINDSURF_STORES,
   sameSkill: 'unknown',
   manualSkill: { keys: { triggers: ['user'] } },
-  limits: [{ channel: WINDSURF_RULES, most: 12_000, of: 'characters', effect: 'cuts off the rest' }],
+  limits: [{ channel: WINDSURF_RULES, max: 12_000, of: 'characters', effect: 'cuts off the rest' }],
   user: {
-    signs: ['.codeium'],
+    detectPaths: ['.codeium'],
     reads: [
       WINDSURF_MD,
       AGENTS_SKILLS,
@@ -130,6 +130,6 @@ export const WINDSURF: Target = {
       under('.codeium/windsurf/global_workflows', WINDSURF_COMMANDS),
     ],
     stores: { '.devin/mcp_config.json': '.codeium/windsurf/mcp_config.json' },
-    limits: [{ channel: WINDSURF_MD, most: 6000, of: 'characters', effect: 'cuts off the rest' }],
+    limits: [{ channel: WINDSURF_MD, max: 6000, of: 'characters', effect: 'cuts off the rest' }],
   },
 };

@@ -32,7 +32,7 @@ export const ZED: Target = {
   id: 'zed',
   name: 'Zed',
   evidence: 'docs',
-  signs: ['.rules'],
+  detectPaths: ['.rules'],
   reads: [...reading(ZED_RULES, ZED_OTHER), ...secondHand(AGENTS_SKILLS)],
   fallbacks: firstOf(
     ...[
@@ -52,5 +52,5 @@ export const ZED: Target = {
     settings(ZED_SETTINGS),
   ),
   sameSkill: 'unknown',
-  user: { signs: ['.config/zed'], reads: [joined('.config/zed/AGENTS.md')] },
+  user: { detectPaths: ['.config/zed'], reads: [joined('.config/zed/AGENTS.md')] },
 };

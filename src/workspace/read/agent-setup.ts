@@ -1,6 +1,6 @@
 import fs from 'node:fs';
 import nodePath from 'node:path';
-import type { Surroundings } from '../../compile/readers';
+import type { AgentSetup } from '../../compile/readers';
 import { endTrace } from '../../io/cache/trace';
 import { absolute, relative, statOf } from '../../io/disk';
 import type { Config } from '../../model/config';
@@ -13,12 +13,12 @@ import { CHANNELS_IN, STORES_IN, joinedPaths } from '../../targets/lookup';
 import { TARGETS_IN } from '../../targets/registry';
 import type { FileList } from '../../targets/types';
 
-export function readSurroundings(
+export function readAgentSetup(
   root: string,
   read: DiskReader,
   lock: ReadonlyMap<string, LockEntry[]>,
   scope: Config['scope'],
-): Surroundings {
+): AgentSetup {
   const hiding = TARGETS_IN[scope].flatMap(({ reads }) => reads.flatMap(({ hiddenBy }) => hiddenBy ?? []));
   const links = new Map<string, string>();
   for (const { path } of CHANNELS_IN[scope]) {

@@ -199,7 +199,7 @@ function readTexts(reading: Reading, kind: TextKind, folder: SourceEntry, prefix
     );
     attempt(reading, ref, () => {
       if (isItem) keep(reading, parsed(reading, ref, entry));
-      else if (entry.isFolder || entry.fault) readTexts(reading, kind, entry, `${ref.name}/`);
+      else if (entry.isFolder || entry.error) readTexts(reading, kind, entry, `${ref.name}/`);
       else {
         skip(
           reading,
@@ -214,7 +214,7 @@ function readTexts(reading: Reading, kind: TextKind, folder: SourceEntry, prefix
 function readSkills(reading: Reading, folder: SourceEntry): void {
   for (const entry of open(reading, folder).filter(({ name }) => !name.startsWith('.'))) {
     const ref = refFor('skill', entry.name, entry.path);
-    if (entry.isFolder || entry.fault) attempt(reading, ref, () => readSkill(reading, entry));
+    if (entry.isFolder || entry.error) attempt(reading, ref, () => readSkill(reading, entry));
     else {
       skip(
         reading,

@@ -9,24 +9,24 @@ import { listOf } from '../../model/phrases';
 import type { Problem } from '../../model/problem';
 import { findOriginals, withoutOriginals } from '../../plan/imported-originals';
 import { withoutPackNamesakes } from '../../plan/packs/approval';
-import type { LockOnDisk, Source, Survey, View } from '../../plan/workspace';
+import type { Lockfile, Source, Workspace, View } from '../../plan/workspace';
 import { driftedCopies } from '../../source/drifted';
-import { readSurroundings } from './agent-setup';
+import { readAgentSetup } from './agent-setup';
 import { readLock } from './lockfile';
 import { emptySource, readSource } from './source';
 import { isClearable, wantsLinks } from './symlinks';
 
-export function survey(root: string, view: View = 'machine'): Survey {
-  return surveyWith(root, view, readSource(root), readLock(root));
+export function loadWorkspace(root: string, view: View = 'machine'): Workspace {
+  return loadWorkspaceWith(root, view, readSource(root), readLock(root));
 }
 
 /** Also of a project that has no source. */
-export function surveyAny(
+export function loadAnyWorkspace(
   root: string,
   view: View = 'machine',
   unsaved: Record<string, string> = {},
-): Survey {
-  return surveyWith(
+): Workspace {
+  return loadWorkspaceWith(
     root,
     view,
     statOf(root, CONFIG_FILE) ? readSource(root, unsaved) : emptySource(root),
@@ -35,29 +35,29 @@ export function surveyAny(
 }
 
 /** Import previews a source and a lock that are not on disk yet. `earlier` is from the same source and view. */
-export function surveyWith(
+export function loadWorkspaceWith(
   root: string,
   view: View,
   source: Source,
-  lock: LockOnDisk,
-  earlier?: Pick<Survey, 'around' | 'copies'>,
-): Survey {
+  lock: Lockfile,
+  earlier?: Pick<Workspace, 'setup' | 'copies'>,
+): Workspace {
   const readDisk = once(diskReader(root));
   // An original stays for as long as nothing takes its place.
   const isReplaced = (item: string): boolean =>
     view !== 'nobody' && !source.broken.some(({ id }) => isUnder(item, id));
-  const originals = findOriginals(lock.taken, readDisk, isReplaced);
+  const originals = findOriginals(lock.importedOriginals, readDisk, isReplaced);
   const read = withoutOriginals(readDisk, originals);
-  const around = readSurroundings(root, read, lock.byPath, source.config.scope);
+  const setup = readAgentSetup(root, read, lock.byPath, source.config.scope);
 
   const { items: selected, problems: namesakes } = withoutPackNamesakes(
     view === 'nobody' ? [] : select(source.items, view === 'team' ? new Map() : source.local),
   );
   const targets = enabledTargets(source.config);
   const copies =
-    earlier && isDeepStrictEqual(earlier.around, around)
+    earlier && isDeepStrictEqual(earlier.setup, setup)
       ? earlier.copies
-      : compile(selected, view === 'nobody' ? { ...source.config, custom: [] } : source.config, around);
+      : compile(selected, view === 'nobody' ? { ...source.config, custom: [] } : source.config, setup);
   const compiled = wantsLinks(root, source.config)
     ? withLinks(copies, selected, targets, readDisk, (folder) => isClearable(root, folder, lock, readDisk))
     : copies;
@@ -82,7 +82,7 @@ export function surveyWith(
     view,
     source,
     targets,
-    around,
+    setup,
     compiled,
     copies,
     broken,

@@ -6,12 +6,12 @@ import { Failure, orFail, unlessBadInput } from '../../model/problem';
 import { isTaken } from '../../plan/imported-originals';
 import { parseLock, type LockEntry } from '../../plan/lockfile';
 import { CUSTOM_PART } from '../../plan/plan';
-import type { LockOnDisk } from '../../plan/workspace';
-import { outputPathFault } from '../../source/custom-targets';
+import type { Lockfile } from '../../plan/workspace';
+import { outputPathError } from '../../source/custom-targets';
 import { formatAt, nativeAt, storesAt } from '../../targets/lookup';
 
 /** The lock comes with the repository, so an entry for a path that we would never write proves nothing. */
-export function readLock(root: string): LockOnDisk {
+export function readLock(root: string): Lockfile {
   const stored = diskReader(root)(LOCK_FILE);
   if (stored.type === 'obstacle') throw new Failure('unusable', `${LOCK_FILE}: ${stored.reason}`);
   if (stored.type === 'link' || stored.type === 'behind-link') {
@@ -25,10 +25,10 @@ export function readLock(root: string): LockOnDisk {
   return intent.length > 0 ? sortOut(stored, intent) : rememberLock(stored, [], () => sortOut(stored, []));
 }
 
-const rememberLock = rememberer<LockOnDisk>();
+const rememberLock = rememberer<Lockfile>();
 
-function sortOut(stored: Stored, intent: LockEntry[]): LockOnDisk {
-  const lock: LockOnDisk = { stored, byPath: new Map(), taken: new Map(), problems: [] };
+function sortOut(stored: Stored, intent: LockEntry[]): Lockfile {
+  const lock: Lockfile = { stored, byPath: new Map(), importedOriginals: new Map(), problems: [] };
   const written =
     stored.type === 'file' ? orFail('unusable', LOCK_FILE, () => parseLock(stored.bytes)) : undefined;
   const [entries, unreadable] = [[...(written?.entries ?? []), ...intent], written?.unreadable ?? []];
@@ -39,12 +39,12 @@ function sortOut(stored: Stored, intent: LockEntry[]): LockOnDisk {
   for (const line of unreadable.slice(0, 1)) warn(line, 'This line is not a lock entry.');
   const custom = new Set(
     entries
-      .filter(({ part, path }) => part === CUSTOM_PART && !outputPathFault(path))
+      .filter(({ part, path }) => part === CUSTOM_PART && !outputPathError(path))
       .map(({ path }) => path),
   );
   for (const entry of entries) {
     const [byPath, place] = isTaken(entry)
-      ? [lock.taken, nativeAt(entry.path) ?? storesAt(entry.path)[0]]
+      ? [lock.importedOriginals, nativeAt(entry.path) ?? storesAt(entry.path)[0]]
       : [lock.byPath, formatAt(entry.path) ?? custom.has(entry.path)];
     const known = byPath.get(entry.path);
     if (known) known.push(entry);

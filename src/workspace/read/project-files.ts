@@ -45,9 +45,9 @@ export function walkProject(root: string): Walk {
       if (entry.isSymbolicLink()) walk.links.push(path);
       if (!entry.isDirectory() && !isIgnored(path)) walk.files.push(path);
       if (place?.rest === '' && CHANNELS_IN.project.includes(place.channel)) {
-        const fault =
-          place.dir === undefined ? undefined : (reason ?? placeFault(place.dir, isIgnored(path)));
-        if (fault) walk.passedOver.set(path, fault);
+        const error =
+          place.dir === undefined ? undefined : (reason ?? whyPassedOver(place.dir, isIgnored(path)));
+        if (error) walk.passedOver.set(path, error);
         else walk.places.push(path);
       }
       // Agents' own folders are often ignored, and still in use.
@@ -69,7 +69,7 @@ export function walkProject(root: string): Walk {
   return walk;
 }
 
-function placeFault(dir: string, isIgnored: boolean): string | undefined {
+function whyPassedOver(dir: string, isIgnored: boolean): string | undefined {
   if (isIgnored) return 'Git ignores it, so it is taken for personal, and stays where it is.';
   return /(^|\/)\./.test(dir) ? "It lies in a tool's own folder, so it stays where it is." : undefined;
 }

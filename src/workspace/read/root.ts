@@ -47,6 +47,6 @@ export function findRoot(start: string): string {
 /** The agents whose files the project has. */
 export function detectTargets(root: string): string[] {
   return TARGETS_IN[scopeAt(root)]
-    .filter(({ signs }) => signs.some((sign) => statOf(root, sign)))
+    .filter(({ detectPaths }) => detectPaths.some((sign) => statOf(root, sign)))
     .map(({ id }) => id);
 }

@@ -5,7 +5,7 @@ import { endTrace } from '../../io/cache/trace';
 import { absolute, explain, modeOf, relative, statOf, throwIfDiskFails } from '../../io/disk';
 import { describeSize } from '../../model/limits';
 import { rememberer } from '../../model/memoize';
-import { isLitter, isSafePath, isUnder, joinPath } from '../../model/paths';
+import { isJunk, isSafePath, isUnder, joinPath } from '../../model/paths';
 import { InputError } from '../../model/problem';
 
 /** A file or folder of the source, with links followed as long as they stay inside the workspace. */
@@ -17,7 +17,7 @@ export interface SourceEntry {
   realPath: string;
   isFolder: boolean;
   /** Why it cannot be read. */
-  fault?: InputError;
+  error?: InputError;
   parent?: SourceEntry;
 }
 
@@ -28,7 +28,7 @@ export function topEntry(root: string, name: string): SourceEntry {
 }
 
 export function childrenOf(root: string, parent: SourceEntry): SourceEntry[] {
-  if (parent.fault) throw parent.fault;
+  if (parent.error) throw parent.error;
   const names = onDisk(() => readNames(absolute(root, parent.realPath)));
   const make = (): SourceEntry[] => entriesFor(root, parent, names);
   // Where a link leads can change while its folder does not.
@@ -40,7 +40,7 @@ const rememberChildren = rememberer<SourceEntry[]>();
 
 function entriesFor(root: string, parent: SourceEntry, names: fs.Dirent[]): SourceEntry[] {
   return names
-    .filter(({ name }) => !isLitter(name))
+    .filter(({ name }) => !isJunk(name))
     .map((child) => {
       const { name } = child;
       const entry: SourceEntry = {
@@ -51,7 +51,7 @@ function entriesFor(root: string, parent: SourceEntry, names: fs.Dirent[]): Sour
         parent,
       };
       if (!isSafePath(`folder/${name}`)) {
-        return withFault(
+        return withError(
           entry,
           'bad-name',
           'The name has a backslash or a control character in it. Rename it.',
@@ -64,8 +64,8 @@ function entriesFor(root: string, parent: SourceEntry, names: fs.Dirent[]): Sour
     });
 }
 
-function withFault(entry: SourceEntry, code: string, message: string): SourceEntry {
-  return { ...entry, fault: new InputError(code, message) };
+function withError(entry: SourceEntry, code: string, message: string): SourceEntry {
+  return { ...entry, error: new InputError(code, message) };
 }
 
 function followLink(root: string, entry: SourceEntry): SourceEntry {
@@ -73,7 +73,7 @@ function followLink(root: string, entry: SourceEntry): SourceEntry {
     const real = fs.realpathSync(absolute(root, entry.realPath));
     const realPath = relative(fs.realpathSync(root), real);
     if (realPath === undefined || (realPath !== '' && !isSafePath(realPath))) {
-      return withFault(
+      return withError(
         entry,
         'bad-link',
         'This link leaves the workspace, or leads to .git or credentials. Put a copy in its place.',
@@ -81,12 +81,12 @@ function followLink(root: string, entry: SourceEntry): SourceEntry {
     }
     for (let above = entry.parent; above; above = above.parent) {
       if (realPath === '' || isUnder(above.realPath, realPath)) {
-        return withFault(entry, 'bad-link', 'This link leads back to a folder that holds it. Remove it.');
+        return withError(entry, 'bad-link', 'This link leads back to a folder that holds it. Remove it.');
       }
     }
     return { ...entry, realPath, isFolder: fs.statSync(real).isDirectory() };
   } catch (error) {
-    return withFault(entry, 'bad-link', explain(error));
+    return withError(entry, 'bad-link', explain(error));
   }
 }
 
@@ -95,7 +95,7 @@ export function readEntry(
   entry: SourceEntry,
   limit: number,
 ): { bytes: Buffer; mode: number; modified: number } {
-  if (entry.fault) throw entry.fault;
+  if (entry.error) throw entry.error;
   const file = absolute(root, entry.realPath);
   const stats = onDisk(() => lookAt(file) ?? fs.statSync(file));
   if (!stats.isFile()) throw new InputError('unreadable', 'This is not a plain file. Move it away.');

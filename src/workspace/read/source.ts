@@ -114,8 +114,8 @@ function readPacks(
         ({ name }) => !name.startsWith('.'),
       )
     : [];
-  const isPack = ({ name, isFolder, fault }: SourceEntry): boolean =>
-    PACK_NAME.test(name) && (isFolder || fault !== undefined);
+  const isPack = ({ name, isFolder, error }: SourceEntry): boolean =>
+    PACK_NAME.test(name) && (isFolder || error !== undefined);
   for (const stray of trees.filter((tree) => !isPack(tree))) {
     skip(
       reading,

@@ -4,7 +4,7 @@ import type { Config } from '../../model/config';
 import type { DiskReader } from '../../model/output';
 import { PRIVATE_FOLDER } from '../../model/paths';
 import { hashOf } from '../../plan/lockfile';
-import type { LockOnDisk } from '../../plan/workspace';
+import type { Lockfile } from '../../plan/workspace';
 
 // What `mode: symlink` has to ask the disk.
 
@@ -16,7 +16,7 @@ export function wantsLinks(root: string, { mode }: Config): boolean {
 }
 
 /** After a link could not be made: finds out whether any can, and remembers if not. */
-export function noteIfLinksFail(root: string): boolean {
+export function fallBackToCopies(root: string): boolean {
   const file = absolute(root, NO_LINKS_FILE);
   try {
     fs.symlinkSync('.', `${file}-probe`);
@@ -34,7 +34,7 @@ export function noteIfLinksFail(root: string): boolean {
 export function isClearable(
   root: string,
   folder: string,
-  { byPath, taken }: LockOnDisk,
+  { byPath, importedOriginals }: Lockfile,
   read: DiskReader,
 ): boolean {
   if (!statOf(root, folder)?.isDirectory()) return true;
@@ -43,7 +43,7 @@ export function isClearable(
     const disk = read(path);
     return (
       disk.type === 'file' &&
-      [...(byPath.get(path) ?? []), ...(taken.get(path) ?? [])].some(
+      [...(byPath.get(path) ?? []), ...(importedOriginals.get(path) ?? [])].some(
         ({ hash }) => hash === hashOf(disk.bytes),
       )
     );

@@ -6,7 +6,7 @@ import { listOf } from '../../model/phrases';
 import { warning, type Problem } from '../../model/problem';
 import { GITIGNORE } from '../../plan/gitignore';
 import type { FilePlan } from '../../plan/state';
-import type { Survey } from '../../plan/workspace';
+import type { Workspace } from '../../plan/workspace';
 
 /** A path, and the line that makes git ignore it. `file` starts at the root of the repository. */
 interface Ignored {
@@ -36,7 +36,7 @@ function ignoredAmong(root: string, paths: string[]): Ignored[] {
 }
 
 /** What git ignores although the team needs it, and what it sees although it should not. */
-export function ignoreFaults({ root, source }: Survey, plans: FilePlan[]): Problem[] {
+export function gitWarnings({ root, source }: Workspace, plans: FilePlan[]): Problem[] {
   const prefix = git(root, ['rev-parse', '--show-prefix']);
   if (!prefix.ok) return [];
   const outputs = new Set(plans.filter(({ lock }) => lock.length > 0).map(({ path }) => path));

@@ -7,27 +7,29 @@ import { SOURCE_FOLDER, baseOf, joinPath, parentOf } from '../../model/paths';
 import { listOf } from '../../model/phrases';
 import { warning, type Problem } from '../../model/problem';
 import { handWrittenText } from '../../plan/block/markers';
-import type { Survey } from '../../plan/workspace';
+import type { Workspace } from '../../plan/workspace';
 import { channelAt, targetsAt } from '../../targets/lookup';
 import { linkEnd } from '../read/agent-setup';
 import { movedFolders } from '../read/user-scope';
 
 // Things in people's own set-up that undo "exactly once", and that placing cannot plan around.
 
-export function setUpWarnings(found: Survey): Problem[] {
-  const blocks = found.compiled.outputs.filter(({ format }) => format === 'block').map(({ path }) => path);
+export function setUpWarnings(workspace: Workspace): Problem[] {
+  const blocks = workspace.compiled.outputs
+    .filter(({ format }) => format === 'block')
+    .map(({ path }) => path);
   return [
-    ...blocks.flatMap((path) => [...detoursTo(found, path), ...foreignEncoding(found, path)]),
-    ...rulesThatImport(found, blocks),
-    ...listedTwice(found),
-    ...sourceReadDirectly(found),
-    ...emptyFolders(found),
-    ...movedFolders(found.root, found.targets),
+    ...blocks.flatMap((path) => [...detoursTo(workspace, path), ...foreignEncoding(workspace, path)]),
+    ...rulesThatImport(workspace, blocks),
+    ...listedTwice(workspace),
+    ...sourceReadDirectly(workspace),
+    ...emptyFolders(workspace),
+    ...movedFolders(workspace.root, workspace.targets),
   ];
 }
 
 /** Personal files, and the neighbours of a nested file. Placing knows the shared files in the root. */
-function detoursTo({ root, targets, read }: Survey, path: string): Problem[] {
+function detoursTo({ root, targets, read }: Workspace, path: string): Problem[] {
   const folder = channelAt(path)?.path === path ? '' : parentOf(path);
   const leadsHere = (file: string): boolean =>
     (read(file).type === 'link' && linkEnd(root, file) === path) ||
@@ -57,7 +59,7 @@ function detoursTo({ root, targets, read }: Survey, path: string): Problem[] {
   });
 }
 
-function foreignEncoding({ read }: Survey, path: string): Problem[] {
+function foreignEncoding({ read }: Workspace, path: string): Problem[] {
   const disk = read(path);
   const encoding = (disk.type === 'file' && tryDecode(disk.bytes)?.encoding) || 'UTF-8';
   return encoding === 'UTF-8'
@@ -65,7 +67,7 @@ function foreignEncoding({ read }: Survey, path: string): Problem[] {
     : [warning('encoding', path, `This file is in ${encoding}, and agents expect UTF-8. Save it as UTF-8.`)];
 }
 
-function rulesThatImport({ source }: Survey, blocks: string[]): Problem[] {
+function rulesThatImport({ source }: Workspace, blocks: string[]): Problem[] {
   return source.items
     .filter(({ kind, body }) => (kind === 'rule' || kind === 'skill') && body.includes('@'))
     .flatMap(({ id, file, body }) => {
@@ -76,9 +78,9 @@ function rulesThatImport({ source }: Survey, blocks: string[]): Problem[] {
 }
 
 /** A list of instruction files may have globs that catch other agents' outputs. */
-function listedTwice({ targets, around, compiled }: Survey): Problem[] {
+function listedTwice({ targets, setup, compiled }: Workspace): Problem[] {
   return targets.flatMap(({ id, name, reads }) => {
-    const { file, entries = [] } = around.lists.get(id) ?? {};
+    const { file, entries = [] } = setup.lists.get(id) ?? {};
     return entries
       .filter((entry) => !reads.some(({ channel, listed }) => listed && channel.path === entry))
       .filter((entry) =>
@@ -94,8 +96,8 @@ function listedTwice({ targets, around, compiled }: Survey): Problem[] {
   });
 }
 
-function sourceReadDirectly({ around, source, targets }: Survey): Problem[] {
-  const intoSource = [...around.links]
+function sourceReadDirectly({ setup, source, targets }: Workspace): Problem[] {
+  const intoSource = [...setup.links]
     .filter(([, end]) => end.startsWith(`${SOURCE_FOLDER}/`))
     .map(([path]) => path);
   const inAgentsView = [...source.linkedFiles].filter(
@@ -106,7 +108,7 @@ function sourceReadDirectly({ around, source, targets }: Survey): Problem[] {
   return [...intoSource, ...inAgentsView].map((path) => warning('twice', path, message));
 }
 
-function emptyFolders({ root, source }: Survey): Problem[] {
+function emptyFolders({ root, source }: Workspace): Problem[] {
   const isEmpty = (dir: string): boolean =>
     listFolder(root, dir).every(({ name }) => channelAt(`${dir}/${name}`));
   const empty = new Set([...new Set(source.items.flatMap(({ dir }) => dir ?? []))].filter(isEmpty));

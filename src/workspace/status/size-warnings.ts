@@ -4,14 +4,14 @@ import { listFolder } from '../../io/disk';
 import { foldersAbove, joinPath } from '../../model/paths';
 import type { Problem } from '../../model/problem';
 import type { FilePlan } from '../../plan/state';
-import type { Survey } from '../../plan/workspace';
+import type { Workspace } from '../../plan/workspace';
 import type { SizeLimit } from '../../targets/types';
 
-const MOST_FOLDERS_SEARCHED = 2000;
+const MAX_FOLDERS_SEARCHED = 2000;
 
-export function sizeWarnings(found: Survey, plans: FilePlan[]): Problem[] {
+export function sizeWarnings(workspace: Workspace, plans: FilePlan[]): Problem[] {
   const bytesOnDisk = (path: string): Uint8Array | undefined => {
-    const disk = found.read(path);
+    const disk = workspace.read(path);
     return disk.type === 'file' ? disk.bytes : undefined;
   };
   const bytesAfterSync = ({ path, changes }: FilePlan): Uint8Array | undefined => {
@@ -19,7 +19,7 @@ export function sizeWarnings(found: Survey, plans: FilePlan[]): Problem[] {
     return after ? (after.type === 'file' ? after.bytes : undefined) : bytesOnDisk(path);
   };
 
-  return found.targets.flatMap((target) =>
+  return workspace.targets.flatMap((target) =>
     (target.limits ?? []).flatMap((standard) => {
       const settings = standard.setting && bytesOnDisk(standard.setting.file);
       const limit = withSetting(standard, settings && tryDecode(settings)?.text);
@@ -30,7 +30,7 @@ export function sizeWarnings(found: Survey, plans: FilePlan[]): Problem[] {
       const ours = plans.filter(({ path, parts }) => parts.length > 0 && path.includes(limit.channel.path));
       for (const plan of ours) add(plan.path, bytesAfterSync(plan));
       if (limit.of === 'chain') {
-        const theirs = chainFiles(found.root, limit, files).filter(
+        const theirs = chainFiles(workspace.root, limit, files).filter(
           (path) => !ours.some((plan) => plan.path === path),
         );
         for (const path of theirs) add(path, bytesOnDisk(path));
@@ -44,12 +44,12 @@ export function sizeWarnings(found: Survey, plans: FilePlan[]): Problem[] {
  * Hand-written files count towards a chain too. Those above ours are known by path. Finding those below
  * takes a search, which is bounded and only made when our root file leaves them little room.
  */
-function chainFiles(root: string, { channel, most }: SizeLimit, ours: Map<string, Uint8Array>): string[] {
+function chainFiles(root: string, { channel, max }: SizeLimit, ours: Map<string, Uint8Array>): string[] {
   const folders = [...ours.keys()].flatMap((path) => ['', ...foldersAbove(path)]);
   const rootSize = ours.get(channel.path)?.length ?? 0;
-  const queue = rootSize > most / 4 && rootSize <= most ? [''] : [];
+  const queue = rootSize > max / 4 && rootSize <= max ? [''] : [];
   for (const [index, folder] of queue.entries()) {
-    if (index >= MOST_FOLDERS_SEARCHED) break;
+    if (index >= MAX_FOLDERS_SEARCHED) break;
     for (const entry of listFolder(root, folder)) {
       if (entry.name === channel.path) folders.push(folder);
       if (entry.isDirectory() && !/^(\.|node_modules$)/.test(entry.name)) {

@@ -8,21 +8,21 @@ import { isDrift } from '../../model/state';
 import { unignorableOutputs } from '../../plan/ignored-outputs';
 import { planFor } from '../../plan/plan-workspace';
 import type { FilePlan } from '../../plan/state';
-import type { Survey } from '../../plan/workspace';
+import type { Workspace } from '../../plan/workspace';
 import { targetsAt } from '../../targets/lookup';
-import { survey } from '../read/load';
+import { loadWorkspace } from '../read/load';
 import { setUpWarnings } from './setup-warnings';
 import { sizeWarnings } from './size-warnings';
 import { findUnmanaged } from './unmanaged';
 
 /** The state of a workspace. Writes nothing. */
 export function inspect(root: string): Report {
-  return reportOn(survey(root));
+  return reportOn(loadWorkspace(root));
 }
 
 /** What CI judges: the team's state, or the source alone when outputs stay out of git. */
 export function check(root: string): { passed: boolean; drift: FileReport[]; problems: Problem[] } {
-  const { outputs, files, problems } = reportOn(survey(root, 'team'));
+  const { outputs, files, problems } = reportOn(loadWorkspace(root, 'team'));
   const drift = outputs === 'ignored' ? [] : files.filter(({ state }) => isDrift(state));
   return {
     passed: drift.length === 0 && !problems.some(({ severity }) => severity === 'error'),
@@ -31,29 +31,29 @@ export function check(root: string): { passed: boolean; drift: FileReport[]; pro
   };
 }
 
-export function reportOn(found: Survey): Report {
-  const plans = planFor(found);
-  return reportWith(found, plans, problemsOf(found, plans));
+export function reportOn(workspace: Workspace): Report {
+  const plans = planFor(workspace);
+  return reportWith(workspace, plans, problemsOf(workspace, plans));
 }
 
-export function reportWith(found: Survey, all: FilePlan[], problems: Problem[]): Report {
+export function reportWith(workspace: Workspace, all: FilePlan[], problems: Problem[]): Report {
   const plans = all.filter(({ parts }) => parts.length > 0);
   const unmanaged = findUnmanaged(
-    found.root,
+    workspace.root,
     new Set(plans.map(({ path }) => path)),
-    found.source.config.scope,
+    workspace.source.config.scope,
   ).map((path): FileReport => ({
     path,
     state: 'unmanaged',
-    targets: targetsAt(path, found.targets),
+    targets: targetsAt(path, workspace.targets),
     items: [],
   }));
-  const files = [...plans.map((plan) => reportFile(found, plan)), ...unmanaged].sort((a, b) =>
+  const files = [...plans.map((plan) => reportFile(workspace, plan)), ...unmanaged].sort((a, b) =>
     compareText(a.path, b.path),
   );
-  const { config, personal } = found.source;
+  const { config, personal } = workspace.source;
   const { targets, outputs, scope } = config;
-  const customAgents = found.source.config.custom.map(({ id, name }) => ({ id, name }));
+  const customAgents = workspace.source.config.custom.map(({ id, name }) => ({ id, name }));
   return {
     targets,
     customAgents,
@@ -61,20 +61,20 @@ export function reportWith(found: Survey, all: FilePlan[], problems: Problem[]):
     scope,
     profiles: [...config.profiles].map(([name, { description }]) => ({ name, description })),
     profile: { team: config.profile, mine: profileFor(config, personal) },
-    packs: found.source.packs.map((name) => ({ name, from: config.packs.get(name)?.from })),
-    items: reportItems(found, plans),
+    packs: workspace.source.packs.map((name) => ({ name, from: config.packs.get(name)?.from })),
+    items: reportItems(workspace, plans),
     files,
     problems,
-    linkedFiles: [...found.source.linkedFiles],
+    linkedFiles: [...workspace.source.linkedFiles],
   };
 }
 
-export function problemsOf(found: Survey, plans: FilePlan[]): Problem[] {
+export function problemsOf(workspace: Workspace, plans: FilePlan[]): Problem[] {
   return [
-    ...found.problems,
-    ...sizeWarnings(found, plans),
-    ...unignorableOutputs(found),
-    ...setUpWarnings(found),
-    ...entryWarnings(found, plans),
+    ...workspace.problems,
+    ...sizeWarnings(workspace, plans),
+    ...unignorableOutputs(workspace),
+    ...setUpWarnings(workspace),
+    ...entryWarnings(workspace, plans),
   ];
 }

@@ -3,7 +3,7 @@ import { byPathUntilTouched } from '../../io/cache/file-cache';
 import { diskReader, filesUnder, listFolder, statOf } from '../../io/disk';
 import type { Config } from '../../model/config';
 import { byText } from '../../model/memoize';
-import { SKILL_FILE, isLitter } from '../../model/paths';
+import { SKILL_FILE, isJunk } from '../../model/paths';
 import { CHANNELS_IN, STORES_IN, nativeAt } from '../../targets/lookup';
 import type { Channel } from '../../targets/types';
 
@@ -55,11 +55,11 @@ function candidatesIn(root: string, channel: Channel, managed: ReadonlySet<strin
 
 const listingsOf = byText((root) => ({
   filesIn: byPathUntilTouched((folder) =>
-    filesUnder(root, folder, (name) => isLitter(name) || name.startsWith('.')),
+    filesUnder(root, folder, (name) => isJunk(name) || name.startsWith('.')),
   ),
   skillsIn: byPathUntilTouched((folder) => skillsIn(root, folder)),
   filesOfSkill: byPathUntilTouched((folder) =>
-    filesUnder(root, folder, (name) => isLitter(name) || name === 'node_modules'),
+    filesUnder(root, folder, (name) => isJunk(name) || name === 'node_modules'),
   ),
 }));
 

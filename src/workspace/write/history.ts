@@ -15,7 +15,7 @@ import { newerFormat } from '../../source/config';
 
 const HISTORY_FOLDER = `${PRIVATE_FOLDER}/history`;
 /** An empty third file marks an operation that replaced a person's text, so that pruning need not open any. */
-const PRECIOUS = '.precious';
+const USER_TEXT_ENDING = '.precious';
 
 const none = v.object({ type: v.literal('none') });
 const link = v.object({ type: v.literal('link'), target: v.string() });
@@ -39,14 +39,14 @@ const recordSchema = v.object({
   createdFolders: v.array(v.string()),
 });
 
-type OperationRecord = v.InferOutput<typeof recordSchema>;
-export type RecordedChange = OperationRecord['changes'][number];
+type TransactionRecord = v.InferOutput<typeof recordSchema>;
+export type RecordedChange = TransactionRecord['changes'][number];
 
 export interface Journal {
   root: string;
   /** The path of its two files, without their endings. */
   stem: string;
-  record: OperationRecord;
+  record: TransactionRecord;
   /** What its `.json` file holds, once this process has written it. */
   saved?: string;
 }
@@ -57,8 +57,8 @@ function stems(root: string): string[] {
   return names.map((name) => `${HISTORY_FOLDER}/${name}`);
 }
 
-export function preciousStems(root: string): string[] {
-  return stems(root).filter((stem) => statOf(root, stem + PRECIOUS));
+export function stemsWithUserText(root: string): string[] {
+  return stems(root).filter((stem) => statOf(root, stem + USER_TEXT_ENDING));
 }
 
 export function startJournal(root: string, label: string): Journal {
@@ -108,10 +108,10 @@ export function recordChanges(journal: Journal, changes: Change[]): RecordedChan
   return recorded;
 }
 
-export function finishJournal(journal: Journal, isPrecious: boolean): void {
+export function finishJournal(journal: Journal, replacesUserText: boolean): void {
   const { root, stem } = journal;
   saveJournal(journal);
-  if (isPrecious) orRefuse(stem, () => fs.writeFileSync(absolute(root, stem + PRECIOUS), ''));
+  if (replacesUserText) orRefuse(stem, () => fs.writeFileSync(absolute(root, stem + USER_TEXT_ENDING), ''));
 }
 
 function saveJournal(journal: Journal): void {
@@ -124,7 +124,7 @@ function saveJournal(journal: Journal): void {
 }
 
 export function forget({ root, stem }: Pick<Journal, 'root' | 'stem'>): void {
-  for (const ending of ['.json', '.bytes', PRECIOUS]) {
+  for (const ending of ['.json', '.bytes', USER_TEXT_ENDING]) {
     fs.rmSync(absolute(root, stem + ending), { force: true });
   }
 }
@@ -137,8 +137,10 @@ export function pruneHistory({ root, stem: latest }: Journal): void {
     (statOf(root, `${stem}.bytes`)?.size ?? 0) + (statOf(root, `${stem}.json`)?.size ?? 0);
   // To weigh them all takes long, and ten small ones cannot add much.
   const weighs = latest.endsWith('0') || sizeOf(latest) > LIMITS.historyBytes / 100;
-  for (const isPrecious of [false, true]) {
-    const newestFirst = all.filter((stem) => paths.has(stem + PRECIOUS) === isPrecious).reverse();
+  for (const replacesUserText of [false, true]) {
+    const newestFirst = all
+      .filter((stem) => paths.has(stem + USER_TEXT_ENDING) === replacesUserText)
+      .reverse();
     let bytes = 0;
     for (const [age, stem] of newestFirst.entries()) {
       if (weighs) bytes += sizeOf(stem);

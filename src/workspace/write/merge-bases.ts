@@ -11,7 +11,7 @@ import { PRIVATE_FOLDER } from '../../model/paths';
 import { readPieces } from '../../plan/block/sections';
 import { hashOf, hashOfSection, type LockEntry } from '../../plan/lockfile';
 import { canonical } from '../../plan/settings/ownership';
-import type { Survey } from '../../plan/workspace';
+import type { Workspace } from '../../plan/workspace';
 
 // The lock has only hashes. To merge an edit with a changed source we need the text that was edited.
 // Each line here is a hash and that text as JSON. A line counts only if its text still has that hash.
@@ -21,14 +21,14 @@ const LARGEST_BASE = MIB;
 const LINES_A_WRITE = 50;
 const SLACK_BYTES = 4 * MIB;
 
-interface Part {
+interface MergeBase {
   content: string | Uint8Array;
   hash: string;
 }
 
-function partsOf(output: Output): Part[] {
-  const isSmall = ({ length }: Part['content']): boolean => length <= LARGEST_BASE;
-  const hashed = (contents: Part['content'][]): Part[] =>
+function basesOf(output: Output): MergeBase[] {
+  const isSmall = ({ length }: MergeBase['content']): boolean => length <= LARGEST_BASE;
+  const hashed = (contents: MergeBase['content'][]): MergeBase[] =>
     contents.filter(isSmall).map((content) => ({ content, hash: hashOf(content) }));
   switch (output.format) {
     case 'block':
@@ -55,18 +55,18 @@ function savedLines(root: string): string[] {
 const hashIn = (line: string): string => line.slice(0, line.indexOf('\t'));
 
 /** Saves the texts of the entries that the lock is about to gain. */
-export function saveBases({ root, compiled, lock }: Survey, gained: LockEntry[]): void {
+export function saveBases({ root, compiled, lock }: Workspace, gained: LockEntry[]): void {
   const stats = statOf(root, BASES_FILE);
   if (stats && !stats.isFile()) return;
   // The hash of an accepted formatting ends with that of our own text.
   const hashes = new Set(gained.map(({ hash }) => hash.slice(hash.indexOf('~') + 1)));
   const paths = new Set(gained.map(({ path }) => path));
-  const unsaved = (output: Output): Part[] => {
-    if (!stats) return partsOf(output);
-    return partsOf(output).filter(({ hash }) => hashes.has(hash));
+  const unsaved = (output: Output): MergeBase[] => {
+    if (!stats) return basesOf(output);
+    return basesOf(output).filter(({ hash }) => hashes.has(hash));
   };
   const outputs = stats ? compiled.outputs.filter(({ path }) => paths.has(path)) : compiled.outputs;
-  const fresh = [...new Map(outputs.flatMap(unsaved).map((part) => [part.hash, part])).values()];
+  const fresh = [...new Map(outputs.flatMap(unsaved).map((base) => [base.hash, base])).values()];
   if (fresh.length === 0) return;
 
   orRefuse(BASES_FILE, () => {
@@ -88,13 +88,13 @@ export function saveBases({ root, compiled, lock }: Survey, gained: LockEntry[])
   });
 }
 
-function lineFor({ content, hash }: Part): string {
+function lineFor({ content, hash }: MergeBase): string {
   const text = typeof content === 'string' ? content : tryDecode(content)?.text;
   return text === undefined ? '' : `${hash}\t${JSON.stringify(withLf(text))}\n`;
 }
 
 function isOvergrown(size: number, outputs: Output[]): boolean {
-  const needed = (): number => outputs.flatMap(partsOf).reduce((sum, { content }) => sum + content.length, 0);
+  const needed = (): number => outputs.flatMap(basesOf).reduce((sum, { content }) => sum + content.length, 0);
   return size > SLACK_BYTES && size > 2 * needed() + SLACK_BYTES;
 }
 

@@ -17,11 +17,11 @@ const PATIENCE_MS = 30_000;
 const ABANDONED_AFTER_MS = 10 * 60_000;
 
 /** Someone is writing, or died while at it. */
-export function hasTickets(root: string): boolean {
+export function isMutexHeld(root: string): boolean {
   return listFolder(root, `${PRIVATE_FOLDER}/turn`).length > 0;
 }
 
-export async function inTurn<T>(root: string, work: () => T): Promise<T> {
+export async function withMutex<T>(root: string, work: () => T): Promise<T> {
   const folder = privateFolder(root, 'turn');
   const host = os.hostname().replace(/\W/g, '_');
   const ticket = `${folder}/${process.pid}.${host}.${randomUUID()}`;

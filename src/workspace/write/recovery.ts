@@ -17,7 +17,7 @@ import { lastJournal, type RecordedChange } from './history';
 
 // What lets the next run finish after one that was killed, or whose disk failed.
 
-export function noteIntent(root: string, entries: LockEntry[]): void {
+export function saveIntent(root: string, entries: LockEntry[]): void {
   const bytes =
     entries.length > 0 && formatLock([...readIntent(root), ...entries], 'What Ruledeck is about to write.');
   if (bytes) orRefuse(INTENT_FILE, () => writeAtomically(root, INTENT_FILE, bytes));

@@ -7,7 +7,7 @@ import { withConfigKey } from '../../source/edit-config';
 import { readLock } from '../read/lockfile';
 import { saysUserScope, scopeAt } from '../read/user-scope';
 import { finishJournal, forget, pruneHistory, recordChanges, startJournal, type Journal } from './history';
-import { inTurn } from './mutex';
+import { withMutex } from './mutex';
 import { settleIntent } from './recovery';
 import { editOf } from './source-changes';
 
@@ -19,7 +19,7 @@ export interface WriteContext {
 }
 
 /** A run of writes that one `undo` takes back. */
-export interface Operation {
+export interface Transaction {
   root: string;
   context: WriteContext;
   /** Returns, by path, why a change was not made. */
@@ -27,34 +27,34 @@ export interface Operation {
   /** The changes made so far. */
   made: Change[];
   /** It replaces or removes text that a person wrote. */
-  isPrecious: boolean;
+  replacesUserText: boolean;
   /** It records a decision or a claim to a file, which may show in the lock alone. */
   decidesInLock: boolean;
 }
 
 export const UNSAVED = 'It has unsaved changes in an editor. Save or revert it first.';
 
-type OperationInfo = { label: string } & Partial<Pick<Operation, 'isPrecious' | 'decidesInLock'>>;
+type TransactionInfo = { label: string } & Partial<Pick<Transaction, 'replacesUserText' | 'decidesInLock'>>;
 
-export function operate<T>(
+export function transact<T>(
   root: string,
-  { label, isPrecious = false, decidesInLock = false }: OperationInfo,
+  { label, replacesUserText = false, decidesInLock = false }: TransactionInfo,
   context: WriteContext,
-  work: (operation: Operation) => T,
+  work: (transaction: Transaction) => T,
 ): Promise<T> {
-  return inTurn(root, () => {
+  return withMutex(root, () => {
     // A lock that we cannot use must stop an operation before its first write, not halfway.
     readLock(root);
     settleIntent(root);
     let journal: Journal | undefined;
     // Repairing the lock alone is nothing that a person would want to undo.
     const isWorthUndoing = ({ path }: Pick<Change, 'path'>): boolean =>
-      path !== LOCK_FILE || operation.decidesInLock;
-    const operation: Operation = {
+      path !== LOCK_FILE || transaction.decidesInLock;
+    const transaction: Transaction = {
       root,
       context,
       made: [],
-      isPrecious,
+      replacesUserText,
       decidesInLock,
       apply(changes, stopsAtFailure) {
         if (changes.some(isWorthUndoing)) journal ??= startJournal(root, label);
@@ -64,15 +64,15 @@ export function operate<T>(
           { mayPrune: isAgentsFolder, stopsAtFailure, onProgress: context.onProgress },
           journal,
         );
-        operation.made = [...operation.made, ...changes.filter(({ path }) => !failures.has(path))];
+        transaction.made = [...transaction.made, ...changes.filter(({ path }) => !failures.has(path))];
         return failures;
       },
     };
     try {
       markUserScope(root);
-      return work(operation);
+      return work(transaction);
     } finally {
-      if (journal?.record.changes.some(isWorthUndoing)) finishJournal(journal, operation.isPrecious);
+      if (journal?.record.changes.some(isWorthUndoing)) finishJournal(journal, transaction.replacesUserText);
       else if (journal) forget(journal);
       if (journal) pruneHistory(journal);
     }
@@ -97,9 +97,9 @@ function applyRecorded(
 }
 
 /** For edits of the source, where going on after a failure would do the wrong thing. */
-export function applyOrRefuse(operation: Operation, changes: Change[]): void {
-  requireSaved(changes, operation.context);
-  const [failure] = operation.apply(changes, true);
+export function applyOrRefuse(transaction: Transaction, changes: Change[]): void {
+  requireSaved(changes, transaction.context);
+  const [failure] = transaction.apply(changes, true);
   if (failure) throw new Failure('refused', failure.join(': '));
 }
 
