@@ -8,6 +8,7 @@ const LAZY = {
   liquid: 'liquidjs',
   toml: 'toml-eslint-parser',
   matter: 'gray-matter',
+  markdown: '@lezer/markdown',
 };
 /** Leaves these imports to files of their own. `files` maps an import to its file. */
 const leaving = (files) => ({

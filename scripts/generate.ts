@@ -1,7 +1,10 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { format, resolveConfig } from 'prettier';
+import { PEERS } from '../src/importer/tools/registry';
 import { CHECKS } from '../src/model/checks';
+import { SOURCE_FOLDER } from '../src/model/paths';
+import { TARGETS } from '../src/targets/registry';
 import { SCHEMA_FILES } from './generated/schemas';
 import { TARGETS_PAGE } from './generated/targets-page';
 import { PROJECT } from './tools/project';
@@ -21,8 +24,19 @@ function lintPage(): string {
   );
 }
 
+function manifest(): string {
+  const paths = [SOURCE_FOLDER, ...[...TARGETS, ...PEERS].flatMap(({ detectPaths }) => detectPaths)];
+  const activationEvents = [...new Set(paths)].map((path) => `workspaceContains:${path}`);
+  return JSON.stringify({ ...(JSON.parse(read('package.json')) as object), activationEvents }, null, 2);
+}
+
 async function main(): Promise<void> {
-  const files = { 'docs/targets.md': TARGETS_PAGE, 'docs/lint.md': lintPage(), ...SCHEMA_FILES };
+  const files = {
+    'docs/targets.md': TARGETS_PAGE,
+    'docs/lint.md': lintPage(),
+    'package.json': manifest(),
+    ...SCHEMA_FILES,
+  };
   for (const [name, text] of Object.entries(files)) {
     const filepath = path.join(PROJECT, name);
     const tidy = await format(text, { ...(await resolveConfig(filepath)), filepath });

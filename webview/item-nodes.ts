@@ -1,13 +1,13 @@
+import { whyNotReaching } from '../src/model/exclusion-reason';
 import { KIND_FOLDERS, bareId, isSingle, type Kind } from '../src/model/item';
 import type { Form } from '../src/model/output';
 import { SKILL_FILE, baseOf, compareText } from '../src/model/paths';
+import { createMemo, memoize } from '../src/model/memoize';
+import { count, listOf } from '../src/model/phrases';
 import type { Problem } from '../src/model/problem';
 import type { PanelCommand } from '../src/model/protocol';
-import { whyNotReaching } from '../src/model/exclusion-reason';
-import { rememberer } from '../src/model/memoize';
 import type { ItemOutput, ItemReport, OutputRef } from '../src/model/report';
 import { isDrift, needsChoice, worstState, type Hint } from '../src/model/state';
-import { count, listOf } from '../src/model/phrases';
 import type { TreeNode } from './node';
 import { driftCommands, ifTrusted, isShown, keyOf, tokenCounts, type Scene } from './scene';
 
@@ -147,7 +147,8 @@ function problemsOf({ report: { problems } }: Scene, id: string): Problem[] {
   return byItem.get(id) ?? [];
 }
 
-const rememberNode = rememberer<TreeNode>('always');
+const memo = createMemo();
+const memoizedNode = memoize<TreeNode>();
 
 /** Thousands of rows are made again at each key in the filter, and at each toggle. */
 function steadyItemNode(scene: Scene, item: ItemReport): TreeNode {
@@ -163,14 +164,17 @@ function steadyItemNode(scene: Scene, item: ItemReport): TreeNode {
       line,
     ]),
   ];
-  return rememberNode(item, inputs, () => itemNode(withoutLists(scene), item));
+  return memoizedNode(memo, item, inputs, () => itemNode(withoutLists(scene), item));
 }
 
-const rememberBare = rememberer<Scene>('always');
+const memoizedBare = memoize<Scene>();
 
 /** A node outlives its report, and would otherwise keep that alive, and through its rows all earlier ones. */
 function withoutLists(scene: Scene): Scene {
-  return rememberBare(scene, [], () => ({ ...scene, report: { ...scene.report, items: [], files: [] } }));
+  return memoizedBare(memo, scene, [], () => ({
+    ...scene,
+    report: { ...scene.report, items: [], files: [] },
+  }));
 }
 
 function itemNode(scene: Scene, item: ItemReport): TreeNode {

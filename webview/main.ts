@@ -1,3 +1,4 @@
+import { applyDeltas, listsOf, withLists, type ReportDelta } from '../src/model/report-delta';
 import type {
   HostMessage,
   PanelCommand,
@@ -6,7 +7,6 @@ import type {
   Subject,
   ViewAction,
 } from '../src/model/protocol';
-import { listsOf, withLists } from '../src/model/report-delta';
 import { changesOf, expireExcerpts, receiveExcerpts, toggleChanges } from './changes';
 import { element } from './dom';
 import { flipChoice } from './find-nodes';
@@ -15,7 +15,7 @@ import { handleKeys } from './keys';
 import { flatten, type Row, type TreeNode } from './node';
 import { noticesIn } from './notices';
 import { treeOf } from './project-nodes';
-import type { RowControl as ListPart, RowControl } from './row-view';
+import type { RowControl } from './row-view';
 import { tokenCounts } from './scene';
 import { createToolbar } from './toolbar';
 import { Tree } from './tree';
@@ -73,13 +73,13 @@ function setExpanded(keys: string[], isOpen: boolean): void {
 function press(row: Row, control: RowControl): void {
   const { key, subject, primary, expanded } = row;
   if (control === 'toggle') flipToggle(row);
-  else if (control === 'badge' || (control === 'row' && primary === 'showDiff' && !row.excerpt))
+  else if (control === 'badge' || (control === 'row' && primary === 'showDiff' && !row.excerpt)) {
     pressBadge(row);
-  else if (control === 'row' && primary) run(primary, subject);
+  } else if (control === 'row' && primary) run(primary, subject);
   else if (control === 'row' && (row.toggle?.agent ?? row.toggle?.choice)) flipToggle(row);
-  else if (control === 'row' || control === 'twistie')
+  else if (control === 'row' || control === 'twistie') {
     setExpanded(expanded === undefined ? [] : [key], !expanded);
-  else if (row.commands.includes(control)) run(control, subject);
+  } else if (row.commands.includes(control)) run(control, subject);
   render();
 }
 
@@ -135,7 +135,8 @@ const VIEW_ACTIONS: Record<ViewAction, () => void> = {
 const deltas: { root: string; delta: ReportDelta }[] = [];
 
 function completed(next: Snapshot): Snapshot {
-  const [before, arrived] = [[...(snapshot?.projects ?? []), snapshot?.user], deltas.splice(0)];
+  const before = [...(snapshot?.projects ?? []), snapshot?.user];
+  const arrived = deltas.splice(0);
   const complete = (project: ProjectView): ProjectView => {
     const own = arrived.filter(({ root }) => root === project.root).map(({ delta }) => delta);
     return withLists(project, applyDeltas(listsOf(before.find((old) => old?.root === project.root)), own));

@@ -78,7 +78,8 @@ function groupsOf(project: ProjectView, snapshot: Snapshot, filter: Filter): Tre
   }
   if (project.status !== 'ready') return [];
 
-  const [{ root, report }, { trusted, scope }] = [project, snapshot];
+  const { root, report } = project;
+  const { trusted, scope } = snapshot;
   const agents = [...snapshot.agents, ...report.customAgents];
   const setting = JSON.stringify([root, trusted, scope, filter.onlyDrift, agents, report.targets]);
   const scene: Scene = { trusted, scope, ...filter, agents, root, report, setting };

@@ -71,10 +71,12 @@ export class Tree {
   }
 
   show(rows: Row[]): void {
-    const [former, formerIndex, isFirst] = [this.active, this.activeIndex, this.rows.length === 0];
+    const former = this.active;
+    const formerIndex = this.activeIndex;
+    const isFirst = this.rows.length === 0;
     this.rows = rows;
     this.indexes = new Map(rows.map(({ key }, index) => [key, index]));
-    if (former && !this.active) {
+    if (former && !this.indexes.has(former.key)) {
       // The row is gone. Its place goes to its neighbour, or to its parent if it was only hidden.
       const neighbour = rows[Math.min(formerIndex, rows.length - 1)];
       updateView({

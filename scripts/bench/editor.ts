@@ -62,7 +62,8 @@ async function inPanel(bench: Workbench, script: string): Promise<unknown> {
 }
 
 async function timesAt(rules: number): Promise<Record<string, number>> {
-  const [root, home] = [path.join(SCRATCH, `project-${rules}`), path.join(SCRATCH, `home-${rules}`)];
+  const root = path.join(SCRATCH, `project-${rules}`);
+  const home = path.join(SCRATCH, `home-${rules}`);
   writeWorkload(root, 'ruledeck', rules);
   // Most of its globs would be dead otherwise, and Problems full of them.
   writeFiles(
@@ -75,7 +76,8 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
   );
   execFileSync(process.execPath, [CLI, '-C', root, 'sync'], { stdio: 'ignore' });
   await installWatchdog(home);
-  const [server, browser] = [await startServer({ home, vsix: VSIX }), await launchBrowser()];
+  const server = await startServer({ home, vsix: VSIX });
+  const browser = await launchBrowser();
   try {
     const bench = await Workbench.open(browser, server.origin, root);
     const { page } = bench;
@@ -101,7 +103,8 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
       scrolls: number[];
       rows: number;
     };
-    const [toggles, saves] = [logged(home, /abled /), logged(home, /on save/)];
+    const toggles = logged(home, /abled /);
+    const saves = logged(home, /on save/);
     const panelStarts = [(await inPanel(bench, PANEL_START)) as number];
     const activations = [await activationTime(bench)];
     await sleep(10 * PAUSE_MS);

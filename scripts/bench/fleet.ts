@@ -20,7 +20,8 @@ function commitAll(folder: string): void {
 }
 
 async function main(): Promise<void> {
-  const [pack, seed] = [path.join(SCRATCH, 'pack'), path.join(SCRATCH, 'seed')];
+  const pack = path.join(SCRATCH, 'pack');
+  const seed = path.join(SCRATCH, 'seed');
   writeWorkload(pack, 'ruledeck', 10);
   writeFiles(seed, { 'AGENTS.md': 'Written by hand.\n', 'src/index.ts': 'export {};\n' });
   for (const folder of [pack, seed]) commitAll(folder);

@@ -15,7 +15,8 @@ export interface Cost {
 export const SCRATCH = scratchFolder();
 process.once('exit', () => fs.rmSync(SCRATCH, { recursive: true, force: true }));
 
-const [PROBE, USAGE] = [path.join(SCRATCH, 'probe.cjs'), path.join(SCRATCH, 'usage.json')];
+const PROBE = path.join(SCRATCH, 'probe.cjs');
+const USAGE = path.join(SCRATCH, 'usage.json');
 fs.writeFileSync(
   PROBE,
   `process.on('exit', () => require('fs').writeFileSync(${JSON.stringify(USAGE)}, JSON.stringify(process.resourceUsage())));`,

@@ -28,7 +28,8 @@ const WATCHDOG = {
 };
 
 export async function installWatchdog(home: string): Promise<void> {
-  const [cwd, packagePath] = [path.join(SCRATCH, 'watchdog'), path.join(SCRATCH, 'watchdog.vsix')];
+  const cwd = path.join(SCRATCH, 'watchdog');
+  const packagePath = path.join(SCRATCH, 'watchdog.vsix');
   writeFiles(cwd, WATCHDOG);
   await createVSIX({
     cwd,

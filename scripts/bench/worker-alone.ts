@@ -24,7 +24,8 @@ function bareDiskWork(root: string): () => void {
     .readdirSync(root, { recursive: true, encoding: 'utf8' })
     .filter((name) => name.startsWith('.') && !name.includes('.local'))
     .map((name) => path.join(root, name));
-  const [spare, saved] = [path.join(root, 'spare'), path.join(root, 'saved')];
+  const spare = path.join(root, 'spare');
+  const saved = path.join(root, 'saved');
   return () => {
     for (const each of paths) fs.lstatSync(each, { throwIfNoEntry: false });
     for (const name of ['.ruledeck/rules/rule-00000.md', 'AGENTS.md', '.ruledeck/lock']) {
@@ -38,7 +39,8 @@ function bareDiskWork(root: string): () => void {
 }
 
 export async function timesAlone(root: string, rounds: number): Promise<Record<string, number>> {
-  const [engine, bare] = [new WorkerClient(path.join(PROJECT, 'dist/worker.js')), bareDiskWork(root)];
+  const engine = new WorkerClient(path.join(PROJECT, 'dist/worker.js'));
+  const bare = bareDiskWork(root);
   const started = performance.now();
   let state = await engine.stateOf(root);
   const first = performance.now() - started;
@@ -52,7 +54,9 @@ export async function timesAlone(root: string, rounds: number): Promise<Record<s
     state = await engine.stateOf(root, state);
     return time;
   };
-  const [toggles, saves, floors]: [number[], number[], number[]] = [[], [], []];
+  const toggles: number[] = [];
+  const saves: number[] = [];
+  const floors: number[] = [];
   for (let round = 0; round < rounds; round++) {
     const { name, enabled } = toggledIn(round);
     toggles.push(

@@ -72,7 +72,8 @@ function answer(requests: Stored[], method: string, url: URL, sent: Partial<Reco
       headers: page < found.length ? { link: `<${url.href}>; rel="next"` } : {},
     };
   }
-  const [body, known] = [github ? sent.body : sent.description, requests[Number(named) - 1]];
+  const body = github ? sent.body : sent.description;
+  const known = requests[Number(named) - 1];
   if (known && method === (github ? 'PATCH' : 'PUT')) {
     return { status: 200, data: shown(Object.assign(known, { body })) };
   }
@@ -87,7 +88,10 @@ function answer(requests: Stored[], method: string, url: URL, sent: Partial<Reco
 
 /** The pull and merge requests of GitHub's and GitLab's REST APIs, on loopback. A page holds one entry. */
 export async function startMockForge(): Promise<MockForge> {
-  const [requests, calls, logins, interruptions]: [Stored[], string[], string[], Answer[]] = [[], [], [], []];
+  const requests: Stored[] = [];
+  const calls: string[] = [];
+  const logins: string[] = [];
+  const interruptions: Answer[] = [];
   const server = http.createServer((request, response) => {
     const {
       method = '',

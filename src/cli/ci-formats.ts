@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { version } from '../../package.json';
 import { git } from '../io/git';
+import type { Root } from '../io/root';
 import { CHECKS, isCheck } from '../model/checks';
 import { joinPath } from '../model/paths';
 import type { Problem, Severity } from '../model/problem';
@@ -22,7 +23,7 @@ export function atLevel(problems: Problem[], level: GateOptions['level']): Probl
 }
 
 export function formatted(
-  root: string,
+  root: Root,
   problems: Problem[],
   format: Exclude<GateOptions['format'], 'text'>,
 ): string[] {
@@ -35,7 +36,7 @@ export function formatted(
     ];
   }
   // Forges want paths from the root of the repository, which may lie above the workspace.
-  const prefix = git(root, ['rev-parse', '--show-prefix']).stdout.trim().replace(/\/$/, '');
+  const prefix = git(root.path, ['rev-parse', '--show-prefix']).stdout.trim().replace(/\/$/, '');
   const placed = problems.map((problem) => ({ ...problem, file: joinPath(prefix, problem.file) }));
   return format === 'github'
     ? placed.map(annotation)
@@ -78,7 +79,8 @@ function codeQuality(problems: Problem[]): object[] {
 }
 
 function sarif(problems: Problem[]): object {
-  const [codes, prints] = [[...new Set(problems.map(({ code }) => code))], fingerprints(problems)];
+  const codes = [...new Set(problems.map(({ code }) => code))];
+  const prints = fingerprints(problems);
   const rules = codes.map((id) => ({ id, shortDescription: { text: isCheck(id) ? CHECKS[id].about : id } }));
   const results = problems.map(({ severity, code, file, line, column, endColumn, message }, index) => ({
     ruleId: code,

@@ -41,7 +41,8 @@ export async function completions(program: Command, given: string[], namesFor: N
   const typed = given.at(-1) ?? '';
   const joinedFlag = /^--[\w-]+(?==)/.exec(typed)?.[0];
   const words = [...given.slice(0, -1), ...(joinedFlag ? [joinedFlag] : [])];
-  let [command, position] = [program, 0];
+  let command = program;
+  let position = 0;
   const options = (): Option[] => [...new Set([...command.options, ...program.options])];
   const takingValue = (word = ''): Option | undefined =>
     options().find(

@@ -1,4 +1,4 @@
-import { asFailure } from '../io/disk';
+import { asFailure } from '../io/disk-errors';
 import { Failure } from '../model/problem';
 import { paintError, plain, printError } from './terminal';
 

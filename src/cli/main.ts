@@ -1,8 +1,9 @@
 import Module from 'node:module';
 import { Argument, Command, CommanderError, Option } from 'commander';
 import { version } from '../../package.json';
+import type { Root } from '../io/root';
 import type { CiSystem } from '../operations/ci';
-import { answerAtRest } from './cached-answer';
+import { answerFromCache } from './cached-answer';
 import type { GateOptions } from './ci-formats';
 import type * as Commands from './commands';
 import { COMPLETION_SCRIPTS, completions } from './completion';
@@ -34,7 +35,7 @@ const program = new Command('ruledeck')
 
 /** The pipeline loads only when a command runs, which keeps --help and --version quick. */
 async function run(
-  command: (commands: typeof Commands, folder: string) => number | Promise<number>,
+  command: (commands: typeof Commands, folder: Root) => number | Promise<number>,
 ): Promise<void> {
   // From Node 22 on, this spares later runs the compiling.
   (Module as { enableCompileCache?: () => unknown }).enableCompileCache?.();
@@ -86,7 +87,7 @@ program
   .option('--only <a,b>', 'touch only the files that these agents read')
   .option('--watch', 'keep running, and sync whenever the source changes')
   .action(async (options: object) => {
-    if (!answerAtRest(program.opts(), Object.keys(options).length === 0 && 'sync')) {
+    if (!(await answerFromCache(program.opts(), Object.keys(options).length === 0 && 'sync'))) {
       await run((commands, folder) => commands.runSync(folder, options));
     }
   });
@@ -124,7 +125,7 @@ gate('check')
   .option('--latest', 'also fail if a pack is behind its origin; needs the network')
   .action(async (options: GateOptions) => {
     const isPlain = options.format === 'text' && options.level === 'blocking' && !('latest' in options);
-    if (!answerAtRest(program.opts(), isPlain && 'check')) {
+    if (!(await answerFromCache(program.opts(), isPlain && 'check'))) {
       await run((commands, folder) => commands.runCheck(folder, options));
     }
   });

@@ -9,21 +9,22 @@ import {
   type Rule,
   type TextItem,
 } from '../model/item';
-import { rememberer } from '../model/memoize';
+import { memoize, type Memo } from '../model/memoize';
 import type { BlockOutput, Delivery, FileOutput, Output, Section } from '../model/output';
 import { compareText, diskKey } from '../model/paths';
 import { InputError, type Problem } from '../model/problem';
 import type { Gap, Target } from '../targets/types';
+import { INDEX_HEADING } from './index-line';
 import { claimKeys, outputsOf } from './merge-settings';
-import { reachesOnlyByIndex, placer, type Layout, type Slot } from './place';
-import { enabledTargets, readersOf, type Reader, type AgentSetup } from './readers';
+import { placer, reachesOnlyByIndex, type Layout, type Slot } from './place';
+import { enabledTargets, readersOf, type AgentSetup, type Reader } from './readers';
 import { isBlank, renderEntry, type Contribution } from './render-entry';
 import { renderCommandAsSkill, renderPrompt } from './render-prompt';
-import { INDEX_HEADING, joinedPath, renderRuleFile, renderSection } from './render-rule';
+import { joinedPath, renderRuleFile, renderSection } from './render-rule';
 import { mergeKeys, renderSkill } from './render-skill';
 import { renderTemplates } from './render-template';
 import { hiddenFiles, listOutputs, placeholders } from './support-files';
-import { foldRepeats, gapProblems, problemOn, layoutProblems } from './warnings';
+import { foldRepeats, gapProblems, layoutProblems, problemOn } from './warnings';
 
 export interface Compiled {
   outputs: Output[];
@@ -47,24 +48,24 @@ interface RenderContext {
   setup: AgentSetup;
 }
 
-const rememberContext = rememberer<RenderContext>();
-const rememberCompiled = rememberer<Compiled>();
-const rememberRendered = rememberer<Rendered>();
+const memoizedContext = memoize<RenderContext>();
+const memoizedCompiled = memoize<Compiled>();
+const memoizedRendered = memoize<Rendered>();
 
 /** From the selected items to every file that we want on disk. */
-export function compile(selected: Item[], config: Config, setup: AgentSetup): Compiled {
+export function compile(selected: Item[], config: Config, setup: AgentSetup, memo: Memo): Compiled {
   const spelled = JSON.stringify(setup, (_key, value: unknown) =>
     value instanceof Map || value instanceof Set ? [...value] : value,
   );
-  const context = rememberContext(config, [spelled], () => {
+  const context = memoizedContext(memo, config, [spelled], () => {
     const targets = enabledTargets(config);
     const readers = readersOf(targets, setup);
     return { targets, readers, place: placer(readers, config), setup };
   });
-  return rememberCompiled(context, selected, () => compileIn(context, selected));
+  return memoizedCompiled(memo, context, selected, () => compileIn(context, selected, memo));
 }
 
-function compileIn(context: RenderContext, selected: Item[]): Compiled {
+function compileIn(context: RenderContext, selected: Item[], memo: Memo): Compiled {
   const { targets, readers, place, setup } = context;
   const items = selected.filter(hasContent).sort(inReadingOrder);
   const skillNames = new Set(items.filter(({ kind }) => kind === 'skill').map(({ name }) => name));
@@ -84,7 +85,7 @@ function compileIn(context: RenderContext, selected: Item[]): Compiled {
       } else {
         const render = (): Rendered => renderText(item, place(item), skillNames);
         // The name that a command gets as a skill depends on the other items.
-        const result = item.kind === 'command' ? render() : rememberRendered(item, [context], render);
+        const result = item.kind === 'command' ? render() : memoizedRendered(memo, item, [context], render);
         claimPaths(result.files, owners);
         sections.push(...result.sections);
         deliveries.push(...result.deliveries);

@@ -27,8 +27,10 @@ function mapPaths(channel: Channel, path: string, text: string, move: (path: str
 
 export function movedTo(channel: Channel, path: string, body: string): string {
   // Expanded, another rule would arrive a second time, and also when it is switched off.
-  const text = mapImports(body, (file) =>
-    file.startsWith(`${SOURCE_FOLDER}/rules/`) ? codeSpan(file) : `@${file}`,
+  const text = mapImports(
+    body,
+    codeSpan,
+    (file) => file.startsWith(`${SOURCE_FOLDER}/rules/`) && looksLikeFile(file),
   );
   // Any root will do, as long as it is deep enough for a path that climbs out of the workspace.
   const root = '/_'.repeat(16);

@@ -79,7 +79,10 @@ export function mergeKeys(layers: Keys[]): Keys {
   return Object.fromEntries(layers.flatMap((keys) => Object.entries(keys)));
 }
 
-/** The skill may bring this file itself. Its keys and comments stay. */
+/**
+ * The skill may bring this file itself, and its keys and comments stay. The copy is an output, so it is rendered
+ * whole: the settings editor is for files that people keep.
+ */
 function withSetting(
   skill: Pick<Skill, 'file' | 'sideFiles'>,
   { path, key, value }: NonNullable<ManualSpelling['sideFile']>,

@@ -130,10 +130,8 @@ function render(
   // Liquid is large, and few projects use it.
   const { compileTemplate } = require('./liquid') as typeof Liquid;
   const { each, lines } = template;
-  const [name, content] = [
-    compileTemplate(template.path, lines.path),
-    compileTemplate(template.template, lines.template),
-  ];
+  const name = compileTemplate(template.path, lines.path);
+  const content = compileTemplate(template.template, lines.template);
   const kinds = each
     ? [each]
     : KINDS.filter(

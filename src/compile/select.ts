@@ -35,7 +35,9 @@ function deciderFor({ only, enable = [], disable = [] }: Profile = {}): (item: I
     const tests = selectors.map(selectorTest);
     return (item) => tests.some((test) => test(item));
   };
-  const [isListed, isOn, isOff] = [only && anyOf(only), anyOf(enable), anyOf(disable)];
+  const isListed = only && anyOf(only);
+  const isOn = anyOf(enable);
+  const isOff = anyOf(disable);
   // Narrowing the rules must not take away what an agent is denied.
   const isGuard = ({ kind }: Item): boolean => isSingle(kind) || kind === 'settings';
   return (item) =>
@@ -62,7 +64,8 @@ export interface Chosen {
 export function applyChoices(written: Item[], config: Config, personal: Personal): Chosen {
   const under = (name?: string): ((item: Item) => boolean) =>
     deciderFor(name === undefined ? undefined : config.profiles.get(name));
-  const [forTeam, forMe] = [under(config.profile), under(profileFor(config, personal))];
+  const forTeam = under(config.profile);
+  const forMe = under(profileFor(config, personal));
   const byPersonalProfile = new Map<string, boolean>();
   const items = written.map((item) => {
     const enabled = forTeam(item);

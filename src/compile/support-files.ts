@@ -1,8 +1,8 @@
 import type { BlockOutput, Output, Section, SettingsOutput } from '../model/output';
 import { listOf } from '../model/phrases';
-import type { Problem } from '../model/problem';
+import { warning, type Problem } from '../model/problem';
 import { channelAt } from '../targets/lookup';
-import type { Reader, AgentSetup } from './readers';
+import type { AgentSetup, Reader } from './readers';
 
 // Whether an agent reads a file can hang on its settings, or on another file's being there.
 
@@ -60,11 +60,10 @@ export function placeholders(
 export function hiddenFiles(readers: Reader[], outputs: Output[], setup: AgentSetup): Problem[] {
   const written = new Set(outputs.filter(({ format }) => format === 'block').map(({ path }) => path));
   const problems: Problem[] = [];
-  const warn = (file: string, message: string): void => {
-    problems.push({ severity: 'warning', code: 'hidden', file, line: 1, message });
-  };
-
   for (const { target, routes } of readers) {
+    const warn = (file: string, message: string): void => {
+      problems.push({ ...warning('hidden', file, message), target: target.id });
+    };
     for (const { channel, hiddenBy } of routes) {
       if (hiddenBy && written.has(channel.path) && holdsText(hiddenBy, setup)) {
         warn(

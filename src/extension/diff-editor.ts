@@ -29,10 +29,8 @@ export async function openDiff(
   outputRef: OutputRef,
   preserveFocus: boolean,
 ): Promise<void> {
-  const [own, copy] = [
-    project.report?.items.find(({ id }) => id === outputRef.item),
-    project.report?.items.find(({ file }) => file === outputRef.path),
-  ];
+  const own = project.report?.items.find(({ id }) => id === outputRef.item);
+  const copy = project.report?.items.find(({ file }) => file === outputRef.path);
   if (own && copy) {
     await vscode.commands.executeCommand(
       'vscode.diff',

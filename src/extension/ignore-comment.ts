@@ -1,5 +1,5 @@
 import { findFences } from '../formats/front-matter';
-import { fenceAfter } from '../formats/markdown';
+import { codeBlockByLine } from '../formats/markdown';
 import { unlessBadInput, type Problem } from '../model/problem';
 
 /** The comment that switches a finding off, and the line that it goes above. One past the last stands for the end. */
@@ -14,7 +14,7 @@ export function ignoreComment(
     return { line: lines.length + 1, text: `\n<!-- ruledeck-disable ${code} -->\n` };
   }
   const isInHeader = header !== undefined && line - 1 <= header.close;
-  const isInCode = lines.slice(0, line - 1).reduce<string | undefined>(fenceAfter, undefined) !== undefined;
+  const isInCode = codeBlockByLine(lines.join('\n'))[line - 1] !== undefined;
   const words = `ruledeck-disable-next-line ${code}`;
   const indent = /^\s*/.exec(lines[line - 1] ?? '')?.[0] ?? '';
   return {

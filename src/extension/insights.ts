@@ -19,7 +19,6 @@ interface Insight {
 interface Pending {
   timer?: NodeJS.Timeout;
   run?: Promise<void>;
-  needsWalk: boolean;
   needsMeasure: boolean;
   tookMs?: number;
 }
@@ -60,7 +59,7 @@ export class Insights {
         if (/(^|\/)(\.git|node_modules)\//.test(path) || isOurs || (isEdit && !DEFINES_COMMANDS.test(path))) {
           return;
         }
-        this.schedule(project, FILES_PAUSE_MS, { needsWalk: !isEdit });
+        this.schedule(project, FILES_PAUSE_MS);
       }),
       vscode.workspace.onDidChangeTextDocument(({ document }) => edited(document)),
       vscode.workspace.onDidCloseTextDocument(edited),
@@ -81,10 +80,9 @@ export class Insights {
     return this.of(project);
   }
 
-  private schedule(project: Project, pause: number, { needsWalk = false, needsMeasure = false } = {}): void {
-    const pending = this.pending.get(project) ?? { needsWalk: true, needsMeasure: true };
+  private schedule(project: Project, pause: number, { needsMeasure = false } = {}): void {
+    const pending = this.pending.get(project) ?? { needsMeasure: true };
     this.pending.set(project, pending);
-    pending.needsWalk ||= needsWalk;
     pending.needsMeasure ||= needsMeasure;
     clearTimeout(pending.timer);
     // In a large project a run takes seconds, and would slow down the next toggle.
@@ -119,8 +117,8 @@ export class Insights {
       publish({ problems: undefined, loads: [] });
       return;
     }
-    const { needsWalk, needsMeasure } = pending;
-    Object.assign(pending, { needsWalk: false, needsMeasure: false });
+    const { needsMeasure } = pending;
+    pending.needsMeasure = false;
     try {
       if (needsMeasure) {
         const { loads, tokens } = await this.engine.call('measure', root);
@@ -128,13 +126,9 @@ export class Insights {
         publish(isDeepStrictEqual(tokens, this.of(project).tokens) ? { loads } : { loads, tokens });
       }
       publish({
-        problems: await this.engine.call('lint', root, {
-          unsaved: unsavedTexts(project),
-          keepsWalk: !needsWalk,
-        }),
+        problems: await this.engine.call('lint', root, { unsaved: unsavedTexts(project) }),
       });
     } catch (error) {
-      pending.needsWalk ||= needsWalk;
       if (!(error instanceof Failure)) this.log.error(error as Error);
       publish({ problems: error instanceof Failure && error.problem ? [error.problem] : undefined });
     }

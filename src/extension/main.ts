@@ -11,7 +11,7 @@ import { offerKeyHelp } from './key-help';
 import { Panel } from './panel';
 import { Projects } from './projects';
 import { offerQuickFixes } from './quick-fixes';
-import { ReportNotes } from './report-cache';
+import { ReportCache } from './report-cache';
 import type { Services } from './services';
 import { syncOnSave } from './sync-on-save';
 import { WorkerClient } from './worker-client';
@@ -21,8 +21,8 @@ export function activate(context: vscode.ExtensionContext): void {
   const log = vscode.window.createOutputChannel('Ruledeck', { log: true });
   const engine = new WorkerClient(context.asAbsolutePath('dist/worker.js'));
   const background = new WorkerClient(engine.workerFile, { isBackground: true });
-  const notes = new ReportNotes(context.storageUri, background, log);
-  const projects = new Projects(engine, notes, log);
+  const reportCache = new ReportCache(context.storageUri, background, log);
+  const projects = new Projects(engine, reportCache, log);
   const insights = new Insights(projects, background, log);
   const contextView = new ContextView(projects, insights);
   const panel = new Panel(context, projects, engine, insights, log);
@@ -40,7 +40,7 @@ export function activate(context: vscode.ExtensionContext): void {
     insights,
     showIndicators(projects),
     projects,
-    notes,
+    reportCache,
     background,
     engine,
     log,

@@ -12,7 +12,7 @@ import {
 import { CHANNELS_IN, STORES_IN } from '../targets/lookup';
 import { TARGETS } from '../targets/registry';
 import { Project, USER_PATHS } from './project';
-import type { ReportNotes } from './report-cache';
+import type { ReportCache } from './report-cache';
 import type { WorkerClient } from './worker-client';
 
 /** One save can raise several events, and a checkout thousands. */
@@ -86,7 +86,7 @@ export class Projects {
 
   constructor(
     private readonly engine: WorkerClient,
-    private readonly notes: ReportNotes,
+    private readonly reportCache: ReportCache,
     private readonly log: vscode.LogOutputChannel,
   ) {
     this.listeners = [
@@ -100,7 +100,7 @@ export class Projects {
       this.watchUser();
       this.changed.fire();
     });
-    // Starting the worker would slow down the folders that a note can answer for.
+    // Starting the worker would slow down the folders that a stored report can answer for.
     void this.followFolders().then(() => this.user.refresh());
   }
 
@@ -172,17 +172,17 @@ export class Projects {
     await Promise.all(opening);
   }
 
-  /** Ends when the note has been tried. The worker looks in any case, and is then ready for the first toggle. */
+  /** Ends when the stored report has been tried. The worker looks in any case, and is then ready for the first toggle. */
   private open(folder: vscode.WorkspaceFolder): Promise<void> {
     const project: Project = new Project(folder, false, this.engine, this.log, () => {
       this.changed.fire();
-      if (project.report) this.notes.renewSoon(project.root);
+      if (project.report) this.reportCache.renewSoon(project.root);
     });
     const watcher = watch(project, [new vscode.RelativePattern(folder, '**')], (touch) =>
       this.touched.fire(touch),
     );
     this.entries.set(project.root, { project, watcher });
-    const recalled = project.startFrom(() => this.notes.recall(project.root));
+    const recalled = project.startFrom(() => this.reportCache.recall(project.root));
     void project.refresh();
     return recalled;
   }

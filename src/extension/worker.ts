@@ -1,132 +1,74 @@
 import os from 'node:os';
 import { parentPort, workerData } from 'node:worker_threads';
-import { keepFilesInMemory, startPass } from '../io/cache/file-cache';
-import { writeReportNote, type NotePlace } from '../io/cache/report-note';
-import { endTrace, startTrace } from '../io/cache/trace';
-import { asFailure } from '../io/disk';
+import { isKeys } from '../formats/yaml';
+import { asFailure } from '../io/disk-errors';
+import { cachingRootAt, type Root } from '../io/root';
+import { MIB } from '../model/limits';
 import { Failure, type Problem } from '../model/problem';
 import type { ProjectState } from '../model/protocol';
-import { listsOf, deltasOf, withLists, type Lists, type ReportDelta } from '../model/report-delta';
-import { adopt } from '../operations/adopt/adopt';
-import { agentContext, fullText, measure } from '../operations/context';
-import { compare, excerpts } from '../operations/diff';
-import { doctor } from '../operations/doctor';
-import { importFiles, previewImport } from '../operations/import/import';
-import { init, initUser } from '../operations/init';
-import { addItem, planRemoval, removeItem, renameItem } from '../operations/items';
-import { lint } from '../operations/lint/lint';
-import { approve, pin, removePack } from '../operations/packs/manage';
-import { propose } from '../operations/packs/propose';
-import { applyUpdates, fetchNewPack, fetchUpdates, previewUpdates } from '../operations/packs/update';
-import { addPresets, suggestPresets } from '../operations/presets';
-import { replacedFiles, restore } from '../operations/restore';
-import { mergeCopies, splitRule } from '../operations/split-merge';
-import { clean, sync } from '../operations/sync';
-import { followTeam, toggle, toggleTargets, useProfile } from '../operations/toggle';
-import { undo } from '../operations/undo';
-import { detectTargets, hasSource } from '../workspace/read/root';
-import { saysUserScope } from '../workspace/read/user-scope';
-import { inspectAfterSync } from '../workspace/status/after-sync';
-import { inspect } from '../workspace/status/status';
+import { deltasOf, listsOf, withLists, type Lists, type ReportDelta } from '../model/report-delta';
+import type { SyncOutcome } from '../operations/sync';
+import { OPERATIONS, stateOf, type Look } from './worker-operations';
 
 // The pipeline is synchronous, so it runs in a thread of its own and never holds up the extension host.
 
-const sent = new Map<string, { lists: Lists; waiting: ReportDelta[] }>();
-
-interface Look {
-  isUserScope: boolean;
-  /** The caller still has the lists of the last look. */
-  hasLast: boolean;
+/** What the worker keeps of one folder between requests. */
+interface Session {
+  root: Root;
+  /** The lists that the caller has, and the deltas that it has yet to fetch. */
+  sent: Lists;
+  waiting: ReportDelta[];
+  /** From the last request, if that was a sync or a toggle. */
+  predictReport?: SyncOutcome['predictReport'];
 }
 
-/** The state without its lists, and the first of their parts. */
-function look(root: string, how: Look): { state: ProjectState; deltas: ReportDelta[]; more: number } {
-  const state = stateOf(root, how);
-  const last = (how.hasLast && sent.get(root)?.lists) || listsOf(undefined);
-  const waiting = deltasOf(last, listsOf(state));
-  sent.set(root, { lists: listsOf(state), waiting });
-  return { state: withLists(state), deltas: waiting.splice(0, 2), more: waiting.length };
+const sessions = new Map<string, Session>();
+const MAX_CACHED_BYTES = 192 * MIB;
+
+function sessionAt(folder: string): Session {
+  const session = sessions.get(folder) ?? {
+    root: cachingRootAt(folder),
+    sent: listsOf(undefined),
+    waiting: [],
+  };
+  sessions.set(folder, session);
+  return session;
 }
 
-function nextDelta(root: string): ReportDelta {
-  const delta = sent.get(root)?.waiting.shift();
+function dropCachesIfFull(): void {
+  const all = [...sessions.values()];
+  if (all.reduce((sum, { root }) => sum + root.cache.size, 0) <= MAX_CACHED_BYTES) return;
+  for (const session of all) session.root = cachingRootAt(session.root.path);
+}
+
+/** The state without its lists, and the first of their deltas. */
+function look(root: Root, how: Look): { state: ProjectState; deltas: ReportDelta[]; more: number } {
+  const session = sessionAt(root.path);
+  const { predictReport } = session;
+  session.predictReport = undefined;
+  const state = stateOf(root, how, predictReport?.());
+  session.waiting = deltasOf(how.hasLast ? session.sent : listsOf(undefined), listsOf(state));
+  session.sent = listsOf(state);
+  return { state: withLists(state), deltas: session.waiting.splice(0, 2), more: session.waiting.length };
+}
+
+function nextDelta(root: Root): ReportDelta {
+  const delta = sessionAt(root.path).waiting.shift();
   if (!delta) throw new Error("Ruledeck's background thread started again. Refresh.");
   return delta;
 }
 
-function stateOf(root: string, { isUserScope }: Look): ProjectState {
-  if (isUserScope) {
-    return saysUserScope(root)
-      ? { status: 'ready', report: inspectAfterSync(root) }
-      : { status: 'absent', detected: [] };
-  }
-  const report = hasSource(root) ? inspectAfterSync(root) : undefined;
-  // Only a newcomer's project is searched, because that goes through every folder.
-  const preview = report?.items.length ? undefined : previewImport(root);
-  const find = preview?.items.length ? preview : undefined;
-  return report
-    ? { status: 'ready', report, find }
-    : { status: 'absent', detected: detectTargets(root), find };
-}
+const operations = { ...OPERATIONS, look, lookAfterWrite: look, nextDelta };
 
-/** A project with no items shows what an import would find, which no trace covers. */
-function noteReport(place: NotePlace): void {
-  startTrace(place.root);
-  try {
-    const [report, trace] = [inspect(place.root), endTrace()];
-    if (trace && report.items.length > 0 && report.scope === 'project') {
-      writeReportNote(place, { status: 'ready', report }, trace);
-    }
-  } finally {
-    endTrace();
-  }
-}
-
-const operations = {
-  look,
-  lookAfterWrite: look,
-  nextDelta,
-  noteReport,
-  lint,
-  measure,
-  agentContext,
-  fullText,
-  doctor,
-  compare,
-  excerpts,
-  planRemoval,
-  previewImport,
-  replacedFiles,
-  init,
-  importFiles,
-  adopt,
-  mergeCopies,
-  splitRule,
-  restore,
-  sync,
-  clean,
-  undo,
-  toggle,
-  toggleTargets,
-  followTeam,
-  addItem,
-  renameItem,
-  removeItem,
-  initUser,
-  suggestPresets,
-  addPresets,
-  useProfile,
-  fetchNewPack,
-  fetchUpdates,
-  previewUpdates,
-  applyUpdates,
-  removePack,
-  approve,
-  pin,
-  propose,
+/** As the caller sees them: with the path of a folder in place of its root. */
+export type Operations = {
+  [Name in keyof typeof operations]: (typeof operations)[Name] extends (
+    root: Root,
+    ...args: infer Args
+  ) => infer Result
+    ? (folder: string, ...args: Args) => Result
+    : never;
 };
-
-export type Operations = typeof operations;
 
 export interface Role {
   /** Nobody waits for its work, so it gives way to a toggle, and to the editor. */
@@ -149,11 +91,27 @@ export interface Reply {
 /** These only read, or write through `applyChanges` alone, so one answer from the disk holds until they write. */
 const IN_ONE_PASS: (keyof Operations)[] = ['look', 'toggle', 'sync', 'measure', 'lint', 'agentContext'];
 
-async function answer({ number, name, args }: Request): Promise<Reply> {
+async function run({ name, args: [folder, ...args] }: Request): Promise<unknown> {
+  const session = sessionAt(folder as string);
   // A toggle or a save, and the report after it, share one look at the disk.
-  if (name !== 'lookAfterWrite') startPass(IN_ONE_PASS.includes(name));
+  if (name !== 'lookAfterWrite') {
+    dropCachesIfFull();
+    session.predictReport = undefined;
+    if (IN_ONE_PASS.includes(name)) session.root.cache.startPass();
+    else session.root.cache.endPass();
+  }
+  const result = await (operations[name] as (...given: unknown[]) => unknown)(session.root, ...args);
+  if (!isKeys(result) || !('predictReport' in result)) return result;
+  // A function cannot cross to the other thread.
+  const { predictReport, ...outcome } = result as Partial<SyncOutcome>;
+  if (IN_ONE_PASS.includes(name)) session.predictReport = predictReport;
+  return outcome;
+}
+
+async function answer(request: Request): Promise<Reply> {
+  const { number } = request;
   try {
-    return { number, result: await (operations[name] as (...given: unknown[]) => unknown)(...args) };
+    return { number, result: await run(request) };
   } catch (error) {
     const thrown = asFailure(error);
     const { message, stack } = thrown as Error;
@@ -166,7 +124,6 @@ async function answer({ number, name, args }: Request): Promise<Reply> {
 if ((workerData as Role).isBackground && process.platform === 'linux') {
   os.setPriority(Math.max(os.getPriority(), os.constants.priority.PRIORITY_BELOW_NORMAL));
 }
-keepFilesInMemory();
 parentPort?.on('message', (request: Request) => {
   void answer(request).then((reply) => parentPort?.postMessage(reply));
 });

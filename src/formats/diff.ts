@@ -8,7 +8,8 @@ export function hunksBetween(from: string, to: string, context: number): Hunk[] 
   const linesOf = (text: string): string[] => (text === '' ? [] : text.replace(/\n$/, '').split('\n'));
   const range = (start: number, length: number): string => `${length === 0 ? start - 1 : start},${length}`;
   const wholesale = (): StructuredPatchHunk[] => {
-    const [old, fresh] = [linesOf(from), linesOf(to)];
+    const old = linesOf(from);
+    const fresh = linesOf(to);
     const lines = [...old.map((line) => `-${line}`), ...fresh.map((line) => `+${line}`)];
     return [{ oldStart: 1, oldLines: old.length, newStart: 1, newLines: fresh.length, lines }];
   };

@@ -80,6 +80,9 @@ export function parseLooseMarkdown(text: string): MarkdownDocument {
   return { fields, body: trimBlankLines(rest.join('')), bodyLine };
 }
 
+/** gray-matter ends a header at any line that starts with its delimiter, such as `---- a ----`. No text has this one. */
+const END = '\0';
+
 function parseHeader(header: string, fenceLine: number): Field[] {
   if (header.length > LIMITS.frontMatterBytes) {
     const message = `The front matter is over ${describeSize(LIMITS.frontMatterBytes)}. Move text into the body.`;
@@ -91,7 +94,7 @@ function parseHeader(header: string, fenceLine: number): Field[] {
     yaml: (yaml: string) => ({ fields: parseMapping(quoteLooseValues(yaml), fenceLine).fields }),
   };
   const matter = require('gray-matter') as typeof Matter;
-  const { data } = matter(`---\n${header}---\n`, { engines });
+  const { data } = matter(`---\n${header}${END}`, { engines, delimiters: ['---', END] });
   const lines = header.split('\n');
   return ((data.fields as Field[] | undefined) ?? []).map((field) => {
     const [line = '', next = ''] = lines.slice(field.line - fenceLine - 1);

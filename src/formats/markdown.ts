@@ -1,60 +1,109 @@
-/** Follows fenced code line by line: takes the open fence, if any, and returns the one open after `line`. */
-export function fenceAfter(open: string | undefined, line: string): string | undefined {
-  const [, fence, rest = ''] = /^\s*(`{3,}|~{3,})(.*)/.exec(line) ?? [];
-  if (!fence) return open;
-  if (open) return fence.startsWith(open) && rest.trim() === '' ? undefined : open;
-  return fence.startsWith('`') && rest.includes('`') ? undefined : fence;
+import type * as CommonMark from './commonmark';
+import type { Span } from './text';
+
+// Code, links and imports in Markdown. All texts here have LF line ends.
+
+export function structureOf(text: string): CommonMark.Structure {
+  // Most runs meet no text that needs the parser.
+  return (require('./commonmark') as typeof CommonMark).parseStructure(text);
 }
 
-/** The lines of LF text, with fenced code blanked out. */
-export function proseLines(text: string): string[] {
-  let fence: string | undefined;
-  return text.split('\n').map((line) => {
-    const wasOpen = fence;
-    fence = fenceAfter(fence, line);
-    return (wasOpen ?? fence) ? '' : line;
+export function codeBlocksIn(text: string): CommonMark.CodeBlock[] {
+  return /```|~~~| {4}|\t/.test(text) ? structureOf(text).codeBlocks : [];
+}
+
+/** For each line, the code block that it is part of, fences included. */
+export function codeBlockByLine(
+  text: string,
+  blocks = codeBlocksIn(text),
+): (CommonMark.CodeBlock | undefined)[] {
+  let lineStart = 0;
+  let next = 0;
+  return text.split('\n').map(({ length }) => {
+    while ((blocks[next]?.end ?? Infinity) < lineStart) next++;
+    lineStart += length + 1;
+    return (blocks[next]?.start ?? Infinity) < lineStart ? blocks[next] : undefined;
   });
 }
 
-const CODE_SPAN_OR_MENTION = /(`+)[^`].*?\1|(?<!\S)@([^\s`]*[\p{L}\p{N}])/gu;
+/** The lines of the text, with those of code blocks emptied. */
+export function proseLines(text: string): string[] {
+  const blocks = codeBlockByLine(text);
+  return text.split('\n').map((line, index) => (blocks[index] ? '' : line));
+}
+
+/** Replaces each of `spans`. One that lies within an earlier one is passed over. */
+export function mapSpans(text: string, spans: Span[], replace: (found: string) => string): string {
+  let result = '';
+  let done = 0;
+  for (const { start, end } of spans.toSorted((a, b) => a.start - b.start)) {
+    if (start < done) continue;
+    result += text.slice(done, start) + replace(text.slice(start, end));
+    done = end;
+  }
+  return result + text.slice(done);
+}
+
+/** Puts spaces in place of `spans`, so that offsets and lines hold. */
+export function blankOut(text: string, spans: Span[]): string {
+  return mapSpans(text, spans, (found) => found.replace(/[^\n]+/g, ({ length }) => ' '.repeat(length)));
+}
+
 // `@types/node` and `@alice` are prose. Only what looks like a file counts as an import.
 const FILE_LIKE =
   /^\.\.?\/|^[^/~@][^@]*(\/[^@]*\.[a-z]\w*|\.(mdx?|mdc|txt|json|ya?ml|toml|[jt]sx?|py|go|rs|rb|sh|sql))$/i;
-
-function mapProse(text: string, inLine: (line: string) => string): string {
-  const prose = proseLines(text);
-  return text
-    .split('\n')
-    .map((line, index) => (prose[index] ? inLine(line) : line))
-    .join('\n');
-}
 
 export function looksLikeFile(path: string): boolean {
   return FILE_LIKE.test(path);
 }
 
-/** Replaces every `@file` import that an agent would expand. `rewrite` gets the path, and returns all of it with the `@`. */
-export function mapImports(text: string, rewrite: (path: string) => string, isFile = looksLikeFile): string {
-  if (!text.includes('@')) return text;
-  return mapProse(text, (line) =>
-    line.replace(CODE_SPAN_OR_MENTION, (whole, _span, path: string | undefined) =>
-      path && isFile(path) ? rewrite(path) : whole,
-    ),
+const MENTION = /(?<!\S)@([^\s`]*[\p{L}\p{N}])/gu;
+
+/** Each `@file` that an agent would expand, with its `@`. */
+function importSpans(text: string, isFile: (path: string) => boolean): Span[] {
+  const mentions = text.includes('@')
+    ? [...text.matchAll(MENTION)].filter(([, path = '']) => isFile(path))
+    : [];
+  if (mentions.length === 0) return [];
+  const { codeBlocks, codeSpans } = structureOf(text);
+  const prose = blankOut(text, [...codeBlocks, ...codeSpans]);
+  return mentions.flatMap(({ 0: found, index }) =>
+    prose[index] === '@' ? { start: index, end: index + found.length } : [],
   );
 }
 
-const CODE_SPAN_OR_LINK = /(`+)[^`].*?\1|(\]\(<?|^ {0,3}\[[^\]^]+\]:\s+<?)((?:[^\s()<>#?]|\([^\s()]*\))+)/g;
+/** Replaces every import. `rewrite` gets its path, and returns all of it with the `@`. */
+export function mapImports(text: string, rewrite: (path: string) => string, isFile = looksLikeFile): string {
+  return mapSpans(text, importSpans(text, isFile), (found) => rewrite(found.slice(1)));
+}
 
-/** Rewrites the path of every Markdown link that is neither absolute nor a URL. Cursor's `mdc:` counts as a path. */
+export function importsIn(text: string, isFile = looksLikeFile): string[] {
+  return importSpans(text, isFile).map(({ start, end }) => text.slice(start + 1, end));
+}
+
+/** A link's destination without its query and its fragment. */
+export function pathSpanOf(text: string, { destination: { start, end } }: CommonMark.Link): Span {
+  return { start, end: start + text.slice(start, end).search(/[#?]|$/) };
+}
+
+/** The path of each link that is neither absolute nor a URL. Cursor's `mdc:` counts as a path. */
+function linkSpans(text: string): Span[] {
+  if (!text.includes('](') && !text.includes(']:')) return [];
+  return structureOf(text).links.flatMap((link) => {
+    const span = pathSpanOf(text, link);
+    const path = text.slice(span.start, span.end);
+    const isRelative = path !== '' && !/^(?!mdc:)[a-z][\w+.-]*:|^[/~$]/i.test(path);
+    // People write `[Note]: word` as prose.
+    return isRelative && (!link.isDefinition || /[./]\w/.test(path)) ? span : [];
+  });
+}
+
 export function mapLinks(text: string, rewrite: (path: string) => string): string {
-  if (!text.includes('](') && !text.includes(']:')) return text;
-  return mapProse(text, (line) =>
-    line.replace(CODE_SPAN_OR_LINK, (whole, _span, start: string, path: string | undefined) =>
-      path && !/^(?!mdc:)[a-z][\w+.-]*:|^[/~$]/i.test(path) && (start.startsWith(']') || /[./]\w/.test(path))
-        ? start + rewrite(path)
-        : whole,
-    ),
-  );
+  return mapSpans(text, linkSpans(text), rewrite);
+}
+
+export function linksIn(text: string): string[] {
+  return linkSpans(text).map(({ start, end }) => text.slice(start, end));
 }
 
 /** A `%` that starts no escape is part of the name. */
@@ -65,15 +114,6 @@ export function decodedLink(link: string): string {
     return link;
   }
 }
-
-function pathsIn(text: string, map: (text: string, rewrite: (path: string) => string) => string): string[] {
-  const paths: string[] = [];
-  map(text, (path) => String(paths.push(path)));
-  return paths;
-}
-
-export const importsIn = (text: string): string[] => pathsIn(text, mapImports);
-export const linksIn = (text: string): string[] => pathsIn(text, mapLinks);
 
 export function codeSpan(text: string): string {
   const longestRun = Math.max(0, ...(text.match(/`+/g) ?? []).map((run) => run.length));

@@ -80,7 +80,8 @@ export function mergeThree(
         end,
         patches.filter((patch) => ours.has(patch) === isOurs),
       );
-    const [mine, other] = [side(true), side(false)];
+    const mine = side(true);
+    const other = side(false);
     if (patches.length === 1 || mine.join('\n') === other.join('\n')) {
       return { start, end, lines: patches.some((patch) => ours.has(patch)) ? mine : other };
     }

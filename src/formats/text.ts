@@ -1,6 +1,4 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { KIB } from '../model/limits';
-import { rememberer } from '../model/memoize';
 import { InputError } from '../model/problem';
 
 type Encoding = 'UTF-8' | 'UTF-16LE' | 'UTF-16BE' | 'Windows-1252';
@@ -29,13 +27,6 @@ export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
 
 /** Undefined for bytes that are not text. */
 export function tryDecode(bytes: Uint8Array): TextFile | undefined {
-  // A joined file is decoded by several steps.
-  return bytes.length > 64 * KIB ? rememberText(bytes, [], () => decodeAny(bytes)) : decodeAny(bytes);
-}
-
-const rememberText = rememberer<TextFile | undefined>('always');
-
-function decodeAny(bytes: Uint8Array): TextFile | undefined {
   const buffer = asBuffer(bytes);
   const encoding = detectEncoding(buffer);
   if (encoding.startsWith('UTF-16') && buffer.length % 2 === 1) return undefined;
@@ -43,6 +34,11 @@ function decodeAny(bytes: Uint8Array): TextFile | undefined {
   if (text.includes('\0')) return undefined;
   const bom = text.startsWith(BOM);
   return { text: bom ? text.slice(1) : text, encoding, bom };
+}
+
+/** UTF-8 for bytes that are not text. */
+export function encodingOf(bytes: Uint8Array): Encoding {
+  return detectEncoding(asBuffer(bytes)) === 'UTF-8' ? 'UTF-8' : (tryDecode(bytes)?.encoding ?? 'UTF-8');
 }
 
 export function decode(bytes: Uint8Array): TextFile {
@@ -128,4 +124,9 @@ export function trimBlankLines(text: string): string {
 
 export function lineAt(text: string, offset: number): number {
   return withLf(text.slice(0, offset)).split('\n').length;
+}
+
+export interface Span {
+  start: number;
+  end: number;
 }

@@ -48,9 +48,7 @@ export function parseMapping(yaml: string, firstLine = 1): Mapping {
   }
   refuseDeepNesting(yaml, firstLine);
   const lineCounter = new LineCounter();
-  // Text pasted from a web page can have a no-break space after a key.
-  const spaced = yaml.replace(/^([^:\n]*:)\u00A0/gm, '$1 ');
-  const document = parseDocument(spaced, {
+  const document = parseDocument(withPlainSpaces(yaml), {
     lineCounter,
     merge: true,
     prettyErrors: false,
@@ -88,6 +86,11 @@ export function parseMapping(yaml: string, firstLine = 1): Mapping {
   return { fields, document, lineAt, keyRange };
 }
 
+/** Text pasted from a web page can have a no-break space after a key. */
+export function withPlainSpaces(yaml: string): string {
+  return yaml.replace(/^([^:\n]*:)\u00A0/gm, '$1 ');
+}
+
 /** Counted on the parser's own stack, before anything recurses. Text that has too few marks cannot be deep. */
 function refuseDeepNesting(yaml: string, firstLine: number): void {
   if ((yaml.match(/[[{:?-]/g)?.length ?? 0) <= LIMITS.depth) return;
@@ -107,7 +110,8 @@ function refuseDeepNesting(yaml: string, firstLine: number): void {
 
 /** Where the key stands, or else its nearest parent. */
 function rangeAt(root: unknown, path: (string | number)[], ofValue: boolean): [start: number, end: number] {
-  let [node, range]: [unknown, number[]] = [root, []];
+  let node: unknown = root;
+  let range: number[] = [];
   for (const step of path) {
     const pairs = isMap(node) ? node.items : [];
     const pair =

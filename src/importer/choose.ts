@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
+import { hashOf, hashOfValue } from '../formats/hash';
 import { idOf, type EntryKind, type Item } from '../model/item';
 import { isUnder } from '../model/paths';
 import type { ImportChoices } from '../model/report';
-import { hashOf, type LockEntry } from '../plan/lockfile';
-import { hashOfValue } from '../plan/settings/ownership';
 import { STORES_IN, nativeAt, ownerOf } from '../targets/lookup';
 import { ALL_RECORDS, TARGET_IDS } from '../targets/registry';
 import type { Copy, Reporter } from './copy';
 import { nativeEntries, type FoundEntry, type OwnedIn } from './find-entries';
 import { setGeneratedAside } from './generated';
+import type { ImportedFile } from './imported-files';
 import { nativeCopies, type Context } from './native';
 import { findPeers } from './tools/registry';
 
@@ -18,7 +18,7 @@ export interface ImportInput extends Omit<Context, 'report'> {
   usedIds: string[];
   targets: string[];
   /** Files of other tools' sources that were imported before. */
-  imported: LockEntry[];
+  imported: ImportedFile[];
   ownedIn: OwnedIn;
   entryFile: (kind: EntryKind) => { path: string; bytes?: Uint8Array };
 }
@@ -96,12 +96,12 @@ export function choose(input: ImportInput, choices: ImportChoices, report: Repor
   };
 }
 
-export function importedEntry({ path, name, body }: Copy): LockEntry {
-  return { path, part: name, hash: hashOf(body) };
+export function importedEntry({ path, name, body }: Copy): ImportedFile {
+  return { path, name, hash: hashOf(body) };
 }
 
-export function importedEntryOf({ path, kind, name, fields }: FoundEntry): LockEntry {
-  return { path, part: idOf(kind, name), hash: hashOfValue(fields) };
+export function importedEntryOf({ path, kind, name, fields }: FoundEntry): ImportedFile {
+  return { path, name: idOf(kind, name), hash: hashOfValue(fields) };
 }
 
 /** The agents that keep their entries where this one was found. */
@@ -124,7 +124,7 @@ function isEntryChosen(entry: FoundEntry, { from, path }: ImportChoices): boolea
   );
 }
 
-function wasImported(copy: Copy, imported: LockEntry[]): boolean {
+function wasImported(copy: Copy, imported: ImportedFile[]): boolean {
   const { path, hash } = importedEntry(copy);
   return imported.some((entry) => entry.path === path && entry.hash === hash);
 }

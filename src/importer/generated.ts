@@ -1,6 +1,6 @@
 import { diffArrays } from 'diff';
-import { fenceAfter, proseLines } from '../formats/markdown';
-import { shinglesOf, shareIn } from '../formats/similarity';
+import { codeBlockByLine, proseLines } from '../formats/markdown';
+import { shareIn, shinglesOf } from '../formats/similarity';
 import { plainText, trimBlankLines } from '../formats/text';
 import { baseOf } from '../model/paths';
 import { ownerOf } from '../targets/lookup';
@@ -85,9 +85,9 @@ function leftoverOf(text: string, sources: Copy[], isSigned: boolean): string {
   );
 
   // A code block stays or goes as a whole.
-  for (const [start, end] of codeBlocksIn(lines)) {
-    if (isKept.slice(start, end).includes(true)) isKept.fill(true, start, end);
-  }
+  const blocks = codeBlockByLine(text);
+  const keptBlocks = new Set(blocks.filter((block, index) => block && isKept[index]));
+  for (const index of lines.keys()) isKept[index] ||= keptBlocks.has(blocks[index]);
   // A heading stays above what stays. A new one with nothing under it says something by itself.
   for (const index of lines.keys()) {
     if (levelOf(index) === 0) continue;
@@ -101,18 +101,6 @@ function leftoverOf(text: string, sources: Copy[], isSigned: boolean): string {
   }
   const kept = lines.filter((line, index) => isKept[index] === true || line.trim() === '');
   return trimBlankLines(kept.join('\n').replace(/\n{3,}/g, '\n\n'));
-}
-
-function codeBlocksIn(lines: string[]): [start: number, end: number][] {
-  const blocks: [number, number][] = [];
-  let [fence, start]: [string | undefined, number] = [undefined, 0];
-  for (const [index, line] of lines.entries()) {
-    const wasOpen = fence;
-    fence = fenceAfter(fence, line);
-    if (!wasOpen) start = index;
-    else if (!fence) blocks.push([start, index + 1]);
-  }
-  return blocks;
 }
 
 /** Each source accounts for its lines once and in order, so the same words elsewhere in the file stay. */

@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
-import { withoutBlankSpace, shinglesOf, sharedBy } from '../formats/similarity';
+import { hashOf } from '../formats/hash';
+import { sharedBy, shinglesOf, withoutBlankSpace } from '../formats/similarity';
 import { ACTIVATIONS } from '../model/item';
 import { baseOf, diskKey } from '../model/paths';
-import { hashOf } from '../plan/lockfile';
 import { TARGET_IDS } from '../targets/registry';
 import type { Copy } from './copy';
 import { haveSameTools } from './prompts';
@@ -67,7 +67,8 @@ function fitsWith(first: Copy, next: Copy): boolean {
     );
   }
   if (first.kind !== 'skill') return plainName(first) === plainName(next) && haveSameTools(first, next);
-  const [files, nextFiles] = [sideFilesOf(first), sideFilesOf(next)];
+  const files = sideFilesOf(first);
+  const nextFiles = sideFilesOf(next);
   const sameFiles = [...nextFiles].every(
     ([path, { bytes }]) => hashOf(files.get(path)?.bytes ?? bytes) === hashOf(bytes),
   );
@@ -102,7 +103,8 @@ function ownTargets(group: Group, enabled: string[]): string[] | undefined {
 function familiesAmong(groups: Group[]): Group[][] {
   const shinglesByGroup = new Map(groups.map((group) => [group, shinglesOf(group.copies[0].body)]));
   const hasDrifted = (a: Group, b: Group): boolean => {
-    const [first, second] = [a.copies[0], b.copies[0]];
+    const first = a.copies[0];
+    const second = b.copies[0];
     const isNew = (copy: Copy): boolean => copy.from !== 'source' && !copy.isKnown;
     if (first.kind !== second.kind || first.dir !== second.dir || !(isNew(first) || isNew(second))) {
       return false;
@@ -124,11 +126,10 @@ function familiesAmong(groups: Group[]): Group[][] {
     );
     if (isNamesake || first.kind !== 'rule') return isNamesake;
 
-    const [shinglesA, shinglesB] = [
-      shinglesByGroup.get(a) ?? new Set<string>(),
-      shinglesByGroup.get(b) ?? new Set<string>(),
-    ];
-    const [shared, smaller] = [sharedBy(shinglesA, shinglesB), Math.min(shinglesA.size, shinglesB.size)];
+    const shinglesA = shinglesByGroup.get(a) ?? new Set<string>();
+    const shinglesB = shinglesByGroup.get(b) ?? new Set<string>();
+    const shared = sharedBy(shinglesA, shinglesB);
+    const smaller = Math.min(shinglesA.size, shinglesB.size);
     if (shared === 0) return false;
     if (isJoined(a) && isJoined(b) && shared >= smaller / 2) return true;
     return (

@@ -152,7 +152,8 @@ export const MERGES: Partial<Record<EntryKind, Merge>> = {
 };
 
 export function isSameRule(a: string, b: string): boolean {
-  const [first, second] = [grantOf('deny', a), grantOf('deny', b)];
+  const first = grantOf('deny', a);
+  const second = grantOf('deny', b);
   return first.tool === second.tool && first.pattern === second.pattern;
 }
 

@@ -1,9 +1,9 @@
 import { headerComments, parseAnyMarkdown } from '../formats/front-matter';
 import { proseLines } from '../formats/markdown';
 import { trimBlankLines, tryDecode, withLf } from '../formats/text';
-import type { Config } from '../model/config';
+import type { Scope } from '../model/config';
 import { baseOf } from '../model/paths';
-import { splitOriginal, pointerTarget } from '../plan/imported-originals';
+import { pointerTarget, splitOriginal } from '../plan/imported-originals';
 import { ACTIVATION_KEYS, readCommonHeader } from '../targets/dialects/common';
 import { nativeAt, ownerOf, readersOfChannel, type NativePlace } from '../targets/lookup';
 import { TARGETS_IN } from '../targets/registry';
@@ -15,7 +15,7 @@ import type { Tree, TreeFile } from './tree';
 
 export interface Context {
   tree: Tree;
-  scope: Config['scope'];
+  scope: Scope;
   /** An output of ours, or an original that is taken already. */
   isOurs: (path: string) => boolean;
   /** By target id: the instruction files that its settings name. */

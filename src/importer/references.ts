@@ -38,8 +38,7 @@ export function withRootPaths(
   );
   return mapLinks(withImports, (written) => {
     const [, scheme = '', rest = ''] = /^(mdc:)?(.*)/.exec(written) ?? [];
-    return (
-      scheme + (resolve(rest, scheme ? [dir ?? '', ''] : folders, decodedLink) ?? rest).replaceAll(' ', '%20')
-    );
+    const found = resolve(rest, scheme ? [dir ?? '', ''] : folders, decodedLink) ?? rest;
+    return found === rest ? written : scheme + found.replaceAll(' ', '%20');
   });
 }

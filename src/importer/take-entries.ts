@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
+import { hashOfValue } from '../formats/hash';
 import { sameBytes } from '../formats/text';
 import { ENTRY_KINDS, idOf, isEntry, type Entry, type EntryKind } from '../model/item';
 import { InputError, unlessBadInput } from '../model/problem';
 import type { ImportChoices } from '../model/report';
-import { hashOfValue, partOf, recordEntry } from '../plan/settings/ownership';
 import { withEntryKey } from '../source/edit-entry';
 import { parseEntry } from '../source/entries';
 import { TARGET_IDS } from '../targets/registry';
@@ -152,14 +152,15 @@ function claim({ claims, originals }: ImportPlan, { path, setting }: FoundEntry,
   const hash = hashOfValue(setting.value);
   // A hook has no name of its own in an agent's file.
   const label = setting.label === '' ? item.slice(item.indexOf('/') + 1) : setting.label;
-  const isClaimed = claims.some((entry) => entry.path === path && entry.setting === setting);
-  const isLabelUsed = claims.some(
-    (entry) => entry.path === path && entry.part === partOf({ item, key: setting.key, label }),
+  const here = claims.filter((entry) => entry.type === 'setting').filter((entry) => entry.path === path);
+  if (here.some((entry) => entry.setting === setting)) return;
+  const { key } = setting;
+  const isLabelUsed = here.some(
+    (entry) => entry.item === item && entry.label === label && isDeepStrictEqual(entry.key, key),
   );
-  const part = partOf({
-    item,
-    key: setting.key,
-    label: isLabelUsed && label !== undefined ? `${label} ${claims.length}` : label,
-  });
-  if (!isClaimed) claims.push({ path, part, hash, setting }, recordEntry(path, 'imported', []));
+  const freeLabel = isLabelUsed && label !== undefined ? `${label} ${claims.length}` : label;
+  claims.push(
+    { type: 'setting', path, item, key, label: freeLabel, hash, setting },
+    { type: 'imported', path },
+  );
 }

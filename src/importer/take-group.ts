@@ -3,11 +3,12 @@ import type { Setting } from '../model/output';
 import { diskKey, parentOf } from '../model/paths';
 import { InputError, type Problem } from '../model/problem';
 import type { ImportChoices, ImportedItem } from '../model/report';
-import type { LockEntry } from '../plan/lockfile';
+import type { EntryOf, SettingEntry } from '../plan/lock-entry';
 import { parseRule, parseSkill, parseText } from '../source/item';
 import { refOf } from '../source/scaffold';
 import { reportingTo, type Copy } from './copy';
 import type { Group } from './group';
+import type { ImportedFile } from './imported-files';
 import { promptFile } from './prompts';
 import { withRootPaths } from './references';
 import { sideFilesOf } from './skills';
@@ -23,7 +24,7 @@ export interface ImportPlan {
   /** The files that hold entries, with the new ones added. */
   edits: SourceFile[];
   /** Keys of agents' settings that are ours from now on. */
-  claims: (LockEntry & { setting?: Setting })[];
+  claims: ((SettingEntry & { setting: Setting }) | EntryOf<'imported'>)[];
   /** Items of the source whose agents change, because a copy of them turned up. */
   retargeted: { item: Item; audience: Audience }[];
   targets: string[];
@@ -31,7 +32,7 @@ export interface ImportPlan {
   /** By original: the ids that its text went into. */
   originals: Map<string, string[]>;
   /** Files of other tools' sources. They stay in place. */
-  imported: LockEntry[];
+  imported: ImportedFile[];
   /** The agents' files that are not taken. */
   left: Copy[];
   problems: Problem[];

@@ -1,14 +1,16 @@
-import { readIndexLine } from '../compile/render-rule';
+import { parseIndexLine } from '../compile/index-line';
 import { parseAnyMarkdown } from '../formats/front-matter';
 import { matchesGlobs } from '../formats/globs';
 import { dataOf } from '../formats/yaml';
 import type { ContextEntry } from '../model/context';
+import { memoize, type Memo } from '../model/memoize';
 import { SOURCE_FOLDER, baseOf, isUnder, parentOf } from '../model/paths';
 import { count } from '../model/phrases';
 import { keyStartingOn } from '../plan/block/sections';
 import { textOf } from '../targets/dialects/common';
 import type { SizeLimit, Target } from '../targets/types';
 import { loadedFiles, skillFiles, type AgentDisk, type LoadedFile } from './loaded-files';
+import { INDEX_KEY, stretchesIn, type Stretch } from './stretches';
 import { countTokens } from './tokens';
 
 export interface ContextInput {
@@ -18,6 +20,7 @@ export interface ContextInput {
   /** The item that a whole file was written for. */
   itemAt: (path: string) => string | undefined;
   limits: SizeLimit[];
+  memo: Memo;
 }
 
 export interface SentEntry extends Omit<ContextEntry, 'tokens'> {
@@ -25,6 +28,8 @@ export interface SentEntry extends Omit<ContextEntry, 'tokens'> {
   /** What lies past the limit. */
   lost?: string;
   isUserLevel?: boolean;
+  /** Working on a file brings it in, as opposed to the model's or the user's choice. */
+  isForFile?: boolean;
 }
 
 interface Piece extends SentEntry {
@@ -70,7 +75,8 @@ function filePieces(input: ContextInput): Piece[] {
 }
 
 function piecesIn(input: ContextInput): Piece[] {
-  const [pieces, skills] = [filePieces(input), skillFiles(input)];
+  const pieces = filePieces(input);
+  const skills = skillFiles(input);
   return [
     ...pieces,
     ...skillList(skills, input.target),
@@ -79,18 +85,22 @@ function piecesIn(input: ContextInput): Piece[] {
   ];
 }
 
-export function withTokens({ path, line, item, when, why, text, cut, duplicateOf }: SentEntry): ContextEntry {
-  return { path, line, item, when, tokens: countTokens(text), why, duplicateOf, cut };
+export function withTokens(
+  { path, line, item, when, why, text, cut, duplicateOf }: SentEntry,
+  memo: Memo,
+): ContextEntry {
+  return { path, line, item, when, tokens: countTokens(memo, text), why, duplicateOf, cut };
 }
 
 function whole(file: LoadedFile, { itemAt }: ContextInput): Piece {
-  const { path, when, why, text, bodyStart } = file;
+  const { path, when, why, text, bodyStart, isForFile } = file;
   return {
     path,
     line: 1,
     item: itemAt(path) ?? null,
     when,
     why,
+    isForFile,
     text: text.slice(bodyStart),
     raw: text,
     from: file,
@@ -98,10 +108,10 @@ function whole(file: LoadedFile, { itemAt }: ContextInput): Piece {
 }
 
 const BLOCK_COMMENT = /^[ \t]*<!--(?:(?!-->).)*-->[ \t]*(\n|$)/gms;
-const OUR_MARKER = /^\s*<!-- ruledeck:(begin|end|\/section)\b/;
-const INDEX_WHY = 'Lines that say when to read a rule';
 
-/** A joined file falls into its sections, the index, and the text around our block. */
+/** Most agents read the same joined file, one after the other. */
+const memoizedStretches = memoize<Stretch[]>();
+
 function piecesOf(file: LoadedFile, input: ContextInput): Piece[] {
   const { stripsComments } = input.target;
   const strips =
@@ -113,46 +123,17 @@ function piecesOf(file: LoadedFile, input: ContextInput): Piece[] {
   if (!file.text.includes('<!-- ruledeck:begin')) return [asSent(whole(file, input))];
 
   const base = whole(file, input);
-  return stretchesIn(file.text).map(({ key, line, raw }) =>
-    asSent({
-      ...base,
-      line,
-      raw,
-      text: raw,
-      item: key.includes('/') ? key : null,
-      why: key === INDEX_WHY ? key : base.why,
-    }),
+  return memoizedStretches(input.memo, file.bytes, [], () => stretchesIn(file.text)).map(
+    ({ key, line, raw }) =>
+      asSent({
+        ...base,
+        line,
+        raw,
+        text: raw,
+        item: key.includes('/') ? key : null,
+        why: key === INDEX_KEY ? 'Lines that say when to read a rule' : base.why,
+      }),
   );
-}
-
-/** `key` is that of a section, or a word for other text. */
-interface Stretch {
-  key: string;
-  line: number;
-  raw: string;
-}
-
-/** Most agents read the same joined file, one after the other. */
-let lastCut: { text: string; stretches: Stretch[] } | undefined;
-
-function stretchesIn(text: string): Stretch[] {
-  if (lastCut?.text === text) return lastCut.stretches;
-  const stretches: Stretch[] = [];
-  let section: string | undefined;
-  for (const [index, line] of text.split(/(?<=\n)/).entries()) {
-    const starting = keyStartingOn(line);
-    const isIndexLine = starting !== undefined && line.includes('ruledeck:line');
-    if (starting && !isIndexLine) section = starting;
-    const last = stretches.at(-1);
-    // Markers and blank lines go with the stretch beside them.
-    const isFiller = line.trim() === '' || OUR_MARKER.test(line);
-    const key = isIndexLine ? INDEX_WHY : (section ?? (isFiller ? (last?.key ?? '') : 'own'));
-    if (last && (last.key === key || last.key === '')) Object.assign(last, { key, raw: last.raw + line });
-    else stretches.push({ key, line: index + 1, raw: line });
-    if (line.includes('ruledeck:/section')) section = undefined;
-  }
-  lastCut = { text, stretches };
-  return stretches;
 }
 
 /** The rules that an index line sends the model to. */
@@ -167,10 +148,8 @@ function indexedRules(pieces: Piece[], { disk, file }: ContextInput): Piece[] {
   );
   const byLine = new Map(pieces.map(({ path, item }) => [path, item]));
   return lines.flatMap(({ line, path: holder }): Piece[] => {
-    const bare = line.replace(/ ?<!--.*/, '');
-    const [, occasion = '', path = ''] = /^- (.*), read `([^`]+)`\.$/.exec(bare) ?? [];
+    const { occasion, path, globs, folder, isAboutFiles } = parseIndexLine(line.replace(/ ?<!--.*/, ''));
     const item = keyStartingOn(line) ?? byLine.get(holder) ?? null;
-    const [globs, folder] = [readIndexLine(bare)?.globs, / in `(.*?)\/`/.exec(occasion)?.[1]];
     const isElsewhere =
       file !== undefined &&
       (globs ? !matchesGlobs(file, globs) : folder !== undefined && !isUnder(file, folder));
@@ -186,6 +165,7 @@ function indexedRules(pieces: Piece[], { disk, file }: ContextInput): Piece[] {
             item,
             when: 'on-demand',
             why: `${occasion}, by a line in ${holder}`,
+            isForFile: isAboutFiles,
             text,
             raw: text,
           },

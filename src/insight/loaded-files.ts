@@ -2,10 +2,10 @@ import { posix } from 'node:path';
 import { minimatch } from 'minimatch';
 import { parseAnyMarkdown } from '../formats/front-matter';
 import { fixedFolderOf, matchesGlobs } from '../formats/globs';
-import { mapImports } from '../formats/markdown';
+import { importsIn } from '../formats/markdown';
 import { syntaxOf } from '../formats/settings/syntax';
 import { valueAt } from '../formats/yaml';
-import { byText } from '../model/memoize';
+import { memoizeByText, type Memo } from '../model/memoize';
 import { SKILL_FILE, baseOf, foldersAbove, joinPath, parentOf } from '../model/paths';
 import { listOf } from '../model/phrases';
 import { unlessBadInput } from '../model/problem';
@@ -13,23 +13,30 @@ import type { Read, RuleChannel, Target } from '../targets/types';
 
 // Which files an agent loads, worked out from its record and from the disk as it is.
 
+export interface AgentFile {
+  /** With LF line ends. */
+  text: string;
+  realPath: string;
+  /** What the text was decoded from. */
+  bytes: Uint8Array;
+}
+
 /** The workspace as an agent sees it, with links followed. */
 export interface AgentDisk {
-  file(path: string): { text: string; realPath: string } | undefined;
+  file(path: string): AgentFile | undefined;
   /** The names in a folder. Those of folders end with a slash. */
   list(folder: string): string[];
   isLink(path: string): boolean;
 }
 
-export interface LoadedFile {
+export interface LoadedFile extends AgentFile {
   path: string;
-  realPath: string;
-  /** With LF line ends. */
-  text: string;
   /** Where the text that is sent starts. */
   bodyStart?: number;
   when: 'start' | 'on-demand';
   why: string;
+  /** Working on a file brings it in. */
+  isForFile?: boolean;
   read?: Read;
 }
 
@@ -38,6 +45,7 @@ interface Looking {
   disk: AgentDisk;
   /** The file being worked on. */
   file?: string;
+  memo: Memo;
 }
 
 const MAX_IMPORT_HOPS = 4;
@@ -142,7 +150,9 @@ function namedInSettings({ target, disk }: Looking, names: string[]): LoadedFile
 function nestedFiles({ disk, file }: Looking, read: Read): LoadedFile[] {
   const folders = read.nested === 'on-demand' && file ? foldersAbove(file) : [];
   return folders.flatMap((folder) =>
-    load(disk, joinPath(folder, read.channel.path), 'on-demand', `When work reaches ${folder}/`, read),
+    load(disk, joinPath(folder, read.channel.path), 'on-demand', `When work reaches ${folder}/`, read).map(
+      (loaded) => ({ ...loaded, isForFile: true }),
+    ),
   );
 }
 
@@ -157,9 +167,9 @@ export function filesBelow(disk: AgentDisk, folder: string, depth = MAX_FOLDER_D
   });
 }
 
-const fieldsIn = byText((header) => parseAnyMarkdown(header).fields);
+const fieldsIn = memoizeByText((header) => parseAnyMarkdown(header).fields);
 
-function rulesIn({ target, disk, file }: Looking, read: Read, channel: RuleChannel): LoadedFile[] {
+function rulesIn({ target, disk, file, memo }: Looking, read: Read, channel: RuleChannel): LoadedFile[] {
   // A file in place of the folder is the older form of the same thing.
   if (disk.file(channel.path)) return load(disk, channel.path, 'start', 'Always on', read);
   const endings = [channel.extension, ...(channel.otherExtensions ?? [])];
@@ -172,7 +182,7 @@ function rulesIn({ target, disk, file }: Looking, read: Read, channel: RuleChann
       // With anything above it, a header is text.
       const header = /^---[ \t]*\n(.*?\n)?---[ \t]*(\n|$)/s.exec(loaded.text)?.[0] ?? '';
       const { scopeKeys, readHeader, activations } = channel.dialect;
-      const fields = fieldsIn(header);
+      const fields = fieldsIn(memo, header);
       const { activation, globs, description } = readHeader(
         fields.filter(({ key }) => scopeKeys?.includes(key.toLowerCase()) ?? true),
       );
@@ -190,7 +200,7 @@ function rulesIn({ target, disk, file }: Looking, read: Read, channel: RuleChann
         auto: `When the model picks it: ${description}`,
         manual: 'When you ask for it',
       };
-      return [{ ...sent, when: 'on-demand', why: why[activation] }];
+      return [{ ...sent, when: 'on-demand', why: why[activation], isForFile: activation === 'glob' }];
     });
 }
 
@@ -220,13 +230,8 @@ function withImports(
 ): LoadedFile[] {
   const { target, disk } = looking;
   if (!loaded.read?.imports || above.length >= MAX_IMPORT_HOPS) return [loaded];
-  const paths: string[] = [];
   const resolve = (written: string): string => posix.join(parentOf(loaded.path), written);
-  mapImports(
-    loaded.text,
-    (written) => String(paths.push(resolve(written))),
-    (written) => disk.file(resolve(written)) !== undefined,
-  );
+  const paths = importsIn(loaded.text, (written) => disk.file(resolve(written)) !== undefined).map(resolve);
   const chain = [...above, loaded.realPath];
   const imported = [...new Set(paths)]
     .flatMap((path) =>
@@ -240,7 +245,12 @@ function withImports(
         !chain.includes(realPath) &&
         !(target.importsOnce && roots.some((root) => root.realPath === realPath)),
     );
-  return [loaded, ...imported.flatMap((each) => withImports(looking, each, roots, chain))];
+  return [
+    loaded,
+    ...imported.flatMap((each) =>
+      withImports(looking, { ...each, isForFile: loaded.isForFile }, roots, chain),
+    ),
+  ];
 }
 
 export function skillFiles({ target, disk }: Looking): LoadedFile[] {

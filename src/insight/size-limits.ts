@@ -1,7 +1,8 @@
+import { syntaxOf } from '../formats/settings/syntax';
 import { tryDecode } from '../formats/text';
 import { describeSize } from '../model/limits';
 import { baseOf, foldersAbove, joinPath, parentOf } from '../model/paths';
-import type { Problem } from '../model/problem';
+import { unlessBadInput, type Problem } from '../model/problem';
 import { channelAt } from '../targets/lookup';
 import type { SizeLimit, Target } from '../targets/types';
 
@@ -36,9 +37,9 @@ export function overLimit(
   });
 }
 
-export function withSetting(limit: SizeLimit, toml: string | undefined): SizeLimit {
-  const topLevel = toml?.split(/^\s*\[/m, 1).join('') ?? '';
-  const value =
-    limit.setting && new RegExp(`^\\s*${limit.setting.key}\\s*=\\s*([\\d_]+)`, 'm').exec(topLevel)?.[1];
-  return value ? { ...limit, max: Number(value.replaceAll('_', '')) } : limit;
+/** The limit as the agent's settings have it. `text` is that of the limit's settings file. */
+export function withSetting(limit: SizeLimit, text: string | undefined): SizeLimit {
+  const { setting } = limit;
+  const value = setting && text && unlessBadInput(() => syntaxOf(setting.file).read(text)[setting.key]);
+  return typeof value === 'number' && value >= 0 ? { ...limit, max: value } : limit;
 }

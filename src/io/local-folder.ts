@@ -1,10 +1,12 @@
 import fs from 'node:fs';
 import { PRIVATE_FOLDER, foldersAbove } from '../model/paths';
 import { Failure } from '../model/problem';
-import { absolute, orRefuse, statOf } from './disk';
+import { statOf } from './disk';
+import { orRefuse } from './disk-errors';
+import { absolute, type Root } from './root';
 
 /** Creates a folder under `.local/`, which ignores itself in case the source has no `.gitignore`. */
-export function privateFolder(root: string, name: string): string {
+export function privateFolder(root: Root, name: string): string {
   const folder = `${PRIVATE_FOLDER}/${name}`;
   const link = [...foldersAbove(folder), folder].find((path) => statOf(root, path)?.isSymbolicLink());
   if (link) {

@@ -4,8 +4,9 @@ import { sameBytes } from '../formats/text';
 import type { Change, DiskEntry, Stored } from '../model/output';
 import { TEMPORARY_ENDING, foldersAbove, joinPath, parentOf } from '../model/paths';
 import { Failure } from '../model/problem';
-import { lookAgain } from './cache/file-cache';
-import { absolute, diskReader, explain, throwIfDiskFails } from './disk';
+import { diskReader } from './disk';
+import { explain, throwIfDiskFails } from './disk-errors';
+import { absolute, type Root } from './root';
 
 const WRITER = randomUUID().slice(0, 8);
 
@@ -24,7 +25,7 @@ export interface WriteOptions {
 }
 
 /** A reader sees the old file or the new one, never half of one. */
-export function writeAtomically(root: string, path: string, bytes: Uint8Array, mode?: number): void {
+export function writeAtomically(root: Root, path: string, bytes: Uint8Array, mode?: number): void {
   replace(root, path, (temporary) => {
     fs.writeFileSync(temporary, bytes, { flag: 'wx', mode });
     // The mode given above passed through the umask.
@@ -32,7 +33,7 @@ export function writeAtomically(root: string, path: string, bytes: Uint8Array, m
   });
 }
 
-function replace(root: string, path: string, create: (temporary: string) => void): void {
+function replace(root: Root, path: string, create: (temporary: string) => void): void {
   const temporary = absolute(root, joinPath(parentOf(path), `.${WRITER}${TEMPORARY_ENDING}`));
   try {
     create(temporary);
@@ -64,7 +65,7 @@ function patiently(work: () => void): void {
 
 /** Makes each change only if the path still holds what the plan saw. One failure does not stop the rest. */
 export function applyChanges(
-  root: string,
+  root: Root,
   changes: Change[],
   { mayPrune, stopsAtFailure, onProgress }: WriteOptions,
 ): Applied {
@@ -74,7 +75,7 @@ export function applyChanges(
     const read = diskReader(root);
     const realFolders = new Set<string>();
     for (const change of some) {
-      lookAgain(absolute(root, change.path));
+      root.cache.invalidate(change.path);
       try {
         const cause =
           stopsAtFailure && applied.failures.size > 0
@@ -90,7 +91,7 @@ export function applyChanges(
       } catch (error) {
         applied.failures.set(change.path, explain(error));
       }
-      lookAgain(absolute(root, change.path));
+      root.cache.invalidate(change.path);
       onProgress?.(++done, changes.length);
     }
   };
@@ -116,7 +117,7 @@ function errorOf(now: DiskEntry, { before: expected, modeIsOurs }: Change): stri
   return isUnchanged ? undefined : 'It changed while Ruledeck was working, and was left alone. Try again.';
 }
 
-function makeFolders(root: string, path: string, known: Set<string>): string[] {
+function makeFolders(root: Root, path: string, known: Set<string>): string[] {
   return foldersAbove(path).filter((folder) => {
     if (known.has(folder)) return false;
     const isNew = fs.mkdirSync(absolute(root, folder), { recursive: true }) !== undefined;
@@ -125,7 +126,7 @@ function makeFolders(root: string, path: string, known: Set<string>): string[] {
   });
 }
 
-function put(root: string, path: string, content: Exclude<Stored, { type: 'none' }>): void {
+function put(root: Root, path: string, content: Exclude<Stored, { type: 'none' }>): void {
   if (content.type === 'file') {
     writeAtomically(root, path, content.bytes, content.mode);
   } else {
@@ -137,13 +138,13 @@ function put(root: string, path: string, content: Exclude<Stored, { type: 'none'
 export const isAgentsFolder = (folder: string): boolean => /(^|\/)\./.test(folder);
 
 /** Removes those that are empty, and never one behind a link. */
-export function pruneFolders(root: string, folders: string[]): void {
+export function pruneFolders(root: Root, folders: string[]): void {
   const read = diskReader(root);
   for (const folder of [...new Set(folders)].sort((a, b) => b.length - a.length)) {
     if (read(`${folder}/${TEMPORARY_ENDING}`).type !== 'none') continue;
     try {
       fs.rmdirSync(absolute(root, folder));
-      lookAgain(absolute(root, folder));
+      root.cache.invalidate(folder);
     } catch (error) {
       // Otherwise it is not empty, so not ours to remove.
       throwIfDiskFails(error);
@@ -152,7 +153,7 @@ export function pruneFolders(root: string, folders: string[]): void {
 }
 
 /** For what only adds, and that no `undo` should take back. */
-export function applyOutsideHistory(root: string, changes: Change[]): void {
+export function applyOutsideHistory(root: Root, changes: Change[]): void {
   const [failure] = applyChanges(root, changes, { mayPrune: () => false, stopsAtFailure: true }).failures;
   if (failure) throw new Failure('refused', failure.join(': '));
 }

@@ -173,6 +173,9 @@ export const localSchema = v.object({
   enabled: v.optional(v.record(v.string(), flag, 'must map ids to true or false'), {}),
 });
 
+/** Whether a source is for one project, or for all of a user's projects. */
+export type Scope = 'project' | 'user';
+
 export interface Config {
   targets: string[];
   outputs: 'committed' | 'ignored';
@@ -182,7 +185,7 @@ export interface Config {
   /** Always-on tokens, by agent or under `default`. */
   budget: Partial<Record<string, number>>;
   lint: LintConfig;
-  scope: 'project' | 'user';
+  scope: Scope;
   profile?: string;
   profiles: ReadonlyMap<string, Profile>;
   packs: ReadonlyMap<string, PackConfig>;

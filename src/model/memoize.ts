@@ -1,45 +1,69 @@
-let isOn = false;
+// Results of pure functions, valid while the arguments are the same objects.
 
-/** For a process that lives long. One that runs once would only pay for it. */
-export function startRemembering(): void {
-  isOn = true;
+interface Slot {
+  inputs: unknown[];
+  result: unknown;
 }
 
+/** Holds the results of all memoized functions, one table a function. */
+export interface Memo {
+  readonly byObject?: Map<object, WeakMap<object, Slot>>;
+  readonly byText?: Map<object, Map<string, unknown>>;
+}
+
+/** Keeps nothing. For a run that meets each argument once, and would only pay for keeping it. */
+export const NO_MEMO: Memo = {};
+
+export function createMemo(): Memo {
+  return { byObject: new Map(), byText: new Map() };
+}
+
+type Memoized<Result> = (memo: Memo, subject: object, inputs: unknown[], make: () => Result) => Result;
+
 /**
- * Returns a function that gives the result of `make` from last time, for as long as `subject` is the very same
- * object and `inputs` are identical. So `make` must depend on nothing else, and nobody may change its result.
+ * Returns a function that gives the last result of `make` again while `subject` and `inputs` are the same
+ * objects. So `make` may depend on nothing else, and nobody may change its result.
  */
-export function rememberer<Result>(
-  when: 'always' | 'in the editor' = 'in the editor',
-): (subject: object, inputs: unknown[], make: () => Result) => Result {
-  const known = new WeakMap<object, { inputs: unknown[]; result: Result }>();
-  return (subject, inputs, make) => {
-    if (!isOn && when !== 'always') return make();
-    const last = known.get(subject);
-    if (
-      last?.inputs.length === inputs.length &&
-      last.inputs.every((input, index) => input === inputs[index])
-    ) {
-      return last.result;
-    }
+export function memoize<Result>(): Memoized<Result> {
+  const memoized: Memoized<Result> = ({ byObject }, subject, inputs, make) => {
+    if (!byObject) return make();
+    let table = byObject.get(memoized);
+    if (!table) byObject.set(memoized, (table = new WeakMap()));
+    const last = table.get(subject);
+    if (last && areSame(last.inputs, inputs)) return last.result as Result;
     const result = make();
-    known.set(subject, { inputs, result });
+    table.set(subject, { inputs, result });
     return result;
+  };
+  return memoized;
+}
+
+function areSame(a: unknown[], b: unknown[]): boolean {
+  return a.length === b.length && a.every((input, index) => input === b[index]);
+}
+
+/** A text cannot be held weakly, so its table is emptied when it has this many. */
+const MAX_TEXTS = 50_000;
+
+/** `memoize` for a function of one text. */
+export function memoizeByText<Result>(make: (text: string) => Result): (memo: Memo, text: string) => Result {
+  return ({ byText }, text) => {
+    if (!byText) return make(text);
+    let table = byText.get(make);
+    if (!table || table.size >= MAX_TEXTS) byText.set(make, (table = new Map<string, unknown>()));
+    if (!table.has(text)) table.set(text, make(text));
+    return table.get(text) as Result;
   };
 }
 
-const MAX_TEXTS = 200_000;
-
-/** For a function of one path or name alone, which is asked about the same ones in every pass. */
-export function byText<Result>(make: (text: string) => Result): (text: string) => Result {
-  const known = new Map<string, { result: Result }>();
-  return (text) => {
-    if (!isOn) return make(text);
-    let last = known.get(text);
-    if (!last) {
-      if (known.size >= MAX_TEXTS) known.clear();
-      known.set(text, (last = { result: make(text) }));
-    }
-    return last.result;
+/** Asks `make` once about each path, for as long as the caller holds on to the returned function. */
+export function once<Result>(make: (path: string) => Result): (path: string) => Result {
+  const known = new Map<string, Result>();
+  return (path) => {
+    const result = known.get(path);
+    if (result !== undefined || known.has(path)) return result as Result;
+    const made = make(path);
+    known.set(path, made);
+    return made;
   };
 }

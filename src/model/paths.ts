@@ -1,5 +1,3 @@
-import { byText } from './memoize';
-
 // Every path in the core is relative to the workspace root and uses forward slashes.
 
 export const SOURCE_FOLDER = '.ruledeck';
@@ -51,16 +49,17 @@ const PRIVATE_TO_OTHERS = new RegExp(
   'i',
 );
 
+const UNSAFE_CHARACTER = /^[a-zA-Z]:|[^ -[\]-~\xA0-\uFFFF]/;
+
 /** False for a path that could leave the workspace, enter `.git`, reach credentials or break a line of the lock. */
-export const isSafePath = byText(
-  (path): boolean =>
-    !FORBIDDEN_SEGMENT.test(path) &&
-    !PRIVATE_TO_OTHERS.test(path) &&
-    !/^[a-zA-Z]:|[^ -[\]-~\xA0-\uFFFF]/.test(path),
-);
+export function isSafePath(path: string): boolean {
+  return !FORBIDDEN_SEGMENT.test(path) && !PRIVATE_TO_OTHERS.test(path) && !UNSAFE_CHARACTER.test(path);
+}
 
 /** Two paths with the same key are one file on macOS and Windows. */
-export const diskKey = byText((path): string => path.normalize('NFC').toLowerCase());
+export function diskKey(path: string): string {
+  return path.normalize('NFC').toLowerCase();
+}
 
 /** By code unit, so that the order does not depend on the locale. */
 export function compareText(a: string, b: string): number {

@@ -1,4 +1,5 @@
 import { closest, distance } from 'fastest-levenshtein';
+import type { UnknownWord } from './problem';
 
 export function count(amount: number, noun: string): string {
   return `${amount} ${noun}${amount === 1 ? '' : 's'}`;
@@ -16,6 +17,10 @@ export function nearestWord(word: string, known: readonly string[]): string | un
   return nearest !== undefined && distance(word, nearest) <= Math.max(2, word.length / 4)
     ? nearest
     : undefined;
+}
+
+export function unknownWord(text: string, known: readonly string[]): UnknownWord {
+  return { text, meant: nearestWord(text, known) };
 }
 
 /** A sentence with a leading space, or nothing when no known word is near. */

@@ -9,10 +9,19 @@ export interface Problem {
   message: string;
   /** The ids that it concerns. */
   items?: string[];
+  /** The id of the one agent that it concerns. */
+  target?: string;
+  word?: UnknownWord;
   /** From 1, and up to but without `endColumn`. Only lint knows these. */
   column?: number;
   endColumn?: number;
   fixes?: Fix[];
+}
+
+/** The word on a problem's line that nobody knows, and the known one that was probably meant. */
+export interface UnknownWord {
+  text: string;
+  meant?: string;
 }
 
 /** Text to put in place of a problem's range. */
@@ -27,12 +36,14 @@ export class InputError extends Error {
     readonly code: string,
     message: string,
     readonly line: number = 1,
+    readonly word?: UnknownWord,
   ) {
     super(message);
   }
 
   inFile(file: string): Problem {
-    return { severity: 'error', code: this.code, file, line: this.line, message: this.message };
+    const { code, line, message, word } = this;
+    return { severity: 'error', code, file, line, message, ...(word && { word }) };
   }
 }
 

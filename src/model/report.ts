@@ -1,4 +1,4 @@
-import type { Config } from './config';
+import type { Config, Scope } from './config';
 import { KINDS, KIND_NOUNS, type Activation, type ItemRef } from './item';
 import type { Form } from './output';
 import { count, listOf } from './phrases';
@@ -12,7 +12,7 @@ export interface Report {
   /** The targets that the config itself describes. */
   customAgents: { id: string; name: string }[];
   outputs: Config['outputs'];
-  scope: Config['scope'];
+  scope: Scope;
   profiles: { name: string; description?: string }[];
   /** `mine` is the one that holds on this machine. */
   profile: { team?: string; mine?: string };
@@ -130,7 +130,8 @@ export function strayDrift({ items, files }: Report): FileReport[] {
 }
 
 export function fileAt({ files }: Report, path: string): FileReport | undefined {
-  let [low, high] = [0, files.length];
+  let low = 0;
+  let high = files.length;
   while (low < high) {
     const middle = (low + high) >> 1;
     if ((files[middle]?.path ?? '') < path) low = middle + 1;

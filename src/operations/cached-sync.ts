@@ -1,57 +1,70 @@
-import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { AT_REST_FILE, formatAtRest } from '../io/cache/at-rest';
-import { CLOCK_STEP_MS, endTrace, forgetAllButSource, isTracing, startTrace } from '../io/cache/trace';
-import { absolute, asFailure } from '../io/disk';
+import { CLOCK_STEP_MS } from '../io/cache/result-cache';
+import { asFailure } from '../io/disk-errors';
+import type { Root } from '../io/root';
 import { Failure } from '../model/problem';
 import type { Outcome } from '../model/report';
-import { loadWorkspaceWith } from '../workspace/read/load';
+import type { Source, Workspace } from '../plan/workspace';
+import { loadWorkspaceWith, type DiskWorkspace } from '../workspace/read/load';
 import { readLock } from '../workspace/read/lockfile';
+import { readSource } from '../workspace/read/source';
 import type { WriteContext } from '../workspace/write/transaction';
-import { isAtRest, labelOf, outcomeOf, prepare, run, type Prepared, type SyncOptions } from './sync';
+import { hasNothingToDo, labelOf, outcomeOf, prepare, syncWorkspace, type SyncOptions } from './sync';
+import { syncCacheAt, type InSync } from './sync-cache';
 
-/** For a process that ends afterwards: a sync that has written leaves a note, by which the next can tell that it has nothing to do. */
-export async function syncAndNote(
-  root: string,
+/** A sync for a process that ends afterwards. If it wrote, it looks once more, and stores that nothing is left to do. */
+export async function syncAndCache(
+  root: Root,
   options: SyncOptions,
   context: WriteContext,
 ): Promise<Outcome> {
-  startTrace(root);
-  const { outcome, source, setup, copies } = await run(root, 'machine', labelOf(options), options, context);
+  const { result: source, dependencies: ofSource } = root.cache.record(() => readSource(root));
+  const { outcome, earlier } = await syncSource(root, source, options, context);
   if (
-    options.dryRun !== true &&
-    outcome.written.length > 0 &&
-    source.config.scope === 'project' &&
-    isTracing()
+    !ofSource ||
+    options.dryRun === true ||
+    outcome.written.length === 0 ||
+    source.config.scope !== 'project'
   ) {
-    await sleep(CLOCK_STEP_MS + 1);
-    forgetAllButSource();
-    noteIfAtRest(
-      prepare(loadWorkspaceWith(root, 'machine', source, readLock(root), { setup, copies }), {}, context),
-    );
+    return outcome;
   }
-  endTrace();
+  // Until the disk's clock has moved on, the files that we wrote are too young to be trusted.
+  await sleep(CLOCK_STEP_MS + 1);
+  const { result: inSync, dependencies } = root.cache.record(() =>
+    confirmInSync(loadWorkspaceWith(root, 'machine', source, readLock(root), earlier), context),
+  );
+  try {
+    if (inSync && dependencies) syncCacheAt(root.path).write([inSync], [...ofSource, ...dependencies]);
+  } catch (error) {
+    // The sync is done. Without the stored result, the next one is only slower.
+    if (!(asFailure(error) instanceof Failure)) throw error;
+  }
   return outcome;
 }
 
-function noteIfAtRest(prepared: Prepared): void {
-  const { root, source } = prepared.workspace;
-  const { left, problems } = outcomeOf(prepared, []);
-  const isSound =
-    isAtRest(prepared) && left.length === 0 && !problems.some(({ severity }) => severity === 'error');
-  const trace = endTrace();
-  if (!isSound || !trace) return;
-  const note = {
-    ...trace,
-    warnings: problems.filter(({ severity }) => severity === 'warning'),
-    isTeams: source.local.size === 0,
+/** Returns only what the second look needs, so that the first workspace and its plans can be freed. */
+async function syncSource(
+  root: Root,
+  source: Source,
+  options: SyncOptions,
+  context: WriteContext,
+): Promise<{ outcome: Outcome; earlier: Pick<Workspace, 'setup' | 'copies'> }> {
+  const workspace = loadWorkspaceWith(root, 'machine', source, readLock(root));
+  const { written, left, problems } = await syncWorkspace(workspace, labelOf(options), options, context);
+  return {
+    outcome: { written, left, problems },
+    earlier: { setup: workspace.setup, copies: workspace.copies },
   };
-  try {
-    // In place, since its seal shows a note that was cut short. Never through a link.
-    fs.rmSync(absolute(root, AT_REST_FILE), { force: true });
-    fs.writeFileSync(absolute(root, AT_REST_FILE), formatAtRest(root, note), { flag: 'wx' });
-  } catch (error) {
-    // The sync is done. Without its note the next one is only slower.
-    if (!(asFailure(error) instanceof Failure)) throw error;
+}
+
+function confirmInSync(workspace: DiskWorkspace, context: WriteContext): InSync | undefined {
+  const prepared = prepare(workspace, {}, context);
+  const { left, problems } = outcomeOf(prepared, []);
+  if (!hasNothingToDo(prepared) || left.length > 0 || problems.some(({ severity }) => severity === 'error')) {
+    return undefined;
   }
+  return {
+    warnings: problems.filter(({ severity }) => severity === 'warning'),
+    isTeams: workspace.source.local.size === 0,
+  };
 }

@@ -2,6 +2,7 @@ import { version } from '../../package.json';
 import { syntaxOf } from '../formats/settings/syntax';
 import { statOf } from '../io/disk';
 import { git } from '../io/git';
+import type { Root } from '../io/root';
 import { applyOutsideHistory } from '../io/write';
 import type { Change } from '../model/output';
 import { isSafePath } from '../model/paths';
@@ -10,7 +11,7 @@ import type { Written } from '../model/report';
 import { editText } from '../source/edit-entry';
 import { scopeAt } from '../workspace/read/user-scope';
 import { editOf } from '../workspace/write/source-changes';
-import { applyOrRefuse, transact, summarize } from '../workspace/write/transaction';
+import { applyOrRefuse, summarize, transact } from '../workspace/write/transaction';
 import { newGitlabJobs, newHookLine, newWorkflow, runsAlready, type Plan } from './ci-edits';
 import {
   githubFleetWorkflow,
@@ -44,11 +45,11 @@ export function sourceAdvice(spec: string | undefined): string[] {
 }
 
 /** Adds to the file that the project has, and keeps all that is in it. */
-export function setUpCi(root: string, system: CiSystem, spec?: string): Promise<CiSetUp> {
+export function setUpCi(root: Root, system: CiSystem, spec?: string): Promise<CiSetUp> {
   if (scopeAt(root) === 'user') {
     throw new Failure('unusable', 'The user scope has no CI. Run this in a project.');
   }
-  const prefix = git(root, ['rev-parse', '--show-prefix']).stdout.trim();
+  const prefix = git(root.path, ['rev-parse', '--show-prefix']).stdout.trim();
   if (prefix) {
     throw new Failure(
       'refused',
@@ -71,7 +72,7 @@ export function setUpCi(root: string, system: CiSystem, spec?: string): Promise<
 }
 
 /** The repository of a manifest need not have a source, so this is outside the history. It only ever adds. */
-export function setUpFleetCi(root: string, system: 'github' | 'gitlab', jobs: FleetJobs): CiSetUp {
+export function setUpFleetCi(root: Root, system: 'github' | 'gitlab', jobs: FleetJobs): CiSetUp {
   const { path, edit } =
     system === 'github'
       ? newWorkflow('ruledeck-fleet', githubFleetWorkflow(jobs))
@@ -83,14 +84,14 @@ export function setUpFleetCi(root: string, system: 'github' | 'gitlab', jobs: Fl
   return { path, written: summarize(changes) };
 }
 
-const PLANS: Record<CiSystem, (root: string, run: string) => Plan> = {
+const PLANS: Record<CiSystem, (root: Root, run: string) => Plan> = {
   github: (_root, run) => newWorkflow('ruledeck', githubWorkflow(run)),
   gitlab: (_root, run) => newGitlabJobs('ruledeck', (stage) => gitlabJob(run, stage)),
   // Ruledeck never writes in .git, so the hook goes where the project keeps those that it shares.
   'pre-commit'(root, run) {
     const folder = statOf(root, '.husky')
       ? '.husky'
-      : git(root, ['config', 'core.hooksPath'])
+      : git(root.path, ['config', 'core.hooksPath'])
           .stdout.trim()
           .replace(/^\.\/|\/$/g, '');
     if (folder && isSafePath(folder) && !folder.startsWith('~') && !statOf(root, '.pre-commit-config.yaml')) {

@@ -1,5 +1,6 @@
 import { hunksBetween } from '../formats/diff';
 import { tryDecode, withLf } from '../formats/text';
+import type { Root } from '../io/root';
 import type { DiskEntry } from '../model/output';
 import { SOURCE_FOLDER, isUnder } from '../model/paths';
 import type { Comparison, Excerpt, OutputRef } from '../model/report';
@@ -7,12 +8,11 @@ import { isDrift, needsChoice } from '../model/state';
 import { readPieces } from '../plan/block/sections';
 import { planFor } from '../plan/plan-workspace';
 import { overwritingAt, type FilePlan } from '../plan/state';
-import type { Workspace } from '../plan/workspace';
 import { channelAt } from '../targets/lookup';
-import { loadWorkspace } from '../workspace/read/load';
+import { loadWorkspace, type DiskWorkspace } from '../workspace/read/load';
 
 /** Disk against what an overwrite would leave, for each drifted file at or below `path`. */
-export function compareAll(root: string, path = ''): { comparisons: Comparison[]; isKnown: boolean } {
+export function compareAll(root: Root, path = ''): { comparisons: Comparison[]; isKnown: boolean } {
   const workspace = loadWorkspace(root);
   const plans = planFor(workspace, { overwrites: () => true }).filter(
     (plan) =>
@@ -25,13 +25,13 @@ export function compareAll(root: string, path = ''): { comparisons: Comparison[]
 }
 
 /** A source file or an id stands for the outputs that it makes. */
-function isFrom({ source }: Workspace, { parts }: FilePlan, path: string): boolean {
+function isFrom({ source }: DiskWorkspace, { parts }: FilePlan, path: string): boolean {
   const ids = [path, ...source.items.filter(({ file }) => file === path).map(({ id }) => id)];
   return parts.some(({ item }) => item !== undefined && ids.includes(item));
 }
 
 /** The same for single spots. With an item, other people's edits elsewhere in the file are no part of it. */
-export function compare(root: string, outputRefs: OutputRef[]): Comparison[] {
+export function compare(root: Root, outputRefs: OutputRef[]): Comparison[] {
   const workspace = loadWorkspace(root);
   const plans = new Map(
     planFor(workspace, { overwrites: overwritingAt(outputRefs) }).map((plan) => [plan.path, plan]),
@@ -40,10 +40,8 @@ export function compare(root: string, outputRefs: OutputRef[]): Comparison[] {
     const plan = plans.get(path);
     const isEdit = plan?.parts.some((part) => needsChoice(part.state) && (item ?? part.item) === part.item);
     // A source file stands for a drifted copy of the item.
-    const [own, copy] = [
-      workspace.source.items.find(({ id }) => id === item),
-      workspace.source.items.find(({ file }) => file === path),
-    ];
+    const own = workspace.source.items.find(({ id }) => id === item);
+    const copy = workspace.source.items.find(({ file }) => file === path);
     return own && copy
       ? { path, wanted: `${own.body}\n`, disk: `${copy.body}\n` }
       : { ...comparisonOf(workspace, plan ?? { path, changes: [] }), isEdit };
@@ -54,7 +52,7 @@ const EXCERPT_LINES = 12;
 const EXCERPT_COLUMNS = 200;
 
 /** In a joined file, an item's excerpt comes from its own section alone. */
-export function excerpts(root: string, outputRefs: OutputRef[]): Excerpt[] {
+export function excerpts(root: Root, outputRefs: OutputRef[]): Excerpt[] {
   return compare(root, outputRefs).map(({ path, wanted, disk, remark, isEdit }, index) => {
     const item = outputRefs[index]?.item;
     const share = (text = ''): string =>
@@ -81,13 +79,14 @@ function sectionIn(text: string, key: string): string {
 }
 
 function comparisonOf(
-  workspace: Workspace,
+  workspace: DiskWorkspace,
   plan: Pick<FilePlan, 'path' | 'changes' | 'reason' | 'blocked'>,
 ): Comparison {
   const { path, reason, blocked } = plan;
   const before = workspace.readDisk(path);
   const after = plan.changes.at(-1)?.after ?? before;
-  const [disk, wanted] = [textOf(before), textOf(after)];
+  const disk = textOf(before);
+  const wanted = textOf(after);
   if (after.type === 'link' && plan.changes.length > 0) {
     return {
       path,

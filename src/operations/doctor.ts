@@ -3,7 +3,8 @@ import nodePath from 'node:path';
 import { isEnabled } from '../compile/select';
 import { plainText } from '../formats/text';
 import { findPeers } from '../importer/tools/registry';
-import { absolute, filesUnder, listFolder, statOf } from '../io/disk';
+import { filesUnder, listFolder, statOf } from '../io/disk';
+import { absolute, type Root } from '../io/root';
 import type { Server } from '../model/item';
 import { LOCK_FILE, TEMPORARY_ENDING, joinPath, parentOf } from '../model/paths';
 import { count, listOf } from '../model/phrases';
@@ -11,10 +12,9 @@ import { warning, type Problem } from '../model/problem';
 import { GITIGNORE } from '../plan/gitignore';
 import { planFor } from '../plan/plan-workspace';
 import type { FilePlan } from '../plan/state';
-import type { Workspace } from '../plan/workspace';
 import { variablesOf } from '../targets/dialects/mcp';
 import { CHANNELS_IN } from '../targets/lookup';
-import { loadWorkspace } from '../workspace/read/load';
+import { loadWorkspace, type DiskWorkspace } from '../workspace/read/load';
 import { walkProject } from '../workspace/read/project-files';
 import { gitWarnings } from '../workspace/status/git-warnings';
 import { importTree } from './import/file-tree';
@@ -26,12 +26,12 @@ interface DoctorResult {
   problems: Problem[];
 }
 
-interface DoctorInput extends Workspace {
+interface DoctorInput extends DiskWorkspace {
   plans: FilePlan[];
   env: NodeJS.ProcessEnv;
 }
 
-export function doctor(root: string, env: NodeJS.ProcessEnv = process.env): DoctorResult[] {
+export function doctor(root: Root, env: NodeJS.ProcessEnv = process.env): DoctorResult[] {
   const workspace = loadWorkspace(root);
   const input: DoctorInput = { ...workspace, plans: planFor(workspace), env };
   return Object.entries(DOCTOR_CHECKS).map(([title, run]) => ({ title, problems: run(input) }));
@@ -39,7 +39,7 @@ export function doctor(root: string, env: NodeJS.ProcessEnv = process.env): Doct
 
 /** A warning at the first line of `path` that matches, if one does. */
 function warningAt(
-  { readDisk }: Workspace,
+  { readDisk }: DiskWorkspace,
   path: string,
   pattern: RegExp,
   code: string,
@@ -80,10 +80,7 @@ const DOCTOR_CHECKS: Record<string, (input: DoctorInput) => Problem[]> = {
         warning('bad-link', path, 'This link leads nowhere. Point it at its file again, or remove it.'),
       ),
       ...plans
-        .filter(
-          ({ path, state, reason }) =>
-            state !== 'synced' && reason?.includes(' link ') && !dead.includes(path),
-        )
+        .filter(({ path, hasBadLink }) => hasBadLink && !dead.includes(path))
         .map(({ path, reason = '' }) => warning('bad-link', path, reason)),
       ...source.broken.map(({ error }) => error).filter(({ code }) => code === 'bad-link'),
     ];
@@ -172,14 +169,14 @@ const DOCTOR_CHECKS: Record<string, (input: DoctorInput) => Problem[]> = {
   },
 };
 
-function serversOf({ source }: Workspace): Server[] {
+function serversOf({ source }: DiskWorkspace): Server[] {
   return source.items.filter((item): item is Server => item.kind === 'mcp' && isEnabled(item, source.local));
 }
 
 /** Looks for the file, and never starts it. */
 function canRun(command: string, { root, env }: DoctorInput): boolean {
   const folders = /[\\/]/.test(command)
-    ? [root]
+    ? [root.path]
     : (env.PATH ?? env.Path ?? '').split(nodePath.delimiter).filter(Boolean);
   const endings = ['', ...(process.platform === 'win32' ? (env.PATHEXT ?? '.EXE;.CMD').split(';') : [])];
   return folders

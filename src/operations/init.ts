@@ -1,11 +1,12 @@
 import { statOf } from '../io/disk';
+import type { Root } from '../io/root';
 import { applyOutsideHistory } from '../io/write';
 import type { Change } from '../model/output';
 import { CONFIG_FILE, SOURCE_FOLDER } from '../model/paths';
 import { SOURCE_GITATTRIBUTES, SOURCE_GITIGNORE, newConfig } from '../source/scaffold';
 import { DEFAULT_TARGETS, knownTargets } from '../targets/registry';
 import { detectTargets } from '../workspace/read/root';
-import { declareUserScope, scopeAt } from '../workspace/read/user-scope';
+import { openUserScope, scopeAt } from '../workspace/read/user-scope';
 import { editOf } from '../workspace/write/source-changes';
 import { transact } from '../workspace/write/transaction';
 
@@ -17,7 +18,7 @@ interface Initialized {
 }
 
 /** Creates what is missing of an empty source, and never overwrites. */
-export function init(root: string, requested?: string[]): Initialized {
+export function init(root: Root, requested?: string[]): Initialized {
   const given = requested && knownTargets(requested);
   const detected = detectTargets(root);
   const chosenBy = given ? 'you' : detected.length > 0 ? 'detection' : 'default';
@@ -30,7 +31,7 @@ export function init(root: string, requested?: string[]): Initialized {
   return { created, targets: created.includes(CONFIG_FILE) ? targets : undefined, chosenBy };
 }
 
-export function scaffoldChanges(root: string, targets: string[]): Change[] {
+export function scaffoldChanges(root: Root, targets: string[]): Change[] {
   const files = new Map([
     [`${SOURCE_FOLDER}/.gitignore`, SOURCE_GITIGNORE],
     [`${SOURCE_FOLDER}/.gitattributes`, SOURCE_GITATTRIBUTES],
@@ -43,7 +44,7 @@ export function scaffoldChanges(root: string, targets: string[]): Change[] {
 }
 
 export async function initUser(): Promise<void> {
-  const home = declareUserScope();
+  const home = openUserScope();
   init(home);
   // Any operation marks a config that was there already.
   await transact(home, { label: 'init' }, {}, () => undefined);

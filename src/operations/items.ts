@@ -1,5 +1,6 @@
 import { isAbsolute, posix, sep } from 'node:path';
 import { diskReader, filesUnder, statOf } from '../io/disk';
+import type { Root } from '../io/root';
 import {
   homeOf,
   isEntryKind,
@@ -24,8 +25,8 @@ import { readSource } from '../workspace/read/source';
 import { editOf, findItems, referenceEdits } from '../workspace/write/source-changes';
 import {
   applyOrRefuse,
-  transact,
   requireSaved,
+  transact,
   type Transaction,
   type WriteContext,
 } from '../workspace/write/transaction';
@@ -33,12 +34,7 @@ import { syncWithin } from './sync';
 import { localEdits } from './toggle';
 
 /** Does not sync: no agent should get a scaffold before its author has filled it in. */
-export function addItem(
-  root: string,
-  kind: Kind,
-  name: string,
-  context: WriteContext = {},
-): Promise<ItemRef> {
+export function addItem(root: Root, kind: Kind, name: string, context: WriteContext = {}): Promise<ItemRef> {
   const ref = newRef(kind, name);
   return transact(root, { label: `add ${ref.id}` }, context, (transaction) => {
     const source = readSource(root);
@@ -61,7 +57,7 @@ function scaffoldIn(bytes: Uint8Array | undefined, ref: ItemRef): Uint8Array {
 
 /** The team's toggle lives in the item and moves with it. A personal one is carried over. */
 export function renameItem(
-  root: string,
+  root: Root,
   id: string,
   name: string,
   context: WriteContext = {},
@@ -121,7 +117,7 @@ interface Removal {
   changes: Change[];
 }
 
-export function planRemoval(root: string, id: string, context: WriteContext = {}): Removal {
+export function planRemoval(root: Root, id: string, context: WriteContext = {}): Removal {
   const item = findOne(readSource(root), id);
   const changes = isListed(item)
     ? editOf(root, item.file, (bytes) => withEntry(bytes, item, undefined))
@@ -132,7 +128,7 @@ export function planRemoval(root: string, id: string, context: WriteContext = {}
 
 /** Whether or not the trash took it, the item goes into the history, and `undo` brings it back. */
 export function removeItem(
-  root: string,
+  root: Root,
   { id, changes }: Removal,
   context: WriteContext = {},
 ): Promise<Outcome> {
@@ -168,7 +164,7 @@ export function requireOwn({ id, pack }: ItemRef): void {
   }
 }
 
-function requireFree(root: string, { items, broken }: Source, ref: ItemRef): void {
+function requireFree(root: Root, { items, broken }: Source, ref: ItemRef): void {
   const other = [...items, ...broken].find(({ id }) => diskKey(id) === diskKey(ref.id));
   const isShared = isEntryKind(ref.kind) && !isSingle(ref.kind);
   const taken = isShared ? other?.id : (other?.file ?? (statOf(root, ref.file) && ref.file));
@@ -176,7 +172,7 @@ function requireFree(root: string, { items, broken }: Source, ref: ItemRef): voi
   if (taken) throw new Failure('refused', `${taken} already exists. ${wayOut}`);
 }
 
-export function removalsOf(root: string, item: ItemRef): Change[] {
+export function removalsOf(root: Root, item: ItemRef): Change[] {
   const home = homeOf(item);
   const read = diskReader(root);
   return (statOf(root, home)?.isDirectory() ? filesUnder(root, home) : [home]).map((path) => {

@@ -1,3 +1,4 @@
+import type { Root } from '../io/root';
 import { baseOf } from '../model/paths';
 import { didYouMean } from '../model/phrases';
 import { Failure } from '../model/problem';
@@ -7,9 +8,9 @@ import { refOf } from '../source/scaffold';
 import { agentDisk } from '../workspace/read/agent-view';
 import { walkProject } from '../workspace/read/project-files';
 import { editOf } from '../workspace/write/source-changes';
-import { applyOrRefuse, transact, summarize, type WriteContext } from '../workspace/write/transaction';
+import { applyOrRefuse, summarize, transact, type WriteContext } from '../workspace/write/transaction';
 
-export function suggestPresets(root: string, files = walkProject(root).files): PresetName[] {
+export function suggestPresets(root: Root, files = walkProject(root).files): PresetName[] {
   const disk = agentDisk(root);
   const manifests = files.filter((file) => ['package.json', 'Cargo.toml'].includes(baseOf(file)));
   const text = manifests.map((file) => disk.file(file)?.text).join('\n');
@@ -29,7 +30,7 @@ export function knownPresets(names: string[]): PresetName[] {
 
 /** A rule of that name stays as it is. */
 export function addPresets(
-  root: string,
+  root: Root,
   names: PresetName[],
   context: WriteContext = {},
   files = walkProject(root).files,

@@ -1,12 +1,13 @@
 import { diskReader, statOf } from '../io/disk';
+import type { Root } from '../io/root';
 import { LOCK_FILE } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { Replaced, Written } from '../model/report';
-import { openJournal, stemsWithUserText, savedContents } from '../workspace/write/history';
-import { applyOrRefuse, transact, summarize, type WriteContext } from '../workspace/write/transaction';
+import { openJournal, savedContents, stemsWithUserText } from '../workspace/write/history';
+import { applyOrRefuse, summarize, transact, type WriteContext } from '../workspace/write/transaction';
 
 /** The files that overwrites, adoptions, imports and deletions replaced. Newest first. */
-export function replacedFiles(root: string): Replaced[] {
+export function replacedFiles(root: Root): Replaced[] {
   return stemsWithUserText(root)
     .reverse()
     .flatMap((stem) => {
@@ -21,7 +22,7 @@ export function replacedFiles(root: string): Replaced[] {
 
 /** Puts one file back, whatever came after. It does not sync, so an output then shows as drift. */
 export function restore(
-  root: string,
+  root: Root,
   { operation: stem, path }: Pick<Replaced, 'operation' | 'path'>,
   context: WriteContext = {},
 ): Promise<Written[]> {

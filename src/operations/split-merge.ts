@@ -1,6 +1,7 @@
 import { combine } from '../formats/merge';
 import { sameBytes, tryDecode } from '../formats/text';
 import { splitAtHeadings } from '../importer/split';
+import type { Root } from '../io/root';
 import { ACTIVATIONS, homeOf, type Item } from '../model/item';
 import type { Change } from '../model/output';
 import { Failure, describeProblem } from '../model/problem';
@@ -12,7 +13,7 @@ import { refOf } from '../source/scaffold';
 import { ACTIVATION_KEYS } from '../targets/dialects/common';
 import { readSource } from '../workspace/read/source';
 import { creationOf, editOf, referenceEdits } from '../workspace/write/source-changes';
-import { applyOrRefuse, transact, requireSaved, type WriteContext } from '../workspace/write/transaction';
+import { applyOrRefuse, requireSaved, transact, type WriteContext } from '../workspace/write/transaction';
 import { findOne, removalsOf, requireOwn } from './items';
 import { syncWithin } from './sync';
 import { localEdits } from './toggle';
@@ -30,7 +31,7 @@ function soundItem(source: Source, id: string): Item {
 
 /** The parts keep the rule's front matter and its order, in a folder of its name. */
 export function splitRule(
-  root: string,
+  root: Root,
   id: string,
   context: WriteContext = {},
 ): Promise<Outcome & { ids: string[] }> {
@@ -82,7 +83,7 @@ export function splitRule(
  * its own text stays. Otherwise the lines of all do.
  */
 export function mergeCopies(
-  root: string,
+  root: Root,
   id: string,
   keep: boolean,
   context: WriteContext = {},
@@ -162,13 +163,14 @@ function widestScope(item: Item, copies: Item[]): (readonly [string, unknown])[]
 }
 
 /** Only Markdown can be combined line by line. Two versions of a script or an image are a choice. */
-function mergedSideFiles(root: string, item: Item, copies: Item[]): Change[] {
+function mergedSideFiles(root: Root, item: Item, copies: Item[]): Change[] {
   const sideFiles = [item, ...copies].flatMap((each) => (each.kind === 'skill' ? each.sideFiles : []));
   const merged = new Map<string, { bytes: Uint8Array; mode: number }>();
   for (const { path, bytes, mode } of sideFiles) {
     const known = merged.get(path);
     if (known && sameBytes(known.bytes, bytes)) continue;
-    const [ours, theirs] = [known && tryDecode(known.bytes), tryDecode(bytes)];
+    const ours = known && tryDecode(known.bytes);
+    const theirs = tryDecode(bytes);
     if (known && !(ours && theirs && path.endsWith('.md'))) {
       throw new Failure(
         'refused',

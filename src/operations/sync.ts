@@ -1,34 +1,35 @@
+import { hashOf } from '../formats/hash';
 import { sameBytes } from '../formats/text';
-import { reportFile } from '../insight/report/rows';
-import { lookAgain } from '../io/cache/file-cache';
+import { reportFile, rowInputOf } from '../insight/report/rows';
 import { diskReader } from '../io/disk';
+import type { Root } from '../io/root';
 import { NOTHING, type Change } from '../model/output';
 import { CONFIG_FILE, LOCK_FILE } from '../model/paths';
 import { listOf } from '../model/phrases';
 import { Failure, type Problem } from '../model/problem';
-import type { Outcome, OutputRef } from '../model/report';
+import type { Outcome, OutputRef, Report } from '../model/report';
 import { isDrift, worstState } from '../model/state';
 import { GITIGNORE } from '../plan/gitignore';
-import { formatLockByPath, hashOf, hashesByPart, type LockEntry } from '../plan/lockfile';
+import type { LockEntry } from '../plan/lock-entry';
+import { formatLockByPath, newEntries } from '../plan/lockfile';
+import { isUpToDate } from '../plan/plan';
 import { planFor } from '../plan/plan-workspace';
-import { recordsIn } from '../plan/settings/ownership';
 import { overwritingAt, type FilePlan } from '../plan/state';
-import type { Workspace, View } from '../plan/workspace';
 import { agentIds } from '../source/custom-targets';
-import { formatAt, targetsAt } from '../targets/lookup';
+import { targetsAt } from '../targets/lookup';
 import { unknownTargetMessage } from '../targets/registry';
-import { loadWorkspace } from '../workspace/read/load';
+import { loadWorkspace, type DiskWorkspace } from '../workspace/read/load';
 import { readIntent } from '../workspace/read/lockfile';
 import { fallBackToCopies } from '../workspace/read/symlinks';
-import { noteCarriedOut } from '../workspace/status/after-sync';
+import { predictReport } from '../workspace/status/after-sync';
 import { problemsOf } from '../workspace/status/status';
 import { saveBases } from '../workspace/write/merge-bases';
 import { isMutexHeld } from '../workspace/write/mutex';
 import { dropIntent, saveIntent } from '../workspace/write/recovery';
 import {
   UNSAVED,
-  transact,
   summarize,
+  transact,
   type Transaction,
   type WriteContext,
 } from '../workspace/write/transaction';
@@ -44,10 +45,15 @@ export interface SyncOptions {
 /** `adopted` are outputs whose edits are in the source now. */
 type Choices = SyncOptions & { adopted?: OutputRef[] };
 
+export interface SyncOutcome extends Outcome {
+  /** The report after this sync without a second plan, where that is certain. It holds until the next write. */
+  predictReport?: () => Report | undefined;
+}
+
 export interface Prepared {
-  workspace: Workspace;
+  workspace: DiskWorkspace;
   plans: FilePlan[];
-  /** Those that are not at rest. */
+  /** The plans that change a file or the lock, or that find drift. */
   open: FilePlan[];
   /** Those of them that this run carries out. */
   chosen: Set<FilePlan>;
@@ -56,11 +62,11 @@ export interface Prepared {
 }
 
 export async function sync(
-  root: string,
+  root: Root,
   options: SyncOptions = {},
   context: WriteContext = {},
-): Promise<Outcome> {
-  return (await run(root, 'machine', labelOf(options), options, context)).outcome;
+): Promise<SyncOutcome> {
+  return syncWorkspace(loadWorkspace(root), labelOf(options), options, context);
 }
 
 export function labelOf({ force }: SyncOptions): string {
@@ -68,7 +74,7 @@ export function labelOf({ force }: SyncOptions): string {
   return outputRefs ? `overwrite ${listOf(outputRefs, 3)}` : force ? 'sync --force' : 'sync';
 }
 
-export function isAtRest(prepared: Prepared): boolean {
+export function hasNothingToDo(prepared: Prepared): boolean {
   const { root } = prepared.workspace;
   return (
     changesOf(prepared).length === 0 &&
@@ -80,58 +86,52 @@ export function isAtRest(prepared: Prepared): boolean {
 
 /** Removes all that we own. Edited outputs stay, unless forced. */
 export async function clean(
-  root: string,
+  root: Root,
   options: SyncOptions = {},
   context: WriteContext = {},
 ): Promise<Outcome> {
-  const { outcome } = await run(root, 'nobody', 'clean', options, context);
-  return { ...outcome, problems: outcome.problems.filter(({ code }) => code === 'not-written') };
+  const { written, left, problems } = await syncWorkspace(
+    loadWorkspace(root, 'nobody'),
+    'clean',
+    options,
+    context,
+  );
+  return { written, left, problems: problems.filter(({ code }) => code === 'not-written') };
 }
 
 /** The sync that ends an edit of the source, as part of the same undoable operation. */
-export function syncWithin(transaction: Transaction, adopted?: OutputRef[]): Outcome {
+export function syncWithin(transaction: Transaction, adopted?: OutputRef[]): SyncOutcome {
   return carryOut(transaction, prepare(loadWorkspace(transaction.root), { adopted }, transaction.context), {
     adopted,
   });
 }
 
-export async function run(
-  root: string,
-  view: View,
+export async function syncWorkspace(
+  workspace: DiskWorkspace,
   label: string,
   options: SyncOptions,
   context: WriteContext,
-): Promise<{ outcome: Outcome } & Pick<Workspace, 'source' | 'setup' | 'copies'>> {
-  const first = prepare(loadWorkspace(root, view), options, context);
-  const { source, setup, copies } = first.workspace;
-  if (options.dryRun === true || isAtRest(first)) {
-    return { outcome: outcomeOf(first, changesOf(first)), source, setup, copies };
-  }
-
-  const outcome = await transact(
-    root,
-    { label, replacesUserText: Boolean(options.force) },
-    context,
-    (transaction) => {
-      // Another writer may have had its turn since we planned.
-      const [then, now] = [first.workspace.lock.stored, diskReader(root)(LOCK_FILE)];
-      const isCurrent =
-        then.type === 'file' && now.type === 'file'
-          ? sameBytes(then.bytes, now.bytes)
-          : then.type === now.type;
-      if (!isCurrent) lookAgain();
-      return carryOut(
-        transaction,
-        isCurrent ? first : prepare(loadWorkspace(root, view), options, context),
-        options,
-      );
-    },
-  );
-  return { outcome, source, setup, copies };
+): Promise<SyncOutcome> {
+  const { root, view, lock } = workspace;
+  const first = prepare(workspace, options, context);
+  if (options.dryRun === true || hasNothingToDo(first)) return outcomeOf(first, changesOf(first));
+  return transact(root, { label, replacesUserText: Boolean(options.force) }, context, (transaction) => {
+    // Another writer may have held the mutex since we planned.
+    const then = lock.stored;
+    const now = diskReader(root)(LOCK_FILE);
+    const isCurrent =
+      then.type === 'file' && now.type === 'file' ? sameBytes(then.bytes, now.bytes) : then.type === now.type;
+    if (!isCurrent) root.cache.invalidate();
+    return carryOut(
+      transaction,
+      isCurrent ? first : prepare(loadWorkspace(root, view), options, context),
+      options,
+    );
+  });
 }
 
 export function prepare(
-  workspace: Workspace,
+  workspace: DiskWorkspace,
   { force, only, adopted }: Choices,
   { unsaved = [] }: WriteContext,
 ): Prepared {
@@ -151,13 +151,13 @@ export function prepare(
     if (Array.isArray(force)) return force.some((outputRef) => outputRef.path === path);
     return !only || path === GITIGNORE || served.has(path) || targetsAt(path, onlyTargets).length > 0;
   };
-  const open = plans.filter(({ isAtRest }) => !isAtRest);
+  const open = plans.filter((plan) => !isUpToDate(plan, workspace.lock));
   const chosen = new Set(open.filter(isChosen));
   const held = [...chosen].filter(({ path, changes }) => changes.length > 0 && unsaved.includes(path));
   return { workspace, plans, open, chosen, failures: new Map(held.map(({ path }) => [path, UNSAVED])) };
 }
 
-function requireEnabled(only: string[], { source }: Workspace): void {
+function requireEnabled(only: string[], { source }: DiskWorkspace): void {
   const stray = only.find((id) => !source.config.targets.includes(id));
   if (stray === undefined) return;
   const notEnabled = `"${stray}" is not one of the targets in ${CONFIG_FILE}. Add it there first.`;
@@ -177,21 +177,16 @@ function changesOf(prepared: Prepared): Change[] {
   return [...new Map(changes.map((change) => [`${change.after.type} ${change.path}`, change])).values()];
 }
 
-function newEntriesOf({ path, lock: entries }: FilePlan, { lock }: Workspace): LockEntry[] {
-  const old = lock.byPath.get(path);
-  return old ? entries.filter(({ part, hash }) => !hashesByPart(old).get(part)?.includes(hash)) : entries;
-}
-
 function lockChanges(prepared: Prepared): Change[] {
   const { stored: before, byPath, importedOriginals } = prepared.workspace.lock;
   const oldEntries = (path: string): LockEntry[] => [
     ...(byPath.get(path) ?? []),
     ...(importedOriginals.get(path) ?? []),
   ];
+  const skipped = new Set(prepared.open.filter((plan) => !isCarriedOut(plan, prepared)));
   const bytes = formatLockByPath(
-    prepared.plans.map((plan) =>
-      plan.isAtRest || isCarriedOut(plan, prepared) ? plan.lock : oldEntries(plan.path),
-    ),
+    prepared.plans.map((plan) => (skipped.has(plan) ? oldEntries(plan.path) : plan.lock)),
+    prepared.workspace.memo,
   );
   if (!bytes) return before.type === 'none' ? [] : [{ path: LOCK_FILE, before, after: NOTHING }];
   const isSame =
@@ -200,14 +195,21 @@ function lockChanges(prepared: Prepared): Change[] {
 }
 
 /** The lock goes last. If we die before it, the intent shows that the new files are ours. */
-function carryOut(transaction: Transaction, prepared: Prepared, options: Choices, repeatsLeft = 2): Outcome {
+function carryOut(
+  transaction: Transaction,
+  prepared: Prepared,
+  options: Choices,
+  repeatsLeft = 2,
+): SyncOutcome {
   const changes = changesOf(prepared);
   transaction.replacesUserText ||= prepared.open.some(({ replacesOriginal }) => replacesOriginal);
   transaction.decidesInLock ||= prepared.open.some(({ path, lock }) => {
     const old = prepared.workspace.lock.byPath.get(path);
-    return old ? formatAt(path) === 'settings' && recordsIn(old, 'imported').length > 0 : lock.length > 0;
+    return old ? old.some(({ type }) => type === 'imported') : lock.length > 0;
   });
-  const news = new Map(prepared.open.map((plan) => [plan, newEntriesOf(plan, prepared.workspace)]));
+  const news = new Map(
+    prepared.open.map((plan) => [plan, newEntries(plan.lock, prepared.workspace.lock.byPath.get(plan.path))]),
+  );
   saveBases(prepared.workspace, [...news.values()].flat());
   saveIntent(
     transaction.root,
@@ -236,11 +238,11 @@ function carryOut(transaction: Transaction, prepared: Prepared, options: Choices
   return conclude(prepared, transaction.made);
 }
 
-function conclude(prepared: Prepared, made: Change[]): Outcome {
+function conclude(prepared: Prepared, made: Change[]): SyncOutcome {
   const { workspace, plans, open, chosen, failures } = prepared;
   const outcome = outcomeOf(prepared, made);
-  if (failures.size === 0 && chosen.size === open.length) noteCarriedOut(workspace, plans, outcome.problems);
-  return outcome;
+  if (failures.size > 0 || chosen.size < open.length) return outcome;
+  return { ...outcome, predictReport: () => predictReport(workspace, plans, outcome.problems) };
 }
 
 export function outcomeOf({ workspace, plans, chosen, failures }: Prepared, made: Change[]): Outcome {
@@ -248,7 +250,8 @@ export function outcomeOf({ workspace, plans, chosen, failures }: Prepared, made
     const parts = plan.parts.filter(({ state, settled }) => !settled && isDrift(state));
     return parts.length > 0 ? [{ ...plan, parts, state: worstState(parts.map(({ state }) => state)) }] : [];
   });
-  const left = unsettled.map((plan) => reportFile(workspace, plan));
+  const input = rowInputOf(workspace);
+  const left = unsettled.map((plan) => reportFile(input, plan));
   const notWritten = [...failures].map(([file, cause]): Problem => ({
     severity: 'error',
     code: 'not-written',

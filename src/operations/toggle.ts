@@ -1,4 +1,5 @@
 import { isEnabled, profileFor } from '../compile/select';
+import type { Root } from '../io/root';
 import type { ToggleScope } from '../model/config';
 import { bareId, isEntryKind, type BrokenItem, type Item, type ItemRef } from '../model/item';
 import type { Change } from '../model/output';
@@ -18,7 +19,7 @@ import { knownTargets } from '../targets/registry';
 import { readSource } from '../workspace/read/source';
 import { editOf, findItems } from '../workspace/write/source-changes';
 import { applyOrRefuse, transact, type WriteContext } from '../workspace/write/transaction';
-import { syncWithin } from './sync';
+import { syncWithin, type SyncOutcome } from './sync';
 
 export interface Toggle {
   /** Ids, or folders of them. */
@@ -27,7 +28,7 @@ export interface Toggle {
   scope: ToggleScope;
 }
 
-interface Toggled extends Outcome {
+interface Toggled extends SyncOutcome {
   ids: string[];
   /** Those on which a personal toggle still says the opposite. */
   overridden: string[];
@@ -36,7 +37,7 @@ interface Toggled extends Outcome {
 }
 
 export function toggle(
-  root: string,
+  root: Root,
   { ids, enabled, scope }: Toggle,
   context: WriteContext = {},
 ): Promise<Toggled> {
@@ -68,7 +69,7 @@ export function toggle(
   });
 }
 
-function overruled(root: string, { config, personal }: Source, ids: string[], enabled: boolean): string[] {
+function overruled(root: Root, { config, personal }: Source, ids: string[], enabled: boolean): string[] {
   const profile = profileFor(config, personal) ?? config.profile;
   if (profile === undefined) return [];
   const { items, byPersonalProfile } = readSource(root);
@@ -83,7 +84,7 @@ function overruled(root: string, { config, personal }: Source, ids: string[], en
 }
 
 /** In a folder, broken items are passed over. The sync reports them. */
-function teamEdits(root: string, items: (Item | BrokenItem)[], enabled: boolean): Change[] {
+function teamEdits(root: Root, items: (Item | BrokenItem)[], enabled: boolean): Change[] {
   const [first] = items;
   if (first && 'error' in first && items.every((item) => 'error' in item)) {
     throw new Failure('refused', `Fix ${first.id} before you toggle it. ${describeProblem(first.error)}`);
@@ -108,7 +109,7 @@ function teamEdits(root: string, items: (Item | BrokenItem)[], enabled: boolean)
 }
 
 function personalEdits(
-  root: string,
+  root: Root,
   { personal, byPersonalProfile }: Source,
   items: (Item | BrokenItem)[],
   enabled: boolean,
@@ -120,11 +121,11 @@ function personalEdits(
   return localEdits(root, new Map(items.map((item) => [item.id, rejoins(item) ? undefined : enabled])));
 }
 
-export function localEdits(root: string, toggles: Map<string, boolean | undefined>): Change[] {
+export function localEdits(root: Root, toggles: Map<string, boolean | undefined>): Change[] {
   return toggles.size === 0 ? [] : localFileEdits(root, (bytes) => withToggles(bytes, toggles));
 }
 
-function localFileEdits(root: string, edit: (bytes: Uint8Array | undefined) => Uint8Array): Change[] {
+function localFileEdits(root: Root, edit: (bytes: Uint8Array | undefined) => Uint8Array): Change[] {
   return [
     ...editOf(root, `${SOURCE_FOLDER}/.gitignore`, (bytes) => bytes ?? Buffer.from(SOURCE_GITIGNORE)),
     ...editOf(root, LOCAL_FILE, edit),
@@ -132,7 +133,7 @@ function localFileEdits(root: string, edit: (bytes: Uint8Array | undefined) => U
 }
 
 /** Takes away every personal toggle, and the personal profile. */
-export function followTeam(root: string, context: WriteContext = {}): Promise<Outcome> {
+export function followTeam(root: Root, context: WriteContext = {}): Promise<Outcome> {
   return transact(root, { label: 'reset personal toggles' }, context, (transaction) => {
     const ids = [...readSource(root).personal.toggles.keys()];
     applyOrRefuse(
@@ -146,7 +147,7 @@ export function followTeam(root: string, context: WriteContext = {}): Promise<Ou
 
 /** To choose the team's profile for oneself is to follow the team again. */
 export function useProfile(
-  root: string,
+  root: Root,
   name: string,
   scope: ToggleScope,
   context: WriteContext = {},
@@ -174,7 +175,7 @@ export function useProfile(
 
 /** Switches agents on and off, and leaves the others as the config has them. */
 export function toggleTargets(
-  root: string,
+  root: Root,
   switches: Record<string, boolean>,
   context: WriteContext = {},
 ): Promise<Outcome> {

@@ -1,13 +1,16 @@
 import fs from 'node:fs';
+import { hashOf } from '../formats/hash';
 import { sameBytes } from '../formats/text';
-import { absolute, diskReader, filesUnder, listFolder, statOf } from '../io/disk';
+import { diskReader, filesUnder, listFolder, statOf } from '../io/disk';
+import { absolute, type Root } from '../io/root';
 import { applyChanges, pruneFolders, type WriteOptions } from '../io/write';
 import { NOTHING, type Change, type DiskEntry, type Stored } from '../model/output';
 import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER } from '../model/paths';
 import { listOf } from '../model/phrases';
 import { Failure, orFail } from '../model/problem';
 import type { Written } from '../model/report';
-import { formatLock, hashOf, parseLock, type LockEntry } from '../plan/lockfile';
+import type { LockEntry } from '../plan/lock-entry';
+import { formatLock, parseLock } from '../plan/lockfile';
 import {
   forget,
   hasHistory,
@@ -34,7 +37,7 @@ type Undone =
     };
 
 /** Takes back the last operation that wrote, whole or not at all. */
-export async function undo(root: string, force = false, context: WriteContext = {}): Promise<Undone> {
+export async function undo(root: Root, force = false, context: WriteContext = {}): Promise<Undone> {
   if (!hasHistory(root) && !isMutexHeld(root)) return { result: 'nothing' };
   const undone = await withMutex(root, (): Undone => {
     const journal = lastJournal(root);
@@ -62,7 +65,7 @@ export async function undo(root: string, force = false, context: WriteContext = 
 }
 
 /** An import may have created the source folder. Once that is undone, only our own empty records are left. */
-function removeHollowSource(root: string): void {
+function removeHollowSource(root: Root): void {
   const isHollow = listFolder(root, SOURCE_FOLDER).every(
     ({ name }) => `${SOURCE_FOLDER}/${name}` === PRIVATE_FOLDER,
   );
@@ -71,12 +74,12 @@ function removeHollowSource(root: string): void {
   }
 }
 
-function applyAll(root: string, changes: Change[], options: WriteOptions): void {
+function applyAll(root: Root, changes: Change[], options: WriteOptions): void {
   const failures = [...applyChanges(root, changes, options).failures].map((failure) => failure.join(': '));
   if (failures.length > 0) throw new Failure('refused', `${listOf(failures, 3)} Then undo again to finish.`);
 }
 
-function keepCopies(root: string, changes: Change[], options: WriteOptions): string {
+function keepCopies(root: Root, changes: Change[], options: WriteOptions): string {
   let number = 1;
   while (statOf(root, `${KEPT_FOLDER}/${number}`)) number++;
   const folder = `${KEPT_FOLDER}/${number}`;

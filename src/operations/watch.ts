@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { absolute } from '../io/disk';
+import { absolute, type Root } from '../io/root';
 import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER, isJunk, joinPath, parentOf } from '../model/paths';
 import { Failure } from '../model/problem';
 import { readSource } from '../workspace/read/source';
@@ -10,7 +10,7 @@ const QUIET_MS = 80;
  * Calls `run` now and after every change of the source, one call at a time. It ends only by failing.
  * Folders are watched one by one, because a recursive watch misses links and files replaced by a rename.
  */
-export async function watchSource(root: string, run: () => Promise<void>): Promise<never> {
+export async function watchSource(root: Root, run: () => Promise<void>): Promise<never> {
   const watchers: fs.FSWatcher[] = [];
   let wake = (): void => undefined;
   const quiet = setTimeout(() => wake(), QUIET_MS);
@@ -33,7 +33,7 @@ export async function watchSource(root: string, run: () => Promise<void>): Promi
 
 type Filter = (path: string) => boolean;
 
-function placesToWatch(root: string): Map<string, Filter> {
+function placesToWatch(root: Root): Map<string, Filter> {
   const isSource: Filter = (path) => path !== LOCK_FILE && path !== PRIVATE_FOLDER;
   const places = new Map<string, Filter>();
   let linkedFiles = new Set<string>();
@@ -52,7 +52,7 @@ function placesToWatch(root: string): Map<string, Filter> {
   return places;
 }
 
-function watchFolder(root: string, folder: string, matters: Filter, onChange: () => void): fs.FSWatcher[] {
+function watchFolder(root: Root, folder: string, matters: Filter, onChange: () => void): fs.FSWatcher[] {
   try {
     const watcher = fs.watch(absolute(root, folder), (_event, name) => {
       if (name === null || (!isJunk(name) && matters(joinPath(folder, name)))) onChange();

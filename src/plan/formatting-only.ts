@@ -1,5 +1,5 @@
 import { headerComments, parseAnyMarkdown } from '../formats/front-matter';
-import { fenceAfter } from '../formats/markdown';
+import { blankOut, codeBlockByLine, structureOf } from '../formats/markdown';
 import { tryDecode } from '../formats/text';
 import type { Field } from '../formats/yaml';
 import type { Hint } from '../model/state';
@@ -10,23 +10,28 @@ import type { Target } from '../targets/types';
 
 /** Takes away what Markdown formatters change: wrapping, spacing, escapes, and the choice of marks. */
 function withoutFormatting(markdown: string): string {
-  let fence: string | undefined;
+  const { codeBlocks, codeSpans } = structureOf(markdown);
+  const blocks = codeBlockByLine(markdown, codeBlocks);
+  const outsideSpans = blankOut(markdown, codeSpans).split('\n');
   let indents: number[] = [];
   const bulletAt = (_found: string, { length }: string): string => {
     indents = [...indents.filter((indent) => indent < length - 1), length];
     return `${'-'.repeat(indents.length)} `;
   };
-  const lines = markdown.split('\n').map((line) => {
-    const wasOpen = fence;
-    fence = fenceAfter(fence, line);
-    if (wasOpen && fence) return `${line.trimEnd()}\0`;
+  const lines = markdown.split('\n').map((line, index) => {
+    const block = blocks[index];
+    const isFence =
+      block?.fence &&
+      (blocks[index - 1] !== block || (block.fence === 'closed' && blocks[index + 1] !== block));
+    if (block && !isFence) return `${line.trimEnd()}\0`;
     return line
+      .replace(/\\(?=[^\w\s])|\\(?=_)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu, (found, at: number) => {
+        const isInCode = outsideSpans[index]?.[at] === ' ';
+        return isInCode ? found : found === '_' ? '*' : '';
+      })
       .replace(/^\s*([*_-]\s*){3,}$|^[\s|:-]*\|[\s|:-]*$/, '---')
       .replace(/^(\s*)([*+-]|\d+[.)])\s/, bulletAt)
       .replace(/~~~/, '```')
-      .replace(/(`+).*?\1|\\(?=[^\w\s])|\\(?=_)|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu, (found, span) =>
-        span ? found : found === '_' ? '*' : '',
-      )
       .replace(/\s*\|\s*/g, '|');
   });
   return lines.join(' ').replace(/\s+/g, ' ').trim();
@@ -48,9 +53,11 @@ export function switchedOffBy(
 }
 
 export function hintForFile(path: string, wantedBytes: Uint8Array, diskBytes: Uint8Array): Hint | undefined {
-  const [wantedText, diskText] = [tryDecode(wantedBytes)?.text, tryDecode(diskBytes)?.text];
+  const wantedText = tryDecode(wantedBytes)?.text;
+  const diskText = tryDecode(diskBytes)?.text;
   if (wantedText === undefined || diskText === undefined || !/\.mdc?$/.test(path)) return undefined;
-  const [wanted, disk] = [parseAnyMarkdown(wantedText), parseAnyMarkdown(diskText)];
+  const wanted = parseAnyMarkdown(wantedText);
+  const disk = parseAnyMarkdown(diskText);
   const others = disk.fields.filter((field) => !switchedOffBy(path, field));
 
   // Cursor takes quotes for part of a glob, so in its files the spelling is the meaning.

@@ -38,6 +38,7 @@ function ignoredPaths(workspace: Workspace, plans: FilePlan[]): string[] {
     source.items.filter(({ heldBack }) => !heldBack),
     source.config,
     setup,
+    workspace.memo,
   ).outputs;
   const formats = new Map(outputs.map(({ path, format }) => [path, format]));
   // Git takes a link to a folder for a file, so each skill is named without its slash.
@@ -58,15 +59,16 @@ function ignoredPaths(workspace: Workspace, plans: FilePlan[]): string[] {
 }
 
 /** Ignoring a file that holds someone's own text would keep that text out of git. */
-function isShared({ read, lock }: Workspace, path: string, format: Output['format']): boolean {
+function isShared({ read, lock, memo }: Workspace, path: string, format: Output['format']): boolean {
   const disk = read(path);
   if (disk.type === 'none' || format === 'file' || format === 'link') return false;
-  if (format !== 'settings') return disk.type !== 'file' || handWrittenText(disk) !== '';
+  if (format !== 'settings') return disk.type !== 'file' || handWrittenText(disk, memo) !== '';
   const alone = {
     outputs: [],
     lock: new Map([[path, lock.byPath.get(path) ?? []]]),
     disk: new Map([[path, disk]]),
     sourceFiles: new Set<string>(),
+    memo,
   };
   return plan(alone, HANDS_OFF)[0]?.changes.at(-1)?.after.type !== 'none';
 }

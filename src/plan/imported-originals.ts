@@ -1,4 +1,5 @@
 import { posix } from 'node:path';
+import { hashOf } from '../formats/hash';
 import { proseLines } from '../formats/markdown';
 import { encode, lineEndOf, sameBytes, trimBlankLines, tryDecode, withLf } from '../formats/text';
 import { NOTHING, type Change, type DiskEntry, type Stored } from '../model/output';
@@ -8,27 +9,22 @@ import { needsChoice } from '../model/state';
 import { formatAt, nativeAt } from '../targets/lookup';
 import { separateBlocks } from './block/foreign-blocks';
 import { HASH_MARKERS, MARKDOWN_MARKERS, formatBlock, parseBlock, textOutside } from './block/markers';
-import { hashOf, type LockEntry } from './lockfile';
+import type { EntryOf } from './lock-entry';
 import type { FilePlan, Policy } from './state';
 
 // Import leaves the originals in place, and records each in the lock. The plan is then made as if they
 // were gone, and this module adds their removal to it.
 
-const PREFIX = 'taken:';
 /** In place of an id: the lines that only import another joined file stay too. */
 export const KEEPS_IMPORTS = '@';
 
 export interface Original {
-  entries: LockEntry[];
+  entries: EntryOf<'original'>[];
   stored: Stored;
   /** What stays of it: the marked blocks in a joined file. */
   remainder: Stored;
   /** `waits`: not now. `changed`: edited since the import, so the source may lack something. */
   fate: 'goes' | 'waits' | 'changed';
-}
-
-export function isTaken({ part }: LockEntry): boolean {
-  return part.startsWith(PREFIX);
 }
 
 /** The text of a joined file that is a person's own, and the file without it. */
@@ -95,13 +91,13 @@ function describe(path: string, stored: Stored, keepsImports = false): { hash: s
 }
 
 /** One entry for each item that the original went into. */
-export function originalEntries(path: string, stored: Stored, items: string[]): LockEntry[] {
+export function originalEntries(path: string, stored: Stored, items: string[]): EntryOf<'original'>[] {
   const { hash } = describe(path, stored);
-  return (items.length > 0 ? items : ['-']).map((item) => ({ path, part: PREFIX + item, hash }));
+  return (items.length > 0 ? items : ['-']).map((item) => ({ type: 'original', path, item, hash }));
 }
 
 export function findOriginals(
-  importedOriginals: ReadonlyMap<string, LockEntry[]>,
+  importedOriginals: ReadonlyMap<string, EntryOf<'original'>[]>,
   read: (path: string) => DiskEntry,
   isReplaced: (item: string) => boolean,
 ): Map<string, Original> {
@@ -112,12 +108,12 @@ export function findOriginals(
     const { hash, remainder } = describe(
       path,
       stored,
-      entries.some(({ part }) => part === PREFIX + KEEPS_IMPORTS),
+      entries.some(({ item }) => item === KEEPS_IMPORTS),
     );
     const isIntact = entries.some((entry) => entry.hash === hash);
     // Someone has cleared the file out by hand, or a sync did and died before it wrote the lock.
     if (!isIntact && hash === hashOf('')) continue;
-    const mayGo = entries.every(({ part }) => isReplaced(part.slice(PREFIX.length)));
+    const mayGo = entries.every(({ item }) => isReplaced(item));
     originals.set(path, {
       entries,
       stored,
@@ -138,7 +134,8 @@ export function withoutOriginals(
   // On a disk that ignores case, AGENTS.md is the agents.md that is about to go.
   const byKey = new Map([...originals.keys()].map((path) => [diskKey(path), path]));
   const isOtherName = (path: string): boolean => {
-    const [twin, here] = [leaving(byKey.get(diskKey(path)) ?? '')?.stored, read(path)];
+    const twin = leaving(byKey.get(diskKey(path)) ?? '')?.stored;
+    const here = read(path);
     return (
       twin?.type === 'file' &&
       here.type === 'file' &&
@@ -152,9 +149,8 @@ export function withoutOriginals(
       : (leaving(path)?.remainder ?? (isOtherName(path) ? NOTHING : read(path)));
 }
 
-export function withOriginal(planned: FilePlan, original: Original | undefined, policy: Policy): FilePlan {
-  if (!original) return planned;
-  const plan = { ...planned, isAtRest: undefined };
+export function withOriginal(plan: FilePlan, original: Original | undefined, policy: Policy): FilePlan {
+  if (!original) return plan;
   const { path } = plan;
   const { stored, remainder, fate, entries } = original;
   if (fate === 'waits' || plan.blocked) return { ...plan, lock: [...plan.lock, ...entries] };

@@ -1,6 +1,7 @@
+import { hashOf } from '../formats/hash';
 import { sameBytes } from '../formats/text';
 import { NOTHING, type LinkOutput, type Stored } from '../model/output';
-import { hashOf, type LockEntry } from './lockfile';
+import { contentEntry, contentHashes, type ContentEntry, type LockEntry } from './lock-entry';
 import { decide, emptyPlan, reasonFor, type FilePlan, type Policy } from './state';
 
 // The lock has the hash of a link's target. That is also the hash of the text file that git makes of
@@ -9,14 +10,14 @@ import { decide, emptyPlan, reasonFor, type FilePlan, type Policy } from './stat
 const hashOfLink = (target: string): string => hashOf(target.replaceAll('\\', '/'));
 
 export function isOurLink(target: string, lock: LockEntry[] = []): boolean {
-  return lock.some(({ hash }) => hash === hashOfLink(target));
+  return contentHashes(lock).includes(hashOfLink(target));
 }
 
 /** For a link that we want, or one of ours that we no longer do. */
 export function planLink(
   path: string,
   output: LinkOutput | undefined,
-  lock: LockEntry[],
+  lock: ContentEntry[],
   disk: Stored,
   policy: Policy,
 ): FilePlan {
@@ -36,7 +37,7 @@ export function planLink(
       };
 
   const { part, hashes: kept } = decide(path, item, hashes, policy);
-  const entries = kept.map((hash) => ({ path, part: item ?? '', hash }));
+  const entries = kept.map((hash) => contentEntry(path, item ?? '', hash));
   if (!part) return emptyPlan(path, entries);
   const after: Stored = output ? { type: 'link', target: output.target } : NOTHING;
   return {
@@ -45,6 +46,7 @@ export function planLink(
     state: part.state,
     changes: part.settled && part.state !== 'synced' ? [{ path, before: disk, after }] : [],
     lock: entries,
+    hasBadLink: disk.type === 'link' && output !== undefined && part.state !== 'synced',
     reason:
       disk.type === 'link' && output
         ? `It is a link to ${disk.target}, not to ${output.target}.`

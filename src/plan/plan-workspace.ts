@@ -5,6 +5,7 @@ import { CONFIG_FILE, foldersAbove } from '../model/paths';
 import { channelAt, joinedPaths } from '../targets/lookup';
 import { planIgnoreBlock } from './ignored-outputs';
 import { withOriginal } from './imported-originals';
+import { entriesOfType } from './lock-entry';
 import { plan } from './plan';
 import { HANDS_OFF, type FilePlan, type Policy } from './state';
 import type { Workspace } from './workspace';
@@ -34,7 +35,13 @@ export function planFor(
   for (const path of others) if (!disk.has(path)) disk.set(path, read(path));
   const policy = { ...choices, ...holding(workspace) };
   const plans = plan(
-    { outputs: compiled.outputs, lock: lock.byPath, disk, sourceFiles: source.linkedFiles },
+    {
+      outputs: compiled.outputs,
+      lock: lock.byPath,
+      disk,
+      sourceFiles: source.linkedFiles,
+      memo: workspace.memo,
+    },
     policy,
   );
   return [
@@ -65,6 +72,8 @@ function holding({ broken, view, source, lock, compiled }: Workspace): Omit<Poli
   return {
     isHeld,
     holdsCustom,
-    holdsSupport: ids.size > 0 && [...lock.byPath.values()].flat().some(({ part }) => isHeld(part)),
+    holdsSupport:
+      ids.size > 0 &&
+      entriesOfType([...lock.byPath.values()].flat(), 'content').some(({ part }) => isHeld(part)),
   };
 }

@@ -1,16 +1,18 @@
+import { hashOf } from '../formats/hash';
 import { sameBytes } from '../formats/text';
-import { rememberer } from '../model/memoize';
-import { FORMATS, NOTHING, type DiskEntry, type Format, type Output, type Stored } from '../model/output';
+import { memoize, type Memo } from '../model/memoize';
+import { NOTHING, type DiskEntry, type Format, type Output, type Stored } from '../model/output';
 import { SKILL_FILE, diskKey } from '../model/paths';
 import { InputError } from '../model/problem';
 import { formatAt, skillFolderAt } from '../targets/lookup';
 import { planLines } from './block/ignore-file';
 import { planBlock } from './block/plan';
 import { isOurLink, planLink } from './link';
-import { hashOf, type LockEntry } from './lockfile';
+import { entriesOfType, type ContentEntry, type LockEntry } from './lock-entry';
 import { planSettings } from './settings/plan';
 import { HANDS_OFF, blockedPlan, emptyPlan, itemOf, type FilePlan, type Policy } from './state';
 import { planWholeFile } from './whole-file';
+import type { Lockfile } from './workspace';
 
 interface PlanInput {
   outputs: Output[];
@@ -19,6 +21,7 @@ interface PlanInput {
   disk: ReadonlyMap<string, DiskEntry>;
   /** Files outside the source folder that a link makes part of the source. */
   sourceFiles: ReadonlySet<string>;
+  memo: Memo;
 }
 
 /** Wanted × lock × disk: the state of every file, and what a sync under `policy` does to it. */
@@ -32,23 +35,37 @@ export function plan(input: PlanInput, policy: Policy): FilePlan[] {
   return rewriteRenamedByCase(keepOutOfOthersSkills(plans), outputs);
 }
 
-const rememberInSync = rememberer<FilePlan | undefined>();
+const memoizedInSync = memoize<FilePlan | undefined>();
 
 /** Nearly every file holds what is wanted, and has its one entry in the lock. No policy has a say about those. */
 function planIfInSync(output: Output, input: PlanInput): FilePlan | undefined {
   const { path } = output;
-  const [disk, lock] = [input.disk.get(path), input.lock.get(path)];
+  const disk = input.disk.get(path);
+  const entry = onlyEntry(input.lock.get(path));
   if (output.format !== 'file' || output.sharedWith || disk?.type !== 'file') return undefined;
-  if (lock?.length !== 1 || input.sourceFiles.has(path)) return undefined;
-  const { part, hash } = lock[0] ?? {};
-  return rememberInSync(output, [disk, part, hash], () => {
-    const isAtRest =
+  if (!entry || input.sourceFiles.has(path)) return undefined;
+  const { part, hash } = entry;
+  return memoizedInSync(input.memo, output, [disk, part, hash], () => {
+    const isRecorded =
       part === output.item && sameBytes(output.bytes, disk.bytes) && hash === hashOf(output.bytes);
-    const plan = isAtRest ? planPath(path, output, input, HANDS_OFF) : undefined;
-    return plan?.state === 'synced' && plan.lock.length === 1
-      ? Object.assign(plan, { isAtRest: true })
-      : undefined;
+    const plan = isRecorded ? planPath(path, output, input, HANDS_OFF) : undefined;
+    return plan?.state === 'synced' && plan.lock.length === 1 ? plan : undefined;
   });
+}
+
+function onlyEntry(entries: LockEntry[] | undefined): ContentEntry | undefined {
+  return entries?.length === 1 && entries[0]?.type === 'content' ? entries[0] : undefined;
+}
+
+/** True for nearly every whole file: it is in sync and the lock says so, so a sync can pass over it. */
+export function isUpToDate(
+  { path, state, changes, lock }: FilePlan,
+  { byPath, importedOriginals }: Lockfile,
+): boolean {
+  const planned = onlyEntry(lock);
+  if (state !== 'synced' || changes.length > 0 || !planned || importedOriginals.has(path)) return false;
+  const recorded = onlyEntry(byPath.get(path));
+  return recorded?.hash === planned.hash && recorded.part === planned.part;
 }
 
 /** Bad content in one file blocks that file alone. */
@@ -73,25 +90,20 @@ export function orBlocked(
   }
 }
 
-/** The part of the lock entry that gives the format of a path that only a custom target has us write. */
-export const CUSTOM_PART = 'custom';
-
-/** With that entry, the file is still known after its target has left the config. */
+/** Adds the `custom` entry to the lock where only a custom target has us write the path. */
 function planPath(path: string, output: Output | undefined, input: PlanInput, policy: Policy): FilePlan {
   const entries = input.lock.get(path) ?? [];
-  const recorded = FORMATS.find((each) =>
-    entries.some(({ part, hash }) => part === CUSTOM_PART && hash === each),
-  );
+  const recorded = entries.find((entry) => entry.type === 'custom')?.format;
   if (recorded && !output && policy.holdsCustom) return emptyPlan(path, entries);
 
   const usual = formatAt(path);
   const format = output?.format === 'link' ? 'file' : (output?.format ?? recorded ?? usual ?? 'file');
-  const lock = recorded ? entries.filter(({ part }) => part !== CUSTOM_PART) : entries;
+  const lock = recorded ? entries.filter(({ type }) => type !== 'custom') : entries;
   const plan = planFormat(path, output, { format, lock }, input, policy);
   const isCustom =
     plan.lock.length > 0 &&
     (format !== usual || (output?.format === 'file' ? output.isTemplated : recorded && !output));
-  return isCustom ? { ...plan, lock: [...plan.lock, { path, part: CUSTOM_PART, hash: format }] } : plan;
+  return isCustom ? { ...plan, lock: [...plan.lock, { type: 'custom', path, format }] } : plan;
 }
 
 function planFormat(
@@ -103,12 +115,14 @@ function planFormat(
 ): FilePlan {
   const disk = input.disk.get(path) ?? NOTHING;
   const planOn = (stored: Stored): FilePlan =>
-    orBlocked(path, itemsIn(output), lock, () => planStored(path, output, format, lock, stored, policy));
+    orBlocked(path, itemsIn(output), lock, () =>
+      planStored(path, output, format, lock, stored, policy, input.memo),
+    );
 
   if (input.sourceFiles.has(path)) return planSourceFile(path, output, disk);
   if (disk.type === 'none' || disk.type === 'file') return planOn(disk);
   if (disk.type === 'link' && (output?.format === 'link' || (!output && isOurLink(disk.target, lock)))) {
-    return planLink(path, output, lock, disk, policy);
+    return planLink(path, output, entriesOfType(lock, 'content'), disk, policy);
   }
   // A link of ours gives way to copies. One in place of a folder is removed by its own plan.
   if (disk.type === 'behind-link' && isOurLink(disk.target, input.lock.get(disk.link))) {
@@ -133,7 +147,10 @@ function planFormat(
   const link = disk.type === 'link' ? path : disk.link;
   const reason = `${link} is a link to ${disk.target}, and Ruledeck never writes through a link.`;
   if (link !== path && link !== skillFolderAt(path)) {
-    return blockedPlan(path, itemsIn(output), [], `${reason} Make it a real folder.`);
+    return {
+      ...blockedPlan(path, itemsIn(output), [], `${reason} Make it a real folder.`),
+      hasBadLink: true,
+    };
   }
   // The link stands for this one output, so an overwrite may put the real thing in its place.
   const settled = itemsIn(output).some((item) => policy.overwrites(path, item));
@@ -141,7 +158,14 @@ function planFormat(
   const parts = [...new Set(items)].map((item) => ({ item, state: 'conflict' as const, settled }));
   const fresh = settled ? planOn(NOTHING) : emptyPlan(path);
   const unlink = { path: link, before: { type: 'link' as const, target: disk.target }, after: NOTHING };
-  return { ...fresh, parts, state: 'conflict', reason, changes: settled ? [unlink, ...fresh.changes] : [] };
+  return {
+    ...fresh,
+    parts,
+    state: 'conflict',
+    reason,
+    hasBadLink: true,
+    changes: settled ? [unlink, ...fresh.changes] : [],
+  };
 }
 
 function planStored(
@@ -151,19 +175,39 @@ function planStored(
   lock: LockEntry[],
   disk: Stored,
   policy: Policy,
+  memo: Memo,
 ): FilePlan {
-  if (output?.format === 'link') return planLink(path, output, lock, disk, policy);
+  if (output?.format === 'link') return planLink(path, output, entriesOfType(lock, 'content'), disk, policy);
   if (format === 'settings') {
     return planSettings(path, output?.format === 'settings' ? output : undefined, lock, disk, policy);
   }
   if (format === 'block') {
-    return planBlock(path, output?.format === 'block' ? output : undefined, lock, disk, policy);
+    return planBlock(
+      path,
+      output?.format === 'block' ? output : undefined,
+      entriesOfType(lock, 'content'),
+      disk,
+      policy,
+      memo,
+    );
   }
   if (format === 'lines') {
-    return planLines(path, output?.format === 'lines' ? output : undefined, lock, disk, policy);
+    return planLines(
+      path,
+      output?.format === 'lines' ? output : undefined,
+      entriesOfType(lock, 'content'),
+      disk,
+      policy,
+    );
   }
   const file = disk.type === 'file' ? disk : undefined;
-  return planWholeFile(path, output?.format === 'file' ? output : undefined, lock, file, policy);
+  return planWholeFile(
+    path,
+    output?.format === 'file' ? output : undefined,
+    entriesOfType(lock, 'content', 'formatted'),
+    file,
+    policy,
+  );
 }
 
 /** Never written, never locked, and so never deleted. */
@@ -174,7 +218,7 @@ function planSourceFile(path: string, output: Output | undefined, disk: DiskEntr
   }
   const reason =
     'A link makes this file part of the source, so it cannot be an output too. Move it into .ruledeck/.';
-  return blockedPlan(path, itemsIn(output), [], reason);
+  return { ...blockedPlan(path, itemsIn(output), [], reason), hasBadLink: true };
 }
 
 function itemsIn(output: Output | undefined): (string | undefined)[] {
@@ -197,7 +241,7 @@ function keepOutOfOthersSkills(plans: FilePlan[]): FilePlan[] {
   return plans.map((file) => {
     if (!theirs.has(skillFolderAt(file.path))) return file;
     // An identical side file is theirs too, and must not become ours to delete.
-    if (file.state === 'synced') return { ...file, lock: [], isAtRest: undefined };
+    if (file.state === 'synced') return { ...file, lock: [] };
     if (file.state !== 'missing') return file;
     const parts = file.parts.map((part) => ({ ...part, state: 'conflict' as const, settled: false }));
     return {
@@ -220,6 +264,6 @@ function rewriteRenamedByCase(plans: FilePlan[], outputs: Map<string, Output>): 
     if (output?.format !== 'file' || file.state !== 'synced' || !removed.has(diskKey(file.path))) return file;
     const after = { type: 'file' as const, bytes: output.bytes, mode: output.original?.mode };
     const before = { type: 'file' as const, bytes: output.bytes };
-    return { ...file, changes: [{ path: file.path, before, after }], isAtRest: undefined };
+    return { ...file, changes: [{ path: file.path, before, after }] };
   });
 }

@@ -1,7 +1,7 @@
 import type { Change } from '../model/output';
 import type { OutputRef } from '../model/report';
 import { needsChoice, type Hint, type State } from '../model/state';
-import type { LockEntry } from './lockfile';
+import type { LockEntry } from './lock-entry';
 
 /** What a caller decides. It never changes a state, only what is done about it. */
 export interface Policy {
@@ -36,11 +36,11 @@ export interface FilePlan {
   /** The lock's entries for this path once the changes are made. */
   lock: LockEntry[];
   reason?: string;
+  /** A link is in the way, or leads to the wrong place. */
+  hasBadLink?: boolean;
   blocked?: boolean;
   /** It replaces or removes an original that import took. */
   replacesOriginal?: boolean;
-  /** It is in sync and the lock says so. Set on nearly all such files, so that a sync can pass over them. */
-  isAtRest?: boolean;
 }
 
 export interface Hashes {

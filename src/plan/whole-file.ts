@@ -1,17 +1,25 @@
+import { hashOf } from '../formats/hash';
 import { sameBytes } from '../formats/text';
 import { NOTHING, type FileOutput, type Stored } from '../model/output';
 import { HINTS, type Hint } from '../model/state';
 import { hintForFile } from './formatting-only';
-import { hashOf, type LockEntry } from './lockfile';
+import {
+  contentEntry,
+  contentHashes,
+  entriesOfType,
+  type ContentEntry,
+  type FormattedEntry,
+} from './lock-entry';
 import { decide, emptyPlan, reasonFor, type FilePlan, type Policy } from './state';
 
+type FileEntry = ContentEntry | FormattedEntry;
 type DiskFile = Extract<Stored, { type: 'file' }>;
 
 /** A file that is made from several items has one state for all, and stays as it is while one is broken. */
 export function planWholeFile(
   path: string,
   output: FileOutput | undefined,
-  lock: LockEntry[],
+  lock: FileEntry[],
   file: DiskFile | undefined,
   policy: Policy,
 ): FilePlan {
@@ -27,15 +35,13 @@ export function planWholeFile(
     overwrites: () => all.some((item) => policy.overwrites(path, item)),
   };
   const plan = planOneItem(path, wanted && output, lock, file, forAll);
-  const [shown, kept] = [
-    plan.state === 'synced' ? (wanted ?? all) : all,
-    plan.parts[0]?.settled ? (wanted ?? []) : locked,
-  ];
+  const shown = plan.state === 'synced' ? (wanted ?? all) : all;
+  const kept = plan.parts[0]?.settled ? (wanted ?? []) : locked;
   return {
     ...plan,
     parts: plan.parts.flatMap((part) => shown.map((item) => ({ ...part, item }))),
-    lock: [...new Set(plan.lock.map(({ hash }) => hash))].flatMap((hash) =>
-      kept.map((part) => ({ path, part, hash })),
+    lock: kept.flatMap((part) =>
+      entriesOfType(plan.lock, 'content', 'formatted').map((entry) => ({ ...entry, part })),
     ),
   };
 }
@@ -43,7 +49,7 @@ export function planWholeFile(
 function planOneItem(
   path: string,
   output: FileOutput | undefined,
-  lock: LockEntry[],
+  lock: FileEntry[],
   file: DiskFile | undefined,
   policy: Policy,
 ): FilePlan {
@@ -55,28 +61,31 @@ function planOneItem(
   const hashes = {
     wanted,
     disk: isIdentical ? wanted : file && hashOf(file.bytes),
-    locked: lock.map(({ hash }) => hash),
+    locked: contentHashes(lock),
   };
   const hintNow = (): Hint | undefined =>
     output && file && !output.original ? hintForFile(path, output.bytes, file.bytes) : undefined;
-  // The first hash proves that the file is ours, and the second says which text of ours it stands for.
-  const accepted = [hashes.disk ?? '', `${hashes.disk ?? ''}~${wanted ?? ''}`];
+  const formatted = entriesOfType(lock, 'formatted');
+  const { disk = '' } = hashes;
   const isAccepted =
-    accepted.every((hash) => hashes.locked.includes(hash)) ||
-    (policy.accepts?.(path) && hashes.disk !== wanted && hintNow() === 'formatted');
-  if (isAccepted) {
-    const parts = [{ item, state: 'synced' as const, settled: true }];
+    (hashes.locked.includes(disk) &&
+      formatted.some(({ hash, wantedHash }) => hash === disk && wantedHash === wanted)) ||
+    (policy.accepts?.(path) && disk !== wanted && hintNow() === 'formatted');
+  if (isAccepted && wanted) {
+    const proof = contentEntry(path, item, disk);
     return {
-      ...emptyPlan(
-        path,
-        accepted.map((hash) => ({ path, part: item, hash })),
-      ),
-      parts,
+      ...emptyPlan(path, [proof, { ...proof, type: 'formatted', wantedHash: wanted }]),
+      parts: [{ item, state: 'synced', settled: true }],
     };
   }
 
   const decision = decide(path, item, hashes, policy);
-  const entries = decision.hashes.map((hash) => ({ path, part: item, hash }));
+  const entries = [
+    ...decision.hashes.map((hash) => contentEntry(path, item, hash)),
+    ...formatted
+      .filter(({ hash }) => hash !== wanted && decision.hashes.includes(hash))
+      .map((entry) => ({ ...entry, part: item })),
+  ];
   if (!decision.part) return emptyPlan(path, entries);
 
   const needsCopying = decision.part.state === 'synced' && output && file && lagsItsOriginal(output, file);

@@ -3,18 +3,19 @@ import type { AgentSetup } from '../compile/readers';
 import type { Chosen } from '../compile/select';
 import type { Config, Personal } from '../model/config';
 import { isEntryKind, type BrokenItem, type Kind } from '../model/item';
+import type { Memo } from '../model/memoize';
 import type { DiskReader, Stored } from '../model/output';
 import type { Problem } from '../model/problem';
 import type { Target } from '../targets/types';
 import type { Original } from './imported-originals';
-import type { LockEntry } from './lockfile';
+import type { EntryOf, LockEntry } from './lock-entry';
 
 /** Whose wishes count: this machine's, the team's without personal toggles, or nobody's (to clean up). */
 export type View = 'machine' | 'team' | 'nobody';
 
 /** Everything that a plan is made from, read in one pass. */
 export interface Workspace {
-  root: string;
+  memo: Memo;
   view: View;
   source: Source;
   targets: Target[];
@@ -51,7 +52,7 @@ export interface Lockfile {
   stored: Stored;
   byPath: Map<string, LockEntry[]>;
   /** Originals that import took, and that the next sync replaces. */
-  importedOriginals: Map<string, LockEntry[]>;
+  importedOriginals: Map<string, EntryOf<'original'>[]>;
   problems: Problem[];
 }
 

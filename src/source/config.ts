@@ -1,5 +1,6 @@
 import * as v from 'valibot';
-import { decode, withLf } from '../formats/text';
+import { isPair, visit } from 'yaml';
+import { decode, plainText, withLf } from '../formats/text';
 import { parseMapping, validate, type Field, type Mapping } from '../formats/yaml';
 import {
   FORMAT_VERSION,
@@ -8,10 +9,11 @@ import {
   targetOptionsSchema,
   type Config,
   type Personal,
+  type Scope,
 } from '../model/config';
 import { CONFIG_FILE } from '../model/paths';
-import { didYouMean, listOf } from '../model/phrases';
-import { InputError, warning, type Problem } from '../model/problem';
+import { didYouMean, listOf, unknownWord } from '../model/phrases';
+import { InputError, unlessBadInput, warning, type Problem } from '../model/problem';
 import { NO_PROFILE } from '../model/sharing';
 import { TARGETS, TARGET_IDS, unknownTargetMessage } from '../targets/registry';
 import { agentIds, readCustomTargets } from './custom-targets';
@@ -74,7 +76,7 @@ export function parseConfig(bytes: Uint8Array): { config: Config; problems: Prob
     .filter(({ key }) => !CONFIG_KEYS.includes(key.toLowerCase()))
     .map(({ key, line }): Problem => {
       const message = `The key "${key}" is unknown and has no effect.${didYouMean(key, CONFIG_KEYS) || ' Remove it.'}`;
-      return warning('unknown-key', CONFIG_FILE, message, line);
+      return { ...warning('unknown-key', CONFIG_FILE, message, line), word: unknownWord(key, CONFIG_KEYS) };
     });
   // In the order of the records, so that the order in the file never shows in an output.
   const targets = agents.filter((id) => named.includes(id));
@@ -109,6 +111,28 @@ function readVariants(fields: Field[]): Config['variants'] {
     variants[target.id] = Object.keys(options).flatMap((name) => (options[name] ? [name.toLowerCase()] : []));
   }
   return variants;
+}
+
+/** Where `word` stands as a key or a value, at or below the top-level key `top`. `text` has LF line ends. */
+export function offsetInConfig(text: string, top: string, word: string): number | undefined {
+  let offset: number | undefined;
+  visit(unlessBadInput(() => parseMapping(text).document) ?? null, {
+    Scalar(_key, { value, range }, above) {
+      const isBelowTop = String(above.find(isPair)?.key).toLowerCase() === top;
+      const within = isBelowTop && range ? text.slice(range[0], range[1]).indexOf(word) : -1;
+      if (range && within >= 0 && String(value).trim() === word) offset ??= range[0] + within;
+    },
+  });
+  return offset;
+}
+
+/** The config's scope, also while other keys of it are unusable: a typo must not make the home folder a project. */
+export function scopeIn(bytes: Uint8Array): Scope {
+  const text = plainText(bytes);
+  const fieldsOf = (yaml: string): Field[] | undefined => unlessBadInput(() => parseMapping(yaml).fields);
+  const fields = fieldsOf(text) ?? text.split(/^(?=\S)/m).flatMap((entry) => fieldsOf(entry) ?? []);
+  const scope = v.safeParse(configSchema.entries.scope, fieldNamed(fields, 'scope')?.value);
+  return scope.success ? scope.output : 'project';
 }
 
 export function parseLocal(bytes: Uint8Array): Personal {

@@ -1,7 +1,7 @@
-import { isMap, isScalar, isSeq, type Document } from 'yaml';
+import { isList } from '../formats/settings/data';
 import { syntaxOf } from '../formats/settings/syntax';
-import { decode, encode, lineEndOf, withLf } from '../formats/text';
-import { parseMapping } from '../formats/yaml';
+import { withLf } from '../formats/text';
+import { isEmpty, keysOf, parseMapping, withPlainSpaces } from '../formats/yaml';
 import { FORMAT_VERSION } from '../model/config';
 import { fieldNamed } from './config';
 import { editText } from './edit-entry';
@@ -10,15 +10,28 @@ import { editText } from './edit-entry';
 
 export const NEW_LOCAL_FILE = `# Your own toggles. Git ignores this file.\nversion: ${FORMAT_VERSION}\n`;
 
+const yaml = syntaxOf('.yaml');
+
+/** `edit` gets the text, and the top-level key `name` as the file spells it. */
+function editKey(
+  bytes: Uint8Array | undefined,
+  name: string,
+  edit: (text: string, key: string) => string,
+): Uint8Array {
+  return editText(bytes, (written) => {
+    const text = withPlainSpaces(written);
+    return edit(text, fieldNamed(parseMapping(withLf(text)).fields, name)?.key ?? name);
+  });
+}
+
 /** `undefined` removes the key, and with it the maps above it that have nothing else. */
 export function withConfigKey(
   bytes: Uint8Array | undefined,
   [top = '', ...rest]: string[],
   value: unknown,
 ): Uint8Array {
-  const yaml = syntaxOf('.yaml');
-  return editText(bytes, (text) => {
-    const key = [fieldNamed(parseMapping(withLf(text)).fields, top)?.key ?? top, ...rest];
+  return editKey(bytes, top, (text, spelled) => {
+    const key = [spelled, ...rest];
     if (value !== undefined) return yaml.set(text, key, value);
     const parents = rest.map((_step, index) => key.slice(0, -1 - index));
     return parents.reduce(
@@ -28,44 +41,35 @@ export function withConfigKey(
   });
 }
 
+/** Agents that stay keep their place and their spelling. */
 export function withTargets(bytes: Uint8Array, targets: string[]): Uint8Array {
-  return editYaml(bytes, 'targets', (document, key) => {
-    const list = document.get(key);
-    if (!isSeq(list)) {
-      document.set(key, document.createNode(targets, { flow: true }));
-      return;
-    }
-    // Entries that stay keep their nodes, and with them their comments.
-    const nameOf = (entry: unknown): string => String(isScalar(entry) ? entry.value : entry).toLowerCase();
-    const kept = list.items.filter((entry) => targets.includes(nameOf(entry)));
-    list.items = [...kept, ...targets.filter((id) => !kept.map(nameOf).includes(id))];
+  return editKey(bytes, 'targets', (text, key) => {
+    const written = yaml.read(text)[key];
+    const old = isList(written) ? written.map((name) => String(name).toLowerCase()) : [];
+    const added = targets
+      .filter((id) => !old.includes(id))
+      .reduce((now, id) => yaml.add(now, [key], id), isList(written) ? text : yaml.set(text, [key], []));
+    const edited = old.reduceRight(
+      (now, id, index) => (targets.includes(id) ? now : yaml.remove(now, [key, index])),
+      added,
+    );
+    // A list of lines that has lost its last one reads as no value.
+    return targets.length === 0 ? yaml.set(edited, [key], []) : edited;
   });
 }
+
+/** Each single edit reads the whole file, so more toggles than this are written as a new map. */
+const MAX_SINGLE_EDITS = 20;
 
 /** `undefined` takes a personal toggle away. */
 export function withToggles(
   bytes: Uint8Array | undefined,
   toggles: Map<string, boolean | undefined>,
 ): Uint8Array {
-  return editYaml(bytes ?? Buffer.from(NEW_LOCAL_FILE), 'enabled', (document, key) => {
-    if (!isMap(document.get(key))) document.set(key, document.createNode({}));
-    for (const [id, enabled] of toggles) {
-      if (enabled === undefined) document.deleteIn([key, id]);
-      else document.setIn([key, id], enabled);
-    }
-    const map = document.get(key);
-    if (isMap(map)) map.flow = map.items.length === 0;
+  return editKey(bytes ?? Buffer.from(NEW_LOCAL_FILE), 'enabled', (text, key) => {
+    const old = keysOf(yaml.read(text)[key]);
+    const all = { ...old, ...Object.fromEntries(toggles) };
+    const isWrittenAnew = isEmpty(old) || toggles.size > MAX_SINGLE_EDITS;
+    return yaml.set(isWrittenAnew ? yaml.remove(text, [key]) : text, [key], all);
   });
-}
-
-function editYaml(
-  bytes: Uint8Array,
-  name: string,
-  edit: (document: Document, key: string) => void,
-): Uint8Array {
-  const file = decode(bytes);
-  const { document, fields } = parseMapping(withLf(file.text));
-  edit(document, fieldNamed(fields, name)?.key ?? name);
-  const text = document.toString({ flowCollectionPadding: false, lineWidth: 0 });
-  return encode({ ...file, text: text.replaceAll('\n', lineEndOf(file.text)) });
 }

@@ -54,8 +54,8 @@ export function parseEntries(
   for (const [name, path] of entriesOf(kind, mapping, file, parsed.problems)) {
     const lineOf: Written['lineOf'] = (...key) => mapping.lineAt([...path, ...key]);
     const ref = { ...refOf(kind, name), file, line: lineOf() };
-    const addProblem: AddProblem = (severity, code, message, key = '') => {
-      parsed.problems.push({ severity, code, file, line: lineOf(key), message, items: [ref.id] });
+    const addProblem: AddProblem = (severity, code, message, key = '', word) => {
+      parsed.problems.push({ severity, code, file, line: lineOf(key), message, items: [ref.id], word });
     };
     try {
       const fields = fieldsAt(valueAt(data, path) ?? {}, ref, lineOf);
@@ -126,7 +126,7 @@ function entriesOf(
     const message = `"${key}" is not under "${wanted}:", so no agent gets it. Indent it below that key.`;
     // With the list's own key mistyped, going on would take every entry away from the agents.
     if (!list) throw new InputError('bad-key', message, line);
-    problems.push(warning('unknown-key', file, message, line));
+    problems.push({ ...warning('unknown-key', file, message, line), word: { text: key } });
   }
   if (!list || list.value === null) return [];
   if (!isKeys(list.value)) {

@@ -12,7 +12,7 @@ import {
   type ServerSpec,
 } from '../model/entries';
 import type { Entry, EntryKind, ItemRef, Keys } from '../model/item';
-import { didYouMean } from '../model/phrases';
+import { didYouMean, unknownWord } from '../model/phrases';
 import { InputError } from '../model/problem';
 import { commonKeys, flag } from '../model/schemas';
 import { eventCalled } from '../targets/hook-events';
@@ -56,7 +56,13 @@ function sharedKeysOf(
   for (const { key } of fields.filter((field) => !ofAgents.includes(field))) {
     if (known.includes(key.toLowerCase())) continue;
     const hint = didYouMean(key, known) || ' Put it under an agent\'s key, such as "claude:".';
-    addProblem('warning', 'unknown-key', `No agent gets the unknown key "${key}".${hint}`, key);
+    addProblem(
+      'warning',
+      'unknown-key',
+      `No agent gets the unknown key "${key}".${hint}`,
+      key,
+      unknownWord(key, known),
+    );
   }
   const targetKeys = readTargetKeys(ofAgents);
   const { description, tags, enabled } = header;
@@ -126,7 +132,12 @@ export const PARSERS: Record<Exclude<EntryKind, 'ignore'>, (written: Written) =>
   settings(written) {
     const { ref, fields, agents } = written;
     if (!agents.includes(ref.name)) {
-      throw new InputError('unknown-target', unknownTargetMessage(ref.name, agents));
+      throw new InputError(
+        'unknown-target',
+        unknownTargetMessage(ref.name, agents),
+        1,
+        unknownWord(ref.name, agents),
+      );
     }
     const isOurs = ({ key }: Field): boolean => key in commonKeys && key !== 'targets';
     const { description, tags, enabled } = validate(v.object(commonKeys), fields.filter(isOurs));

@@ -5,7 +5,7 @@ import { decode, withLf } from '../formats/text';
 import { validate, type Field } from '../formats/yaml';
 import type { Activation, Item, ItemRef, Prompt, Rule, SideFile, Skill, TextItem } from '../model/item';
 import { SOURCE_FOLDER, baseOf, isSafePath, isUnder } from '../model/paths';
-import { didYouMean } from '../model/phrases';
+import { didYouMean, unknownWord } from '../model/phrases';
 import { InputError, type Problem } from '../model/problem';
 import { frontMatterSchema, promptSchema, type FrontMatter } from '../model/schemas';
 import { impliedActivation } from '../targets/dialects/common';
@@ -60,12 +60,19 @@ export function parseRule(
     );
   }
   for (const { key } of foreign.filter((field) => field.key.toLowerCase() !== 'name')) {
-    const hint =
-      didYouMean(key, [...OUR_KEYS, ...TARGET_IDS]) || ' Put it under an agent\'s key, such as "cursor:".';
-    addProblem('warning', 'unknown-key', `No agent gets the unknown key "${key}".${hint}`, key);
+    const known = [...OUR_KEYS, ...TARGET_IDS];
+    const hint = didYouMean(key, known) || ' Put it under an agent\'s key, such as "cursor:".';
+    addProblem(
+      'warning',
+      'unknown-key',
+      `No agent gets the unknown key "${key}".${hint}`,
+      key,
+      unknownWord(key, known),
+    );
   }
-  if (common.body === '')
+  if (common.body === '') {
     addProblem('warning', 'empty', 'The rule has no text, so no agent gets it. Write some.');
+  }
   const { priority, fallback } = header;
   return { item: Object.assign(common, { kind: 'rule' as const, activation, priority, fallback }), problems };
 }
@@ -211,7 +218,7 @@ function parseCommon(ref: ItemRef, bytes: Uint8Array, agents: readonly string[])
   const isIn = (names: readonly string[], { key }: Field): boolean => names.includes(key.toLowerCase());
   const lineOf = (key: string): number => fields.find((field) => field.key.toLowerCase() === key)?.line ?? 1;
   const problems: Problem[] = [];
-  const addProblem: AddProblem = (severity, code, message, key = '') => {
+  const addProblem: AddProblem = (severity, code, message, key = '', word) => {
     problems.push({
       severity,
       code,
@@ -219,6 +226,7 @@ function parseCommon(ref: ItemRef, bytes: Uint8Array, agents: readonly string[])
       line: lineOf(key.toLowerCase()),
       message,
       items: [ref.id],
+      word,
     });
   };
 

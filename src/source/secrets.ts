@@ -94,7 +94,8 @@ export function withoutSecrets<Data>(
     }
     if (typeof value !== 'string') return value;
     return scrubText(value, label, (secret, words) => {
-      const [plain, long] = [variableName(words), variableName(`${owner} ${words}`)];
+      const plain = variableName(words);
+      const long = variableName(`${owner} ${words}`);
       const wishes = [
         ...(key.includes('env') && words === label ? [plain] : []),
         long,

@@ -1,12 +1,19 @@
 import { isKeys, type Field } from '../formats/yaml';
 import type { Keys } from '../model/item';
-import { InputError, type Severity } from '../model/problem';
+import { unknownWord } from '../model/phrases';
+import { InputError, type Severity, type UnknownWord } from '../model/problem';
 import { unknownTargetMessage } from '../targets/registry';
 
 // The keys of an item that name agents.
 
 /** Reports a problem at the line of `key`. */
-export type AddProblem = (severity: Severity, code: string, message: string, key?: string) => void;
+export type AddProblem = (
+  severity: Severity,
+  code: string,
+  message: string,
+  key?: string,
+  word?: UnknownWord,
+) => void;
 
 export function readTargets(
   written: string[] | undefined,
@@ -19,8 +26,21 @@ export function readTargets(
   const known = names.filter((name) => agents.includes(name));
   for (const name of names.filter((each) => !known.includes(each))) {
     // With no known agent left, a typo would take the item away from all of them.
-    if (known.length === 0) throw new InputError('unknown-target', unknownTargetMessage(name, agents), line);
-    addProblem('warning', 'unknown-target', unknownTargetMessage(name, agents), 'targets');
+    if (known.length === 0) {
+      throw new InputError(
+        'unknown-target',
+        unknownTargetMessage(name, agents),
+        line,
+        unknownWord(name, agents),
+      );
+    }
+    addProblem(
+      'warning',
+      'unknown-target',
+      unknownTargetMessage(name, agents),
+      'targets',
+      unknownWord(name, agents),
+    );
   }
   return known;
 }

@@ -3,15 +3,6 @@ import { isUnder } from '../model/paths';
 import { TARGETS } from './registry';
 import type { Read, StoreRead, Target } from './types';
 
-const made = new WeakMap<CustomTarget, Target>();
-
-/** Channels are told apart by identity, so each config's record is made once. */
-export function customRecord(custom: CustomTarget): Target {
-  const record = made.get(custom) ?? recordOf(custom);
-  made.set(custom, record);
-  return record;
-}
-
 /** The files and folders that we write for an agent. */
 export function pathsOf({ reads, stores = [] }: Target): string[] {
   const own = ({ borrowed }: Read | StoreRead): boolean => !borrowed;
@@ -22,7 +13,7 @@ export function pathsOf({ reads, stores = [] }: Target): string[] {
 }
 
 /** What is not moved stays shared with the built-in agent, so placing still sees who reads whose files. */
-function recordOf({ id, name, like, paths, outputs }: CustomTarget): Target {
+export function customRecord({ id, name, like, paths, outputs }: CustomTarget): Target {
   const blank: Target = {
     id,
     name,

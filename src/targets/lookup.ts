@@ -1,5 +1,4 @@
-import type { Config } from '../model/config';
-import { byText } from '../model/memoize';
+import type { Scope } from '../model/config';
 import type { Format } from '../model/output';
 import { SOURCE_FOLDER, baseOf, diskKey, foldersAbove, isSafePath, isUnder, parentOf } from '../model/paths';
 import { ignoreFile } from './dialects/ignore';
@@ -21,7 +20,8 @@ function storesOf(targets: Target[]): Store[] {
 /** Where to look, in a project and in the home folder. A path leads back to its channel in either. */
 export const CHANNELS_IN = { project: channelsOf(TARGETS), user: channelsOf(TARGETS_IN.user) };
 export const STORES_IN = { project: storesOf(TARGETS), user: storesOf(TARGETS_IN.user) };
-const [CHANNELS, STORES] = [channelsOf(ALL_RECORDS), storesOf(ALL_RECORDS)];
+const CHANNELS = channelsOf(ALL_RECORDS);
+const STORES = storesOf(ALL_RECORDS);
 
 const NESTING = new Set(ALL_READS.filter(({ nested }) => nested).map(({ channel }) => channel));
 const JOINED = new Map(
@@ -44,12 +44,12 @@ function folderChannelAbove(path: string): Channel | undefined {
 }
 
 /** Undefined for any path that we would never write, whatever a lock says. */
-export const channelAt = byText((path): Channel | undefined => {
+export function channelAt(path: string): Channel | undefined {
   if (!isSafePath(path) || path.startsWith(`${SOURCE_FOLDER}/`)) return undefined;
   const folder = folderChannelAbove(path);
   if (folder) return 'extension' in folder && !path.endsWith(folder.extension) ? undefined : folder;
   return JOINED.get(path) ?? [...NESTING].find((channel) => channel.path === baseOf(path));
-});
+}
 
 /** The same, with the channels of custom targets among `targets`. */
 export function channelAmong(targets: Target[], path: string): Channel | undefined {
@@ -163,6 +163,6 @@ export function ownerOf(channel: Channel): Target | undefined {
   return closeness(closest) > 0 ? closest : readersOfChannel(channel)[0];
 }
 
-export function joinedPaths(scope: Config['scope']): string[] {
+export function joinedPaths(scope: Scope): string[] {
   return CHANNELS_IN[scope].filter(({ type }) => type === 'joined').map(({ path }) => path);
 }

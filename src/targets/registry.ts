@@ -1,4 +1,4 @@
-import type { Config } from '../model/config';
+import type { Scope } from '../model/config';
 import { didYouMean } from '../model/phrases';
 import { Failure } from '../model/problem';
 import { AGENTS_MD_READERS } from './agents/agents-md';
@@ -62,7 +62,7 @@ export const TARGETS: Target[] = [
   MISTRAL_VIBE,
 ];
 
-export const TARGETS_IN: Record<Config['scope'], Target[]> = {
+export const TARGETS_IN: Record<Scope, Target[]> = {
   project: TARGETS,
   user: TARGETS.map(userRecord),
 };

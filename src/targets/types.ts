@@ -131,7 +131,7 @@ export interface SizeLimit {
   /** `chain` is the bytes of the root file plus those of each folder on the way down. */
   of: 'bytes' | 'characters' | 'chain';
   effect: string;
-  /** A top-level number in a TOML file that replaces `most`. */
+  /** A top-level number in a settings file that replaces `max`. */
   setting?: { file: string; key: string };
 }
 

@@ -7,8 +7,10 @@ import { shownMode } from '../support/platform';
 const BODY = '# Title\n\n- one\n- two\n- three';
 const HEADER =
   '# why this exists\ntags: [x]\nPaths: src/*.{ts,tsx} # both\ndescription: Old words\npriority: low';
-const [SCOPED, ALWAYS] = ['.ruledeck/rules/scoped.md', '.ruledeck/rules/always.md'];
-const [CURSOR, CLAUDE] = ['.cursor/rules/scoped.mdc', '.claude/rules/scoped.md'];
+const SCOPED = '.ruledeck/rules/scoped.md';
+const ALWAYS = '.ruledeck/rules/always.md';
+const CURSOR = '.cursor/rules/scoped.mdc';
+const CLAUDE = '.claude/rules/scoped.md';
 
 describe('adopt', () => {
   let project: Folder;

@@ -59,6 +59,9 @@ describe('agents with ways of their own', () => {
     'read: []\n',
     'read:\n  # first\n  - a.md # why\nmodel: x\n',
     'read:\n- a.md',
+    '{model: x}\n',
+    '  model: x\n',
+    'model: x\n...\n',
   ];
   for (const text of aiderConfigs) {
     it(`Aider's config survives sync and clean: ${JSON.stringify(text)}`, () => {

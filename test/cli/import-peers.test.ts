@@ -9,7 +9,8 @@ const STYLE = '# Style\n\nPrefer small pure functions to classes.';
 /** Every file of the peer's source must still be there. */
 function fromPeer(source, generated = {}) {
   const project = imported({ ...source, ...generated });
-  const [before, after] = [Folder.with(source).tree(), project.tree()];
+  const before = Folder.with(source).tree();
+  const after = project.tree();
   for (const name of Object.keys(before)) assert.equal(after[name], before[name], name);
   return project;
 }

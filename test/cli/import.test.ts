@@ -348,7 +348,8 @@ describe('import', () => {
 
   it('splits a large file at its headings, at once or later, and keeps its order', () => {
     const text = `# Title\n\n## Zebra care\n\n${'Z '.repeat(2500)}\n\n\`\`\`\n## not a heading\n\`\`\`\n\n## Apples\n\n### Red\n\nAPPLES\n`;
-    const [atOnce, later] = [imported({ 'AGENTS.md': text }, '--split'), imported({ 'AGENTS.md': text })];
+    const atOnce = imported({ 'AGENTS.md': text }, '--split');
+    const later = imported({ 'AGENTS.md': text });
     later.expect(0, 'split agents');
     assert.deepEqual(later.tree(), atOnce.tree());
     assert.deepEqual(

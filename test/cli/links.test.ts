@@ -28,7 +28,8 @@ describe('mode: symlink', () => {
 
   it('goes from copies to links and back, and each step can be undone', () => {
     const project = Folder.project(['claude'], SOURCE, 'mode: copy\n').synced();
-    const [outputs, source] = [() => project.tree('.claude'), project.tree('.ruledeck/skills')];
+    const outputs = () => project.tree('.claude');
+    const source = project.tree('.ruledeck/skills');
     const copies = outputs();
     assert.deepEqual(linksIn(project.edit('.ruledeck/config.yaml', 'copy', 'symlink').synced()), LINKS);
     const links = outputs();

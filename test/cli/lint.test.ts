@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { rootAt } from '../../src/io/root';
 import { CHECK_CODES } from '../../src/model/checks';
 import { lint } from '../../src/operations/lint/lint';
 import { Folder, skillFile, withHeader, type Content } from '../support/folder';
@@ -152,14 +153,14 @@ describe('lint', () => {
   for (const [code, { fires, quiet, marks, fix, config }] of Object.entries(CASES)) {
     it(`${code} fires`, () => {
       const folder = project(fires, config);
-      const [found, ...others] = lint(folder.root);
+      const [found, ...others] = lint(rootAt(folder.root));
       assert.deepEqual([found?.code, others], [code, []]);
       const line = () => folder.read(found.file).split('\n')[found.line - 1];
       if (marks) assert.equal(line().slice(found.column! - 1, found.endColumn! - 1), marks);
       if (fix !== undefined) assert.equal(found.fixes?.[0]?.text, fix);
     });
 
-    it(`${code} stays quiet`, () => assert.deepEqual(lint(project(quiet, config).root), []));
+    it(`${code} stays quiet`, () => assert.deepEqual(lint(rootAt(project(quiet, config).root)), []));
   }
 
   it('review-rules fires when build files changed, and is quiet once a rule did too', () => {

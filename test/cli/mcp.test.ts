@@ -27,7 +27,8 @@ describe('MCP servers', () => {
     const project = withServers(TARGET_IDS);
     assert.equal(project.run('sync', { env: { TOKEN: 'LEAKED', KEY: 'LEAKED' } }).code, 0);
     assert.deepEqual(project.outputsWith('LEAKED'), []);
-    const [run, url] = [{ command: 'npx', args: ['-y', 'srv'] }, 'https://x.example/mcp'];
+    const run = { command: 'npx', args: ['-y', 'srv'] };
+    const url = 'https://x.example/mcp';
     const bearer = (variable: string) => ({ headers: { Authorization: `Bearer ${variable}` } });
     assert.deepEqual(project.json('.mcp.json').mcpServers, {
       local: { ...run, env: { TOKEN: '${TOKEN}' } },

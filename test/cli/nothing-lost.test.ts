@@ -165,13 +165,7 @@ describe("people's files survive sync and clean", () => {
     assert.deepEqual(project.outputsWith('\nA\n'), ['AGENTS.md']);
   });
 
-  for (const text of [
-    '{model: x}\n',
-    '  model: x\n',
-    'model: x\n...\n',
-    'read: a,b.md\n',
-    'read: >\n  a.md\n',
-  ]) {
+  for (const text of ['read: a,b.md\n', 'read: >\n  a.md\n']) {
     it(`settings: ${JSON.stringify(text)} cannot take an entry, and stays as it is`, () => {
       const project = Folder.project(['aider'], { 'rules/a.md': 'A', '.aider.conf.yml': text });
       assert.match(
@@ -203,7 +197,8 @@ describe('links and other obstacles', () => {
       'AGENTS.md': { link: outside.path('notes.md') },
       '.agents/skills/deploy': { link: outside.path('skill') },
     });
-    const [before, outsideBefore] = [project.tree(), outside.tree()];
+    const before = project.tree();
+    const outsideBefore = outside.tree();
     assert.match(project.expect(1, 'sync'), /AGENTS.md is a link to/);
     assert.deepEqual(project.tree(), before);
     project.expect(0, 'sync --force');

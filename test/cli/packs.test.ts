@@ -232,7 +232,8 @@ describe('packs', () => {
   }
 
   it('an address or a ref is never an option, a shell command or a stored password', () => {
-    const [origin, project] = [packOrigin(), Folder.project(['codex'])];
+    const origin = packOrigin();
+    const project = Folder.project(['codex']);
     const before = project.tree();
     const touch = `touch ${project.path('ran')}`;
     for (const words of [

@@ -95,7 +95,8 @@ describe('in the extension host', () => {
   });
 
   it('never overwrites a file with unsaved changes, and catches up once they are gone', async () => {
-    const [onDisk, document] = [first.read('AGENTS.md'), await type('AGENTS.md', 'UNSAVED\n')];
+    const onDisk = first.read('AGENTS.md');
+    const document = await type('AGENTS.md', 'UNSAVED\n');
     first.edit(STYLE, 'SAVED', 'NEWER');
     await command('sync');
     await command('overwrite', { spots: [{ path: 'AGENTS.md' }] });

@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
@@ -21,6 +22,8 @@ export const TEST_ENV = {
   SystemRoot: process.env.SystemRoot,
   GIT_CONFIG_NOSYSTEM: '1',
 };
+
+export const STORED_RESULT = '.ruledeck/.local/at-rest';
 
 const GIT_SETTINGS = [
   'user.name=Test',
@@ -143,9 +146,20 @@ export class Folder {
     return { code: result.status, stdout: result.stdout, output: result.stdout + result.stderr };
   }
 
+  /**
+   * A plain `sync` or `check` may be answered from the result that the last sync stored, which says nothing about
+   * the pipeline. So this runs it again without that result, and requires the same answer.
+   */
+  private runInFull(args: string | string[]) {
+    const result = this.run(args);
+    const isAllWell = /^(Everything is in sync|Check passed)\.\n$/.test(result.stdout);
+    if (isAllWell && this.has(STORED_RESULT)) assert.deepEqual(this.remove(STORED_RESULT).run(args), result);
+    return result;
+  }
+
   /** Runs the CLI, requires this exit code, and returns all that it printed. */
   expect(code: number, args: string | string[]) {
-    const result = this.run(args);
+    const result = this.runInFull(args);
     if (result.code !== code) {
       throw new Error(`"ruledeck ${args}" exited ${result.code}, not ${code}:\n${result.output}`);
     }

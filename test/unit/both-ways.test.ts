@@ -7,6 +7,7 @@ import { parseAnyMarkdown } from '../../src/formats/front-matter';
 import { atAnyDepth, expandBraces } from '../../src/formats/globs';
 import { hasClash, mergeThree } from '../../src/formats/merge';
 import { trimBlankLines } from '../../src/formats/text';
+import { rootAt } from '../../src/io/root';
 import { oneLine } from '../../src/model/phrases';
 import { Failure } from '../../src/model/problem';
 import { adopt } from '../../src/operations/adopt/adopt';
@@ -180,10 +181,10 @@ describe('any sequence of edit, toggle, rename, sync, adopt and undo', () => {
         });
         const { root } = project;
         const written = ['a', 'b', 'c', 's', 'n'].map((name) => `TEXT_${name}.`);
-        await sync(root);
+        await sync(rootAt(root));
 
         for (const [index, { action, which, where }] of steps.entries()) {
-          const { items } = inspect(root);
+          const { items } = inspect(rootAt(root));
           const item = items[which % items.length];
           const files = action === 'edit source' ? items.map(({ file }) => file) : project.outputs();
           try {
@@ -196,16 +197,16 @@ describe('any sequence of edit, toggle, rename, sync, adopt and undo', () => {
               );
             }
             if (action === 'toggle') {
-              await toggle(root, {
+              await toggle(rootAt(root), {
                 ids: [item.id],
                 enabled: !item.enabled,
                 scope: where % 2 ? 'team' : 'local',
               });
             }
-            if (action === 'rename') await renameItem(root, item.id, `name-${index}`);
-            if (action === 'sync') await sync(root);
-            if (action === 'adopt') await adopt(root);
-            if (action === 'undo') await undo(root);
+            if (action === 'rename') await renameItem(rootAt(root), item.id, `name-${index}`);
+            if (action === 'sync') await sync(rootAt(root));
+            if (action === 'adopt') await adopt(rootAt(root));
+            if (action === 'undo') await undo(rootAt(root));
           } catch (error) {
             if (!(error instanceof Failure)) throw error;
           }

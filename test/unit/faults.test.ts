@@ -7,7 +7,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { writeWorkload } from '../../scripts/bench/workload';
 import { CLI } from '../../scripts/tools/project';
-import { asFailure } from '../../src/io/disk';
+import { asFailure } from '../../src/io/disk-errors';
+import { rootAt } from '../../src/io/root';
 import { Failure } from '../../src/model/problem';
 import { adopt } from '../../src/operations/adopt/adopt';
 import { importFiles } from '../../src/operations/import/import';
@@ -85,12 +86,12 @@ const filesOf = (project: Folder) =>
 /** After one failure the rest goes on, so the lock and a block may hold some of the changes. Each still ends properly. */
 const isInBetween = ([name, text]: [string, string]) =>
   (name === '.ruledeck/lock' ? /\t\S+\n$/ : /<!-- ruledeck:end -->\n$/).test(text);
-const litterIn = (project: Folder) =>
+const junkIn = (project: Folder) =>
   fs
     .readdirSync(project.root, { recursive: true })
     .filter((name) => /\.ruledeck-tmp$|turn[\\/].|intent$/.test(String(name)));
 const falseEdits = (project: Folder) =>
-  inspect(project.root).files.filter(({ state }) => state === 'edited' || state === 'conflict');
+  inspect(rootAt(project.root)).files.filter(({ state }) => state === 'edited' || state === 'conflict');
 
 const SOURCE = {
   'AGENTS.md': 'By hand.\n',
@@ -109,7 +110,11 @@ const changed = () =>
 
 /** `finish` is what a person would run next. */
 const OPERATIONS = {
-  sync: { start: changed, run: sync, finish: sync },
+  sync: {
+    start: changed,
+    run: (root: string) => sync(rootAt(root)),
+    finish: (root: string) => sync(rootAt(root)),
+  },
   import: {
     start: () =>
       Folder.with({
@@ -118,18 +123,22 @@ const OPERATIONS = {
         '.claude/skills/s/a.txt': 'A',
         '.mcp.json': '{ "mcpServers": { "s": { "command": "s" } } }',
       }),
-    run: importFiles,
-    finish: (root: string) => importFiles(root).then(() => sync(root)),
+    run: (root: string) => importFiles(rootAt(root)),
+    finish: (root: string) => importFiles(rootAt(root)).then(() => sync(rootAt(root))),
   },
   adopt: {
     start: () =>
       synced()
         .edit('AGENTS.md', '- one', '- EDIT')
         .edit('AGENTS.md', '<!-- ruledeck:end', 'Loose text.\n\n$&'),
-    run: adopt,
-    finish: (root: string) => adopt(root).then(() => sync(root)),
+    run: (root: string) => adopt(rootAt(root)),
+    finish: (root: string) => adopt(rootAt(root)).then(() => sync(rootAt(root))),
   },
-  undo: { start: () => changed().synced(), run: undo, finish: undo },
+  undo: {
+    start: () => changed().synced(),
+    run: (root: string) => undo(rootAt(root)),
+    finish: (root: string) => undo(rootAt(root)),
+  },
 };
 
 describe('a fault at every step of the disk', () => {
@@ -146,7 +155,8 @@ describe('a fault at every step of the disk', () => {
 
         for (let step = 1, wasReached = true; wasReached; step++) {
           const project = copyOf(original);
-          let [calls, at] = [0, ''];
+          let calls = 0;
+          let at = '';
           const fault: Fault = (call, [path]) => {
             if (at && kind !== 'fails once') return 'DEAD';
             if (!counted.includes(call) || ++calls !== step) return undefined;
@@ -162,7 +172,7 @@ describe('a fault at every step of the disk', () => {
           const isUndone = name === 'undo' && !project.has('.ruledeck/.local/history/00000002.json');
           if (!isUndone) await finish(project.root);
           assert.deepEqual(project.tree(), done.tree(), at);
-          if (!isUndone) assert.deepEqual(litterIn(project), [], at);
+          if (!isUndone) assert.deepEqual(junkIn(project), [], at);
           project.remove('');
         }
       });
@@ -178,7 +188,7 @@ describe('a fault at every step of the disk', () => {
         isDead ||= call === 'renameSync' && basename(String(args[1])) === 'lock';
         return isDead ? 'DEAD' : undefined;
       },
-      () => sync(project.root),
+      () => sync(rootAt(project.root)),
     );
     handTicketsToTheDead(project);
     assert.match(project.read('AGENTS.md'), /New\./);
@@ -191,7 +201,7 @@ describe('a fault at every step of the disk', () => {
     assert.deepEqual(falseEdits(project), []);
     project.synced().expect(0, 'clean');
     assert.deepEqual(
-      [project.outputs(), project.read('.mcp.json'), litterIn(project)],
+      [project.outputs(), project.read('.mcp.json'), junkIn(project)],
       [['.mcp.json', 'AGENTS.md'], SOURCE['.mcp.json'], []],
     );
   });
@@ -205,7 +215,7 @@ describe('a disk that refuses', () => {
 
   it('a file that is busy for a moment is waited for', async () => {
     const project = changed();
-    await withFaults(project.root, onAgentsMd('EPERM', 2), () => sync(project.root));
+    await withFaults(project.root, onAgentsMd('EPERM', 2), () => sync(rootAt(project.root)));
     project.expect(0, 'check');
   });
 
@@ -217,14 +227,14 @@ describe('a disk that refuses', () => {
       const project = changed();
       const before = project.read('AGENTS.md');
       const { problems } = (await withFaults(project.root, onAgentsMd(code, Infinity), () =>
-        sync(project.root),
+        sync(rootAt(project.root)),
       )) as Awaited<ReturnType<typeof sync>>;
       assert.match(
         problems.find(({ file, severity }) => file === 'AGENTS.md' && severity === 'error')!.message,
         words,
       );
       assert.deepEqual(
-        [project.read('AGENTS.md'), project.outputsWith('New.'), falseEdits(project), litterIn(project)],
+        [project.read('AGENTS.md'), project.outputsWith('New.'), falseEdits(project), junkIn(project)],
         [before, ['.claude/CLAUDE.md'], [], []],
       );
     });
@@ -284,7 +294,7 @@ describe('a branch switch in the middle of a sync', () => {
         if (call === 'renameSync') renames++;
         return undefined;
       };
-      await withFaults(project.root, switchBranch, () => sync(project.root));
+      await withFaults(project.root, switchBranch, () => sync(rootAt(project.root)));
       assert.equal(project.git('branch', '--show-current'), 'other\n');
       project.synced().expect(0, 'check');
       assert.match(project.read('AGENTS.md'), /^Other hand.*Other\..*rules\/c/s);
@@ -316,7 +326,7 @@ describe('the real process, killed at random moments', () => {
         filesOf(project).filter((file) => !whole.has(String(file))),
         [],
       );
-      assert.deepEqual([project.synced().tree(), litterIn(project)], [done.tree(), []]);
+      assert.deepEqual([project.synced().tree(), junkIn(project)], [done.tree(), []]);
     }
     assert.notEqual(cutShort, 0);
   });

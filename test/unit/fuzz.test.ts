@@ -7,6 +7,7 @@ import { readPlainLines, writePlainLines } from '../../src/formats/yaml-fast-pat
 import { unlessBadInput } from '../../src/model/problem';
 import { MARKDOWN_MARKERS, formatBlock, parseBlock, searchBlock } from '../../src/plan/block/markers';
 import { readPieces, readWrittenPieces, writePieces } from '../../src/plan/block/sections';
+import { contentEntry } from '../../src/plan/lock-entry';
 import { formatLock, parseLock } from '../../src/plan/lockfile';
 import { parseRule } from '../../src/source/item';
 import { refOf } from '../../src/source/scaffold';
@@ -188,10 +189,13 @@ describe('fuzzing', function () {
 
   it('a damaged lock keeps every line that is whole', () => {
     const name = fc.stringMatching(/^[a-z][\w ./é-]{0,8}\w$/);
-    const entries = fc.array(fc.record({ path: name, part: name, hash: name }, { noNullPrototype: true }), {
-      minLength: 1,
-      maxLength: 4,
-    });
+    const entries = fc.array(
+      fc.tuple(name, name, fc.stringMatching(/^[0-9a-f]{20}$/)).map((fields) => contentEntry(...fields)),
+      {
+        minLength: 1,
+        maxLength: 4,
+      },
+    );
     check(
       fc.tuple(entries, madeOf(['<<<<<<< a', '=======', '\t', '\n', '\r\n', 'version 1', '#', 'x'])),
       ([written, junk]) => {

@@ -5,8 +5,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { writeWorkload } from '../../scripts/bench/workload';
 import { PROJECT } from '../../scripts/tools/project';
+import { readStoredReport, type ReportFile } from '../../src/extension/stored-report';
 import { WorkerClient } from '../../src/extension/worker-client';
-import { readReportNote } from '../../src/io/cache/report-note';
+import { rootAt } from '../../src/io/root';
 import { listsOf } from '../../src/model/report-delta';
 import { sync } from '../../src/operations/sync';
 import { toggle } from '../../src/operations/toggle';
@@ -20,12 +21,13 @@ describe("what the editor's worker remembers never changes a result", () => {
   const engine = new WorkerClient(path.join(PROJECT, 'dist/worker.js'));
   after(() => engine.dispose());
 
-  const afresh = (root: string) => JSON.stringify({ status: 'ready', report: inspect(root) });
+  const afresh = (root: string) => JSON.stringify({ status: 'ready', report: inspect(rootAt(root)) });
   const cacheReportOf = async (root: string) => {
-    const place = { root, file: Folder.with().path('storage/note'), build: 'this' };
-    await engine.call('noteReport', place);
+    const place = { root, file: Folder.with().path('storage/stored'), build: 'this' };
+    await engine.call('cacheReport', root, place);
     return place;
   };
+  const readStored = ({ root, ...file }) => readStoredReport(root, file as ReportFile);
   const CHANGES: Record<string, (project: Folder) => unknown> = {
     'an edit of a rule with the same size and time': sameSizeAndTime('.ruledeck/rules/a.md'),
     'the same of an output': sameSizeAndTime('.claude/rules/b.md'),
@@ -62,10 +64,10 @@ describe("what the editor's worker remembers never changes a result", () => {
     itWith(needsOf(title), title, async () => {
       const { root } = projects[index];
       const before = await engine.stateOf(root);
-      const note = await cacheReportOf(root);
-      assert.equal(JSON.stringify(await readReportNote(note)), afresh(root));
+      const stored = await cacheReportOf(root);
+      assert.equal(JSON.stringify(await readStored(stored)), afresh(root));
       change(projects[index]);
-      assert.equal(await readReportNote(note), undefined);
+      assert.equal(await readStored(stored), undefined);
       const after = await engine.stateOf(root, before);
       assert.notDeepEqual(after, before);
       assert.equal(JSON.stringify(after), afresh(root));
@@ -90,24 +92,24 @@ describe("what the editor's worker remembers never changes a result", () => {
     );
   });
 
-  it('a note counts only whole, for its own folder and build, and without links in the source', async () => {
+  it('a stored report counts only whole, for its own folder and build, and without links in the source', async () => {
     const project = Folder.project(['claude'], SOURCE).synced();
     await sleep(50);
-    const note = await cacheReportOf(project.root);
-    const text = fs.readFileSync(note.file, 'utf8');
-    assert.equal(await readReportNote({ ...note, build: 'another' }), undefined);
-    assert.equal(await readReportNote({ ...note, root: `${note.root}/.` }), undefined);
+    const stored = await cacheReportOf(project.root);
+    const text = fs.readFileSync(stored.file, 'utf8');
+    assert.equal(await readStored({ ...stored, build: 'another' }), undefined);
+    assert.equal(await readStored({ ...stored, root: `${stored.root}/.` }), undefined);
     for (const damaged of [
       '',
       text.slice(0, -1),
       text.replace('"synced"', '"edited"'),
-      text.replace(/.*"marks".*\n/, ''),
+      text.replace(/.*"paths".*\n/, ''),
     ]) {
-      fs.writeFileSync(note.file, damaged);
-      assert.equal(await readReportNote(note), undefined);
+      fs.writeFileSync(stored.file, damaged);
+      assert.equal(await readStored(stored), undefined);
     }
-    fs.writeFileSync(note.file, text);
-    assert.ok(await readReportNote(note));
+    fs.writeFileSync(stored.file, text);
+    assert.ok(await readStored(stored));
 
     project.write({ 'real.md': 'Linked', '.ruledeck/rules/link.md': { link: '../../real.md' } });
     await sleep(50);
@@ -194,7 +196,7 @@ describe("what the editor's worker remembers never changes a result", () => {
                 ? engine.call('toggle', project.root, todo)
                 : engine.call('sync', project.root, todo),
             ),
-            await endOf('ids' in todo ? toggle(twin.root, todo) : sync(twin.root, todo)),
+            await endOf('ids' in todo ? toggle(rootAt(twin.root), todo) : sync(rootAt(twin.root), todo)),
           );
         }
         state = await engine.stateOf(project.root, state, { isAfterWrite: todo !== undefined });
@@ -228,7 +230,7 @@ describe("what the editor's worker remembers never changes a result", () => {
     });
   }
 
-  it('lint follows the project and unsaved text, also when it keeps its walk', async () => {
+  it('lint follows the project and unsaved text', async () => {
     const scripts = (name: string) => JSON.stringify({ scripts: { [name]: 'x' } });
     const project = Folder.project(['claude'], {
       'package.json': scripts('build'),
@@ -236,7 +238,7 @@ describe("what the editor's worker remembers never changes a result", () => {
       'rules/a.md': 'Run `npm run build` after a change of [this](src/a.ts).\n',
     });
     const codes = async (unsaved = {}) =>
-      (await engine.call('lint', project.root, { keepsWalk: true, unsaved })).map(({ code }) => code);
+      (await engine.call('lint', project.root, { unsaved })).map(({ code }) => code);
     assert.deepEqual(await codes(), []);
     project.write({ 'package.json': scripts('compile') });
     assert.deepEqual(await codes(), ['missing-script']);

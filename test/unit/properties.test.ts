@@ -3,6 +3,8 @@ import fc from 'fast-check';
 import { placer } from '../../src/compile/place';
 import { enabledTargets, readersOf } from '../../src/compile/readers';
 import { trimBlankLines } from '../../src/formats/text';
+import { FALLBACKS } from '../../src/model/item';
+import { NO_MEMO } from '../../src/model/memoize';
 import { NOTHING } from '../../src/model/output';
 import { planBlock } from '../../src/plan/block/plan';
 import { planList } from '../../src/plan/settings/file-list';
@@ -43,7 +45,7 @@ describe('properties', () => {
       oneLine: fc.constant(false),
     });
     const sections = fc.uniqueArray(section, { minLength: 1, maxLength: 3, selector: ({ key }) => key });
-    const plan = (output, lock, disk) => planBlock('AGENTS.md', output, lock, disk, HANDS_OFF);
+    const plan = (output, lock, disk) => planBlock('AGENTS.md', output, lock, disk, HANDS_OFF, NO_MEMO);
     fc.assert(
       fc.property(fc.option(joinedFrom(...prose, '\r\n'), { nil: undefined }), sections, (text, wanted) =>
         isReversible(plan, { sections: wanted }, text),
@@ -81,7 +83,7 @@ describe('properties', () => {
     );
   });
 
-  it('every agent of the first tier gets an item, and only a skill in Cursor can arrive twice', () => {
+  it('each of the best-known agents gets an item with either fallback, and only a skill in Cursor can arrive twice', () => {
     const need = fc.constantFrom(
       '',
       'globs: a/**',
@@ -91,28 +93,40 @@ describe('properties', () => {
       'skill',
     );
     const someTargets = fc.subarray(ALL_TARGETS, { minLength: 1 });
-    const around = { links: new Map(), handWritten: new Map(), lists: new Map() };
+    const formsSeen = new Set<string>();
+    const setup = { links: new Map(), handWritten: new Map(), lists: new Map() };
     fc.assert(
-      fc.property(someTargets, fc.option(someTargets), need, (targets, only, header) => {
-        const bytes = Buffer.from(
-          `---\ndescription: d\n${only ? `targets: [${only}]\n` : ''}${header === 'skill' ? '' : header}\n---\nText`,
-        );
-        const { item } =
-          header === 'skill'
-            ? parseSkill(refOf('skill', 's'), bytes, [])
-            : parseRule(refOf('rule', 'r'), bytes);
-        const { receipts } = placer(
-          readersOf(enabledTargets({ targets, variants: {} }), around),
-          'index',
-        )(item);
-        for (const { reader, wanted, slots, copies } of receipts) {
-          if (wanted) assert.ok(slots.length > 0, `${reader.target.id} is missed`);
-          if (wanted && copies.length > 1) {
-            assert.ok(item.kind === 'skill' && reader.target.id === 'cursor', `${reader.target.id} twice`);
+      fc.property(
+        someTargets,
+        fc.option(someTargets),
+        need,
+        fc.constantFrom(...FALLBACKS),
+        (targets, only, header, fallback) => {
+          const bytes = Buffer.from(
+            `---\ndescription: d\n${only ? `targets: [${only}]\n` : ''}${header === 'skill' ? '' : header}\n---\nText`,
+          );
+          const { item } =
+            header === 'skill'
+              ? parseSkill(refOf('skill', 's'), bytes, [])
+              : parseRule(refOf('rule', 'r'), bytes);
+          const { receipts } = placer(readersOf(enabledTargets({ targets, variants: {} }), setup), {
+            fallback,
+            scope: 'project',
+          })(item);
+          for (const { reader, wanted, slots, copies } of receipts) {
+            if (wanted) assert.ok(slots.length > 0, `${reader.target.id} is missed`);
+            for (const { form } of slots) {
+              assert.ok(form === 'native' || form === fallback, `${reader.target.id} gets ${form}`);
+            }
+            for (const { form } of slots) formsSeen.add(form);
+            if (wanted && copies.length > 1) {
+              assert.ok(item.kind === 'skill' && reader.target.id === 'cursor', `${reader.target.id} twice`);
+            }
           }
-        }
-      }),
+        },
+      ),
       SEEDED,
     );
+    assert.deepEqual([...formsSeen].sort(), ['index', 'inline', 'native']);
   });
 });

@@ -4,7 +4,9 @@ import { syntaxOf, type KeyPath, type Syntax } from '../../src/formats/settings/
 import { InputError } from '../../src/model/problem';
 import { SEEDED, joinedFrom } from '../support/seeded';
 
-const [json, toml, yaml] = [syntaxOf('a.jsonc'), syntaxOf('a.toml'), syntaxOf('a.yml')];
+const json = syntaxOf('a.jsonc');
+const toml = syntaxOf('a.toml');
+const yaml = syntaxOf('a.yml');
 
 function refuses(edit: () => unknown, code: string, line: number) {
   assert.throws(edit, (error) => error instanceof InputError && error.code === code && error.line === line);

@@ -363,10 +363,8 @@ describe('the installed extension', () => {
     const many = Object.fromEntries(
       [...Array(2000).keys()].map((n) => [`rules/r${String(n).padStart(4, '0')}.md`, `RULE_${n}_\n`]),
     );
-    const [small, large] = [
-      Folder.project(['codex'], { 'rules/r0000.md': 'SMALL' }).synced(),
-      Folder.project(['cursor'], many).synced(),
-    ];
+    const small = Folder.project(['codex'], { 'rules/r0000.md': 'SMALL' }).synced();
+    const large = Folder.project(['cursor'], many).synced();
     const folders = [
       { name: 'small', path: small.root },
       { name: 'bare', path: Folder.with().root },

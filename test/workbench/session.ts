@@ -12,6 +12,14 @@ const PICTURES = path.join(PROJECT, 'test-results');
 
 export const example = () => new Folder(exampleIn(Folder.with().root));
 
+/** A workbench that fails to start says nothing about the extension, so it gets one more try. No test does. */
+function starting<Started>(start: () => Promise<Started>) {
+  return start().catch((error: Error) => {
+    console.log(`The workbench did not start, and is tried once more: ${error.message}`);
+    return start();
+  });
+}
+
 /** Within a `describe`: a real VS Code with the packaged extension installed, in a real browser. */
 export function useVsCode(options: Partial<ServerOptions> = {}) {
   let server: Server;
@@ -22,8 +30,10 @@ export function useVsCode(options: Partial<ServerOptions> = {}) {
   before(async function () {
     this.timeout(0);
     const settings = { 'workbench.colorTheme': 'Dark Modern', ...options.settings };
-    server = await startServer({ home: Folder.with().root, vsix: VSIX, ...options, settings });
-    browser = await launchBrowser();
+    server = await starting(() =>
+      startServer({ home: Folder.with().root, vsix: VSIX, ...options, settings }),
+    );
+    browser = await starting(launchBrowser);
   });
   afterEach(async function () {
     if (bench && this.currentTest?.isFailed()) {
@@ -38,7 +48,7 @@ export function useVsCode(options: Partial<ServerOptions> = {}) {
 
   return async (place: string) => {
     await bench?.page.close();
-    bench = await Workbench.open(browser, server.origin, place);
+    bench = await starting(() => Workbench.open(browser, server.origin, place));
     bench.page.setDefaultTimeout(20_000);
     bench.page.on('pageerror', ({ stack = '' }) => stack.includes('dist/webview') && pageErrors.push(stack));
     bench.page.on('console', (message) => {

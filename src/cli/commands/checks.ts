@@ -1,5 +1,7 @@
 import { statOf } from '../../io/disk';
+import type { Root } from '../../io/root';
 import { barOf, describeTokens, type AgentContext, type ContextEntry } from '../../model/context';
+import { createMemo } from '../../model/memoize';
 import { count, listOf } from '../../model/phrases';
 import { Failure, type Problem } from '../../model/problem';
 import type { FileReport } from '../../model/report';
@@ -32,13 +34,14 @@ function driftProblem({ path, state, reason, blocked }: FileReport): Problem {
 }
 
 export async function runCheck(
-  folder: string,
+  folder: Root,
   { format, level, latest }: GateOptions & { latest?: boolean },
 ): Promise<number> {
   const root = findRoot(folder);
   const { drift, ...checked } = check(root);
   const behind = latest ? await packsBehind(root) : [];
-  const [passed, problems] = [checked.passed && behind.length === 0, [...checked.problems, ...behind]];
+  const passed = checked.passed && behind.length === 0;
+  const problems = [...checked.problems, ...behind];
   const code = passed || level !== 'blocking' ? 0 : 1;
   if (format !== 'text') {
     print(formatted(root, atLevel([...drift.map(driftProblem), ...withoutInfo(problems)], level), format));
@@ -63,12 +66,17 @@ export async function runCheck(
   return code;
 }
 
+/** Lint and context meet the same texts once for each agent. */
+function memoizingRoot(folder: Root): Root {
+  return { ...projectRoot(folder), memo: createMemo() };
+}
+
 export function runLint(
-  folder: string,
+  folder: Root,
   given: string[],
   options: GateOptions & { since?: string; strict?: boolean },
 ): number {
-  const root = projectRoot(folder);
+  const root = memoizingRoot(folder);
   const paths = given.map((each) => existingPath(each, folder, root));
   const found = lint(root, { paths, since: options.since }).map((problem): Problem =>
     options.strict && problem.severity === 'warning' ? { ...problem, severity: 'error' } : problem,
@@ -88,7 +96,7 @@ export function runLint(
   return amountOf(problems, 'error') > 0 ? 1 : 0;
 }
 
-export function runDoctor(folder: string, { json }: { json?: boolean }): number {
+export function runDoctor(folder: Root, { json }: { json?: boolean }): number {
   const results = doctor(findRoot(folder));
   const problems = results.flatMap((each) => each.problems);
   if (json) print([asJson({ problems: problems.map(publicProblem) })]);
@@ -103,11 +111,7 @@ export function runDoctor(folder: string, { json }: { json?: boolean }): number 
   return problems.length > 0 ? 1 : 0;
 }
 
-export async function runCi(
-  folder: string,
-  system: CiSystem,
-  options: { package?: string },
-): Promise<number> {
+export async function runCi(folder: Root, system: CiSystem, options: { package?: string }): Promise<number> {
   const { path, written, next } = await setUpCi(findRoot(folder), system, options.package);
   print(
     written.length > 0
@@ -122,17 +126,17 @@ export async function runCi(
 }
 
 export function runContext(
-  folder: string,
+  folder: Root,
   target: string,
   given: string | undefined,
   options: { json?: boolean; text?: boolean },
 ): number {
-  const root = projectRoot(folder);
+  const root = memoizingRoot(folder);
   const readings = given === undefined ? [] : readingsOf(given, folder, root);
   // The file need not exist: rules for a file that is still to be written are worth seeing too.
   const file = readings.find((path) => statOf(root, path)) ?? readings[0];
   if (given !== undefined && file === undefined) {
-    throw new Failure('unusable', `${given} is outside ${root}. Name a file of the project.`);
+    throw new Failure('unusable', `${given} is outside ${root.path}. Name a file of the project.`);
   }
   if (options.text) {
     printAsIs([plain(fullText(root, target, file).trimEnd())]);

@@ -1,8 +1,9 @@
+import type { Root } from '../../io/root';
 import { KINDS, KIND_FOLDERS, KIND_NOUNS, isSingle } from '../../model/item';
 import { CONFIG_FILE } from '../../model/paths';
 import { listOf } from '../../model/phrases';
 import { Failure } from '../../model/problem';
-import { syncAndNote } from '../../operations/cached-sync';
+import { syncAndCache } from '../../operations/cached-sync';
 import { itemTokens } from '../../operations/context';
 import { compareAll } from '../../operations/diff';
 import { init } from '../../operations/init';
@@ -26,7 +27,7 @@ import { plain, print, printAsIs, printError, progressLine } from '../terminal';
 // Setting up, toggling, syncing, and looking at the result.
 
 export async function runInit(
-  folder: string,
+  folder: Root,
   options: { targets?: string; preset?: string | true },
 ): Promise<number> {
   const named = typeof options.preset === 'string' ? knownPresets(options.preset.split(',')) : undefined;
@@ -66,7 +67,7 @@ export async function runInit(
   return 0;
 }
 
-export async function runAdd(folder: string, kindName: string, name: string | undefined): Promise<number> {
+export async function runAdd(folder: Root, kindName: string, name: string | undefined): Promise<number> {
   const kind = KINDS.find((each) =>
     [each, KIND_FOLDERS[each]].includes(kindName.toLowerCase().replace(/^(permission|setting)$/, '$1s')),
   );
@@ -84,7 +85,7 @@ export async function runAdd(folder: string, kindName: string, name: string | un
 }
 
 export async function runSync(
-  folder: string,
+  folder: Root,
   { watch, only, ...flags }: Pick<SyncOptions, 'dryRun' | 'force'> & { watch?: boolean; only?: string },
 ): Promise<number> {
   const root = findRoot(folder);
@@ -101,7 +102,7 @@ export async function runSync(
   }
   const once = async (each: SyncOptions): Promise<number> =>
     printOutcome(
-      await (watch ? sync : syncAndNote)(root, each, { onProgress: progressLine() }),
+      await (watch ? sync : syncAndCache)(root, each, { onProgress: progressLine() }),
       'sync',
       each.dryRun,
     );
@@ -117,7 +118,7 @@ export async function runSync(
 }
 
 export async function runClean(
-  folder: string,
+  folder: Root,
   options: Pick<SyncOptions, 'dryRun' | 'force'>,
 ): Promise<number> {
   return printOutcome(
@@ -128,7 +129,7 @@ export async function runClean(
 }
 
 export async function runToggle(
-  folder: string,
+  folder: Root,
   ids: string[],
   enabled: boolean,
   options: { local?: boolean },
@@ -151,7 +152,7 @@ export async function runToggle(
   return printOutcome(outcome, 'sync');
 }
 
-export function runStatus(folder: string, options: { json?: boolean }): number {
+export function runStatus(folder: Root, options: { json?: boolean }): number {
   const workspace = loadWorkspace(findRoot(folder));
   const report = reportOn(workspace);
   print(options.json ? [statusJson(report)] : statusLines(report, itemTokens(workspace)));
@@ -159,7 +160,7 @@ export function runStatus(folder: string, options: { json?: boolean }): number {
   return 0;
 }
 
-export function runDiff(folder: string, given: string | undefined): number {
+export function runDiff(folder: Root, given: string | undefined): number {
   const root = findRoot(folder);
   for (const path of given === undefined ? [''] : readingsOf(given, folder, root)) {
     const { comparisons, isKnown } = compareAll(root, path);
@@ -170,7 +171,7 @@ export function runDiff(folder: string, given: string | undefined): number {
   throw noOutputAt(given ?? '');
 }
 
-export async function runUndo(folder: string, options: { force?: boolean }): Promise<number> {
+export async function runUndo(folder: Root, options: { force?: boolean }): Promise<number> {
   const undone = await undo(findRoot(folder), options.force, { onProgress: progressLine() });
   if (undone.result === 'blocked') {
     const cause = `Cannot undo "${undone.label}", because ${listOf(undone.changed, 5)} changed since.`;

@@ -1,8 +1,10 @@
 import fs from 'node:fs';
 import nodePath from 'node:path';
 import { adoptionPage, missingShards } from '../../insight/adoption-page';
-import { orRefuse, relative } from '../../io/disk';
+import { relative } from '../../io/disk';
+import { orRefuse } from '../../io/disk-errors';
 import { git } from '../../io/git';
+import { rootAt, type Root } from '../../io/root';
 import { ADOPTIONS, type Repository, type RepositoryReport } from '../../model/fleet';
 import { listOf } from '../../model/phrases';
 import { Failure } from '../../model/problem';
@@ -33,8 +35,8 @@ function numberUpTo(max: number, written: string | undefined, flag: string): num
   throw new Failure('unusable', `${flag} needs a number from 1 to ${max}, not "${written ?? ''}".`);
 }
 
-function save(folder: string, file: string, text: string): void {
-  const path = nodePath.resolve(folder, file);
+function save(folder: Root, file: string, text: string): void {
+  const path = nodePath.resolve(folder.path, file);
   orRefuse(path, () => {
     fs.mkdirSync(nodePath.dirname(path), { recursive: true });
     fs.writeFileSync(path, text);
@@ -55,14 +57,14 @@ function tally(repositories: RepositoryReport[]): string {
 }
 
 export async function runFleetCommand(
-  folder: string,
+  folder: Root,
   command: 'status' | 'sync',
   manifest: string,
   flags: FleetFlags,
 ): Promise<number> {
   const [index, total] = flags.shard.split(/\/(.*)/);
   const shards = numberUpTo(1000, total, 'The n of --shard i/n');
-  const report = await runFleet(repositoriesIn(nodePath.resolve(folder, manifest)), {
+  const report = await runFleet(repositoriesIn(nodePath.resolve(folder.path, manifest)), {
     writes: command === 'sync' && !flags.dryRun,
     shard: [numberUpTo(shards, index, 'The i of --shard i/n'), shards],
     concurrency: numberUpTo(64, flags.concurrency, '--concurrency'),
@@ -88,8 +90,8 @@ export async function runFleetCommand(
     : 0;
 }
 
-export function runFleetReport(folder: string, files: string[], { out }: { out: string }): number {
-  const given = files.map((file) => readReport(nodePath.resolve(folder, file)));
+export function runFleetReport(folder: Root, files: string[], { out }: { out: string }): number {
+  const given = files.map((file) => readReport(nodePath.resolve(folder.path, file)));
   const reports = [...new Map(given.map((report) => [report.shard[0], report])).values()];
   save(folder, out, adoptionPage(reports));
   print([plain(`Wrote ${out}: ${tally(reports.flatMap(({ repositories }) => repositories))}`)]);
@@ -101,17 +103,19 @@ export function runFleetReport(folder: string, files: string[], { out }: { out: 
 }
 
 export function runFleetCi(
-  folder: string,
+  folder: Root,
   system: 'github' | 'gitlab',
   given: string,
   flags: { shards: string; package?: string },
 ): number {
-  const file = nodePath.resolve(folder, given);
+  const file = nodePath.resolve(folder.path, given);
   const tokenVariables = [
     ...new Set(repositoriesIn(file).flatMap(({ forge }) => forge?.tokenVariable ?? [])),
   ];
-  const root = nodePath.resolve(folder, git(folder, ['rev-parse', '--show-cdup']).stdout.trim());
-  const manifest = relative(root, file);
+  const root = rootAt(
+    nodePath.resolve(folder.path, git(folder.path, ['rev-parse', '--show-cdup']).stdout.trim()),
+  );
+  const manifest = relative(root.path, file);
   if (manifest === undefined || manifest.includes('${{')) {
     throw new Failure(
       'unusable',

@@ -1,4 +1,5 @@
 import { statOf } from '../../io/disk';
+import type { Root } from '../../io/root';
 import { count, listOf } from '../../model/phrases';
 import { Failure } from '../../model/problem';
 import { describeFind, type ImportedItem, type OutputRef } from '../../model/report';
@@ -19,7 +20,7 @@ import { paint, plain, print, printError, progressLine } from '../terminal';
 // The commands that bring text into the source.
 
 /** Undefined for the whole workspace. */
-function partAt(given: string | undefined, folder: string, root: string): string | undefined {
+function partAt(given: string | undefined, folder: Root, root: Root): string | undefined {
   return (given !== undefined && existingPath(given, folder, root)) || undefined;
 }
 
@@ -33,7 +34,7 @@ function importedLine({ id, from, targets, copies, isKnown }: ImportedItem): str
 }
 
 export async function runImport(
-  folder: string,
+  folder: Root,
   given: string | undefined,
   options: { from?: string; split?: boolean; dryRun?: boolean },
 ): Promise<number> {
@@ -81,7 +82,7 @@ export async function runImport(
 }
 
 /** A folder stands for the drifted files in it, and a skill's folder for the added ones too. */
-function outputRefsAt(root: string, path: string): OutputRef[] {
+function outputRefsAt(root: Root, path: string): OutputRef[] {
   const files = inspect(root).files.filter(
     (file) =>
       file.path === path ||
@@ -92,7 +93,7 @@ function outputRefsAt(root: string, path: string): OutputRef[] {
   return files.map((file) => ({ path: file.path }));
 }
 
-export async function runAdopt(folder: string, given: string | undefined): Promise<number> {
+export async function runAdopt(folder: Root, given: string | undefined): Promise<number> {
   const root = findRoot(folder);
   const path = partAt(given, folder, root);
   const result = await adopt(root, path === undefined ? undefined : outputRefsAt(root, path), {
@@ -119,7 +120,7 @@ export async function runAdopt(folder: string, given: string | undefined): Promi
   return drafts.length > 0 ? 1 : code;
 }
 
-export async function runMerge(folder: string, id: string, options: { keep?: boolean }): Promise<number> {
+export async function runMerge(folder: Root, id: string, options: { keep?: boolean }): Promise<number> {
   const outcome = await mergeCopies(findRoot(folder), id, options.keep ?? false, {
     onProgress: progressLine(),
   });
@@ -134,11 +135,11 @@ export async function runMerge(folder: string, id: string, options: { keep?: boo
   return printOutcome(outcome, 'sync');
 }
 
-export async function runSplit(folder: string, id: string): Promise<number> {
+export async function runSplit(folder: Root, id: string): Promise<number> {
   return printOutcome(await splitRule(findRoot(folder), id, { onProgress: progressLine() }), 'sync');
 }
 
-export async function runRestore(folder: string, given: string | undefined): Promise<number> {
+export async function runRestore(folder: Root, given: string | undefined): Promise<number> {
   const root = findRoot(folder);
   const all = replacedFiles(root);
   if (given === undefined) {

@@ -1,4 +1,5 @@
 import nodePath from 'node:path';
+import type { Root } from '../../io/root';
 import { count, listOf } from '../../model/phrases';
 import { Failure } from '../../model/problem';
 import { NO_PROFILE, type Origin } from '../../model/sharing';
@@ -23,7 +24,7 @@ import { paint, plain, print, printAsIs, printError, progressLine } from '../ter
 
 // Profiles and packs.
 
-export function runProfileList(folder: string): number {
+export function runProfileList(folder: Root): number {
   const { profiles, profile } = inspect(findRoot(folder));
   const lines = profiles.map(({ name, description }) => {
     const details = [
@@ -40,7 +41,7 @@ export function runProfileList(folder: string): number {
 }
 
 export async function runProfileUse(
-  folder: string,
+  folder: Root,
   name: string,
   { local }: { local?: boolean },
 ): Promise<number> {
@@ -57,7 +58,7 @@ export async function runProfileUse(
 }
 
 export async function runPackAdd(
-  folder: string,
+  folder: Root,
   given: string,
   { name, ref, path }: Omit<Origin, 'from'> & { name?: string },
 ): Promise<number> {
@@ -67,13 +68,13 @@ export async function runPackAdd(
   const from = isAsGiven
     ? given
     : nodePath
-        .relative(root, nodePath.resolve(scopeAt(folder) === 'user' ? '.' : folder, given))
+        .relative(root.path, nodePath.resolve(scopeAt(folder) === 'user' ? '.' : folder.path, given))
         .replaceAll(nodePath.sep, '/') || '.';
   return carryOut(root, [await fetchNewPack(root, { from, ref, path }, name)], {});
 }
 
 export async function runPackUpdate(
-  folder: string,
+  folder: Root,
   names: string[],
   options: { ref?: string; dryRun?: boolean },
 ): Promise<number> {
@@ -84,7 +85,7 @@ export async function runPackUpdate(
   return carryOut(root, await fetchUpdates(root, names, options.ref), options);
 }
 
-async function carryOut(root: string, updates: Update[], { dryRun }: { dryRun?: boolean }): Promise<number> {
+async function carryOut(root: Root, updates: Update[], { dryRun }: { dryRun?: boolean }): Promise<number> {
   if (updates.length === 0) {
     print(['There are no packs. Add one with "ruledeck pack add <git URL or folder>".']);
     return 0;
@@ -118,7 +119,7 @@ async function carryOut(root: string, updates: Update[], { dryRun }: { dryRun?: 
 const approvalLine = ({ id, hash, runs }: PackInfo['unapproved'][number]): string =>
   plain(`${id}  ${hash}  ${runs}`);
 
-export function runPackList(folder: string, { json }: { json?: boolean }): number {
+export function runPackList(folder: Root, { json }: { json?: boolean }): number {
   const packs = listPacks(findRoot(folder));
   const lines = packs.flatMap(
     ({ name, from, ref, path, commit, content, items, unapproved, edited, deleted, pinned, overridden }) => [
@@ -134,7 +135,7 @@ export function runPackList(folder: string, { json }: { json?: boolean }): numbe
 }
 
 export async function runPackRemove(
-  folder: string,
+  folder: Root,
   name: string,
   { force }: { force?: boolean },
 ): Promise<number> {
@@ -144,7 +145,7 @@ export async function runPackRemove(
   );
 }
 
-export async function runPackApprove(folder: string, names: string[]): Promise<number> {
+export async function runPackApprove(folder: Root, names: string[]): Promise<number> {
   const outcome = await approve(findRoot(folder), names, undefined, { onProgress: progressLine() });
   printAsIs(
     outcome.approved.length > 0
@@ -154,7 +155,7 @@ export async function runPackApprove(folder: string, names: string[]): Promise<n
   return printOutcome(outcome, 'sync');
 }
 
-export async function runPackPin(folder: string, names: string[], isPinned: boolean): Promise<number> {
+export async function runPackPin(folder: Root, names: string[], isPinned: boolean): Promise<number> {
   print([
     plain(
       `Updates now ${isPinned ? 'leave out' : 'include'} ${listOf(await pin(findRoot(folder), names, isPinned), 5)}.`,
@@ -163,7 +164,7 @@ export async function runPackPin(folder: string, names: string[], isPinned: bool
   return 0;
 }
 
-export async function runPackPropose(folder: string, name: string): Promise<number> {
+export async function runPackPropose(folder: Root, name: string): Promise<number> {
   const { branch, files, leftOut } = await propose(findRoot(folder), name);
   if (leftOut.length > 0) {
     printError([plain(`Left out, as of an older version, a link or a credential file: ${listOf(leftOut)}.`)]);

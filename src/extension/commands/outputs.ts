@@ -47,8 +47,9 @@ export async function showDiff(services: Services, subject: Subject): Promise<vo
   const picked = await pickDrift(services, subject, 'Show the changes in which file?');
   const [outputRef] = picked?.outputRefs ?? [];
   // From the panel, the keyboard stays in the tree.
-  if (picked && outputRef)
+  if (picked && outputRef) {
     await openDiff(services, picked.project, outputRef, subject.outputRefs !== undefined);
+  }
 }
 
 export async function overwrite(services: Services, subject: Subject): Promise<void> {

@@ -27,7 +27,7 @@ export async function init(services: Services, { root }: Subject): Promise<void>
 }
 
 export async function initUser({ projects, engine, panel }: Services): Promise<void> {
-  await projects.user.write(() => engine.call('initUser'));
+  await projects.user.write(() => engine.call('initUser', projects.user.root));
   await vscode.commands.executeCommand(`${VIEW_ID}.focus`);
   panel.announce('Your own rules, for all projects, are in the group User.');
 }

@@ -60,7 +60,8 @@ export async function resetPersonalToggles(services: Services, subject: Subject)
 export async function useProfile(services: Services, subject: Subject): Promise<void> {
   const project = await pickProject(services, subject);
   if (!project?.report) return;
-  const [scope, { profiles, profile }] = [scopeIn(services, project), project.report];
+  const scope = scopeIn(services, project);
+  const { profiles, profile } = project.report;
   if (profiles.length === 0) {
     const open = (): unknown => vscode.commands.executeCommand('ruledeck.openConfig', { root: project.root });
     notify('info', 'There are no profiles yet. Add them under "profiles" in the config.', {

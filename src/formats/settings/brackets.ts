@@ -1,3 +1,4 @@
+import type { Span } from '../text';
 import {
   beforeLineEnd,
   indentAt,
@@ -8,7 +9,6 @@ import {
   restOfLine,
   sourcesWithin,
   startsLine,
-  type Span,
 } from './lines';
 
 // Members between brackets, with commas: all of JSON, inline TOML and flow YAML. Each removal undoes the
@@ -81,7 +81,8 @@ function append(text: string, { comments, gap }: Brackets, last: Span, render: R
 
 /** Removes a member with one comma, and its line if nothing else is on it. Comments inside it stay. */
 export function dropMember(text: string, { start, members, comments, pad }: Brackets, index: number): string {
-  const [previous, member] = [members[index - 1], members[index]];
+  const previous = members[index - 1];
+  const member = members[index];
   if (!member) return text;
   const kept = sourcesWithin(text, comments, member);
   const ownComma = commaAfter(text, member, comments);
@@ -108,7 +109,8 @@ function dropComma(text: string, comma: number, member: Span): string {
 }
 
 function vacate(text: string, member: Span, comments: string[]): string {
-  const [isFirst, isLast] = [startsLine(text, member.start), restOfLine(text, member.end).trim() === ''];
+  const isFirst = startsLine(text, member.start);
+  const isLast = restOfLine(text, member.end).trim() === '';
   if (comments.length > 0) {
     // YAML wants space before a comment, and what follows it indented further than the key.
     const lineBreak = `\n${indentAt(text, member.start)}${isFirst ? '' : '  '}`;

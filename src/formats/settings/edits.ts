@@ -1,10 +1,12 @@
 import { isDeepStrictEqual as isEqual } from 'node:util';
 import type { Keys } from '../../model/item';
+import { listOf } from '../../model/phrases';
 import { InputError, unlessBadInput } from '../../model/problem';
-import { lineAt } from '../text';
+import { lineAt, type Span } from '../text';
 import { isKeys } from '../yaml';
 import type { Place } from './brackets';
-import { dataAt, depthOf, describeKey, hasNoMembers, isList, plain, withValue } from './data';
+import { dataAt, depthOf, describeKey, hasNoMembers, isList, plain, quoted, withValue } from './data';
+import { sourceOf } from './lines';
 import type { KeyPath, Syntax } from './syntax';
 
 /** The splices of one syntax. Each is given a valid text, and a key that is there in its data. */
@@ -25,6 +27,8 @@ export interface Editor {
   replace(text: string, key: KeyPath, value: unknown): string | undefined;
   remove(text: string, key: KeyPath): string;
   hasComments(text: string, key: KeyPath): boolean;
+  /** Undefined if the value does not stand in one place. */
+  valueSpan(text: string, key: KeyPath): Span | undefined;
   offsetOf(text: string, key: KeyPath): number;
 }
 
@@ -33,6 +37,8 @@ export function syntaxFrom(editor: Editor): Syntax {
     read: (text) => editor.read(text),
     set: (text, key, value, place = editor.place) => set(editor, text, key, plain(value) ?? null, place),
     add: (text, key, value) => add(editor, text, key, plain(value) ?? null),
+    prependNames: (text, key, names) => prependNames(editor, text, key, names),
+    unwrap: (text, key) => unwrap(editor, text, key),
     remove: (text, key) => remove(editor, text, key),
     isHollow: (text, key) => isHollow(editor, text, key),
     lineOf: (text, key) => lineOf(editor, text, key),
@@ -64,18 +70,19 @@ function checked(
   key: KeyPath,
   expected: unknown[],
   edit: () => string,
+  cause = `cannot be written safely, perhaps because ${editor.obstacle}. Change that, or edit it by hand.`,
 ): string {
   const result = unlessBadInput(edit);
   const data = result === undefined ? undefined : unlessBadInput(() => editor.read(result));
   if (result !== undefined && expected.some((each) => isEqual(each, data))) return result;
-  const cause = `cannot be written safely, perhaps because ${editor.obstacle}. Change that, or edit it by hand.`;
   throw refusal(editor, text, key, cause);
 }
 
 function set(editor: Editor, text: string, key: KeyPath, value: unknown, place: Place): string {
   const data = editor.read(text);
   const depth = depthOf(data, key);
-  const [found, missing] = [key.slice(0, depth), key.slice(depth)];
+  const found = key.slice(0, depth);
+  const missing = key.slice(depth);
   const index = missing.findIndex((step) => typeof step === 'number');
   if (index >= 0) {
     const cause = `is not a list with a member at index ${String(missing[index])}. Fix it, then sync.`;
@@ -162,6 +169,45 @@ function add(editor: Editor, text: string, key: KeyPath, value: unknown): string
   return checked(editor, text, key, [withValue(data, key, list)], () =>
     editor.insert(text, key, undefined, value, editor.place),
   );
+}
+
+/** Replaces the text of a value by what `spell` makes of it. */
+function respell(editor: Editor, text: string, key: KeyPath, spell: (source: string) => string): string {
+  const span = editor.valueSpan(text, key);
+  return span ? text.slice(0, span.start) + spell(sourceOf(text, span)) + text.slice(span.end) : text;
+}
+
+/** Holds the place of a value until `respell` writes it. */
+const PLACEHOLDER = 0;
+
+function prependNames(editor: Editor, text: string, key: KeyPath, names: string[]): string {
+  const data = editor.read(text);
+  const old = dataAt(data, key);
+  const placed = old === undefined ? set(editor, text, key, PLACEHOLDER, editor.place) : text;
+  // All three syntaxes read this form of a list.
+  const inBrackets = (...more: string[]): string => `[${[...names.map(quoted), ...more].join(', ')}]`;
+  const edit = (): string => {
+    if (old === undefined) return respell(editor, placed, key, () => inBrackets());
+    if (!isList(old)) return respell(editor, text, key, inBrackets);
+    const filled = respell(editor, text, key, (source) => (source === '[]' ? inBrackets() : source));
+    if (filled !== text) return filled;
+    return names.reduceRight(
+      (now, name) =>
+        respell(editor, editor.insert(now, key, undefined, PLACEHOLDER, 'first'), [...key, 0], () =>
+          quoted(name),
+        ),
+      text,
+    );
+  };
+  const cause = `cannot be added to safely as the file is written. Make it a list with ${listOf(names)} in it, then sync.`;
+  return checked(editor, text, key, [withValue(data, key, [...names, ...[old ?? []].flat()])], edit, cause);
+}
+
+function unwrap(editor: Editor, text: string, key: KeyPath): string {
+  const list = dataAt(editor.read(text), key);
+  const member = isList(list) && list.length === 1 ? editor.valueSpan(text, [...key, 0]) : undefined;
+  const bare = member && sourceOf(text, member);
+  return bare ? respell(editor, text, key, (source) => (source === `[${bare}]` ? bare : source)) : text;
 }
 
 function remove(editor: Editor, text: string, key: KeyPath): string {

@@ -1,13 +1,12 @@
 import { findNodeAtLocation, parseTree, printParseErrorCode, visit } from 'jsonc-parser';
 import type { Node, ParseError } from 'jsonc-parser';
 import { InputError } from '../../model/problem';
-import { lineAt } from '../text';
-import { dropMember, insertMember, type Brackets, type Render } from './brackets';
-import type { Span } from './lines';
+import { lineAt, type Span } from '../text';
+import type { Brackets } from './brackets';
 import type { KeyPath } from './syntax';
 
-// jsonc-parser's own edits reformat the neighbouring lines and take comments with them. These only add
-// or remove the member itself, and each removal undoes the matching insertion byte for byte.
+// Where things stand in a JSON text. jsonc-parser's own edits are not used: they reformat the neighbouring lines,
+// and take comments with them.
 
 /** Undefined for a file with nothing in it but space and comments. */
 export function parseJson(text: string): Node | undefined {
@@ -26,14 +25,6 @@ export function nodeAt(text: string, key: KeyPath): Node | undefined {
   return root && findNodeAtLocation(root, [...key]);
 }
 
-export function splice(
-  text: string,
-  { offset, length }: Pick<Node, 'offset' | 'length'>,
-  insert: string,
-): string {
-  return text.slice(0, offset) + insert + text.slice(offset + length);
-}
-
 export const spanOf = ({ offset, length }: Node): Span => ({ start: offset, end: offset + length });
 
 export function commentsIn(text: string): Span[] {
@@ -45,19 +36,6 @@ export function commentsIn(text: string): Span[] {
 export function bracketsOf(text: string, node: Node): Brackets {
   const members = (node.children ?? []).map(spanOf);
   return { ...spanOf(node), members, comments: commentsIn(text), gap: ' ', pad: '', unit: '  ' };
-}
-
-/** Adds `member` first in an object or array, where no comma has to be put on someone else's line. */
-export function insertFirst(text: string, parent: Node, member: Render): string {
-  return insertMember(text, bracketsOf(text, parent), member, 'first');
-}
-
-/** Removes a property or an array element with one comma, and its line if nothing else is on it. */
-export function removeMember(text: string, member: Node): string {
-  const { parent } = member;
-  return parent?.children
-    ? dropMember(text, bracketsOf(text, parent), parent.children.indexOf(member))
-    : text;
 }
 
 /** No members and no comments. */

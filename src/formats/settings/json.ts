@@ -37,20 +37,27 @@ export const jsonEditor: Editor = {
     const node = key.length > 0 ? nodeAt(text, key) : undefined;
     return (node ? within(commentsIn(text), spanOf(node)) : commentsIn(text)).length > 0;
   },
+  valueSpan(text, key) {
+    const node = nodeAt(text, key);
+    return node && spanOf(node);
+  },
   offsetOf(text, key) {
     const node = nodeAt(text, key);
     return node ? memberOf(node).offset : 0;
   },
 };
 
-function read(text: string): Keys {
+/** Of a key that is set twice, it reads the last value, as agents do. An edit of such a key is still refused. */
+export const lenientJsonEditor: Editor = { ...jsonEditor, read: (text) => read(text, true) };
+
+function read(text: string, allowsDuplicates = false): Keys {
   const root = parseJson(text);
   if (!root) return {};
   if (root.type !== 'object') {
     const message = 'The file must hold a JSON object. Fix it, then sync.';
     throw new InputError('bad-json', message, lineAt(text, root.offset));
   }
-  refuseDuplicates(text, root);
+  if (!allowsDuplicates) refuseDuplicates(text, root);
   return plain(getNodeValue(root)) as Keys;
 }
 
@@ -137,7 +144,8 @@ function remove(text: string, key: KeyPath): string {
   const without = dropMember(text, styledBrackets(text, parent), parent.children.indexOf(member));
 
   const emptied = nodeAt(without, key.slice(0, -1));
-  const [start, opening] = [parent.offset + 1, lineEndOf(text) + indentAt(text, parent.offset)];
+  const start = parent.offset + 1;
+  const opening = lineEndOf(text) + indentAt(text, parent.offset);
   const closesUp = emptied && isHollow(without, emptied) && without.startsWith(opening, start);
   return closesUp ? replaceSpan(without, { start, end: start + opening.length }, '') : without;
 }

@@ -1,9 +1,4 @@
-import { lineEndOf } from '../text';
-
-export interface Span {
-  start: number;
-  end: number;
-}
+import { lineEndOf, type Span } from '../text';
 
 export const sourceOf = (text: string, { start, end }: Span): string => text.slice(start, end);
 
@@ -65,7 +60,8 @@ export function insertLines(text: string, offset: number, lines: string[]): stri
 
 /** Takes out the lines that the span touches, which undoes `insertLines`. Comments on them stay. */
 export function removeLines(text: string, span: Span, comments: Span[]): string {
-  const [start, end] = [lineStartAt(text, span.start), lineEndAt(text, span.end)];
+  const start = lineStartAt(text, span.start);
+  const end = lineEndAt(text, span.end);
   const kept = indented(sourcesWithin(text, comments, { start, end }), indentAt(text, start));
   if (kept.length > 0) return replaceSpan(text, { start, end }, kept.join('\n'));
   const from = end === text.length ? beforeLineEnd(text, start) : start;

@@ -3,7 +3,7 @@ import { LIMITS } from '../../model/limits';
 import { InputError } from '../../model/problem';
 import { lineAt } from '../text';
 import { syntaxFrom } from './edits';
-import { jsonEditor } from './json';
+import { jsonEditor, lenientJsonEditor } from './json';
 import { tomlEditor } from './toml';
 import { yamlEditor } from './yaml';
 
@@ -23,6 +23,12 @@ export interface Syntax {
   /** Adds a member to the list, creating the list if needed. First in JSON, last in TOML and YAML. */
   add(text: string, key: KeyPath, value: unknown): string;
   /**
+   * Puts quoted names first in the list, which a single value becomes a member of. A new list stays on one line.
+   */
+  prependNames(text: string, key: KeyPath, names: string[]): string;
+  /** Makes a list of one its member again, if it is written as `prependNames` leaves it. */
+  unwrap(text: string, key: KeyPath): string;
+  /**
    * Removes the key or list member, if it is there. Comments inside it stay behind, and so do emptied
    * parents where the syntax has explicit ones. The key [] removes all data, with the braces of JSON.
    */
@@ -36,10 +42,9 @@ export interface Syntax {
 }
 
 /** Any other ending is JSON, with comments and trailing commas. */
-export function syntaxOf(path: string): Syntax {
-  const syntax = syntaxFrom(
-    /\.toml$/i.test(path) ? tomlEditor : /\.ya?ml$/i.test(path) ? yamlEditor : jsonEditor,
-  );
+export function syntaxOf(path: string, { allowsDuplicates = false } = {}): Syntax {
+  const json = allowsDuplicates ? lenientJsonEditor : jsonEditor;
+  const syntax = syntaxFrom(/\.toml$/i.test(path) ? tomlEditor : /\.ya?ml$/i.test(path) ? yamlEditor : json);
   return { ...syntax, read: (text) => syntax.read(withinDepth(text)) };
 }
 

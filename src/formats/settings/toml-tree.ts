@@ -3,9 +3,9 @@ import type * as Ranges from 'toml-eslint-parser';
 import type { AST } from 'toml-eslint-parser';
 import type { Keys } from '../../model/item';
 import { InputError } from '../../model/problem';
+import type { Span } from '../text';
 import type { Brackets } from './brackets';
 import { plain } from './data';
-import type { Span } from './lines';
 import type { KeyPath } from './syntax';
 
 /** A `key = value` or a list member, at any depth. */
@@ -80,7 +80,8 @@ function collect(
   for (const [index, member] of members.entries()) {
     const isPair = member.type === 'TOMLKeyValue';
     const steps = isPair ? member.key.keys.map((key) => ('name' in key ? key.name : key.value)) : [index];
-    const [key, value] = [[...base, ...steps], isPair ? member.value : member];
+    const key = [...base, ...steps];
+    const value = isPair ? member.value : member;
     const entry = { ...spanOf(member), key, base, value: spanOf(value), enclosing };
     if (value.type === 'TOMLValue') {
       tree.entries.push(entry);

@@ -1,3 +1,4 @@
+import type { Span } from '../text';
 import { isKeys } from '../yaml';
 import { dropMember, insertMember, type Place } from './brackets';
 import { dataAt, depthOf, isSameKey, startsWith, withValue } from './data';
@@ -7,18 +8,17 @@ import {
   indentAt,
   indented,
   insertLines,
+  lineEndAt,
   lineStartAt,
   nextLineAt,
   removeLines,
   replaceValue,
   restOfLine,
-  lineEndAt,
   startsLine,
   within,
-  type Span,
 } from './lines';
 import type { KeyPath } from './syntax';
-import { readToml, treeOf, type TomlEntry, type Table, type Tree } from './toml-tree';
+import { readToml, treeOf, type Table, type TomlEntry, type Tree } from './toml-tree';
 import { inline, needsHeader, pair, tables, writeToml } from './toml-write';
 
 // A new table brings a blank line in front of it, and its removal takes one. At the very top of the file,
@@ -39,6 +39,7 @@ export const tomlEditor: Editor = {
   },
   remove,
   hasComments,
+  valueSpan: (text, key) => entryAt(treeOf(text), key)?.value,
   offsetOf(text, key) {
     const tree = treeOf(text);
     const exact = tableAt(tree, key) ?? entryAt(tree, key);
@@ -206,7 +207,8 @@ function lateTable(tree: Tree, key: KeyPath): Table | undefined {
 
 function removeNode(text: string, node: Table | TomlEntry, comments: Span[], isOnlyTopKey: boolean): string {
   const isTable = !('base' in node);
-  const [start, next] = [lineStartAt(text, node.start), nextLineAt(text, node.end)];
+  const start = lineStartAt(text, node.start);
+  const next = nextLineAt(text, node.end);
   const kept = within(comments, { start, end: lineEndAt(text, node.end) });
   if (kept.length > 0) return removeLines(text, node, kept);
   const isBlank = (offset: number): boolean => offset < text.length && restOfLine(text, offset) === '';

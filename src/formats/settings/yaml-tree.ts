@@ -12,10 +12,10 @@ import {
 import type { Keys } from '../../model/item';
 import { LIMITS } from '../../model/limits';
 import { InputError } from '../../model/problem';
-import { lineAt } from '../text';
+import { lineAt, type Span } from '../text';
 import { isKeys } from '../yaml';
 import { plain, type Step } from './data';
-import { beforeLineEnd, columnAt, type Span } from './lines';
+import { beforeLineEnd, columnAt } from './lines';
 import type { KeyPath } from './syntax';
 import { USUAL_INDENTS, type Indents } from './yaml-write';
 
@@ -107,13 +107,15 @@ function membersOf(text: string, node: ParsedNode | null): Member[] {
     .map(({ start }) => start.filter(isMark))
     .filter((each) => node.flow === true || each.length > 0);
   return node.items.map((item, index) => {
-    const [first, last] = [marks[index]?.[0], marks[index]?.at(-1)];
+    const first = marks[index]?.[0];
+    const last = marks[index]?.at(-1);
     return memberOf(text, index, item, first?.offset ?? item.range[0], last ? endOf(last) : item.range[0]);
   });
 }
 
 function pairMember(text: string, { key, value, srcToken }: Pair<ParsedNode, ParsedNode | null>): Member {
-  const [first, last] = [srcToken?.start.find(isMark), srcToken?.sep?.findLast(isMark)];
+  const first = srcToken?.start.find(isMark);
+  const last = srcToken?.sep?.findLast(isMark);
   const name = isScalar(key) && key.value === null ? '' : String(key);
   return memberOf(text, name, value, first?.offset ?? key.range[0], last ? endOf(last) : key.range[1]);
 }

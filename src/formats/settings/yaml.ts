@@ -1,4 +1,5 @@
 import { InputError } from '../../model/problem';
+import type { Span } from '../text';
 import { dropMember, insertMember, type Brackets, type Place } from './brackets';
 import { hasNoMembers } from './data';
 import type { Editor } from './edits';
@@ -14,7 +15,6 @@ import {
   restOfLine,
   startsLine,
   within,
-  type Span,
 } from './lines';
 import type { KeyPath } from './syntax';
 import { indentsOf, readYaml, treeOf, wayTo, type Member, type Tree } from './yaml-tree';
@@ -39,6 +39,7 @@ export const yamlEditor: Editor = {
     const end = member.shape === 'flow' ? member.end : lineBelow(text, member);
     return within(comments, { start: member.start, end }).length > 0;
   },
+  valueSpan: (text, key) => find(text, key).member.value,
   offsetOf: (text, key) => wayTo(treeOf(text).root, key).at(-1)?.start ?? 0,
 };
 
@@ -51,7 +52,8 @@ interface Found extends Tree {
 function find(text: string, key: KeyPath): Found {
   const tree = treeOf(text);
   const way = wayTo(tree.root, key);
-  const [member, parent] = [way[key.length], way[key.length - 1]];
+  const member = way[key.length];
+  const parent = way[key.length - 1];
   if (!member) throw new InputError('bad-yaml', 'The value comes from an alias. Write it out, then sync.');
   return { ...tree, member, parent, inFlow: way.slice(0, -1).some(({ shape }) => shape === 'flow') };
 }

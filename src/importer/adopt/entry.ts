@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { hashOfValue } from '../../formats/hash';
 import { mergeThree } from '../../formats/merge';
 import { lineEndOf, withLf } from '../../formats/text';
 import { leavesOf, valueAt, withoutEmpty } from '../../formats/yaml';
@@ -6,7 +7,6 @@ import { EFFECTS } from '../../model/entries';
 import type { Entry, ItemRef, Keys } from '../../model/item';
 import type { Setting } from '../../model/output';
 import { InputError, unlessBadInput } from '../../model/problem';
-import { hashOfValue } from '../../plan/settings/ownership';
 import { editText, entryIn, withEntry, withEntryKey } from '../../source/edit-entry';
 import { parseEntry } from '../../source/entries';
 import type { Store } from '../../targets/types';

@@ -1,4 +1,4 @@
-import { INDEX_HEADING } from '../../compile/render-rule';
+import { INDEX_HEADING } from '../../compile/index-line';
 import { plainText, tryDecode, withLf } from '../../formats/text';
 import { SKILL_FILE } from '../../model/paths';
 import { InputError } from '../../model/problem';
@@ -6,6 +6,7 @@ import type { OutputRef } from '../../model/report';
 import { needsChoice, type Hint } from '../../model/state';
 import { parseBlock } from '../../plan/block/markers';
 import { readPieces } from '../../plan/block/sections';
+import { contentHashes, entriesOfType } from '../../plan/lock-entry';
 import { planFor } from '../../plan/plan-workspace';
 import { overwritingAt, type FilePlan } from '../../plan/state';
 import type { Workspace } from '../../plan/workspace';
@@ -56,10 +57,8 @@ export function findEdits(
     const { path } = plan;
     const parts = plan.parts.filter(({ state, item }) => needsChoice(state) && isAsked(path, item));
     if (parts.length === 0) continue;
-    const [disk, channel] = [
-      workspace.read(path),
-      isTemplated(workspace, path) ? undefined : channelAmong(workspace.targets, path),
-    ];
+    const disk = workspace.read(path);
+    const channel = isTemplated(workspace, path) ? undefined : channelAmong(workspace.targets, path);
     if (disk.type !== 'file' || plan.blocked || plan.replacesOriginal) {
       refused.push(plan);
       continue;
@@ -83,7 +82,7 @@ export function findEdits(
     }
     for (const [item, hint] of new Map(parts.map((part) => [part.item ?? '', part.hint]))) {
       const text = sections ? sections.get(item) : whole && withLf(whole);
-      const locked = (workspace.lock.byPath.get(path) ?? [])
+      const locked = entriesOfType(workspace.lock.byPath.get(path), 'content')
         .filter(({ part }) => !sections || part === item)
         .map(({ hash }) => hash);
       edits.push({
@@ -124,8 +123,9 @@ function editOfTemplated(
   bytes: Uint8Array,
   findBase: BaseFinder,
 ): FoundEdit | undefined {
-  const locked = (lock.byPath.get(path) ?? []).map(({ hash }) => hash);
-  const [base = '', disk] = [findBase(path, locked), plainText(bytes)];
+  const locked = contentHashes(lock.byPath.get(path));
+  const base = findBase(path, locked) ?? '';
+  const disk = plainText(bytes);
   for (const { id, body } of source.items.filter(
     (item) => item.kind === 'rule' && parts.some((part) => part.item === item.id),
   )) {

@@ -1,10 +1,12 @@
+import { hashOfValue } from '../../formats/hash';
 import { syntaxOf } from '../../formats/settings/syntax';
 import { decode, withLf } from '../../formats/text';
 import { ENTRY_KINDS, KIND_FOLDERS, bareId, type ItemRef, type Keys } from '../../model/item';
 import type { Owned } from '../../model/output';
 import { isUnder } from '../../model/paths';
 import { linesInBlock } from '../../plan/block/ignore-file';
-import { findClaims, hashOfValue, type Claim } from '../../plan/settings/ownership';
+import { contentHashes } from '../../plan/lock-entry';
+import { findClaims, type Claim } from '../../plan/settings/ownership';
 import { sharedFileOf, type Workspace } from '../../plan/workspace';
 import { refOf } from '../../source/scaffold';
 import { formatOf, holds, ownerOfStore, storesAt } from '../../targets/lookup';
@@ -50,7 +52,7 @@ export function entryEditsAt(
   const text = withLf(decode(disk.bytes).text);
   const block = formatOf(read.store) === 'lines' ? linesInBlock(text) : undefined;
   if (block !== undefined) {
-    const locked = (workspace.lock.byPath.get(path) ?? []).map(({ hash }) => hash);
+    const locked = contentHashes(workspace.lock.byPath.get(path));
     return { ref, edits: [{ ...read, path, key: [], value: block, locked, base: findBase(path, locked) }] };
   }
   if (kind === 'ignore') return undefined;

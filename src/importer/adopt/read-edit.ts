@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
+import { readIndexLine, splitLeadIn } from '../../compile/index-line';
 import { activationFromRoot } from '../../compile/place';
 import { movedBack } from '../../compile/relocate';
-import { readIndexLine, splitLeadIn } from '../../compile/render-rule';
 import { headerComments, parseAnyMarkdown } from '../../formats/front-matter';
 import { atAnyDepth, expandBraces, rootGlobsOf } from '../../formats/globs';
 import { trimBlankLines } from '../../formats/text';
@@ -76,7 +76,9 @@ export function readEdit(item: Item, edit: Edit): ReadEdit {
     const valueIn = (reading: Reading, key: string): unknown => comparable(key, reading[side][key]);
     const keys = new Set([...Object.keys(disk[side]), ...Object.keys(base?.[side] ?? {})]);
     return [...keys].flatMap((key): HeaderChange[] => {
-      const [before, after, current] = [base && valueIn(base, key), valueIn(disk, key), valueIn(now, key)];
+      const before = base && valueIn(base, key);
+      const after = valueIn(disk, key);
+      const current = valueIn(now, key);
       if (
         isDeepStrictEqual(after, current) ||
         (base ? isDeepStrictEqual(before, after) : after === undefined)

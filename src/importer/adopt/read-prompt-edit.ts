@@ -18,7 +18,8 @@ export function promptDialectOf({ channel }: Pick<Edit, 'channel'>): PromptDiale
 export function readPromptEdit(item: Prompt, edit: Edit): ReadEdit {
   const dialect = promptDialectOf(edit);
   const overrides = item.targetKeys[edit.agent ?? ''] ?? {};
-  const [disk, now] = [dialect.read(edit.disk), dialect.read(dialect.write(item, overrides).text)];
+  const disk = dialect.read(edit.disk);
+  const now = dialect.read(dialect.write(item, overrides).text);
   const base = edit.base === undefined ? undefined : dialect.read(edit.base);
   if (disk.body === '') {
     throw new InputError('not-adopted', 'All its text is gone. To stop using it, switch it off.');
@@ -31,7 +32,9 @@ export function readPromptEdit(item: Prompt, edit: Edit): ReadEdit {
   }
 
   const changesIn = (sideOf: (reading: Reading) => Keys, isOwn: boolean): HeaderChange[] => {
-    const [before, after, current] = [sideOf(base ?? now), sideOf(disk), sideOf(now)];
+    const before = sideOf(base ?? now);
+    const after = sideOf(disk);
+    const current = sideOf(now);
     return [...new Set([...Object.keys(before), ...Object.keys(after)])]
       .filter((key) => ![before, current].some((other) => isDeepStrictEqual(other[key], after[key])))
       .map((key) => ({

@@ -35,7 +35,8 @@ export function adoptEdits(
   edits: Edit[],
   enabledTargets: string[],
 ): Adoption {
-  let [bytes, body] = [source, item.body];
+  let bytes = source;
+  let body = item.body;
   const changed = new Map<string, unknown>();
   for (const [index, edit] of edits.entries()) {
     const read =

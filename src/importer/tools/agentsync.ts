@@ -33,6 +33,7 @@ function rulesAt(tree: Tree, path: string, report: Reporter, more: Partial<Copy>
 export const linkingAgentSync: Peer = {
   id: 'agentsync',
   name: 'AgentSync',
+  detectPaths: ['.agents'],
   read(tree, report) {
     const found = readConfig(tree, ['.agents/agentsync.toml', 'agentsync.toml'], report);
     if (!found) return undefined;
@@ -103,6 +104,7 @@ function moduleLink(mapping: unknown): Record<string, unknown> {
 export const copyingAgentSync: Peer = {
   id: 'agentsync',
   name: 'agent_sync',
+  detectPaths: ['.ai/src', '.ai/agent_sync.yaml'],
   read(tree, report) {
     const found = readConfig(tree, ['.ai/agent_sync.yaml', 'agent_sync.yaml'], report);
     const folder = tree.exists('.ai/src') ? '.ai/src' : '.ai';

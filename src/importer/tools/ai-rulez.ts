@@ -34,6 +34,7 @@ const FLAT_CONFIGS = [
 export const aiRulez: Peer = {
   id: 'ai-rulez',
   name: 'ai-rulez',
+  detectPaths: [...FOLDERS, 'ai-rulez.yaml'],
   read(tree, report) {
     const folder = FOLDERS.find((each) => tree.exists(each));
     const inFolder = folder

@@ -1,6 +1,6 @@
 import { parse as parseJsonc } from 'jsonc-parser';
-import { parse as parseToml } from 'smol-toml';
 import { headerComments, parseAnyMarkdown } from '../../formats/front-matter';
+import { syntaxOf } from '../../formats/settings/syntax';
 import { decode, tryDecode, withLf } from '../../formats/text';
 import { dataOf, keysOf, parseMapping } from '../../formats/yaml';
 import { PRIORITIES, type Keys } from '../../model/item';
@@ -23,6 +23,8 @@ export interface Found {
 export interface Peer {
   id: string;
   name: string;
+  /** The usual places of its source, on which the extension starts. */
+  detectPaths: string[];
   read(tree: Tree, report: Reporter): Found | undefined;
 }
 
@@ -53,7 +55,7 @@ export function readConfig(
   const { path } = file;
   try {
     const text = withLf(decode(file.bytes).text);
-    if (path.endsWith('.toml')) return { path, config: parseToml(text) };
+    if (path.endsWith('.toml')) return { path, config: syntaxOf(path).read(text) };
     if (/\.jsonc?$/.test(path)) return { path, config: keysOf(parseJsonc(text)) };
     return {
       path,

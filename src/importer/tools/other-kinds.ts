@@ -112,10 +112,8 @@ export const RULESYNC_PERMISSIONS: Reader = {
   read: (data) =>
     Object.entries(keysOf(data.permission)).flatMap(([native, patterns]) =>
       Object.entries(keysOf(patterns)).map(([pattern, word]): Native | Unread => {
-        const [tool, effect] = [
-          ourTools(OPENCODE_TOOLS, native).at(-1),
-          EFFECTS.find((each) => each === word),
-        ];
+        const tool = ourTools(OPENCODE_TOOLS, native).at(-1);
+        const effect = EFFECTS.find((each) => each === word);
         return tool && effect
           ? {
               name: 'permissions',

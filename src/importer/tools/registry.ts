@@ -6,7 +6,7 @@ import type { Found, Peer } from './common';
 import { ruler } from './ruler';
 import { rulesync } from './rulesync';
 
-const PEERS: Peer[] = [rulesync, ruler, aiRulez, linkingAgentSync, copyingAgentSync];
+export const PEERS: Peer[] = [rulesync, ruler, aiRulez, linkingAgentSync, copyingAgentSync];
 
 export const PEER_IDS: string[] = [...new Set(PEERS.map(({ id }) => id))];
 

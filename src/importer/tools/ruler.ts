@@ -8,6 +8,7 @@ import { TOML_SERVERS, USUAL_SERVERS, peerEntries, peerPrompts } from './other-k
 export const ruler: Peer = {
   id: 'ruler',
   name: 'Ruler',
+  detectPaths: ['.ruler'],
   read(tree, report) {
     const dirs = tree.folders.filter((folder) => tree.exists(joinPath(folder, '.ruler')));
     if (dirs.length === 0) return undefined;

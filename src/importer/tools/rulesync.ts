@@ -32,6 +32,7 @@ const INCLUSIONS: Record<string, Activation> = {
 export const rulesync: Peer = {
   id: 'rulesync',
   name: 'rulesync',
+  detectPaths: [FOLDER],
   read(tree, report) {
     if (!tree.exists(FOLDER)) return undefined;
     reportOtherKinds(tree, FOLDER, ['checks'], report);

@@ -2,7 +2,7 @@ import { parseAnyMarkdown } from '../../formats/front-matter';
 import { rootGlobsOf } from '../../formats/globs';
 import { dataOf } from '../../formats/yaml';
 import { homeOf, isEntryKind, isFor, isText, type Kind, type TextItem } from '../../model/item';
-import { rememberer } from '../../model/memoize';
+import { memoize, type Memo } from '../../model/memoize';
 import { SKILL_FILE, SOURCE_FOLDER, baseOf, isUnder, parentOf } from '../../model/paths';
 import { unlessBadInput } from '../../model/problem';
 import { parseBlock } from '../../plan/block/markers';
@@ -11,6 +11,7 @@ import { STORES_IN, nativeAt, readersOfChannel } from '../../targets/lookup';
 import type { Channel } from '../../targets/types';
 import { filesBelow, type AgentDisk } from '../loaded-files';
 import type { Document, Walk } from './document';
+import { linesOf } from './lines';
 
 // The texts that lint reads.
 
@@ -21,9 +22,18 @@ function documentAt(
   text: string,
   rest: Pick<Document, 'kind' | 'bases'> & Partial<Document>,
 ): Document {
-  const { fields, body } =
-    rest.kind !== 'page' && isEntryKind(rest.kind) ? { fields: [], body: '' } : parseAnyMarkdown(text);
-  return { path, text, header: dataOf(fields), body, globs: [], readers: [], ...rest };
+  const isMarkdown = rest.kind === 'page' || !isEntryKind(rest.kind);
+  const { fields, body } = isMarkdown ? parseAnyMarkdown(text) : { fields: [], body: '' };
+  return {
+    path,
+    text,
+    lines: isMarkdown ? linesOf(text) : [],
+    header: dataOf(fields),
+    body,
+    globs: [],
+    readers: [],
+    ...rest,
+  };
 }
 
 export function pageAt(path: string, read: Read): Document[] {
@@ -31,13 +41,13 @@ export function pageAt(path: string, read: Read): Document[] {
   return text === undefined ? [] : [documentAt(path, text, { kind: 'page', bases: [parentOf(path), ''] })];
 }
 
-const rememberDocuments = rememberer<Document[]>();
+const memoizedDocuments = memoize<Document[]>();
 
-function documentsOf(item: TextItem, targets: string[], read: Read): Document[] {
+function documentsOf(item: TextItem, targets: string[], read: Read, memo: Memo): Document[] {
   const { id, kind, file, dir, activation } = item;
   const sideFiles = item.kind === 'skill' ? item.sideFiles.map(({ path }) => `${homeOf(item)}/${path}`) : [];
   const pages = sideFiles.filter((path) => path.endsWith('.md'));
-  return rememberDocuments(item, [targets, ...[file, ...pages].map(read)], () => {
+  return memoizedDocuments(memo, item, [targets, ...[file, ...pages].map(read)], () => {
     const bases = kind === 'skill' ? [homeOf(item), '', dir ?? ''] : ['', dir ?? ''];
     const globs = (activation === 'glob' ? item.globs : []).map((written) => ({
       written,
@@ -54,10 +64,10 @@ function documentsOf(item: TextItem, targets: string[], read: Read): Document[] 
   });
 }
 
-export function sourceDocuments({ source }: Workspace, read: Read): Document[] {
+export function sourceDocuments({ source, memo }: Workspace, read: Read): Document[] {
   const ofItems = source.items
     .filter(isText)
-    .flatMap((item) => documentsOf(item, source.config.targets, read));
+    .flatMap((item) => documentsOf(item, source.config.targets, read, memo));
   const covered = new Set(ofItems.map(({ path }) => path));
   const others = new Set([...source.items, ...source.broken].map(({ file }) => file));
   // Data and broken items are searched for dangers only.
@@ -92,7 +102,8 @@ export function nativeDocuments(
   const names = walk.places.flatMap((place) => (disk.file(place) ? [place] : filesBelow(disk, place)));
   const byRealPath = new Map<string, Document>();
   for (const path of new Set(names)) {
-    const [{ channel, dir } = { channel: undefined }, file] = [nativeAt(path), disk.file(path)];
+    const { channel, dir } = nativeAt(path) ?? { channel: undefined };
+    const file = disk.file(path);
     if (
       !channel ||
       !file ||

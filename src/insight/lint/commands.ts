@@ -3,18 +3,8 @@ import { keysOf } from '../../formats/yaml';
 import { baseOf, isUnder, parentOf } from '../../model/paths';
 import { nearestWord } from '../../model/phrases';
 import { unlessBadInput, type Problem } from '../../model/problem';
-import {
-  CODE_SPAN,
-  changeTo,
-  finding,
-  linesOf,
-  spansIn,
-  withoutCode,
-  type Codebase,
-  type Document,
-  type Line,
-  type Span,
-} from './document';
+import { changeTo, finding, type Codebase, type Document } from './document';
+import { spansIn, type Line, type Snippet } from './lines';
 
 // Commands in the text, against what the project defines. Nothing is ever run.
 
@@ -55,15 +45,26 @@ interface Definitions {
   locks: { folder: string; manager: string; name: string }[];
 }
 
-export function definitionsIn({ files, read }: Codebase): Definitions {
+const DEFINING_FILES = {
+  scripts: /^package\.json$/,
+  make: /^(GNUm|[Mm])akefile$|\.mk$/,
+  just: /^\.?justfile$|\.just$/i,
+};
+
+export function definesCommands(path: string): boolean {
+  return Object.values(DEFINING_FILES).some((name) => name.test(baseOf(path)));
+}
+
+export function definitionsIn({ files, manifests: texts }: Codebase): Definitions {
   const textsOf = (name: RegExp): string[] =>
-    files.filter((file) => name.test(baseOf(file))).flatMap((file) => read(file) ?? []);
-  const manifests = textsOf(/^package\.json$/).map((text) =>
+    [...texts].flatMap(([file, text]) => (name.test(baseOf(file)) ? text : []));
+  const manifests = textsOf(DEFINING_FILES.scripts).map((text) =>
     unlessBadInput(() => syntaxOf('.json').read(text)),
   );
   const keysAt = (...keys: string[]): string[] =>
     manifests.flatMap((data) => keys.flatMap((key) => Object.keys(keysOf(data?.[key]))));
-  const [makefiles, justfiles] = [textsOf(/^(GNUm|[Mm])akefile$|\.mk$/), textsOf(/^\.?justfile$|\.just$/i)];
+  const makefiles = textsOf(DEFINING_FILES.make);
+  const justfiles = textsOf(DEFINING_FILES.just);
   const namesIn = (texts: string[], pattern: RegExp, opaque: RegExp): string[] | undefined =>
     texts.length === 0 || texts.some((text) => opaque.test(text))
       ? undefined
@@ -89,20 +90,18 @@ export function definitionsIn({ files, read }: Codebase): Definitions {
 }
 
 export function staleCommands(document: Document, defined: Definitions): Problem[] {
-  return linesOf(document).flatMap((line) => {
+  return document.lines.flatMap((line) => {
     if (
       line.isHeader ||
       !SHELLS.includes(line.fence ?? '') ||
-      (line.fence === undefined && NEGATED.test(withoutCode(line).text))
+      (line.fence === undefined && NEGATED.test(line.prose.text))
     ) {
       return [];
     }
     const code =
-      line.fence === undefined
-        ? spansIn(line, CODE_SPAN)
-        : [{ ...line, text: line.text.replace(/(^|\s)#.*/, '') }];
+      line.fence === undefined ? line.code : [{ ...line, text: line.text.replace(/(^|\s)#.*/, '') }];
     // In prose, only "npm run x" is sure to be a command.
-    const prose = line.fence === undefined ? [withoutCode(line)] : [];
+    const prose = line.fence === undefined ? [line.prose] : [];
     return [
       ...code.flatMap((span) => [
         ...missingScripts(document, span, defined),
@@ -117,7 +116,7 @@ export function staleCommands(document: Document, defined: Definitions): Problem
 function unknownName(
   document: Document,
   code: 'missing-script' | 'missing-target',
-  span: Span,
+  span: Snippet,
   known: string[],
   cause: string,
 ): Problem[] {
@@ -149,7 +148,7 @@ function unknownName(
 
 function missingScripts(
   document: Document,
-  code: Span,
+  code: Snippet,
   { scripts, programs }: Definitions,
   needsRun = false,
 ): Problem[] {
@@ -166,7 +165,7 @@ function missingScripts(
   });
 }
 
-function missingTargets(document: Document, code: Span, defined: Definitions): Problem[] {
+function missingTargets(document: Document, code: Snippet, defined: Definitions): Problem[] {
   return spansIn(code, TARGET).flatMap((span) => {
     const [known, file] =
       span.groups.tool === 'make' ? [defined.make, 'Makefile'] : [defined.just, 'justfile'];
@@ -176,7 +175,7 @@ function missingTargets(document: Document, code: Span, defined: Definitions): P
   });
 }
 
-function wrongManagers(document: Document, code: Span, line: Line, { locks }: Definitions): Problem[] {
+function wrongManagers(document: Document, code: Snippet, line: Line, { locks }: Definitions): Problem[] {
   const [lock] = locks
     .filter(({ folder }) => folder === '' || isUnder(document.dir ?? '', folder))
     .sort((a, b) => b.folder.length - a.folder.length);

@@ -1,6 +1,7 @@
 import type { Problem } from '../../model/problem';
 import { KNOWN_TOKEN } from '../../source/secrets';
-import { finding, spansIn, type Document, type Span } from './document';
+import { finding, type Document } from './document';
+import { spansIn, type Snippet } from './lines';
 
 const TOKEN = new RegExp(KNOWN_TOKEN.source, 'dg');
 const PRIVATE_KEY = /(?<it>-----BEGIN [A-Z ]*PRIVATE KEY-----)\s+[A-Za-z\d+/]{40}/dg;
@@ -33,11 +34,9 @@ const JOINING_SCRIPT =
   /[\p{sc=Arabic}\p{sc=Hebrew}\p{sc=Devanagari}\p{sc=Bengali}\p{sc=Tamil}\p{sc=Telugu}\p{sc=Kannada}\p{sc=Malayalam}\p{sc=Sinhala}\p{sc=Thai}\p{sc=Khmer}]/u;
 
 /** Emoji, flags and several scripts need a few of these. */
-function isNeeded({ start, text }: Span, all: string): boolean {
-  const [before, after] = [
-    all.slice(Math.max(0, start - 3), start),
-    all.slice(start + text.length, start + text.length + 2),
-  ];
+function isNeeded({ start, text }: Snippet, all: string): boolean {
+  const before = all.slice(Math.max(0, start - 3), start);
+  const after = all.slice(start + text.length, start + text.length + 2);
   if (/^[\u200B-\u200F\u061C]$/.test(text) && JOINING_SCRIPT.test(before + after)) return true;
   if (text === '\u200D') return /^\p{Extended_Pictographic}/u.test(after);
   return before.endsWith('🏴') && /^[\u{E0061}-\u{E007A}]{4,6}\u{E007F}$/u.test(text);

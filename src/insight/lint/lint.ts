@@ -4,9 +4,10 @@ import { CHECKS, isCheck } from '../../model/checks';
 import type { LintConfig } from '../../model/config';
 import { describeTokens, type Load } from '../../model/context';
 import { isEntryKind } from '../../model/item';
-import { rememberer } from '../../model/memoize';
+import { memoize, type Memo } from '../../model/memoize';
 import { CONFIG_FILE, compareText } from '../../model/paths';
 import type { Problem } from '../../model/problem';
+import { offsetInConfig } from '../../source/config';
 import { isSuppressed } from '../../source/suppression';
 import type { Target } from '../../targets/types';
 import { definitionsIn, staleCommands } from './commands';
@@ -24,29 +25,32 @@ interface LintInput {
   isUserScope: boolean;
   config: LintConfig;
   targets: Target[];
+  memo: Memo;
+  /** Keeps the findings of a check for as long as the paths that it asked `codebase` about are untouched. */
+  cached: (check: () => Problem[]) => () => Problem[];
 }
 
 type Checker = (document: Document) => Problem[];
 
-const rememberChecker = rememberer<Checker>();
-const rememberFindings = rememberer<Problem[]>();
+const memoizedChecker = memoize<Checker>();
+const memoizedCheck = memoize<() => Problem[]>();
 
 export function lintDocuments(input: LintInput): Problem[] {
-  const { documents, names, codebase, isUserScope, config, targets } = input;
-  const checksOf = rememberChecker(codebase, [isUserScope, config, targets], () => checkerFor(input));
+  const { documents, names, codebase, isUserScope, config, targets, memo, cached } = input;
+  const checksOf = memoizedChecker(memo, codebase, [isUserScope, config, targets], () => checkerFor(input));
   return [
-    ...documents.flatMap((document) => rememberFindings(document, [checksOf], () => checksOf(document))),
-    ...nearDuplicates(documents),
+    ...documents.flatMap((document) =>
+      memoizedCheck(memo, document, [checksOf], () => cached(() => checksOf(document)))(),
+    ),
+    ...nearDuplicates(documents, memo),
     ...badNames(names),
   ];
 }
 
-function checkerFor({ codebase, isUserScope, config, targets }: LintInput): Checker {
-  const [paths, defined, findDeadGlobs] = [
-    indexPaths(codebase),
-    definitionsIn(codebase),
-    deadGlobs(codebase),
-  ];
+function checkerFor({ codebase, isUserScope, config, targets, memo }: LintInput): Checker {
+  const paths = indexPaths(codebase);
+  const defined = definitionsIn(codebase);
+  const findDeadGlobs = deadGlobs(codebase);
   return (document) => {
     const danger = [...secrets(document), ...invisibleCharacters(document)];
     if (document.kind !== 'page' && isEntryKind(document.kind)) return danger;
@@ -56,7 +60,7 @@ function checkerFor({ codebase, isUserScope, config, targets }: LintInput): Chec
         : [...stalePaths(document, paths), ...staleCommands(document, defined), ...findDeadGlobs(document)]),
       ...skillSpec(document),
       ...nativeFileProblems(document),
-      ...itemSize(document, config),
+      ...itemSize(document, config, memo),
       ...misreadText(document, targets, codebase),
       ...danger,
     ];
@@ -76,13 +80,9 @@ export function lintProject(
     word: string,
     message: string,
   ): Problem => {
-    const start = configText.lastIndexOf(word);
-    return finding(
-      { path: CONFIG_FILE, text: configText },
-      code,
-      start < 0 ? { start: 0, text: '' } : { start, text: word },
-      message,
-    );
+    const start = offsetInConfig(configText, code === 'over-budget' ? word : 'lint', word);
+    const snippet = start === undefined ? { start: 0, text: '' } : { start, text: word };
+    return finding({ path: CONFIG_FILE, text: configText }, code, snippet, message);
   };
   const headings = (config.require.sections.length > 0 ? enabled : [])
     .filter(({ kind }) => kind === 'rule')
@@ -149,13 +149,11 @@ export function settle(
     .sort((a, b) => compareText(a.file, b.file) || a.line - b.line || (a.column ?? 0) - (b.column ?? 0));
 }
 
-/** A problem from reading the source knows only its line. Its message quotes the word that it is about. */
-function withRange(problem: Problem, line: string): Problem {
+/** A problem from reading the source knows its line, and at most the word that it is about. */
+function withRange({ word, ...problem }: Problem, line: string): Problem {
   if (problem.column !== undefined) return problem;
-  const isAboutWord = ['unknown-key', 'unknown-target'].includes(problem.code);
-  const word = (isAboutWord && /"([^"]+)"/.exec(problem.message)?.[1]) || '';
-  const text = word && line.includes(word) ? word : line.trim();
+  const found = word?.text && line.includes(word.text) ? word : undefined;
+  const text = found?.text ?? line.trim();
   const column = line.indexOf(text) + 1;
-  const fixes = changeTo(text === word ? /Did you mean "([^"]+)"/.exec(problem.message)?.[1] : undefined);
-  return { ...problem, column, endColumn: column + text.length, fixes };
+  return { ...problem, column, endColumn: column + text.length, fixes: changeTo(found?.meant) };
 }

@@ -6,23 +6,11 @@ import { decodedLink, looksLikeFile } from '../../formats/markdown';
 import { baseOf, foldersAbove, parentOf } from '../../model/paths';
 import type { Problem } from '../../model/problem';
 import { formatAt, nativeAt } from '../../targets/lookup';
-import {
-  CODE_SPAN,
-  changeTo,
-  finding,
-  proseOf,
-  spanInHeader,
-  spansIn,
-  withoutCode,
-  type Codebase,
-  type Document,
-  type Line,
-  type Span,
-} from './document';
+import { changeTo, finding, proseOf, spanInHeader, type Codebase, type Document } from './document';
+import { spansIn, type Line, type Snippet } from './lines';
 
 // Paths, links, imports and globs that lead nowhere. In doubt, these checks stay quiet.
 
-const LINK = /(?:\]\(<?|^ {0,3}\[[^\]^]+\]:\s+<?)(?:mdc:)?(?<it>(?:[^\s()<>#?]|\([^\s()]*\))+)/dg;
 const IMPORT = /(?<!\S)@(?<it>[^\s`]*[\p{L}\p{N}])/dgu;
 const BARE_PATH =
   /(?<![^\s("'*])(?<it>(?:\.\/)?(?:[\w.-]+\/)+[\w.-]*\w\.[a-z]\w{0,4})(?=$|[\s)"'*]|[.,;:](?:\s|$))/dg;
@@ -65,14 +53,16 @@ function resolves(written: string, { bases }: Document, { codebase }: PathIndex)
 }
 
 function brokenReferences(document: Document, line: Line, index: PathIndex): Problem[] {
-  const prose = withoutCode(line);
-  const isBroken = ({ text }: Span): boolean =>
+  const prose = line.prose;
+  const isBroken = ({ text }: Snippet): boolean =>
     !PLACEHOLDER.test(text) && !resolves(decodedLink(text).replace(/^\/|:\d+$/g, ''), document, index);
-  const links = spansIn(prose, LINK).filter(
-    ({ text }) =>
-      !/^[a-z][\w+.-]*:|^(\/\/|~|www\.)/i.test(text) &&
-      (FILE_ENDING.test(text) || /^\.\.?\/|^\w.*\/.*\.\w+$/.test(text)),
-  );
+  const links = line.links
+    .map(withoutMdcScheme)
+    .filter(
+      ({ text }) =>
+        !/^[a-z][\w+.-]*:|^(\/\/|~|www\.)/i.test(text) &&
+        (FILE_ENDING.test(text) || /^\.\.?\/|^\w.*\/.*\.\w+$/.test(text)),
+    );
   const imports = spansIn(prose, IMPORT).filter(
     ({ text }) =>
       looksLikeFile(text) && (text.startsWith('.') || FILE_ENDING.test(text)) && !isPackageFile(text, index),
@@ -87,21 +77,23 @@ function brokenReferences(document: Document, line: Line, index: PathIndex): Pro
   ];
 }
 
+/** Cursor writes `mdc:` in front of a path from the root. */
+function withoutMdcScheme({ start, text }: Snippet): Snippet {
+  const path = text.replace(/^mdc:/, '');
+  return { start: start + text.length - path.length, text: path };
+}
+
 function isPackageFile(path: string, { codebase }: PathIndex): boolean {
-  return codebase.read('package.json')?.includes(`"@${path.split('/', 1).join('')}/`) ?? false;
+  return codebase.manifests.get('package.json')?.includes(`"@${path.split('/', 1).join('')}/`) ?? false;
 }
 
 function missingPaths(document: Document, line: Line, index: PathIndex): Problem[] {
-  if (HYPOTHETICAL.test(withoutCode(line).text)) return [];
-  const withoutLinks = {
-    ...line,
-    text: line.text.replace(/\[[^\]]*\]\([^)]*\)/g, ({ length }) => ' '.repeat(length)),
-  };
+  if (HYPOTHETICAL.test(line.prose.text)) return [];
   const isSomewhere = (path: string): boolean => {
     const tail = path.replace(/^(\.{1,2}\/)+|\/$/g, '');
     return index.byName.get(baseOf(tail))?.some((other) => `/${other}`.endsWith(`/${tail}`)) ?? false;
   };
-  const isMissing = ({ text }: Span): boolean => {
+  const isMissing = ({ text }: Snippet): boolean => {
     const [first = ''] = text.replace(/^\.\//, '').split('/');
     const isFile = FILE_ENDING.test(text);
     if (
@@ -125,7 +117,7 @@ function missingPaths(document: Document, line: Line, index: PathIndex): Problem
       ![text, asSource].some((path) => resolves(path, document, index) || isSomewhere(path))
     );
   };
-  return [...spansIn(withoutLinks, CODE_SPAN), ...spansIn(withoutCode(withoutLinks), BARE_PATH)]
+  return [...line.code.filter(({ isInLink }) => !isInLink), ...spansIn(line.unlinkedProse, BARE_PATH)]
     .map((span) => ({ ...span, text: span.text.replace(/:\d+(-\d+)?$/, '') }))
     .filter(isMissing)
     .map((span) => notThere(document, 'missing-path', span, 'The text names', index));
@@ -134,7 +126,7 @@ function missingPaths(document: Document, line: Line, index: PathIndex): Problem
 function notThere(
   document: Document,
   code: 'missing-path' | 'broken-link' | 'broken-import',
-  span: Span,
+  span: Snippet,
   lead: string,
   index: PathIndex,
 ): Problem {
@@ -172,13 +164,12 @@ export function deadGlobs({ files, isIgnored, exists }: Codebase): (document: Do
   const isLive = (glob: string): boolean => {
     const folder = fixedFolderOf(glob);
     const matcher = new Minimatch(atAnyDepth(glob), { dot: true, nocomment: true });
-    const live =
+    const hasMatch =
       known.get(glob) ??
       ((folder !== '' && isIgnored(`${folder}/`)) ||
-        exists(glob) ||
         files.some((file) => file.startsWith(folder) && matcher.match(file)));
-    known.set(glob, live);
-    return live;
+    known.set(glob, hasMatch);
+    return hasMatch || exists(glob);
   };
   return (document) => {
     const globs = document.globs.filter(({ written }) => !written.startsWith('!'));

@@ -1,9 +1,9 @@
 import { looksLikeFile } from '../../formats/markdown';
-import { shinglesOf, sharedBy } from '../../formats/similarity';
+import { sharedBy, shinglesOf } from '../../formats/similarity';
 import { isKeys } from '../../formats/yaml';
 import type { LintConfig } from '../../model/config';
 import { describeTokens } from '../../model/context';
-import { rememberer } from '../../model/memoize';
+import { memoize, type Memo } from '../../model/memoize';
 import { baseOf, diskKey, foldersAbove, isUnder, parentOf } from '../../model/paths';
 import { didYouMean, listOf } from '../../model/phrases';
 import type { Problem } from '../../model/problem';
@@ -12,28 +12,18 @@ import { WINDOWS_REFUSES, nameError } from '../../source/scaffold';
 import { textOf } from '../../targets/dialects/common';
 import type { Target } from '../../targets/types';
 import { countTokens } from '../tokens';
-import {
-  changeTo,
-  finding,
-  linesOf,
-  proseOf,
-  spanInHeader,
-  spansIn,
-  withoutCode,
-  type Codebase,
-  type Document,
-  type Span,
-} from './document';
+import { changeTo, finding, proseOf, spanInHeader, type Codebase, type Document } from './document';
+import { spansIn, type Snippet } from './lines';
 
-const firstLineOf = (document: Document): Span =>
-  linesOf(document).find(({ isHeader, text }) => !isHeader && text.trim()) ?? spanInHeader(document, '---');
+const firstLineOf = (document: Document): Snippet =>
+  document.lines.find(({ isHeader, text }) => !isHeader && text.trim()) ?? spanInHeader(document, '---');
 
 /** For a skill of the source, reading it has reported its name and description already. */
 export function skillSpec(document: Document): Problem[] {
   if (document.kind !== 'skill') return [];
   const { name, description, compatibility, metadata, 'allowed-tools': tools } = document.header;
   const folder = baseOf(parentOf(document.path));
-  const at = (key: string): Span => spanInHeader(document, key);
+  const at = (key: string): Snippet => spanInHeader(document, key);
   const native = [
     nameError('skill', folder) &&
       finding(document, 'skill-name', at('name'), `${nameError('skill', folder) ?? ''} Rename its folder.`),
@@ -108,7 +98,7 @@ export function nativeFileProblems(document: Document): Problem[] {
       : [];
   });
   const isEmpty =
-    document.body === '' && document.text.trim() !== '' && linesOf(document).some(({ isHeader }) => isHeader);
+    document.body === '' && document.text.trim() !== '' && document.lines.some(({ isHeader }) => isHeader);
   return [
     ...typos,
     ...(isEmpty
@@ -117,11 +107,11 @@ export function nativeFileProblems(document: Document): Problem[] {
   ];
 }
 
-export function itemSize(document: Document, { itemBudget }: LintConfig): Problem[] {
+export function itemSize(document: Document, { itemBudget }: LintConfig, memo: Memo): Problem[] {
   // No token is shorter than a byte, so short texts need no counting.
   const tokens =
     document.kind !== 'page' && Buffer.byteLength(document.body) > itemBudget
-      ? countTokens(document.body)
+      ? countTokens(memo, document.body)
       : 0;
   const wayOut = document.kind === 'skill' ? 'Move details into side files.' : 'Shorten it, or split it.';
   const message = `This is about ${describeTokens(tokens)} tokens, over the budget of ${describeTokens(itemBudget)} for one item. ${wayOut}`;
@@ -136,7 +126,7 @@ export function misreadText(document: Document, targets: Target[], { exists }: C
   );
   if (document.kind !== 'rule' || misreaders.length === 0) return [];
   return proseOf(document)
-    .flatMap((line) => spansIn(withoutCode(line), MENTION))
+    .flatMap((line) => spansIn(line.prose, MENTION))
     .filter(({ text }) => !looksLikeFile(text.slice(1)) && !exists(text.slice(1)))
     .map((span) => {
       const message = `${listOf(misreaders.map(({ name }) => name))} takes ${span.text} for a file to import, and sends an error in its place. Put it in backticks.`;
@@ -173,15 +163,15 @@ const FEWEST_PAIRS = 6;
 /** A pair of words that this many rules have says nothing about any two of them. */
 const COMMON = 20;
 
-const rememberShingles = rememberer<ReturnType<typeof shinglesOf>>();
+const memoizedShingles = memoize<ReturnType<typeof shinglesOf>>();
 
 /** Only rules that share a rare pair of words are compared, so thousands of rules take no quadratic time. */
-export function nearDuplicates(documents: Document[]): Problem[] {
+export function nearDuplicates(documents: Document[], memo: Memo): Problem[] {
   const rules = documents
     .filter(({ kind }) => kind === 'rule')
     .map((document) => ({
       document,
-      shingles: rememberShingles(document, [], () => shinglesOf(document.body)),
+      shingles: memoizedShingles(memo, document, [], () => shinglesOf(document.body)),
     }));
   const holders = new Map<string, typeof rules>();
   return rules.flatMap((rule) => {

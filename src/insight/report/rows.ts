@@ -1,8 +1,9 @@
 import { hasContent } from '../../compile/compile';
 import { isEnabled, profileFor } from '../../compile/select';
 import { rootGlobsOf } from '../../formats/globs';
+import { addTo } from '../../model/collections';
 import type { BrokenItem, Item, ItemRef } from '../../model/item';
-import { rememberer } from '../../model/memoize';
+import { memoize, type Memo } from '../../model/memoize';
 import type { Delivery } from '../../model/output';
 import { compareText } from '../../model/paths';
 import type { FileReport, ItemOutput, ItemReport } from '../../model/report';
@@ -16,32 +17,33 @@ import { targetsAt } from '../../targets/lookup';
 
 // The two long lists of a report. A plan is the same object only while its output is, and so its deliveries.
 
-const rememberDeliveries = rememberer<Map<string, Delivery[]>>('always');
-const rememberFile = rememberer<FileReport>();
-const rememberOutputs = rememberer<[item: string, ItemOutput][]>();
-const rememberOutput = rememberer<ItemOutput>();
-const rememberItem = rememberer<ItemReport>();
+const memoizedFile = memoize<FileReport>();
+const memoizedOutputs = memoize<[item: string, ItemOutput][]>();
+const memoizedOutput = memoize<ItemOutput>();
+const memoizedItem = memoize<ItemReport>();
 
-function deliveriesAt({ compiled }: Workspace, path: string): Delivery[] {
-  const byPath = rememberDeliveries(compiled, [], () => {
-    const lists = new Map<string, Delivery[]>();
-    for (const delivery of compiled.deliveries) addTo(lists, delivery.path, delivery);
-    return lists;
-  });
-  return byPath.get(path) ?? [];
+/** A workspace with its deliveries by path, which are sorted out when the first row asks for them. */
+interface RowInput extends Workspace {
+  deliveriesAt: (path: string) => Delivery[];
 }
 
-function addTo<Value>(lists: Map<string, Value[]>, key: string, value: Value): void {
-  const list = lists.get(key);
-  if (list) list.push(value);
-  else lists.set(key, [value]);
+export function rowInputOf(workspace: Workspace): RowInput {
+  let byPath: Map<string, Delivery[]> | undefined;
+  const deliveriesAt = (path: string): Delivery[] => {
+    if (!byPath) {
+      byPath = new Map();
+      for (const delivery of workspace.compiled.deliveries) addTo(byPath, delivery.path, delivery);
+    }
+    return byPath.get(path) ?? [];
+  };
+  return { ...workspace, deliveriesAt };
 }
 
-export function reportFile(workspace: Workspace, plan: FilePlan): FileReport {
-  return rememberFile(plan, [], () => {
+export function reportFile(workspace: RowInput, plan: FilePlan): FileReport {
+  return memoizedFile(workspace.memo, plan, [], () => {
     const { path, state, parts, reason, blocked, replacesOriginal } = plan;
     const own = worstState(parts.filter(({ item }) => item === undefined).map((part) => part.state));
-    const deliveries = deliveriesAt(workspace, path);
+    const deliveries = workspace.deliveriesAt(path);
     const isServed = (id: string): boolean => deliveries.some(({ targets }) => targets.includes(id));
     return {
       path,
@@ -59,10 +61,12 @@ export function reportFile(workspace: Workspace, plan: FilePlan): FileReport {
   });
 }
 
-export function reportItems(workspace: Workspace, plans: FilePlan[]): ItemReport[] {
+export function reportItems(workspace: RowInput, plans: FilePlan[]): ItemReport[] {
   const outputs = new Map<string, ItemOutput[]>();
   for (const plan of plans) {
-    for (const [item, output] of rememberOutputs(plan, [], () => outputsIn(workspace, plan))) {
+    for (const [item, output] of memoizedOutputs(workspace.memo, plan, [], () =>
+      outputsIn(workspace, plan),
+    )) {
       addTo(outputs, item, output);
     }
   }
@@ -75,17 +79,18 @@ export function reportItems(workspace: Workspace, plans: FilePlan[]): ItemReport
       const own = outputs.get(item.id) ?? [];
       return 'error' in item
         ? reportBroken(workspace.source, item, own)
-        : reportItem(workspace.source, item, own);
+        : reportItem(workspace.source, item, own, workspace.memo);
     });
 }
 
-function outputsIn(workspace: Workspace, { path, parts }: FilePlan): [item: string, ItemOutput][] {
-  const deliveries = new Map(deliveriesAt(workspace, path).map((delivery) => [delivery.item, delivery]));
+function outputsIn(workspace: RowInput, { path, parts }: FilePlan): [item: string, ItemOutput][] {
+  const deliveries = new Map(workspace.deliveriesAt(path).map((delivery) => [delivery.item, delivery]));
   const outputs = new Map<string, ItemOutput>();
   for (const { item, state: own, hint } of parts) {
     if (item === undefined) continue;
     // An item may own several keys of one file.
-    const [earlier, delivery] = [outputs.get(item), deliveries.get(item)];
+    const earlier = outputs.get(item);
+    const delivery = deliveries.get(item);
     const state = earlier ? stateOfParts([earlier, { state: own }]) : own;
     const make = (): ItemOutput => ({
       path,
@@ -94,7 +99,7 @@ function outputsIn(workspace: Workspace, { path, parts }: FilePlan): [item: stri
       form: delivery?.form,
       targets: delivery?.targets ?? targetsAt(path, workspace.targets),
     });
-    outputs.set(item, delivery ? rememberOutput(delivery, [state, hint], make) : make());
+    outputs.set(item, delivery ? memoizedOutput(workspace.memo, delivery, [state, hint], make) : make());
   }
   return [...outputs];
 }
@@ -113,13 +118,14 @@ function reportItem(
   { local, personal, config, items }: Source,
   item: Item,
   outputs: ItemOutput[],
+  memo: Memo,
 ): ItemReport {
   const enabled = isEnabled(item, local);
   const isByProfile =
     !item.heldBack && !personal.toggles.has(item.id) && enabled !== (item.ownEnabled ?? item.enabled);
   const byProfile = isByProfile ? profileFor(config, personal) : undefined;
   const copies = copiesOf(item, items).map(({ id }) => id);
-  return rememberItem(item, [enabled, byProfile, ...copies, ...outputs], () => {
+  return memoizedItem(memo, item, [enabled, byProfile, ...copies, ...outputs], () => {
     const facts = {
       description: item.description,
       copies,

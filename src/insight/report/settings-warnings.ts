@@ -1,11 +1,13 @@
 import { renderEntry } from '../../compile/render-entry';
 import { isEnabled } from '../../compile/select';
+import { canonical } from '../../formats/hash';
 import { syntaxOf } from '../../formats/settings/syntax';
 import { isKeys, keysOf, valueAt } from '../../formats/yaml';
 import { isEntry, type Keys } from '../../model/item';
 import type { Owned } from '../../model/output';
 import { unlessBadInput, warning, type Problem } from '../../model/problem';
-import { canonical, findClaims } from '../../plan/settings/ownership';
+import { entriesOfType } from '../../plan/lock-entry';
+import { findClaims } from '../../plan/settings/ownership';
 import { readShared } from '../../plan/shared-file';
 import type { FilePlan } from '../../plan/state';
 import type { Workspace } from '../../plan/workspace';
@@ -46,7 +48,8 @@ function overriddenKeys(path: string, owned: Owned[], data: Keys): Problem[] {
   const start = (pattern = ''): string => pattern.replace(/ ?\*.*/s, '');
   return owned.flatMap(({ key, value, place, item }) =>
     (place === 'last' ? [...key.keys()].slice(1) : []).flatMap((depth) => {
-      const [above, step] = [key.slice(0, depth), key[depth] ?? ''];
+      const above = key.slice(0, depth);
+      const step = key[depth] ?? '';
       const siblings = Object.entries(keysOf(valueAt(data, above)));
       const later = siblings
         .slice(siblings.findIndex(([name]) => name === step) + 1)
@@ -79,9 +82,7 @@ function stillThere({ source, targets, setup, lock, view }: Workspace, dataAt: D
     .flatMap((item) => renderEntry(item, targets, setup).contributions)
     .filter(({ path, owned, item }) => {
       const active = owned.filter(({ value, grants }) => grants ?? isKeys(value));
-      const isLocked = lock.byPath
-        .get(path)
-        ?.some(({ part }) => part.startsWith(`[${JSON.stringify(item)},`));
+      const isLocked = entriesOfType(lock.byPath.get(path), 'setting').some((entry) => entry.item === item);
       return (
         !isLocked &&
         active.length > 0 &&

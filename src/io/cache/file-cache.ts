@@ -1,224 +1,210 @@
 import fs from 'node:fs';
-import nodePath from 'node:path';
-import { MIB } from '../../model/limits';
-import { startRemembering } from '../../model/memoize';
-import { compareText } from '../../model/paths';
-import { dependOn, dependOnUnknown, setMoment, untilTouched, type Fact } from './derived';
-import { endTrace, isTracing, traceLook, traceNames } from './trace';
+import { PRIVATE_FOLDER, foldersAbove, isUnder } from '../../model/paths';
+import {
+  CachedPath,
+  dependencyOn,
+  listSorted,
+  readSized,
+  type Content,
+  type Dependency,
+} from './cached-path';
+import { lstat } from './fingerprint';
+import { nativePath } from './native-path';
 
-// For the editor, which reads the same files again and again. Every pass asks the disk about every file, and
-// reads only those that have changed. Nothing of this is ever stored.
+/** About what it takes to keep a path, without its content. */
+const BYTES_PER_PATH = 1000;
 
-/** Disks keep times in steps of up to two seconds, so a file that is younger could change again unnoticed. */
-const SETTLED_AFTER_MS = 2500;
-const MAX_BYTES_KEPT = 192 * MIB;
-/** About what it takes to know a path. */
-const BYTES_A_PATH = 1000;
+/** A result, with all that it was made from. */
+export interface Recorded<Result> {
+  result: Result;
+  /** Absent when the result also depends on something that no fingerprint covers. */
+  dependencies: Dependency[] | undefined;
+}
 
-type Content = Buffer | fs.Dirent[];
+interface Recording {
+  dependencies: Dependency[];
+  isCacheable: boolean;
+}
 
-let kept: Map<string, KnownPath> | undefined;
-let keptBytes = 0;
-let pass: object | undefined;
+/**
+ * Reads the paths below one folder, and records what each result was made from. With `keepsFiles` it also keeps
+ * contents and results, which are valid while the paths that were read keep their fingerprints.
+ */
+export class FileCache {
+  /** Roughly the bytes that it holds. */
+  size = 0;
+  private readonly paths: Map<string, CachedPath> | undefined;
+  private readonly results = new Map<object, Map<string, () => unknown>>();
+  private recording: Recording | undefined;
+  /** Within one pass, the disk is asked once about each path. */
+  private pass: object | undefined;
+  /** Changes with each pass and each write. Until then, a result that was valid still is. */
+  private epoch = 0;
 
-class KnownPath implements Fact {
-  stats: fs.Stats | undefined = undefined;
-  content: Content | undefined = undefined;
-  version = 0;
-  askedIn: object | undefined = undefined;
-  /** Any later change will show in `stats`. */
-  private isSettled = false;
-  private readonly keptIn = kept;
-
-  constructor(private readonly file: string) {}
-
-  /** Content that is still the same stays the same object, and so does all that is made from it. */
-  ask(): fs.Stats | undefined {
-    if (pass && this.askedIn === pass) return this.stats;
-    const [then, now] = [this.stats, fs.lstatSync(this.file, { throwIfNoEntry: false })];
-    if (!this.isSettled || !isUntouched(then, now)) {
-      if (!looksSame(then, now) || !this.holdsSame(now)) {
-        this.version++;
-        this.keep(undefined);
-      }
-      this.stats = now;
-      this.isSettled = now !== undefined && isSettled(now);
-    }
-    this.askedIn = pass;
-    return this.stats;
+  constructor(
+    private readonly folder: string,
+    keepsFiles = false,
+  ) {
+    this.paths = keepsFiles ? new Map() : undefined;
   }
 
-  private holdsSame(now: fs.Stats | undefined): boolean {
-    const { content, file } = this;
-    if (!content || !now) return true;
+  get isInPass(): boolean {
+    return this.pass !== undefined;
+  }
+
+  /** For work that only reads, or that calls `invalidate` around each of its writes. */
+  startPass(): void {
+    this.pass = this.paths && {};
+    this.epoch++;
+  }
+
+  /** From here on, the disk is asked every time. */
+  endPass(): void {
+    this.pass = undefined;
+  }
+
+  /** Has the pass ask again about `path` and the folders above it, or without one about every path. */
+  invalidate(path?: string): void {
+    if (!this.pass) return;
+    this.epoch++;
+    if (path === undefined) this.pass = {};
+    for (const each of path === undefined ? [] : ['', ...foldersAbove(path), path]) {
+      const kept = this.paths?.get(each);
+      if (kept) kept.checkedIn = undefined;
+    }
+  }
+
+  /** Does not follow a link at the end of the path. */
+  stat(path: string): fs.Stats | undefined {
+    const kept = this.keptAt(path);
     try {
-      return Array.isArray(content)
-        ? areSameNames(content, listSorted(file))
-        : content.equals(readSized(file, now.size));
+      const stats = kept ? this.check(kept).stats : lstat(nativePath(this.folder, path));
+      this.recording?.dependencies.push(kept?.latest ?? dependencyOn(path, stats));
+      return stats;
+    } catch (error) {
+      this.markUncacheable();
+      throw error;
+    }
+  }
+
+  /** `stats` are from `stat`. An untouched file gives the very same buffer, which nobody may change. */
+  read(path: string, stats: fs.Stats): Buffer {
+    return this.contentAt(path, stats, (file) => readSized(file, stats.size));
+  }
+
+  /** `stats` are from `stat`. */
+  readLink(path: string, stats: fs.Stats): string {
+    return this.contentAt(path, stats, (file) => fs.readlinkSync(file));
+  }
+
+  /** The folder's entries, sorted by name. An untouched folder gives the very same array. */
+  list(path: string): fs.Dirent[] {
+    const stats = this.paths || this.recording ? this.stat(path) : undefined;
+    if (stats?.isSymbolicLink()) this.markUncacheable();
+    if (!stats?.isDirectory()) return listSorted(nativePath(this.folder, path));
+    const names = this.contentAt(path, stats, listSorted);
+    const ofFolder = this.recording?.dependencies.pop();
+    if (ofFolder) this.recording?.dependencies.push({ ...ofFolder, names });
+    return names;
+  }
+
+  /** For what no fingerprint covers, such as where a link leads, or an error that may be gone the next time. */
+  markUncacheable(): void {
+    if (this.recording) this.recording.isCacheable = false;
+  }
+
+  /** Runs `make`, and lists what it asked the disk. */
+  record<Result>(make: () => Result): Recorded<Result> {
+    const outer = this.recording;
+    const own: Recording = (this.recording = { dependencies: [], isCacheable: true });
+    try {
+      const result = make();
+      return { result, dependencies: own.isCacheable ? own.dependencies : undefined };
+    } finally {
+      this.recording = outer;
+      // The caller depends on the same paths, also if it catches an error.
+      this.dependOn(own.isCacheable ? own.dependencies : undefined);
+    }
+  }
+
+  /** Within passes, calls `make` again only after a change of what it read. Nobody may change its result. */
+  cached<Result>(make: () => Result): () => Result {
+    let last: Recorded<Result> | undefined;
+    let validIn: number | undefined;
+    return () => {
+      if (!this.pass) return make();
+      if (last && (validIn === this.epoch || last.dependencies?.every((each) => this.isCurrent(each)))) {
+        validIn = this.epoch;
+        this.dependOn(last.dependencies);
+        return last.result;
+      }
+      const fresh = this.record(make);
+      last = fresh.dependencies?.every(({ kept }) => kept) ? fresh : undefined;
+      validIn = this.epoch;
+      return fresh.result;
+    };
+  }
+
+  /** `cached`, with one result for each `table` and `path`. */
+  cachedAt<Result>(table: object, path: string, make: () => Result): Result {
+    if (!this.pass) return make();
+    let byPath = this.results.get(table);
+    if (!byPath) this.results.set(table, (byPath = new Map<string, () => unknown>()));
+    let result = byPath.get(path);
+    if (!result) byPath.set(path, (result = this.cached(make)));
+    return result() as Result;
+  }
+
+  private dependOn(dependencies: Dependency[] | undefined): void {
+    if (!this.recording) return;
+    if (!dependencies) this.markUncacheable();
+    for (const each of dependencies ?? []) this.recording.dependencies.push(each);
+  }
+
+  private keptAt(path: string): CachedPath | undefined {
+    let kept = this.paths?.get(path);
+    // Our own records in .local/ are few, and are written without `invalidate`.
+    if (this.paths && !kept && !isUnder(path, PRIVATE_FOLDER)) {
+      this.paths.set(path, (kept = new CachedPath(path, nativePath(this.folder, path))));
+      this.size += BYTES_PER_PATH;
+    }
+    return kept;
+  }
+
+  private check(kept: CachedPath): CachedPath {
+    if (this.pass && kept.checkedIn === this.pass) return kept;
+    const before = kept.content;
+    kept.refresh();
+    kept.checkedIn = this.pass;
+    if (before !== kept.content) this.size -= before?.length ?? 0;
+    return kept;
+  }
+
+  private isCurrent({ kept, version }: Dependency): boolean {
+    try {
+      return kept !== undefined && this.check(kept).version === version;
     } catch {
-      // Whoever reads it next meets the error.
+      // Making the result anew meets the error.
       return false;
     }
   }
 
-  keep(content: Content | undefined): void {
-    keptBytes += (content?.length ?? 0) - (this.content?.length ?? 0);
-    this.content = content;
-  }
-
-  versionNow(): number {
+  private contentAt<Kind extends Content>(path: string, stats: fs.Stats, read: (file: string) => Kind): Kind {
+    const kept = this.paths?.get(path);
     try {
-      this.ask();
-      return this.keptIn === kept ? this.version : NaN;
-    } catch {
-      return NaN;
+      if (kept?.stats !== stats) {
+        // The path has changed since the caller's `stat`.
+        if (kept) this.markUncacheable();
+        return read(nativePath(this.folder, path));
+      }
+      if (kept.content === undefined) {
+        kept.content = read(kept.file);
+        this.size += kept.content.length;
+      }
+      return kept.content as Kind;
+    } catch (error) {
+      this.markUncacheable();
+      throw error;
     }
   }
-}
-
-/** An edit may keep a file's size and its time of modification. No program can keep its time of change. */
-function isUntouched(then: fs.Stats | undefined, now: fs.Stats | undefined): boolean {
-  return (
-    now !== undefined &&
-    then?.ctimeMs === now.ctimeMs &&
-    then.mtimeMs === now.mtimeMs &&
-    then.size === now.size &&
-    then.ino === now.ino
-  );
-}
-
-/** FAT has no time of change, and shows that by its coarse steps. */
-function isSettled({ ctimeMs }: fs.Stats): boolean {
-  return Date.now() - ctimeMs > SETTLED_AFTER_MS && ctimeMs % 10 !== 0;
-}
-
-/** In all that we use of them. Of a folder that is its kind and mode. */
-function looksSame(then: fs.Stats | undefined, now: fs.Stats | undefined): boolean {
-  if (!then || !now) return then === now;
-  return (
-    then.mode === now.mode && (now.isDirectory() || (then.size === now.size && then.mtimeMs === now.mtimeMs))
-  );
-}
-
-function areSameNames(then: fs.Dirent[], now: fs.Dirent[]): boolean {
-  const isSame = (entry: fs.Dirent, other: fs.Dirent | undefined): boolean =>
-    entry.name === other?.name &&
-    entry.isDirectory() === other.isDirectory() &&
-    entry.isSymbolicLink() === other.isSymbolicLink() &&
-    entry.isFile() === other.isFile();
-  return then.length === now.length && then.every((entry, index) => isSame(entry, now[index]));
-}
-
-export function keepFilesInMemory(): void {
-  kept ??= new Map();
-  startRemembering();
-}
-
-export const currentPass = (): object | undefined => pass;
-
-/** Until the next call, the disk is asked once about each path. With false, it is asked every time. */
-export function startPass(isOn = true): void {
-  if (kept && keptBytes > MAX_BYTES_KEPT) [kept, keptBytes] = [new Map(), 0];
-  pass = isOn && kept ? {} : undefined;
-  setMoment(pass);
-}
-
-/** Before and after a write of ours. With no path, for when someone else has had a turn. */
-export function lookAgain(file?: string): void {
-  if (!pass) return;
-  if (file === undefined) pass = {};
-  setMoment({});
-  for (let place = file; place && place !== nodePath.dirname(place); place = nodePath.dirname(place)) {
-    const known = kept?.get(place);
-    if (known) known.askedIn = undefined;
-  }
-}
-
-/** `untilTouched` for each path that it is called with. */
-export function byPathUntilTouched<Result>(make: (path: string) => Result): (path: string) => Result {
-  const results = new Map<string, () => Result>();
-  let keptIn = kept;
-  return (path) => {
-    if (!pass) return make(path);
-    if (keptIn !== kept) {
-      results.clear();
-      keptIn = kept;
-    }
-    let result = results.get(path);
-    if (!result) results.set(path, (result = untilTouched(() => make(path))));
-    return result();
-  };
-}
-
-/** Whatever goes wrong on the disk may go right the next time. */
-function asking<Answer>(ask: () => Answer): Answer {
-  try {
-    return ask();
-  } catch (error) {
-    dependOnUnknown();
-    throw error;
-  }
-}
-
-export function lookAt(file: string): fs.Stats | undefined {
-  const known = pathKnownAs(file);
-  if (!known) dependOnUnknown();
-  const stats = known ? asking(() => known.ask()) : fs.lstatSync(file, { throwIfNoEntry: false });
-  traceLook(file, stats, stats !== undefined && !stats.isDirectory());
-  if (stats?.isSymbolicLink()) dependOnUnknown();
-  else if (known) dependOn(known, known.version);
-  return stats;
-}
-
-function pathKnownAs(file: string): KnownPath | undefined {
-  let known = kept?.get(file);
-  // Our own records are written in many ways, and are few.
-  if (kept && !known && !/\.ruledeck.\.local/.test(file)) {
-    kept.set(file, (known = new KnownPath(file)));
-    keptBytes += BYTES_A_PATH;
-  }
-  return known;
-}
-
-function contentAt<Kind extends Content>(file: string, stats: fs.Stats, read: () => Kind): Kind {
-  const known = kept?.get(file);
-  if (known?.stats !== stats) {
-    dependOnUnknown();
-    return read();
-  }
-  if (!known.content) known.keep(asking(read));
-  return known.content as Kind;
-}
-
-/** `stats` are from `lookAt`. An untouched file gives the very same buffer, which nobody may change. */
-export function readWhole(file: string, stats: fs.Stats): Buffer {
-  return contentAt(file, stats, () => readSized(file, stats.size));
-}
-
-/** Sorted. The same holds for it. */
-export function readNames(folder: string): fs.Dirent[] {
-  const stats = kept || isTracing() ? lookAt(folder) : undefined;
-  if (stats?.isSymbolicLink()) endTrace();
-  traceLook(folder, stats, true);
-  const names = stats?.isDirectory()
-    ? contentAt(folder, stats, () => listSorted(folder))
-    : listSorted(folder);
-  traceNames(folder, names);
-  return names;
-}
-
-function listSorted(folder: string): fs.Dirent[] {
-  return fs.readdirSync(folder, { withFileTypes: true }).sort((a, b) => compareText(a.name, b.name));
-}
-
-/** One call fewer than `readFileSync`. Asking for a byte more shows a file that has grown since. */
-function readSized(file: string, size: number): Buffer {
-  const buffer = Buffer.allocUnsafe(size + 1);
-  const descriptor = fs.openSync(file, 'r');
-  try {
-    if (fs.readSync(descriptor, buffer, 0, size + 1, 0) === size) return buffer.subarray(0, size);
-  } finally {
-    fs.closeSync(descriptor);
-  }
-  return fs.readFileSync(file);
 }

@@ -2,10 +2,11 @@ import { isPersonal } from '../../importer/copy';
 import { filesUnder } from '../../io/disk';
 import { DEPENDENCY_FOLDERS, SKILL_FILE, baseOf, isJunk, isSafePath, parentOf } from '../../model/paths';
 import type { OutputRef } from '../../model/report';
+import { entriesOfType } from '../../plan/lock-entry';
 import { isCredentialFile } from '../../plan/packs/layout';
 import { itemOf } from '../../plan/state';
-import type { Workspace } from '../../plan/workspace';
 import { channelAmong, skillFolderAt } from '../../targets/lookup';
+import type { DiskWorkspace } from '../../workspace/read/load';
 
 /** A file that someone put into a generated skill. */
 export interface AddedFile {
@@ -19,7 +20,7 @@ export interface AddedFile {
 
 /** At these spots, or everywhere. */
 export function findAddedFiles(
-  { root, lock, compiled, targets, read }: Workspace,
+  { root, lock, compiled, targets, read }: DiskWorkspace,
   outputRefs?: OutputRef[],
 ): AddedFile[] {
   const known = new Set([
@@ -33,7 +34,9 @@ export function findAddedFiles(
     isSafePath(path) &&
     skillFolderAt(path, channelAmong(targets, path)) === parentOf(path);
   return [...lock.byPath].flatMap(([main, entries]) => {
-    const [item] = isMain(main) ? entries.flatMap(({ part }) => itemOf(part) ?? []) : [];
+    const [item] = isMain(main)
+      ? entriesOfType(entries, 'content').flatMap(({ part }) => itemOf(part) ?? [])
+      : [];
     // The files behind a link are someone else's.
     if (item === undefined || read(main).type === 'behind-link') return [];
     const folder = parentOf(main);

@@ -1,27 +1,28 @@
 import { parseAnyMarkdown } from '../../formats/front-matter';
+import { hashOf } from '../../formats/hash';
 import { encode, lineEndOf, sameBytes, tryDecode, withLf } from '../../formats/text';
 import { adoptEntryEdit } from '../../importer/adopt/entry';
 import { asText, findEdits, sideFileOf, type FoundEdit } from '../../importer/adopt/find-edits';
 import type { FoundEntryEdits } from '../../importer/adopt/find-entry-edits';
 import { adoptEdits, mergeText, type Adoption } from '../../importer/adopt/text';
 import { diskReader } from '../../io/disk';
+import type { Root } from '../../io/root';
 import { homeOf, isEntryKind, isText, type TextItem } from '../../model/item';
 import type { Change } from '../../model/output';
 import { isUnder } from '../../model/paths';
 import { Failure, InputError, warning, type Problem } from '../../model/problem';
 import type { Adopted, OutputRef } from '../../model/report';
-import { hashOf } from '../../plan/lockfile';
 import type { Workspace } from '../../plan/workspace';
 import { agentIds } from '../../source/custom-targets';
 import { parseText } from '../../source/item';
-import { loadWorkspace } from '../../workspace/read/load';
+import { loadWorkspace, type DiskWorkspace } from '../../workspace/read/load';
 import { baseFinder } from '../../workspace/write/merge-bases';
 import { discardDraft, draftFor, resolvedDraft } from '../../workspace/write/merge-drafts';
 import { creationOf, editOf } from '../../workspace/write/source-changes';
 import {
   applyOrRefuse,
-  transact,
   requireSaved,
+  transact,
   type Transaction,
   type WriteContext,
 } from '../../workspace/write/transaction';
@@ -31,7 +32,7 @@ import { newSourceFor } from './new-item';
 
 interface Adopting {
   transaction: Transaction;
-  workspace: Workspace;
+  workspace: DiskWorkspace;
   result: Pick<Adopted, 'adopted' | 'drafts'>;
   /** Outputs whose edits are in the source now, and that may be replaced. */
   outputRefs: OutputRef[];
@@ -42,7 +43,7 @@ const STAYS_PERSONAL =
   'Not adopted. It looks personal, and the source is shared. To share it, copy it into the skill there.';
 
 /** Takes edits of outputs back into the source, at these spots or everywhere, and then out to all agents. */
-export function adopt(root: string, outputRefs?: OutputRef[], context: WriteContext = {}): Promise<Adopted> {
+export function adopt(root: Root, outputRefs?: OutputRef[], context: WriteContext = {}): Promise<Adopted> {
   return transact(
     root,
     { label: 'adopt', replacesUserText: true, decidesInLock: true },
@@ -143,7 +144,7 @@ function takeEdits(adopting: Adopting, all: FoundEdit[]): void {
 
 /** A renamed item is known by what it would write under its new name: the very text that was edited. */
 function renamedItem(
-  { compiled, source }: Workspace,
+  { compiled, source }: DiskWorkspace,
   { locked, channel, base }: FoundEdit,
 ): TextItem | undefined {
   const ids = compiled.outputs.flatMap((output) => {
@@ -227,7 +228,8 @@ function takeAddedFile(adopting: Adopting, { path, sideFile, item: id }: AddedFi
   const { root, source, broken, read } = adopting.workspace;
   requireSaved([{ path }], adopting.transaction.context);
   requireSound(broken, id);
-  const [skill, stored] = [source.items.find((item) => item.id === id), read(path)];
+  const skill = source.items.find((item) => item.id === id);
+  const stored = read(path);
   if (skill?.kind !== 'skill') {
     throw new InputError(
       'not-adopted',

@@ -10,11 +10,11 @@ import { statOf } from '../../io/disk';
 import { bareId } from '../../model/item';
 import { SKILL_FILE, SOURCE_FOLDER, isSafePath, parentOf } from '../../model/paths';
 import { InputError } from '../../model/problem';
-import type { Workspace } from '../../plan/workspace';
 import { markdownFile } from '../../source/edit-header';
 import { parseRule } from '../../source/item';
 import { refOf } from '../../source/scaffold';
 import { ownerOf } from '../../targets/lookup';
+import type { DiskWorkspace } from '../../workspace/read/load';
 
 // The source file for an edit that has no item to go into.
 
@@ -26,7 +26,7 @@ interface NewSource {
 
 /** Undefined when there is nothing to keep. `addedIds` were made since the survey. */
 export function newSourceFor(
-  workspace: Workspace,
+  workspace: DiskWorkspace,
   edit: FoundEdit,
   addedIds: string[],
 ): NewSource | undefined {
@@ -46,11 +46,12 @@ function newPrompt(kind: 'command' | 'subagent', id: string, edit: FoundEdit): N
   return { id, file: ref.file, bytes: promptFile(ref, [copy], copy.body, {}).bytes };
 }
 
-function newSkillFile({ root }: Workspace, id: string, edit: FoundEdit): NewSource {
+function newSkillFile({ root }: DiskWorkspace, id: string, edit: FoundEdit): NewSource {
   if (!isSafePath(id) || !id.startsWith('skills/')) {
     throw new InputError('not-adopted', 'The lock names no skill for it.');
   }
-  const [home, sideFile] = [`${SOURCE_FOLDER}/${id}`, sideFileOf(edit)];
+  const home = `${SOURCE_FOLDER}/${id}`;
+  const sideFile = sideFileOf(edit);
   if (sideFile && !statOf(root, `${home}/${SKILL_FILE}`)) {
     throw new InputError('not-adopted', `Its skill is gone from the source. Bring ${id} back first.`);
   }
@@ -59,7 +60,7 @@ function newSkillFile({ root }: Workspace, id: string, edit: FoundEdit): NewSour
 
 /** `id` is empty for loose text. */
 function newRule(
-  { source, broken }: Workspace,
+  { source, broken }: DiskWorkspace,
   id: string,
   edit: FoundEdit,
   addedIds: string[],

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import nodePath from 'node:path';
 import * as v from 'valibot';
 import { decode, lineAt } from '../../formats/text';
-import { explain } from '../../io/disk';
+import { explain } from '../../io/disk-errors';
 import {
   fleetReportSchema,
   type FleetReport,
@@ -71,7 +71,8 @@ export async function runFleet(
     ...gitSignIn(own ? [...forges, own] : forges),
     GIT_TERMINAL_PROMPT: '0',
   });
-  const [fetched, apis] = [new Map<string, Promise<Upstream>>(), new Map<string, Api>()];
+  const fetched = new Map<string, Promise<Upstream>>();
+  const apis = new Map<string, Api>();
   const once = <T>(known: Map<string, T>, key: unknown, make: () => T): T => {
     const value = known.get(JSON.stringify(key)) ?? make();
     known.set(JSON.stringify(key), value);

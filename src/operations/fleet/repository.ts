@@ -1,5 +1,6 @@
 import { codeSpan } from '../../formats/markdown';
 import { inScratchFolder, scratchGit, textOf, type Git } from '../../io/git';
+import { rootAt, type Root } from '../../io/root';
 import type { Repository, RepositoryReport } from '../../model/fleet';
 import { CONFIG_FILE, PACKS_FOLDER } from '../../model/paths';
 import { count } from '../../model/phrases';
@@ -28,8 +29,9 @@ export function updateRepository(
   repository: Repository,
   fleetRun: FleetRun,
 ): Promise<Omit<RepositoryReport, 'name'>> {
-  return inScratchFolder(async (root) => {
-    const git = scratchGit(root, fleetRun.envFor(repository));
+  return inScratchFolder(async (folder) => {
+    const root = rootAt(folder);
+    const git = scratchGit(folder, fleetRun.envFor(repository));
     await git([
       'clone',
       '--quiet',
@@ -141,7 +143,7 @@ async function stage(git: Git): Promise<string[]> {
 /** Leaves in the index what the branch should hold. If someone has worked on the branch, that goes on top of their work. */
 async function prepareBranch(
   git: Git,
-  root: string,
+  root: Root,
   repository: Repository,
   fetch: Fetcher,
   merged: string[],
@@ -183,7 +185,8 @@ async function commit(git: Git, { packs }: CloneUpdate, isAllOurs = false): Prom
   );
 }
 
-const [OPENING, CLOSING] = ['<!-- ruledeck:begin -->', '<!-- ruledeck:end -->'];
+const OPENING = '<!-- ruledeck:begin -->';
+const CLOSING = '<!-- ruledeck:end -->';
 
 /** Names from a pack stand in code spans, where they can neither mention anyone nor start a quick action. */
 function description({ packs, unapproved, trouble }: CloneUpdate): string {
@@ -207,7 +210,8 @@ function description({ packs, unapproved, trouble }: CloneUpdate): string {
 
 /** What people added to the description stays. */
 function withDescription(text: string, result: CloneUpdate): string {
-  const [start, end] = [text.indexOf(OPENING), text.indexOf(CLOSING)];
+  const start = text.indexOf(OPENING);
+  const end = text.indexOf(CLOSING);
   return start < 0 || end < start
     ? text
     : text.slice(0, start) + description(result) + text.slice(end + CLOSING.length);

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { statOf } from '../../io/disk';
+import type { Root } from '../../io/root';
 import type { Repository, RepositoryReport } from '../../model/fleet';
 import { CONFIG_FILE } from '../../model/paths';
 import { listOf } from '../../model/phrases';
@@ -24,11 +25,7 @@ export interface CloneUpdate {
 }
 
 /** Makes a clone what the manifest wants, by the same operations that a person would run in it. */
-export async function updateClone(
-  root: string,
-  repository: Repository,
-  fetch: Fetcher,
-): Promise<CloneUpdate> {
+export async function updateClone(root: Root, repository: Repository, fetch: Fetcher): Promise<CloneUpdate> {
   if (!statOf(root, CONFIG_FILE)) init(root, repository.targets);
   const updates = [];
   for (const { name, origin } of repository.packs) updates.push(await fetchUpdate(root, name, origin, fetch));
@@ -41,7 +38,8 @@ export async function updateClone(
   const unwritten = problems.find(({ code }) => code === 'not-written');
   if (unwritten) throw new Failure('refused', describeProblem(unwritten));
   const workspace = loadWorkspace(root);
-  const [overlapping, edited] = [drafts.map(({ of }) => of), left.map(({ path }) => path)];
+  const overlapping = drafts.map(({ of }) => of);
+  const edited = left.map(({ path }) => path);
   const trouble = [
     ...(overlapping.length > 0 ? [`Edits of ${listOf(overlapping, 3)} overlap with the update.`] : []),
     ...gitWarnings(workspace, planFor(workspace))
@@ -58,7 +56,7 @@ export async function updateClone(
 }
 
 /** Only the keys that differ, so that the repository's own config keeps its bytes. */
-function settingsFor(root: string, { profile, packs }: Repository): [string[], unknown][] {
+function settingsFor(root: Root, { profile, packs }: Repository): [string[], unknown][] {
   const { config } = readSource(root);
   const settings = packs.flatMap(({ name, approved }) =>
     Object.entries(approved)

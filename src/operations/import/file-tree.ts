@@ -1,60 +1,37 @@
 import fs from 'node:fs';
-import nodePath, { posix } from 'node:path';
+import { posix } from 'node:path';
 import type { Reporter } from '../../importer/copy';
 import type { Tree, TreeFile } from '../../importer/tree';
 import type { Walk } from '../../insight/lint/document';
-import { absolute, explain, listFolder, modeOf, relative, statOf, throwIfDiskFails } from '../../io/disk';
+import { listFolder, modeOf, statOf } from '../../io/disk';
+import { explain, throwIfDiskFails } from '../../io/disk-errors';
+import { resolveLinks, type Resolved } from '../../io/links';
+import { absolute, type Root } from '../../io/root';
 import { LIMITS, describeSize } from '../../model/limits';
-import { DEPENDENCY_FOLDERS, SOURCE_FOLDER, isJunk, isSafePath, joinPath, parentOf } from '../../model/paths';
+import { DEPENDENCY_FOLDERS, SOURCE_FOLDER, isJunk, isSafePath, parentOf } from '../../model/paths';
 import { nativeAt } from '../../targets/lookup';
 
-const MAX_HOPS = 16;
 const LONGEST_LINK_TEXT = 400;
 
-interface Followed {
-  /** Undefined when the way leaves the workspace, or never ends. */
-  realPath?: string;
-  links: string[];
-}
-
-/** Where the link at `path` points, from the root. Empty for a place outside. */
-function targetOf(root: string, path: string): string | undefined {
+/** Where links are not allowed, git checks one out as a file that holds only its target. */
+function targetInText(root: Root, path: string): string | undefined {
   const stats = statOf(root, path);
-  if (stats?.isSymbolicLink()) {
-    const realRoot = fs.realpathSync(root);
-    return (
-      relative(
-        realRoot,
-        nodePath.resolve(absolute(realRoot, parentOf(path)), fs.readlinkSync(absolute(root, path))),
-      ) ?? ''
-    );
-  }
-  // Where links are not allowed, git checks one out as a file that holds only its target.
   if (!stats?.isFile() || stats.size > LONGEST_LINK_TEXT || !nativeAt(path)) return undefined;
-  const text = fs.readFileSync(absolute(root, path), 'utf8');
+  const text = root.cache.read(path, stats).toString();
   const end = posix.join(parentOf(path), text).replace(/\/$/, '');
-  return /^[^\s@]+$/.test(text) && end !== path && isSafePath(end) && statOf(root, end) ? end : undefined;
+  const isLink = /^[^\s@]+$/.test(text) && end !== path && isSafePath(end) && statOf(root, end);
+  return isLink ? posix.relative(`/${parentOf(path)}`, `/${end}`) : undefined;
 }
 
-export function follow(root: string, path: string): Followed {
-  const links: string[] = [];
-  let [done, rest] = ['', path.split('/')];
-  for (let name = rest.shift(); name !== undefined; name = rest.shift()) {
-    const here = joinPath(done, name);
-    const target = isSafePath(here) ? targetOf(root, here) : '';
-    if (target === undefined) {
-      done = here;
-      continue;
-    }
-    links.push(here);
-    if (target === '' || links.length > MAX_HOPS) return { links };
-    [done, rest] = ['', [...target.split('/'), ...rest]];
-  }
-  return { realPath: done, links };
+/** Follows real links, and those that git has checked out as text. */
+export function follow(root: Root, path: string): Resolved {
+  const resolved = resolveLinks(root, path, (each) => targetInText(root, each));
+  // A link to the root would have import take the whole project for a folder of rules.
+  return resolved.realPath === '' ? { links: resolved.links } : resolved;
 }
 
 /** `unread` collects the links that lead to something that we could not take. */
-export function importTree(root: string, walk: Walk, report: Reporter, unread: Set<string>): Tree {
+export function importTree(root: Root, walk: Walk, report: Reporter, unread: Set<string>): Tree {
   const statsOf = (path: string): fs.Stats | undefined => {
     const { realPath } = follow(root, path.replace(/\/$/, ''));
     return realPath === undefined ? undefined : statOf(root, realPath);

@@ -1,32 +1,32 @@
+import { canonical } from '../../formats/hash';
 import { claimsIn } from '../../importer/adopt/find-entry-edits';
 import { reportingTo } from '../../importer/copy';
 import { planImport } from '../../importer/import';
+import {
+  IMPORTED_FILE,
+  formatImported,
+  parseImported,
+  type ImportedFile,
+} from '../../importer/imported-files';
 import type { ImportPlan } from '../../importer/take-group';
 import { PEER_IDS } from '../../importer/tools/registry';
 import { filesUnder, statOf } from '../../io/disk';
+import type { Root } from '../../io/root';
 import type { EntryKind, Keys } from '../../model/item';
 import type { Change, Setting } from '../../model/output';
-import {
-  CONFIG_FILE,
-  LOCK_FILE,
-  SOURCE_FOLDER,
-  compareText,
-  foldersAbove,
-  isJunk,
-  isUnder,
-} from '../../model/paths';
+import { CONFIG_FILE, LOCK_FILE, compareText, foldersAbove, isJunk, isUnder } from '../../model/paths';
 import { Failure, orFail, type Problem } from '../../model/problem';
 import type { ImportChoices, ImportPreview } from '../../model/report';
-import { formatLock, parseLock, type LockEntry } from '../../plan/lockfile';
+import type { LockEntry } from '../../plan/lock-entry';
+import { formatLock } from '../../plan/lockfile';
 import { planFor } from '../../plan/plan-workspace';
-import { canonical } from '../../plan/settings/ownership';
-import { sharedFileOf, type Workspace } from '../../plan/workspace';
+import { sharedFileOf } from '../../plan/workspace';
 import { withTargets } from '../../source/edit-config';
 import { withField } from '../../source/edit-header';
 import { refOf } from '../../source/scaffold';
 import { formatAt, skillFolderAt } from '../../targets/lookup';
 import { DEFAULT_TARGETS, TARGET_IDS } from '../../targets/registry';
-import { loadAnyWorkspace } from '../../workspace/read/load';
+import { loadAnyWorkspace, type DiskWorkspace } from '../../workspace/read/load';
 import { walkProject } from '../../workspace/read/project-files';
 import { detectTargets } from '../../workspace/read/root';
 import { isMutexHeld } from '../../workspace/write/mutex';
@@ -37,23 +37,19 @@ import { importTree } from './file-tree';
 import { previewSync, settleLinks } from './preview';
 import { reportSideEffects, reportWhatStays } from './warnings';
 
-/** In the lock's format. It keeps a second import from bringing back what was since edited or deleted. */
-const IMPORTED_FILE = `${SOURCE_FOLDER}/imported`;
-const IMPORTED_TITLE = "What Ruledeck imported from other tools' sources: path, name, hash.";
-
 interface Prepared {
   preview: ImportPreview;
   /** Not worked out for a mere preview. */
   changes: () => Change[];
 }
 
-export function previewImport(root: string, choices: ImportChoices = {}): ImportPreview {
+export function previewImport(root: Root, choices: ImportChoices = {}): ImportPreview {
   return prepare(root, choices).preview;
 }
 
 /** Writes in the source folder only. The originals go with the next sync. */
 export async function importFiles(
-  root: string,
+  root: Root,
   choices: ImportChoices = {},
   context: WriteContext = {},
 ): Promise<ImportPreview> {
@@ -74,7 +70,7 @@ export async function importFiles(
   });
 }
 
-function prepare(root: string, choices: ImportChoices): Prepared {
+function prepare(root: Root, choices: ImportChoices): Prepared {
   const known = [...TARGET_IDS, ...PEER_IDS];
   if (choices.from !== undefined && !known.includes(choices.from)) {
     throw new Failure('unusable', `"${choices.from}" is not a known tool. Choose from ${known.join(', ')}.`);
@@ -141,21 +137,22 @@ function prepare(root: string, choices: ImportChoices): Prepared {
   };
 }
 
-function readImported({ readDisk }: Workspace): LockEntry[] {
+function readImported({ readDisk }: DiskWorkspace): ImportedFile[] {
   const stored = readDisk(IMPORTED_FILE);
-  return stored.type === 'file'
-    ? orFail('unusable', IMPORTED_FILE, () => parseLock(stored.bytes).entries)
-    : [];
+  return stored.type === 'file' ? orFail('unusable', IMPORTED_FILE, () => parseImported(stored.bytes)) : [];
 }
 
-function entryFile({ source, readDisk }: Workspace, kind: EntryKind): { path: string; bytes?: Uint8Array } {
+function entryFile(
+  { source, readDisk }: DiskWorkspace,
+  kind: EntryKind,
+): { path: string; bytes?: Uint8Array } {
   const path = sharedFileOf(source, kind) ?? refOf(kind, kind).file;
   const stored = readDisk(path);
   return { path, bytes: stored.type === 'file' ? stored.bytes : undefined };
 }
 
 /** What the lock names, and what is as the source wants it anyway. */
-function ownedIn(workspace: Workspace, path: string, data: Keys): (setting: Setting) => boolean {
+function ownedIn(workspace: DiskWorkspace, path: string, data: Keys): (setting: Setting) => boolean {
   const ours = claimsIn(workspace, path, data)
     .filter(
       ({ found, locked, wanted }) =>
@@ -166,7 +163,7 @@ function ownedIn(workspace: Workspace, path: string, data: Keys): (setting: Sett
 }
 
 /** Files that people also write are never ours as a whole. Import leaves out our part of them. */
-function oursIn(workspace: Workspace): (path: string) => boolean {
+function oursIn(workspace: DiskWorkspace): (path: string) => boolean {
   const all = planFor(workspace);
   const wanted = new Set(all.map(({ path }) => path));
   // An import that was cut short has left the source with only some of a skill's files.
@@ -183,19 +180,19 @@ function oursIn(workspace: Workspace): (path: string) => boolean {
 }
 
 function changesFor(
-  workspace: Workspace,
+  workspace: DiskWorkspace,
   importPlan: ImportPlan,
   importedOriginals: Map<string, LockEntry[]>,
-  imported: LockEntry[],
+  imported: ImportedFile[],
 ): Change[] {
   const { root, lock, source } = workspace;
   const hasConfig = statOf(root, CONFIG_FILE) !== undefined;
   const addsTargets = hasConfig && importPlan.targets.length > source.config.targets.length;
   const created = importPlan.files.flatMap(({ path, bytes, mode }) => creationOf(root, path, bytes, mode));
   const stillTrue = imported.filter(
-    ({ path, part }) =>
+    ({ path, name }) =>
       !importPlan.imported.some(
-        (entry) => entry.path === path && entry.part === part && part !== 'permissions',
+        (entry) => entry.path === path && entry.name === name && name !== 'permissions',
       ),
   );
   return [
@@ -214,7 +211,7 @@ function changesFor(
       ),
     ),
     ...(importPlan.imported.length > 0
-      ? editOf(root, IMPORTED_FILE, () => formatLock([...stillTrue, ...importPlan.imported], IMPORTED_TITLE))
+      ? editOf(root, IMPORTED_FILE, () => formatImported([...stillTrue, ...importPlan.imported]))
       : []),
     ...editOf(root, LOCK_FILE, () =>
       formatLock([...lock.byPath.values(), ...importedOriginals.values(), importPlan.claims].flat()),

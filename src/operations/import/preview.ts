@@ -2,22 +2,21 @@ import fs from 'node:fs';
 import { tryDecode } from '../../formats/text';
 import type { ImportPlan } from '../../importer/take-group';
 import type { Walk } from '../../insight/lint/document';
-import { absolute } from '../../io/disk';
+import { absolute, type Root } from '../../io/root';
 import { foldersAbove, isUnder } from '../../model/paths';
 import { originalEntries } from '../../plan/imported-originals';
-import type { LockEntry } from '../../plan/lockfile';
 import { planFor } from '../../plan/plan-workspace';
 import type { FilePlan } from '../../plan/state';
-import type { Workspace } from '../../plan/workspace';
+import type { Lockfile } from '../../plan/workspace';
 import { nativeAt, skillFolderAt } from '../../targets/lookup';
-import { loadWorkspaceWith } from '../../workspace/read/load';
+import { loadWorkspaceWith, type DiskWorkspace } from '../../workspace/read/load';
 import { follow } from './file-tree';
 
 // What the sync after an import will do, and which originals have to make way for it.
 
 /** A link stays while something that stays lies behind it. Returns those links. */
 export function settleLinks(
-  root: string,
+  root: Root,
   { originals, left }: ImportPlan,
   walk: Walk,
   unread: Set<string>,
@@ -37,7 +36,7 @@ export function settleLinks(
 
 /** A link or an empty file that is in the way of `path`, and holds nothing that anyone could miss. */
 function hollowObstacle(
-  { root, readDisk }: Workspace,
+  { root, readDisk }: DiskWorkspace,
   path: string,
   needed: Set<string>,
 ): string | undefined {
@@ -50,15 +49,16 @@ function hollowObstacle(
 
 /** The plan of the sync that will follow. */
 export function previewSync(
-  workspace: Workspace,
+  workspace: DiskWorkspace,
   importPlan: ImportPlan,
   neededLinks: Set<string> | undefined,
-): { importedOriginals: Map<string, LockEntry[]>; plans: FilePlan[] } {
+): { importedOriginals: Lockfile['importedOriginals']; plans: FilePlan[] } {
   const importedOriginals = new Map(workspace.lock.importedOriginals);
   const take = (path: string, ids: string[]): void => {
     const stored = workspace.readDisk(path);
-    if (stored.type === 'file' || stored.type === 'link')
+    if (stored.type === 'file' || stored.type === 'link') {
       importedOriginals.set(path, originalEntries(path, stored, ids));
+    }
   };
   for (const [path, ids] of importPlan.originals) take(path, ids);
 

@@ -4,6 +4,7 @@ import { PERSONAL, type Reporter } from '../../importer/copy';
 import type { ImportPlan } from '../../importer/take-group';
 import type { Walk } from '../../insight/lint/document';
 import { statOf } from '../../io/disk';
+import type { Root } from '../../io/root';
 import { parentOf } from '../../model/paths';
 import { listOf } from '../../model/phrases';
 import type { FilePlan } from '../../plan/state';
@@ -14,7 +15,7 @@ import { follow } from './file-tree';
 // What an import leaves behind, and what the sync after it will break.
 
 export function reportWhatStays(
-  root: string,
+  root: Root,
   { passedOver }: Walk,
   imported: Set<string>,
   report: Reporter,
@@ -28,7 +29,7 @@ export function reportWhatStays(
 }
 
 export function reportSideEffects(
-  root: string,
+  root: Root,
   { items, listed, originals }: ImportPlan,
   plans: FilePlan[],
   walk: Walk,

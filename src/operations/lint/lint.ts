@@ -1,9 +1,10 @@
 import { matchesGlobs } from '../../formats/globs';
 import { withLf } from '../../formats/text';
 import { nativeDocuments, pageAt, sourceDocuments } from '../../insight/lint/collect';
-import { finding, type Walk } from '../../insight/lint/document';
+import { finding } from '../../insight/lint/document';
 import { lintDocuments, lintProject, settle } from '../../insight/lint/lint';
 import { changedSince } from '../../io/git';
+import type { Root } from '../../io/root';
 import { isCheck } from '../../model/checks';
 import type { LintConfig } from '../../model/config';
 import { homeOf } from '../../model/item';
@@ -27,20 +28,12 @@ interface LintOptions {
   since?: string;
   /** By path: what an editor shows, where that is not saved yet. */
   unsaved?: Record<string, string>;
-  /** No file was added or removed since the last call, so the project need not be walked again. */
-  keepsWalk?: boolean;
 }
 
-const walks = new Map<string, Walk>();
-
-export function lint(
-  root: string,
-  { paths = [], since, unsaved = {}, keepsWalk }: LintOptions = {},
-): Problem[] {
+export function lint(root: Root, { paths = [], since, unsaved = {} }: LintOptions = {}): Problem[] {
   const workspace = loadAnyWorkspace(root, 'team', unsaved);
   const { items, broken, config } = workspace.source;
-  const walk = (keepsWalk && walks.get(root)) || walkProject(root);
-  walks.set(root, walk);
+  const walk = walkProject(root);
   const disk = agentDisk(root);
   const read = (path: string): string | undefined =>
     Object.hasOwn(unsaved, path) ? withLf(unsaved[path] ?? '') : disk.file(path)?.text;
@@ -80,6 +73,8 @@ export function lint(
       isUserScope: config.scope === 'user',
       config: config.lint,
       targets: TARGETS,
+      memo: root.memo,
+      cached: (check) => root.cache.cached(check),
     }),
     ...lintProject(
       read(CONFIG_FILE) ?? '',
@@ -88,7 +83,7 @@ export function lint(
       enabled,
       Object.keys(config.budget).length > 0 ? loadsIn(workspace, afterSync(disk, plans)) : [],
     ),
-    ...(since === undefined ? [] : reviewAdvice(changedSince(root, since), since, config.lint)),
+    ...(since === undefined ? [] : reviewAdvice(changedSince(root.path, since), since, config.lint)),
   ];
   return settle(problems, fatal, config.lint, read).filter(({ file }) => isAsked(file));
 }

@@ -1,12 +1,14 @@
 import fs from 'node:fs';
 import nodePath from 'node:path';
-import { absolute, filesUnder, orRefuse, statOf } from '../../io/disk';
+import { hashOf } from '../../formats/hash';
+import { filesUnder, statOf } from '../../io/disk';
+import { orRefuse } from '../../io/disk-errors';
 import { inScratchFolder, scratchGit, textOf, type Git } from '../../io/git';
+import { absolute, rootAt } from '../../io/root';
 import { LIMITS, describeSize } from '../../model/limits';
 import { CONFIG_FILE, DEPENDENCY_FOLDERS, compareText, isJunk } from '../../model/paths';
 import { Failure, orFail } from '../../model/problem';
 import type { Origin } from '../../model/sharing';
-import { hashOf } from '../../plan/lockfile';
 import { layOutPack, type Listed } from '../../plan/packs/layout';
 import type { Upstream } from '../../plan/packs/merge';
 import { readVersioned } from '../../source/config';
@@ -16,22 +18,21 @@ import { folderOf, isUrl, originError } from '../../source/origin';
 
 export type Fetcher = (origin: Origin, name: string) => Promise<Upstream>;
 
-/** A folder counts from `root`. Undefined for one that is no repository. */
-export function repositoryOf(root: string, origin: Origin): string | undefined {
+/** A folder counts from `base`. Undefined for one that is no repository. */
+export function repositoryOf(base: string, origin: Origin): string | undefined {
   const error = originError(origin);
   if (error) throw new Failure('unusable', error);
   if (isUrl(origin.from)) return origin.from;
-  const folder = nodePath.resolve(root, origin.from);
+  const folder = nodePath.resolve(base, origin.from);
   if (!fs.existsSync(folder)) throw new Failure('refused', `There is no folder ${folder}. Check the path.`);
-  return (statOf(folder, '.git') ?? (statOf(folder, 'HEAD') && statOf(folder, 'objects')))
-    ? folder
-    : undefined;
+  const has = (name: string): boolean => statOf(rootAt(folder), name) !== undefined;
+  return has('.git') || (has('HEAD') && has('objects')) ? folder : undefined;
 }
 
-export function fetcherFor(root: string, env?: NodeJS.ProcessEnv): Fetcher {
+export function fetcherFor(base: string, env?: NodeJS.ProcessEnv): Fetcher {
   return async (origin, name) => {
-    const url = repositoryOf(root, origin);
-    if (url === undefined) return fromFolder(nodePath.resolve(root, origin.from), origin, name);
+    const url = repositoryOf(base, origin);
+    if (url === undefined) return fromFolder(nodePath.resolve(base, origin.from), origin, name);
     return inScratchFolder(async (folder) => {
       const git = scratchGit(folder, env);
       return fromCommit(git, await fetchCommit(git, url, origin.ref), origin, name);
@@ -101,19 +102,20 @@ function fromFolder(folder: string, origin: Origin, name: string): Promise<Upstr
       `${folder} is no git repository, so it has no "${origin.ref}". Leave the ref out.`,
     );
   }
-  const paths = filesUnder(folder, '.', (entry) => isJunk(entry) || DEPENDENCY_FOLDERS.includes(entry)).map(
+  const root = rootAt(folder);
+  const paths = filesUnder(root, '.', (entry) => isJunk(entry) || DEPENDENCY_FOLDERS.includes(entry)).map(
     (path) => path.slice(2),
   );
   const listing = paths.map((path): Listed => {
-    const stats = statOf(folder, path);
+    const stats = statOf(root, path);
     const linkTo = stats?.isSymbolicLink()
-      ? fs.readlinkSync(absolute(folder, path)).replaceAll(nodePath.sep, '/')
+      ? fs.readlinkSync(absolute(root, path)).replaceAll(nodePath.sep, '/')
       : undefined;
     const error = linkTo === undefined && !stats?.isFile() ? 'It is not a plain file.' : undefined;
     return { path, size: stats?.size ?? 0, isExecutable: ((stats?.mode ?? 0) & 0o100) !== 0, linkTo, error };
   });
   const read = ({ path }: Listed): Buffer =>
-    orRefuse(absolute(folder, path), () => fs.readFileSync(absolute(folder, path)));
+    orRefuse(absolute(root, path), () => fs.readFileSync(absolute(root, path)));
   return take(listing, origin, name, (files) => Promise.resolve(files.map(read)));
 }
 

@@ -1,4 +1,5 @@
 import { filesUnder } from '../../io/disk';
+import type { Root } from '../../io/root';
 import { bareId, type Item } from '../../model/item';
 import { NOTHING, type Change } from '../../model/output';
 import { CONFIG_FILE } from '../../model/paths';
@@ -30,7 +31,7 @@ export interface PackInfo {
   unapproved: { id: string; hash: string; runs: string }[];
 }
 
-export function listPacks(root: string): PackInfo[] {
+export function listPacks(root: Root): PackInfo[] {
   const source = readSource(root);
   return packNames(source).map((name) => {
     const pack = openPack(root, name);
@@ -56,7 +57,7 @@ export function listPacks(root: string): PackInfo[] {
   });
 }
 
-export function configEdits(root: string, values: [key: string[], value: unknown][]): Change[] {
+export function configEdits(root: Root, values: [key: string[], value: unknown][]): Change[] {
   return editOf(
     root,
     CONFIG_FILE,
@@ -65,7 +66,7 @@ export function configEdits(root: string, values: [key: string[], value: unknown
 }
 
 export function removePack(
-  root: string,
+  root: Root,
   name: string,
   force = false,
   context: WriteContext = {},
@@ -105,7 +106,7 @@ function packItems(source: Source, names: string[]): (Item & { pack: string })[]
 
 /** `seen` are the hashes of what was shown. Anything that has changed since stays off. */
 export function approve(
-  root: string,
+  root: Root,
   names: string[],
   seen?: string[],
   context: WriteContext = {},
@@ -128,7 +129,7 @@ export function approve(
 }
 
 export function pin(
-  root: string,
+  root: Root,
   names: string[],
   isPinned: boolean,
   context: WriteContext = {},

@@ -1,18 +1,21 @@
+import { hashOf } from '../../formats/hash';
 import { syntaxOf } from '../../formats/settings/syntax';
 import { plainText, tryDecode, withLf } from '../../formats/text';
-import { diskReader, orRefuse } from '../../io/disk';
+import { diskReader } from '../../io/disk';
+import { orRefuse } from '../../io/disk-errors';
 import { git } from '../../io/git';
 import { privateFolder } from '../../io/local-folder';
+import type { Root } from '../../io/root';
 import { writeAtomically } from '../../io/write';
 import { PRIVATE_FOLDER } from '../../model/paths';
 import { unlessBadInput } from '../../model/problem';
-import { hashOf } from '../../plan/lockfile';
-import { isEdited, type PackLock, type Upstream } from '../../plan/packs/merge';
+import type { PackLock } from '../../plan/packs/lockfile';
+import { isEdited, type Upstream } from '../../plan/packs/merge';
 import { openPack } from './vendored';
 
 /** By hash: how the files came that have since changed both here and upstream. From our records, the project's git, or the origin's. */
 export async function findBases(
-  root: string,
+  root: Root,
   name: string,
   upstream: Upstream,
   fetchAt: (commit: string) => Promise<Upstream>,
@@ -41,7 +44,7 @@ export function textIn(bytes: Uint8Array): string | undefined {
   return text && withLf(text);
 }
 
-function savedBases(root: string, name: string): Record<string, unknown> {
+function savedBases(root: Root, name: string): Record<string, unknown> {
   const stored = diskReader(root)(`${PRIVATE_FOLDER}/packs/${name}.json`);
   if (stored.type !== 'file') return {};
   const saved = unlessBadInput(() => syntaxOf('.json').read(plainText(stored.bytes))) ?? {};
@@ -51,7 +54,7 @@ function savedBases(root: string, name: string): Record<string, unknown> {
 }
 
 /** A plain folder has no history to ask for an older version. */
-export function saveBases(root: string, name: string, upstream: Upstream, { files }: PackLock): void {
+export function saveBases(root: Root, name: string, upstream: Upstream, { files }: PackLock): void {
   const texts = [...upstream.files.values()].map(({ bytes }) => [hashOf(bytes), textIn(bytes)]);
   const all = { ...savedBases(root, name), ...Object.fromEntries(texts) } as Record<string, unknown>;
   const live = Object.fromEntries([...files.values()].map(({ hash }) => [hash, all[hash]]));
@@ -59,11 +62,11 @@ export function saveBases(root: string, name: string, upstream: Upstream, { file
   orRefuse(file, () => writeAtomically(root, file, Buffer.from(JSON.stringify(live))));
 }
 
-function committedVersion(root: string, path: string, hash: string): string | undefined {
-  for (const commit of git(root, ['log', '--format=%H', '-n', '50', '--', path])
+function committedVersion(root: Root, path: string, hash: string): string | undefined {
+  for (const commit of git(root.path, ['log', '--format=%H', '-n', '50', '--', path])
     .stdout.split('\n')
     .filter(Boolean)) {
-    const text = withLf(git(root, ['cat-file', 'blob', `${commit}:./${path}`]).stdout);
+    const text = withLf(git(root.path, ['cat-file', 'blob', `${commit}:./${path}`]).stdout);
     if (hashOf(text) === hash) return text;
   }
   return undefined;

@@ -1,11 +1,13 @@
+import { hashOf } from '../../formats/hash';
 import { encode, tryDecode } from '../../formats/text';
 import { git as ownGit, inScratchFolder, scratchGit, textOf } from '../../io/git';
+import type { Root } from '../../io/root';
 import { SKILL_FILE, joinPath, parentOf } from '../../model/paths';
 import { listOf } from '../../model/phrases';
 import { Failure } from '../../model/problem';
-import { hashOf } from '../../plan/lockfile';
 import { isCredentialFile } from '../../plan/packs/layout';
-import { PACK_LOCK, itemOfFile, type PackLock } from '../../plan/packs/merge';
+import { PACK_LOCK, type PackLock } from '../../plan/packs/lockfile';
+import { itemOfFile } from '../../plan/packs/merge';
 import { readSource } from '../../workspace/read/source';
 import { fetchCommit, fromCommit, repositoryOf } from './fetch';
 import { editedFiles, openPack, originOf, requirePack } from './vendored';
@@ -19,11 +21,12 @@ interface Proposal {
 }
 
 /** One commit on top of the version that the pack came from. Deletions are a local choice, and stay out of it. */
-export async function propose(root: string, name: string): Promise<Proposal> {
+export async function propose(root: Root, name: string): Promise<Proposal> {
   const source = readSource(root);
   requirePack(source, name);
-  const [pack, origin] = [openPack(root, name), originOf(source.config, name)];
-  const url = repositoryOf(root, origin);
+  const pack = openPack(root, name);
+  const origin = originOf(source.config, name);
+  const url = repositoryOf(root.path, origin);
   const { commit, content } = pack.lock;
   if (url === undefined) {
     throw new Failure(
@@ -57,7 +60,8 @@ export async function propose(root: string, name: string): Promise<Proposal> {
     const gitAsAuthor = scratchGit(folder, identityIn(root));
     await git(['read-tree', commit]);
     for (const path of files) {
-      const [stored, original] = [pack.here(path), upstream.files.get(path)];
+      const stored = pack.here(path);
+      const original = upstream.files.get(path);
       if (stored.type !== 'file') continue;
       const blob = await textOf(
         git(['hash-object', '-w', '--stdin'], withLineEndsOf(original?.bytes, stored.bytes)),
@@ -89,14 +93,14 @@ function withLineEndsOf(original: Uint8Array | undefined, edited: Uint8Array): U
 function originPath({ files, tree }: PackLock, path: string): string {
   const skill = files.get(`${itemOfFile(path)}/${SKILL_FILE}`);
   return (
-    files.get(path)?.part ??
-    (skill ? joinPath(parentOf(skill.part), path.slice(itemOfFile(path).length + 1)) : joinPath(tree, path))
+    files.get(path)?.origin ??
+    (skill ? joinPath(parentOf(skill.origin), path.slice(itemOfFile(path).length + 1)) : joinPath(tree, path))
   );
 }
 
 /** The author is who the person is in this project. */
-function identityIn(root: string): NodeJS.ProcessEnv {
-  const [, name, email] = /^(.*) <(.*)>/.exec(ownGit(root, ['var', 'GIT_AUTHOR_IDENT']).stdout) ?? [];
+function identityIn(root: Root): NodeJS.ProcessEnv {
+  const [, name, email] = /^(.*) <(.*)>/.exec(ownGit(root.path, ['var', 'GIT_AUTHOR_IDENT']).stdout) ?? [];
   if (!name) {
     throw new Failure(
       'refused',

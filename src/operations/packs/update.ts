@@ -1,17 +1,12 @@
+import { hashOf } from '../../formats/hash';
+import type { Root } from '../../io/root';
 import type { Change } from '../../model/output';
 import { listOf } from '../../model/phrases';
 import { Failure, warning, type Problem } from '../../model/problem';
 import type { Comparison, Outcome } from '../../model/report';
 import { PACK_NAME, type Origin } from '../../model/sharing';
-import { hashOf } from '../../plan/lockfile';
-import {
-  PACK_LOCK,
-  formatPackLock,
-  isPinned,
-  mergePack,
-  type PackLock,
-  type Upstream,
-} from '../../plan/packs/merge';
+import { PACK_LOCK, formatPackLock, type PackLock } from '../../plan/packs/lockfile';
+import { isPinned, mergePack, type Upstream } from '../../plan/packs/merge';
 import { folderOf, projectIn } from '../../source/origin';
 import { readSource } from '../../workspace/read/source';
 import { discardDraft, draftFor, resolvedDraft } from '../../workspace/write/merge-drafts';
@@ -48,7 +43,7 @@ interface UpdatePreview {
   problems: Problem[];
 }
 
-export async function fetchNewPack(root: string, origin: Origin, given?: string): Promise<Update> {
+export async function fetchNewPack(root: Root, origin: Origin, given?: string): Promise<Update> {
   const last = `${projectIn(origin.from)}/${folderOf(origin)}`
     .split('/')
     .findLast((step) => /\w/.test(step) && !/^(\.ruledeck|skills)$/.test(step));
@@ -71,7 +66,7 @@ export async function fetchNewPack(root: string, origin: Origin, given?: string)
 }
 
 /** Of these packs, or of all that have an origin. `ref` moves them to another branch, tag or commit. */
-export async function fetchUpdates(root: string, names: string[], ref?: string): Promise<Update[]> {
+export async function fetchUpdates(root: Root, names: string[], ref?: string): Promise<Update[]> {
   const source = readSource(root);
   for (const name of names) requirePack(source, name);
   const updates: Update[] = [];
@@ -83,10 +78,10 @@ export async function fetchUpdates(root: string, names: string[], ref?: string):
 }
 
 export async function fetchUpdate(
-  root: string,
+  root: Root,
   name: string,
   origin: Origin,
-  fetch: Fetcher = fetcherFor(root),
+  fetch: Fetcher = fetcherFor(root.path),
 ): Promise<Update> {
   const upstream = await fetch(origin, name);
   const bases = await findBases(root, name, upstream, (ref) => fetch({ ...origin, ref }, name));
@@ -101,7 +96,7 @@ interface Planned {
   preview: UpdatePreview;
 }
 
-function planUpdate(root: string, { name, origin, upstream, bases }: Update): Planned {
+function planUpdate(root: Root, { name, origin, upstream, bases }: Update): Planned {
   const { folder, lock: old, here } = openPack(root, name);
   const config = readSource(root).config.packs.get(name);
   const { files, edits, kept } = mergePack({
@@ -123,7 +118,8 @@ function planUpdate(root: string, { name, origin, upstream, bases }: Update): Pl
   const shown = (stored: Change['after']): string | undefined =>
     stored.type === 'file' ? textIn(stored.bytes) : undefined;
   const comparisons = changes.map(({ path, before, after }): Comparison => {
-    const [disk, wanted] = [shown(before), shown(after)];
+    const disk = shown(before);
+    const wanted = shown(after);
     return {
       path,
       disk,
@@ -146,7 +142,7 @@ function planUpdate(root: string, { name, origin, upstream, bases }: Update): Pl
   };
 }
 
-export function previewUpdates(root: string, updates: Update[]): UpdatePreview[] {
+export function previewUpdates(root: Root, updates: Update[]): UpdatePreview[] {
   return updates.map((update) => planUpdate(root, update).preview);
 }
 
@@ -155,7 +151,7 @@ export interface Updated extends Outcome {
   drafts: { pack: string; file: string; of: string }[];
 }
 
-export function applyUpdates(root: string, updates: Update[], context: WriteContext = {}): Promise<Updated> {
+export function applyUpdates(root: Root, updates: Update[], context: WriteContext = {}): Promise<Updated> {
   const names = updates.map(({ name }) => name);
   return transact(
     root,
@@ -200,12 +196,12 @@ function applyUpdate(transaction: Transaction, update: Update): Updated['drafts'
 }
 
 /** For `check --latest`. */
-export async function packsBehind(root: string): Promise<Problem[]> {
+export async function packsBehind(root: Root): Promise<Problem[]> {
   const source = readSource(root);
   const problems: Problem[] = [];
   for (const name of packsWithOrigin(source)) {
     const origin = originOf(source.config, name);
-    const upstream = await fetcherFor(root)(origin, name);
+    const upstream = await fetcherFor(root.path)(origin, name);
     const { folder, lock } = openPack(root, name);
     const pinned = source.config.packs.get(name)?.pinned ?? [];
     // An item that is no longer pinned may be older than the pack.

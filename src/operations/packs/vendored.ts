@@ -1,11 +1,13 @@
 import { diskReader, filesUnder } from '../../io/disk';
+import type { Root } from '../../io/root';
 import type { Config } from '../../model/config';
 import { NOTHING, type Stored } from '../../model/output';
 import { CONFIG_FILE, PACKS_FOLDER, isJunk } from '../../model/paths';
 import { didYouMean } from '../../model/phrases';
 import { Failure, orFail } from '../../model/problem';
 import type { Origin } from '../../model/sharing';
-import { PACK_LOCK, isEdited, parsePackLock, type PackLock } from '../../plan/packs/merge';
+import { PACK_LOCK, parsePackLock, type PackLock } from '../../plan/packs/lockfile';
+import { isEdited } from '../../plan/packs/merge';
 import type { Source } from '../../plan/workspace';
 
 /** A pack as it is in the workspace. Its paths start at its own folder. */
@@ -15,8 +17,9 @@ interface Vendored {
   here: (path: string) => Stored;
 }
 
-export function openPack(root: string, name: string): Vendored {
-  const [folder, read] = [`${PACKS_FOLDER}/${name}`, diskReader(root)];
+export function openPack(root: Root, name: string): Vendored {
+  const folder = `${PACKS_FOLDER}/${name}`;
+  const read = diskReader(root);
   const here = (path: string): Stored => {
     const entry = read(`${folder}/${path}`);
     if (entry.type === 'obstacle') throw new Failure('refused', `${folder}/${path}: ${entry.reason}`);
@@ -36,7 +39,7 @@ export function openPack(root: string, name: string): Vendored {
 }
 
 /** Changed or added here. */
-export function editedFiles(root: string, { folder, lock, here }: Vendored): string[] {
+export function editedFiles(root: Root, { folder, lock, here }: Vendored): string[] {
   const paths = filesUnder(root, folder, isJunk).map((path) => path.slice(folder.length + 1));
   return paths.filter(
     (path) => path !== PACK_LOCK && isEdited(lock.files.get(path.normalize('NFC')), here(path)),

@@ -1,6 +1,7 @@
+import { hashOf } from '../../formats/hash';
 import { trimBlankLines } from '../../formats/text';
 import type { LinesOutput, Stored } from '../../model/output';
-import { hashOf, type LockEntry } from '../lockfile';
+import { contentEntry, type ContentEntry } from '../lock-entry';
 import { changeTo, readShared } from '../shared-file';
 import { decide, emptyPlan, reasonFor, type FilePlan, type Policy } from '../state';
 import { HASH_MARKERS, formatBlock, parseBlock } from './markers';
@@ -15,7 +16,7 @@ export function linesInBlock(text: string): string | undefined {
 export function planLines(
   path: string,
   output: LinesOutput | undefined,
-  lock: LockEntry[],
+  lock: ContentEntry[],
   disk: Stored,
   policy: Policy,
 ): FilePlan {
@@ -29,7 +30,7 @@ export function planLines(
     locked: lock.map(({ hash }) => hash),
   };
   const { part, hashes: kept } = decide(path, item, hashes, policy);
-  const entries = kept.map((hash) => ({ path, part: item, hash }));
+  const entries = kept.map((hash) => contentEntry(path, item, hash));
   if (!part) return emptyPlan(path, entries);
 
   const lines = output ? escapeText(output.text).split('\n') : [];

@@ -1,8 +1,8 @@
-import { fenceAfter } from '../../formats/markdown';
+import { codeBlockByLine } from '../../formats/markdown';
 import { lineAt, lineEndOf, linesWithEnds, tryDecode, withLf } from '../../formats/text';
 import { FORMAT_VERSION } from '../../model/config';
 import { LIMITS } from '../../model/limits';
-import { rememberer } from '../../model/memoize';
+import { memoize, type Memo } from '../../model/memoize';
 import type { DiskEntry } from '../../model/output';
 import { InputError, unlessBadInput } from '../../model/problem';
 import { newerFormat } from '../../source/config';
@@ -33,13 +33,9 @@ const MARKER = /^\s*(?:<!--|#) ruledeck:(begin|end|section|\/section)\b(?: v(\d+
 /** What someone typed behind a marker is theirs. */
 const behindMarker = (line = ''): string => line.replace(/^\s*(<!--.*?-->|# ruledeck:end|<!--.*|#.*)/, '');
 
-/** With `isExpected`, a block that seems quoted is taken after all: someone's fence was left open above it. */
-export function parseBlock(text: string, isExpected = false): MarkedBlock {
-  for (
-    let [lines, at] = [0, 0];
-    text.length > LIMITS.sharedLines && at >= 0;
-    at = text.indexOf('\n', at + 1)
-  ) {
+function refuseTooManyLines(text: string): void {
+  let lines = 0;
+  for (let at = 0; text.length > LIMITS.sharedLines && at >= 0; at = text.indexOf('\n', at + 1)) {
     if (++lines > LIMITS.sharedLines) {
       throw new InputError(
         'too-large',
@@ -47,6 +43,11 @@ export function parseBlock(text: string, isExpected = false): MarkedBlock {
       );
     }
   }
+}
+
+/** With `isExpected`, a block that seems quoted is taken after all: someone's fence was left open above it. */
+export function parseBlock(text: string, isExpected = false): MarkedBlock {
+  refuseTooManyLines(text);
   const usual = usualBlock(text);
   if (!usual) return searchBlock(text, isExpected);
   const { before, inside, after } = usual;
@@ -55,8 +56,10 @@ export function parseBlock(text: string, isExpected = false): MarkedBlock {
 
 /** Nearly every file has one block, as we wrote it, below no code fence. That is found without going through its lines. */
 export function usualBlock(text: string): { before: string; inside: string; after: string } | undefined {
-  const [opening, closing] = [`${beginMarker(MARKDOWN_MARKERS)}\n`, '\n<!-- ruledeck:end -->'];
-  const [start, end] = [text.indexOf(opening), text.lastIndexOf(closing)];
+  const opening = `${beginMarker(MARKDOWN_MARKERS)}\n`;
+  const closing = '\n<!-- ruledeck:end -->';
+  const start = text.indexOf(opening);
+  const end = text.lastIndexOf(closing);
   if (start < 0 || end < start + opening.length || text.includes('\r')) return undefined;
   // A search is quickest for a word whose first letter is rare.
   if ([':begin', ':end'].some((word) => text.includes(word, text.indexOf(word) + 1))) return undefined;
@@ -99,22 +102,47 @@ export function searchBlock(text: string, isExpected: boolean): MarkedBlock {
 function findBlocks(lines: string[], skipsQuotations: boolean): { begin: number; end: number }[] {
   const blocks = [];
   let begin: number | undefined;
+  // People's text is read from here on, as if nothing stood above it.
+  let textStart = 0;
   for (let index = 0; index < lines.length; index++) {
     const [, marker, version] = MARKER.exec(lines[index] ?? '') ?? [];
-    if (marker === 'begin') {
+    if (marker !== 'begin' && marker !== 'end') continue;
+    const quotationEnd =
+      begin === undefined && skipsQuotations ? endOfQuotation(lines, textStart, index) : undefined;
+    if (quotationEnd !== undefined) index = quotationEnd;
+    else if (marker === 'begin') {
       if (Number(version) > FORMAT_VERSION) throw newerFormat(Number(version), index + 1);
       if (begin !== undefined) throw unpaired('begin', 'end', begin);
       begin = index;
-    } else if (marker === 'end') {
+    } else {
       if (begin === undefined) throw unpaired('end', 'begin', index);
       blocks.push({ begin, end: index });
       begin = undefined;
-    } else if (begin === undefined && skipsQuotations) {
-      index = endOfQuotation(lines, index);
     }
+    textStart = index + 1;
   }
   if (begin !== undefined) throw unpaired('begin', 'end', begin);
   return blocks;
+}
+
+/**
+ * A marker in a code fence is someone's example. This returns the line that closes the fence around the line
+ * `marker`. A fence that was left open does not count, nor one that only a rule's own fence would close.
+ */
+function endOfQuotation(lines: string[], textStart: number, marker: number): number | undefined {
+  const blocksUpTo = (end: number): ReturnType<typeof codeBlockByLine> =>
+    codeBlockByLine(withLf(lines.slice(textStart, end).join('')));
+  // What follows may be megabytes of rules, which are parsed only if the marker lies in a fence.
+  if (!blocksUpTo(marker + 1)[marker - textStart]?.fence) return undefined;
+  const blocks = blocksUpTo(lines.length);
+  const block = blocks[marker - textStart];
+  if (block?.fence !== 'closed') return undefined;
+  const end = textStart + blocks.lastIndexOf(block);
+  const lastMarker = lines
+    .slice(marker, end)
+    .flatMap((line) => MARKER.exec(line)?.[1] ?? [])
+    .at(-1);
+  return lastMarker === 'section' ? undefined : end;
 }
 
 function unpaired(found: string, missing: string, index: number): InputError {
@@ -124,23 +152,6 @@ function unpaired(found: string, missing: string, index: number): InputError {
     `${cause} Put that marker back, or delete the whole block.`,
     index + 1,
   );
-}
-
-/**
- * Markers in a code fence are someone's example, so this returns the line that closes a fence opened at
- * `start`. A fence that was left open does not count, nor one that only a rule's own fence would close.
- */
-function endOfQuotation(lines: string[], start: number): number {
-  const fence = fenceAfter(undefined, lines[start] ?? '');
-  if (!fence) return start;
-  let inSection = false;
-  for (let index = start + 1; index < lines.length; index++) {
-    const line = lines[index] ?? '';
-    const marker = MARKER.exec(line)?.[1];
-    if (marker) inSection = marker === 'section';
-    if (!fenceAfter(fence, line)) return inSection ? start : index;
-  }
-  return start;
 }
 
 /** The file's text with `inside` as its block. Undefined in: no file yet. Undefined out: no file needed. */
@@ -175,11 +186,11 @@ export function textOutside({ before, after }: Pick<MarkedBlock, 'before' | 'aft
   return (before + after).trim();
 }
 
-const rememberHandWritten = rememberer<string>();
+const memoizedHandWritten = memoize<string>();
 
-export function handWrittenText(entry: DiskEntry): string {
+export function handWrittenText(entry: DiskEntry, memo: Memo): string {
   if (entry.type !== 'file') return '';
-  return rememberHandWritten(entry.bytes, [], () => {
+  return memoizedHandWritten(memo, entry.bytes, [], () => {
     const text = tryDecode(entry.bytes)?.text ?? '';
     return withLf(unlessBadInput(() => textOutside(usualBlock(text) ?? parseBlock(text))) ?? text);
   });

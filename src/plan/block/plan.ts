@@ -1,12 +1,22 @@
-import { rememberer } from '../../model/memoize';
+import { hashOf } from '../../formats/hash';
+import { decode, type TextFile } from '../../formats/text';
+import { memoize, type Memo } from '../../model/memoize';
 import type { BlockOutput, Section, Stored } from '../../model/output';
 import { HINTS, needsChoice } from '../../model/state';
 import { differsInFormatOnly } from '../formatting-only';
-import { hashOf, hashOfSection, hashesByPart, type LockEntry } from '../lockfile';
-import { changeTo, readShared, stateOfParts } from '../shared-file';
+import { contentEntry, type ContentEntry } from '../lock-entry';
+import { hashesByPart } from '../lockfile';
+import { changeTo, stateOfParts } from '../shared-file';
 import { decide, emptyPlan, itemOf, reasonFor, type FilePlan, type PartPlan, type Policy } from '../state';
 import { MARKDOWN_MARKERS, formatBlock, parseBlock, usualBlock, type MarkedBlock } from './markers';
-import { readPieces, readWrittenPieces, writePieces, type Inside, type Piece } from './sections';
+import {
+  hashOfSection,
+  readPieces,
+  readWrittenPieces,
+  writePieces,
+  type Inside,
+  type Piece,
+} from './sections';
 
 interface Judged extends Pick<FilePlan, 'parts' | 'lock' | 'reason'> {
   /** What the block should hold. Undefined to leave it exactly as it is. */
@@ -17,22 +27,26 @@ interface Judged extends Pick<FilePlan, 'parts' | 'lock' | 'reason'> {
 export function planBlock(
   path: string,
   output: BlockOutput | undefined,
-  lock: LockEntry[],
+  lock: ContentEntry[],
   disk: Stored,
   policy: Policy,
+  memo: Memo,
 ): FilePlan {
-  const file = readShared(disk);
+  const isExpected = lock.length > 0;
   const {
+    file,
     block,
     pieces: onDisk,
     damage,
-  } = file ? rememberBlock(file, [lock.length > 0], () => readBlock(file.text, lock.length > 0)) : NO_BLOCK;
+  } = disk.type === 'file'
+    ? memoizedBlock(memo, disk.bytes, [isExpected], () => readBlock(decode(disk.bytes), isExpected))
+    : NO_BLOCK;
   const wanted = output?.sections ?? [];
   const error = block && describeDamage(block, damage);
 
   const { pieces, ...judged } = error
     ? judgeDamaged(path, wanted, onDisk, lock, policy, error)
-    : judgeSections(path, wanted, onDisk, lock, policy);
+    : judgeSections(path, wanted, onDisk, lock, policy, memo);
   if (judged.parts.length === 0 && block?.inside) {
     // Markers around nothing.
     const changes = changeTo(path, disk, file, formatBlock(block, [], MARKDOWN_MARKERS));
@@ -41,22 +55,23 @@ export function planBlock(
   if (judged.parts.length === 0) return emptyPlan(path, judged.lock);
 
   const changes = pieces
-    ? changeTo(path, disk, file, formatBlock(block, writePieces(pieces), MARKDOWN_MARKERS))
+    ? changeTo(path, disk, file, formatBlock(block, writePieces(pieces, memo), MARKDOWN_MARKERS))
     : [];
   return { path, ...judged, state: stateOfParts(judged.parts), changes };
 }
 
-type Block = Inside & { block?: MarkedBlock };
+type Block = Inside & { file?: TextFile; block?: MarkedBlock };
 const NO_BLOCK: Block = { pieces: [] };
-const rememberBlock = rememberer<Block>();
+const memoizedBlock = memoize<Block>();
 
-function readBlock(text: string, isExpected: boolean): Block {
+function readBlock(file: TextFile, isExpected: boolean): Block {
+  const { text } = file;
   const usual = usualBlock(text);
   const pieces = usual && readWrittenPieces(usual.inside);
   // With no damage to point at, the lines of the block are not needed.
-  if (pieces) return { block: { ...usual, inside: [], line: 1, repeated: false }, pieces };
+  if (pieces) return { file, block: { ...usual, inside: [], line: 1, repeated: false }, pieces };
   const block = parseBlock(text, isExpected);
-  return { block, ...readPieces(block.inside ?? []) };
+  return { file, block, ...readPieces(block.inside ?? []) };
 }
 
 function describeDamage(
@@ -72,7 +87,7 @@ function judgeDamaged(
   path: string,
   wanted: Section[],
   onDisk: Piece[],
-  lock: LockEntry[],
+  lock: ContentEntry[],
   policy: Policy,
   reason: string,
 ): Judged {
@@ -84,7 +99,7 @@ function judgeDamaged(
   const held = [...new Map(onDisk.map((piece) => [piece.key, piece])).values()].filter(
     ({ key }) => key && policy.isHeld(key),
   );
-  const entries = wanted.map((section) => ({ path, part: section.key, hash: hashOf(section.text) }));
+  const entries = wanted.map((section) => contentEntry(path, section.key, hashOf(section.text)));
   return {
     parts,
     reason,
@@ -93,17 +108,18 @@ function judgeDamaged(
   };
 }
 
-const rememberByKey = rememberer<Map<string | undefined, Piece>>();
-const rememberSame = rememberer<boolean>();
+const memoizedByKey = memoize<Map<string | undefined, Piece>>();
+const memoizedSame = memoize<boolean>();
 
 function judgeSections(
   path: string,
   wanted: Section[],
   onDisk: Piece[],
-  lock: LockEntry[],
+  lock: ContentEntry[],
   policy: Policy,
+  memo: Memo,
 ): Judged {
-  const diskByKey = rememberByKey(onDisk, [], () => new Map(onDisk.map((piece) => [piece.key, piece])));
+  const diskByKey = memoizedByKey(memo, onDisk, [], () => new Map(onDisk.map((piece) => [piece.key, piece])));
   const lockedByKey = hashesByPart(lock);
   const wantedByKey = new Map<string, Section | undefined>();
   for (const section of wanted) wantedByKey.set(section.key, section);
@@ -115,16 +131,16 @@ function judgeSections(
   const kept = new Set<Piece>();
   for (const [key, section] of wantedByKey) {
     const piece = diskByKey.get(key);
-    if (section && piece && rememberSame(piece, [section], () => piece.text === section.text)) {
+    if (section && piece && memoizedSame(memo, piece, [section], () => piece.text === section.text)) {
       judged.parts.push({ item: itemOf(key), state: 'synced', settled: true });
-      judged.lock.push({ path, part: key, hash: hashOfSection(section) });
+      judged.lock.push(contentEntry(path, key, hashOfSection(section, memo)));
       continue;
     }
-    const wantedHash = section && hashOfSection(section);
+    const wantedHash = section && hashOfSection(section, memo);
     const diskHash = piece && hashOf(piece.text);
     const hashes = { wanted: wantedHash, disk: diskHash, locked: lockedByKey.get(key) ?? [] };
     const { part, hashes: locked } = decide(path, itemOf(key), hashes, policy);
-    judged.lock.push(...locked.map((hash) => ({ path, part: key, hash })));
+    judged.lock.push(...locked.map((hash) => contentEntry(path, key, hash)));
     if (!part) continue;
     const isFormatted =
       part.state === 'edited' && section && piece && differsInFormatOnly(section.text, piece.text);

@@ -1,5 +1,6 @@
+import { hashOf } from '../../formats/hash';
 import { trimBlankLines } from '../../formats/text';
-import { rememberer } from '../../model/memoize';
+import { NO_MEMO, memoize, type Memo } from '../../model/memoize';
 import type { Section } from '../../model/output';
 
 /** A section, or, without a key, text that someone put between sections. */
@@ -40,19 +41,22 @@ export function keyStartingOn(line: string): string | undefined {
 }
 
 const WRITTEN_PIECE =
-  /\n+(?:<!-- ruledeck:section (\S+) -->\n\n|(?! )([^\n]*\S) <!-- ruledeck:line (\S+) -->(?=\n))/y;
+  /\n+(?:<!-- ruledeck:section (\S+) -->\n\n|(?! )([^\n]*\S) <!-- ruledeck:line (\S+) -->(?=\n))/;
 const WRITTEN_END = '\n\n<!-- ruledeck:/section -->';
 
 /** For the inside of a block that is laid out as we write it, in one pass. Undefined for any other. */
 export function readWrittenPieces(inside: string): Piece[] | undefined {
   const pieces = new Map<string, Piece>();
+  const pattern = new RegExp(WRITTEN_PIECE, 'y');
   for (let at = 0; at < inside.length - 1 || inside[at] !== '\n';) {
-    WRITTEN_PIECE.lastIndex = at;
-    const match = WRITTEN_PIECE.exec(inside);
+    pattern.lastIndex = at;
+    const match = pattern.exec(inside);
     if (!match) return undefined;
-    const [start, line] = [WRITTEN_PIECE.lastIndex, match[2]];
+    const start = pattern.lastIndex;
+    const line = match[2];
     const end = line === undefined ? inside.indexOf(WRITTEN_END, start) : start;
-    const [key, text] = [decodeKey(match[1] ?? match[3] ?? ''), line ?? inside.slice(start, end)];
+    const key = decodeKey(match[1] ?? match[3] ?? '');
+    const text = line ?? inside.slice(start, end);
     if (end < 0 || pieces.has(key) || text.includes(' ruledeck') || text !== text.trim()) return undefined;
     pieces.set(key, { key, text, oneLine: line !== undefined });
     at = line === undefined ? end + WRITTEN_END.length : end;
@@ -105,14 +109,14 @@ export function readPieces(lines: string[]): Inside {
   return inside;
 }
 
-const rememberWritten = rememberer<string>();
+const memoizedWritten = memoize<string>();
 
 /** Laid out as Markdown formatters would leave it. */
-export function writePieces(pieces: Piece[]): string[] {
+export function writePieces(pieces: Piece[], memo: Memo = NO_MEMO): string[] {
   const isListEntry = (piece: Piece | undefined): boolean =>
     piece?.oneLine === true && piece.text.startsWith('- ');
   const lines = pieces.flatMap((piece, index) => {
-    const text = rememberWritten(piece, [], () => writePiece(piece));
+    const text = memoizedWritten(memo, piece, [], () => writePiece(piece));
     return isListEntry(piece) && isListEntry(pieces[index - 1]) ? [text] : ['', text];
   });
   return lines.length > 0 ? [...lines, ''] : [];
@@ -122,4 +126,10 @@ function writePiece({ key, text, oneLine }: Piece): string {
   if (key === undefined) return text;
   if (oneLine) return `${escapeText(text)} <!-- ruledeck:line ${encodeKey(key)} -->`;
   return `<!-- ruledeck:section ${encodeKey(key)} -->\n\n${escapeText(text)}\n\n<!-- ruledeck:/section -->`;
+}
+
+const memoizedHash = memoize<string>();
+
+export function hashOfSection(section: Section, memo: Memo): string {
+  return memoizedHash(memo, section, [], () => hashOf(section.text));
 }

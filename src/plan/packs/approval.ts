@@ -1,5 +1,6 @@
 import { hasContent } from '../../compile/compile';
 import { problemOn } from '../../compile/warnings';
+import { hashOf, hashOfValue } from '../../formats/hash';
 import { isEmpty, keysWhere, withoutEmpty } from '../../formats/yaml';
 import type { Config } from '../../model/config';
 import {
@@ -14,8 +15,6 @@ import {
 import { baseOf } from '../../model/paths';
 import type { Problem } from '../../model/problem';
 import type { HeldBack } from '../../model/sharing';
-import { hashOf } from '../lockfile';
-import { hashOfValue } from '../settings/ownership';
 
 // Which of the packs' items may reach agents. A pack is someone else's content.
 
@@ -79,7 +78,8 @@ export function admitPackItems(
   const problems: Problem[] = [];
   const admitted = items.map((item): Item => {
     if (item.pack === undefined) return item;
-    const [id, config] = [bareId(item.id), packs.get(item.pack)];
+    const id = bareId(item.id);
+    const config = packs.get(item.pack);
     const enabled = config?.enabled[id] ?? item.enabled;
     if (own.has(id)) {
       // Overriding a text is a choice. Losing a pack's denies may be a surprise.

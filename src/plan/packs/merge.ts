@@ -1,49 +1,17 @@
+import { hashOf } from '../../formats/hash';
 import { markDifferences, mergeThree } from '../../formats/merge';
 import { encode, lineEndOf, tryDecode, withLf } from '../../formats/text';
 import { KINDS, idOf } from '../../model/item';
 import { NOTHING, type Stored } from '../../model/output';
 import { SKILL_FILE, isUnder } from '../../model/paths';
 import { sourceFileOf } from '../../source/scaffold';
-import { formatLock, hashOf, parseLock, type LockEntry } from '../lockfile';
+import type { PackFile, PackLock, PackVersion } from './lockfile';
 
-// A pack's lock, and the three-way merge of its files: as they came × as they are here × as they are upstream.
-
-export const PACK_LOCK = 'pack.lock';
-const TITLE = 'The version of this pack: path, path in its origin, hash as it came.';
-
-interface PackVersion {
-  /** Absent for a plain folder. */
-  commit?: string;
-  /** Over all files of the origin, so that a commit which changes none of them is no new version. */
-  content: string;
-  /** The folder of the origin that holds `rules/`. */
-  tree: string;
-}
-
-/** Each entry has the path in the pack, the path in the origin as its part, and the hash as it came. */
-export interface PackLock extends PackVersion {
-  files: Map<string, LockEntry>;
-}
+// The three-way merge of a pack's files: as they came × as they are here × as they are upstream.
 
 export interface Upstream extends PackVersion {
   files: Map<string, { origin: string; bytes: Uint8Array; isExecutable: boolean }>;
   refused: { path: string; reason: string }[];
-}
-
-export function parsePackLock(bytes: Uint8Array): PackLock {
-  const { entries } = parseLock(bytes);
-  const fact = (name: string): string | undefined =>
-    entries.find(({ path, part }) => path === '.' && part === name)?.hash;
-  const files = new Map(entries.filter(({ path }) => path !== '.').map((entry) => [entry.path, entry]));
-  const commit = /^[0-9a-f]{40,64}$/.exec(fact('commit') ?? '')?.[0];
-  return { commit, content: fact('content') ?? '', tree: fact('tree') ?? '', files };
-}
-
-export function formatPackLock({ files, commit, content, tree }: PackLock): Uint8Array | undefined {
-  const facts = Object.entries({ commit, content, tree }).flatMap(([part, hash]) =>
-    hash ? { path: '.', part, hash } : [],
-  );
-  return formatLock([...facts, ...files.values()], TITLE);
 }
 
 /** The id, without the pack's name, that a file belongs to. A file of entries stands for all of them. */
@@ -73,7 +41,7 @@ interface Sides {
   bases: ReadonlyMap<string, string>;
 }
 
-export function isEdited(entry: LockEntry | undefined, here: Stored): boolean {
+export function isEdited(entry: PackFile | undefined, here: Stored): boolean {
   return here.type === 'link' || (here.type === 'file' && hashOf(here.bytes) !== entry?.hash);
 }
 
@@ -85,7 +53,10 @@ export function mergePack({ locked, upstream, here, pinned, bases }: Sides): Pac
     [...locked].filter(([path, entry]) => isEdited(entry, here(path))).map(([path]) => itemOfFile(path)),
   );
   for (const path of new Set([...locked.keys(), ...upstream.keys()])) {
-    const [old, fresh, disk, item] = [locked.get(path), upstream.get(path), here(path), itemOfFile(path)];
+    const old = locked.get(path);
+    const fresh = upstream.get(path);
+    const disk = here(path);
+    const item = itemOfFile(path);
     const keep = (message: string): number => merge.kept.push({ path, message });
     if (isPinned(path, pinned)) {
       if (old) merge.files.set(path, old);
@@ -98,7 +69,7 @@ export function mergePack({ locked, upstream, here, pinned, bases }: Sides): Pac
       continue;
     }
     const hash = hashOf(fresh.bytes);
-    merge.files.set(path, { path, part: fresh.origin, hash });
+    merge.files.set(path, { origin: fresh.origin, hash });
     const file = { type: 'file' as const, bytes: fresh.bytes, mode: fresh.isExecutable ? 0o755 : undefined };
     const wasDeleted = [path, mainOf(path)].some((each) => locked.has(each) && here(each).type === 'none');
     if (wasDeleted) continue;
@@ -120,9 +91,11 @@ function mergedText(
   theirBytes: Uint8Array,
   base: string | undefined,
 ): { bytes: Uint8Array; isClean: boolean } | undefined {
-  const [file, other] = [tryDecode(ourBytes), tryDecode(theirBytes)];
+  const file = tryDecode(ourBytes);
+  const other = tryDecode(theirBytes);
   if (!file || !other) return undefined;
-  const [ours, theirs] = [withLf(file.text), withLf(other.text)];
+  const ours = withLf(file.text);
+  const theirs = withLf(other.text);
   const { text, isClean } =
     base === undefined
       ? { text: markDifferences(ours, theirs, 'the pack'), isClean: ours === theirs }

@@ -1,10 +1,11 @@
+import { canonical, hashOfValue } from '../../formats/hash';
 import type { Syntax } from '../../formats/settings/syntax';
 import { isKeys, keysOf, valueAt } from '../../formats/yaml';
 import type { Owned } from '../../model/output';
 import { needsChoice } from '../../model/state';
-import type { LockEntry } from '../lockfile';
+import { entriesOfType, type EntryOf, type LockEntry } from '../lock-entry';
 import { decide, reasonFor, type FilePlan, type Policy } from '../state';
-import { canonical, findClaims, hashOfValue, partOf, recordEntry, recordsIn, type Claim } from './ownership';
+import { findClaims, type Claim } from './ownership';
 
 interface KeysPlan extends Pick<FilePlan, 'parts' | 'lock' | 'reason'> {
   text: string;
@@ -23,7 +24,7 @@ interface KeysInput {
 /** Judges each key on its own, so that an edited server does not hold up the others. */
 export function planKeys(input: KeysInput, policy: Policy): KeysPlan {
   const { path, syntax, text, owned, lock } = input;
-  const { claims, strangers } = findClaims(
+  const { claims, neighbours } = findClaims(
     owned.filter(({ isScaffold }) => !isScaffold),
     lock,
     syntax.read(text),
@@ -41,7 +42,7 @@ export function planKeys(input: KeysInput, policy: Policy): KeysPlan {
   const clearing = new Set(orphans.map(({ key }) => canonical(key)));
 
   for (const claim of claims) {
-    const { item, key, wanted, found, locked, obstacle } = claim;
+    const { item, key, label, wanted, found, locked, obstacle } = claim;
     const where = (at: string[]): string => `"${at.join('.')}" on line ${syntax.lineOf(text, at)}`;
     if (wanted && obstacle && !clearing.has(canonical(obstacle))) {
       plan.parts.push({ item, state: 'conflict', settled: false });
@@ -57,7 +58,9 @@ export function planKeys(input: KeysInput, policy: Policy): KeysPlan {
     // What people had set already stays theirs, and so outlives the item.
     const mayClaim = isKeys(found?.value) ? isLockLost || lock.length > 0 : isLockLost && wanted?.grants;
     const isTheirs = locked.length === 0 && part?.state === 'synced' && !mayClaim;
-    if (!isTheirs) plan.lock.push(...kept.map((hash) => ({ path, part: partOf(claim), hash })));
+    if (!isTheirs) {
+      plan.lock.push(...kept.map((hash): LockEntry => ({ type: 'setting', path, item, key, label, hash })));
+    }
     if (!part) continue;
     plan.parts.push(part);
     if (needsChoice(part.state)) plan.reason ??= `${where(key)}: ${reasonFor(hashes)}`;
@@ -71,7 +74,7 @@ export function planKeys(input: KeysInput, policy: Policy): KeysPlan {
   const isStaying = plan.lock.length > 0;
   const { text: edited, records } = carryOut(input, work, isStaying);
   const others = isStaying
-    ? [...records, ...strangers.map(({ key, hash }) => recordEntry(path, 'theirs', key, hash))]
+    ? [...records, ...neighbours.map(({ key, hash }) => ({ type: 'neighbour' as const, path, key, hash }))]
     : [];
   return { ...plan, text: edited, lock: [...plan.lock, ...others] };
 }
@@ -83,13 +86,7 @@ function carryOut(
 ): { text: string; records: LockEntry[] } {
   const { path, syntax, lock, owned } = input;
   let { text } = input;
-  const added = new Map(
-    (['made', 'scaffold'] as const).flatMap((word) =>
-      recordsIn(lock, word)
-        .filter(({ key }) => key.length > 0)
-        .map(({ key }) => [canonical(key), { key, word }] as const),
-    ),
-  );
+  const added = new Map(entriesOfType(lock, 'holder').map((holder) => [canonical(holder.key), holder]));
   const isLeaving = ({ wanted, found }: Claim): boolean =>
     found !== undefined && (!wanted || wanted.place !== undefined);
   const placeOf = ({ key, found }: Claim): (string | number)[] =>
@@ -117,8 +114,13 @@ function carryOut(
   for (const { key, label, isScaffold } of [...arriving, ...scaffolds]) {
     for (let length = 1; length <= key.length - Number(label === undefined && !isScaffold); length++) {
       const holder = key.slice(0, length);
-      const word = isScaffold && length === key.length ? 'scaffold' : 'made';
-      if (valueAt(before, holder) === undefined) added.set(canonical(holder), { key: holder, word });
+      if (valueAt(before, holder) !== undefined) continue;
+      added.set(canonical(holder), {
+        type: 'holder',
+        path,
+        key: holder,
+        isScaffold: isScaffold === true && length === key.length,
+      });
     }
   }
   text =
@@ -128,7 +130,7 @@ function carryOut(
 
   const after = syntax.read(text);
   const records = [...added.values()].filter(({ key }) => valueAt(after, key) !== undefined);
-  return { text, records: records.map(({ key, word }) => recordEntry(path, word, key)) };
+  return { text, records };
 }
 
 function withSettings(syntax: Syntax, text: string, scaffolds: Owned[], arriving: Owned[]): string {
@@ -160,18 +162,17 @@ function dataOf(settings: Owned[]): Record<string, unknown> {
 /** Takes away the maps and lists that we added, as far as nobody has put anything in them. */
 function withoutHollows(
   { syntax, text, isOurFile }: KeysInput,
-  added: { key: string[]; word: string }[],
+  added: EntryOf<'holder'>[],
   isStaying: boolean,
 ): string {
   const pruned = (withScaffolds: boolean): string =>
     added
       .toSorted((a, b) => b.key.length - a.key.length)
-      .reduce((edited, { key, word }) => {
+      .reduce((edited, { key, isScaffold }) => {
         const isPlain = typeof valueAt(syntax.read(edited), key) !== 'object';
-        const goes =
-          word === 'scaffold'
-            ? withScaffolds && (isPlain || syntax.isHollow(edited, key))
-            : syntax.isHollow(edited, key);
+        const goes = isScaffold
+          ? withScaffolds && (isPlain || syntax.isHollow(edited, key))
+          : syntax.isHollow(edited, key);
         return goes ? syntax.remove(edited, key) : edited;
       }, text);
   if (isStaying) return pruned(false);

@@ -3,15 +3,11 @@ import { syntaxOf, type Syntax } from '../../formats/settings/syntax';
 import { NOTHING, type SettingsOutput, type Stored } from '../../model/output';
 import { needsChoice } from '../../model/state';
 import { listAt } from '../../targets/lookup';
-import type { LockEntry } from '../lockfile';
+import { entriesOfType, type EntryOf, type LockEntry } from '../lock-entry';
 import { changeTo, readShared, stateOfParts } from '../shared-file';
 import { emptyPlan, type FilePlan, type Policy } from '../state';
 import { planList } from './file-list';
 import { planKeys } from './keys';
-import { WAS_NO_FILE } from './list-syntax';
-import { isKeyPart, recordEntry, recordsIn } from './ownership';
-
-const WAS_EMPTY = 'was-empty';
 
 /** A settings file may hold both our keys and our entries in its list of instruction files. */
 export function planSettings(
@@ -28,7 +24,7 @@ export function planSettings(
     disk.type !== 'file' ||
     after?.type !== 'file' ||
     !output?.owned.length ||
-    originOf(plan.lock, disk) !== WAS_NO_FILE
+    originOf(plan.lock, disk) !== 'no-file'
   ) {
     return plan;
   }
@@ -56,11 +52,14 @@ function hasComments(syntax: Syntax, text: string): boolean {
 }
 
 /** What was at the path before our first key, if that was nothing to speak of. */
-function originOf(lock: LockEntry[], disk: Stored): string | undefined {
-  if (disk.type === 'none' || lock.some(({ hash }) => hash === WAS_NO_FILE)) return WAS_NO_FILE;
-  const isEmpty =
-    lock.some(({ hash }) => hash === WAS_EMPTY) || (disk.type === 'file' && disk.bytes.length === 0);
-  return isEmpty ? WAS_EMPTY : undefined;
+function originOf(lock: LockEntry[], disk: Stored): EntryOf<'origin'>['was'] | undefined {
+  const recorded = entriesOfType(lock, 'origin', 'list-shape').map((entry) =>
+    entry.type === 'origin' ? entry.was : entry.shape,
+  );
+  if (disk.type === 'none' || recorded.includes('no-file')) return 'no-file';
+  return recorded.includes('empty') || (disk.type === 'file' && disk.bytes.length === 0)
+    ? 'empty'
+    : undefined;
 }
 
 function planBoth(
@@ -71,21 +70,24 @@ function planBoth(
   policy: Policy,
 ): FilePlan {
   const list = listAt(path);
-  const [keyLock, listLock] = [lock.filter(isKeyPart), lock.filter((entry) => !isKeyPart(entry))];
+  const keyLock = entriesOfType(lock, 'setting', 'holder', 'neighbour', 'origin', 'imported');
+  const listLock = entriesOfType(lock, 'list-name', 'list-shape');
   const planListOn = (stored: Stored): FilePlan =>
     list
       ? planList(path, list, output?.entries.length ? output : undefined, listLock, stored, policy)
       : emptyPlan(path);
   if (keyLock.length === 0 && !output?.owned.length) return planListOn(disk);
 
-  const [syntax, file, origin] = [syntaxOf(path), readShared(disk), originOf(lock, disk)];
+  const syntax = syntaxOf(path);
+  const file = readShared(disk);
+  const origin = originOf(lock, disk);
   const input = {
     path,
     syntax,
     text: file?.text ?? '',
     owned: output?.owned ?? [],
     lock: keyLock,
-    isOurFile: origin === WAS_NO_FILE,
+    isOurFile: origin === 'no-file',
   };
   const keys = planKeys(input, policy);
   const between =
@@ -95,7 +97,7 @@ function planBoth(
 
   let text = readShared(listed.changes.at(-1)?.after ?? between)?.text;
   if (origin && entries.length === 0 && syntax.isHollow(text ?? '', [])) {
-    text = origin === WAS_EMPTY ? '' : undefined;
+    text = origin === 'empty' ? '' : undefined;
   }
   const parts = [...keys.parts, ...listed.parts];
   const changes = changeTo(path, disk, file, text);
@@ -108,9 +110,9 @@ function planBoth(
     parts,
     state,
     changes,
-    lock: origin && entries.length > 0 ? [...entries, recordEntry(path, 'made', [], origin)] : entries,
+    lock: origin && entries.length > 0 ? [...entries, { type: 'origin', path, was: origin }] : entries,
     reason: keys.reason,
-    ...(recordsIn(keyLock, 'imported').length > 0 &&
+    ...(keyLock.some(({ type }) => type === 'imported') &&
       changes.length > 0 &&
       !needsChoice(state) && { replacesOriginal: true }),
   };

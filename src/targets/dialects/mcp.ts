@@ -128,7 +128,8 @@ function withoutVariables(
     variablesOf({ ...server, command: value, args: [], env: {}, cwd: '', url: '', headers: {} }).map(
       ({ name }) => name,
     );
-  const [forwarded, env] = [new Set<string>(), new Map<string, string>()];
+  const forwarded = new Set<string>();
+  const env = new Map<string, string>();
   const renamed: string[] = [];
   for (const [name, value] of Object.entries(server.env)) {
     if (inEnv(value).length === 0) env.set(name, value);
@@ -201,7 +202,8 @@ function read(style: ServerStyle, name: string, value: unknown, setting: Native[
   const transport = TRANSPORTS.find((each) => each === word) ?? (isSseKey ? 'sse' : undefined);
   const bearer = style.namesVariables && take('bearer_token_env_var');
   const forwarded = style.namesVariables ? [take('env_vars') ?? []].flat() : [];
-  const [enabled, disabled] = [take('enabled'), take('disabled')];
+  const enabled = take('enabled');
+  const disabled = take('disabled');
   const fields = withoutEmpty({
     enabled: enabled === false || disabled === true ? false : undefined,
     command,

@@ -1,31 +1,28 @@
 import fs from 'node:fs';
 import { plainText, tryDecode, withLf } from '../../formats/text';
-import type { AgentDisk } from '../../insight/loaded-files';
-import { absolute, diskReader, listFolder, once, relative, statOf } from '../../io/disk';
+import type { AgentDisk, AgentFile } from '../../insight/loaded-files';
+import { diskReader, listFolder, statOf } from '../../io/disk';
+import { resolveLinks } from '../../io/links';
+import type { Root } from '../../io/root';
 import { LIMITS } from '../../model/limits';
-import { rememberer } from '../../model/memoize';
-import { isSafePath, joinPath } from '../../model/paths';
+import { memoize, once, type Memo } from '../../model/memoize';
+import { joinPath } from '../../model/paths';
 import type { FilePlan } from '../../plan/state';
 
 /** Follows links as an agent does, but never out of the workspace. It remembers, so use one for one pass. */
-export function agentDisk(root: string): AgentDisk {
-  const realRoot = fs.realpathSync(root);
+export function agentDisk(root: Root): AgentDisk {
   const resolve = (path: string): { realPath: string; stats: fs.Stats } | undefined => {
-    try {
-      const realPath = relative(realRoot, fs.realpathSync(absolute(root, path)));
-      return realPath === '' || (realPath && isSafePath(realPath))
-        ? { realPath, stats: fs.statSync(absolute(root, path)) }
-        : undefined;
-    } catch {
-      return undefined;
-    }
+    const { realPath } = resolveLinks(root, path);
+    if (realPath === undefined) return undefined;
+    const stats = realPath === '' ? fs.statSync(root.path) : statOf(root, realPath);
+    return stats && { realPath, stats };
   };
   const readDisk = diskReader(root);
   const throughLinks: AgentDisk['file'] = (path) => {
     const found = resolve(path);
     if (!found?.stats.isFile() || found.stats.size > LIMITS.textBytes) return undefined;
     try {
-      return textFile(fs.readFileSync(absolute(root, path)), found.realPath);
+      return textFile(root.cache.read(found.realPath, found.stats), found.realPath, root.memo);
     } catch {
       return undefined;
     }
@@ -35,7 +32,7 @@ export function agentDisk(root: string): AgentDisk {
       const entry = readDisk(path);
       if (entry.type === 'none') return undefined;
       if (entry.type !== 'file') return throughLinks(path);
-      return entry.bytes.length > LIMITS.textBytes ? undefined : textFile(entry.bytes, path);
+      return entry.bytes.length > LIMITS.textBytes ? undefined : textFile(entry.bytes, path, root.memo);
     }),
     list: (folder) =>
       (resolve(folder) ? listFolder(root, folder) : []).map((entry) => {
@@ -48,14 +45,14 @@ export function agentDisk(root: string): AgentDisk {
   };
 }
 
-const rememberText = rememberer<string | undefined>();
+const memoizedText = memoize<string | undefined>();
 
-function textFile(bytes: Uint8Array, realPath: string): ReturnType<AgentDisk['file']> {
-  const text = rememberText(bytes, [], () => {
+function textFile(bytes: Uint8Array, realPath: string, memo: Memo): AgentFile | undefined {
+  const text = memoizedText(memo, bytes, [], () => {
     const file = tryDecode(bytes);
     return file && withLf(file.text);
   });
-  return text === undefined ? undefined : { text, realPath };
+  return text === undefined ? undefined : { text, realPath, bytes };
 }
 
 /** As it will be after a sync. In CI the outputs may not be there at all. */
@@ -67,7 +64,9 @@ export function afterSync(disk: AgentDisk, plans: FilePlan[]): AgentDisk {
     file(path) {
       const after = planned.get(path);
       if (!after || after.type === 'link') return disk.file(path);
-      return after.type === 'file' ? { text: plainText(after.bytes), realPath: path } : undefined;
+      return after.type === 'file'
+        ? { text: plainText(after.bytes), realPath: path, bytes: after.bytes }
+        : undefined;
     },
     list: (folder) => {
       const added = written.filter((path) => path.startsWith(`${folder}/`));

@@ -1,4 +1,4 @@
-import { untilTouched } from '../../io/cache/derived';
+import type { Root } from '../../io/root';
 import {
   ENTRY_KINDS,
   KINDS,
@@ -14,7 +14,7 @@ import {
   type TextKind,
 } from '../../model/item';
 import { LIMITS, describeSize } from '../../model/limits';
-import { rememberer } from '../../model/memoize';
+import { memoize } from '../../model/memoize';
 import { DEPENDENCY_FOLDERS, SKILL_FILE, isUnder } from '../../model/paths';
 import { Failure, InputError, type Problem } from '../../model/problem';
 import { parseEntries } from '../../source/entries';
@@ -26,7 +26,7 @@ import { childrenOf, readEntry, type SourceEntry } from './source-tree';
 // The items of one tree: the source's own, or a pack's.
 
 export interface Reading {
-  root: string;
+  root: Root;
   /** By path: texts that stand in for their files. */
   unsaved: Record<string, string>;
   agents: string[];
@@ -85,23 +85,23 @@ export function readItems(reading: Reading, top: SourceEntry[]): void {
   }
 }
 
-const rememberKind = rememberer<() => Reading>();
+const memoizedKind = memoize<() => Reading>();
 
 /** Each kind is read by itself, so that a changed rule does not have the skills read again. */
 function addKind(reading: Reading, kind: TextKind, folder: SourceEntry): void {
   const { root, unsaved, agents } = reading;
   const readKind = (): Reading => {
-    const [id, own] = [
-      KIND_FOLDERS[kind],
-      newReading({ root, unsaved, agents, total: { files: 0, bytes: 0 } }),
-    ];
+    const id = KIND_FOLDERS[kind];
+    const own = newReading({ root, unsaved, agents, total: { files: 0, bytes: 0 } });
     attempt(own, { id, kind, name: id, file: folder.path }, () =>
       kind === 'skill' ? readSkills(own, folder) : readTexts(own, kind, folder),
     );
     return own;
   };
   const hasUnsaved = Object.keys(unsaved).some((path) => isUnder(path, folder.path));
-  const own = hasUnsaved ? readKind() : rememberKind(folder, agents, () => untilTouched(readKind))();
+  const own = hasUnsaved
+    ? readKind()
+    : memoizedKind(root.memo, folder, agents, () => root.cache.cached(readKind))();
   count(reading, folder, own.total);
   reading.items = reading.items.concat(own.items);
   reading.broken = reading.broken.concat(own.broken);
@@ -118,7 +118,8 @@ export function open(reading: Reading, folder: SourceEntry): SourceEntry[] {
 
 export function read(reading: Reading, entry: SourceEntry, limit: number): ReturnType<typeof readEntry> {
   if (entry.realPath !== entry.path) reading.linkedFiles.add(entry.realPath);
-  const [file, text] = [readEntry(reading.root, entry, limit), reading.unsaved[entry.path]];
+  const file = readEntry(reading.root, entry, limit);
+  const text = reading.unsaved[entry.path];
   if (limit === LIMITS.textBytes) count(reading, entry, { files: 1, bytes: file.bytes.length });
   return text === undefined ? file : { ...file, bytes: Buffer.from(text) };
 }
@@ -144,16 +145,17 @@ export function attempt(reading: Reading, ref: ItemRef, work: () => void): void 
   }
 }
 
-const rememberParsed = rememberer<Parsed<Item>>();
+const memoizedParsed = memoize<Parsed<Item>>();
 
 function parsed(reading: Reading, ref: ItemRef, entry: SourceEntry, sideFiles?: SideFile[]): Parsed<Item> {
-  const [{ bytes }, { agents }] = [read(reading, entry, LIMITS.textBytes), reading];
+  const { bytes } = read(reading, entry, LIMITS.textBytes);
+  const { agents } = reading;
   const inputs = [
     ref.file,
     ...agents.slice(TARGET_IDS.length),
     ...(sideFiles?.flatMap((file) => [file.path, file.bytes, file.mode, file.modified]) ?? []),
   ];
-  return rememberParsed(bytes, inputs, () =>
+  return memoizedParsed(reading.root.memo, bytes, inputs, () =>
     sideFiles ? parseSkill(ref, bytes, sideFiles, agents) : parseText(ref, bytes, agents),
   );
 }
@@ -189,12 +191,12 @@ function readEntries(reading: Reading, kind: EntryKind, file: SourceEntry): void
   });
 }
 
-const rememberRef = rememberer<ItemRef>();
+const memoizedRef = memoize<ItemRef>();
 
 function readTexts(reading: Reading, kind: TextKind, folder: SourceEntry, prefix = ''): void {
   for (const entry of open(reading, folder).filter(({ name }) => !name.startsWith('.'))) {
     const isItem = !entry.isFolder && /\.md$/i.test(entry.name);
-    const ref = rememberRef(entry, [], () =>
+    const ref = memoizedRef(reading.root.memo, entry, [], () =>
       refFor(kind, prefix + (isItem ? entry.name.slice(0, -3) : entry.name), entry.path),
     );
     attempt(reading, ref, () => {

@@ -3,29 +3,36 @@ import { compile } from '../../compile/compile';
 import { withLinks } from '../../compile/links';
 import { enabledTargets } from '../../compile/readers';
 import { isEnabled, select } from '../../compile/select';
-import { diskReader, once, statOf } from '../../io/disk';
+import { diskReader, statOf } from '../../io/disk';
+import type { Root } from '../../io/root';
+import { once } from '../../model/memoize';
 import { CONFIG_FILE, LOCAL_FILE, isUnder } from '../../model/paths';
 import { listOf } from '../../model/phrases';
 import type { Problem } from '../../model/problem';
 import { findOriginals, withoutOriginals } from '../../plan/imported-originals';
 import { withoutPackNamesakes } from '../../plan/packs/approval';
-import type { Lockfile, Source, Workspace, View } from '../../plan/workspace';
+import type { Lockfile, Source, View, Workspace } from '../../plan/workspace';
 import { driftedCopies } from '../../source/drifted';
 import { readAgentSetup } from './agent-setup';
 import { readLock } from './lockfile';
 import { emptySource, readSource } from './source';
 import { isClearable, wantsLinks } from './symlinks';
 
-export function loadWorkspace(root: string, view: View = 'machine'): Workspace {
+/** A workspace with the folder that it was loaded from, for code that reads more of the disk, or writes. */
+export interface DiskWorkspace extends Workspace {
+  root: Root;
+}
+
+export function loadWorkspace(root: Root, view: View = 'machine'): DiskWorkspace {
   return loadWorkspaceWith(root, view, readSource(root), readLock(root));
 }
 
 /** Also of a project that has no source. */
 export function loadAnyWorkspace(
-  root: string,
+  root: Root,
   view: View = 'machine',
   unsaved: Record<string, string> = {},
-): Workspace {
+): DiskWorkspace {
   return loadWorkspaceWith(
     root,
     view,
@@ -36,12 +43,12 @@ export function loadAnyWorkspace(
 
 /** Import previews a source and a lock that are not on disk yet. `earlier` is from the same source and view. */
 export function loadWorkspaceWith(
-  root: string,
+  root: Root,
   view: View,
   source: Source,
   lock: Lockfile,
   earlier?: Pick<Workspace, 'setup' | 'copies'>,
-): Workspace {
+): DiskWorkspace {
   const readDisk = once(diskReader(root));
   // An original stays for as long as nothing takes its place.
   const isReplaced = (item: string): boolean =>
@@ -57,7 +64,12 @@ export function loadWorkspaceWith(
   const copies =
     earlier && isDeepStrictEqual(earlier.setup, setup)
       ? earlier.copies
-      : compile(selected, view === 'nobody' ? { ...source.config, custom: [] } : source.config, setup);
+      : compile(
+          selected,
+          view === 'nobody' ? { ...source.config, custom: [] } : source.config,
+          setup,
+          root.memo,
+        );
   const compiled = wantsLinks(root, source.config)
     ? withLinks(copies, selected, targets, readDisk, (folder) => isClearable(root, folder, lock, readDisk))
     : copies;
@@ -79,6 +91,7 @@ export function loadWorkspaceWith(
   const broken = [...source.broken, ...unrendered];
   return {
     root,
+    memo: root.memo,
     view,
     source,
     targets,

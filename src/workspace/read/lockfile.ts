@@ -1,17 +1,18 @@
 import { diskReader } from '../../io/disk';
-import { rememberer } from '../../model/memoize';
+import type { Root } from '../../io/root';
+import { addTo } from '../../model/collections';
+import { memoize } from '../../model/memoize';
 import type { Stored } from '../../model/output';
 import { LOCK_FILE, PRIVATE_FOLDER } from '../../model/paths';
 import { Failure, orFail, unlessBadInput } from '../../model/problem';
-import { isTaken } from '../../plan/imported-originals';
-import { parseLock, type LockEntry } from '../../plan/lockfile';
-import { CUSTOM_PART } from '../../plan/plan';
+import { entriesOfType, type LockEntry } from '../../plan/lock-entry';
+import { parseLock } from '../../plan/lockfile';
 import type { Lockfile } from '../../plan/workspace';
 import { outputPathError } from '../../source/custom-targets';
 import { formatAt, nativeAt, storesAt } from '../../targets/lookup';
 
 /** The lock comes with the repository, so an entry for a path that we would never write proves nothing. */
-export function readLock(root: string): Lockfile {
+export function readLock(root: Root): Lockfile {
   const stored = diskReader(root)(LOCK_FILE);
   if (stored.type === 'obstacle') throw new Failure('unusable', `${LOCK_FILE}: ${stored.reason}`);
   if (stored.type === 'link' || stored.type === 'behind-link') {
@@ -22,34 +23,35 @@ export function readLock(root: string): Lockfile {
     );
   }
   const intent = readIntent(root);
-  return intent.length > 0 ? sortOut(stored, intent) : rememberLock(stored, [], () => sortOut(stored, []));
+  return intent.length > 0
+    ? sortOut(stored, intent)
+    : memoizedLock(root.memo, stored, [], () => sortOut(stored, []));
 }
 
-const rememberLock = rememberer<Lockfile>();
+const memoizedLock = memoize<Lockfile>();
 
 function sortOut(stored: Stored, intent: LockEntry[]): Lockfile {
   const lock: Lockfile = { stored, byPath: new Map(), importedOriginals: new Map(), problems: [] };
   const written =
     stored.type === 'file' ? orFail('unusable', LOCK_FILE, () => parseLock(stored.bytes)) : undefined;
-  const [entries, unreadable] = [[...(written?.entries ?? []), ...intent], written?.unreadable ?? []];
+  const entries = [...(written?.entries ?? []), ...intent];
+  const unreadable = written?.unreadable ?? [];
   const warn = (line: number, cause: string): void => {
     const message = `${cause} The next sync drops it.`;
     lock.problems.push({ severity: 'warning', code: 'bad-lock', file: LOCK_FILE, line, message });
   };
   for (const line of unreadable.slice(0, 1)) warn(line, 'This line is not a lock entry.');
   const custom = new Set(
-    entries
-      .filter(({ part, path }) => part === CUSTOM_PART && !outputPathError(path))
-      .map(({ path }) => path),
+    entriesOfType(entries, 'custom').flatMap(({ path }) => (outputPathError(path) ? [] : path)),
   );
+  const isOutput = (path: string): boolean =>
+    lock.byPath.has(path) || formatAt(path) !== undefined || custom.has(path);
   for (const entry of entries) {
-    const [byPath, place] = isTaken(entry)
-      ? [lock.importedOriginals, nativeAt(entry.path) ?? storesAt(entry.path)[0]]
-      : [lock.byPath, formatAt(entry.path) ?? custom.has(entry.path)];
-    const known = byPath.get(entry.path);
-    if (known) known.push(entry);
-    else if (place) byPath.set(entry.path, [entry]);
-    else warn(1, `An entry names ${entry.path}, which Ruledeck never writes.`);
+    const { path } = entry;
+    if (entry.type === 'original' && (nativeAt(path) ?? storesAt(path)[0])) {
+      addTo(lock.importedOriginals, path, entry);
+    } else if (entry.type !== 'original' && isOutput(path)) addTo(lock.byPath, path, entry);
+    else warn(1, `An entry names ${path}, which Ruledeck never writes.`);
   }
   return lock;
 }
@@ -57,7 +59,7 @@ function sortOut(stored: Stored, intent: LockEntry[]): Lockfile {
 /** Lock entries for what is about to be written. Without them, a file that got ahead of the lock would look edited. */
 export const INTENT_FILE = `${PRIVATE_FOLDER}/intent`;
 
-export function readIntent(root: string): LockEntry[] {
+export function readIntent(root: Root): LockEntry[] {
   const stored = diskReader(root)(INTENT_FILE);
   return (stored.type === 'file' && unlessBadInput(() => parseLock(stored.bytes).entries)) || [];
 }

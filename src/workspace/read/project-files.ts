@@ -1,8 +1,8 @@
-import fs from 'node:fs';
 import ignore, { type Ignore } from 'ignore';
 import { plainText } from '../../formats/text';
 import type { Walk } from '../../insight/lint/document';
-import { absolute, listFolder, statOf } from '../../io/disk';
+import { listFolder, statOf } from '../../io/disk';
+import type { Root } from '../../io/root';
 import {
   DEPENDENCY_FOLDERS,
   SKILL_FILE,
@@ -11,6 +11,7 @@ import {
   foldersAbove,
   joinPath,
 } from '../../model/paths';
+import { GITIGNORE } from '../../plan/gitignore';
 import { CHANNELS_IN, nativeAt } from '../../targets/lookup';
 import { scopeAt } from './user-scope';
 
@@ -19,7 +20,11 @@ const NEVER_ENTERED = ['.git', ...DEPENDENCY_FOLDERS, SOURCE_FOLDER];
 const NOT_OWN_CODE = /^(vendor|third[-_]party|_*fixtures?_*|testdata|templates?(-.*)?)$/i;
 
 /** Goes through the whole project, which only import and lint need to. */
-export function walkProject(root: string): Walk {
+export function walkProject(root: Root): Walk {
+  return root.cache.cachedAt(walkAfresh, '', () => walkAfresh(root));
+}
+
+function walkAfresh(root: Root): Walk {
   const ignores = new Map<string, Ignore>();
   // As in git, the nearest file that speaks of a path has the say.
   const isIgnored = (path: string): boolean =>
@@ -35,7 +40,9 @@ export function walkProject(root: string): Walk {
     const reason =
       inherited ?? (isSkill ? 'It is part of a skill, not an instruction for this project.' : undefined);
     if (folder && entries.some(({ name }) => name === '.git' || name === SOURCE_FOLDER)) return;
-    if (statOf(root, joinPath(folder, '.gitignore'))?.isFile()) ignores.set(folder, readIgnore(root, folder));
+    if (entries.some((entry) => entry.name === GITIGNORE && entry.isFile())) {
+      ignores.set(folder, readIgnore(root, folder));
+    }
     const isHidden = baseOf(folder).startsWith('.');
     if (!reason && !isHidden) walk.folders.push(folder);
 
@@ -74,7 +81,9 @@ function whyPassedOver(dir: string, isIgnored: boolean): string | undefined {
   return /(^|\/)\./.test(dir) ? "It lies in a tool's own folder, so it stays where it is." : undefined;
 }
 
-function readIgnore(root: string, folder: string): Ignore {
-  const text = plainText(fs.readFileSync(absolute(root, joinPath(folder, '.gitignore'))));
+function readIgnore(root: Root, folder: string): Ignore {
+  const path = joinPath(folder, GITIGNORE);
+  const stats = statOf(root, path);
+  const text = stats ? plainText(root.cache.read(path, stats)) : '';
   return ignore({ allowRelativePaths: true }).add(text);
 }

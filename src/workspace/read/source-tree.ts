@@ -1,10 +1,10 @@
 import fs from 'node:fs';
-import { dependOnUnknown } from '../../io/cache/derived';
-import { lookAt, readNames, readWhole } from '../../io/cache/file-cache';
-import { endTrace } from '../../io/cache/trace';
-import { absolute, explain, modeOf, relative, statOf, throwIfDiskFails } from '../../io/disk';
+import { modeOf, statOf } from '../../io/disk';
+import { CAUSES, explain, throwIfDiskFails } from '../../io/disk-errors';
+import { resolveLinks } from '../../io/links';
+import type { Root } from '../../io/root';
 import { describeSize } from '../../model/limits';
-import { rememberer } from '../../model/memoize';
+import { memoize } from '../../model/memoize';
 import { isJunk, isSafePath, isUnder, joinPath } from '../../model/paths';
 import { InputError } from '../../model/problem';
 
@@ -21,24 +21,23 @@ export interface SourceEntry {
   parent?: SourceEntry;
 }
 
-export function topEntry(root: string, name: string): SourceEntry {
+export function topEntry(root: Root, name: string): SourceEntry {
   if (statOf(root, name)?.isDirectory()) return { name, path: name, realPath: name, isFolder: true };
-  dependOnUnknown();
   return followLink(root, { name, path: name, realPath: name, isFolder: true });
 }
 
-export function childrenOf(root: string, parent: SourceEntry): SourceEntry[] {
+export function childrenOf(root: Root, parent: SourceEntry): SourceEntry[] {
   if (parent.error) throw parent.error;
-  const names = onDisk(() => readNames(absolute(root, parent.realPath)));
+  const names = onDisk(() => root.cache.list(parent.realPath));
   const make = (): SourceEntry[] => entriesFor(root, parent, names);
   // Where a link leads can change while its folder does not.
   const isLinked = parent.path !== parent.realPath || names.some((child) => child.isSymbolicLink());
-  return isLinked ? make() : rememberChildren(names, [parent.path], make);
+  return isLinked ? make() : memoizedChildren(root.memo, names, [parent.path], make);
 }
 
-const rememberChildren = rememberer<SourceEntry[]>();
+const memoizedChildren = memoize<SourceEntry[]>();
 
-function entriesFor(root: string, parent: SourceEntry, names: fs.Dirent[]): SourceEntry[] {
+function entriesFor(root: Root, parent: SourceEntry, names: fs.Dirent[]): SourceEntry[] {
   return names
     .filter(({ name }) => !isJunk(name))
     .map((child) => {
@@ -58,8 +57,6 @@ function entriesFor(root: string, parent: SourceEntry, names: fs.Dirent[]): Sour
         );
       }
       if (!child.isSymbolicLink()) return entry;
-      endTrace();
-      dependOnUnknown();
       return followLink(root, entry);
     });
 }
@@ -68,36 +65,36 @@ function withError(entry: SourceEntry, code: string, message: string): SourceEnt
   return { ...entry, error: new InputError(code, message) };
 }
 
-function followLink(root: string, entry: SourceEntry): SourceEntry {
+function followLink(root: Root, entry: SourceEntry): SourceEntry {
+  const { realPath, isLoop } = resolveLinks(root, entry.realPath);
+  const refuse = (message: string): SourceEntry => withError(entry, 'bad-link', message);
+  if (isLoop) return refuse(CAUSES.ELOOP);
+  if (realPath === undefined) {
+    return refuse(
+      'This link leaves the workspace, or leads to .git or credentials. Put a copy in its place.',
+    );
+  }
+  for (let above = entry.parent; above; above = above.parent) {
+    if (realPath === '' || isUnder(above.realPath, realPath)) {
+      return refuse('This link leads back to a folder that holds it. Remove it.');
+    }
+  }
   try {
-    const real = fs.realpathSync(absolute(root, entry.realPath));
-    const realPath = relative(fs.realpathSync(root), real);
-    if (realPath === undefined || (realPath !== '' && !isSafePath(realPath))) {
-      return withError(
-        entry,
-        'bad-link',
-        'This link leaves the workspace, or leads to .git or credentials. Put a copy in its place.',
-      );
-    }
-    for (let above = entry.parent; above; above = above.parent) {
-      if (realPath === '' || isUnder(above.realPath, realPath)) {
-        return withError(entry, 'bad-link', 'This link leads back to a folder that holds it. Remove it.');
-      }
-    }
-    return { ...entry, realPath, isFolder: fs.statSync(real).isDirectory() };
+    const stats = root.cache.stat(realPath);
+    return stats ? { ...entry, realPath, isFolder: stats.isDirectory() } : refuse(CAUSES.ENOENT);
   } catch (error) {
-    return withError(entry, 'bad-link', explain(error));
+    return refuse(explain(error));
   }
 }
 
 export function readEntry(
-  root: string,
+  root: Root,
   entry: SourceEntry,
   limit: number,
 ): { bytes: Buffer; mode: number; modified: number } {
   if (entry.error) throw entry.error;
-  const file = absolute(root, entry.realPath);
-  const stats = onDisk(() => lookAt(file) ?? fs.statSync(file));
+  const stats = onDisk(() => root.cache.stat(entry.realPath));
+  if (!stats) throw new InputError('unreadable', CAUSES.ENOENT);
   if (!stats.isFile()) throw new InputError('unreadable', 'This is not a plain file. Move it away.');
   if (stats.size > limit) {
     throw new InputError(
@@ -106,7 +103,7 @@ export function readEntry(
     );
   }
   return {
-    bytes: onDisk(() => readWhole(file, stats)),
+    bytes: onDisk(() => root.cache.read(entry.realPath, stats)),
     mode: modeOf(stats) ?? 0o666,
     modified: stats.mtimeMs,
   };

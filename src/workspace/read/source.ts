@@ -1,18 +1,18 @@
 import { applyChoices, selectorTest } from '../../compile/select';
-import { decode, lineAt } from '../../formats/text';
-import { byPathUntilTouched } from '../../io/cache/file-cache';
+import { lineAt, plainText } from '../../formats/text';
 import { statOf } from '../../io/disk';
+import { cachedByPath, type Root } from '../../io/root';
 import type { Config, Personal } from '../../model/config';
 import type { Item, ItemRef, SideFile } from '../../model/item';
 import { LIMITS } from '../../model/limits';
-import { rememberer } from '../../model/memoize';
+import { memoize, type Memo } from '../../model/memoize';
 import { CONFIG_FILE, LOCAL_FILE, PACKS_FOLDER, SOURCE_FOLDER, baseOf, compareText } from '../../model/paths';
 import { InputError, orFail, warning, type Problem } from '../../model/problem';
 import { NO_PROFILE, PACK_NAME, SCRIPT_FOLDERS } from '../../model/sharing';
 import { admitPackItems } from '../../plan/packs/approval';
-import { PACK_LOCK } from '../../plan/packs/merge';
+import { PACK_LOCK } from '../../plan/packs/lockfile';
 import type { Source } from '../../plan/workspace';
-import { parseConfig, parseLocal, unknownProfileMessage } from '../../source/config';
+import { offsetInConfig, parseConfig, parseLocal, unknownProfileMessage } from '../../source/config';
 import { agentIds } from '../../source/custom-targets';
 import {
   attempt,
@@ -30,10 +30,10 @@ import { inScopeOf } from './user-scope';
 
 const NOTHING_PERSONAL: Personal = { toggles: new Map() };
 
-const rememberConfig = rememberer<ReturnType<typeof parseConfig> & { text: string }>();
-const rememberItem = rememberer<Item>();
+const memoizedConfig = memoize<ReturnType<typeof parseConfig> & { text: string }>();
+const memoizedItem = memoize<Item>();
 
-export function emptySource(root: string): Source {
+export function emptySource(root: Root): Source {
   const config = inScopeOf(root, parseConfig(Buffer.from('targets: []')).config);
   const found = {
     packs: [],
@@ -46,13 +46,13 @@ export function emptySource(root: string): Source {
 }
 
 /** A bad item never stops the rest. Only an unusable config does. `unsaved` texts stand in for their files. */
-export function readSource(root: string, unsaved: Record<string, string> = {}): Source {
-  return Object.keys(unsaved).length > 0 ? readAfresh(root, unsaved) : savedSource(root);
+export function readSource(root: Root, unsaved: Record<string, string> = {}): Source {
+  return Object.keys(unsaved).length > 0 ? readAfresh(root, unsaved) : savedSource(root, SOURCE_FOLDER);
 }
 
-const savedSource = byPathUntilTouched((root) => readAfresh(root, {}));
+const savedSource = cachedByPath((root) => readAfresh(root, {}));
 
-function readAfresh(root: string, unsaved: Record<string, string>): Source {
+function readAfresh(root: Root, unsaved: Record<string, string>): Source {
   const reading = newReading({ root, unsaved, agents: [], total: { files: 0, bytes: 0 } });
   const top = orFail('unusable', SOURCE_FOLDER, () => open(reading, topEntry(root, SOURCE_FOLDER)));
   const parseFile = <T>(path: string, parse: (bytes: Uint8Array | undefined) => T): T =>
@@ -67,7 +67,7 @@ function readAfresh(root: string, unsaved: Record<string, string>): Source {
     text,
   } = parseFile(CONFIG_FILE, (bytes) => {
     if (!bytes) throw new InputError('no-config', 'The file is missing. Run "ruledeck init" to create it.');
-    return rememberConfig(bytes, [], () => ({ ...parseConfig(bytes), text: decode(bytes).text }));
+    return memoizedConfig(root.memo, bytes, [], () => ({ ...parseConfig(bytes), text: plainText(bytes) }));
   });
   const config = inScopeOf(root, written);
   const personal = parseFile(LOCAL_FILE, (bytes) => (bytes ? parseLocal(bytes) : NOTHING_PERSONAL));
@@ -89,7 +89,7 @@ function readAfresh(root: string, unsaved: Record<string, string>): Source {
     personal,
     packs: [...scripts.keys()],
     ...chosen,
-    items: chosen.items.map(steady),
+    items: chosen.items.map((item) => steady(item, root.memo)),
     broken,
     problems: all,
     linkedFiles,
@@ -98,9 +98,9 @@ function readAfresh(root: string, unsaved: Record<string, string>): Source {
 }
 
 /** Packs and profiles make copies of items. One that equals the last stays that object, and keeps what was made from it. */
-function steady(item: Item): Item {
+function steady(item: Item, memo: Memo): Item {
   const isCopy = item.pack !== undefined || item.ownEnabled !== undefined;
-  return isCopy ? rememberItem(item.targetKeys, Object.entries(item).flat(), () => item) : item;
+  return isCopy ? memoizedItem(memo, item.targetKeys, Object.entries(item).flat(), () => item) : item;
 }
 
 /** A pack that cannot be read keeps its last outputs, like any broken item. Returns the scripts of each that is on disk. */
@@ -184,7 +184,7 @@ function profileWarnings(
           'bad-profile',
           CONFIG_FILE,
           `"${selector}" selects no item. Update it, or remove it.`,
-          lineAt(text, Math.max(0, text.indexOf(selector))),
+          lineAt(text, offsetInConfig(text, 'profiles', selector) ?? 0),
         ),
       ),
     ...(isGone

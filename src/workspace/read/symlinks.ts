@@ -1,9 +1,12 @@
 import fs from 'node:fs';
-import { absolute, filesUnder, orRefuse, statOf } from '../../io/disk';
+import { hashOf } from '../../formats/hash';
+import { filesUnder, statOf } from '../../io/disk';
+import { orRefuse } from '../../io/disk-errors';
+import { absolute, type Root } from '../../io/root';
 import type { Config } from '../../model/config';
 import type { DiskReader } from '../../model/output';
 import { PRIVATE_FOLDER } from '../../model/paths';
-import { hashOf } from '../../plan/lockfile';
+import { entriesOfType } from '../../plan/lock-entry';
 import type { Lockfile } from '../../plan/workspace';
 
 // What `mode: symlink` has to ask the disk.
@@ -11,12 +14,12 @@ import type { Lockfile } from '../../plan/workspace';
 /** While this file exists, this machine gets copies. */
 const NO_LINKS_FILE = `${PRIVATE_FOLDER}/no-links`;
 
-export function wantsLinks(root: string, { mode }: Config): boolean {
+export function wantsLinks(root: Root, { mode }: Config): boolean {
   return mode === 'symlink' && !statOf(root, NO_LINKS_FILE);
 }
 
 /** After a link could not be made: finds out whether any can, and remembers if not. */
-export function fallBackToCopies(root: string): boolean {
+export function fallBackToCopies(root: Root): boolean {
   const file = absolute(root, NO_LINKS_FILE);
   try {
     fs.symlinkSync('.', `${file}-probe`);
@@ -32,7 +35,7 @@ export function fallBackToCopies(root: string): boolean {
 
 /** A folder gives way to a link only if all in it is ours and untouched, or is imported. */
 export function isClearable(
-  root: string,
+  root: Root,
   folder: string,
   { byPath, importedOriginals }: Lockfile,
   read: DiskReader,
@@ -43,7 +46,7 @@ export function isClearable(
     const disk = read(path);
     return (
       disk.type === 'file' &&
-      [...(byPath.get(path) ?? []), ...(importedOriginals.get(path) ?? [])].some(
+      [...entriesOfType(byPath.get(path), 'content'), ...(importedOriginals.get(path) ?? [])].some(
         ({ hash }) => hash === hashOf(disk.bytes),
       )
     );

@@ -1,29 +1,32 @@
 import os from 'node:os';
-import { plainText } from '../../formats/text';
-import { absolute, diskReader, relative, statOf } from '../../io/disk';
-import type { Config } from '../../model/config';
+import { diskReader, statOf } from '../../io/disk';
+import { absolute, rootAt, type Root } from '../../io/root';
+import type { Config, Scope } from '../../model/config';
+import { memoize } from '../../model/memoize';
 import { CONFIG_FILE, LOCK_FILE, SOURCE_FOLDER } from '../../model/paths';
-import { Failure, warning, type Problem } from '../../model/problem';
-import type { Target } from '../../targets/types';
+import { Failure } from '../../model/problem';
+import { scopeIn } from '../../source/config';
 
 // The user scope is the source in the home folder. Its config says "scope: user", so that it is never taken
 // for the source of the projects below it. A project may be in the home folder too, and then lacks that line.
 
-/** The folder that this process was told to take for the user scope. The first write puts that into its config. */
-let declared: string | undefined;
+const memoizedScope = memoize<Scope>();
 
-export function saysUserScope(root: string): boolean {
+export function saysUserScope(root: Root): boolean {
   const config = diskReader(root)(CONFIG_FILE);
-  return config.type === 'file' && /^scope *:\s*["']?user\b/im.test(plainText(config.bytes));
+  return (
+    config.type === 'file' &&
+    memoizedScope(root.memo, config.bytes, [], () => scopeIn(config.bytes)) === 'user'
+  );
 }
 
-export function scopeAt(root: string): Config['scope'] {
-  return root === declared || saysUserScope(root) ? 'user' : 'project';
+export function scopeAt(root: Root): Scope {
+  return root.isUserScope || saysUserScope(root) ? 'user' : 'project';
 }
 
-/** Returns the home folder. */
-export function declareUserScope(): string {
-  const home = os.homedir();
+/** The home folder as the user scope, whether or not that is set up. */
+export function openUserScope(): Root {
+  const home = rootAt(os.homedir());
   if (statOf(home, LOCK_FILE) && !saysUserScope(home)) {
     const cause = `${absolute(home, SOURCE_FOLDER)} is in use as the source of a project.`;
     throw new Failure(
@@ -31,24 +34,15 @@ export function declareUserScope(): string {
       `${cause} Run "ruledeck clean" there first, or add "scope: user" to its config.`,
     );
   }
-  return (declared = home);
+  return { ...home, isUserScope: true };
 }
 
-/** Undefined until it is set up. */
-export function userRoot(): string | undefined {
-  return saysUserScope(os.homedir()) ? os.homedir() : undefined;
+/** Undefined until the user scope is set up. */
+export function userRoot(): Root | undefined {
+  const home = rootAt(os.homedir());
+  return saysUserScope(home) ? home : undefined;
 }
 
-export function inScopeOf(root: string, config: Config): Config {
-  return root === declared ? { ...config, scope: 'user' } : config;
-}
-
-export function movedFolders(root: string, targets: Target[]): Problem[] {
-  return targets.flatMap(({ name, movedBy }): Problem[] => {
-    const [variable = '', folder = ''] = movedBy ?? [];
-    const value = process.env[variable];
-    if (!value || relative(root, value) === folder) return [];
-    const message = `${variable} makes ${name} look in ${value}, so it misses what is written here. Link that folder to this one.`;
-    return [warning('hidden', folder, message)];
-  });
+export function inScopeOf(root: Root, config: Config): Config {
+  return root.isUserScope ? { ...config, scope: 'user' } : config;
 }

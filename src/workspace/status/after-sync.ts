@@ -1,37 +1,27 @@
-import { currentPass } from '../../io/cache/file-cache';
 import { SOURCE_FOLDER, isUnder } from '../../model/paths';
 import type { Problem } from '../../model/problem';
 import type { Report } from '../../model/report';
 import { isDrift, needsChoice } from '../../model/state';
 import type { FilePlan } from '../../plan/state';
-import type { Workspace } from '../../plan/workspace';
 import { formatAt } from '../../targets/lookup';
-import { inspect, reportWith } from './status';
+import type { DiskWorkspace } from '../read/load';
+import { reportWith } from './status';
 
 // The usual sync leaves every file as planned, so the editor's report after it needs no second plan.
 
-/** Only the last, since each holds a whole survey. */
-let carriedOut: { pass: object; workspace: Workspace; plans: FilePlan[]; problems: Problem[] } | undefined;
-
-/** For a sync that carried out all of `plans` without a failure. */
-export function noteCarriedOut(workspace: Workspace, plans: FilePlan[], problems: Problem[]): void {
-  const pass = currentPass();
-  carriedOut = pass && { pass, workspace, plans, problems };
-}
-
-/** As `inspect`, whether or not there was a sync in this pass. */
-export function inspectAfterSync(root: string): Report {
-  const last = carriedOut;
-  carriedOut = undefined;
-  if (!last || last.pass !== currentPass() || last.workspace.root !== root) return inspect(root);
-  const { workspace, plans, problems } = last;
+/** The report after all of `plans` were carried out. Undefined where only a second plan can tell. */
+export function predictReport(
+  workspace: DiskWorkspace,
+  plans: FilePlan[],
+  problems: Problem[],
+): Report | undefined {
   // A file's encoding shows in its text, which the sync may have changed.
   const isSure =
     isUsual(workspace) && plans.every(isPredictable) && !problems.some(({ code }) => code === 'encoding');
-  return isSure ? reportWith(workspace, plans.map(onceMade), problems) : inspect(root);
+  return isSure ? reportWith(workspace, plans.map(onceMade), problems) : undefined;
 }
 
-function isUsual({ view, lock, source }: Workspace): boolean {
+function isUsual({ view, lock, source }: DiskWorkspace): boolean {
   // Through a link, also one that is broken so far, a sync may have changed its own source.
   const mayHaveLinks =
     source.linkedFiles.size + source.broken.length > 0 ||

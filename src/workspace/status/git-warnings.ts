@@ -1,12 +1,13 @@
 import { isAbsolute, posix } from 'node:path';
 import { statOf } from '../../io/disk';
 import { git, namesIn } from '../../io/git';
+import type { Root } from '../../io/root';
 import { LOCAL_FILE, LOCK_FILE, SOURCE_FOLDER, parentOf } from '../../model/paths';
 import { listOf } from '../../model/phrases';
 import { warning, type Problem } from '../../model/problem';
 import { GITIGNORE } from '../../plan/gitignore';
 import type { FilePlan } from '../../plan/state';
-import type { Workspace } from '../../plan/workspace';
+import type { DiskWorkspace } from '../read/load';
 
 /** A path, and the line that makes git ignore it. `file` starts at the root of the repository. */
 interface Ignored {
@@ -16,11 +17,11 @@ interface Ignored {
   pattern: string;
 }
 
-function ignoredAmong(root: string, paths: string[]): Ignored[] {
+function ignoredAmong(root: Root, paths: string[]): Ignored[] {
   const answers: Ignored[] = [];
   for (let left = paths; left.length > 0;) {
     const { stdout } = git(
-      root,
+      root.path,
       ['check-ignore', '--verbose', '--non-matching', '-z', '--stdin'],
       left.join('\0'),
     );
@@ -36,8 +37,8 @@ function ignoredAmong(root: string, paths: string[]): Ignored[] {
 }
 
 /** What git ignores although the team needs it, and what it sees although it should not. */
-export function gitWarnings({ root, source }: Workspace, plans: FilePlan[]): Problem[] {
-  const prefix = git(root, ['rev-parse', '--show-prefix']);
+export function gitWarnings({ root, source }: DiskWorkspace, plans: FilePlan[]): Problem[] {
+  const prefix = git(root.path, ['rev-parse', '--show-prefix']);
   if (!prefix.ok) return [];
   const outputs = new Set(plans.filter(({ lock }) => lock.length > 0).map(({ path }) => path));
   const isCommitted = source.config.outputs === 'committed';
@@ -50,8 +51,8 @@ export function gitWarnings({ root, source }: Workspace, plans: FilePlan[]): Pro
   const causes = new Map(needed.map((each) => [`${each.file}:${each.line}`, each]));
   const tracked = isCommitted
     ? []
-    : namesIn(git(root, ['ls-files', '-z', '--cached', '--ignored', '--exclude-standard'])).filter((path) =>
-        outputs.has(path),
+    : namesIn(git(root.path, ['ls-files', '-z', '--cached', '--ignored', '--exclude-standard'])).filter(
+        (path) => outputs.has(path),
       );
   return [
     ...[...causes.values()].map(({ file, line, pattern }) => {

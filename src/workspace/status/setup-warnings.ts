@@ -1,20 +1,21 @@
 import { posix } from 'node:path';
 import { minimatch } from 'minimatch';
 import { importsIn } from '../../formats/markdown';
-import { tryDecode } from '../../formats/text';
-import { listFolder } from '../../io/disk';
+import { encodingOf } from '../../formats/text';
+import { listFolder, relative } from '../../io/disk';
+import { resolveLinks } from '../../io/links';
+import type { Root } from '../../io/root';
 import { SOURCE_FOLDER, baseOf, joinPath, parentOf } from '../../model/paths';
 import { listOf } from '../../model/phrases';
 import { warning, type Problem } from '../../model/problem';
 import { handWrittenText } from '../../plan/block/markers';
-import type { Workspace } from '../../plan/workspace';
 import { channelAt, targetsAt } from '../../targets/lookup';
-import { linkEnd } from '../read/agent-setup';
-import { movedFolders } from '../read/user-scope';
+import type { Target } from '../../targets/types';
+import type { DiskWorkspace } from '../read/load';
 
 // Things in people's own set-up that undo "exactly once", and that placing cannot plan around.
 
-export function setUpWarnings(workspace: Workspace): Problem[] {
+export function setUpWarnings(workspace: DiskWorkspace): Problem[] {
   const blocks = workspace.compiled.outputs
     .filter(({ format }) => format === 'block')
     .map(({ path }) => path);
@@ -29,11 +30,11 @@ export function setUpWarnings(workspace: Workspace): Problem[] {
 }
 
 /** Personal files, and the neighbours of a nested file. Placing knows the shared files in the root. */
-function detoursTo({ root, targets, read }: Workspace, path: string): Problem[] {
+function detoursTo({ root, targets, read }: DiskWorkspace, path: string): Problem[] {
   const folder = channelAt(path)?.path === path ? '' : parentOf(path);
   const leadsHere = (file: string): boolean =>
-    (read(file).type === 'link' && linkEnd(root, file) === path) ||
-    importsIn(handWrittenText(read(file))).some((to) => posix.join(folder, to) === path);
+    (read(file).type === 'link' && resolveLinks(root, file).realPath === path) ||
+    importsIn(handWrittenText(read(file), root.memo)).some((to) => posix.join(folder, to) === path);
 
   return targets.flatMap(({ name, reads, personalFiles = [] }) => {
     const nested = folder ? reads.filter((each) => each.nested) : [];
@@ -59,15 +60,15 @@ function detoursTo({ root, targets, read }: Workspace, path: string): Problem[] 
   });
 }
 
-function foreignEncoding({ read }: Workspace, path: string): Problem[] {
+function foreignEncoding({ read }: DiskWorkspace, path: string): Problem[] {
   const disk = read(path);
-  const encoding = (disk.type === 'file' && tryDecode(disk.bytes)?.encoding) || 'UTF-8';
+  const encoding = (disk.type === 'file' && encodingOf(disk.bytes)) || 'UTF-8';
   return encoding === 'UTF-8'
     ? []
     : [warning('encoding', path, `This file is in ${encoding}, and agents expect UTF-8. Save it as UTF-8.`)];
 }
 
-function rulesThatImport({ source }: Workspace, blocks: string[]): Problem[] {
+function rulesThatImport({ source }: DiskWorkspace, blocks: string[]): Problem[] {
   return source.items
     .filter(({ kind, body }) => (kind === 'rule' || kind === 'skill') && body.includes('@'))
     .flatMap(({ id, file, body }) => {
@@ -78,7 +79,7 @@ function rulesThatImport({ source }: Workspace, blocks: string[]): Problem[] {
 }
 
 /** A list of instruction files may have globs that catch other agents' outputs. */
-function listedTwice({ targets, setup, compiled }: Workspace): Problem[] {
+function listedTwice({ targets, setup, compiled }: DiskWorkspace): Problem[] {
   return targets.flatMap(({ id, name, reads }) => {
     const { file, entries = [] } = setup.lists.get(id) ?? {};
     return entries
@@ -96,7 +97,7 @@ function listedTwice({ targets, setup, compiled }: Workspace): Problem[] {
   });
 }
 
-function sourceReadDirectly({ setup, source, targets }: Workspace): Problem[] {
+function sourceReadDirectly({ setup, source, targets }: DiskWorkspace): Problem[] {
   const intoSource = [...setup.links]
     .filter(([, end]) => end.startsWith(`${SOURCE_FOLDER}/`))
     .map(([path]) => path);
@@ -108,7 +109,7 @@ function sourceReadDirectly({ setup, source, targets }: Workspace): Problem[] {
   return [...intoSource, ...inAgentsView].map((path) => warning('twice', path, message));
 }
 
-function emptyFolders({ root, source }: Workspace): Problem[] {
+function emptyFolders({ root, source }: DiskWorkspace): Problem[] {
   const isEmpty = (dir: string): boolean =>
     listFolder(root, dir).every(({ name }) => channelAt(`${dir}/${name}`));
   const empty = new Set([...new Set(source.items.flatMap(({ dir }) => dir ?? []))].filter(isEmpty));
@@ -118,4 +119,14 @@ function emptyFolders({ root, source }: Workspace): Problem[] {
       ...warning('empty-dir', file, `There is nothing in ${dir}/ for it to apply to. Check "dir".`),
       items: [id],
     }));
+}
+
+export function movedFolders(root: Root, targets: Target[]): Problem[] {
+  return targets.flatMap(({ name, movedBy }): Problem[] => {
+    const [variable = '', folder = ''] = movedBy ?? [];
+    const value = process.env[variable];
+    if (!value || relative(root.path, value) === folder) return [];
+    const message = `${variable} makes ${name} look in ${value}, so it misses what is written here. Link that folder to this one.`;
+    return [warning('hidden', folder, message)];
+  });
 }

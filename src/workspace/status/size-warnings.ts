@@ -1,15 +1,16 @@
 import { tryDecode } from '../../formats/text';
 import { overLimit, withSetting } from '../../insight/size-limits';
 import { listFolder } from '../../io/disk';
+import type { Root } from '../../io/root';
 import { foldersAbove, joinPath } from '../../model/paths';
 import type { Problem } from '../../model/problem';
 import type { FilePlan } from '../../plan/state';
-import type { Workspace } from '../../plan/workspace';
 import type { SizeLimit } from '../../targets/types';
+import type { DiskWorkspace } from '../read/load';
 
 const MAX_FOLDERS_SEARCHED = 2000;
 
-export function sizeWarnings(workspace: Workspace, plans: FilePlan[]): Problem[] {
+export function sizeWarnings(workspace: DiskWorkspace, plans: FilePlan[]): Problem[] {
   const bytesOnDisk = (path: string): Uint8Array | undefined => {
     const disk = workspace.read(path);
     return disk.type === 'file' ? disk.bytes : undefined;
@@ -44,7 +45,7 @@ export function sizeWarnings(workspace: Workspace, plans: FilePlan[]): Problem[]
  * Hand-written files count towards a chain too. Those above ours are known by path. Finding those below
  * takes a search, which is bounded and only made when our root file leaves them little room.
  */
-function chainFiles(root: string, { channel, max }: SizeLimit, ours: Map<string, Uint8Array>): string[] {
+function chainFiles(root: Root, { channel, max }: SizeLimit, ours: Map<string, Uint8Array>): string[] {
   const folders = [...ours.keys()].flatMap((path) => ['', ...foldersAbove(path)]);
   const rootSize = ours.get(channel.path)?.length ?? 0;
   const queue = rootSize > max / 4 && rootSize <= max ? [''] : [];

@@ -1,6 +1,7 @@
 import { profileFor } from '../../compile/select';
-import { reportFile, reportItems } from '../../insight/report/rows';
+import { reportFile, reportItems, rowInputOf } from '../../insight/report/rows';
 import { entryWarnings } from '../../insight/report/settings-warnings';
+import type { Root } from '../../io/root';
 import { compareText } from '../../model/paths';
 import type { Problem } from '../../model/problem';
 import type { FileReport, Report } from '../../model/report';
@@ -8,20 +9,19 @@ import { isDrift } from '../../model/state';
 import { unignorableOutputs } from '../../plan/ignored-outputs';
 import { planFor } from '../../plan/plan-workspace';
 import type { FilePlan } from '../../plan/state';
-import type { Workspace } from '../../plan/workspace';
 import { targetsAt } from '../../targets/lookup';
-import { loadWorkspace } from '../read/load';
+import { loadWorkspace, type DiskWorkspace } from '../read/load';
 import { setUpWarnings } from './setup-warnings';
 import { sizeWarnings } from './size-warnings';
 import { findUnmanaged } from './unmanaged';
 
 /** The state of a workspace. Writes nothing. */
-export function inspect(root: string): Report {
+export function inspect(root: Root): Report {
   return reportOn(loadWorkspace(root));
 }
 
 /** What CI judges: the team's state, or the source alone when outputs stay out of git. */
-export function check(root: string): { passed: boolean; drift: FileReport[]; problems: Problem[] } {
+export function check(root: Root): { passed: boolean; drift: FileReport[]; problems: Problem[] } {
   const { outputs, files, problems } = reportOn(loadWorkspace(root, 'team'));
   const drift = outputs === 'ignored' ? [] : files.filter(({ state }) => isDrift(state));
   return {
@@ -31,12 +31,12 @@ export function check(root: string): { passed: boolean; drift: FileReport[]; pro
   };
 }
 
-export function reportOn(workspace: Workspace): Report {
+export function reportOn(workspace: DiskWorkspace): Report {
   const plans = planFor(workspace);
   return reportWith(workspace, plans, problemsOf(workspace, plans));
 }
 
-export function reportWith(workspace: Workspace, all: FilePlan[], problems: Problem[]): Report {
+export function reportWith(workspace: DiskWorkspace, all: FilePlan[], problems: Problem[]): Report {
   const plans = all.filter(({ parts }) => parts.length > 0);
   const unmanaged = findUnmanaged(
     workspace.root,
@@ -48,7 +48,8 @@ export function reportWith(workspace: Workspace, all: FilePlan[], problems: Prob
     targets: targetsAt(path, workspace.targets),
     items: [],
   }));
-  const files = [...plans.map((plan) => reportFile(workspace, plan)), ...unmanaged].sort((a, b) =>
+  const input = rowInputOf(workspace);
+  const files = [...plans.map((plan) => reportFile(input, plan)), ...unmanaged].sort((a, b) =>
     compareText(a.path, b.path),
   );
   const { config, personal } = workspace.source;
@@ -62,14 +63,14 @@ export function reportWith(workspace: Workspace, all: FilePlan[], problems: Prob
     profiles: [...config.profiles].map(([name, { description }]) => ({ name, description })),
     profile: { team: config.profile, mine: profileFor(config, personal) },
     packs: workspace.source.packs.map((name) => ({ name, from: config.packs.get(name)?.from })),
-    items: reportItems(workspace, plans),
+    items: reportItems(input, plans),
     files,
     problems,
     linkedFiles: [...workspace.source.linkedFiles],
   };
 }
 
-export function problemsOf(workspace: Workspace, plans: FilePlan[]): Problem[] {
+export function problemsOf(workspace: DiskWorkspace, plans: FilePlan[]): Problem[] {
   return [
     ...workspace.problems,
     ...sizeWarnings(workspace, plans),

@@ -1,14 +1,13 @@
 import { entriesIn } from '../../importer/find-entries';
-import { byPathUntilTouched } from '../../io/cache/file-cache';
 import { diskReader, filesUnder, listFolder, statOf } from '../../io/disk';
-import type { Config } from '../../model/config';
-import { byText } from '../../model/memoize';
+import { cachedByPath, type Root } from '../../io/root';
+import type { Scope } from '../../model/config';
 import { SKILL_FILE, isJunk } from '../../model/paths';
 import { CHANNELS_IN, STORES_IN, nativeAt } from '../../targets/lookup';
 import type { Channel } from '../../targets/types';
 
 /** People's own files in the places that agents read. `managed` are the paths that the plan speaks for. */
-export function findUnmanaged(root: string, managed: ReadonlySet<string>, scope: Config['scope']): string[] {
+export function findUnmanaged(root: Root, managed: ReadonlySet<string>, scope: Scope): string[] {
   // A folder of hooks, say, may lie inside a folder of rules.
   const isOfChannel = (channel: Channel, path: string): boolean =>
     nativeAt(path)?.channel.path === channel.path &&
@@ -28,7 +27,7 @@ export function findUnmanaged(root: string, managed: ReadonlySet<string>, scope:
 }
 
 /** Settings files count only while they hold something that import could take. */
-function filesWithEntries(root: string, managed: ReadonlySet<string>, scope: Config['scope']): string[] {
+function filesWithEntries(root: Root, managed: ReadonlySet<string>, scope: Scope): string[] {
   const read = diskReader(root);
   return STORES_IN[scope].flatMap(({ files, kind, dialect }) =>
     files.filter((path) => {
@@ -41,30 +40,27 @@ function filesWithEntries(root: string, managed: ReadonlySet<string>, scope: Con
   );
 }
 
-function candidatesIn(root: string, channel: Channel, managed: ReadonlySet<string>): string[] {
+function candidatesIn(root: Root, channel: Channel, managed: ReadonlySet<string>): string[] {
   const stats = statOf(root, channel.path);
   if (!stats) return [];
   if (!stats.isDirectory()) return [channel.path];
-  const { filesIn, skillsIn, filesOfSkill } = listingsOf(root);
-  if (channel.type !== 'skills') return filesIn(channel.path);
+  if (channel.type !== 'skills') return filesIn(root, channel.path);
   // Someone's own skill is one entry. In a skill of ours, each extra file is one.
-  return skillsIn(channel.path).flatMap(({ path, main }) =>
-    main !== undefined && (main === path || !managed.has(main)) ? main : filesOfSkill(path),
+  return skillsIn(root, channel.path).flatMap(({ path, main }) =>
+    main !== undefined && (main === path || !managed.has(main)) ? main : filesOfSkill(root, path),
   );
 }
 
-const listingsOf = byText((root) => ({
-  filesIn: byPathUntilTouched((folder) =>
-    filesUnder(root, folder, (name) => isJunk(name) || name.startsWith('.')),
-  ),
-  skillsIn: byPathUntilTouched((folder) => skillsIn(root, folder)),
-  filesOfSkill: byPathUntilTouched((folder) =>
-    filesUnder(root, folder, (name) => isJunk(name) || name === 'node_modules'),
-  ),
-}));
+const filesIn = cachedByPath((root, folder) =>
+  filesUnder(root, folder, (name) => isJunk(name) || name.startsWith('.')),
+);
+
+const filesOfSkill = cachedByPath((root, folder) =>
+  filesUnder(root, folder, (name) => isJunk(name) || name === 'node_modules'),
+);
 
 /** `main` is the skill's main file, or the entry itself if that is no folder. */
-function skillsIn(root: string, folder: string): { path: string; main?: string }[] {
+const skillsIn = cachedByPath((root, folder): { path: string; main?: string }[] => {
   return listFolder(root, folder)
     .filter(({ name }) => !name.startsWith('.'))
     .map((entry) => {
@@ -73,4 +69,4 @@ function skillsIn(root: string, folder: string): { path: string; main?: string }
       const main = listFolder(root, path).find(({ name }) => name.toLowerCase() === SKILL_FILE.toLowerCase());
       return { path, main: main && `${path}/${main.name}` };
     });
-}
+});

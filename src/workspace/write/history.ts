@@ -1,14 +1,16 @@
 import fs from 'node:fs';
 import * as v from 'valibot';
-import { absolute, listFolder, orRefuse, statOf } from '../../io/disk';
+import { hashOf } from '../../formats/hash';
+import { listFolder, statOf } from '../../io/disk';
+import { orRefuse } from '../../io/disk-errors';
 import { privateFolder } from '../../io/local-folder';
+import { absolute, type Root } from '../../io/root';
 import { writeAtomically } from '../../io/write';
 import { FORMAT_VERSION } from '../../model/config';
 import { LIMITS } from '../../model/limits';
 import type { Change, Stored } from '../../model/output';
 import { LOCK_FILE, PRIVATE_FOLDER } from '../../model/paths';
 import { Failure, orFail } from '../../model/problem';
-import { hashOf } from '../../plan/lockfile';
 import { newerFormat } from '../../source/config';
 
 // Each operation is two files: `<n>.json` lists its changes, and `<n>.bytes` holds what they replaced.
@@ -43,7 +45,7 @@ type TransactionRecord = v.InferOutput<typeof recordSchema>;
 export type RecordedChange = TransactionRecord['changes'][number];
 
 export interface Journal {
-  root: string;
+  root: Root;
   /** The path of its two files, without their endings. */
   stem: string;
   record: TransactionRecord;
@@ -52,16 +54,16 @@ export interface Journal {
 }
 
 /** Oldest first. */
-function stems(root: string): string[] {
+function stems(root: Root): string[] {
   const names = listFolder(root, HISTORY_FOLDER).flatMap(({ name }) => /^(\d+)\.json$/.exec(name)?.[1] ?? []);
   return names.map((name) => `${HISTORY_FOLDER}/${name}`);
 }
 
-export function stemsWithUserText(root: string): string[] {
+export function stemsWithUserText(root: Root): string[] {
   return stems(root).filter((stem) => statOf(root, stem + USER_TEXT_ENDING));
 }
 
-export function startJournal(root: string, label: string): Journal {
+export function startJournal(root: Root, label: string): Journal {
   const folder = privateFolder(root, 'history');
   const last = parseInt(
     stems(root)
@@ -149,16 +151,16 @@ export function pruneHistory({ root, stem: latest }: Journal): void {
   }
 }
 
-export function hasHistory(root: string): boolean {
+export function hasHistory(root: Root): boolean {
   return stems(root).length > 0;
 }
 
-export function lastJournal(root: string): Journal | undefined {
+export function lastJournal(root: Root): Journal | undefined {
   const stem = stems(root).at(-1);
   return stem === undefined ? undefined : openJournal(root, stem);
 }
 
-export function openJournal(root: string, stem: string): Journal {
+export function openJournal(root: Root, stem: string): Journal {
   const file = `${stem}.json`;
   const text = orRefuse(file, () => fs.readFileSync(absolute(root, file), 'utf8'));
   const version = Number(/^\{"version":(\d+)/.exec(text)?.[1]);

@@ -1,17 +1,20 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
+import { canonical, hashOf } from '../../formats/hash';
 import { plainText, tryDecode, withLf } from '../../formats/text';
 import { isKeys } from '../../formats/yaml';
 import type { BaseFinder } from '../../importer/adopt/find-entry-edits';
-import { absolute, orRefuse, statOf } from '../../io/disk';
+import { statOf } from '../../io/disk';
+import { orRefuse } from '../../io/disk-errors';
+import { absolute, type Root } from '../../io/root';
 import { writeAtomically } from '../../io/write';
 import { MIB } from '../../model/limits';
+import type { Memo } from '../../model/memoize';
 import type { Output } from '../../model/output';
 import { PRIVATE_FOLDER } from '../../model/paths';
-import { readPieces } from '../../plan/block/sections';
-import { hashOf, hashOfSection, type LockEntry } from '../../plan/lockfile';
-import { canonical } from '../../plan/settings/ownership';
-import type { Workspace } from '../../plan/workspace';
+import { hashOfSection, readPieces } from '../../plan/block/sections';
+import { entriesOfType, type LockEntry } from '../../plan/lock-entry';
+import type { DiskWorkspace } from '../read/load';
 
 // The lock has only hashes. To merge an edit with a changed source we need the text that was edited.
 // Each line here is a hash and that text as JSON. A line counts only if its text still has that hash.
@@ -26,7 +29,7 @@ interface MergeBase {
   hash: string;
 }
 
-function basesOf(output: Output): MergeBase[] {
+function basesOf(output: Output, memo: Memo): MergeBase[] {
   const isSmall = ({ length }: MergeBase['content']): boolean => length <= LARGEST_BASE;
   const hashed = (contents: MergeBase['content'][]): MergeBase[] =>
     contents.filter(isSmall).map((content) => ({ content, hash: hashOf(content) }));
@@ -34,7 +37,7 @@ function basesOf(output: Output): MergeBase[] {
     case 'block':
       return output.sections
         .filter(({ text }) => isSmall(text))
-        .map((section) => ({ content: section.text, hash: hashOfSection(section) }));
+        .map((section) => ({ content: section.text, hash: hashOfSection(section, memo) }));
     case 'settings':
       return hashed(output.owned.filter(({ value }) => isKeys(value)).map(({ value }) => canonical(value)));
     case 'lines':
@@ -46,7 +49,7 @@ function basesOf(output: Output): MergeBase[] {
   }
 }
 
-function savedLines(root: string): string[] {
+function savedLines(root: Root): string[] {
   return statOf(root, BASES_FILE)?.isFile()
     ? orRefuse(BASES_FILE, () => fs.readFileSync(absolute(root, BASES_FILE), 'utf8')).split('\n')
     : [];
@@ -55,23 +58,22 @@ function savedLines(root: string): string[] {
 const hashIn = (line: string): string => line.slice(0, line.indexOf('\t'));
 
 /** Saves the texts of the entries that the lock is about to gain. */
-export function saveBases({ root, compiled, lock }: Workspace, gained: LockEntry[]): void {
+export function saveBases({ root, compiled, lock }: DiskWorkspace, gained: LockEntry[]): void {
   const stats = statOf(root, BASES_FILE);
   if (stats && !stats.isFile()) return;
-  // The hash of an accepted formatting ends with that of our own text.
-  const hashes = new Set(gained.map(({ hash }) => hash.slice(hash.indexOf('~') + 1)));
+  const hashes = baseHashesOf(gained);
   const paths = new Set(gained.map(({ path }) => path));
   const unsaved = (output: Output): MergeBase[] => {
-    if (!stats) return basesOf(output);
-    return basesOf(output).filter(({ hash }) => hashes.has(hash));
+    if (!stats) return basesOf(output, root.memo);
+    return basesOf(output, root.memo).filter(({ hash }) => hashes.has(hash));
   };
   const outputs = stats ? compiled.outputs.filter(({ path }) => paths.has(path)) : compiled.outputs;
   const fresh = [...new Map(outputs.flatMap(unsaved).map((base) => [base.hash, base])).values()];
   if (fresh.length === 0) return;
 
   orRefuse(BASES_FILE, () => {
-    if (stats && isOvergrown(stats.size, compiled.outputs)) {
-      const locked = new Set([...lock.byPath.values()].flat().map(({ hash }) => hash));
+    if (stats && isOvergrown(stats.size, compiled.outputs, root.memo)) {
+      const locked = baseHashesOf([...lock.byPath.values()].flat());
       const live = new Set(savedLines(root).filter((line) => locked.has(hashIn(line))));
       writeAtomically(root, BASES_FILE, Buffer.from([...live].join('\n')));
     }
@@ -88,18 +90,28 @@ export function saveBases({ root, compiled, lock }: Workspace, gained: LockEntry
   });
 }
 
+/** The hashes of our own texts. An accepted formatting stands for one too. */
+function baseHashesOf(entries: LockEntry[]): Set<string> {
+  return new Set(
+    entriesOfType(entries, 'content', 'setting', 'formatted').map((entry) =>
+      entry.type === 'formatted' ? entry.wantedHash : entry.hash,
+    ),
+  );
+}
+
 function lineFor({ content, hash }: MergeBase): string {
   const text = typeof content === 'string' ? content : tryDecode(content)?.text;
   return text === undefined ? '' : `${hash}\t${JSON.stringify(withLf(text))}\n`;
 }
 
-function isOvergrown(size: number, outputs: Output[]): boolean {
-  const needed = (): number => outputs.flatMap(basesOf).reduce((sum, { content }) => sum + content.length, 0);
+function isOvergrown(size: number, outputs: Output[], memo: Memo): boolean {
+  const needed = (): number =>
+    outputs.flatMap((output) => basesOf(output, memo)).reduce((sum, { content }) => sum + content.length, 0);
   return size > SLACK_BYTES && size > 2 * needed() + SLACK_BYTES;
 }
 
 /** Returns a function that finds the text with one of these hashes: in our records, or else in git. */
-export function baseFinder(root: string): BaseFinder {
+export function baseFinder(root: Root): BaseFinder {
   let saved: string[] | undefined;
   return (path, hashes) => {
     if (hashes.length === 0) return undefined;
@@ -118,9 +130,9 @@ function textIn(line: string): unknown {
 }
 
 /** In a fresh clone the outputs came from git, not from a sync. */
-function committedTexts(root: string, path: string): string[] {
+function committedTexts(root: Root, path: string): string[] {
   const { status, stdout } = spawnSync('git', ['cat-file', 'blob', `HEAD:./${path}`], {
-    cwd: root,
+    cwd: root.path,
     maxBuffer: 64 * MIB,
   });
   const text = status === 0 ? plainText(stdout) : '';

@@ -1,24 +1,26 @@
 import fs from 'node:fs';
+import { hashOf } from '../../formats/hash';
 import { hasClash } from '../../formats/merge';
 import { plainText } from '../../formats/text';
-import { absolute, diskReader, orRefuse } from '../../io/disk';
+import { diskReader } from '../../io/disk';
+import { orRefuse } from '../../io/disk-errors';
 import { privateFolder } from '../../io/local-folder';
+import { absolute, type Root } from '../../io/root';
 import { writeAtomically } from '../../io/write';
 import { baseOf, parentOf } from '../../model/paths';
-import { hashOf } from '../../plan/lockfile';
 import type { WriteContext } from './transaction';
 
 // Where two changes overlap, a person chooses in a draft. No agent ever sees its conflict markers.
 
 /** Its folder is named by its content, so a draft counts only for the very versions that it was made from. */
-export function draftFor(root: string, source: string, bytes: Uint8Array): string {
+export function draftFor(root: Root, source: string, bytes: Uint8Array): string {
   const draft = `${privateFolder(root, `merge/${hashOf(source + hashOf(bytes)).slice(0, 10)}`)}/${baseOf(source)}`;
   if (diskReader(root)(draft).type === 'none') orRefuse(draft, () => writeAtomically(root, draft, bytes));
   return draft;
 }
 
 export function resolvedDraft(
-  root: string,
+  root: Root,
   draft: string,
   { unsaved = [] }: WriteContext,
 ): Uint8Array | undefined {
@@ -27,6 +29,6 @@ export function resolvedDraft(
   return stored.type === 'file' && !isOpen && !hasClash(plainText(stored.bytes)) ? stored.bytes : undefined;
 }
 
-export function discardDraft(root: string, draft: string): void {
+export function discardDraft(root: Root, draft: string): void {
   fs.rmSync(absolute(root, parentOf(draft)), { recursive: true, force: true });
 }

@@ -2,9 +2,10 @@ import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import os from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { lookAgain } from '../../io/cache/file-cache';
-import { absolute, listFolder, orRefuse, statOf } from '../../io/disk';
+import { listFolder, statOf } from '../../io/disk';
+import { orRefuse } from '../../io/disk-errors';
 import { privateFolder } from '../../io/local-folder';
+import { absolute, type Root } from '../../io/root';
 import { LOCK_FILE, PRIVATE_FOLDER } from '../../model/paths';
 import { Failure } from '../../model/problem';
 import { sweep } from './recovery';
@@ -17,11 +18,11 @@ const PATIENCE_MS = 30_000;
 const ABANDONED_AFTER_MS = 10 * 60_000;
 
 /** Someone is writing, or died while at it. */
-export function isMutexHeld(root: string): boolean {
+export function isMutexHeld(root: Root): boolean {
   return listFolder(root, `${PRIVATE_FOLDER}/turn`).length > 0;
 }
 
-export async function withMutex<T>(root: string, work: () => T): Promise<T> {
+export async function withMutex<T>(root: Root, work: () => T): Promise<T> {
   const folder = privateFolder(root, 'turn');
   const host = os.hostname().replace(/\W/g, '_');
   const ticket = `${folder}/${process.pid}.${host}.${randomUUID()}`;
@@ -39,7 +40,7 @@ export async function withMutex<T>(root: string, work: () => T): Promise<T> {
         sweep(root, others.length > 0);
         for (const other of others) fs.rmSync(absolute(root, other), { force: true });
         // Only this look at the lock can tell whether someone has written since we last looked.
-        lookAgain(others.length > 0 ? undefined : absolute(root, LOCK_FILE));
+        root.cache.invalidate(others.length > 0 ? undefined : LOCK_FILE);
         return work();
       }
     } catch (error) {
@@ -56,11 +57,11 @@ export async function withMutex<T>(root: string, work: () => T): Promise<T> {
       );
     }
     await sleep(20 + Math.random() * 80);
-    lookAgain();
+    root.cache.invalidate();
   }
 }
 
-function isAbandoned(root: string, ticket: string, host: string): boolean {
+function isAbandoned(root: Root, ticket: string, host: string): boolean {
   const [pid, itsHost] = ticket.slice(ticket.lastIndexOf('/') + 1).split('.');
   const age = Date.now() - (statOf(root, ticket)?.mtimeMs ?? 0);
   return pid === 'failed' || age > ABANDONED_AFTER_MS || (itsHost === host && !isRunning(Number(pid)));

@@ -1,5 +1,7 @@
 import fs from 'node:fs';
-import { absolute, diskReader, listFolder, orRefuse } from '../../io/disk';
+import { diskReader, listFolder } from '../../io/disk';
+import { orRefuse } from '../../io/disk-errors';
+import { absolute, type Root } from '../../io/root';
 import { applyChanges, isAgentsFolder, pruneFolders, writeAtomically } from '../../io/write';
 import {
   LOCK_FILE,
@@ -11,25 +13,27 @@ import {
   parentOf,
 } from '../../model/paths';
 import { Failure } from '../../model/problem';
-import { formatLock, parseLock, type LockEntry } from '../../plan/lockfile';
+import type { LockEntry } from '../../plan/lock-entry';
+import { formatLock, parseLock } from '../../plan/lockfile';
 import { INTENT_FILE, readIntent } from '../read/lockfile';
 import { lastJournal, type RecordedChange } from './history';
 
 // What lets the next run finish after one that was killed, or whose disk failed.
 
-export function saveIntent(root: string, entries: LockEntry[]): void {
+export function saveIntent(root: Root, entries: LockEntry[]): void {
   const bytes =
     entries.length > 0 && formatLock([...readIntent(root), ...entries], 'What Ruledeck is about to write.');
   if (bytes) orRefuse(INTENT_FILE, () => writeAtomically(root, INTENT_FILE, bytes));
 }
 
-export function dropIntent(root: string): void {
+export function dropIntent(root: Root): void {
   fs.rmSync(absolute(root, INTENT_FILE), { force: true });
 }
 
 /** Makes the intent of an earlier run part of the lock, so that an undo of this one keeps it. A lock that cannot be written leaves it. */
-export function settleIntent(root: string): void {
-  const [intent, before] = [readIntent(root), diskReader(root)(LOCK_FILE)];
+export function settleIntent(root: Root): void {
+  const intent = readIntent(root);
+  const before = diskReader(root)(LOCK_FILE);
   if (intent.length === 0 || (before.type !== 'file' && before.type !== 'none')) return;
   const bytes = formatLock([...(before.type === 'file' ? parseLock(before.bytes).entries : []), ...intent]);
   const changes = bytes ? [{ path: LOCK_FILE, before, after: { type: 'file' as const, bytes } }] : [];
@@ -37,7 +41,7 @@ export function settleIntent(root: string): void {
 }
 
 /** The history names every path that a dead run may have touched. `init` has no history, and writes in the source folder. */
-export function sweep(root: string, isAfterCrash: boolean): void {
+export function sweep(root: Root, isAfterCrash: boolean): void {
   const changes = isAfterCrash ? lastChanges(root) : [];
   const folders = [
     SOURCE_FOLDER,
@@ -58,7 +62,7 @@ export function sweep(root: string, isAfterCrash: boolean): void {
   pruneFolders(root, comeOrGo.flatMap(({ path }) => foldersAbove(path)).filter(isAgentsFolder));
 }
 
-function lastChanges(root: string): RecordedChange[] {
+function lastChanges(root: Root): RecordedChange[] {
   try {
     return lastJournal(root)?.record.changes ?? [];
   } catch (error) {

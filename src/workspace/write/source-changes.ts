@@ -1,6 +1,7 @@
 import { mapImports, mapLinks } from '../../formats/markdown';
 import { sameBytes } from '../../formats/text';
 import { diskReader } from '../../io/disk';
+import type { Root } from '../../io/root';
 import { bareId, isText, type BrokenItem, type Item } from '../../model/item';
 import { NOTHING, type Change } from '../../model/output';
 import { SOURCE_FOLDER, isUnder } from '../../model/paths';
@@ -44,7 +45,7 @@ export function findItems({ items, broken }: Source, wanted: string): (Item | Br
 
 /** The change that `edit` makes to a source file, if any. `edit` gets no bytes when the file is absent. */
 export function editOf(
-  root: string,
+  root: Root,
   path: string,
   edit: (bytes: Uint8Array | undefined) => Uint8Array | undefined,
 ): Change[] {
@@ -61,7 +62,7 @@ export function editOf(
   return [{ path, before: old ?? NOTHING, after: { type: 'file', bytes, mode: old?.mode } }];
 }
 
-export function creationOf(root: string, path: string, bytes: Uint8Array, mode?: number): Change[] {
+export function creationOf(root: Root, path: string, bytes: Uint8Array, mode?: number): Change[] {
   if (diskReader(root)(path).type === 'file') {
     throw new Failure('refused', `${path} is in the way. Move it, or rename it.`);
   }
@@ -73,7 +74,7 @@ export function creationOf(root: string, path: string, bytes: Uint8Array, mode?:
 
 /** Other rules' links and imports follow an item's text to its new file. */
 export function referenceEdits(
-  root: string,
+  root: Root,
   { items, linkedFiles }: Source,
   from: string[],
   to: string,

@@ -1,3 +1,4 @@
+import type { Root } from '../../io/root';
 import { applyChanges, applyOutsideHistory, isAgentsFolder, type WriteOptions } from '../../io/write';
 import type { Change } from '../../model/output';
 import { CONFIG_FILE, LOCK_FILE } from '../../model/paths';
@@ -20,7 +21,7 @@ export interface WriteContext {
 
 /** A run of writes that one `undo` takes back. */
 export interface Transaction {
-  root: string;
+  root: Root;
   context: WriteContext;
   /** Returns, by path, why a change was not made. */
   apply(changes: Change[], stopsAtFailure?: boolean): Map<string, string>;
@@ -37,7 +38,7 @@ export const UNSAVED = 'It has unsaved changes in an editor. Save or revert it f
 type TransactionInfo = { label: string } & Partial<Pick<Transaction, 'replacesUserText' | 'decidesInLock'>>;
 
 export function transact<T>(
-  root: string,
+  root: Root,
   { label, replacesUserText = false, decidesInLock = false }: TransactionInfo,
   context: WriteContext,
   work: (transaction: Transaction) => T,
@@ -80,7 +81,7 @@ export function transact<T>(
 }
 
 function applyRecorded(
-  root: string,
+  root: Root,
   changes: Change[],
   options: WriteOptions,
   journal: Journal | undefined,
@@ -120,7 +121,7 @@ export function summarize(changes: Change[]): Written[] {
 }
 
 /** Outside the history, because an undo must not turn the user scope into a project. */
-function markUserScope(root: string): void {
+function markUserScope(root: Root): void {
   if (scopeAt(root) !== 'user' || saysUserScope(root)) return;
   const changes = editOf(root, CONFIG_FILE, (bytes) => bytes && withConfigKey(bytes, ['scope'], 'user'));
   applyOutsideHistory(root, changes);

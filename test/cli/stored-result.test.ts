@@ -1,10 +1,9 @@
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
-import { Folder, skillFile, withHeader } from '../support/folder';
+import { Folder, STORED_RESULT, skillFile, withHeader } from '../support/folder';
 import { itWith } from '../support/platform';
 import { needsOf, sameSizeAndTime } from '../support/quiet-edits';
 
-const NOTE = '.ruledeck/.local/at-rest';
 const SOURCE = {
   'rules/a.md': withHeader('dir: app\ncolour: red', 'ONE'),
   'rules/b.md': withHeader('globs: "*.ts"', 'ONE'),
@@ -21,17 +20,17 @@ const spy = Folder.with({
 const watched = (folder: Folder, command: string) =>
   folder.run(command, { env: { NODE_OPTIONS: `--require ${JSON.stringify(spy.path('spy.cjs'))}` } });
 
-describe('the note that there is nothing to do', () => {
+describe('the stored result that there is nothing to do', () => {
   it('spares the full run, says the same, and is not written again', () => {
     const folder = project();
     const quick = ['sync', 'check'].map((command) => watched(folder, command));
     assert.match(quick[0].output, /unknown key "colour"/);
-    folder.remove(NOTE);
+    folder.remove(STORED_RESULT);
     assert.deepEqual(
       quick,
       ['sync', 'check'].map((command) => folder.run(command)),
     );
-    assert.equal(folder.has(NOTE), false);
+    assert.equal(folder.has(STORED_RESULT), false);
   });
 
   const CHANGES: Record<string, (folder: Folder) => unknown> = {
@@ -50,9 +49,10 @@ describe('the note that there is nothing to do', () => {
       folder.write({ '.claude': { link: 'moved' } })
     ),
     "a dead run's ticket": (folder) => folder.write({ '.ruledeck/.local/turn/0.x': '' }),
-    'a damaged note': (folder) => folder.edit(NOTE, 'colour', 'cOlour'),
-    'a note that is cut short': (folder) => fs.truncateSync(folder.path(NOTE), 500),
-    'a note from another copy': (folder) => folder.write({ [NOTE]: project().read(NOTE) }),
+    'a damaged result': (folder) => folder.edit(STORED_RESULT, 'colour', 'cOlour'),
+    'a result that is cut short': (folder) => fs.truncateSync(folder.path(STORED_RESULT), 500),
+    'a result from another copy': (folder) =>
+      folder.write({ [STORED_RESULT]: project().read(STORED_RESULT) }),
   };
   for (const [title, change] of Object.entries(CHANGES)) {
     itWith(needsOf(title), `does not hold after ${title}`, () => {
@@ -73,7 +73,7 @@ describe('the note that there is nothing to do', () => {
       'rules/b.md': withHeader('priority: 9', 'B'),
     });
     broken.expect(1, 'sync');
-    assert.deepEqual([linked.has(NOTE), broken.has(NOTE)], [false, false]);
+    assert.deepEqual([linked.has(STORED_RESULT), broken.has(STORED_RESULT)], [false, false]);
   });
 
   it("does not answer for the team's state while a personal toggle is in force", () => {

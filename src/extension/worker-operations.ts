@@ -1,0 +1,97 @@
+import type { Root } from '../io/root';
+import type { ProjectState } from '../model/protocol';
+import type { Report } from '../model/report';
+import { adopt } from '../operations/adopt/adopt';
+import { agentContext, fullText, measure } from '../operations/context';
+import { compare, excerpts } from '../operations/diff';
+import { doctor } from '../operations/doctor';
+import { importFiles, previewImport } from '../operations/import/import';
+import { init, initUser } from '../operations/init';
+import { addItem, planRemoval, removeItem, renameItem } from '../operations/items';
+import { lint } from '../operations/lint/lint';
+import { approve, pin, removePack } from '../operations/packs/manage';
+import { propose } from '../operations/packs/propose';
+import { applyUpdates, fetchNewPack, fetchUpdates, previewUpdates } from '../operations/packs/update';
+import { addPresets, suggestPresets } from '../operations/presets';
+import { replacedFiles, restore } from '../operations/restore';
+import { mergeCopies, splitRule } from '../operations/split-merge';
+import { clean, sync } from '../operations/sync';
+import { followTeam, toggle, toggleTargets, useProfile } from '../operations/toggle';
+import { undo } from '../operations/undo';
+import { detectTargets, hasSource } from '../workspace/read/root';
+import { saysUserScope } from '../workspace/read/user-scope';
+import { inspect } from '../workspace/status/status';
+import { storeReport, type ReportFile } from './stored-report';
+
+// What the extension can ask its worker thread to do. Each operation takes a root first.
+
+export interface Look {
+  isUserScope: boolean;
+  /** The caller still has the lists of the last look. */
+  hasLast: boolean;
+}
+
+/** `predicted` is the report that a sync has just foreseen, which spares a second plan. */
+export function stateOf(root: Root, { isUserScope }: Look, predicted?: Report): ProjectState {
+  if (isUserScope) {
+    return saysUserScope(root)
+      ? { status: 'ready', report: predicted ?? inspect(root) }
+      : { status: 'absent', detected: [] };
+  }
+  const report = hasSource(root) ? (predicted ?? inspect(root)) : undefined;
+  // Only a newcomer's project is searched, because that goes through every folder.
+  const preview = report?.items.length ? undefined : previewImport(root);
+  const find = preview?.items.length ? preview : undefined;
+  return report
+    ? { status: 'ready', report, find }
+    : { status: 'absent', detected: detectTargets(root), find };
+}
+
+/** A project with no items shows what an import would find, which is not part of its report. */
+function cacheReport(root: Root, file: ReportFile): void {
+  const { result: report, dependencies } = root.cache.record(() => inspect(root));
+  if (dependencies && report.items.length > 0 && report.scope === 'project') {
+    storeReport(root.path, file, report, dependencies);
+  }
+}
+
+export const OPERATIONS = {
+  cacheReport,
+  lint,
+  measure,
+  agentContext,
+  fullText,
+  doctor,
+  compare,
+  excerpts,
+  planRemoval,
+  previewImport,
+  replacedFiles,
+  init,
+  importFiles,
+  adopt,
+  mergeCopies,
+  splitRule,
+  restore,
+  sync,
+  clean,
+  undo,
+  toggle,
+  toggleTargets,
+  followTeam,
+  addItem,
+  renameItem,
+  removeItem,
+  initUser,
+  suggestPresets,
+  addPresets,
+  useProfile,
+  fetchNewPack,
+  fetchUpdates,
+  previewUpdates,
+  applyUpdates,
+  removePack,
+  approve,
+  pin,
+  propose,
+};

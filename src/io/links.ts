@@ -1,0 +1,67 @@
+import fs from 'node:fs';
+import nodePath from 'node:path';
+import { isSafePath, joinPath } from '../model/paths';
+import { relative, statOf } from './disk';
+import type { Root } from './root';
+
+/** As many as Linux follows. */
+const MAX_LINKS = 40;
+
+export interface Resolved {
+  /** From the root. Nothing need be there. Absent when the way never ends, or ends outside or at credentials. */
+  realPath?: string;
+  /** The links of the workspace on the way, in order. */
+  links: string[];
+  isLoop?: boolean;
+}
+
+/**
+ * Follows the links in `path` step by step, as the system does. `standIn` gives the target of a plain file that
+ * stands for a link.
+ */
+export function resolveLinks(
+  root: Root,
+  path: string,
+  standIn?: (path: string) => string | undefined,
+): Resolved {
+  const links: string[] = [];
+  const steps = path.split('/');
+  // Until the first link, `place` is a path from the root. From there on it is absolute, since a link may lead out.
+  let realRoot: string | undefined;
+  let place = '';
+  let hops = 0;
+  const fromRoot = (each: string): string | undefined =>
+    realRoot === undefined ? each : relative(realRoot, each);
+
+  for (let step = steps.shift(); step !== undefined; step = steps.shift()) {
+    const next = realRoot === undefined ? joinPath(place, step) : nodePath.join(place, step);
+    const inside = fromRoot(next);
+    if (inside && !isSafePath(inside)) return { links };
+    const target = inside === undefined ? targetOutside(next) : (targetAt(root, inside) ?? standIn?.(inside));
+    if (target === undefined) {
+      place = next;
+      continue;
+    }
+    root.cache.markUncacheable();
+    if (inside !== undefined) links.push(inside);
+    if (++hops > MAX_LINKS) return { links, isLoop: true };
+    const start = nodePath.parse(target).root;
+    place = nodePath.resolve((realRoot ??= fs.realpathSync(root.path)), place, start);
+    steps.unshift(...target.slice(start.length).replaceAll(nodePath.sep, '/').split('/'));
+  }
+  return { realPath: fromRoot(place), links };
+}
+
+function targetAt(root: Root, path: string): string | undefined {
+  const stats = path === '' ? undefined : statOf(root, path);
+  return stats?.isSymbolicLink() ? root.cache.readLink(path, stats) : undefined;
+}
+
+/** A way may come back in, as when a link names the workspace by a path that has links itself. */
+function targetOutside(file: string): string | undefined {
+  try {
+    return fs.readlinkSync(file);
+  } catch {
+    return undefined;
+  }
+}
