@@ -2,9 +2,11 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
 import { startServer } from '../tools/code-server';
 import { CLI, VSIX } from '../tools/project';
 import { Workbench, launchBrowser } from '../tools/workbench';
+import { inBaseline } from './baseline';
 import { SCRATCH, printTable, quantile } from './measure';
 import { installWatchdog, takeStalls } from './watchdog';
 import { timesAlone, toggledIn } from './worker-alone';
@@ -61,9 +63,9 @@ async function inPanel(bench: Workbench, script: string): Promise<unknown> {
   return (await (await bench.panel.locator('body').elementHandle()).ownerFrame())?.evaluate(script);
 }
 
-async function timesAt(rules: number): Promise<Record<string, number>> {
-  const root = path.join(SCRATCH, `project-${rules}`);
-  const home = path.join(SCRATCH, `home-${rules}`);
+async function timesAt(rules: number, vsix: string, label: string): Promise<Record<string, number>> {
+  const root = path.join(SCRATCH, `project-${label}`);
+  const home = path.join(SCRATCH, `home-${label}`);
   writeWorkload(root, 'ruledeck', rules);
   // Most of its globs would be dead otherwise, and Problems full of them.
   writeFiles(
@@ -76,7 +78,7 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
   );
   execFileSync(process.execPath, [CLI, '-C', root, 'sync'], { stdio: 'ignore' });
   await installWatchdog(home);
-  const server = await startServer({ home, vsix: VSIX });
+  const server = await startServer({ home, vsix });
   const browser = await launchBrowser();
   try {
     const bench = await Workbench.open(browser, server.origin, root);
@@ -141,17 +143,25 @@ async function timesAt(rules: number): Promise<Record<string, number>> {
 }
 
 async function main(): Promise<void> {
-  const sizes = (process.argv[2] ?? '500,5000').split(',').map(Number);
-  const columns: Record<string, number>[] = [];
-  for (const rules of sizes) {
-    columns.push({
-      ...(await timesAt(rules)),
+  const { values, positionals } = parseArgs({
+    options: { baseline: { type: 'string' } },
+    allowPositionals: true,
+  });
+  const columns = new Map<string, Record<string, number>>();
+  for (const rules of (positionals[0] ?? '500,5000').split(',').map(Number)) {
+    if (values.baseline) {
+      const vsix = inBaseline(values.baseline, path.basename(VSIX));
+      columns.set(`${rules} rules, baseline`, await timesAt(rules, vsix, `${rules}-baseline`));
+    }
+    columns.set(`${rules} rules`, {
+      ...(await timesAt(rules, VSIX, String(rules))),
       ...(await timesAlone(path.join(SCRATCH, `project-${rules}`), roundsAt(rules))),
     });
   }
+  const names = new Set([...columns.values()].flatMap((times) => Object.keys(times)));
   printTable('Milliseconds', [
-    ['', ...sizes.map((rules) => `${rules} rules`)],
-    ...Object.keys(columns[0] ?? {}).map((name) => [name, ...columns.map((times) => times[name] ?? NaN)]),
+    ['', ...columns.keys()],
+    ...[...names].map((name) => [name, ...[...columns.values()].map((times) => times[name] ?? '')]),
   ]);
 }
 

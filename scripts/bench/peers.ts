@@ -3,6 +3,7 @@ import path from 'node:path';
 import { parseArgs } from 'node:util';
 import { installOnce, outsideNpm, run } from '../tools/cache';
 import { CLI } from '../tools/project';
+import { inBaseline } from './baseline';
 import { SCRATCH, measure, medianOf, printTable, type Cost } from './measure';
 import { writeWorkload, type Tool } from './workload';
 
@@ -13,10 +14,14 @@ const SOURCE_FILES = 200_000;
 /** At the first, AGENTS.md is near Codex's limit, which starts the one search that a sync makes. */
 const CROWDED_SIZES = [20, 500];
 const { values: flags } = parseArgs({
-  options: { sizes: { type: 'string', default: '50,500,5000' }, runs: { type: 'string', default: '5' } },
+  options: {
+    sizes: { type: 'string', default: '50,500,5000' },
+    runs: { type: 'string', default: '5' },
+    baseline: { type: 'string' },
+  },
 });
 /** Rulesync takes a minute a run on the largest workload. */
-const runsOf = (tool: Tool, rules: number): number =>
+const runsOf = (tool: Runner, rules: number): number =>
   tool === 'rulesync' ? Math.min(Number(flags.runs), rules > 1000 ? 1 : 3) : Number(flags.runs);
 
 const bin = path.join(
@@ -37,7 +42,10 @@ const COMMANDS: Record<Tool, string[]> = {
   rulesync: [`${bin}/rulesync`, 'generate'],
   ruler: [`${bin}/ruler`, 'apply'],
 };
-const TOOLS = Object.keys(COMMANDS) as Tool[];
+/** With a baseline, that takes the place of the peers. */
+const BASELINE = flags.baseline && inBaseline(flags.baseline, 'dist/cli.js');
+const TOOLS = BASELINE ? (['ruledeck', 'baseline'] as const) : (['ruledeck', 'rulesync', 'ruler'] as const);
+type Runner = (typeof TOOLS)[number];
 
 async function main(): Promise<void> {
   const costs = new Map<string, Cost[]>();
@@ -50,13 +58,16 @@ async function main(): Promise<void> {
       for (const tool of TOOLS.filter((each) => round < runsOf(each, rules))) {
         // All stay until the end: removing thousands of files slows down the next run's writes.
         const root = path.join(SCRATCH, `${tool}-${rules}-${round}`);
-        writeWorkload(root, tool, rules);
-        await record(`${rules} cold ${tool}`, COMMANDS[tool], root);
-        await record(`${rules} unchanged ${tool}`, COMMANDS[tool], root);
-        if (tool !== 'ruledeck') continue;
-        await record(`${rules} check ${tool}`, [CLI, 'check'], root);
+        const cli = tool === 'baseline' ? BASELINE : tool === 'ruledeck' ? CLI : undefined;
+        const format = tool === 'baseline' ? 'ruledeck' : tool;
+        const command = cli ? [cli, 'sync'] : COMMANDS[format];
+        writeWorkload(root, format, rules);
+        await record(`${rules} cold ${tool}`, command, root);
+        await record(`${rules} unchanged ${tool}`, command, root);
+        if (!cli) continue;
+        await record(`${rules} check ${tool}`, [cli, 'check'], root);
         fs.rmSync(path.join(root, '.ruledeck/.local'), { recursive: true });
-        await record(`${rules} check in a fresh clone ${tool}`, [CLI, 'check'], root);
+        await record(`${rules} check in a fresh clone ${tool}`, [cli, 'check'], root);
       }
     }
   }
@@ -89,9 +100,9 @@ async function main(): Promise<void> {
   const cell = ({ wall, cpu, memory }: Cost): string =>
     `${wall.toFixed(2)} / ${cpu.toFixed(2)} / ${memory.toFixed(0)}`;
   const ratio = (slow: Cost, fast: Cost): string =>
-    `${(slow.wall / fast.wall).toFixed(1)} / ${(slow.cpu / fast.cpu).toFixed(1)}`;
+    `${(slow.wall / fast.wall).toFixed(BASELINE ? 2 : 1)} / ${(slow.cpu / fast.cpu).toFixed(BASELINE ? 2 : 1)}`;
   printTable('Wall s / CPU s / peak MiB, and how many times faster Ruledeck is by wall / CPU', [
-    ['Rules, run', ...TOOLS, 'vs rulesync', 'vs ruler'],
+    ['Rules, run', ...TOOLS, ...TOOLS.slice(1).map((tool) => `vs ${tool}`)],
     ...cases.map((name) => [
       name,
       ...TOOLS.map((tool) => cell(cost(`${name} ${tool}`))),

@@ -9,7 +9,7 @@ import {
   type Rule,
   type TextItem,
 } from '../model/item';
-import { memoize, type Memo } from '../model/memoize';
+import { memoize, memoizeByText, type Memo } from '../model/memoize';
 import type { BlockOutput, Delivery, FileOutput, Output, Section } from '../model/output';
 import { compareText, diskKey } from '../model/paths';
 import { InputError, type Problem } from '../model/problem';
@@ -86,7 +86,7 @@ function compileIn(context: RenderContext, selected: Item[], memo: Memo): Compil
         const render = (): Rendered => renderText(item, place(item), skillNames);
         // The name that a command gets as a skill depends on the other items.
         const result = item.kind === 'command' ? render() : memoizedRendered(memo, item, [context], render);
-        claimPaths(result.files, owners);
+        claimPaths(result.files, owners, memo);
         sections.push(...result.sections);
         deliveries.push(...result.deliveries);
         problems.push(...result.problems);
@@ -117,7 +117,7 @@ function compileIn(context: RenderContext, selected: Item[], memo: Memo): Compil
     owners.set(diskKey(output.path), output);
   }
   for (const target of targets.filter(({ templates }) => templates?.length)) {
-    const result = renderTemplates(target, items, (files) => claimPaths(files, owners));
+    const result = renderTemplates(target, items, (files) => claimPaths(files, owners, memo));
     problems.push(...result.problems);
     for (const { path, item, sharedWith = [] } of result.files) {
       deliveries.push(
@@ -218,16 +218,19 @@ function addSections(result: Rendered, rule: Rule, slot: Slot, layout: Layout, t
   }
 }
 
+const memoizedKey = memoizeByText(diskKey);
+
 /** One writer a path, also on a disk that ignores letter case. It claims all of `files` or none. */
-function claimPaths(files: FileOutput[], owners: Map<string, Output>): void {
+function claimPaths(files: FileOutput[], owners: Map<string, Output>, memo: Memo): void {
   for (const [index, file] of files.entries()) {
-    const other = owners.get(diskKey(file.path));
+    const key = memoizedKey(memo, file.path);
+    const other = owners.get(key);
     if (other) {
       for (const { path } of files.slice(0, index)) owners.delete(diskKey(path));
       const message = `${file.path} would be the same file as ${other.path} of ${'item' in other ? other.item : 'another agent'}. Rename one of them.`;
       throw new InputError('collision', message);
     }
-    owners.set(diskKey(file.path), file);
+    owners.set(key, file);
   }
 }
 

@@ -1,11 +1,17 @@
 import crypto from 'node:crypto';
 import { compareText } from '../model/paths';
-import { asBuffer } from './text';
+import { asBuffer, sameBytes } from './text';
 import { isKeys } from './yaml';
 
 /** Line ends do not count in text, because git changes them on the way to another system. */
 export function hashOf(content: string | Uint8Array): string {
   return typeof content === 'string' ? sha256(content) : hashOfBytes(asBuffer(content));
+}
+
+/** True for bytes with the same hash. Only those with a carriage return have to be hashed to tell. */
+export function isSameText(a: Uint8Array, b: Uint8Array): boolean {
+  const hasCr = (bytes: Uint8Array): boolean => asBuffer(bytes).includes(13);
+  return sameBytes(a, b) || ((hasCr(a) || hasCr(b)) && hashOf(a) === hashOf(b));
 }
 
 function hashOfBytes(bytes: Buffer): string {

@@ -51,8 +51,9 @@ export function memoizeByText<Result>(make: (text: string) => Result): (memo: Me
     if (!byText) return make(text);
     let table = byText.get(make);
     if (!table || table.size >= MAX_TEXTS) byText.set(make, (table = new Map<string, unknown>()));
-    if (!table.has(text)) table.set(text, make(text));
-    return table.get(text) as Result;
+    let result = table.get(text);
+    if (result === undefined) table.set(text, (result = make(text)));
+    return result as Result;
   };
 }
 

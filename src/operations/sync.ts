@@ -1,4 +1,4 @@
-import { hashOf } from '../formats/hash';
+import { isSameText } from '../formats/hash';
 import { sameBytes } from '../formats/text';
 import { reportFile, rowInputOf } from '../insight/report/rows';
 import { diskReader } from '../io/disk';
@@ -189,8 +189,7 @@ function lockChanges(prepared: Prepared): Change[] {
     prepared.workspace.memo,
   );
   if (!bytes) return before.type === 'none' ? [] : [{ path: LOCK_FILE, before, after: NOTHING }];
-  const isSame =
-    before.type === 'file' && (sameBytes(before.bytes, bytes) || hashOf(before.bytes) === hashOf(bytes));
+  const isSame = before.type === 'file' && isSameText(before.bytes, bytes);
   return isSame ? [] : [{ path: LOCK_FILE, before, after: { type: 'file', bytes } }];
 }
 

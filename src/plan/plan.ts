@@ -1,4 +1,3 @@
-import { hashOf } from '../formats/hash';
 import { sameBytes } from '../formats/text';
 import { memoize, type Memo } from '../model/memoize';
 import { NOTHING, type DiskEntry, type Format, type Output, type Stored } from '../model/output';
@@ -46,10 +45,9 @@ function planIfInSync(output: Output, input: PlanInput): FilePlan | undefined {
   if (!entry || input.sourceFiles.has(path)) return undefined;
   const { part, hash } = entry;
   return memoizedInSync(input.memo, output, [disk, part, hash], () => {
-    const isRecorded =
-      part === output.item && sameBytes(output.bytes, disk.bytes) && hash === hashOf(output.bytes);
-    const plan = isRecorded ? planPath(path, output, input, HANDS_OFF) : undefined;
-    return plan?.state === 'synced' && plan.lock.length === 1 ? plan : undefined;
+    if (!sameBytes(output.bytes, disk.bytes)) return undefined;
+    const plan = planPath(path, output, input, HANDS_OFF);
+    return plan.state === 'synced' && isSameContent(onlyEntry(plan.lock), entry) ? plan : undefined;
   });
 }
 
@@ -57,15 +55,21 @@ function onlyEntry(entries: LockEntry[] | undefined): ContentEntry | undefined {
   return entries?.length === 1 && entries[0]?.type === 'content' ? entries[0] : undefined;
 }
 
+function isSameContent(a: ContentEntry | undefined, b: ContentEntry | undefined): boolean {
+  return a !== undefined && a.hash === b?.hash && a.part === b.part;
+}
+
 /** True for nearly every whole file: it is in sync and the lock says so, so a sync can pass over it. */
 export function isUpToDate(
   { path, state, changes, lock }: FilePlan,
   { byPath, importedOriginals }: Lockfile,
 ): boolean {
-  const planned = onlyEntry(lock);
-  if (state !== 'synced' || changes.length > 0 || !planned || importedOriginals.has(path)) return false;
-  const recorded = onlyEntry(byPath.get(path));
-  return recorded?.hash === planned.hash && recorded.part === planned.part;
+  return (
+    state === 'synced' &&
+    changes.length === 0 &&
+    isSameContent(onlyEntry(lock), onlyEntry(byPath.get(path))) &&
+    !importedOriginals.has(path)
+  );
 }
 
 /** Bad content in one file blocks that file alone. */

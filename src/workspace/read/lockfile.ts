@@ -1,7 +1,7 @@
 import { diskReader } from '../../io/disk';
 import type { Root } from '../../io/root';
 import { addTo } from '../../model/collections';
-import { memoize } from '../../model/memoize';
+import { memoize, memoizeByText, type Memo } from '../../model/memoize';
 import type { Stored } from '../../model/output';
 import { LOCK_FILE, PRIVATE_FOLDER } from '../../model/paths';
 import { Failure, orFail, unlessBadInput } from '../../model/problem';
@@ -24,13 +24,16 @@ export function readLock(root: Root): Lockfile {
   }
   const intent = readIntent(root);
   return intent.length > 0
-    ? sortOut(stored, intent)
-    : memoizedLock(root.memo, stored, [], () => sortOut(stored, []));
+    ? sortOut(stored, intent, root.memo)
+    : memoizedLock(root.memo, stored, [], () => sortOut(stored, [], root.memo));
 }
 
 const memoizedLock = memoize<Lockfile>();
 
-function sortOut(stored: Stored, intent: LockEntry[]): Lockfile {
+/** Each write changes the lock, and leaves nearly all of its paths. */
+const memoizedFormat = memoizeByText(formatAt);
+
+function sortOut(stored: Stored, intent: LockEntry[], memo: Memo): Lockfile {
   const lock: Lockfile = { stored, byPath: new Map(), importedOriginals: new Map(), problems: [] };
   const written =
     stored.type === 'file' ? orFail('unusable', LOCK_FILE, () => parseLock(stored.bytes)) : undefined;
@@ -45,7 +48,7 @@ function sortOut(stored: Stored, intent: LockEntry[]): Lockfile {
     entriesOfType(entries, 'custom').flatMap(({ path }) => (outputPathError(path) ? [] : path)),
   );
   const isOutput = (path: string): boolean =>
-    lock.byPath.has(path) || formatAt(path) !== undefined || custom.has(path);
+    lock.byPath.has(path) || memoizedFormat(memo, path) !== undefined || custom.has(path);
   for (const entry of entries) {
     const { path } = entry;
     if (entry.type === 'original' && (nativeAt(path) ?? storesAt(path)[0])) {
