@@ -29,7 +29,7 @@ import { foldRepeats, gapProblems, layoutProblems, problemOn } from './warnings'
 export interface Compiled {
   outputs: Output[];
   deliveries: Delivery[];
-  /** An error here names an item that could not be rendered, which then counts as broken, or else a template. */
+  /** An error names either a template, or an item that could not be rendered and so counts as broken. */
   problems: Problem[];
 }
 
@@ -52,7 +52,7 @@ const memoizedContext = memoize<RenderContext>();
 const memoizedCompiled = memoize<Compiled>();
 const memoizedRendered = memoize<Rendered>();
 
-/** From the selected items to every file that we want on disk. */
+/** Places and renders the selected items, which gives every output that we want on disk. */
 export function compile(selected: Item[], config: Config, setup: AgentSetup, memo: Memo): Compiled {
   const spelled = JSON.stringify(setup, (_key, value: unknown) =>
     value instanceof Map || value instanceof Set ? [...value] : value,
@@ -220,7 +220,7 @@ function addSections(result: Rendered, rule: Rule, slot: Slot, layout: Layout, t
 
 const memoizedKey = memoizeByText(diskKey);
 
-/** One writer a path, also on a disk that ignores letter case. It claims all of `files` or none. */
+/** Gives each path one owner, also on a disk that ignores letter case. Claims all of `files` or none. */
 function claimPaths(files: FileOutput[], owners: Map<string, Output>, memo: Memo): void {
   for (const [index, file] of files.entries()) {
     const key = memoizedKey(memo, file.path);
@@ -234,7 +234,7 @@ function claimPaths(files: FileOutput[], owners: Map<string, Output>, memo: Memo
   }
 }
 
-/** Full texts first, and then the index. */
+/** Makes one block for each joined file, with the full texts first and then the index. */
 function joinSections(placed: Rendered['sections']): BlockOutput[] {
   const byPath = new Map<string, Section[]>();
   for (const { path, section } of placed) {

@@ -4,8 +4,8 @@ import type { Rule } from '../model/item';
 import type { Section } from '../model/output';
 import { oneLine } from '../model/phrases';
 
-// The words that tell an agent when a rule applies, where it has no native form for that. Outputs hold them, so
-// they are a format: this module writes and reads them.
+// The words that tell an agent when a rule applies, where the agent has no native form for that. They end up in
+// outputs, so they are a format: this module writes and reads them.
 
 const ABOUT_FILES = 'Before changing files';
 
@@ -42,7 +42,7 @@ const LEAD_IN = /^(Before changing files|When the task|Only when the user asks) 
 const INDEX_LINE =
   /^- (?:Before changing files that match (.*)|When the task(?: in `.*?`)? fits "(.*)"), read `[^`]*`\.$/;
 
-/** The inverse of the line that an inline rule starts with. */
+/** The inverse of `withLeadIn`: splits an inline rule into its opening line and its body. */
 export function splitLeadIn(text: string): { leadIn: string; body: string } {
   const leadIn = LEAD_IN.exec(text)?.[0] ?? '';
   return { leadIn: leadIn.trim(), body: text.slice(leadIn.length) };
@@ -58,7 +58,7 @@ export function readIndexLine(text: string): { globs?: string[]; description?: s
 interface IndexLine {
   /** The words that say when to read the rule. */
   occasion: string;
-  /** The rule's source file. Empty for a line in other words. */
+  /** The rule's source file. Empty for a line that is not in our words. */
   path: string;
   globs?: string[];
   folder?: string;

@@ -8,7 +8,7 @@ import type { Target } from '../targets/types';
 import type { Compiled } from './compile';
 
 /**
- * Puts a link in place of each copy that equals its source, where all who read it follow links.
+ * Puts a link in place of each copy that equals its source, if every agent that reads the copy follows links.
  * A skill is linked as a whole folder, since some agents skip a linked SKILL.md.
  */
 export function withLinks(

@@ -8,12 +8,12 @@ const FILE_TAGS = ['include', 'render', 'layout', 'block'];
 const UNREPEATABLE_FILTERS = /^(sample|date.*)$/;
 
 export interface CompiledTemplate {
-  /** The top-level variables that it uses. */
+  /** The top-level variables that the template uses. */
   variables: string[];
   render(context: object): string;
 }
 
-/** Errors name a line of the file in which the template starts at `firstLine`. */
+/** `firstLine` is where the template starts in its file, so that errors can name a line of that file. */
 export function compileTemplate(source: string, firstLine: number): CompiledTemplate {
   const liquid = new Liquid({
     templates: {},

@@ -4,7 +4,7 @@ import { InputError } from '../model/problem';
 import { formatOf, listAt } from '../targets/lookup';
 import type { Contribution } from './render-entry';
 
-// Puts the shares of several items together, file by file.
+// Puts the contributions of several items together, file by file.
 
 const startsWith = (key: string[], start: string[]): boolean =>
   start.every((step, index) => key[index] === step);
@@ -19,7 +19,7 @@ function clashes(a: Setting, b: Setting): boolean {
   return (startsWith(a.key, b.key) || startsWith(b.key, a.key)) && !(areMembers && a.label !== b.label);
 }
 
-/** One writer a key. Throws before it adds anything, so that a broken item leaves no part behind. */
+/** Gives each key one owner. Throws before it adds to `claimed`, so that a broken item leaves no keys behind. */
 export function claimKeys(fresh: Contribution[], claimed: Contribution[]): void {
   for (const { path, owned } of fresh) {
     const list = listAt(path);

@@ -8,7 +8,7 @@ import type { Reader, Route } from './readers';
 export interface Slot {
   channel: Channel;
   form: Form;
-  /** In the item's `dir`, not in the root. */
+  /** The file goes in the item's `dir`, not in the root. */
   nested: boolean;
 }
 
@@ -16,9 +16,9 @@ export interface Slot {
 export interface Receipt {
   reader: Reader;
   wanted: boolean;
-  /** Every time that the text reaches it. */
+  /** One copy for each time that the item's text reaches the agent. */
   copies: { slot: Slot; route: Route }[];
-  /** The slots that serve it: those with the text, or else those with an index line. */
+  /** The slots that serve the agent: the ones with the text, or else the ones with an index line. */
   slots: Slot[];
 }
 
@@ -37,10 +37,10 @@ interface Need {
   withKeys: string[];
 }
 
-// Each fault outweighs any number of those below it.
+// What a layout's shortcomings cost. Each outweighs any number of the cheaper ones.
 const COST = { missed: 1e12, leaked: 1e10, twice: 1e8, keysDropped: 1e6, degraded: 1e4, file: 20 };
 
-/** Returns a function that finds, for an item, the files that bring it to each of its agents once. */
+/** Returns a function that finds the slots that bring an item to each of its agents once. */
 export function placer(
   readers: Reader[],
   config: Pick<Config, 'fallback' | 'scope'>,
@@ -165,7 +165,7 @@ function withoutHidden(copies: Receipt['copies'], { target }: Reader, need: Need
   return target.sameSkill === 'once' ? copies.filter((copy) => !asSkills.slice(1).includes(copy)) : copies;
 }
 
-/** Such an agent finds a nested file only through an index line, unless it is started in that folder. */
+/** Some agents find a nested file only through an index line, unless they are started in its folder. */
 export function reachesOnlyByIndex({ slot, route }: Receipt['copies'][number]): boolean {
   return slot.nested && route.nested === 'if-started-there';
 }
@@ -208,7 +208,7 @@ function promptCost({ reader, copies }: Receipt, need: Need): number {
   );
 }
 
-/** Such an agent keeps its native form, however many others would gain from its getting an index line. */
+/** An agent with a fitting rule folder keeps its native form, even if an index line would suit many others. */
 function hasRuleFolderFor({ routes }: Reader, { activation }: Need): boolean {
   return routes.some(
     ({ channel, sendsAll }) =>
@@ -216,7 +216,7 @@ function hasRuleFolderFor({ routes }: Reader, { activation }: Need): boolean {
   );
 }
 
-/** Fewer files first, and then the channels that the records list first. */
+/** Prefers fewer files, and then the channels that the targets list first. */
 function slotCost(slot: Slot, wanted: Reader[]): number {
   const ranks = wanted.map(({ routes }) => routes.findIndex(({ channel }) => channel === slot.channel));
   return COST.file + Math.min(...ranks.filter((rank) => rank >= 0));
@@ -229,7 +229,7 @@ function subsetsOf<T>(members: T[]): T[][] {
   );
 }
 
-/** The first wins a tie, which keeps the result the same everywhere. */
+/** The first choice wins a tie, which keeps the result the same everywhere. */
 function cheapest(choices: Slot[][], cost: (choice: Slot[]) => number): Slot[] {
   const costs = choices.map(cost);
   return choices[costs.indexOf(Math.min(...costs))] ?? [];

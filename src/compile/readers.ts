@@ -13,9 +13,9 @@ export interface AgentSetup {
   links: ReadonlyMap<string, string>;
   /** The text outside our block, for each joined file that has any. */
   handWritten: ReadonlyMap<string, string>;
-  /** By target id: its settings file, and the list as its owner wrote it (absent if they wrote none). */
+  /** By target id: its settings file, and the instruction files that people listed there, if they wrote a list. */
   lists: ReadonlyMap<string, { file: string; entries?: string[] }>;
-  /** Of settings files that go by several names, those that exist. */
+  /** The paths that exist, among those of settings files that go by several names. */
   existing?: ReadonlySet<string>;
 }
 
@@ -23,7 +23,7 @@ export interface AgentSetup {
 export interface Route extends Read {
   /** Someone's link to the channel, or their file that imports it. */
   via?: { path: string; by: 'link' | 'import' };
-  /** We must add the channel to the agent's list for it to be read. */
+  /** The agent reads the channel only if we add it to the agent's list of instruction files. */
   needsListing?: true;
 }
 
@@ -72,8 +72,8 @@ function routesOf(target: Target, enabled: Target[], setup: AgentSetup): Route[]
 }
 
 /**
- * A file that is the agent's alone is always worth it. A shared one is only when a neighbour reads both
- * it and the agent's usual file, and would otherwise get everything twice.
+ * A file that only this agent reads is always worth listing. A shared file is only when another agent reads both
+ * it and this agent's usual file, and would otherwise get everything twice.
  */
 function isWorthListing(channel: Channel, target: Target, usual: Read[], enabled: Target[]): boolean {
   const reads = (other: Target, wanted: Channel): boolean =>
@@ -90,7 +90,7 @@ function writableAt(path: string | undefined, type: Channel['type']): Channel | 
   );
 }
 
-/** The channel that this one is only another name for. Folders with a dialect never are. */
+/** The channel that a link makes `channel` another name for. A folder with a dialect never counts as one. */
 function linkedChannel(channel: Channel, setup: AgentSetup): Channel | undefined {
   return 'dialect' in channel ? undefined : writableAt(setup.links.get(channel.path), channel.type);
 }
@@ -99,7 +99,7 @@ function routesThrough(read: Read, setup: AgentSetup): Route[] {
   const { path } = read.channel;
   const linked = linkedChannel(read.channel, setup);
   if (linked) {
-    // A link in place of the agent's own channel makes the other one its own.
+    // A link in place of the agent's own channel makes the linked channel the agent's own.
     const borrowed = isWritable(read.channel) ? read.borrowed : true;
     return [{ channel: linked, borrowed, via: { path, by: 'link' } }];
   }

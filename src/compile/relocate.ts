@@ -5,7 +5,7 @@ import { ALL_RECORDS } from '../targets/registry';
 import type { Channel } from '../targets/types';
 
 // Paths in the source start at the root, but agents resolve some of them from the file that holds them.
-// Both directions keep the number of lines.
+// `movedTo` and `movedBack` convert between the two, and both keep the number of lines.
 
 const EXPANDS_IMPORTS = new Set(
   ALL_RECORDS.flatMap(({ reads }) => reads.filter(({ imports }) => imports).map(({ channel }) => channel)),
@@ -26,7 +26,7 @@ function mapPaths(channel: Channel, path: string, text: string, move: (path: str
 }
 
 export function movedTo(channel: Channel, path: string, body: string): string {
-  // Expanded, another rule would arrive a second time, and also when it is switched off.
+  // An import of another rule is quoted. If expanded, that rule would arrive twice, and even while switched off.
   const text = mapImports(
     body,
     codeSpan,
@@ -42,7 +42,7 @@ export function movedTo(channel: Channel, path: string, body: string): string {
   );
 }
 
-/** A line that `source` gave rise to comes back exactly as the source has it. */
+/** The inverse of `movedTo`. A line that came from `source` comes back exactly as `source` has it. */
 export function movedBack(channel: Channel, path: string, text: string, source: string): string {
   const sourceLines = source.split('\n');
   const known = new Set(sourceLines);

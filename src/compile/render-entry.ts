@@ -9,7 +9,7 @@ import type { AgentSetup } from './readers';
 import { mergeKeys } from './render-skill';
 import { gapProblems, leakMessage, problemOn } from './warnings';
 
-/** One item's share of one file. */
+/** What one item adds to one file of a store. */
 export interface Contribution {
   path: string;
   item: string;
@@ -33,7 +33,7 @@ export function isBlank(item: Entry): boolean {
     : item.kind === 'settings' && Object.keys(item.keys).length === 0;
 }
 
-/** Each agent gets an entry in its own file. A hook alone would run twice, so there a borrowed file is enough. */
+/** Each agent gets an entry in its own file, except a hook that it gets from a borrowed file and would run twice. */
 export function renderEntry(
   item: Entry,
   enabled: Target[],

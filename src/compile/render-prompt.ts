@@ -26,7 +26,7 @@ export function renderPrompt(prompt: Prompt, channel: PromptChannel, own: Keys):
   };
 }
 
-/** Agents skip a skill or a subagent whose name has anything but these in it. */
+/** Agents skip a skill or a subagent whose name has anything but lower-case letters, digits and hyphens. */
 function plainName(name: string): string {
   return (
     name

@@ -27,7 +27,7 @@ export function renderRuleFile(rule: Rule, channel: RuleChannel, form: Form, key
     keys,
   });
   const text = ruleText(rule, form, channel, path);
-  // With no header, a divider on the first line would be taken for one.
+  // With no header, a divider on the first line would be taken for the start of a header.
   const opening = header || (text.startsWith('---') ? '---\n---\n\n' : '');
   return { format: 'file', path, item: rule.id, bytes: Buffer.from(`${opening}${text}\n`) };
 }

@@ -56,10 +56,10 @@ export function renderSkill(
   }));
 }
 
-/** Such a file goes out as its author wrote it, comments and all, so importing a skill need not change it. */
+/** A file that already says `header` goes out as written, comments and all, so importing a skill need not change it. */
 export function alreadySays(text: string, header: Keys): boolean {
   const yaml = /^---\n(.*?\n)---\n/s.exec(text)?.[1];
-  // Some agents read the two keys that matter with a parser that knows one-line values only.
+  // Some agents read `name` and `description` with a parser that knows one-line values only.
   if (yaml === undefined || !/^description: *[^\s|>].*\n(?!\s)/m.test(yaml)) return false;
   const fields =
     readPlainLines(yaml.slice(0, -1).split('\n')) ?? unlessBadInput(() => parseMapping(yaml).fields);
@@ -74,14 +74,14 @@ export function alreadySays(text: string, header: Keys): boolean {
   );
 }
 
-/** Later wins. */
+/** A key of a later layer wins. */
 export function mergeKeys(layers: Keys[]): Keys {
   return Object.fromEntries(layers.flatMap((keys) => Object.entries(keys)));
 }
 
 /**
- * The skill may bring this file itself, and its keys and comments stay. The copy is an output, so it is rendered
- * whole: the settings editor is for files that people keep.
+ * Sets one key in a side file. If the skill brings that file itself, its keys and comments stay. The copy is an
+ * output, so it is rendered whole: the settings editor is for files that people keep.
  */
 function withSetting(
   skill: Pick<Skill, 'file' | 'sideFiles'>,

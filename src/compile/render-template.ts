@@ -16,7 +16,7 @@ interface Templated {
   problems: Problem[];
 }
 
-/** Stands for a file that a template makes from no item at all. */
+/** Stands in for the item's id, for a file that a template makes from no item at all. */
 const ownPart = ({ id }: Target): string => `custom-${id}`;
 
 /** What a template sees of an item. A missing value is null, so that asking for it is no error. */

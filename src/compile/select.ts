@@ -5,7 +5,7 @@ import { LIMITS } from '../model/limits';
 import { isUnder } from '../model/paths';
 import { NO_PROFILE, type Profile } from '../model/sharing';
 
-// Later wins: the item's own `enabled`, the team's toggle of a pack's item, the profile, the personal toggle.
+// What switches an item, weakest first: its `enabled`, the team's toggle (in a pack), the profile, the personal toggle.
 
 export function isEnabled(item: Pick<Item, 'id' | 'enabled'>, local: LocalToggles): boolean {
   return local.get(item.id) ?? item.enabled;
@@ -15,7 +15,10 @@ export function select(items: Item[], local: LocalToggles): Item[] {
   return items.filter((item) => isEnabled(item, local));
 }
 
-/** An id, a folder of ids, a glob, `tag:name`, or `pack:` for a whole pack. One without a pack's name holds in all packs. */
+/**
+ * A selector is an id, a folder of ids, a glob, `tag:name`, or `pack:` for a whole pack. A selector without a
+ * pack's name holds in all packs.
+ */
 export function selectorTest(selector: string): (item: Item) => boolean {
   const tag = /^tag: *(.*)/i.exec(selector)?.[1]?.toLowerCase();
   if (tag !== undefined) return ({ tags }) => tags.some((each) => each.toLowerCase() === tag);
@@ -53,11 +56,11 @@ export function profileFor({ profile, profiles }: Config, { profile: mine }: Per
 }
 
 export interface Chosen {
-  /** With `enabled` as it is for the team. */
+  /** The items, with `enabled` as it is for the team. */
   items: Item[];
-  /** Where the personal profile alone differs from the team. */
+  /** The items that the personal profile alone switches differently from the team. */
   byPersonalProfile: LocalToggles;
-  /** That, and the personal toggles. */
+  /** `byPersonalProfile`, with the personal toggles on top. */
   local: LocalToggles;
 }
 

@@ -6,7 +6,7 @@ import type { AgentSetup, Reader } from './readers';
 
 // Whether an agent reads a file can hang on its settings, or on another file's being there.
 
-/** Claude Code takes a file with only comments for an absent one, so this has to say something. */
+/** Claude Code takes a file with only comments for an absent one, so the placeholder has to say something. */
 const PLACEHOLDER: Section = {
   key: 'placeholder',
   text: 'Project rules load when they apply.',
@@ -56,7 +56,7 @@ export function placeholders(
   return [...new Set(needed)].map((path) => ({ format: 'block', path, sections: [PLACEHOLDER] }));
 }
 
-/** Files that an agent stops reading, or never starts to. */
+/** Warns of files that an agent does not read because another file is there. */
 export function hiddenFiles(readers: Reader[], outputs: Output[], setup: AgentSetup): Problem[] {
   const written = new Set(outputs.filter(({ format }) => format === 'block').map(({ path }) => path));
   const problems: Problem[] = [];

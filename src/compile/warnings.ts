@@ -4,7 +4,7 @@ import type { Problem, Severity } from '../model/problem';
 import type { Gap, Target } from '../targets/types';
 import { activationFromRoot, carriesKeys, type Layout, type Receipt } from './place';
 
-/** Where a layout falls short of "each of its agents, once, as written". */
+/** Says where a layout fails to bring an item to just its agents, once each and as written. */
 export function layoutProblems(item: TextItem, { receipts }: Layout): Problem[] {
   const problems: Problem[] = [];
   const addProblem = (severity: Severity, code: string, message: string): void => {
@@ -137,7 +137,7 @@ function twiceMessage({ reader, copies }: Receipt, isSure: boolean): string {
   return `${reader.target.name} ${isSure ? 'gets' : 'may get'} this twice, from ${sources}. ${wayOut}`;
 }
 
-/** A doubling comes from the set of agents, not from an item, so it is said once for all that it hits. */
+/** Getting an item twice is due to the set of agents, not to the item, so one problem names all items affected. */
 export function foldRepeats(problems: Problem[]): Problem[] {
   const doublings = new Map<string, Problem & { items: string[] }>();
   for (const problem of problems.filter(({ code }) => code === 'twice')) {

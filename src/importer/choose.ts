@@ -13,7 +13,7 @@ import { nativeCopies, type Context } from './native';
 import { findPeers } from './tools/registry';
 
 export interface ImportInput extends Omit<Context, 'report'> {
-  /** The source as it is. */
+  /** The items that the source has before the import. */
   items: Item[];
   usedIds: string[];
   targets: string[];
@@ -24,18 +24,18 @@ export interface ImportInput extends Omit<Context, 'report'> {
 }
 
 interface Choice {
-  /** All that is in the agents' own files, and of those the ones to import. */
+  /** `natives` are all copies in the agents' own files, and `chosen` are the ones to import. */
   natives: Copy[];
   chosen: Copy[];
   /** For each generated file, the peer copies that it was made from. */
   generated: Map<Copy, Copy[]>;
   fromPeers: Copy[];
-  /** Those of other tools' sources come first. */
+  /** The entries to import. Entries from other tools' sources come first. */
   entries: FoundEntry[];
   /** Every file of another tool's source. None is ever taken. */
   peerFiles: Set<string>;
   peerNames: string[];
-  /** The agents that are on afterwards. */
+  /** The agents that are on after the import. */
   targets: string[];
 }
 
@@ -104,14 +104,14 @@ export function importedEntryOf({ path, kind, name, fields }: FoundEntry): Impor
   return { path, name: idOf(kind, name), hash: hashOfValue(fields) };
 }
 
-/** The agents that keep their entries where this one was found. */
+/** The agents whose own store holds this entry. */
 function ownersOf({ store }: FoundEntry): string[] {
   return ALL_RECORDS.filter(({ stores }) =>
     stores?.some((read) => read.store === store && !read.borrowed),
   ).map(({ id }) => id);
 }
 
-/** A file that several agents share shows no further one, if one of them is on already. */
+/** The agent that an entry's file is a sign of. Of several that share the file, one that is on already is preferred. */
 function agentsFor(entry: FoundEntry, enabled: string[]): string[] {
   const owners = ownersOf(entry);
   return [owners.find((id) => enabled.includes(id)) ?? owners[0] ?? []].flat();
@@ -132,7 +132,7 @@ function wasImported(copy: Copy, imported: ImportedFile[]): boolean {
 function isChosen(copy: Copy, { from, path }: ImportChoices): boolean {
   const paths = [...copy.files.flatMap((file) => [file.path, ...file.links]), ...copy.pointers];
   if (path !== undefined && !paths.some((each) => isUnder(each, path))) return false;
-  // Its own files, and those that are nobody's in particular.
+  // `from` chooses that agent's own files, and the shared files that it reads.
   const isShared = ALL_RECORDS.some(
     ({ id, reads }) =>
       id === from &&

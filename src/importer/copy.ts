@@ -15,12 +15,12 @@ import type { TreeFile } from './tree';
 export interface Copy {
   kind: TextKind;
   name: string;
-  /** Where it was found. */
+  /** The file in which the copy was found. */
   path: string;
   /** `leftover` is what a generated file holds beyond the source that it was generated from. */
   from: 'agent' | 'peer' | 'leftover' | 'source';
   channel?: Channel;
-  /** The agents that had it. Absent means all. */
+  /** The agents that got this copy. Absent means all. */
   readers?: string[];
   description: string;
   activation: Activation;
@@ -30,18 +30,18 @@ export interface Copy {
   enabled?: boolean;
   prompt?: Pick<Prompt, 'tools' | 'model' | 'keys'>;
   targetKeys: Record<string, Keys>;
-  /** Keys of a skill's front matter that were for the peer, and are translated above. */
+  /** Keys of a skill's front matter that were meant for the other tool. They become `readers` and `targetKeys`. */
   peerKeys?: string[];
-  /** The comment lines of its front matter. */
+  /** The comment lines of the copy's front matter. */
   comments: string[];
   body: string;
   /** A rule's file, or a skill's SKILL.md and then its side files. */
   files: TreeFile[];
-  /** Files that only point at it. */
+  /** Files that do nothing but import this copy's file. */
   pointers: string[];
-  /** It imports a file that keeps another tool's block, so those lines stay behind. */
+  /** The copy imports a file that keeps another tool's block, so its import lines stay behind. */
   keepsImports?: boolean;
-  /** It is in the source already, or was imported before. */
+  /** `item` is set if the copy is an item of the source, and `isKnown` if the copy was imported before. */
   item?: TextItem;
   isKnown?: boolean;
 }

@@ -14,7 +14,7 @@ import type { Tree, TreeFile } from './tree';
 export interface FoundEntry extends Omit<Native, 'setting'> {
   kind: EntryKind;
   path: string;
-  /** All three are absent in another tool's source, which stays as it is. */
+  /** `store`, `agent` and `setting` are absent for an entry in another tool's source, which stays as it is. */
   store?: Store;
   agent?: string;
   setting?: Setting;

@@ -6,13 +6,13 @@ import { baseOf } from '../model/paths';
 import { ownerOf } from '../targets/lookup';
 import type { Copy } from './copy';
 
-// Another tool's source wins over the files that it generated. What those hold beyond it, someone added by hand,
-// or it is left from an older source. Either way agents read it, so it is kept.
+// Another tool's source wins over the files that it generated. Any further text in those files was added by hand,
+// or is left from an older source. Either way agents read that text, so it is kept.
 
 const MOSTLY = 0.6;
 const TOOLS = /\b(ruler|rulesync|ai-rulez|agent_?sync)\b/i;
 const COMMENT = /<!--.*?-->/gs;
-/** rulesync's list of its other files. */
+/** The list of other rule files that rulesync writes into a generated file. */
 const FILE_LIST =
   /^Please also reference the following (rules|documents).*\n+(?:(?:\w+\[\d+\].*| +\S.*|@\S.*)\n*)*/gm;
 const SEPARATOR = /^(-{3,}|\*\*Priority:\*\* \w+)$/;
@@ -88,7 +88,7 @@ function leftoverOf(text: string, sources: Copy[], isSigned: boolean): string {
   const blocks = codeBlockByLine(text);
   const keptBlocks = new Set(blocks.filter((block, index) => block && isKept[index]));
   for (const index of lines.keys()) isKept[index] ||= keptBlocks.has(blocks[index]);
-  // A heading stays above what stays. A new one with nothing under it says something by itself.
+  // A heading stays if text below it stays. A heading that no source has also stays when nothing is under it.
   for (const index of lines.keys()) {
     if (levelOf(index) === 0) continue;
     const deepest = taken.has(index) ? Infinity : levelOf(index);

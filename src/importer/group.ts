@@ -10,19 +10,19 @@ import { fieldsOf, sideFilesOf } from './skills';
 
 /** Copies of one text, which become one item. */
 export interface Group {
-  /** The first has the say. */
+  /** The first copy decides wherever the copies differ. */
   copies: [Copy, ...Copy[]];
   /** Absent means all agents. */
   targets?: string[];
-  /** Groups that have drifted apart share one array. */
+  /** The groups that are versions of one text which have drifted apart. They all share this one array. */
   family?: Group[];
-  /** It would double another text that every agent gets. */
+  /** The item starts switched off, because it would double another text that every agent gets. */
   startsOff?: boolean;
 }
 
 const RANK_OF_ORIGIN: Record<Copy['from'], number> = { source: 0, peer: 1, agent: 2, leftover: 3 };
 
-/** Sources before generated files, and then the widest activation, so that no agent loses the text. */
+/** Puts sources before generated files, and then the widest activation first, so that no agent loses the text. */
 function byAuthority(a: Copy, b: Copy): number {
   return (
     RANK_OF_ORIGIN[a.from] - RANK_OF_ORIGIN[b.from] ||
@@ -56,7 +56,7 @@ export function groupCopies(copies: Copy[], enabled: string[]): Group[] {
   return groups;
 }
 
-/** For two copies with the same text. */
+/** Whether two copies with the same text can become one item. */
 function fitsWith(first: Copy, next: Copy): boolean {
   // One agent can have only one trigger for one item.
   const needsTwo =

@@ -11,7 +11,7 @@ import { namer } from './names';
 import { takeEntries } from './take-entries';
 import { movedPaths, takeGroup, type ImportPlan } from './take-group';
 
-/** From the files of agents and other tools to the items that they become. Writes nothing. */
+/** Works out the items that the files of agents and other tools become. Writes nothing. */
 export function planImport(input: ImportInput, choices: ImportChoices): ImportPlan {
   const problems: Problem[] = [];
   const report = reportingTo(problems);
@@ -79,7 +79,7 @@ export function planImport(input: ImportInput, choices: ImportChoices): ImportPl
   return importPlan;
 }
 
-/** A name is not free either if one of its outputs would land on a file that stays. */
+/** Gives each group a free name. A name is also taken if one of its outputs would land on a file that stays. */
 function nameGroups(
   groups: Group[],
   { usedIds, tree, isOurs }: ImportInput,
@@ -110,7 +110,8 @@ function recordOriginals(importPlan: ImportPlan, copy: Copy, ids: string[], peer
   if (copy.from === 'peer' && !copy.isKnown) importPlan.imported.push(importedEntry(copy));
   if (copy.from !== 'agent') return;
   const [main] = copy.files;
-  // While another tool's block stays in a file, so do the ways that lead agents to it, where we can plan around them.
+  // While another tool's block stays in a file, so do the links and imports that lead there, if we can plan around
+  // them.
   const end = main && nativeAt(main.realPath);
   const hasBlocks = main && end?.channel.type === 'joined' && splitOriginal(main.bytes)?.hasForeignBlocks;
   const stays = (link: string): boolean =>

@@ -28,7 +28,7 @@ export interface Merger {
 
 type Merge = (bytes: Uint8Array | undefined, merger: Merger) => Uint8Array | undefined;
 
-/** Each returns its kind's source file with the copies in it. */
+/** For each kind, a function that returns the kind's source file with the copies in it. */
 export const MERGES: Partial<Record<EntryKind, Merge>> = {
   mcp(bytes, merger) {
     const { name, copies, existing, targets, agents, report } = merger;
@@ -62,7 +62,7 @@ export const MERGES: Partial<Record<EntryKind, Merge>> = {
     const ref = { kind: 'hook', name } as const;
     const timeout = Math.max(...copies.map(({ fields }) => Number(fields.timeout ?? 0))) || undefined;
     const matcher = existing?.kind === 'hook' ? existing.hook.matcher : copies[0].fields.matcher;
-    // Other agents would run it without its condition.
+    // A hook with an `if` goes only to the agents that had it. Others would run it without its condition.
     const hadIt = (id: string): boolean =>
       ALL_RECORDS.some(
         (target) => target.id === id && target.stores?.some(({ store }) => store === copies[0].store),
@@ -199,7 +199,7 @@ function scrubbed({ name, fields, path }: FoundEntry, { report, variables }: Mer
   });
 }
 
-/** In the agent's own words. A null takes a key away. */
+/** The keys in which `version` differs from `main`, in the agent's own dialect. A null takes a key away. */
 function differencesFrom(main: Server, version: Server, { store }: FoundEntry): Keys {
   const [wanted = {}, had = {}] = [main, version].map((item) =>
     keysOf(store?.dialect.write(item, {}).settings?.[0]?.value),

@@ -16,7 +16,7 @@ import type { Tree, TreeFile } from './tree';
 export interface Context {
   tree: Tree;
   scope: Scope;
-  /** An output of ours, or an original that is taken already. */
+  /** Whether a path is an output of ours, or an original that import has taken already. */
   isOurs: (path: string) => boolean;
   /** By target id: the instruction files that its settings name. */
   listed: ReadonlyMap<string, string[] | undefined>;
@@ -40,7 +40,7 @@ export function nativeCopies(context: Context): Copy[] {
     if (channel.type !== 'rules' && channel.type !== 'joined') {
       return files.flatMap((file) => folderPrompt(file, channel, common, report));
     }
-    // A file in place of a rule folder is the older form of the same thing.
+    // A single file in place of a rule folder is that folder's older form.
     return files.flatMap((file) =>
       channel.type === 'joined' || file.path === path
         ? joinedCopy(file, common, report)
@@ -88,7 +88,7 @@ function joinedCopy(file: TreeFile, common: Common, report: Reporter): Copy[] {
   }
   if (parts.own === '') return [];
 
-  // Agents send such a file whole. A header that only a rule folder would understand is not part of the text.
+  // Agents send a joined file whole. Still, a header that only a rule folder would understand is left out of the text.
   const { fields, body } = parseAnyMarkdown(parts.own);
   const hasRuleHeader =
     fields.length > 0 && fields.every(({ key }) => ACTIVATION_KEYS.includes(key.toLowerCase()));
@@ -128,7 +128,7 @@ function folderRule(
 
   const text = tryDecode(file.bytes)?.text;
   const { fields, body } = parseAnyMarkdown(text ?? '');
-  // A wrong ending with a rule's header is a rule that its author believes to be on.
+  // A file with a wrong ending but a rule's header is a rule that its author believes to be on.
   const isMeant = fields.some(({ key }) => ACTIVATION_KEYS.includes(key.toLowerCase()));
   const endings = [
     channel.extension,
@@ -159,7 +159,7 @@ function folderRule(
   ];
 }
 
-/** A line that only imports a joined file is plumbing, not an instruction. Its readers had that file too. */
+/** Drops the lines that only import a joined file, and counts the importing file's readers among that file's. */
 function followPointers(copies: Copy[], tree: Tree): Copy[] {
   const joined = copies.filter(({ channel }) => channel?.type === 'joined');
   const pointersOnly = new Set<Copy>();

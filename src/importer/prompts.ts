@@ -12,7 +12,7 @@ import { NOT_TEXT, PERSONAL, isPersonal, ruleCopy, type Copy, type Reporter } fr
 import { isReservedKey, type Audience, type SourceFile } from './source-files';
 import type { TreeFile } from './tree';
 
-// Commands and subagents.
+// Reads commands and subagents into copies, and writes their source files.
 
 /** `agent` gets the keys that mean nothing to the others. */
 export function promptCopy(
@@ -76,7 +76,7 @@ export function haveSameTools({ prompt: a }: Copy, { prompt: b }: Copy): boolean
   return !a?.tools || !b?.tools || isDeepStrictEqual(a.tools.toSorted(), b.tools.toSorted());
 }
 
-/** The first copy that has a key gives it to all. An agent whose copy said otherwise keeps that. */
+/** The first copy that has a key sets it for all agents. An agent whose copy had another value keeps its own. */
 export function promptFile(
   ref: ItemRef,
   copies: [Copy, ...Copy[]],
@@ -101,7 +101,7 @@ export function promptFile(
     }
   }
   const tools = copies.find(({ prompt }) => prompt?.tools)?.prompt?.tools;
-  // A drifted copy has a longer id, and is still called as it was.
+  // A drifted copy gets a longer id, but is still called by its own name.
   const keepsName = audience.drifted !== undefined && ref.name !== copies[0].name;
   const name = keepsName ? copies[0].name : ref.kind === 'subagent' ? baseOf(ref.name) : undefined;
   const keys = {

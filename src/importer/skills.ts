@@ -59,7 +59,7 @@ export function skillsAmong(
   });
 }
 
-/** By the path inside the skill. */
+/** A skill's side files, by their paths inside the skill. */
 export function sideFilesOf({
   item,
   files: [main, ...others],
@@ -74,7 +74,7 @@ export function fieldsOf({ files: [main] }: Copy): Field[] {
   return main ? parseAnyMarkdown(plainText(main.bytes)).fields : [];
 }
 
-/** In any agent's spelling. */
+/** Whether the skill is marked manual-only, in any agent's spelling. */
 function isManual(fields: Field[], files: TreeFile[], home: string): boolean {
   return TARGETS.some(({ manualSkill: { keys = {}, sideFile } = {} }) => {
     const file = sideFile && files.find(({ path }) => path === `${home}/${sideFile.path}`);

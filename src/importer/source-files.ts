@@ -81,7 +81,7 @@ function triggerOf(copy: Copy): unknown {
   return [copy.activation, rootGlobsOf(copy).toSorted()];
 }
 
-/** An agent whose copy loaded at other times keeps that, in its own words. */
+/** The keys, in the agent's own dialect, that keep a copy's activation where it differs from the item's. */
 function ownTrigger(copy: Copy): Keys {
   if (copy.channel?.type !== 'rules') return {};
   const header = copy.channel.dialect.writeHeader({
@@ -96,7 +96,7 @@ function ownTrigger(copy: Copy): Keys {
   return Object.fromEntries(fields.map(({ key, value }) => [key, value ?? '']));
 }
 
-/** These mean to us what they mean to agents. */
+/** Keys of a skill that mean the same to Ruledeck as to agents. */
 const SHARED_SKILL_KEYS = ['description', 'globs', 'disable-model-invocation'];
 
 /** Whether an agent's key would mean something else in the source, and so has to go under that agent's id. */
@@ -115,7 +115,10 @@ export function skillFiles(ref: ItemRef, { copies }: Group, audience: Audience):
   ];
 }
 
-/** The first copy's own bytes with a few keys set, or else, if we cannot read those, a fresh header. */
+/**
+ * The SKILL.md: the first copy's bytes with a few keys set, or if we cannot read those, its body under a new
+ * header.
+ */
 function skillText(ref: ItemRef, copies: Group['copies'], audience: Audience): Uint8Array {
   const [first] = copies;
   const sources = first.from === 'peer' ? [first] : copies;

@@ -12,7 +12,7 @@ export interface SplitRule {
   bytes: Uint8Array;
 }
 
-/** Cuts at the highest level of heading that occurs more than once. Empty when there is none. */
+/** Cuts a rule at the highest level of heading that occurs more than once. Empty when no level does. */
 export function splitAtHeadings(bytes: Uint8Array): SplitRule[] {
   const { body } = parseMarkdown(decode(bytes).text);
   const lines = body.split('\n');
@@ -27,7 +27,7 @@ export function splitAtHeadings(bytes: Uint8Array): SplitRule[] {
 
   const cuts = headings.filter((heading) => heading.level <= level);
   const starts = cuts[0]?.index === 0 ? cuts : [{ index: 0, title: 'intro' }, ...cuts];
-  // A title with nothing under it belongs to the part that follows.
+  // A title with nothing under it belongs to the piece that follows.
   const parts: { title: string; text: string }[] = [];
   let start = 0;
   for (const [position, { title }] of starts.entries()) {
@@ -45,7 +45,7 @@ export function splitAtHeadings(bytes: Uint8Array): SplitRule[] {
   return named.length > 1 ? named : [];
 }
 
-/** A `[text][name]` link needs its definition in the same part. */
+/** A `[text][name]` link needs its definition in the same piece of a split rule. */
 function withDefinitions(text: string, whole: string): string {
   const needed = proseLines(whole).filter((line) => {
     const name = /^\[[^\]]+\](?=: )/.exec(line)?.[0];

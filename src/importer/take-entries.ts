@@ -133,7 +133,7 @@ function groupsOf(kind: EntryKind, found: FoundEntry[], { items, usedIds }: Impo
   return groups;
 }
 
-/** An original stays unless its agent can get it back from the source. That matters most for a deny. */
+/** An original stays unless its agent can get the entry back from the source. A deny above all must not be lost. */
 function isReplaceable({ store, fields, kind }: FoundEntry): boolean {
   if (!store) return false;
   if (kind !== 'permissions') return true;

@@ -31,7 +31,7 @@ export interface ImportPlan {
   peers: string[];
   /** By original: the ids that its text went into. */
   originals: Map<string, string[]>;
-  /** Files of other tools' sources. They stay in place. */
+  /** The imported files of other tools' sources, which stay in place. */
   imported: ImportedFile[];
   /** The agents' files that are not taken. */
   left: Copy[];
@@ -168,7 +168,7 @@ export function takeGroup(
   }
 }
 
-/** An item that we could not read ourselves would hold up every later sync. */
+/** Parses a new item's files, because an item that we cannot read would hold up every later sync. */
 function readBack(ref: ItemRef, [main, ...others]: SourceFile[]): Item {
   const bytes = main?.bytes ?? new Uint8Array();
   if (ref.kind !== 'skill') return parseText(ref, bytes).item;

@@ -8,9 +8,9 @@ export interface TreeFile {
   mode: number;
 }
 
-/** The repository, as far as import needs it. The workspace layer reads it, and reports what it cannot. */
+/** The repository, as far as import needs it. `src/operations/import/` reads it, and reports what it cannot read. */
 export interface Tree {
-  /** Every channel that is there, in the root and in subfolders. */
+  /** The path of every channel on disk, in the root and in subfolders. */
   places: string[];
   /** The folders of the project, the root first. */
   folders: string[];

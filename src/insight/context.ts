@@ -25,20 +25,20 @@ export interface ContextInput {
 
 export interface SentEntry extends Omit<ContextEntry, 'tokens'> {
   text: string;
-  /** What lies past the limit. */
+  /** The text that lies past the agent's size limit. */
   lost?: string;
   isUserLevel?: boolean;
-  /** Working on a file brings it in, as opposed to the model's or the user's choice. */
+  /** The text is loaded by work on a file, not by the model's or the user's choice. */
   isForFile?: boolean;
 }
 
 interface Piece extends SentEntry {
-  /** Its size in the file, which is what limits count. */
+  /** The text as it stands in the file, which is what limits count. */
   raw: string;
   from?: LoadedFile;
 }
 
-/** What an agent loads, in order: first all that it has from the start. `user` is its view of the home folder. */
+/** What an agent loads, in order, with all that it has from the start first. `user` is for the home folder. */
 export function contextOf(input: ContextInput, user?: ContextInput): SentEntry[] {
   const all = inBothScopes(piecesIn, input, user);
   return withDuplicatesMarked([
@@ -47,7 +47,7 @@ export function contextOf(input: ContextInput, user?: ContextInput): SentEntry[]
   ]);
 }
 
-/** Only what it has from the start, with no search for duplicates. */
+/** Like `contextOf`, but only what the agent has from the start, and with no search for duplicates. */
 export function sentAtStart(input: ContextInput, user?: ContextInput): SentEntry[] {
   const pieces = (each: ContextInput): Piece[] => [
     ...filePieces(each),
@@ -109,7 +109,7 @@ function whole(file: LoadedFile, { itemAt }: ContextInput): Piece {
 
 const BLOCK_COMMENT = /^[ \t]*<!--(?:(?!-->).)*-->[ \t]*(\n|$)/gms;
 
-/** Most agents read the same joined file, one after the other. */
+/** Cached, because most agents read the same joined file, one after the other. */
 const memoizedStretches = memoize<Stretch[]>();
 
 function piecesOf(file: LoadedFile, input: ContextInput): Piece[] {
@@ -221,7 +221,7 @@ function withCuts(pieces: Piece[], limits: SizeLimit[]): Piece[] {
 
 const SHORTEST_TELLING_TEXT = 12;
 
-/** By paragraphs and list entries, so that a copy with another heading or banner is still seen. */
+/** Compares paragraphs and list entries, so that a copy with another heading or banner is still seen. */
 function withDuplicatesMarked(pieces: Piece[]): Piece[] {
   const firstIn = new Map<string, string>();
   return pieces.map((piece) => {

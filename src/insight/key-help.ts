@@ -1,4 +1,4 @@
-// Completion and hover in YAML, from a JSON Schema. It goes by indentation, so it also works in text that is half typed.
+// Completion and hover in YAML, from a JSON Schema. Both go by indentation, so they also work in half-typed text.
 
 export interface KeySchema {
   description?: string;

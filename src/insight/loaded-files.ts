@@ -11,10 +11,10 @@ import { listOf } from '../model/phrases';
 import { unlessBadInput } from '../model/problem';
 import type { Read, RuleChannel, Target } from '../targets/types';
 
-// Which files an agent loads, worked out from its record and from the disk as it is.
+// Which files an agent loads, worked out from its `Target` and from the disk as it is.
 
 export interface AgentFile {
-  /** With LF line ends. */
+  /** The file's text, with LF line ends. */
   text: string;
   realPath: string;
   /** What the text was decoded from. */
@@ -24,7 +24,7 @@ export interface AgentFile {
 /** The workspace as an agent sees it, with links followed. */
 export interface AgentDisk {
   file(path: string): AgentFile | undefined;
-  /** The names in a folder. Those of folders end with a slash. */
+  /** The names in a folder. A subfolder's name ends with a slash. */
   list(folder: string): string[];
   isLink(path: string): boolean;
 }
@@ -35,7 +35,7 @@ export interface LoadedFile extends AgentFile {
   bodyStart?: number;
   when: 'start' | 'on-demand';
   why: string;
-  /** Working on a file brings it in. */
+  /** The agent loads this text because of the file that it works on. */
   isForFile?: boolean;
   read?: Read;
 }
@@ -95,7 +95,7 @@ function listedNames({ target: { list }, disk }: Looking): string[] {
     : (list?.defaults ?? []);
 }
 
-/** In the order in which the agent sends them. */
+/** The joined files that the agent reads, in the order in which it sends them. */
 function joinedReads({ target, disk }: Looking, names: string[]): Read[] {
   const { reads, fallbacks = [], personalFiles = [], loadOrder = [] } = target;
   const holdsText = (path: string): boolean => {
@@ -132,7 +132,7 @@ function rootFile({ target, disk }: Looking, read: Read): LoadedFile[] {
   return hiding.length > 0 ? hiding : load(disk, channel.path, 'start', why, read);
 }
 
-/** Entries of its list of instruction files that are no channel of ours. They may be globs. */
+/** The files in the agent's list of instruction files that are no channel of ours. The list may hold globs. */
 function namedInSettings({ target, disk }: Looking, names: string[]): LoadedFile[] {
   const like = target.reads.find(({ listed }) => listed);
   return names
@@ -170,7 +170,7 @@ export function filesBelow(disk: AgentDisk, folder: string, depth = MAX_FOLDER_D
 const fieldsIn = memoizeByText((header) => parseAnyMarkdown(header).fields);
 
 function rulesIn({ target, disk, file, memo }: Looking, read: Read, channel: RuleChannel): LoadedFile[] {
-  // A file in place of the folder is the older form of the same thing.
+  // A single file in place of the rule folder is that folder's older form.
   if (disk.file(channel.path)) return load(disk, channel.path, 'start', 'Always on', read);
   const endings = [channel.extension, ...(channel.otherExtensions ?? [])];
   return filesBelow(disk, channel.path, channel.flat ? 1 : undefined)
@@ -179,7 +179,7 @@ function rulesIn({ target, disk, file, memo }: Looking, read: Read, channel: Rul
     )
     .flatMap((path) => load(disk, path, 'start', 'Always on', read))
     .flatMap((loaded): LoadedFile[] => {
-      // With anything above it, a header is text.
+      // A header counts only at the very top of the file. Anywhere else it is text.
       const header = /^---[ \t]*\n(.*?\n)?---[ \t]*(\n|$)/s.exec(loaded.text)?.[0] ?? '';
       const { scopeKeys, readHeader, activations } = channel.dialect;
       const fields = fieldsIn(memo, header);

@@ -37,7 +37,7 @@ export function overLimit(
   });
 }
 
-/** The limit as the agent's settings have it. `text` is that of the limit's settings file. */
+/** The limit as the agent's settings have it. `text` is the content of the limit's settings file. */
 export function withSetting(limit: SizeLimit, text: string | undefined): SizeLimit {
   const { setting } = limit;
   const value = setting && text && unlessBadInput(() => syntaxOf(setting.file).read(text)[setting.key]);

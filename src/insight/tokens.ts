@@ -1,7 +1,7 @@
 import type * as Tokenizer from 'gpt-tokenizer/encoding/cl100k_base';
 import { memoizeByText } from '../model/memoize';
 
-// Agents use different tokenizers, and most are not public. So every count is an estimate, by this one.
+// Agents use different tokenizers, and most are not public. So every count is an estimate, made with cl100k_base.
 
 /** The tokenizer takes quadratic time over a run of letters with no break in it. */
 const LONG_RUN = /(\S{400}|\s{400})/;

@@ -6,7 +6,7 @@ import type { Hint } from '../model/state';
 import { channelAt, readersOfChannel } from '../targets/lookup';
 import type { Target } from '../targets/types';
 
-// Edits that a tool made, and that say nothing new.
+// Recognises edits that a tool made, and that say nothing new.
 
 /** Takes away what Markdown formatters change: wrapping, spacing, escapes, and the choice of marks. */
 function withoutFormatting(markdown: string): string {

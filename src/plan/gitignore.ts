@@ -7,13 +7,13 @@ import { emptyPlan, type FilePlan, type Policy } from './state';
 
 export const GITIGNORE = '.gitignore';
 
-/** Exact paths, because people keep files of their own in the same folders. */
+/** A pattern names one file or one skill, because people keep files of their own in the same folders. */
 function patternFor(path: string): string {
   const folder = skillFolderAt(path);
   return `/${(folder && folder !== path ? `${folder}/` : path).replace(/[*?[\]]/g, '\\$&')}`;
 }
 
-/** The lock is not committed in this mode, so a line is known as ours by what it names. */
+/** The lock is not committed with `outputs: ignored`, so a line is known as ours by what it names. */
 function namesOutput(line: string, isSomeonesFile: (path: string) => boolean): boolean {
   const path = line.slice(1).replaceAll('\\', '').replace(/\/$/, `/${SKILL_FILE}`);
   return (

@@ -31,7 +31,7 @@ export function planIgnoreBlock(workspace: Workspace, plans: FilePlan[], policy:
   return isWanted ? blockedPlan(GITIGNORE, parts, [], reason) : emptyPlan(GITIGNORE);
 }
 
-/** `.gitignore` is committed, so it lists what any toggles could produce and never shows a personal one. */
+/** `.gitignore` is committed, so it lists what any toggles could produce, and never betrays a personal toggle. */
 function ignoredPaths(workspace: Workspace, plans: FilePlan[]): string[] {
   const { source, setup, targets } = workspace;
   const outputs = compile(

@@ -15,19 +15,22 @@ import type { FilePlan, Policy } from './state';
 // Import leaves the originals in place, and records each in the lock. The plan is then made as if they
 // were gone, and this module adds their removal to it.
 
-/** In place of an id: the lines that only import another joined file stay too. */
+/** Stands in place of an item's id in the lock, and says that lines which only import a joined file stay too. */
 export const KEEPS_IMPORTS = '@';
 
 export interface Original {
   entries: EntryOf<'original'>[];
   stored: Stored;
-  /** What stays of it: the marked blocks in a joined file. */
+  /** What stays of the original: its marked blocks, and with `KEEPS_IMPORTS` its import lines. */
   remainder: Stored;
-  /** `waits`: not now. `changed`: edited since the import, so the source may lack something. */
+  /**
+   * `waits`: an item of it is not replaced yet. `changed`: edited since the import, so the source may lack
+   * something.
+   */
   fate: 'goes' | 'waits' | 'changed';
 }
 
-/** The text of a joined file that is a person's own, and the file without it. */
+/** Splits a joined file into a person's own text, and the file without that text. */
 export function splitOriginal(
   bytes: Uint8Array,
   keeps: (line: string) => boolean = () => false,

@@ -13,7 +13,7 @@ export function isOurLink(target: string, lock: LockEntry[] = []): boolean {
   return contentHashes(lock).includes(hashOfLink(target));
 }
 
-/** For a link that we want, or one of ours that we no longer do. */
+/** Plans a link that we want, or a link of ours that we no longer want. */
 export function planLink(
   path: string,
   output: LinkOutput | undefined,

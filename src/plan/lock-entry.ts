@@ -2,9 +2,12 @@ import * as v from 'valibot';
 import { FORMATS, type Format, type Owned } from '../model/output';
 import type { LockLine } from './lock-lines';
 
-// What the lock can say about a path, and how each of those is spelled in its line.
+// The kinds of entry that the lock can have for a path, and how each kind is spelled as a line.
 
-/** We wrote this file, section, ignore block or link. After a merge, a part may have two. Either proves it ours. */
+/**
+ * We wrote this file, section, ignore block or link. After a git merge a part may have two entries, and either
+ * proves it ours.
+ */
 export interface ContentEntry {
   type: 'content';
   path: string;
@@ -26,7 +29,10 @@ export interface SettingEntry extends Pick<Owned, 'item' | 'key' | 'label'> {
   hash: string;
 }
 
-/** How a list of instruction files looked before our first name in it. A number counts the steps of its key. */
+/**
+ * How a list of instruction files looked before our first name in it. A number says how many steps of its key were
+ * there.
+ */
 export type ListShape = 'no-file' | 'blank' | 'string' | 'unended' | number;
 
 export type LockEntry =
@@ -35,7 +41,7 @@ export type LockEntry =
   | SettingEntry
   /** Import took the file's text into `item`, so the next sync may replace it. */
   | { type: 'original'; path: string; item: string; hash: string }
-  /** Only a custom target has us write the path, in this format. So the file is known after that target is gone. */
+  /** Only a custom target writes the path, in this format. The entry keeps the file known once that target is gone. */
   | { type: 'custom'; path: string; format: Format }
   /** We added this map or list to hold our settings, or as a scaffold that the file is not valid without. */
   | { type: 'holder'; path: string; key: string[]; isScaffold: boolean }

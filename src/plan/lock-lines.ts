@@ -9,7 +9,7 @@ export type LockLine = [path: string, part: string, value: string];
 
 export interface LockLines {
   lines: LockLine[];
-  /** The numbers of the lines that were neither such a line nor one of git's conflict markers. */
+  /** The numbers of the lines that could not be read. Git's conflict markers are skipped, and do not count. */
   unreadable: number[];
 }
 
@@ -34,13 +34,13 @@ export function parseLockLines(bytes: Uint8Array): LockLines {
   return parsed;
 }
 
-/** Sorted, and each line once. */
+/** Returns the lines as text, sorted and without repeats. */
 export function formatLines(lines: LockLine[]): string {
   const texts = lines.map((line) => `${line.join('\t')}\n`).sort();
   return texts.filter((text, index) => text !== texts[index - 1]).join('');
 }
 
-/** `lines` are from `formatLines`. Without any there is no need for the file, and this gives undefined. */
+/** Puts the title and version above `lines` from `formatLines`. Undefined without lines, as no file is then needed. */
 export function withTitle(title: string, lines: string): Uint8Array | undefined {
   return lines === '' ? undefined : Buffer.from(`# ${title}\nversion ${FORMAT_VERSION}\n${lines}`);
 }

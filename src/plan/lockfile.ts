@@ -5,7 +5,7 @@ import { formatLines, parseLockLines, withTitle } from './lock-lines';
 
 const TITLE = 'What Ruledeck last wrote: path, part, hash. After a merge, keep both sides and sync.';
 
-/** Damage costs only proof: without its entry, a file is treated as someone else's. */
+/** A damaged line loses only the proof that a file is ours: the file is then treated as someone else's. */
 export function parseLock(bytes: Uint8Array): { entries: LockEntry[]; unreadable: number[] } {
   const { lines, unreadable } = parseLockLines(bytes);
   return { entries: lines.map(entryOfLine), unreadable };
@@ -33,7 +33,7 @@ export function hashesByPart(entries: LockEntry[]): ReadonlyMap<string, string[]
   return byPart;
 }
 
-/** Those of a path's `entries` that are not among its `old` ones. */
+/** The `entries` of one path that are not among its `old` entries. */
 export function newEntries(entries: LockEntry[], old: LockEntry[] | undefined): LockEntry[] {
   if (!old) return entries;
   const hashes = hashesByPart(old);

@@ -59,7 +59,7 @@ function nestedPathsOf(items: Item[]): string[] {
 }
 
 function holding({ broken, view, source, lock, compiled }: Workspace): Omit<Policy, 'overwrites'> {
-  // A broken folder holds all that was in it.
+  // A broken folder keeps the last outputs of all items that were in it.
   const ids = new Set(view === 'nobody' ? [] : broken.map(({ id }) => id));
   const isBroken = (item: string): boolean =>
     ids.size > 0 &&

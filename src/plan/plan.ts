@@ -36,7 +36,10 @@ export function plan(input: PlanInput, policy: Policy): FilePlan[] {
 
 const memoizedInSync = memoize<FilePlan | undefined>();
 
-/** Nearly every file holds what is wanted, and has its one entry in the lock. No policy has a say about those. */
+/**
+ * The quick way for the usual file, which holds what is wanted and has one lock entry. No policy affects such a
+ * file.
+ */
 function planIfInSync(output: Output, input: PlanInput): FilePlan | undefined {
   const { path } = output;
   const disk = input.disk.get(path);
@@ -128,7 +131,7 @@ function planFormat(
   if (disk.type === 'link' && (output?.format === 'link' || (!output && isOurLink(disk.target, lock)))) {
     return planLink(path, output, entriesOfType(lock, 'content'), disk, policy);
   }
-  // A link of ours gives way to copies. One in place of a folder is removed by its own plan.
+  // A link of ours gives way to copies. A link in place of a folder is removed by its own plan.
   if (disk.type === 'behind-link' && isOurLink(disk.target, input.lock.get(disk.link))) {
     return planOn(NOTHING);
   }
@@ -214,7 +217,7 @@ function planStored(
   );
 }
 
-/** Never written, never locked, and so never deleted. */
+/** A file that a link brings into the source is never written, never locked, and so never deleted. */
 function planSourceFile(path: string, output: Output | undefined, disk: DiskEntry): FilePlan {
   if (!output) return emptyPlan(path);
   if (output.format === 'file' && disk.type === 'file' && sameBytes(output.bytes, disk.bytes)) {
@@ -244,7 +247,7 @@ function keepOutOfOthersSkills(plans: FilePlan[]): FilePlan[] {
   if (theirs.size === 0) return plans;
   return plans.map((file) => {
     if (!theirs.has(skillFolderAt(file.path))) return file;
-    // An identical side file is theirs too, and must not become ours to delete.
+    // An identical side file belongs to that skill too, and must not become ours to delete.
     if (file.state === 'synced') return { ...file, lock: [] };
     if (file.state !== 'missing') return file;
     const parts = file.parts.map((part) => ({ ...part, state: 'conflict' as const, settled: false }));

@@ -9,7 +9,7 @@ export function readShared(disk: Stored): TextFile | undefined {
   return disk.type === 'file' ? decode(disk.bytes) : undefined;
 }
 
-/** The file keeps its encoding and its mode. No text means no file. */
+/** The change that gives a file `text`, in the encoding and mode that it has. No text means no file. */
 export function changeTo(
   path: string,
   disk: Stored,

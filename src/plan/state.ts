@@ -3,7 +3,7 @@ import type { OutputRef } from '../model/report';
 import { needsChoice, type Hint, type State } from '../model/state';
 import type { LockEntry } from './lock-entry';
 
-/** What a caller decides. It never changes a state, only what is done about it. */
+/** What a caller decides. A policy never changes a state, only what is done about the state. */
 export interface Policy {
   /** Broken items keep their last outputs. */
   isHeld: (item: string) => boolean;
@@ -21,7 +21,7 @@ export const HANDS_OFF: Policy = { isHeld: () => false, holdsSupport: false, ove
 export interface PartPlan {
   item?: string;
   state: State;
-  /** The plan brings it to what we want. */
+  /** The plan brings the part to what we want. */
   settled: boolean;
   hint?: Hint;
 }
@@ -31,7 +31,7 @@ export interface FilePlan {
   /** Empty when the file is no concern of ours. */
   parts: PartPlan[];
   state: State;
-  /** In order. The last is the file itself. */
+  /** The changes in order. The last one is to the file itself. */
   changes: Change[];
   /** The lock's entries for this path once the changes are made. */
   lock: LockEntry[];
@@ -39,7 +39,7 @@ export interface FilePlan {
   /** A link is in the way, or leads to the wrong place. */
   hasBadLink?: boolean;
   blocked?: boolean;
-  /** It replaces or removes an original that import took. */
+  /** The plan replaces or removes an original that import took. */
   replacesOriginal?: boolean;
 }
 
@@ -49,7 +49,7 @@ export interface Hashes {
   locked: string[];
 }
 
-/** Undefined when the part is neither wanted nor on disk. */
+/** The state of a part. Undefined when the part is neither wanted nor on disk. */
 function judge({ wanted, disk, locked }: Hashes): State | undefined {
   if (disk === undefined) return wanted === undefined ? undefined : 'missing';
   if (disk === wanted) return 'synced';
@@ -92,7 +92,7 @@ export function itemOf(key: string): string | undefined {
   return key.includes('/') ? key : undefined;
 }
 
-/** A file that we cannot work on, whatever the policy. */
+/** The plan for a file that we cannot work on, whatever the policy. */
 export function blockedPlan(
   path: string,
   items: (string | undefined)[],

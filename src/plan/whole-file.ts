@@ -15,7 +15,7 @@ import { decide, emptyPlan, reasonFor, type FilePlan, type Policy } from './stat
 type FileEntry = ContentEntry | FormattedEntry;
 type DiskFile = Extract<Stored, { type: 'file' }>;
 
-/** A file that is made from several items has one state for all, and stays as it is while one is broken. */
+/** A file made from several items has one state for all of them, and stays as it is while one of them is broken. */
 export function planWholeFile(
   path: string,
   output: FileOutput | undefined,

@@ -21,14 +21,14 @@ export interface Workspace {
   targets: Target[];
   setup: AgentSetup;
   compiled: Compiled;
-  /** The same, before links take the place of copies. */
+  /** `compiled` as it is before links take the place of copies. */
   copies: Compiled;
-  /** Those of the source, and those that could not be rendered. */
+  /** The items that are broken in the source, and the items that could not be rendered. */
   broken: BrokenItem[];
   lock: Lockfile;
-  /** Remembers what it has read, so that every step sees the same disk. */
+  /** Reads the disk and caches what it has read, so that every step sees the same disk. */
   readDisk: DiskReader;
-  /** The same, as if the originals that import took were gone already. */
+  /** Like `readDisk`, but as if the originals that import took were gone already. */
   read: DiskReader;
   isFolder: (path: string) => boolean;
   originals: Map<string, Original>;

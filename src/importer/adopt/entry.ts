@@ -18,14 +18,14 @@ export interface EntryEdit extends Pick<Setting, 'key' | 'label'> {
   store: Store;
   agent: string;
   value: unknown;
-  /** What we last wrote there, if that can still be found. */
+  /** What we last wrote at this key or in this block, if that can still be found. */
   base?: unknown;
   locked: string[];
 }
 
 const refusal = (message: string): InputError => new InputError('not-adopted', message);
 
-/** The source file with the edit in it. What cannot be taken whole is refused. */
+/** Returns the source file with the edit in it. An edit that cannot be taken whole is refused. */
 export function adoptEntryEdit(
   ref: ItemRef,
   bytes: Uint8Array | undefined,
@@ -89,7 +89,7 @@ function settingsOf(item: Entry, { store, agent }: EntryEdit): Setting[] {
   return store.dialect.write(item, item.targetKeys[agent] ?? {}).settings ?? [];
 }
 
-/** As an entry of the source, with the agent's own keys under its id. */
+/** Reads an agent's `value` as an entry of the source, with the agent's own keys under its id. */
 function inOurWords({ store, key, label, agent }: EntryEdit, value: unknown): Keys | undefined {
   const data = key.reduceRight(
     (inner, step) => ({ [step]: inner }),
@@ -101,7 +101,7 @@ function inOurWords({ store, key, label, agent }: EntryEdit, value: unknown): Ke
     : undefined;
 }
 
-/** An argument that is still there keeps what the agent could not show, such as a variable's default. */
+/** An unchanged list member keeps the source's spelling of what the agent cannot show, such as a variable's default. */
 function keepingSpelling(after: unknown, now: unknown, source: unknown): unknown {
   if (!Array.isArray(after) || !Array.isArray(now) || !Array.isArray(source)) return after;
   return after.map((member: unknown) => (source[now.indexOf(member)] as unknown) ?? member);

@@ -26,12 +26,12 @@ export interface FoundEdit {
   text?: string;
   bytes: Uint8Array;
   base?: string;
-  /** The hashes of what we last wrote there. */
+  /** The hashes of what we last wrote in this file or section. */
   locked: string[];
   hint?: Hint;
 }
 
-/** The path inside its skill, of any file but the SKILL.md. */
+/** A side file's path inside its skill. Undefined for the SKILL.md, and for a file outside a skill. */
 export function sideFileOf({ path, channel }: { path: string; channel?: Channel }): string | undefined {
   const inner = path.slice((skillFolderAt(path, channel) ?? path).length + 1);
   return inner && inner !== SKILL_FILE ? inner : undefined;
@@ -109,7 +109,7 @@ function isTemplated({ compiled }: Workspace, path: string): boolean {
   );
 }
 
-/** The folder's own agent if the file is written for that one, and otherwise the first that it is written for. */
+/** The agent whose keys a file carries: the channel's owner if the file serves it, or else the first agent served. */
 function agentOf({ compiled }: Workspace, path: string, channel: Channel): string | undefined {
   const owner = ownerOf(channel)?.id;
   const served = compiled.deliveries.find((delivery) => delivery.path === path)?.targets ?? [];
@@ -144,7 +144,7 @@ function editOfTemplated(
   return undefined;
 }
 
-/** Null when the markers are damaged. Under the empty key is all the text that is no item's and not ours. */
+/** A block's texts by key, or null if its markers are damaged. The empty key has all that is no item's and not ours. */
 function sectionsOf({ compiled }: Workspace, path: string, text: string): Map<string, string> | null {
   const block = parseBlock(text, true);
   const { pieces, damage } = readPieces(block.inside ?? []);
@@ -152,7 +152,7 @@ function sectionsOf({ compiled }: Workspace, path: string, text: string): Map<st
   const sections = compiled.outputs.flatMap((output) =>
     output.path === path && output.format === 'block' ? output.sections : [],
   );
-  // The heading is ours also while the only rule below it is broken.
+  // The index heading is ours even while the only rule below it is broken.
   const wanted = [...sections, INDEX_HEADING];
   const strays = pieces
     .filter(({ key, text: own }) => !key?.includes('/') && !wanted.some((section) => section.text === own))

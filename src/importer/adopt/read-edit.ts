@@ -20,7 +20,7 @@ export interface Edit {
   channel: Channel;
   /** The agent whose own keys the file carries. */
   agent?: string;
-  /** What we last wrote there, if that can still be found. */
+  /** What we last wrote in this file or section, if that can still be found. */
   base?: string;
   disk: string;
 }
@@ -43,7 +43,7 @@ export interface ReadEdit {
 }
 
 interface Reading {
-  /** `description`, `globs` and `activation`. */
+  /** The keys that Ruledeck itself understands: `description`, `globs` and `activation`. */
   ours: Keys;
   own: Keys;
   body?: string;
@@ -99,14 +99,14 @@ export function readEdit(item: Item, edit: Edit): ReadEdit {
   };
 }
 
-/** Takes away what a dialect may have changed on the way out. */
+/** Evens out what a dialect may change in a value when it writes an output. */
 function comparable(key: string, value: unknown): unknown {
   if (key === 'description' && typeof value === 'string') return oneLine(value) || undefined;
   if (key !== 'globs' || !Array.isArray(value)) return value ?? undefined;
   return value.length > 0 ? expandBraces(value.map(String)).map(atAnyDepth).sort() : undefined;
 }
 
-/** The keys that this agent gets. Those of a skill go to all. */
+/** The item's keys for `agent`. A skill's keys go to all agents, whichever one they were written for. */
 function ownKeys(item: Item, agent = ''): Keys {
   const manual = item.activation === 'manual' && { 'disable-model-invocation': true };
   const keysFor = (id: string): Keys => item.targetKeys[id] ?? {};

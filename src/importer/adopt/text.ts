@@ -24,7 +24,7 @@ export interface Adoption {
   /** The new source, or with `isClean` false a draft of it with conflict markers. */
   bytes: Uint8Array;
   isClean: boolean;
-  /** How many of the edits it covers. It stops at the first that needs a choice. */
+  /** How many of the edits `bytes` covers. Adopting stops at the first edit that needs a choice. */
   covered: number;
 }
 
@@ -148,7 +148,7 @@ function withGlobs(bytes: Uint8Array, item: TextItem, edited: string[]): Uint8Ar
     : item.globs.filter((glob) => spread(glob).every((each) => present.includes(each)));
   const isCovered = (glob: string): boolean =>
     expandBraces([glob]).every((each) => kept.flatMap(spread).includes(atAnyDepth(each)));
-  // Without a slash it would come to mean every depth of the folder.
+  // Without a slash, the glob would come to match at every depth of the folder.
   const local = (glob: string): string =>
     isInside ? glob.replace(folder, glob.slice(folder.length).includes('/') ? '' : './') : glob;
   const globs = [...kept, ...edited.filter((glob) => !isCovered(glob)).map(local)];

@@ -19,7 +19,7 @@ import {
 } from './common';
 import { TOML_SERVERS, USUAL_SERVERS, peerEntries, peerPrompts } from './other-kinds';
 
-// Two unrelated tools go by this name.
+// Two unrelated tools go by the name agentsync: one makes links, and the other makes copies.
 
 function rulesAt(tree: Tree, path: string, report: Reporter, more: Partial<Copy> = {}): Copy[] {
   return markdownIn(tree, path, report).map((file) => {
@@ -29,7 +29,7 @@ function rulesAt(tree: Tree, path: string, report: Reporter, more: Partial<Copy>
   });
 }
 
-/** It only makes links, so what a source file is shows in where its link goes. */
+/** This tool only makes links, so a source file's kind shows in where its link goes. */
 export const linkingAgentSync: Peer = {
   id: 'agentsync',
   name: 'AgentSync',
@@ -108,7 +108,7 @@ export const copyingAgentSync: Peer = {
   read(tree, report) {
     const found = readConfig(tree, ['.ai/agent_sync.yaml', 'agent_sync.yaml'], report);
     const folder = tree.exists('.ai/src') ? '.ai/src' : '.ai';
-    // Many projects keep notes in a folder of this name, so it takes more than that to tell.
+    // Many projects keep other things in `.ai/`, so the folder alone does not show that the tool is used.
     const isUsed =
       found ??
       ['.ai/src/AGENTS.md', '.ai/src/rules', '.ai/src/tools', '.ai/tools'].some((path) => tree.exists(path));

@@ -110,7 +110,7 @@ function translateRule(copy: Copy, keys: Keys, report: Reporter): Copy {
   };
 }
 
-/** Its targets are presets, or the paths of outputs. */
+/** In ai-rulez, an item's targets are presets or the paths of outputs. */
 function audienceOf(targets: unknown, file: string, report: Reporter): string[] | undefined {
   const names = wordsOf(targets).map((name) => {
     const channel = (nativeAt(name) ?? nativeAt(name.replace(/\/?\*.*|\/$/, '')))?.channel;

@@ -15,7 +15,7 @@ import type { Tree, TreeFile } from '../tree';
 export interface Found {
   copies: Copy[];
   entries?: FoundEntry[];
-  /** The agents that its config names. */
+  /** The agents that the tool's config names. */
   targets: string[];
 }
 
@@ -23,7 +23,7 @@ export interface Found {
 export interface Peer {
   id: string;
   name: string;
-  /** The usual places of its source, on which the extension starts. */
+  /** The usual places of the tool's source. The extension starts when a project has one. */
   detectPaths: string[];
   read(tree: Tree, report: Reporter): Found | undefined;
 }
@@ -35,7 +35,7 @@ export function targetCalled(name: string): string | undefined {
   return TARGETS.find(({ id, aliases = [] }) => [id.replace('-', ''), ...aliases].includes(plain))?.id;
 }
 
-/** Undefined for "all". */
+/** The ids of the agents that another tool calls `names`. Undefined for "*", which means all. */
 export function targetsCalled(names: string[], file: string, report: Reporter): string[] | undefined {
   if (names.includes('*')) return undefined;
   for (const name of names.filter((each) => !targetCalled(each))) {
@@ -44,7 +44,7 @@ export function targetsCalled(names: string[], file: string, report: Reporter): 
   return [...new Set(names.flatMap((name) => targetCalled(name) ?? []))];
 }
 
-/** The first of `paths` that exists. A config that cannot be read costs its settings, not the rules. */
+/** Reads the first of `paths` that exists. A config that cannot be read costs its settings, not the rules. */
 export function readConfig(
   tree: Tree,
   paths: string[],

@@ -21,7 +21,10 @@ import { markdownIn, targetCalled, targetsCalled, wordsOf } from './common';
 const PEER_PROMPT = promptDialect({ tolerates: 'all', models: /./ });
 const PEER_SUBAGENT = promptDialect({ tolerates: 'all', models: /./, tools: CLAUDE_TOOL_LIST });
 
-/** A block under a tool's name is for that agent. The source speaks Claude Code's words, so its tools go to all. */
+/**
+ * Keys under an agent's name are for that agent. A list of tools in Claude Code's words goes to all agents, since
+ * our source uses the same words.
+ */
 export function peerPrompts(
   tree: Tree,
   folder: string,

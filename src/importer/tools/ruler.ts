@@ -27,7 +27,7 @@ export const ruler: Peer = {
 
     const copies = dirs.flatMap((dir): Copy[] => {
       const folder = joinPath(dir, '.ruler');
-      // Every rule is always on, and what looks like front matter is text.
+      // In Ruler every rule is always on, and what looks like front matter is text.
       const rules = markdownIn(tree, folder, report)
         .filter(({ name }) => !/^(skills|agents)\//.test(name))
         .map(({ file, name, text }) => {

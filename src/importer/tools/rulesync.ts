@@ -19,7 +19,7 @@ import {
 import { RULESYNC_HOOKS, RULESYNC_PERMISSIONS, USUAL_SERVERS, peerEntries, peerPrompts } from './other-kinds';
 
 const FOLDER = '.rulesync';
-/** What "*" becomes. Every agent that we know would fill the project with files that nobody reads. */
+/** The agents that "*" stands for. Taking all that we know would fill the project with files that nobody reads. */
 const WILDCARD_TARGETS =
   'claude codex cursor copilot gemini cline windsurf opencode qwen continue agents-md'.split(' ');
 const INCLUSIONS: Record<string, Activation> = {
@@ -81,7 +81,7 @@ function audienceOf({ path }: Copy, keys: Keys, report: Reporter): string[] | un
   return keys.targets === undefined ? undefined : targetsCalled(wordsOf(keys.targets), path, report);
 }
 
-/** It has no key for an activation, so that is read from what the blocks tell single tools. */
+/** rulesync has no key for an activation, so the activation is read from a rule's keys for single agents. */
 function translateRule(copy: Copy, keys: Keys, report: Reporter): Copy {
   const blocks = Object.values(keys).filter(isKeys);
   const inBlocks = (key: string): unknown => blocks.find((block) => block[key] !== undefined)?.[key];
@@ -113,7 +113,7 @@ function translateRule(copy: Copy, keys: Keys, report: Reporter): Copy {
     description,
     globs,
     activation: isAlways ? 'always' : (stated ?? 'always'),
-    // Its globs start at the root also in a subproject.
+    // rulesync's globs start at the root, even in a subproject.
     dir: globs.length === 0 && dir ? dir : undefined,
     priority: keys.root === true ? 'high' : undefined,
     readers: audienceOf(copy, keys, report),

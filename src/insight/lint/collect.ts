@@ -70,7 +70,7 @@ export function sourceDocuments({ source, memo }: Workspace, read: Read): Docume
     .flatMap((item) => documentsOf(item, source.config.targets, read, memo));
   const covered = new Set(ofItems.map(({ path }) => path));
   const others = new Set([...source.items, ...source.broken].map(({ file }) => file));
-  // Data and broken items are searched for dangers only.
+  // Entries and broken items are searched only for secrets and invisible characters.
   return [
     ...ofItems,
     ...[...others]

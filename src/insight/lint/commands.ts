@@ -6,7 +6,7 @@ import { unlessBadInput, type Problem } from '../../model/problem';
 import { changeTo, finding, type Codebase, type Document } from './document';
 import { spansIn, type Line, type Snippet } from './lines';
 
-// Commands in the text, against what the project defines. Nothing is ever run.
+// Checks the commands in a text against what the project defines. Nothing is ever run.
 
 const LOCK_FILES: Record<string, string> = {
   'package-lock.json': 'npm',
@@ -30,13 +30,16 @@ const MANAGER = new RegExp(
   String.raw`(?<![\w./-])(?<it>npm|pnpm|yarn|bun) +(?<verb>install|i|ci|add|run|test|remove|uninstall)\b(?<rest>[^;&|]*)`,
   'dg',
 );
-/** Without `run`, any other word may be a command of the package manager, or a program. */
+/** Names that count as scripts even without `run`. Any other may be a package manager's command, or a program. */
 const USUAL_SCRIPT = /:|^(build|dev|lint|format|typecheck|check|test|start|clean|e2e)(-[\w-]+)?$/;
 const NEGATED =
   /\b(never|not|no|don't|avoid|instead of|rather than|formerly|e\.g\.|for example|such as|or|equivalent)(?!\w)|❌/i;
 
 interface Definitions {
-  /** Undefined when the project has no file of that kind, or one that we cannot see through. */
+  /**
+   * `scripts`, `make` and `just` are undefined when the project has no such file, or one that we cannot see
+   * through.
+   */
   scripts?: string[];
   programs: Set<string>;
   make?: string[];

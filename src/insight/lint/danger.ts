@@ -33,7 +33,7 @@ const INVISIBLE =
 const JOINING_SCRIPT =
   /[\p{sc=Arabic}\p{sc=Hebrew}\p{sc=Devanagari}\p{sc=Bengali}\p{sc=Tamil}\p{sc=Telugu}\p{sc=Kannada}\p{sc=Malayalam}\p{sc=Sinhala}\p{sc=Thai}\p{sc=Khmer}]/u;
 
-/** Emoji, flags and several scripts need a few of these. */
+/** Emoji, flags and several writing systems need a few invisible characters. */
 function isNeeded({ start, text }: Snippet, all: string): boolean {
   const before = all.slice(Math.max(0, start - 3), start);
   const after = all.slice(start + text.length, start + text.length + 2);

@@ -6,21 +6,21 @@ import type { Line, Snippet } from './lines';
 /** One text that lint reads: an item's source, or a file of an agent's. */
 export interface Document {
   path: string;
-  /** With LF line ends. Lines that Ruledeck generated are blank. */
+  /** The whole text, with LF line ends. Lines that Ruledeck generated are blank. */
   text: string;
   /** `page` is any other Markdown that was asked for by its path. */
   kind: Kind | 'page';
   item?: string;
-  /** The folders that its paths may start from, the likeliest first. */
+  /** The folders that paths in the text may start from, the likeliest first. */
   bases: string[];
-  /** The package that it belongs to. */
+  /** The folder of the package that the document belongs to. */
   dir?: string;
-  /** As written, each with its form from the root. */
+  /** The document's globs as written, each with its forms from the root. */
   globs: { written: string; fromRoot: string[] }[];
   lines: Line[];
   header: Keys;
   body: string;
-  /** The agents that get it. */
+  /** The agents that get the document. */
   readers: string[];
 }
 
@@ -72,9 +72,9 @@ export const changeTo = (text: string | undefined): Fix[] =>
   text === undefined ? [] : [{ title: `Change to ${text}`, text }];
 
 export interface Walk {
-  /** The channels that import reads. */
+  /** The paths of the channels that import reads. */
   places: string[];
-  /** Channels that it leaves alone, each with the reason. */
+  /** The paths of the channels that import leaves alone, each with the reason. */
   passedOver: Map<string, string>;
   /** The folders of the project's own code. */
   folders: string[];

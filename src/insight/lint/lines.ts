@@ -17,11 +17,11 @@ export interface Line extends Snippet {
   isHeader: boolean;
   /** The line with spaces in place of its code spans, so that positions hold. */
   prose: Snippet;
-  /** The same, also without its inline links. */
+  /** `prose`, with spaces in place of its inline links too. */
   unlinkedProse: Snippet;
-  /** What its code spans hold. */
+  /** What the line's code spans hold. */
   code: (Snippet & { isInLink: boolean })[];
-  /** The paths that its links lead to. */
+  /** The paths that the line's links lead to. */
   links: Snippet[];
 }
 
@@ -69,7 +69,7 @@ export function linesOf(text: string): Line[] {
   });
 }
 
-/** Returns a function that gives the pieces of `spans` on one line. It is called for each line in turn. */
+/** Returns a function that gives the pieces of `spans` on one line. Call it for each line, in order. */
 function cutter(text: string, spans: Span[]): (lineStart: number, lineEnd: number) => Snippet[] {
   let first = 0;
   return (lineStart, lineEnd) => {
@@ -83,7 +83,7 @@ function cutter(text: string, spans: Span[]): (lineStart: number, lineEnd: numbe
   };
 }
 
-/** Each match of `pattern`, or of its group `it`. The pattern needs the flags `g` and `d`. */
+/** Each match of `pattern`, or of its group named `it`. The pattern needs the flags `g` and `d`. */
 export function spansIn(
   { start, text }: Snippet,
   pattern: RegExp,

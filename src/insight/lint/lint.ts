@@ -21,7 +21,7 @@ interface LintInput {
   /** The paths of all items and side files. */
   names: string[];
   codebase: Codebase;
-  /** Rules for all projects cannot be stale against one. */
+  /** A user's rules are for all projects, so they are not checked against one project's paths and commands. */
   isUserScope: boolean;
   config: LintConfig;
   targets: Target[];
@@ -67,7 +67,7 @@ function checkerFor({ codebase, isUserScope, config, targets, memo }: LintInput)
   };
 }
 
-/** What the config asks of the project as a whole. `enabled` are the documents of the items that are on for the team. */
+/** Checks what the config asks of the whole project. `enabled` has the documents of the items that the team has on. */
 export function lintProject(
   configText: string,
   config: LintConfig,

@@ -19,7 +19,7 @@ const FILE_ENDING =
   /\.([cm]?[jt]sx?|jsonc?|ya?ml|toml|mdx?|txt|py|go|rs|rb|php|java|kt|swift|cs|c|cc|cpp|h|sh|sql|s?css|html|vue|svelte|proto|prisma|graphql|tf|xml|ini|cfg)$/;
 const PLACEHOLDER =
   /(^|[/_.-])(foo|bar|baz|xxx+|path\/to|my|your|some|examples?|name|[xyzN]|YYYY)([/_.A-Z-]|$)|\.\.\.|[{<$%]|^[A-Z_]+\//;
-/** The line is about what could be, was, or must not be. */
+/** Words which show that a line is about what could be, was, or must not be. */
 const HYPOTHETICAL =
   /\b(e\.g\.|for (example|instance)|such as|examples?|like|if|unless|creat(e[sd]?|ing)|generat\w+|writ(es?|ten|ing) (\w+ )?(to|in)|save[sd]?|outputs?|new|never|not|no|don't|avoid|instead of|former(ly)?|legacy|removed|deleted|renamed|optional)(?!\w)/i;
 const BUILD_OUTPUT =
@@ -104,7 +104,7 @@ function missingPaths(document: Document, line: Line, index: PathIndex): Problem
     ) {
       return false;
     }
-    // Without its first folder it may be a package, a site, or a file of some other project.
+    // A path whose first folder is not here may be a package, a site, or a file of some other project.
     const isAnchored =
       resolves(first, document, index) && first !== '..' && (isFile || text.slice(0, -1).includes('/'));
     const isUsual =
@@ -143,7 +143,7 @@ function notThere(
   );
 }
 
-/** The one file of that name, wherever it has moved, or else a neighbour with nearly that name. */
+/** What a missing path may mean: the only file of that name anywhere, or else a neighbour with nearly that name. */
 function likelyPath(path: string, { byName, codebase }: PathIndex): string | undefined {
   const [moved, ...others] = byName.get(baseOf(path)) ?? [];
   if (moved && others.length === 0) return moved;
@@ -158,7 +158,7 @@ function likelyPath(path: string, { byName, codebase }: PathIndex): string | und
   );
 }
 
-/** Returns the check, which remembers each glob's answer. */
+/** Returns the check for globs that match no file. The check caches each glob's answer. */
 export function deadGlobs({ files, isIgnored, exists }: Codebase): (document: Document) => Problem[] {
   const known = new Map<string, boolean>();
   const isLive = (glob: string): boolean => {

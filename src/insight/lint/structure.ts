@@ -18,7 +18,7 @@ import { spansIn, type Snippet } from './lines';
 const firstLineOf = (document: Document): Snippet =>
   document.lines.find(({ isHeader, text }) => !isHeader && text.trim()) ?? spanInHeader(document, '---');
 
-/** For a skill of the source, reading it has reported its name and description already. */
+/** Checks a skill's front matter. A source skill's name and description were checked when the source was read. */
 export function skillSpec(document: Document): Problem[] {
   if (document.kind !== 'skill') return [];
   const { name, description, compatibility, metadata, 'allowed-tools': tools } = document.header;
@@ -76,7 +76,7 @@ export function skillSpec(document: Document): Problem[] {
 
 const SCOPE_KEYS = ['description', 'globs', 'paths', 'applyTo', 'alwaysApply', 'trigger'];
 
-/** An agent's own file may have any key. Only one that is nearly a known one is news. */
+/** An agent's own file may have any key, so only a key that looks like a typo of a known one is reported. */
 export function nativeFileProblems(document: Document): Problem[] {
   if (document.item || document.kind === 'page') return [];
   const typos = Object.keys(document.kind === 'rule' ? document.header : {}).flatMap((key) => {
@@ -136,7 +136,7 @@ export function misreadText(document: Document, targets: Target[], { exists }: C
     });
 }
 
-/** Over the paths of items and side files. */
+/** Finds names that collide or that Windows refuses, among the paths of items and side files. */
 export function badNames(paths: string[]): Problem[] {
   const firstByKey = new Map<string, string>();
   const said = new Set<string>();

@@ -15,7 +15,8 @@ import { copiesOf } from '../../source/drifted';
 import { summaryOf } from '../../source/summary';
 import { targetsAt } from '../../targets/lookup';
 
-// The two long lists of a report. A plan is the same object only while its output is, and so its deliveries.
+// A report's file rows and item rows. A plan is the same object only while its output and deliveries are unchanged,
+// so rows can be cached by plan.
 
 const memoizedFile = memoize<FileReport>();
 const memoizedOutputs = memoize<[item: string, ItemOutput][]>();
@@ -139,7 +140,7 @@ function reportItem(
       isEmpty: hasContent(item) ? undefined : true,
     };
     const toggles = { enabled, teamEnabled: item.enabled, heldBack: item.heldBack, byProfile };
-    // Spreading this many objects is several times slower.
+    // `Object.assign` is several times faster than spreading this many objects.
     return Object.assign(refOf(item), facts, toggles, {
       state: worstState(outputs.map(({ state }) => state)),
       outputs,

@@ -42,7 +42,7 @@ export function entryWarnings(workspace: Workspace, plans: FilePlan[]): Problem[
   ];
 }
 
-/** In a map in which the last match wins. */
+/** Warns where someone's key overrides ours by coming later, in a map in which the last match wins. */
 function overriddenKeys(path: string, owned: Owned[], data: Keys): Problem[] {
   const ours = new Set(owned.map(({ key }) => canonical(key)));
   const start = (pattern = ''): string => pattern.replace(/ ?\*.*/s, '');
@@ -101,7 +101,7 @@ function stillThere({ source, targets, setup, lock, view }: Workspace, dataAt: D
     );
 }
 
-/** An agent that runs our hook from another's file may have the same one in its own. */
+/** An agent that runs our hook from another agent's file may have the same hook in its own file. */
 function runTwice({ source, targets, compiled }: Workspace, dataAt: DataAt): Problem[] {
   const hooks = source.items.filter((item) => item.kind === 'hook');
   return hooks.flatMap(({ id, hook }) =>
@@ -133,7 +133,10 @@ function runTwice({ source, targets, compiled }: Workspace, dataAt: DataAt): Pro
   );
 }
 
-/** Some agents get a plainer name. Two servers that then share one are an error, unless they are equal there. */
+/**
+ * Some agents get a plainer server name. Two servers that then share a name are an error, unless they are equal in
+ * that file, which is the case that this warns of.
+ */
 function mergedServers({ source, compiled }: Workspace): Problem[] {
   const servers = new Map(source.items.filter(({ kind }) => kind === 'mcp').map((item) => [item.id, item]));
   return compiled.outputs.flatMap((output) => {

@@ -45,7 +45,7 @@ function refuseTooManyLines(text: string): void {
   }
 }
 
-/** With `isExpected`, a block that seems quoted is taken after all: someone's fence was left open above it. */
+/** With `isExpected`, a block that seems quoted is taken after all, since someone left a fence open above it. */
 export function parseBlock(text: string, isExpected = false): MarkedBlock {
   refuseTooManyLines(text);
   const usual = usualBlock(text);
@@ -54,7 +54,7 @@ export function parseBlock(text: string, isExpected = false): MarkedBlock {
   return { before, inside: inside.split('\n'), after, line: lineAt(before, before.length), repeated: false };
 }
 
-/** Nearly every file has one block, as we wrote it, below no code fence. That is found without going through its lines. */
+/** The quick way, with no pass over the lines, for the usual file: one block as we wrote it, below no code fence. */
 export function usualBlock(text: string): { before: string; inside: string; after: string } | undefined {
   const opening = `${beginMarker(MARKDOWN_MARKERS)}\n`;
   const closing = '\n<!-- ruledeck:end -->';
@@ -154,7 +154,7 @@ function unpaired(found: string, missing: string, index: number): InputError {
   );
 }
 
-/** The file's text with `inside` as its block. Undefined in: no file yet. Undefined out: no file needed. */
+/** The file's text with `inside` as its block, or undefined if no file is needed. No `block` means no file yet. */
 export function formatBlock(
   block: MarkedBlock | undefined,
   inside: string[],
@@ -168,7 +168,7 @@ export function formatBlock(
 
   const { before, after } = block;
   if (block.inside) return before + marked + after;
-  // Text that ends with a line end gets a blank line below it and other text does not, so removal can tell.
+  // The block follows a blank line only if the text ends with a line end, so that removal can restore either case.
   return before + lineEnd + marked + lineEnd;
 }
 

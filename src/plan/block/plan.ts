@@ -48,7 +48,7 @@ export function planBlock(
     ? judgeDamaged(path, wanted, onDisk, lock, policy, error)
     : judgeSections(path, wanted, onDisk, lock, policy, memo);
   if (judged.parts.length === 0 && block?.inside) {
-    // Markers around nothing.
+    // The block has markers but nothing in it, so it is removed.
     const changes = changeTo(path, disk, file, formatBlock(block, [], MARKDOWN_MARKERS));
     return { path, ...judged, parts: [{ state: 'orphan', settled: true }], state: 'orphan', changes };
   }
@@ -82,7 +82,7 @@ function describeDamage(
   return damage && `Line ${block.line + damage.line}: ${damage.cause}.`;
 }
 
-/** With markers that cannot be trusted, it is the whole block or nothing. */
+/** With markers that cannot be trusted, the block is either overwritten whole or left alone. */
 function judgeDamaged(
   path: string,
   wanted: Section[],

@@ -8,7 +8,7 @@ export type Piece = Omit<Section, 'key'> & { key?: string };
 
 export interface Inside {
   pieces: Piece[];
-  /** The first fault that makes it unsafe to judge sections one by one. `line` counts from 1. */
+  /** The first error that makes it unsafe to judge sections one by one. `line` counts from 1. */
   damage?: { line: number; cause: string };
 }
 
@@ -44,7 +44,7 @@ const WRITTEN_PIECE =
   /\n+(?:<!-- ruledeck:section (\S+) -->\n\n|(?! )([^\n]*\S) <!-- ruledeck:line (\S+) -->(?=\n))/;
 const WRITTEN_END = '\n\n<!-- ruledeck:/section -->';
 
-/** For the inside of a block that is laid out as we write it, in one pass. Undefined for any other. */
+/** The quick `readPieces`, in one pass, for a block that is laid out as we write it. Undefined for any other block. */
 export function readWrittenPieces(inside: string): Piece[] | undefined {
   const pieces = new Map<string, Piece>();
   const pattern = new RegExp(WRITTEN_PIECE, 'y');
@@ -111,7 +111,7 @@ export function readPieces(lines: string[]): Inside {
 
 const memoizedWritten = memoize<string>();
 
-/** Laid out as Markdown formatters would leave it. */
+/** The inside of a block, laid out as Markdown formatters would leave it. */
 export function writePieces(pieces: Piece[], memo: Memo = NO_MEMO): string[] {
   const isListEntry = (piece: Piece | undefined): boolean =>
     piece?.oneLine === true && piece.text.startsWith('- ');

@@ -20,7 +20,7 @@ import type { HeldBack } from '../../model/sharing';
 
 /** Front matter through which a text starts programs or lifts limits. */
 const POWERFUL_KEY = /hook|mcp|permission|allowed.?tools|sandbox|approval|shell/i;
-/** Some agents run these when a command or skill is used, before the model sees anything. */
+/** Shell commands in a text. Some agents run them when a command or skill is used, before the model sees anything. */
 const SHELL_IN_TEXT = /!`[^`]+`|!\{[^}]+\}|^ *```!.*?```/gms;
 
 function dataOfEntry(item: Exclude<Entry, { kind: 'ignore' }>): object {
@@ -29,7 +29,7 @@ function dataOfEntry(item: Exclude<Entry, { kind: 'ignore' }>): object {
   return item.kind === 'settings' ? item.keys : item.lists;
 }
 
-/** All of an item that runs or permits something. Undefined for mere text. */
+/** Everything in an item that runs or permits something. Undefined for mere text. */
 function powersOf(item: Item): object | undefined {
   if (item.kind === 'ignore' || !hasContent(item)) return undefined;
   if (isEntry(item)) return withoutEmpty({ ...dataOfEntry(item), agents: item.targetKeys });
@@ -38,7 +38,7 @@ function powersOf(item: Item): object | undefined {
       .map((keys) => keysWhere(keys, (key) => POWERFUL_KEY.test(key)))
       .filter((keys) => !isEmpty(keys)),
     runs: item.kind === 'rule' ? undefined : (item.body.match(SHELL_IN_TEXT) ?? undefined),
-    // Some agents take these for skills of their own.
+    // Some agents take a SKILL.md among the side files for a skill of its own.
     inner: (item.kind === 'skill' ? item.sideFiles : [])
       .filter(({ path }) => /\/SKILL\.md$/i.test(path))
       .map(({ path }) => path),
@@ -66,7 +66,10 @@ function approvalFor(
   return { why: 'unapproved', hash: hashOfValue([powers, named.map(({ bytes }) => hashOf(bytes))]), runs };
 }
 
-/** `scripts` are by pack. The project's own `broken` items override too, so that an error does not swap a text. */
+/**
+ * Holds back pack items that are overridden or unapproved. `scripts` are by pack. The project's own `broken` items
+ * override too, so that an error does not swap a text.
+ */
 export function admitPackItems(
   items: Item[],
   broken: ItemRef[],
@@ -106,7 +109,10 @@ function overridden(item: Item, by: string): Problem {
   );
 }
 
-/** Rules have a folder for each pack, and lists add up. Agents know all else by its name alone, so the first pack wins. */
+/**
+ * Agents know most items by name alone, so of two with one name the first pack's wins. Rules are exempt, since
+ * each pack has a folder of them, and so are lists, which add up.
+ */
 export function withoutPackNamesakes(selected: Item[]): { items: Item[]; problems: Problem[] } {
   const owners = new Map<string, string>();
   const problems: Problem[] = [];

@@ -23,7 +23,7 @@ export interface Listed {
   size: number;
   isExecutable?: boolean;
   linkTo?: string;
-  /** Why it cannot be taken. */
+  /** Why the file cannot be taken. */
   error?: string;
 }
 
@@ -128,7 +128,7 @@ function followed(path: string, file: Listed, all: Listed[], top: string, hops =
       );
 }
 
-/** By folder: the skill's name. Of two with one name, the plainer place wins, as the other is an agent's copy. */
+/** Skills' names by folder. Of two skills with one name, the plainer place wins, as the other is an agent's copy. */
 function skillFolders(
   paths: string[],
   tree: string,

@@ -7,7 +7,7 @@ const TITLE = 'The version of this pack: path, path in its origin, hash as it ca
 export interface PackVersion {
   /** Absent for a plain folder. */
   commit?: string;
-  /** Over all files of the origin, so that a commit which changes none of them is no new version. */
+  /** A hash over the pack's files in the origin, so that a commit which changes none of them is no new version. */
   content: string;
   /** The folder of the origin that holds `rules/`. */
   tree: string;
@@ -15,13 +15,13 @@ export interface PackVersion {
 
 /** A file of a pack, as it came. */
 export interface PackFile {
-  /** Its path in the origin. */
+  /** The file's path in the origin. */
   origin: string;
   hash: string;
 }
 
 export interface PackLock extends PackVersion {
-  /** By the path in the pack. */
+  /** The pack's files, by their paths in the pack. */
   files: Map<string, PackFile>;
 }
 

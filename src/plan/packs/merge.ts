@@ -21,7 +21,7 @@ export function itemOfFile(path: string): string {
   return path.startsWith('skills/') ? path.split('/', 2).join('/') : path.replace(/\.md$/i, '');
 }
 
-/** One pinned entry holds its whole file. */
+/** Pinning one entry pins the whole file that holds it. */
 export function isPinned(path: string, pinned: string[]): boolean {
   return pinned.some((id) => isUnder(id, itemOfFile(path)));
 }
@@ -37,7 +37,7 @@ interface Sides {
   upstream: Upstream['files'];
   here: (path: string) => Stored;
   pinned: string[];
-  /** By hash. */
+  /** The texts of the pack's files as they came, by hash. */
   bases: ReadonlyMap<string, string>;
 }
 

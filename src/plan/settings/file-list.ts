@@ -8,7 +8,7 @@ import { entriesOfType, type ListShape, type LockEntry } from '../lock-entry';
 import { changeTo, readShared, stateOfParts } from '../shared-file';
 import { emptyPlan, type FilePlan, type PartPlan, type Policy } from '../state';
 
-// We own single entries of a list, not the list: people keep theirs beside ours. The lock has one line for
+// We own single entries of a list of instruction files, and people keep theirs beside ours. The lock has a line for
 // each of our entries, and one for how the key looked before, which is what `clean` goes back to.
 
 /** A key that is set twice elsewhere in the file is no concern of the list's. */
@@ -22,7 +22,7 @@ function recordedShape(key: string[], lock: LockEntry[]): ListShape | undefined 
   return entriesOfType(lock, 'list-shape').find((entry) => entry.key === key.join('.'))?.shape;
 }
 
-/** Undefined when the key is not there. */
+/** The names in the list. Undefined when its key is not there. */
 function entriesIn(list: FileList, text: string): string[] | undefined {
   const syntax = listSyntax(list);
   const value = dataAt(syntax.read(text), list.key);
@@ -59,7 +59,7 @@ function restored(list: FileList, text: string, shape: ListShape): string | unde
   }
   if (shape === 'no-file' && syntax.isHollow(result, [])) return undefined;
   if (shape === 'blank' && isEmpty(syntax.read(result))) return syntax.remove(result, []);
-  // Locks of version 0.1 say so where a line end was added in front of the key.
+  // `unended`, which only locks of version 0.1 have, means that a line end was added in front of the key.
   return shape === 'unended' && text.startsWith(result) ? result.replace(/\r?\n$/, '') : result;
 }
 
@@ -71,7 +71,7 @@ export function theirEntries(list: FileList, lock: LockEntry[], disk: Stored): s
   if (theirs.length === 0) {
     return recordedShape(list.key, lock) === list.key.length ? [] : undefined;
   }
-  // Defaults that we spelled out are now part of a list that has become theirs.
+  // Once people have added to the list, the defaults that we spelled out count as theirs too.
   return [...theirs, ...owned.filter((entry) => list.defaults.includes(entry))];
 }
 

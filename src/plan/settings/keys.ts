@@ -68,7 +68,7 @@ export function planKeys(input: KeysInput, policy: Policy): KeysPlan {
     if (part.settled && part.state !== 'synced') changing.add(claim);
   }
 
-  // Where order decides, one change puts all of ours back in their order.
+  // Where the order of keys matters, one change puts all our keys back in their order.
   const isReordering = [...changing].some(({ wanted }) => wanted?.place);
   const work = settled.filter((claim) => changing.has(claim) || (isReordering && claim.wanted?.place));
   const isStaying = plan.lock.length > 0;
@@ -97,7 +97,7 @@ function carryOut(
       text = syntax.set(text, placeOf(claim), claim.wanted.value);
     }
   }
-  // From the back, so that the indexes of the other members hold.
+  // Members are removed from the back, so that the indexes of the others hold.
   const leaving = work.filter(isLeaving).sort((a, b) => (b.found?.index ?? 0) - (a.found?.index ?? 0));
   for (const claim of leaving) text = syntax.remove(text, placeOf(claim));
   if (leaving.length > 0 || !isStaying) {

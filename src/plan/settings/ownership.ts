@@ -11,9 +11,9 @@ import { entriesOfType, type LockEntry } from '../lock-entry';
 export interface Claim extends Pick<Owned, 'item' | 'key' | 'label'> {
   wanted?: Owned;
   locked: string[];
-  /** Absent when it is not on disk. */
+  /** The value on disk, and for a list member its index. Absent when the file does not have it. */
   found?: { value: unknown; index?: number };
-  /** The key at which something else than a map or a list is in its way. */
+  /** The key at which the file has some other value where the claim needs a map or a list. */
   obstacle?: string[];
 }
 
@@ -66,7 +66,10 @@ function obstacleTo({ key, label }: Claim, data: Keys): string[] | undefined {
     });
 }
 
-/** A member has no name. One that is new since the last sync, while ours is gone, is ours with an edit. */
+/**
+ * Matches claims to list members, and returns the hashes of the other members. A member has no key, so one that is
+ * new since the last sync, while ours is gone, is ours with an edit.
+ */
 function findMembers(claims: Claim[], list: unknown[], theirs: string[]): string[] {
   const free = new Set(list.map((value, index) => ({ value, index, hash: hashOfValue(value) })));
   type Member = typeof free extends Set<infer Each> ? Each : never;
@@ -97,7 +100,7 @@ function findMembers(claims: Claim[], list: unknown[], theirs: string[]): string
   return [...free].map(({ hash }) => hash);
 }
 
-/** Two hooks do if they share a matcher, have none, or have similar commands. */
+/** Two hooks resemble each other if they share a matcher, have none, or have similar commands. */
 function resembles(a: unknown, b: unknown): boolean {
   const textsOf = (value: unknown): string[] =>
     typeof value === 'string'
