@@ -23,10 +23,7 @@ export interface Original {
   stored: Stored;
   /** What stays of the original: its marked blocks, and with `KEEPS_IMPORTS` its import lines. */
   remainder: Stored;
-  /**
-   * `waits`: an item of it is not replaced yet. `changed`: edited since the import, so the source may lack
-   * something.
-   */
+  /** `waits`: nothing takes its place yet. `changed`: edited since the import, so the source may lack something. */
   fate: 'goes' | 'waits' | 'changed';
 }
 
