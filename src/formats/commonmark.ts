@@ -1,28 +1,28 @@
 import { InlineContext, parser as standard, type InlineParser } from '@lezer/markdown';
 import type { Span } from './text';
 
-// The CommonMark parser, and where it finds code and links. Callers go through markdown.ts, which loads it on first use.
+// Finds code and links with the CommonMark parser. Callers go through markdown.ts, which loads this file on first use.
 
 export interface CodeBlock extends Span {
-  /** In lower case. Empty for a block that names none. */
+  /** The block's language in lower case. Empty for a block that names none. */
   language: string;
   /** Absent for an indented block. */
   fence?: 'closed' | 'open';
 }
 
 export interface CodeSpan extends Span {
-  /** Between the backticks. */
+  /** The text between the backticks. */
   content: Span;
 }
 
 /** An inline link, an image, or the definition of a reference. */
 export interface Link extends Span {
-  /** Without angle brackets. */
+  /** The link's path or URL, without angle brackets. */
   destination: Span;
   isDefinition: boolean;
 }
 
-/** Each list is in the order of the text. */
+/** The code and links of a Markdown text. Each list is in the order of the text. */
 export interface Structure {
   codeBlocks: CodeBlock[];
   codeSpans: CodeSpan[];
@@ -30,7 +30,9 @@ export interface Structure {
 }
 
 const CLOSING_BRACKET = ']'.charCodeAt(0);
-/** Far above any path. Searching on for the end of each destination would take quadratic time. */
+/**
+ * Far longer than any path. Without this bound, searching for the end of each destination would take quadratic time.
+ */
 const LONGEST_DESTINATION = 2048;
 
 /**

@@ -20,7 +20,7 @@ export function hunksBetween(from: string, to: string, context: number): Hunk[] 
   }));
 }
 
-/** As a patch from what is on disk to what is wanted. */
+/** A comparison as a unified diff, from what is on disk to what is wanted. */
 export function patchLines({ path, disk, wanted, remark }: Comparison): string[] {
   const name = (side: string, text: string | undefined): string =>
     text === undefined && !remark ? '/dev/null' : `${side}/${path}`;

@@ -30,7 +30,7 @@ export function findFences(lines: string[]): { open: number; close: number } | u
   const close = lines.findIndex((line, index) => index > open && FENCE.test(line));
   if (close >= 0) return areHeadings(lines.slice(open + 1, close)) ? undefined : { open, close };
 
-  // With no keys below it, the line is a Markdown divider.
+  // With no keys below it, the opening `---` is a Markdown divider.
   const firstEntry = lines.slice(open + 1).find((line) => /^\s*[^\s#]/.test(line));
   if (!KEY_LINE.test(firstEntry ?? '')) return undefined;
   throw new InputError(
@@ -40,7 +40,10 @@ export function findFences(lines: string[]): { open: number; close: number } | u
   );
 }
 
-/** A divider, a blank line and headings alone are text, though YAML sees comments. `# key: value` is no heading. */
+/**
+ * Whether the lines after a `---` are a blank line and headings, which YAML would take for comments. `# key: value` is
+ * no heading.
+ */
 export function areHeadings(lines: string[]): boolean {
   const written = lines.filter((line) => line.trim() !== '');
   const isSetApart = lines[0]?.trim() === '';
@@ -54,7 +57,7 @@ export function parseMarkdown(written: string): MarkdownDocument {
   return parsePlainMarkdown(text) ?? parseLooseMarkdown(text);
 }
 
-/** The usual file, without cutting its body into lines. */
+/** The quick way for a usual file, which does not cut the body into lines. Undefined for any other file. */
 function parsePlainMarkdown(text: string): MarkdownDocument | undefined {
   const end = text.startsWith('---\n') ? text.indexOf('\n---\n') : -1;
   const plain =
@@ -80,7 +83,10 @@ export function parseLooseMarkdown(text: string): MarkdownDocument {
   return { fields, body: trimBlankLines(rest.join('')), bodyLine };
 }
 
-/** gray-matter ends a header at any line that starts with its delimiter, such as `---- a ----`. No text has this one. */
+/**
+ * The closing delimiter for gray-matter, which no text contains. With `---`, a line like `---- a ----` would end the
+ * header.
+ */
 const END = '\0';
 
 function parseHeader(header: string, fenceLine: number): Field[] {
@@ -102,7 +108,9 @@ function parseHeader(header: string, fenceLine: number): Field[] {
   });
 }
 
-/** For other tools' files, which must come through whole. What is not even loose YAML is read key by key. */
+/**
+ * Parses another tool's file, of which nothing may be lost. A header that is not even loose YAML is read key by key.
+ */
 export function parseAnyMarkdown(text: string): Pick<MarkdownDocument, 'fields' | 'body'> {
   const parsed = unlessBadInput(() => parseMarkdown(text));
   if (parsed) return parsed;
@@ -174,7 +182,7 @@ function quoteText(key: string, value: string): string {
   return isMisread ? JSON.stringify(value) : value;
 }
 
-/** `[WIP] tidy up`, `"Done" means tested`, and the `[file] [mode]` of an argument hint. */
+/** Recognizes text such as `[WIP] tidy up`, `"Done" means tested`, and the `[file] [mode]` of an argument hint. */
 function isTextThatLooksLikeStructure(key: string, value: string): boolean {
   if (/^(description|argument-hint)$/i.test(key) && /^\[.*\]/.test(value)) return true;
   return /^(\[[^[\]]*\]|"[^"\\]*"|'[^']*')\s+[^\s#]/.test(value);

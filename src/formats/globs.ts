@@ -22,7 +22,7 @@ function tidyGlob(glob: string): string {
   return glob.trim().replace(/^(["'])(.*)\1$/, '$2');
 }
 
-/** For fields that join globs with commas, where a brace's own commas would be misread. */
+/** Expands `{a,b}`, for fields that join globs with commas, where a brace's own commas would be misread. */
 export function expandBraces(globs: string[]): string[] {
   const expand = (glob: string): string[] =>
     glob.includes('{') ? braceExpand(glob, { braceExpandMax: LIMITS.expandedGlobs + 1 }) : [glob];
@@ -36,7 +36,7 @@ export function expandBraces(globs: string[]): string[] {
   return expanded;
 }
 
-/** No reader has an escape for a literal comma, so `?` stands in for it. */
+/** Joins globs with commas. No agent has an escape for a literal comma, so `?` stands in for one. */
 export function commaJoined(globs: string[]): string {
   return expandBraces(globs)
     .map((glob) => glob.replaceAll(',', '?'))
@@ -53,7 +53,7 @@ export function fixedFolderOf(glob: string): string {
   return parentOf(glob.replace(/[*?[{].*/s, ''));
 }
 
-/** The files that an item is about, as globs from the workspace root. Empty when it is about all. */
+/** The files that an item is about, as globs from the workspace root. Empty when the item is about all files. */
 export function rootGlobsOf({
   activation,
   globs,
@@ -66,7 +66,7 @@ export function rootGlobsOf({
   );
 }
 
-/** A glob that starts with `!` takes files away again. */
+/** Whether the globs match `path`. A glob that starts with `!` excludes the files that it matches. */
 export function matchesGlobs(path: string, globs: string[]): boolean {
   const matches = (glob: string): boolean =>
     minimatch(path, atAnyDepth(glob.replace(/^!|^\.?\//, '')), { dot: true, nocomment: true });

@@ -8,7 +8,7 @@ export function hashOf(content: string | Uint8Array): string {
   return typeof content === 'string' ? sha256(content) : hashOfBytes(asBuffer(content));
 }
 
-/** True for bytes with the same hash. Only those with a carriage return have to be hashed to tell. */
+/** Whether two contents have the same hash. Hashing is needed only when one of them has a carriage return. */
 export function isSameText(a: Uint8Array, b: Uint8Array): boolean {
   const hasCr = (bytes: Uint8Array): boolean => asBuffer(bytes).includes(13);
   return sameBytes(a, b) || ((hasCr(a) || hasCr(b)) && hashOf(a) === hashOf(b));
@@ -30,7 +30,7 @@ function sha256(content: string | Uint8Array): string {
   );
 }
 
-/** Neither the order of keys nor the layout is part of a value. */
+/** A value as JSON with sorted keys, so that neither key order nor layout counts as a difference. */
 export function canonical(value: unknown): string {
   return JSON.stringify(value, (_key, inner: unknown) =>
     isKeys(inner) ? Object.fromEntries(Object.entries(inner).sort(([a], [b]) => compareText(a, b))) : inner,

@@ -4,7 +4,7 @@ import type { Span } from './text';
 // Code, links and imports in Markdown. All texts here have LF line ends.
 
 export function structureOf(text: string): CommonMark.Structure {
-  // Most runs meet no text that needs the parser.
+  // The parser is loaded on first use, because most runs meet no text that needs it.
   return (require('./commonmark') as typeof CommonMark).parseStructure(text);
 }
 
@@ -12,7 +12,7 @@ export function codeBlocksIn(text: string): CommonMark.CodeBlock[] {
   return /```|~~~| {4}|\t/.test(text) ? structureOf(text).codeBlocks : [];
 }
 
-/** For each line, the code block that it is part of, fences included. */
+/** For each line, the code block that the line belongs to, fences included. */
 export function codeBlockByLine(
   text: string,
   blocks = codeBlocksIn(text),
@@ -32,7 +32,7 @@ export function proseLines(text: string): string[] {
   return text.split('\n').map((line, index) => (blocks[index] ? '' : line));
 }
 
-/** Replaces each of `spans`. One that lies within an earlier one is passed over. */
+/** Replaces each of `spans`. A span that starts within an earlier one is skipped. */
 export function mapSpans(text: string, spans: Span[], replace: (found: string) => string): string {
   let result = '';
   let done = 0;
@@ -72,7 +72,7 @@ function importSpans(text: string, isFile: (path: string) => boolean): Span[] {
   );
 }
 
-/** Replaces every import. `rewrite` gets its path, and returns all of it with the `@`. */
+/** Replaces every import. `rewrite` gets the import's path, and returns the whole new import, `@` included. */
 export function mapImports(text: string, rewrite: (path: string) => string, isFile = looksLikeFile): string {
   return mapSpans(text, importSpans(text, isFile), (found) => rewrite(found.slice(1)));
 }
@@ -106,7 +106,7 @@ export function linksIn(text: string): string[] {
   return linkSpans(text).map(({ start, end }) => text.slice(start, end));
 }
 
-/** A `%` that starts no escape is part of the name. */
+/** Decodes the `%` escapes of a link. If a `%` starts no valid escape, the link is taken as written. */
 export function decodedLink(link: string): string {
   try {
     return decodeURI(link);

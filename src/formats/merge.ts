@@ -104,12 +104,12 @@ function mergeTwo(
   return patched(lines, 0, lines.length, patches).join('\n');
 }
 
-/** With no base, nobody can tell an addition from a deletion, so every difference is a choice. */
+/** Marks every difference as a conflict, because with no base nobody can tell an addition from a deletion. */
 export function markDifferences(ours: string, theirs: string, path: string): string {
   return mergeTwo(ours, theirs, (mine, other) => clash(mine, other, path));
 }
 
-/** Shared lines once, and all the others of both. */
+/** Merges two texts without conflicts: their shared lines once, and all other lines of both. */
 export function combine(ours: string, theirs: string): string {
   return mergeTwo(ours, theirs, (mine, other) => {
     // Two spellings of one fence would turn the code after them inside out.

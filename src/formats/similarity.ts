@@ -2,7 +2,7 @@
 
 type Shingles = ReadonlySet<string>;
 
-/** Equal for copies that differ only in blank lines and in space at the ends of lines. */
+/** A form of the text that is equal for copies that differ only in blank lines and in space at the ends of lines. */
 export function withoutBlankSpace(text: string): string {
   return text
     .normalize('NFC')
@@ -24,7 +24,7 @@ export function sharedBy(a: Shingles, b: Shingles): number {
   return shared;
 }
 
-/** The share of `part` that is also in `whole`, from 0 to 1. */
+/** The fraction of `part` that is also in `whole`, from 0 to 1. */
 export function shareIn(part: Shingles, whole: Shingles): number {
   return part.size === 0 ? 0 : sharedBy(part, whole) / part.size;
 }

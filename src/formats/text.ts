@@ -25,7 +25,7 @@ export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
   return a === b || Buffer.compare(a, b) === 0;
 }
 
-/** Undefined for bytes that are not text. */
+/** Decodes a text file. Undefined for bytes that are not text. */
 export function tryDecode(bytes: Uint8Array): TextFile | undefined {
   const buffer = asBuffer(bytes);
   const encoding = detectEncoding(buffer);
@@ -36,7 +36,7 @@ export function tryDecode(bytes: Uint8Array): TextFile | undefined {
   return { text: bom ? text.slice(1) : text, encoding, bom };
 }
 
-/** UTF-8 for bytes that are not text. */
+/** The encoding of a text file. Bytes that are not text count as UTF-8. */
 export function encodingOf(bytes: Uint8Array): Encoding {
   return detectEncoding(asBuffer(bytes)) === 'UTF-8' ? 'UTF-8' : (tryDecode(bytes)?.encoding ?? 'UTF-8');
 }
@@ -53,7 +53,7 @@ function detectEncoding(buffer: Buffer): Encoding {
   const [first, second] = buffer;
   if (first === 0xff && second === 0xfe) return 'UTF-16LE';
   if (first === 0xfe && second === 0xff) return 'UTF-16BE';
-  // Without a mark, UTF-16 shows in the zero half of its first letter.
+  // Without a byte order mark, UTF-16 shows in the zero byte of its first letter.
   if (first && second === 0) return 'UTF-16LE';
   if (first === 0 && second) return 'UTF-16BE';
   return isUtf8(buffer) ? 'UTF-8' : 'Windows-1252';
@@ -62,7 +62,7 @@ function detectEncoding(buffer: Buffer): Encoding {
 function decodeAs(buffer: Buffer, encoding: Encoding): string {
   switch (encoding) {
     case 'UTF-8':
-      return buffer.toString(isAscii(buffer) ? 'latin1' : 'utf8'); // the same, and much faster
+      return buffer.toString(isAscii(buffer) ? 'latin1' : 'utf8'); // Latin-1 decodes ASCII much faster
     case 'UTF-16LE':
       return buffer.toString('utf16le');
     case 'UTF-16BE':

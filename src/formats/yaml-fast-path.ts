@@ -11,7 +11,7 @@ const LINE = new RegExp(
   'i',
 );
 
-/** `lines` are without line ends. Undefined unless each is a key with a plain value. */
+/** Reads header lines, given without line ends. Undefined unless each line is a key with a plain value. */
 export function readPlainLines(
   lines: string[],
 ): { key: string; value: unknown; written: string }[] | undefined {
@@ -30,7 +30,9 @@ export function readPlainLines(
 const PLAIN_KEY = new RegExp(`^${KEY}$`, 'i');
 const isPlainText = (value: unknown): boolean => typeof value === 'string' && /^[ -~]*$/.test(value);
 
-/** With every string in quotes. Undefined unless each value is a flag, a text or a list of texts. */
+/**
+ * Writes header lines with every string in quotes. Undefined unless each value is a flag, a text or a list of texts.
+ */
 export function writePlainLines(keys: Keys): string | undefined {
   let text = '';
   for (const [key, value] of Object.entries(keys)) {

@@ -21,14 +21,14 @@ export interface Field {
   key: string;
   value: unknown;
   line: number;
-  /** What stands behind the colon, when that is all of the value. Only in front matter. */
+  /** The text behind the colon, when the whole value is on that line. Set only in front matter. */
   written?: string;
 }
 
 export interface Mapping {
   fields: Field[];
   document: Document;
-  /** The line of a key at any depth, or of its nearest parent. With `ofValue`, that of its value. */
+  /** The line of a key at any depth, or of its nearest parent. With `ofValue`, the line of the key's value. */
   lineAt: (key: (string | number)[], ofValue?: boolean) => number;
   keyRange: (key: string[]) => [start: number, end: number];
 }
@@ -91,7 +91,7 @@ export function withPlainSpaces(yaml: string): string {
   return yaml.replace(/^([^:\n]*:)\u00A0/gm, '$1 ');
 }
 
-/** Counted on the parser's own stack, before anything recurses. Text that has too few marks cannot be deep. */
+/** Measures depth on the parser's own stack, before anything recurses. Text with few nesting marks cannot be deep. */
 function refuseDeepNesting(yaml: string, firstLine: number): void {
   if ((yaml.match(/[[{:?-]/g)?.length ?? 0) <= LIMITS.depth) return;
   const parser = new Parser();
@@ -205,7 +205,7 @@ export function isEmpty(value: unknown): boolean {
 
 export const withoutEmpty = (keys: Keys): Keys => keysWhere(keys, (_key, value) => !isEmpty(value));
 
-/** Every value that is not itself a map with keys, and the way to it. */
+/** Every value that is not itself a map with keys, each with its key path. */
 export function leavesOf(keys: Keys, above: string[] = []): { key: string[]; value: unknown }[] {
   return Object.entries(keys).flatMap(([name, value]) =>
     isKeys(value) && !isEmpty(value) ? leavesOf(value, [...above, name]) : { key: [...above, name], value },

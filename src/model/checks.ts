@@ -1,6 +1,6 @@
 import type { Severity } from './problem';
 
-/** Every check of `lint`, with its usual severity. docs/lint.md and the editor's help are made from these. */
+/** Every check of `lint`, with its usual severity. docs/lint.md and the editor's help are made from this table. */
 export const CHECKS = {
   'missing-path': { severity: 'warning', about: 'A path in the text does not exist' },
   'broken-link': { severity: 'warning', about: 'A Markdown link leads to no file' },

@@ -41,9 +41,9 @@ export type WrittenCustomTargets = Record<string, v.InferOutput<typeof customTar
 export interface Template {
   path: string;
   template: string;
-  /** One file for each item of this kind, in place of one for all. */
+  /** Renders one file for each item of this kind, instead of one file for all items. */
   each?: Kind;
-  /** Lines of the config: that of the path, and the first of the template. */
+  /** Where the config has this template: the line of `path`, and the first line of the template's text. */
   lines: { path: number; template: number };
 }
 
@@ -182,7 +182,7 @@ export interface Config {
   fallback: Fallback;
   mode: 'copy' | 'symlink';
   custom: CustomTarget[];
-  /** Always-on tokens, by agent or under `default`. */
+  /** The most always-on tokens that an agent should get, by agent id or under `default`. */
   budget: Partial<Record<string, number>>;
   lint: LintConfig;
   scope: Scope;

@@ -5,12 +5,12 @@ export interface ContextEntry {
   /** Null for hand-written text, and for lists that only name items. */
   item: string | null;
   when: 'start' | 'on-demand';
-  /** An estimate, of the part that is not cut off. */
+  /** An estimate that counts only the text that is not cut off. */
   tokens: number;
   why: string;
-  /** The file that has brought most of this text already. */
+  /** An earlier file from which the agent already has most of this text. */
   duplicateOf?: string;
-  /** Some or all of it lies past the agent's limit. */
+  /** Set when some or all of the text lies past the agent's limit. */
   cut?: 'partly' | 'wholly';
 }
 
@@ -19,7 +19,7 @@ export interface Load {
   target: string;
   name: string;
   tokens: number;
-  /** In tokens, also for a limit that the agent sets in bytes. */
+  /** The limit or budget in tokens, even where the agent sets its limit in bytes. */
   max: number;
   basis: 'limit' | 'budget' | 'default budget';
 }

@@ -6,7 +6,7 @@ import { choice, commonKeys, described, text, textList, type Schema } from './sc
 export const TRANSPORTS = ['stdio', 'http', 'sse'] as const;
 export type Transport = (typeof TRANSPORTS)[number];
 
-/** Any of its strings may hold `${NAME}` or `${NAME:-default}`. */
+/** How to start or reach an MCP server. Any string in it may hold `${NAME}` or `${NAME:-default}`. */
 export interface ServerSpec {
   transport: Transport;
   command?: string;
@@ -19,7 +19,7 @@ export interface ServerSpec {
 
 export const VARIABLE = /\$\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
 
-/** Not a variable of the environment: it stands for the workspace root. */
+/** `${workspaceFolder}` stands for the workspace root, and is not a variable of the environment. */
 export const ROOT_VARIABLE = 'workspaceFolder';
 
 export const HOOK_EVENTS = [
@@ -55,14 +55,14 @@ export interface HookSpec {
   timeout?: number;
 }
 
-/** From the loosest to the strictest, which wins. */
+/** What a permission rule can do, from the loosest to the strictest. The strictest match wins. */
 export const EFFECTS = ['allow', 'ask', 'deny'] as const;
 export type Effect = (typeof EFFECTS)[number];
 export type PermissionLists = Record<Effect, string[]>;
 
 export const PERMISSION_RULE = /^([\w*-]+)(?:\((.+)\))?$/s;
 
-/** An argument keeps its spaces. */
+/** Text that is not trimmed, because spaces in an argument matter. */
 const exactText: Schema<string> = v.pipe(
   v.union([v.string(), v.number(), v.boolean()], 'must be text. Put it in quotes'),
   v.transform(String),

@@ -2,7 +2,7 @@ import { listOf } from './phrases';
 import type { ItemReport } from './report';
 import { describeHeldBack } from './sharing';
 
-/** Why an enabled agent gets nothing of an item. Undefined when it has an output. */
+/** Why an enabled agent gets nothing of an item. Undefined when an output of the item reaches the agent. */
 export function whyNotReaching(item: ItemReport, agent: string): string | undefined {
   const outputs = item.outputs.filter(({ targets }) => targets.includes(agent));
   if (outputs.some(({ state }) => state !== 'missing')) return undefined;

@@ -14,7 +14,7 @@ const forgeSchema = v.strictObject(
   'needs "type", and may have "api" and "tokenVariable"',
 );
 
-/** Each can be set for all repositories, and again for one. */
+/** The keys that a manifest can set for all repositories, and override for one. */
 const shared = {
   profile: v.optional(text),
   targets: v.optional(wordList('must list agents, such as [claude, cursor]')),
@@ -66,10 +66,10 @@ export interface Forge {
 export interface Repository {
   name: string;
   url: string;
-  /** Its path on the forge, such as acme/web. */
+  /** The repository's path on the forge, such as acme/web. */
   project: string;
   packs: { name: string; origin: Origin; approved: Record<string, string> }[];
-  /** With its definition, if the manifest has one. */
+  /** The profile to use, with its definition if the manifest has one. */
   profile?: { name: string; definition?: Profile };
   targets?: string[];
   deliver: 'request' | 'branch' | 'commit';

@@ -14,11 +14,11 @@ export type Priority = (typeof PRIORITIES)[number];
 export const FALLBACKS = ['index', 'inline'] as const;
 export type Fallback = (typeof FALLBACKS)[number];
 
-/** Each of these is a Markdown file of its own. */
+/** The kinds whose items are each a Markdown file. */
 export const TEXT_KINDS = ['rule', 'skill', 'command', 'subagent'] as const;
 export type TextKind = (typeof TEXT_KINDS)[number];
 
-/** These end up in agents' settings. All items of one kind share a source file. */
+/** The kinds that end up in agents' settings. All items of one kind share a source file. */
 export const ENTRY_KINDS = ['mcp', 'hook', 'permissions', 'ignore', 'settings'] as const;
 export type EntryKind = (typeof ENTRY_KINDS)[number];
 
@@ -50,7 +50,7 @@ export const KIND_NOUNS: Record<Kind, string> = {
   settings: 'settings block',
 };
 
-/** A source has one of these at most, and its id is the kind's own name. */
+/** Whether a source has at most one item of this kind. The id of that item is the kind's name. */
 export function isSingle(kind: string): kind is 'permissions' | 'ignore' {
   return kind === 'permissions' || kind === 'ignore';
 }
@@ -72,9 +72,9 @@ export interface ItemRef {
   /** The id without the kind's folder. */
   name: string;
   file: string;
-  /** Where it starts, in a file that holds several items. */
+  /** The line on which the item starts, in a file that holds several items. */
   line?: number;
-  /** The pack that it comes from. Its id then starts with that name and a colon. */
+  /** The pack that the item comes from. The id then starts with the pack's name and a colon. */
   pack?: string;
 }
 
@@ -87,15 +87,15 @@ interface ItemBase extends ItemRef {
   /** Absent means every agent. */
   targets?: string[];
   tags: string[];
-  /** For the team. */
+  /** Whether the item is on for the team, before personal toggles. */
   enabled: boolean;
-  /** Its toggle, where the team's profile overrules that. */
+  /** The item's own toggle. Set only where the team's profile overrules it in `enabled`. */
   ownEnabled?: boolean;
   heldBack?: HeldBack;
   /** Items of one kind that share this label are copies of one text that have drifted apart. */
   drifted?: string;
   targetKeys: Record<string, Keys>;
-  /** LF line ends, no blank lines at either end. */
+  /** The item's text, with LF line ends and no blank lines at either end. */
   body: string;
 }
 
@@ -107,10 +107,10 @@ export interface Rule extends ItemBase {
 
 export interface Skill extends ItemBase {
   kind: 'skill';
-  /** Keys that are not ours, which pass through. */
+  /** Front matter keys that Ruledeck does not interpret, and passes on to the agents. */
   keys: Keys;
   sideFiles: SideFile[];
-  /** Its SKILL.md as written, with LF line ends. */
+  /** The skill's SKILL.md as written, with LF line ends. */
   text: string;
 }
 
@@ -122,16 +122,18 @@ export interface SideFile {
   modified: number;
 }
 
-/** A command or a subagent. Tools, models and placeholders are in Claude Code's words, except that `$1` is the first. */
+/**
+ * A command or a subagent. Tools, models and placeholders follow Claude Code, except that `$1` is the first argument.
+ */
 export interface Prompt extends ItemBase {
   kind: 'command' | 'subagent';
-  /** What agents call it. */
+  /** The name under which agents offer the command or subagent. */
   called: string;
   /** Absent means all tools. */
   tools?: string[];
   model?: string;
   keys: Keys;
-  /** Its file as written, with LF line ends. */
+  /** The whole source file as written, with LF line ends. */
   text: string;
 }
 
@@ -154,7 +156,7 @@ export interface IgnoreList extends ItemBase {
   kind: 'ignore';
 }
 
-/** Native settings of the agent that it is named after. */
+/** Native settings for one agent. The item's name is that agent's id. */
 export interface Settings extends ItemBase {
   kind: 'settings';
   keys: Keys;
@@ -185,7 +187,7 @@ export function homeOf({ kind, file }: Pick<ItemRef, 'kind' | 'file'>): string {
   return kind === 'skill' && baseOf(file).toLowerCase() === SKILL_FILE.toLowerCase() ? parentOf(file) : file;
 }
 
-/** One of several entries in its file. A broken file as a whole has no line. */
+/** Whether the item is one of several entries in its file. A ref to a whole broken file has no line, and is not. */
 export function isListed({ kind, line }: ItemRef): boolean {
   return isEntryKind(kind) && !isSingle(kind) && line !== undefined;
 }

@@ -1,7 +1,7 @@
 export const KIB = 1024;
 export const MIB = 1024 * KIB;
 
-/** Far above real use. They exist so that a stray huge file gets a quick, named refusal. */
+/** The limits lie far above real use, and exist so that a stray huge file gets a quick, named refusal. */
 export const LIMITS = {
   textBytes: 8 * MIB,
   assetBytes: 100 * MIB,

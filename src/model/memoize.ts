@@ -11,7 +11,7 @@ export interface Memo {
   readonly byText?: Map<object, Map<string, unknown>>;
 }
 
-/** Keeps nothing. For a run that meets each argument once, and would only pay for keeping it. */
+/** A memo that caches nothing, for a run that meets each argument once and would gain nothing from a cache. */
 export const NO_MEMO: Memo = {};
 
 export function createMemo(): Memo {
@@ -42,7 +42,7 @@ function areSame(a: unknown[], b: unknown[]): boolean {
   return a.length === b.length && a.every((input, index) => input === b[index]);
 }
 
-/** A text cannot be held weakly, so its table is emptied when it has this many. */
+/** A string cannot be held weakly, so a table of texts is emptied when it reaches this size. */
 const MAX_TEXTS = 50_000;
 
 /** `memoize` for a function of one text. */
@@ -57,7 +57,7 @@ export function memoizeByText<Result>(make: (text: string) => Result): (memo: Me
   };
 }
 
-/** Asks `make` once about each path, for as long as the caller holds on to the returned function. */
+/** Caches the result of `make` for each path, for as long as the caller holds on to the returned function. */
 export function once<Result>(make: (path: string) => Result): (path: string) => Result {
   const known = new Map<string, Result>();
   return (path) => {

@@ -11,9 +11,9 @@ export interface FileOutput {
   path: string;
   item: string;
   bytes: Uint8Array;
-  /** Set on a file that travels byte for byte. */
+  /** The mode and time of the source file. Set on a file that is copied byte for byte. */
   original?: { mode: number; modified: number };
-  /** The other items that it is made from. They all share its state. */
+  /** The other items that the file is made from. They all share the file's state. */
   sharedWith?: string[];
   isScript?: true;
   isTemplated?: true;
@@ -24,7 +24,7 @@ export interface LinkOutput {
   format: 'link';
   path: string;
   item: string;
-  /** From the folder of the link. */
+  /** Where the link points, relative to the link's folder. */
   target: string;
   /** What a copy would hold. Absent for a folder. */
   bytes?: Uint8Array;
@@ -49,7 +49,7 @@ export interface Section {
   /** An item's id, or a plain word for text of our own. */
   key: string;
   text: string;
-  /** One line with its marker at the end, instead of a pair of markers. */
+  /** The section is one line with a marker at its end, instead of text between a pair of markers. */
   oneLine: boolean;
 }
 
@@ -68,13 +68,13 @@ export interface Setting {
   value: unknown;
   /** Tells this member from our others in the list. It is not written to the file. */
   label?: string;
-  /** For a map in which the last match wins. Those that go first keep their order, as do those that go last. */
+  /** Where the key goes in a map in which the last match wins. Settings with the same `place` keep their order. */
   place?: 'first' | 'last';
-  /** It goes first after all, if one of people's own keys in its map has this value. */
+  /** The key goes first, whatever `place` says, if one of people's own keys in the same map has this value. */
   yieldsTo?: string;
-  /** It lets an agent do more, so to leave it behind is the greater harm. */
+  /** The setting lets an agent do more, so leaving it behind is more harmful than removing it. */
   grants?: true;
-  /** The file is not valid without it, so it is added if absent, and goes only with the last key. */
+  /** The file is not valid without this setting, so it is added if absent, and removed only with the last key. */
   isScaffold?: true;
 }
 
@@ -106,7 +106,7 @@ export interface Change {
   path: string;
   before: Stored;
   after: Stored;
-  /** If the file is read-only, that came from us and is nobody's wish to keep it. */
+  /** A read-only mode on the file came from Ruledeck, not from a person, so it does not stop the change. */
   modeIsOurs?: boolean;
 }
 

@@ -37,7 +37,7 @@ export function foldersAbove(path: string): string[] {
 // Windows drops trailing dots and spaces, and also knows `.git` by its short name.
 const FORBIDDEN_SEGMENT = /(^|\/)([. ]*|\.git[. ]*|git~1)(\/|$)/i;
 
-/** Where a home folder has keys, and the agents' logins and conversations. */
+/** The paths in a home folder that hold keys, or the agents' logins and conversations. */
 const PRIVATE_TO_OTHERS = new RegExp(
   `^\\.(${[
     'ssh|gnupg|netrc|git-credentials|aws/(credentials|sso)|local/share/opencode|cline/data',
@@ -61,12 +61,12 @@ export function diskKey(path: string): string {
   return path.normalize('NFC').toLowerCase();
 }
 
-/** By code unit, so that the order does not depend on the locale. */
+/** Compares by code unit, so that the order does not depend on the locale. */
 export function compareText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
 }
 
-/** What systems, editors and interpreters leave behind. It differs between machines, so it never travels. */
+/** Whether a system, editor or interpreter left the file behind. Junk differs between machines, so is never copied. */
 export function isJunk(name: string): boolean {
   return (
     /^(\.git|\.DS_Store|Thumbs\.db|desktop\.ini|__pycache__|\.#.*|\._.*|\..*\.sw[a-p]|.*~)$/.test(name) ||

@@ -5,7 +5,7 @@ export function count(amount: number, noun: string): string {
   return `${amount} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
-/** "a, b and c", cut short after `most` names. */
+/** "a, b and c", cut short after `max` names. */
 export function listOf(names: readonly string[], max = 12): string {
   const shown = names.length > max ? [...names.slice(0, max), `${names.length - max} more`] : [...names];
   const last = shown.pop() ?? '';
@@ -23,7 +23,7 @@ export function unknownWord(text: string, known: readonly string[]): UnknownWord
   return { text, meant: nearestWord(text, known) };
 }
 
-/** A sentence with a leading space, or nothing when no known word is near. */
+/** A "Did you mean" sentence with a leading space, or an empty string when no known word is near. */
 export function didYouMean(word: string, known: readonly string[]): string {
   const nearest = nearestWord(word, known);
   return nearest === undefined ? '' : ` Did you mean "${nearest}"?`;

@@ -7,12 +7,12 @@ export interface Problem {
   line: number;
   /** The cause, then the way out. */
   message: string;
-  /** The ids that it concerns. */
+  /** The ids of the items that the problem concerns. */
   items?: string[];
-  /** The id of the one agent that it concerns. */
+  /** The id of the agent, if the problem concerns only one. */
   target?: string;
   word?: UnknownWord;
-  /** From 1, and up to but without `endColumn`. Only lint knows these. */
+  /** Columns count from 1, and the range ends before `endColumn`. Only lint sets them. */
   column?: number;
   endColumn?: number;
   fixes?: Fix[];
@@ -77,7 +77,7 @@ export function orFail<T>(reason: Failure['reason'], file: string, parse: () => 
   }
 }
 
-/** For where bad input has a fallback, or is reported by someone else. */
+/** Runs `parse`, and gives undefined on bad input. For callers that have a fallback, or leave the report to others. */
 export function unlessBadInput<T>(parse: () => T): T | undefined {
   try {
     return parse();

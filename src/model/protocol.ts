@@ -27,20 +27,20 @@ export interface Snapshot {
 export type ViewAction = 'focusFilter' | 'toggleOnlyDrift' | 'collapseAll';
 
 export type HostMessage =
-  /** Its reports lack their lists, which come in parts before it. */
+  /** The reports in a snapshot lack their `items` and `files`, which arrive before it as deltas. */
   | { type: 'snapshot'; snapshot: Snapshot }
   | { type: 'delta'; root: string; delta: ReportDelta }
-  /** By item. They take longer than the snapshot, and follow it. */
+  /** Token counts by item id. Counting takes longer than making the snapshot, so the counts follow it. */
   | { type: 'tokens'; root: string; tokens: Record<string, number> }
   | { type: 'excerpts'; row: string; excerpts: Excerpt[] }
-  /** The command of that number has ended, well or not, and the snapshot before this shows its result. */
+  /** The command with this `number` has succeeded or failed, and the preceding snapshot shows its result. */
   | { type: 'done'; number: number }
   | { type: 'announce'; text: string }
   | { type: 'view'; action: ViewAction };
 
 const outputRef = v.object({ path: v.string(), item: v.optional(v.string()) });
 
-/** What a command acts on. From the palette it is empty, and the command asks. */
+/** What a command acts on. A command run from the palette gets an empty subject, and asks the user. */
 export const subjectSchema = v.object({
   root: v.optional(v.string()),
   /** An item's id, or a folder of ids with a trailing slash. */
@@ -63,7 +63,7 @@ export const subjectSchema = v.object({
 
 export type Subject = v.InferOutput<typeof subjectSchema>;
 
-/** Without the `ruledeck.` in front. The panel can run these and no others. */
+/** The only commands that the panel can run, without the `ruledeck.` in front. */
 const PANEL_COMMANDS = [
   'init',
   'sync',

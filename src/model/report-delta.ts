@@ -1,8 +1,8 @@
 import type { ProjectState } from './protocol';
 import type { FileReport, ItemReport, Report } from './report';
 
-// A large report takes long to copy from thread to thread. So its two lists travel as changes against the last
-// ones, in parts that are each quick to read, and the rest of it follows them.
+// A large report takes long to copy from thread to thread. So its `items` and `files` travel as deltas against the
+// last report, each small enough to read quickly, and the rest of the report follows them.
 
 export type Lists = Pick<Report, 'items' | 'files'>;
 /** A row, or the place of a run of rows in the old list. */
@@ -27,7 +27,7 @@ export function withLists<State extends ProjectState>(
   return state.status === 'ready' ? { ...state, report: { ...state.report, items, files } } : state;
 }
 
-/** A row that has not changed is the same object in both. */
+/** The deltas that turn `old` into `now`. A row counts as unchanged only if it is the same object in both. */
 export function deltasOf(old: Lists, now: Lists): ReportDelta[] {
   const batches = <Row extends object>(before: Row[], after: Row[]): Piece<Row>[][] => {
     const placeOf = finderIn(before);
@@ -50,7 +50,7 @@ export function deltasOf(old: Lists, now: Lists): ReportDelta[] {
   ];
 }
 
-/** A few searches are quicker than an index. */
+/** Finds the position of a row. A few searches are quicker than building an index, so the index is built late. */
 function finderIn<Row>(rows: Row[]): (row: Row) => number | undefined {
   let searchesLeft = 50;
   let places: Map<Row, number> | undefined;

@@ -14,7 +14,7 @@ export interface Report {
   outputs: Config['outputs'];
   scope: Scope;
   profiles: { name: string; description?: string }[];
-  /** `mine` is the one that holds on this machine. */
+  /** The active profiles: the team's, and in `mine` the one that holds on this machine. */
   profile: { team?: string; mine?: string };
   packs: { name: string; from?: string }[];
   items: ItemReport[];
@@ -27,31 +27,31 @@ export interface Report {
 
 export interface ItemReport extends ItemRef {
   description: string;
-  /** On rules and skills that are not broken. */
+  /** Set on rules and skills that are not broken. */
   activation?: Activation;
-  /** On other kinds: what it runs or holds, in a few words. */
+  /** For kinds other than rules and skills: what the item runs or holds, in a few words. */
   summary?: string;
   /** Globs from the workspace root. */
   globs: string[];
   tags: string[];
   /** A skill's other files, relative to its folder. */
   sideFiles: string[];
-  /** The ids of its drifted copies. */
+  /** The ids of the item's drifted copies. */
   copies: string[];
   /** Absent means every agent. */
   targets?: string[];
   isEmpty?: boolean;
-  /** On this machine, after personal toggles. */
+  /** Whether the item is on for this machine, after personal toggles. */
   enabled: boolean;
   teamEnabled: boolean;
-  /** The profile that decides whether it is on here, against its own toggle. */
+  /** The profile that switches the item on or off on this machine, against the item's own toggle. */
   byProfile?: string;
   heldBack?: HeldBack;
   state: ItemState;
   outputs: ItemOutput[];
 }
 
-/** An item's share of one file. */
+/** An item's contribution to one file. */
 export interface ItemOutput {
   path: string;
   state: State;
@@ -71,11 +71,11 @@ export interface FileReport {
   ownState?: State;
   /** An original that import took, and that the next sync replaces or removes. */
   imported?: boolean;
-  /** True when even an overwrite cannot settle it. */
+  /** True when even an overwrite cannot bring the file in sync. */
   blocked?: boolean;
 }
 
-/** A file, or only one item's share of it. */
+/** A file, or only one item's contribution to it. */
 export interface OutputRef {
   path: string;
   /** Empty for the text of the block that belongs to no item. */
@@ -95,17 +95,17 @@ export interface Comparison {
 
 export interface Hunk {
   header: string;
-  /** Each starts with a space, `+`, `-`, or the backslash of "no newline". */
+  /** Each line starts with a space, `+`, `-`, or the backslash of "no newline". */
   lines: string[];
 }
 
-/** The first changed lines at a spot, from what we want to what is on disk. */
+/** The first changed lines of an output, as a diff from what we want to what is on disk. */
 export interface Excerpt extends OutputRef {
   lines: string[];
   omitted: number;
   /** Someone changed the output, so there is something to keep. */
   isEdit?: boolean;
-  /** It compares an item with a drifted copy, not an output with what we want. */
+  /** The excerpt compares an item with its drifted copy, not an output with what we want. */
   ofCopy?: boolean;
   remark?: string;
 }
@@ -145,9 +145,9 @@ export function driftCount(report: Report): number {
 }
 
 export interface ImportChoices {
-  /** Only the files of this agent or tool. */
+  /** Import only the files of this agent or tool. */
   from?: string;
-  /** Only this file or folder. */
+  /** Import only this file or folder. */
   path?: string;
   /** Ids from the preview to leave out. Their files stay as they are. */
   skip?: string[];
@@ -159,7 +159,7 @@ export interface ImportedItem extends Pick<ItemRef, 'id' | 'kind'> {
   description: string;
   from: string[];
   targets?: string[];
-  /** The ids of its drifted copies. */
+  /** The ids of the item's drifted copies. */
   copies: string[];
   /** The source has this text already. */
   isKnown: boolean;
@@ -191,7 +191,7 @@ export interface Adopted extends Outcome {
   drafts: { item: string; file: string; outputRefs: OutputRef[] }[];
 }
 
-/** A file as it was before an operation replaced it. */
+/** A file as it was before a transaction replaced it. `operation` identifies the transaction. */
 export interface Replaced {
   operation: string;
   label: string;

@@ -10,7 +10,7 @@ const FLAG_WORDS = new Map([
 
 const lowered = (value: unknown): unknown => (typeof value === 'string' ? value.trim().toLowerCase() : value);
 
-/** The text is what an editor shows for the key. */
+/** Adds `about` to a schema, as the help text that an editor shows for the key. */
 export function described<Output>(schema: Schema<Output>, about: string): Schema<Output> {
   return v.pipe(schema, v.description(about));
 }

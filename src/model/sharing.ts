@@ -3,7 +3,7 @@ import { described, flag, text, textList, type Schema } from './schemas';
 
 // Profiles and packs, as the config and a fleet's manifest spell them.
 
-/** Stands for "no profile", so it cannot name one. */
+/** The word for "no profile", which therefore cannot be a profile's name. */
 export const NO_PROFILE = 'none';
 
 const selectors = (about: string): Schema<string[]> =>
@@ -72,7 +72,7 @@ export const packSchema = v.strictObject(
   },
   'may have "from", "ref", "path", "enabled", "pinned" and "approved"',
 );
-/** Its ids are without the pack's name. */
+/** The config of one pack. Item ids in it are written without the pack's name. */
 export type PackConfig = v.InferOutput<typeof packSchema>;
 
 /** Why no toggle can switch a pack's item on. */

@@ -78,7 +78,7 @@ export function parseConfig(bytes: Uint8Array): { config: Config; problems: Prob
       const message = `The key "${key}" is unknown and has no effect.${didYouMean(key, CONFIG_KEYS) || ' Remove it.'}`;
       return { ...warning('unknown-key', CONFIG_FILE, message, line), word: unknownWord(key, CONFIG_KEYS) };
     });
-  // In the order of the records, so that the order in the file never shows in an output.
+  // Targets take the order of `agentIds`, so that their order in the config never shows in an output.
   const targets = agents.filter((id) => named.includes(id));
   return {
     config: {
@@ -126,7 +126,7 @@ export function offsetInConfig(text: string, top: string, word: string): number 
   return offset;
 }
 
-/** The config's scope, also while other keys of it are unusable: a typo must not make the home folder a project. */
+/** The config's scope, even while other keys are unusable: a typo must not make the home folder a project. */
 export function scopeIn(bytes: Uint8Array): Scope {
   const text = plainText(bytes);
   const fieldsOf = (yaml: string): Field[] | undefined => unlessBadInput(() => parseMapping(yaml).fields);

@@ -13,7 +13,7 @@ export function agentIds({ custom }: Pick<Config, 'custom'>): string[] {
   return [...TARGET_IDS, ...custom.map(({ id }) => id)];
 }
 
-/** Why Ruledeck may not write at `path`, if so. */
+/** Why Ruledeck may not write at `path`. Undefined if it may. */
 export function outputPathError(path: string): string | undefined {
   if (!isSafePath(path)) {
     return `"${path}" leaves the workspace or enters .git. Give a path from the root, with forward slashes.`;

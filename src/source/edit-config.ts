@@ -24,7 +24,7 @@ function editKey(
   });
 }
 
-/** `undefined` removes the key, and with it the maps above it that have nothing else. */
+/** Sets a key of the config. `undefined` removes the key, and any maps above it that are then empty. */
 export function withConfigKey(
   bytes: Uint8Array | undefined,
   [top = '', ...rest]: string[],
@@ -41,7 +41,7 @@ export function withConfigKey(
   });
 }
 
-/** Agents that stay keep their place and their spelling. */
+/** Sets the list of targets. Agents that stay in the list keep their place and their spelling. */
 export function withTargets(bytes: Uint8Array, targets: string[]): Uint8Array {
   return editKey(bytes, 'targets', (text, key) => {
     const written = yaml.read(text)[key];
@@ -53,7 +53,7 @@ export function withTargets(bytes: Uint8Array, targets: string[]): Uint8Array {
       (now, id, index) => (targets.includes(id) ? now : yaml.remove(now, [key, index])),
       added,
     );
-    // A list of lines that has lost its last one reads as no value.
+    // A YAML block list that has lost its last line reads as no value, so `[]` is written.
     return targets.length === 0 ? yaml.set(edited, [key], []) : edited;
   });
 }
@@ -61,7 +61,7 @@ export function withTargets(bytes: Uint8Array, targets: string[]): Uint8Array {
 /** Each single edit reads the whole file, so more toggles than this are written as a new map. */
 const MAX_SINGLE_EDITS = 20;
 
-/** `undefined` takes a personal toggle away. */
+/** Sets personal toggles in local.yaml. `undefined` takes a toggle away. */
 export function withToggles(
   bytes: Uint8Array | undefined,
   toggles: Map<string, boolean | undefined>,

@@ -13,7 +13,7 @@ type Ref = Pick<ItemRef, 'kind' | 'name'>;
 
 const yaml = syntaxOf('.yaml');
 
-/** Keeps the encoding. If a code page cannot hold the new text, the file becomes UTF-8. */
+/** Edits a file's text and keeps its encoding. If a code page cannot hold the new text, the file becomes UTF-8. */
 export function editText(bytes: Uint8Array | undefined, edit: (text: string) => string): Uint8Array {
   const file = bytes ? decode(bytes) : EMPTY_TEXT_FILE;
   const text = edit(file.text);
@@ -76,7 +76,7 @@ export function withEntryName(bytes: Uint8Array, ref: Ref, name: string): Uint8A
 }
 
 export function withEntryEnabled(bytes: Uint8Array, ref: Ref, enabled: boolean): Uint8Array {
-  // A server that was pasted from an agent's file keeps that file's word.
+  // A server that was pasted from an agent's file keeps its `disabled` key.
   if (
     ref.kind === 'mcp' &&
     Object.keys(entryIn(bytes, ref)).some((key) => key.toLowerCase() === 'disabled')

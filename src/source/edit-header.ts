@@ -12,10 +12,10 @@ import { editText } from './edit-entry';
 
 const YAML_STYLE = { lineWidth: 0, flowCollectionPadding: false };
 
-/** Means nothing. It keeps a header with only comments from being read as headings. */
+/** A key without effect, which keeps a header with only comments from being read as headings. */
 const EMPTY_KEY = 'description:';
 
-/** As a person would write it: lists of words on one line, and quotes only where they are needed. */
+/** Writes a key as a person would: lists of words on one line, and quotes only where they are needed. */
 function fieldLines(key: string, value: unknown): string {
   // A toggle comes through here, and need not wait for the YAML library.
   const flag = typeof value === 'boolean' ? writePlainLines({ [key]: value }) : undefined;
@@ -40,7 +40,7 @@ export function markdownFile(keys: Keys, body: string, comments: string[] = []):
   return header || /^\s*---/.test(body) ? `---\n${header}---\n\n${body}\n` : `${body}\n`;
 }
 
-/** On is the default, so switching off and on again gives back the original bytes. */
+/** Sets an item's toggle. On is the default, so switching off and on again gives back the original bytes. */
 export function withEnabled(bytes: Uint8Array, enabled: boolean): Uint8Array {
   const isCommented = /^enabled\s*:.*#/im.test(decode(bytes).text) && hasField(bytes, 'enabled');
   return withField(bytes, 'enabled', enabled && !isCommented ? undefined : enabled);
@@ -66,13 +66,13 @@ export function withField(bytes: Uint8Array, key: string, value: unknown): Uint8
   });
 }
 
-/** In a description, `#123` is text. */
+/** The YAML comment at the end of a line, or an empty string. In a description, `#123` is text. */
 function commentOn(line: string, key = ''): string {
   const unquoted = line.replace(/(?<=[\s[,])("[^"]*"|'[^']*')(?=[\s,\]]|$)/g, '');
   return (/^description$/i.test(key) ? /\s#(?!\w).*/ : /\s#.*/).exec(unquoted)?.[0] ?? '';
 }
 
-/** Entries that stay keep their lines, and the comment of one that goes keeps its place. */
+/** Updates a block list. Entries that stay keep their lines, and the comment of a removed entry keeps its place. */
 function blockList(lines: string[], dash: string, entries: unknown[]): string[] {
   const entryOn = (line: string): string =>
     line

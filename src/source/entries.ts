@@ -27,7 +27,9 @@ interface ParsedEntries {
   problems: Problem[];
 }
 
-/** One bad entry leaves the others alone. Throws only when the whole file cannot be read. */
+/**
+ * Parses each entry by itself, so a bad one leaves the others alone. Throws only when the whole file cannot be read.
+ */
 export function parseEntries(
   kind: EntryKind,
   file: string,
@@ -35,7 +37,7 @@ export function parseEntries(
   agents: readonly string[],
 ): ParsedEntries {
   const text = withLf(decode(bytes).text);
-  // Each entry is compared with all others in an agent's settings.
+  // The number of entries is limited, because each is compared with all others in an agent's settings.
   if ((text.match(kind === 'ignore' ? /^\S/gm : /^ *- |^ {1,4}[\w"']|,/gm)?.length ?? 0) > LIMITS.entries) {
     throw new InputError(
       'too-large',
@@ -70,7 +72,7 @@ export function parseEntries(
   return parsed;
 }
 
-/** Throws what is wrong with that one entry. */
+/** Parses the one entry called `name`, and throws its error if it is broken or missing. */
 export function parseEntry(
   { kind, name, file = '' }: Pick<ItemRef, 'kind' | 'name'> & { file?: string },
   bytes: Uint8Array | undefined,
@@ -84,7 +86,9 @@ export function parseEntry(
   throw new InputError(code, message);
 }
 
-/** In `{ TOKEN: ${TOKEN} }`, YAML takes the variable's braces for its own. Only a line that it rejects is mended. */
+/**
+ * Quotes bare variables, as in `{ TOKEN: ${TOKEN} }`, whose braces YAML takes for its own. Only rejected lines change.
+ */
 export function quoteVariables(yaml: string): string {
   const [error] = yaml.includes('${') ? parseDocument(yaml, { prettyErrors: false }).errors : [];
   if (!error) return yaml;
@@ -139,7 +143,7 @@ function entriesOf(
   return Object.keys(list.value).map((name) => [name, [list.key, name]]);
 }
 
-/** A pasted `mcpServers` is understood too. */
+/** The top-level field that lists the entries of a kind. A pasted `mcpServers` is understood too. */
 export function listField(kind: keyof typeof ENTRY_LISTS, fields: Field[]): Field | undefined {
   return fields.find(({ key }) => key.toLowerCase().replace(/^mcp_?/, '') === ENTRY_LISTS[kind]);
 }
@@ -153,7 +157,7 @@ function fieldsAt(value: unknown, ref: ItemRef, lineOf: Written['lineOf']): Fiel
   return Object.entries(value).map(([key, inner]) => ({ key, value: inner, line: lineOf(key) }));
 }
 
-/** The message never repeats the secret, because it ends up in CI logs. */
+/** Throws if an entry holds a literal secret. The message ends up in CI logs, so it never repeats the secret. */
 function refuseSecrets(keys: Keys, { name }: ItemRef, lineOf: Written['lineOf'], lines: string[]): void {
   const secret = secretsIn(keys, name).find(({ key }) => !isSuppressed('secret', lineOf(...key), lines));
   if (!secret) return;

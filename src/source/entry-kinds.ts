@@ -26,7 +26,7 @@ import { readTargetKeys, readTargets, type AddProblem } from './target-keys';
 export interface Written {
   ref: ItemRef;
   fields: Field[];
-  /** The line of a key inside it. */
+  /** The line of a key inside the entry. */
   lineOf: (...key: (string | number)[]) => number;
   agents: readonly string[];
   addProblem: AddProblem;

@@ -21,7 +21,7 @@ const FORGES = {
   },
 };
 
-/** Every fault stops the run before any repository is touched. */
+/** Parses a fleet's manifest. Any error in it stops the run before a repository is touched. */
 export function parseManifest(bytes: Uint8Array): Repository[] {
   const { fields, lineAt } = readVersioned(bytes);
   const known = ['version', ...Object.keys(manifestSchema.entries)];

@@ -34,7 +34,7 @@ export function parseText(
   return ref.kind === 'skill' ? parseSkill(ref, bytes, [], agents) : parsePrompt(ref, bytes, agents);
 }
 
-/** For reading an edited file of an item that was read before. */
+/** The agent ids to accept when parsing an edited file of `item`: the built-in ones, and any that the item names. */
 export function agentsNamedBy({ targets = [], targetKeys }: Item): string[] {
   return [...TARGET_IDS, ...targets, ...Object.keys(targetKeys)];
 }
@@ -231,7 +231,7 @@ function parseCommon(ref: ItemRef, bytes: Uint8Array, agents: readonly string[])
   };
 
   const header = validate(frontMatterSchema, fields);
-  // Spelled out, because spreading into a larger object takes longer than all the parsing.
+  // The fields of `ref` are spelled out, because spreading into a larger object takes longer than all the parsing.
   const common = {
     id: ref.id,
     kind: ref.kind,

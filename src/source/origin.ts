@@ -8,7 +8,7 @@ export function isUrl(address: string): boolean {
   return /^([a-z][a-z0-9+.-]*:\/\/|[^/\\:]{2,}:)/i.test(address);
 }
 
-/** Never repeats the address, which may hold a password. */
+/** Why an address cannot be used, if it cannot. The message never repeats the address, which may hold a password. */
 export function addressError(address: string): string | undefined {
   if (address === '' || /^-|\p{Cc}|^[\w+.-]+::|(\/\/|@)-/u.test(address)) {
     return 'The address is neither a git URL nor a folder.';
@@ -34,7 +34,7 @@ export function folderOf({ path = '' }: Pick<Origin, 'path'>): string {
   return path.replaceAll('\\', '/').replace(/^\.(\/|$)|\/+$/g, '');
 }
 
-/** `owner/name` for most addresses. */
+/** The repository's path in an address, which for most addresses is `owner/name`. */
 export function projectIn(address: string): string {
   return address
     .replaceAll('\\', '/')

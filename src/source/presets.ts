@@ -81,7 +81,7 @@ export const PRESETS = {
 export type PresetName = keyof typeof PRESETS;
 export const PRESET_NAMES = Object.keys(PRESETS) as PresetName[];
 
-/** A glob that matches nothing would keep the rule from ever loading, so it waits for its first file. */
+/** The text of a preset's rule. Globs that match no file yet are commented out, or the rule would never load. */
 export function presetFile(name: PresetName, files: string[]): string {
   const { description, globs = [], lines }: Preset = PRESETS[name];
   const isLive = files.some((file) => matchesGlobs(file, globs));

@@ -32,7 +32,7 @@ export function newConfig(targets: string[], isUser = false): string {
 /** The key under which a source file lists the entries of a kind. */
 export const ENTRY_LISTS = { mcp: 'servers', hook: 'hooks', settings: 'settings' };
 
-/** From the source folder. */
+/** The path of an item's source file, relative to the source folder. */
 export function sourceFileOf(kind: Kind, name = ''): string {
   if (isEntryKind(kind)) return kind === 'ignore' ? kind : `${KIND_FOLDERS[kind]}.yaml`;
   return idOf(kind, name) + (kind === 'skill' ? `/${SKILL_FILE}` : '.md');
@@ -83,7 +83,7 @@ export const NEW_SINGLES = {
 
 export const WINDOWS_REFUSES = /[<>:"|?*]|[. ](\/|$)|(^|\/)(con|prn|aux|nul|com\d|lpt\d)(\.|\/|$)/i;
 
-/** Why `name` will not do for a new item, if so. */
+/** Why `name` will not do for a new item. Undefined if the name is fine. */
 export function nameError(kind: Kind, name: string): string | undefined {
   if (isEntryKind(kind)) {
     return /^[^\s\p{Cc}]\P{Cc}*$/u.test(name)

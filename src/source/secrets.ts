@@ -16,10 +16,10 @@ export const KNOWN_TOKEN = new RegExp(
 
 const SECRET_NAME =
   /(TOKEN|SECRET|PASSWORD|PASSWD|APIKEY|(API|ACCESS|SECRET|PRIVATE|LICENSE|AUTH)_KEY|(^|_)(PASS|PWD|PAT|AUTHORIZATION|COOKIE))$/;
-/** These as often name a mode, a file or an id, so the value has to look random too. */
+/** Names that as often label a mode, a file or an id, so the value has to look random too. */
 const VAGUE_NAME = /(^|_)(AUTH|CREDENTIALS?|(?<!PUBLIC_)KEY)$/;
 const LOOKS_RANDOM = /^(?=.*\d)(?=.*[a-z])[\w+/=-]{16,}$/i;
-/** A switch, a file, a variable, or a reference into a vault. */
+/** Values that are no secret: a switch, a file, a variable, or a reference into a vault. */
 const HARMLESS =
   /^(true|false|none|disabled|enabled|required|[a-z]+:\/\/.*|[.~]*\/.*|[a-z]:\\.*|\S+\.(json|pem|key|txt|env|ya?ml|[cm]?js|py)|%\w+%|-.*)$|[$*]|\{\w+:/i;
 
@@ -39,9 +39,9 @@ function isSecret(label: string, value: string): boolean {
 }
 
 interface Secret {
-  /** Where it is, such as `['env', 'TOKEN']`. */
+  /** The key path of the secret, such as `['env', 'TOKEN']`. */
   key: (string | number)[];
-  /** What stands in for it. */
+  /** The name of the variable that stands in for the secret. */
   variable: string;
 }
 

@@ -18,7 +18,7 @@ export function isSuppressed(code: string, line: number, lines: string[]): boole
   });
 }
 
-/** A comment in backticks is an example. */
+/** Blanks out inline code, because a suppression comment in backticks is only an example. */
 function withoutCodeSpans(line: string): string {
   return line.includes('`') ? blankOut(line, structureOf(line).codeSpans) : line;
 }

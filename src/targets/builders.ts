@@ -20,7 +20,7 @@ import type {
   StoreRead,
 } from './types';
 
-// Short ways to write the parts of an agent's record.
+// Short ways to write the channels and stores of an agent's record.
 
 export const joined = (path: string): JoinedChannel => ({ type: 'joined', path });
 
@@ -68,7 +68,10 @@ export const borrowing = (...channels: Channel[]): Read[] =>
 export const secondHand = (...channels: Channel[]): Read[] =>
   channels.map((channel) => ({ channel, evidence: 'second-hand' }));
 
-/** For an agent that reads only the first of several files. We write the very first, so it gets exactly its own rules. */
+/**
+ * Fallbacks for an agent that reads only the first existing one of `paths`. We write `paths[0]`, so the agent gets
+ * exactly its own rules.
+ */
 export function firstOf(...paths: string[]): FallbackRead[] {
   return paths.slice(1).map((path, index) => ({ path, unless: paths.slice(0, index + 1) }));
 }

@@ -12,7 +12,10 @@ export function pathsOf({ reads, stores = [] }: Target): string[] {
   ];
 }
 
-/** What is not moved stays shared with the built-in agent, so placing still sees who reads whose files. */
+/**
+ * The record of a custom target. Paths that are not moved stay shared with the built-in agent, so placing still sees
+ * who reads whose files.
+ */
 export function customRecord({ id, name, like, paths, outputs }: CustomTarget): Target {
   const blank: Target = {
     id,
@@ -56,7 +59,7 @@ export function customRecord({ id, name, like, paths, outputs }: CustomTarget): 
         store: moved(first) === first ? store : { ...store, files: [moved(first), ...others.map(moved)] },
       };
     });
-  // Someone who names a new path wants it used, in place of the shared files for the same kind.
+  // Someone who names a new path wants it used, in place of the shared files for the same kind of item.
   const isMoved = ({ channel }: Read): boolean => channel.movedFrom !== undefined;
   const kept = reads.filter(
     (read) => isMoved(read) || !reads.some((other) => isMoved(other) && roleOf(other) === roleOf(read)),

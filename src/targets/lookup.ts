@@ -17,7 +17,7 @@ function storesOf(targets: Target[]): Store[] {
   return [...new Set(targets.flatMap(({ stores = [] }) => stores.map(({ store }) => store)))];
 }
 
-/** Where to look, in a project and in the home folder. A path leads back to its channel in either. */
+/** All channels that agents read, in a project and in the home folder. A path leads back to its channel in either. */
 export const CHANNELS_IN = { project: channelsOf(TARGETS), user: channelsOf(TARGETS_IN.user) };
 export const STORES_IN = { project: storesOf(TARGETS), user: storesOf(TARGETS_IN.user) };
 const CHANNELS = channelsOf(ALL_RECORDS);
@@ -27,14 +27,14 @@ const NESTING = new Set(ALL_READS.filter(({ nested }) => nested).map(({ channel 
 const JOINED = new Map(
   CHANNELS.filter(({ type }) => type === 'joined').map((channel) => [channel.path, channel]),
 );
-// Longest first, because one may lie inside another.
+// Longest path first, because one folder may lie inside another.
 const FOLDERS = CHANNELS.filter(({ type }) => type !== 'joined').sort(
   (a, b) => b.path.length - a.path.length,
 );
 
 const FOLDER_AT = new Map(FOLDERS.toReversed().map((channel) => [channel.path, channel]));
 
-/** The innermost. */
+/** The innermost folder channel that contains `path`. */
 function folderChannelAbove(path: string): Channel | undefined {
   for (let end = path.lastIndexOf('/'); end > 0; end = path.lastIndexOf('/', end - 1)) {
     const channel = FOLDER_AT.get(path.slice(0, end));
@@ -43,7 +43,7 @@ function folderChannelAbove(path: string): Channel | undefined {
   return undefined;
 }
 
-/** Undefined for any path that we would never write, whatever a lock says. */
+/** The channel that `path` belongs to. Undefined for any path that we would never write, whatever a lock says. */
 export function channelAt(path: string): Channel | undefined {
   if (!isSafePath(path) || path.startsWith(`${SOURCE_FOLDER}/`)) return undefined;
   const folder = folderChannelAbove(path);
@@ -51,7 +51,7 @@ export function channelAt(path: string): Channel | undefined {
   return JOINED.get(path) ?? [...NESTING].find((channel) => channel.path === baseOf(path));
 }
 
-/** The same, with the channels of custom targets among `targets`. */
+/** Like `channelAt`, but also finds the moved channels of the custom targets among `targets`. */
 export function channelAmong(targets: Target[], path: string): Channel | undefined {
   const custom = targets
     .filter(({ templates }) => templates)
@@ -84,7 +84,7 @@ export function listAt(path: string): FileList | undefined {
   return TARGETS.find(({ list }) => list?.files.includes(path))?.list;
 }
 
-/** Which of `targets` read the file at `path`, or may be set to. */
+/** Which of `targets` read the file at `path`, or can be configured to read it. */
 export function targetsAt(path: string, targets: Target[]): string[] {
   const channel = channelAmong(targets, path) ?? nativeAt(path)?.channel;
   const readers = targets.filter(
@@ -114,7 +114,10 @@ export interface NativePlace {
   rest: string;
 }
 
-/** Agents also read the channels of a package that they are started in. GitHub's folder counts at the root only. */
+/**
+ * Whether a channel also counts in a subfolder, as in a package that an agent is started in. `.github/` counts at the
+ * root only.
+ */
 function nests(channel: Channel): boolean {
   if (channel.type === 'commands' || channel.type === 'subagents' || !CHANNELS_IN.project.includes(channel)) {
     return false;
@@ -123,7 +126,9 @@ function nests(channel: Channel): boolean {
   return [...NESTING].some(({ path }) => path === baseOf(channel.path));
 }
 
-/** Wider than `channelAt`: every place that people keep rules and skills in, not only those that we write. */
+/**
+ * Wider than `channelAt`: finds every place that people keep rules and skills in, not only the places that we write.
+ */
 export function nativeAt(path: string): NativePlace | undefined {
   if (!isSafePath(path) || path.split('/').includes(SOURCE_FOLDER)) return undefined;
   const usual = folderChannelAbove(path);

@@ -31,7 +31,10 @@ import { ZED } from './agents/zed';
 import type { Target } from './types';
 import { userRecord } from './user-level';
 
-/** The order shows in messages and in the config, and settles ties between equal layouts. Add new agents last. */
+/**
+ * All built-in agents. Their order shows in messages and the config, and settles ties between layouts. Add new agents
+ * last.
+ */
 export const TARGETS: Target[] = [
   CLAUDE,
   CODEX,

@@ -1,7 +1,7 @@
 /** What an agent calls the tools that the source names as Claude Code does. */
 export interface ToolNames {
   builtIn: Record<string, string[]>;
-  /** Without a tool, all of that server's. */
+  /** The agent's name for a tool of an MCP server. Without `tool`, the name that covers all tools of the server. */
   mcp?: (server: string, tool: string | undefined) => string;
 }
 
@@ -20,10 +20,12 @@ export const TOOLS = [
 
 export const MCP_TOOL = /^mcp__(.+?)(?:__(?:\.?\*|(.+)))?$/;
 
-/** Older names of Claude Code's own. */
+/** Claude Code's other names for its tools, mapped to the names in `TOOLS`. */
 const RENAMED: Record<string, string> = { MultiEdit: 'Edit', Agent: 'Task', LS: 'Glob' };
 
-/** Empty when the agent has no such tool. `Bash(git *)` has no counterpart, since `Bash` would grant more. */
+/**
+ * The agent's names for a tool, or none if it lacks the tool. `Bash(git *)` has none, since `Bash` would grant more.
+ */
 export function toolsCalled({ builtIn, mcp }: ToolNames, tool: string): string[] {
   const [, server, name] = MCP_TOOL.exec(tool) ?? [];
   if (server) return mcp ? [mcp(server, name)] : [];

@@ -9,11 +9,11 @@ export type Channel = JoinedChannel | RuleChannel | SkillChannel | PromptChannel
 
 interface Place {
   path: string;
-  /** We look at it and import from it, because agents read it, but we never write it. */
+  /** We look at this channel and import from it, because agents read it, but we never write it. */
   readOnly?: true;
-  /** Its readers resolve Markdown links from the file, not from the root. */
+  /** The channel's readers resolve Markdown links from the file, not from the root. */
   linksFromFile?: true;
-  /** For a custom target: the built-in channel that this one is at another path. */
+  /** For a custom target: the built-in channel that was moved to this path. */
   movedFrom?: Channel;
 }
 
@@ -25,9 +25,9 @@ export interface JoinedChannel extends Place {
 /** A folder with one file an item. */
 export interface FileFolder extends Place {
   extension: string;
-  /** Other endings that its readers accept. */
+  /** Other endings that the folder's readers accept. */
   otherExtensions?: string[];
-  /** Its readers do not look into subfolders. */
+  /** The folder's readers do not look into subfolders. */
   flat?: true;
 }
 
@@ -40,12 +40,12 @@ export interface RuleChannel extends FileFolder {
 
 export interface PromptChannel extends FileFolder {
   type: 'commands' | 'subagents';
-  /** Its commands are plain text, so a skill that only a person starts is as good. */
+  /** The agent fills no arguments into these commands, so a skill that only a person starts is as good. */
   lacksArguments?: true;
   dialect: PromptDialect;
 }
 
-/** Something that an agent cannot express. The text goes on from the names of one or more agents. */
+/** Something that an agent cannot express. `text` continues a sentence that starts with the names of the agents. */
 export interface Gap {
   severity: 'warning' | 'info';
   text: string;
@@ -76,43 +76,47 @@ export interface RuleHeader {
 
 export interface RuleDialect {
   activations: readonly Activation[];
-  /** The only keys by which the agent itself scopes a rule, in lower case. Absent when it takes all that we read. */
+  /**
+   * The only keys by which the agent itself scopes a rule, in lower case. Absent when it takes every key that we read.
+   */
   scopeKeys?: string[];
-  /** The front matter with its fences, or nothing. */
+  /** Writes the front matter with its fences, or an empty string if none is needed. */
   writeHeader: (header: RuleHeader) => string;
-  /** Its inverse, which also takes what people write by hand. */
+  /** The inverse of `writeHeader`, which also takes what people write by hand. */
   readHeader: (fields: Field[]) => RuleHeader;
 }
 
-/** How we know: from the real program's requests, from its vendor's docs or code, or from others. */
+/** How we know what an agent does: from the real program's requests, from its vendor's docs or code, or from others. */
 export type Evidence = 'seen' | 'docs' | 'second-hand';
 
 /** How one agent reads one channel. */
 export interface Read {
   channel: Channel;
-  /** Where it differs from that of the record. */
+  /** Set where the evidence for this channel differs from the agent's `evidence`. */
   evidence?: Evidence;
-  /** It sends every file of this folder, whatever the header says. */
+  /** The agent sends every file of this folder, whatever the header says. */
   sendsAll?: true;
-  /** It sends a rule's front matter along. */
+  /** The agent sends a rule's front matter along with its text. */
   sendsHeader?: true;
-  /** It is another agent's channel: we count that this one reads it, but never write it for this one alone. */
+  /**
+   * The channel belongs to another agent. We count that this agent reads it, but never write it for this agent alone.
+   */
   borrowed?: true;
-  /** Files of this name in subfolders load when work reaches the folder, or only when started there. */
+  /** Files of this name in subfolders load when work reaches the folder, or only when the agent is started there. */
   nested?: 'on-demand' | 'if-started-there';
-  /** It expands `@file`, relative to the file that says so. */
+  /** The agent expands `@file`, relative to the file that holds the import. */
   imports?: true;
-  /** Read only while named in the agent's `list`. */
+  /** The agent reads the channel only while its `list` names the file. */
   listed?: true;
-  /** A file whose presence makes the agent skip this one. */
+  /** A file whose presence makes the agent skip this channel. */
   hiddenBy?: string;
-  /** It skips a file or folder here that is a link. */
+  /** The agent skips a file or folder of this channel that is a link. */
   ignoresLinks?: true;
 }
 
 /** A list of instruction files in an agent's JSON or YAML settings. */
 export interface FileList {
-  /** The first that exists is used, and otherwise the first. */
+  /** The settings files that may hold the list. The first that exists is used, or the first of all if none exists. */
   files: [string, ...string[]];
   key: string[];
   /** What the agent reads while the key is absent. */
@@ -146,48 +150,48 @@ export interface Target {
   id: string;
   name: string;
   evidence: Evidence;
-  /** What other tools call it, in lower-case letters only. */
+  /** What other tools call the agent, in lower-case letters only. */
   aliases?: string[];
-  /** Paths that show that a project uses it. */
+  /** Paths that show that a project uses the agent. */
   detectPaths: string[];
-  /** Best first. */
+  /** The channels that the agent reads, the preferred ones first. */
   reads: Read[];
   stores?: StoreRead[];
-  /** Its paths start at the home folder. */
+  /** The paths of this record start at the home folder. */
   isUserLevel?: true;
-  /** A variable that moves its user-level folder, and that folder. */
+  /** An environment variable that moves the agent's user-level folder, and the folder that it moves. */
   movedBy?: [variable: string, folder: string];
-  /** Of a custom target. */
+  /** The output templates of a custom target. Absent on built-in agents. */
   templates?: Template[];
   list?: FileList;
   fallbacks?: FallbackRead[];
   /** Instruction files of one person, which differ between machines and so never steer the layout. */
   personalFiles?: string[];
-  /** It sends a file once, also when links give it several names. */
+  /** The agent sends a file once, even when links give the file several names. */
   mergesLinks?: true;
-  /** Of joined files with the very same text, it sends one. */
+  /** The agent sends only one of several joined files that have the very same text. */
   mergesEqualFiles?: true;
-  /** Of two rule files with one name, it sends the one in the later folder. */
+  /** Of two rule files with one name, the agent sends only the file in the later folder. */
   mergesNamesakes?: true;
-  /** It does not import a file that it loads anyway. */
+  /** The agent does not import a file that it loads anyway. */
   importsOnce?: true;
-  /** It takes any `@word` for an import, and sends an error where there is no such file. */
+  /** The agent takes any `@word` for an import, and sends an error where the word names no file. */
   importsEveryMention?: true;
-  /** Where it takes out HTML comments that stand on lines of their own. */
+  /** The files from which the agent removes HTML comments that stand on lines of their own. */
   stripsComments?: 'all' | 'rules';
-  /** The joined files that it sends last, in order. */
+  /** The joined files that the agent sends last, in order. */
   loadOrder?: string[];
   listsSkillNamesOnly?: true;
-  /** What it does with one skill found in two folders. */
+  /** How often the agent offers a skill that it finds in two folders. */
   sameSkill: 'once' | 'twice' | 'unknown';
-  /** Of two subagents with one name, it offers only the one in its own folder. */
+  /** Of two subagents with one name, the agent offers only the subagent in its own folder. */
   prefersOwnSubagent?: true;
-  /** It does not expand a command while a skill has the same name. */
+  /** The agent does not expand a command while a skill has the same name. */
   skillHidesCommand?: true;
   manualSkill?: ManualSpelling;
-  /** The front matter key that it sets to true when someone switches a file off in its own UI. */
+  /** The front matter key that the agent sets to true when someone switches a file off in the agent's own UI. */
   switchOffKey?: string;
-  /** It honours `paths` on a skill. */
+  /** The agent honours `paths` on a skill. */
   scopedSkills?: true;
   limits?: SizeLimit[];
   /** Other programs under the same id that read other files. The config switches them on by name. */
@@ -200,27 +204,29 @@ export interface Target {
 /** An agent's files in the home folder. They have the formats of its files in a project. */
 export interface UserLevel extends Pick<Target, 'detectPaths' | 'fallbacks' | 'limits' | 'movedBy'> {
   reads: (Channel | Read)[];
-  /** The stores of the project that the agent also reads in the home folder: by their first file, and where. */
+  /**
+   * The project stores that the agent also reads in the home folder: each store's first file, mapped to its path there.
+   */
   stores?: Record<string, string | Store['files']>;
 }
 
 /** Where an agent keeps one kind of entry. Several kinds may share a settings file. */
 export interface Store {
   kind: EntryKind;
-  /** The first that exists is used, and otherwise the first. */
+  /** The files that may hold the store. The first that exists is used, or the first of all if none exists. */
   files: [string, ...string[]];
   /** The agent also reads every JSON file in this folder. */
   folder?: string;
   dialect: StoreDialect;
-  /** What its readers cannot do, whatever the entry says. */
+  /** What the store's readers cannot do, whatever the entry says. */
   caveat?: Gap;
 }
 
 export interface StoreRead {
   store: Store;
-  /** It is another agent's file, which this one reads on top of its own. */
+  /** The store is another agent's file, which this agent reads on top of its own. */
   borrowed?: true;
-  /** We import from it, and never write it. */
+  /** We import from the store, and never write it. */
   readOnly?: true;
   evidence?: Evidence;
 }
@@ -228,13 +234,13 @@ export interface StoreRead {
 export interface StoreDialect<Item extends Entry = Entry> {
   /** `own` are the item's keys for this agent. They win over ours. */
   write(item: Item, own: Keys): Spelled;
-  /** The inverse, over the data of a whole file. */
+  /** The inverse of `write`, over the data of a whole file. */
   read?(data: Keys): (Native | Unread)[];
-  /** For a file that is ours as a whole, and that several items add a text to. */
+  /** Joins the texts of several items into one file, for a store that is ours as a whole. */
   join?(texts: string[]): string;
 }
 
-/** With neither settings nor a text, the agent does not get the item. */
+/** An entry in an agent's words. With neither `settings` nor `text`, the agent does not get the item. */
 export interface Spelled {
   settings?: Setting[];
   text?: string;
@@ -249,7 +255,7 @@ export interface Native {
   fields: Keys;
   /** The keys that only this agent knows. */
   own: Keys;
-  /** Where it stands in the file, and what is there. */
+  /** Where the entry stands in the agent's file, and the value there. */
   setting: Setting;
 }
 

@@ -1,6 +1,6 @@
 import type { StoreRead, Target, UserLevel } from './types';
 
-/** An ignore list is about one project's files, so it has no user level. */
+/** The agent's stores in the home folder. An ignore list is about one project's files, so it has no user level. */
 function storesOf({ stores = [] }: Target, places: UserLevel['stores'] = {}): StoreRead[] {
   return stores.flatMap((read): StoreRead[] => {
     const { store } = read;
@@ -12,7 +12,7 @@ function storesOf({ stores = [] }: Target, places: UserLevel['stores'] = {}): St
   });
 }
 
-/** The agent as it is in the home folder. One with no known user-level files reads nothing, which is reported. */
+/** The agent as it is in the home folder. An agent with no known user-level files reads nothing, which is reported. */
 export function userRecord(target: Target): Target {
   const { reads = [], detectPaths = [], stores, fallbacks, limits, movedBy } = target.user ?? {};
   const projectOnly = {

@@ -18,20 +18,20 @@ export type Place = 'first' | 'last';
 
 export interface Brackets extends Span {
   members: Span[];
-  /** All those of the file. */
+  /** All comments of the file, not only those between the brackets. */
   comments: Span[];
-  /** Behind a comma. */
+  /** The space to write after a comma. */
   gap: string;
-  /** On both sides of an only member. */
+  /** The space to write on both sides of an only member. */
   pad: string;
   /** One level of indentation. */
   unit: string;
 }
 
-/** Gets the indentation when the member has lines of its own. */
+/** Writes a new member. `indent` is given when the member gets lines of its own. */
 export type Render = (indent: string | undefined) => string;
 
-/** The first offset from here on that holds neither space nor a comment. */
+/** The first offset at or after `offset` that holds neither space nor a comment. */
 function skipTrivia(text: string, offset: number, comments: Span[]): number {
   const spaceFrom = (from: number): number => from + text.slice(from).search(/\S|$/);
   return comments.reduce((at, { start, end }) => (start === at ? spaceFrom(end) : at), spaceFrom(offset));
@@ -102,7 +102,7 @@ export function dropMember(text: string, { start, members, comments, pad }: Brac
   return comma === undefined ? without : dropComma(without, comma, member);
 }
 
-/** The space behind it goes too, if it follows the member directly and the line goes on. */
+/** Removes a comma, and also the space after it if the comma directly follows the member and the line goes on. */
 function dropComma(text: string, comma: number, member: Span): string {
   const isJoined = comma === member.end && restOfLine(text, comma + 1).trim() !== '';
   return text.slice(0, comma) + text.slice(isJoined ? skipTrivia(text, comma + 1, []) : comma + 1);

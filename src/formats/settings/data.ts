@@ -6,7 +6,7 @@ export type Step = KeyPath[number];
 
 export const isList = (value: unknown): value is unknown[] => Array.isArray(value);
 
-/** Parsers differ in prototypes, dates and big numbers. None of that may count as a difference. */
+/** Normalizes parsed data. Parsers differ in prototypes, dates and big numbers, which must not count as differences. */
 export function plain(value: unknown): unknown {
   if (value instanceof Date) return value.toISOString();
   if (typeof value === 'bigint') return Number(value);
@@ -53,7 +53,7 @@ export function isSameKey(a: KeyPath, b: KeyPath): boolean {
 
 export const describeKey = (key: KeyPath): string => (key.length > 0 ? `"${key.join('.')}"` : 'The file');
 
-/** In double quotes, as both TOML and YAML read them. Each bars some characters that JSON lets stand. */
+/** A double-quoted string that both TOML and YAML read. Each bars some characters that JSON leaves unescaped. */
 export function quoted(text: string): string {
   return JSON.stringify(text).replace(
     /[\x7F-\x9F\u2028\u2029\uFEFF\uFFFE\uFFFF]/g,

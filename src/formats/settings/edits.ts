@@ -9,7 +9,7 @@ import { dataAt, depthOf, describeKey, hasNoMembers, isList, plain, quoted, with
 import { sourceOf } from './lines';
 import type { KeyPath, Syntax } from './syntax';
 
-/** The splices of one syntax. Each is given a valid text, and a key that is there in its data. */
+/** The text edits of one syntax. Each is given a valid text, and a key that exists in the text's data. */
 export interface Editor {
   code: 'bad-json' | 'bad-toml' | 'bad-yaml';
   place: Place;
@@ -21,9 +21,9 @@ export interface Editor {
   hasImplicitParents?: true;
   read(text: string): Keys;
   write(data: Keys): string;
-  /** Into the map at `parent`, or without a `name` into the list. */
+  /** Inserts `value` into the map at `parent`, or without a `name` into the list at `parent`. */
   insert(text: string, parent: KeyPath, name: string | undefined, value: unknown, place: Place): string;
-  /** Undefined if the value does not stand in one place, where the new one could go. */
+  /** Undefined if the old value is not written in one place, which the new value could take. */
   replace(text: string, key: KeyPath, value: unknown): string | undefined;
   remove(text: string, key: KeyPath): string;
   hasComments(text: string, key: KeyPath): boolean;
@@ -111,7 +111,7 @@ function put(editor: Editor, text: string, key: KeyPath, value: unknown, place: 
   return editor.replace(text, key, value) ?? rewrite(editor, text, key, value, place);
 }
 
-/** Removes the value and puts it in anew. A list member can only keep its place if the whole list does that. */
+/** Removes the value and inserts it anew. For a list member the whole list is rewritten, to keep the order. */
 function rewrite(editor: Editor, text: string, key: KeyPath, value: unknown, place: Place): string {
   const depth = key.findLastIndex((step) => typeof step === 'string') + 1;
   const outer = key.slice(0, depth);
@@ -134,7 +134,7 @@ function updateMap(editor: Editor, text: string, key: KeyPath, old: Keys, value:
   return isLost ? put(editor, updated, key, value, place) : updated;
 }
 
-/** Where it can, it leaves members that stay on their own lines, next to their comments. */
+/** Edits a list member by member, so that where possible the members that stay keep their lines and comments. */
 function updateList(
   editor: Editor,
   text: string,

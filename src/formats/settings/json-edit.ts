@@ -38,7 +38,7 @@ export function bracketsOf(text: string, node: Node): Brackets {
   return { ...spanOf(node), members, comments: commentsIn(text), gap: ' ', pad: '', unit: '  ' };
 }
 
-/** No members and no comments. */
+/** Whether an object or array has no members and no comments. */
 export function isHollow(text: string, { offset, length }: Node): boolean {
   return /^[[{]\s*[\]}]$/.test(text.slice(offset, offset + length));
 }

@@ -47,7 +47,7 @@ export const jsonEditor: Editor = {
   },
 };
 
-/** Of a key that is set twice, it reads the last value, as agents do. An edit of such a key is still refused. */
+/** Reads the last value of a key that is set twice, as agents do. An edit of a duplicate key is still refused. */
 export const lenientJsonEditor: Editor = { ...jsonEditor, read: (text) => read(text, true) };
 
 function read(text: string, allowsDuplicates = false): Keys {
@@ -76,7 +76,7 @@ function refuseDuplicates(text: string, node: Node): void {
 
 const memberOf = (node: Node): Node => (node.parent?.type === 'property' ? node.parent : node);
 
-/** As the top of the file has it. */
+/** The spacing and indentation that the file's top-level object uses. */
 function styleOf(text: string, node: Node): Style {
   if (node.parent) return styleOf(text, node.parent);
   const own = node.children?.find(({ offset }) => startsLine(text, offset));
@@ -93,7 +93,7 @@ function styledBrackets(text: string, node: Node): Brackets {
   return { ...bracketsOf(text, node), ...style, pad: node.type === 'object' ? style.pad : '' };
 }
 
-/** Over several lines when there is an `indent` to start from. */
+/** Writes a value as JSON: over several lines when there is an `indent` to start from, and otherwise on one. */
 function render(value: unknown, style: Style, indent: string | undefined): string {
   const { gap, pad, unit } = style;
   if (indent !== undefined) return JSON.stringify(value, null, unit).replaceAll('\n', `\n${indent}`);

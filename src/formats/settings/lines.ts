@@ -52,7 +52,7 @@ export const within = (spans: Span[], { start, end }: Span): Span[] =>
 export const sourcesWithin = (text: string, spans: Span[], outer: Span): string[] =>
   within(spans, outer).map((span) => sourceOf(text, span));
 
-/** At the start of a line, or the end of the text. A file without a final newline stays without. */
+/** Inserts whole lines at the start of a line or the end of the text. A file without a final newline stays without. */
 export function insertLines(text: string, offset: number, lines: string[]): string {
   const joined = lines.join('\n');
   return insertAt(text, offset, columnAt(text, offset) > 0 ? `\n${joined}` : `${joined}\n`);

@@ -7,10 +7,13 @@ import { jsonEditor, lenientJsonEditor } from './json';
 import { tomlEditor } from './toml';
 import { yamlEditor } from './yaml';
 
-/** Numbers index lists. */
+/** The steps from the top of a file to a value. A number is an index into a list. */
 export type KeyPath = readonly (string | number)[];
 
-/** Each edit is read back, and throws an InputError rather than give a text with other data than was meant. */
+/**
+ * Reads and edits one kind of settings file. Each edit is read back, and throws an InputError if the data is not as
+ * meant.
+ */
 export interface Syntax {
   /** The whole file as plain data: {} for a blank or comment-only file. Throws unless the top is a map. */
   read(text: string): Keys;
@@ -23,17 +26,19 @@ export interface Syntax {
   /** Adds a member to the list, creating the list if needed. First in JSON, last in TOML and YAML. */
   add(text: string, key: KeyPath, value: unknown): string;
   /**
-   * Puts quoted names first in the list, which a single value becomes a member of. A new list stays on one line.
+   * Puts quoted names first in the list. A single value at the key becomes a list, and a new list stays on one line.
    */
   prependNames(text: string, key: KeyPath, names: string[]): string;
-  /** Makes a list of one its member again, if it is written as `prependNames` leaves it. */
+  /** Replaces a list of one by its member, if the list is written as `prependNames` leaves it. */
   unwrap(text: string, key: KeyPath): string;
   /**
    * Removes the key or list member, if it is there. Comments inside it stay behind, and so do emptied
    * parents where the syntax has explicit ones. The key [] removes all data, with the braces of JSON.
    */
   remove(text: string, key: KeyPath): string;
-  /** Absent, or an empty map or list with no comments inside. With []: no data and no comments at all. */
+  /**
+   * Whether the key is absent, or an empty map or list without comments. For []: the file has no data and no comments.
+   */
   isHollow(text: string, key: KeyPath): boolean;
   /** The 1-based line of the key, or of its nearest existing parent. */
   lineOf(text: string, key: KeyPath): number;
@@ -41,14 +46,14 @@ export interface Syntax {
   write(data: Keys): string;
 }
 
-/** Any other ending is JSON, with comments and trailing commas. */
+/** The syntax for a file's ending. Anything but TOML and YAML is JSON, with comments and trailing commas. */
 export function syntaxOf(path: string, { allowsDuplicates = false } = {}): Syntax {
   const json = allowsDuplicates ? lenientJsonEditor : jsonEditor;
   const syntax = syntaxFrom(/\.toml$/i.test(path) ? tomlEditor : /\.ya?ml$/i.test(path) ? yamlEditor : json);
   return { ...syntax, read: (text) => syntax.read(withinDepth(text)) };
 }
 
-/** The parsers recurse. */
+/** Refuses text that is nested too deeply, because the parsers recurse and would overflow the stack. */
 function withinDepth(text: string): string {
   let depth = 0;
   for (const { 0: mark, index } of text.matchAll(/"(?:[^"\\\n]|\\.)*"|[[\]{}]/g)) {

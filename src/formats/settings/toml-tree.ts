@@ -11,16 +11,16 @@ import type { KeyPath } from './syntax';
 /** A `key = value` or a list member, at any depth. */
 export interface TomlEntry extends Span {
   key: KeyPath;
-  /** The key of the table or list that it is written in. A dotted key is several steps longer. */
+  /** The key of the table or list that the entry is written in. With a dotted key, `key` is several steps longer. */
   base: KeyPath;
   value: Span;
-  /** Of its value, if that is an array or an inline table. */
+  /** The brackets of the entry's value, if the value is an array or an inline table. */
   own?: Brackets;
-  /** Those that it stands in. */
+  /** The brackets of the array or inline table that the entry stands in. */
   enclosing?: Brackets;
 }
 
-/** From its header to the end of its last key. */
+/** A table, spanning from its header to the end of its last key. */
 export interface Table extends Span {
   key: KeyPath;
 }
@@ -46,7 +46,7 @@ export function readToml(text: string): Keys {
 }
 
 function parseRanges(text: string): AST.TOMLProgram {
-  // Most runs edit no TOML, and need not load it.
+  // The parser is loaded on first use, because most runs edit no TOML.
   const { parseTOML, ParseError } = require('toml-eslint-parser') as typeof Ranges;
   try {
     return parseTOML(text, { tomlVersion: '1.1' });

@@ -8,7 +8,7 @@ const isTableList = (value: unknown): value is Keys[] =>
 
 export const needsHeader = (value: unknown): boolean => isKeys(value) || isTableList(value);
 
-/** Without the indexes, which TOML leaves to the order of the headers. */
+/** A key in TOML's dotted form, without list indexes, which TOML leaves to the order of the headers. */
 function dotted(key: KeyPath): string {
   const names = key.filter((step) => typeof step === 'string');
   return names.map((name) => (/^[\w-]+$/.test(name) ? name : quoted(name))).join('.');
@@ -38,7 +38,7 @@ function numeral(value: number): string {
 export function tables(key: KeyPath, value: unknown): string[] {
   if (isTableList(value)) return value.flatMap((member) => table(`[[${dotted(key)}]]`, key, member));
   const entries = Object.entries(value as Keys);
-  // A map of nothing but tables goes without saying.
+  // A map of nothing but tables needs no header of its own.
   return entries.length > 0 && entries.every(([, member]) => needsHeader(member))
     ? body(key, value as Keys, needsHeader)
     : table(`[${dotted(key)}]`, key, value as Keys);

@@ -22,7 +22,7 @@ import { readToml, treeOf, type Table, type TomlEntry, type Tree } from './toml-
 import { inline, needsHeader, pair, tables, writeToml } from './toml-write';
 
 // A new table brings a blank line in front of it, and its removal takes one. At the very top of the file,
-// that line goes behind it instead.
+// the blank line goes behind the table instead.
 
 export const tomlEditor: Editor = {
   code: 'bad-toml',
@@ -127,7 +127,7 @@ function insertOnlyTopKey(tree: Tree, line: string): string {
   return insertLines(tree.text, offset, first && offset === 0 ? [line, ''] : [line]);
 }
 
-/** Next to their closest relatives. In a list of tables, that also decides which member they belong to. */
+/** Inserts tables next to their closest relatives. In a list of tables, the position decides which member owns them. */
 function insertTables(tree: Tree, parent: KeyPath, lines: string[], place: Place): string {
   const family = relativesOf(tree, parent);
   const first =
@@ -154,10 +154,12 @@ function indentedLike(tree: Tree, table: Table, lines: string[]): string[] {
 const tableAfter = (tree: Tree, table: Table): Table | undefined =>
   tree.tables[tree.tables.indexOf(table) + 1];
 
-/** Above the table, the comments that sit on it and the blank lines before those. Else the end of the file. */
+/**
+ * The offset above a table, its leading comments and the blank lines before them. With no table, the end of the file.
+ */
 function gapBefore({ text, comments }: Tree, table: Table | undefined): number {
   if (!table) return text.length;
-  // A directive such as `#:schema` is about the file.
+  // A directive such as `#:schema` is about the whole file, and does not belong to the table below it.
   const top = comments.reduceRight(
     (at, { start }) =>
       startsLine(text, start) && nextLineAt(text, start) === at && !text.startsWith('#:', start)
@@ -192,14 +194,14 @@ function remove(text: string, key: KeyPath): string {
   const late = emptied && lateTable(tree, emptied);
   const isOnlyTopKey = emptied?.length === 0 && tree.tables.length > headed.length;
 
-  // From the bottom up, so that the offsets above stay true.
+  // Nodes are removed from the bottom up, so that the offsets above stay true.
   const nodes = late ? [...headed, late] : [...headed, ...entries];
   return nodes
     .toSorted((a, b) => b.start - a.start)
     .reduce((now, node) => removeNode(now, node, tree.comments, isOnlyTopKey), text);
 }
 
-/** A header below its own sub-tables is what `insert` adds to hold a key, so it goes with the last one. */
+/** A table whose header is below its own sub-tables. `insert` adds one to hold a key, so it goes with its last key. */
 function lateTable(tree: Tree, key: KeyPath): Table | undefined {
   const table = tableAt(tree, key);
   return table === below(tree.tables, key)[0] ? undefined : table;

@@ -22,9 +22,9 @@ import { USUAL_INDENTS, type Indents } from './yaml-write';
 /** A key with its value, a list member with its dash, or the top of the file. No comments at either end. */
 export interface Member extends Span {
   step: Step;
-  /** Behind the colon or dash, and behind any anchor or tag. */
+  /** The offset behind the colon or dash, and behind any anchor or tag. */
   markEnd: number;
-  /** Empty, and at `markEnd`, where nothing is written. */
+  /** Where no value is written, this span is empty and lies at `markEnd`. */
   value: Span;
   shape: 'block' | 'flow' | 'scalar';
   members: Member[];
@@ -120,13 +120,13 @@ function pairMember(text: string, { key, value, srcToken }: Pair<ParsedNode, Par
   return memberOf(text, name, value, first?.offset ?? key.range[0], last ? endOf(last) : key.range[1]);
 }
 
-/** The members on the way to the key, from the root on. It ends early at an alias. */
+/** The members on the way to the key, from the root on. The list ends early at an alias. */
 export function wayTo(from: Member, [step, ...rest]: KeyPath): Member[] {
   const next = from.members.find((member) => member.step === step);
   return next ? [from, ...wayTo(next, rest)] : [from];
 }
 
-/** As the first nested map and list of the file have them. */
+/** The indentation that the file's first nested map and first nested list use. */
 export function indentsOf(text: string, root: Member): Indents {
   const blocks = (member: Member): Member[] =>
     member.shape === 'block' ? [member, ...member.members.flatMap(blocks)] : [];

@@ -3,7 +3,7 @@ import { isKeys } from '../yaml';
 import { hasNoMembers, isList, quoted } from './data';
 import { indented } from './lines';
 
-/** How far a map and a list stand in from their key. */
+/** How many spaces a map and a list are indented from their key. */
 export interface Indents {
   map: number;
   list: number;
@@ -25,12 +25,12 @@ function scalar(text: string, inFlow: boolean): string {
   const isPlain =
     !/[\p{Cc}\p{Cs}\u2028\u2029\uFEFF\uFFFE\uFFFF]|^(---|\.\.\.|<<$)/u.test(text) &&
     readsAsItself(text, inFlow, '1.2') &&
-    // Some agents read YAML 1.1, where `no` is false. None takes single letters for that.
+    // Some agents read YAML 1.1, where `no` is false. No agent takes `y` or `n` for a boolean.
     (/^[yn.]$/i.test(text) || readsAsItself(text, inFlow, '1.1'));
   return isPlain ? text : quoted(text);
 }
 
-/** On one line. */
+/** A value in YAML's flow style, on one line. */
 export function flow(value: unknown, inFlow: boolean): string {
   if (typeof value === 'string') return scalar(value, inFlow);
   if (typeof value === 'number') return String(value).replace('Infinity', '.inf').replace('NaN', '.nan');

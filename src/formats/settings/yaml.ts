@@ -85,7 +85,7 @@ function insert(text: string, key: KeyPath, name: string | undefined, value: unk
   const sibling = member.members.at(place === 'first' ? 0 : -1);
   if (sibling) return insertBeside(text, sibling, lines, place);
 
-  // A written `null` makes way.
+  // A written `null` is removed to make way for the new member.
   const { start, end } = member.value;
   const cleared = replaceSpan(
     text,
@@ -101,7 +101,7 @@ function insert(text: string, key: KeyPath, name: string | undefined, value: unk
 function insertBeside(text: string, sibling: Member, lines: string[], place: Place): string {
   const margin = marginOf(text, sibling);
   if (place === 'last') return insertLines(text, lineBelow(text, sibling), indented(lines, margin));
-  // Not by whole lines, as the sibling may stand behind a dash.
+  // The text goes in at the sibling, not at the start of its line, as the sibling may stand behind a dash.
   return insertAt(text, sibling.start, [...lines, ''].join(`\n${margin}`));
 }
 
@@ -126,7 +126,7 @@ function remove(text: string, key: KeyPath): string {
   if (parent.shape === 'flow') return dropMember(text, bracketsOf(text, parent, comments), index);
   if (startsLine(text, member.start)) return removeLines(text, member, comments);
 
-  // It stands behind a dash, which has to stay.
+  // The member stands behind a dash, which has to stay.
   const next = parent.members[index + 1];
   if (!next) return replaceValue(text, member, typeof member.step === 'number' ? '[]' : '{}', comments);
   return replaceValue(text, { start: member.start, end: next.start }, '', comments);

@@ -6,7 +6,7 @@ export const AIDER: Target = {
   name: 'Aider',
   evidence: 'docs',
   detectPaths: ['.aider.conf.yml'],
-  // Not the customary CONVENTIONS.md, which many projects keep for people.
+  // Aider gets a file of our own, because many projects keep the customary CONVENTIONS.md for people.
   reads: [{ channel: joined('.aider/ruledeck.md'), listed: true }],
   list: { files: ['.aider.conf.yml'], key: ['read'], defaults: [] },
   stores: [...own(settings('.aider.conf.yml')), ...atSecondHand(ignore('.aiderignore'))],

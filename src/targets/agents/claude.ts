@@ -25,7 +25,7 @@ import { CLAUDE_TOOL_LIST } from '../dialects/prompts';
 import type { Target } from '../types';
 import { AGENTS_MD } from './agents-md';
 
-// Cursor and Copilot read a root CLAUDE.md on top of AGENTS.md. They leave the one in .claude/ alone.
+// We write Claude Code's text into .claude/, because Cursor and Copilot read a root CLAUDE.md on top of AGENTS.md.
 export const CLAUDE_MD = joined('.claude/CLAUDE.md');
 export const ROOT_CLAUDE_MD = theirs('CLAUDE.md');
 export const CLAUDE_RULES = rules('.claude/rules', pathsDialect);
@@ -118,7 +118,7 @@ export const CLAUDE: Target = {
       CLAUDE_COMMANDS,
       CLAUDE_SUBAGENTS,
     ],
-    // At this level, servers are in a file that also holds logins, which we never open.
+    // Claude Code keeps user-level MCP servers in a file that also holds logins, which we never open.
     stores: same('.claude/settings.json'),
   },
 };

@@ -45,7 +45,7 @@ const CLINE_SUBAGENTS: PromptChannel = {
   otherExtensions: ['.yaml'],
 };
 
-// Second homes, which we only import from.
+// Other folders that Cline reads. We only import from them.
 const CLINE_OTHER_RULES = readOnly({ ...CLINE_RULES, path: '.cline/rules' });
 const CLINE_OTHER_SKILLS = readOnly(skills('.clinerules'));
 const CLINE_OTHER_COMMANDS = readOnly({ ...CLINE_COMMANDS, path: '.cline/workflows' });
@@ -67,7 +67,7 @@ run() {
   if [ $? -eq 2 ]; then echo '{"cancel":true}'; exit 0; fi
 }`;
 
-/** For an agent that runs one script for each event, named after it, and reads JSON from it. */
+/** Cline runs one script for each event, named after the event, and reads JSON from the script's output. */
 function hookScripts(events: EventNames, tools: ToolNames, quirks: EventNames): StoreDialect<Hook> {
   return {
     write({ hook }) {
@@ -140,6 +140,6 @@ export const CLINE: Target = {
       under('.cline/workflows', CLINE_COMMANDS),
       { channel: CLINE_SUBAGENTS, ignoresLinks: true },
     ],
-    // At this level, servers are in a file that also holds logins, which we never open.
+    // No `stores`: Cline keeps user-level MCP servers with its logins, which we never open.
   },
 };

@@ -26,7 +26,7 @@ const CODEX_TOOLS: ToolNames = {
   mcp: claudeMcpName,
 };
 
-/** Its `allow` would run a command outside the sandbox, so we write only what forbids or asks. */
+/** An `allow` in Codex would run a command outside the sandbox, so we write only rules that forbid or ask. */
 const codexPermissions: StoreDialect<Permissions> = {
   write({ lists }) {
     const { forms, gaps } = translate(lists, ({ effect, words }) =>

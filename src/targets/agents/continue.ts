@@ -5,7 +5,7 @@ import type { RuleDialect, Target } from '../types';
 import { AGENTS_MD } from './agents-md';
 import { CLAUDE_SKILLS, ROOT_CLAUDE_MD } from './claude';
 
-/** The format has `globs`, but Continue's CLI never sends a rule that uses them. */
+/** Continue's rule format has `globs`, but its CLI never sends a rule that uses them. */
 const continueDialect: RuleDialect = {
   activations: ['always'],
   scopeKeys: ['globs', 'alwaysapply'],

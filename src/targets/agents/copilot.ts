@@ -37,7 +37,10 @@ import {
 } from './claude';
 import { GEMINI_MD } from './gemini';
 
-/** `applyTo` is one string, because VS Code discards a list. The CLI has no model-decided or manual form. */
+/**
+ * Copilot's `applyTo` is one string, because VS Code discards a list. Copilot's CLI has no model-decided or manual
+ * rules.
+ */
 const applyToDialect: RuleDialect = {
   activations: ['always', 'glob'],
   scopeKeys: ['applyto'],
@@ -103,7 +106,7 @@ const COPILOT_SETTINGS = '.github/copilot/settings.json';
 
 const COPILOT_STORES: StoreRead[] = [
   ...own(SHARED_MCP, {
-    // Under Claude Code's event names, a hook gets Claude Code's input and tool names.
+    // Under Claude Code's event names, Copilot gives a hook Claude Code's input and tool names.
     ...hooks('.github/hooks/ruledeck.json', {
       events: sameNames(...HOOK_EVENTS.filter((event) => event !== 'PostCompact')),
       isFlat: true,

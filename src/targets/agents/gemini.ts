@@ -37,7 +37,7 @@ export const GEMINI_TOOLS: ToolNames = {
 
 export const GEMINI_MD = joined('GEMINI.md');
 
-// For text that one agent alone should get. Its settings name the file.
+// For text that Gemini CLI alone should get. Gemini's settings name the file.
 const GEMINI_OWN_MD = joined('.gemini/ruledeck.md');
 const GEMINI_SKILLS = skills('.gemini');
 export const USER_GEMINI_MD = joined('.gemini/GEMINI.md');
@@ -61,7 +61,7 @@ const GEMINI_EVENTS: EventNames = {
 const geminiPermissions = permissionLists({
   keys: { allow: ['tools', 'allowed'], ask: ['tools', 'confirmationRequired'], deny: ['tools', 'exclude'] },
   spell(grant) {
-    // A command's first words count only in the list that allows.
+    // Gemini CLI matches a command's first words only in the list that allows.
     if (grant.pattern) {
       return grant.effect === 'allow' ? call('run_shell_command', prefixOf(grant)) : undefined;
     }

@@ -47,7 +47,7 @@ export const OPENCODE_TOOLS: ToolNames = {
   mcp: (server, tool = '*') => `${server}_${tool}`,
 };
 
-/** For text that OpenCode alone should get. Its settings name the file. */
+/** For text that OpenCode alone should get. OpenCode's settings name the file. */
 const OPENCODE_OWN_MD = joined('.opencode/ruledeck.md');
 const OPENCODE_SKILLS = skills('.opencode');
 const PROVIDER_AND_MODEL = /^[\w.-]+\/\S+$/;
@@ -67,7 +67,7 @@ const OPENCODE_SUBAGENTS = subagents('.opencode/agents', {
   models: PROVIDER_AND_MODEL,
 });
 
-// Second homes, which we only import from.
+// Other folders that OpenCode reads. We only import from them.
 const OPENCODE_OTHER_SKILLS: SkillChannel = {
   type: 'skills',
   path: '.opencode/skill',
@@ -79,7 +79,7 @@ const OPENCODE_OTHER_SUBAGENTS = readOnly({ ...OPENCODE_SUBAGENTS, path: '.openc
 const USER_FOLDER = '.config/opencode';
 const OPENCODE_MD = joined(`${USER_FOLDER}/AGENTS.md`);
 
-/** Its `*` also matches a slash, so a path can be forbidden but not allowed. */
+/** OpenCode's `*` also matches a slash, so a path can be forbidden but not allowed. */
 function opencodePatterns(grant: Grant): string[] | undefined {
   const { tool, pattern, effect } = grant;
   if (!pattern) return ['*'];
@@ -93,7 +93,7 @@ function opencodePatterns(grant: Grant): string[] | undefined {
   );
 }
 
-/** These take one effect, not a map of patterns. */
+/** The OpenCode tools that take one effect, not a map of patterns. A name with `_` is an MCP tool. */
 const WITHOUT_PATTERNS = /^(webfetch|websearch|todowrite)$|_/;
 
 const opencodePermissions: PermissionDialect = {
@@ -106,7 +106,7 @@ const opencodePermissions: PermissionDialect = {
         WITHOUT_PATTERNS.test(tool) ? [tool] : [tool, pattern],
       );
     });
-    // The last match wins, so ours that allow go above people's own, and the others go below.
+    // In OpenCode the last match wins, so our allows go above people's own rules, and our asks and denies below.
     const byKey = new Map<string, Setting>();
     for (const [effect, key] of forms) {
       byKey.delete(key.join('\t'));
@@ -138,7 +138,7 @@ const opencodePermissions: PermissionDialect = {
         };
       });
     });
-    // Each rule means what it does by the others around it, so they are taken together or not at all.
+    // An OpenCode rule's meaning depends on the rules around it, so all are imported together or none is.
     const isUnderstood = entries.every(({ rule }) => rule !== undefined);
     return entries.map(({ effect, rule, setting }) =>
       nativeGrant(effect, isUnderstood ? rule : undefined, setting),

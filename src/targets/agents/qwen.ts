@@ -51,7 +51,7 @@ const QWEN_SUBAGENTS = subagents('.qwen/agents', {
   models: /^qwen/,
 });
 
-/** The same words, but there a bare file name matches in the root alone. */
+/** Qwen spells permissions as Claude Code does, but matches a bare file name in the root folder only. */
 const qwenPermissions = permissionLists({
   keys: listsUnder('permissions'),
   spell: (grant) =>

@@ -8,7 +8,7 @@ export const TRAE: Target = {
   name: 'Trae',
   evidence: 'second-hand',
   detectPaths: ['.trae'],
-  // It looks three folders deep at most.
+  // Trae looks for rules three folders deep at most, so we write them without subfolders.
   reads: reading({ ...rules('.trae/rules', mdcDialect), flat: true }, skills('.trae')),
   stores: own(mcp('.trae/mcp.json', { types: UNTYPED }), ignore('.trae/.ignore')),
   sameSkill: 'unknown',

@@ -57,7 +57,7 @@ const DEVIN_SUBAGENTS = subagents(
   '/AGENT.md',
 );
 
-// Second homes, which we only import from.
+// Other folders that Windsurf reads, under the name Devin. We only import from them.
 const DEVIN_RULES = readOnly({ ...WINDSURF_RULES, path: '.devin/rules' });
 const DEVIN_SKILLS = readOnly(skills('.devin'));
 const DEVIN_COMMANDS = readOnly({ ...WINDSURF_COMMANDS, path: '.devin/workflows' });

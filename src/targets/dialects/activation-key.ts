@@ -33,7 +33,7 @@ export function worded({ key, words, globs, more }: Wording): RuleDialect {
         ...more?.(header),
         ...header.keys,
       });
-      // The vendors' own files never quote this word.
+      // The vendors' own files never quote the word for the activation.
       return fenced(lines.replace(/^(\w+): "(\w+)"/, '$1: $2'));
     },
     readHeader: (fields) => readCommonHeader(fields.map(inCommonTerms), 'always'),

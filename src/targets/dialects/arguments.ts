@@ -34,7 +34,10 @@ export const WITHOUT_ESCAPE: ArgumentStyle = {
 
 const WORDS_LEGEND = '\n\n`$1`, `$2` and so on stand for the words of: {{args}}';
 
-/** There is no escape for these forms, so a Markdown one keeps text that looks like them from being run. */
+/**
+ * The style with `{{args}}`, `!{command}` and `@{file}`. These forms have no escape, so a Markdown backslash keeps text
+ * that looks like them from being run.
+ */
 export const BRACED: ArgumentStyle = {
   write(body) {
     const inert = body.replace(/([!@]\\*|\{\\*(?=\{args\}\}))\{/g, '$1\\{');

@@ -15,7 +15,7 @@ export const TRIGGERS: Record<Activation, string> = {
   manual: 'manual',
 };
 
-/** In lower case. Any other key is the agent's own. */
+/** The header keys that every dialect reads, in lower case. Any other key is the agent's own. */
 export const ACTIVATION_KEYS = ['description', 'alwaysapply', 'trigger', ...GLOB_KEYS];
 
 interface Cues {
@@ -25,7 +25,7 @@ interface Cues {
   globs: string[];
 }
 
-/** Undefined when nothing in the header says. */
+/** The activation that a header's keys imply. Undefined when they imply none. */
 export function impliedActivation({
   alwaysApply,
   trigger,

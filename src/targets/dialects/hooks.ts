@@ -11,18 +11,18 @@ import { textOf } from './common';
 export interface HookStyle {
   key?: string[];
   events: EventNames;
-  /** What it gets wrong about an event. */
+  /** For each event, what the agent gets wrong about it, as the text of a warning. */
   quirks?: EventNames;
   /** An event lists handlers, not groups of them under a matcher. */
   isFlat?: true;
   /** Absent when a matcher names tools as the source does. */
   tools?: ToolNames;
   timeoutKey?: string;
-  /** A timeout from this number on is in milliseconds. Absent when it is always in seconds. */
+  /** A timeout of at least this number is in milliseconds. Absent when the agent always counts in seconds. */
   millisecondsFrom?: number;
-  /** Its handlers have no `type`. */
+  /** The agent's handlers have no `type`. */
   isUntyped?: true;
-  /** It sets the variable that hooks written for Claude Code find the root by. */
+  /** The agent sets `CLAUDE_PROJECT_DIR`, by which hooks written for Claude Code find the root. */
   knowsRoot?: true;
   /** Top-level keys that the file needs. */
   scaffold?: Keys;
@@ -35,7 +35,7 @@ export const leftOut = (cause: string): Spelled => ({
   gaps: [{ severity: 'warning', text: `cannot ${cause}, so the hook is left out there.` }],
 });
 
-/** The agent's names for the tools of a matcher. Empty when it has none of them. */
+/** The agent's names for the tools of a matcher. Empty when the agent has none of those tools. */
 export function matchedTools({ matcher = '' }: HookSpec, names: ToolNames): { tools: string[]; gaps: Gap[] } {
   const bare = matcher.replace(/^\^?\(([^()]*)\)\$?$|^\^(.*)\$$/, '$1$2');
   // A group cannot be taken apart into names.
@@ -142,7 +142,7 @@ function readHandler(
   };
 }
 
-/** After the script that it runs, or else after its first words. */
+/** Names a hook after the script that it runs, or else after the first words of its command. */
 export function hookName(event: HookEvent, command: string): string {
   const script = /([\w-]+)\.(?:sh|[cm]?[jt]s|py|rb|ps1)\b/.exec(command)?.[1];
   const words = command

@@ -18,7 +18,7 @@ function asGlob(pattern: string): string {
   return pattern.endsWith('/') ? `${rooted}/**` : rooted;
 }
 
-/** For an agent without an ignore file, which can be denied the reading of files. */
+/** Writes the ignore list as rules that deny reading, for an agent without an ignore file. */
 export function ignoreByDenying(dialect: PermissionDialect): StoreDialect<IgnoreList> {
   return {
     write(item) {

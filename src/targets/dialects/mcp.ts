@@ -10,21 +10,21 @@ export interface ServerStyle {
   key?: string[];
   /** The servers are a list, and each says its name. */
   isList?: true;
-  /** The transports that it has, each with its word for `type`. An empty word is not written. */
+  /** The agent's transports, each with its word for `type`. An empty word is not written. */
   types?: Partial<Record<Transport, string>>;
-  /** Its names for our keys, where they differ. Without `cwd` it has no such key. */
+  /** The agent's names for our keys, where they differ. If `cwd` is absent, the agent cannot set a working folder. */
   names?: Partial<Record<'type' | 'env' | 'headers' | 'cwd' | 'http' | 'sse', string>>;
   /** The program and its arguments are one list. */
   hasCommandList?: true;
-  /** What stands before and after a variable's name. Absent when it expands none, or we do not know how. */
+  /** What stands before and after a variable's name. Absent when the agent expands none, or we do not know how. */
   variable?: [before: string, after: string];
   hasDefaults?: true;
-  /** A name may have letters, digits, `-` and `_` only. */
+  /** A server's name may have letters, digits, `-` and `_` only. */
   needsPlainNames?: true;
   hasRootVariable?: true;
-  /** It expands nothing, but has keys that name variables. */
+  /** The agent expands no variables, but has keys that name them, such as `env_vars`. */
   namesVariables?: true;
-  /** Text that it would run or expand, and that has no escape. */
+  /** Text that the agent would run or expand, and that has no escape. */
   evaluates?: RegExp;
 }
 

@@ -15,5 +15,5 @@ export function listingPaths(spell: (glob: string) => string): RuleDialect {
 /** A `paths:` list scopes the rule. Without one it is always on. */
 export const pathsDialect = listingPaths((glob) => glob);
 
-/** For a reader that sends every file, whatever its `paths:` say. */
+/** For an agent that sends every rule file, whatever the file's `paths:` say. */
 export const plainDialect: RuleDialect = { ...pathsDialect, activations: ['always'], scopeKeys: [] };

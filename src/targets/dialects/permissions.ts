@@ -10,15 +10,18 @@ export interface Grant {
   effect: Effect;
   written: string;
   tool: string;
-  /** Absent when it is about every use of the tool. */
+  /** Absent when the grant is about every use of the tool. */
   pattern?: string;
-  /** For a shell command without wildcards, or with one at its end: its words. */
+  /** The words of a shell command that has no wildcard, or only one at its end. */
   words?: string;
-  /** It is about those words and no further ones. */
+  /** The grant covers exactly `words`, and no command with further words. */
   isExact?: boolean;
 }
 
-/** Undefined when the agent has no form for it. A form may forbid more than the grant, but never allow more. */
+/**
+ * Spells a grant for an agent, or gives undefined if it has no form. A form may forbid more than the grant, but never
+ * allow more.
+ */
 type Speller<Form> = (grant: Grant) => Form[] | undefined;
 
 export function grantOf(effect: Effect, written: string): Grant {
@@ -45,7 +48,7 @@ function mayOverlap(a: Grant, b: Grant): boolean {
   return nests(family(a), family(b)) && nests(start(a), start(b));
 }
 
-/** From the loosest to the strictest. An allow is held back while an exception to it cannot be written. */
+/** Spells all grants for an agent, loosest first. An allow is held back while an exception to it cannot be written. */
 export function translate<Form>(
   lists: PermissionLists,
   spell: Speller<Form>,
@@ -75,7 +78,7 @@ export function translate<Form>(
 interface ListStyle {
   keys: Partial<Record<Effect, string[]>>;
   spell: Speller<string>;
-  /** From the agent's words to ours. */
+  /** Translates a list entry from the agent's words to the source's. */
   read?: (entry: string) => string | undefined;
   /** The file is not valid without each of its lists. */
   needsAllLists?: true;
@@ -83,7 +86,7 @@ interface ListStyle {
 
 export type PermissionDialect = StoreDialect<Permissions>;
 
-/** One list of strings for each effect. */
+/** The dialect of an agent that keeps one list of strings for each effect. */
 export function permissionLists({ keys, spell, read, needsAllLists }: ListStyle): PermissionDialect {
   return {
     write({ lists }) {
@@ -131,7 +134,10 @@ export const prefixOf = ({ effect, words, isExact }: Grant): string | undefined 
 
 export const isFileTool = ({ tool }: Grant): boolean => tool === 'Read' || tool === 'Edit';
 
-/** A path from the project root, where a bare name matches at every depth. Undefined for one outside the project. */
+/**
+ * A grant's path as a glob from the project root. A bare name matches at every depth, except in an allow. Undefined for
+ * a path outside the project.
+ */
 export function globOf({ pattern = '**', effect }: Grant): string | undefined {
   if (/^(\/\/|~)/.test(pattern)) return undefined;
   const isAtAnyDepth = effect !== 'allow' && pattern !== '**' && !pattern.replace(/^\.\//, '').includes('/');

@@ -19,15 +19,15 @@ export interface PromptStyle {
   /** The agent takes no front matter at all. */
   isBare?: true;
   isNamed?: true;
-  /** Written to every file. */
+  /** Header keys that are written to every file. */
   fixed?: Keys;
   /** The source's further keys that the agent understands. */
   tolerates?: string[] | 'all';
-  /** The models that it can be asked for. */
+  /** The models that the agent can be asked for. */
   models?: RegExp;
   tools?: ToolStyle;
   arguments?: ArgumentStyle;
-  /** It skips a file with less text than this. */
+  /** The agent skips a file whose text has fewer characters than this. */
   shortestBody?: number;
 }
 
@@ -47,7 +47,7 @@ export const CLAUDE_TOOL_LIST: ToolStyle = {
   read: (value) => (value === undefined ? undefined : wordsIn(value)),
 };
 
-/** `none` stands in for an empty list, where that would mean all tools. */
+/** For an agent that lists the allowed tools. `none` stands in for an empty list, where that would mean all tools. */
 export function toolList(names: ToolNames, { key = 'tools', none = [] as string[] } = {}): ToolStyle {
   return {
     key,
@@ -67,7 +67,7 @@ export function toolList(names: ToolNames, { key = 'tools', none = [] as string[
 /** Any name with an underscore, which is how the tools of MCP servers are called. */
 const SERVER_TOOLS = '*_*';
 
-/** Denies the tools that are not listed. To allow those that are would override the project's own denies. */
+/** Denies the tools that are not listed. Allowing the listed tools instead would override the project's own denies. */
 export function toolDenials(names: ToolNames): ToolStyle {
   const all = [...new Set(Object.values(names.builtIn).flat())];
   return {
@@ -93,7 +93,7 @@ export function toolDenials(names: ToolNames): ToolStyle {
   };
 }
 
-/** The agent has no list, only one setting that stops all changes. */
+/** For an agent that has no list of tools, only one setting that stops all changes. */
 export function readOnlySwitch(key: string, on: unknown): ToolStyle {
   return {
     key,
@@ -106,7 +106,7 @@ export function promptDialect(style: PromptStyle): PromptDialect {
   return { write: (prompt, own) => write(style, prompt, own), read: (text) => read(style, text) };
 }
 
-/** What the agent's header says of `prompt`, and what it cannot. */
+/** The agent's header for `prompt`, and the gaps: what that header cannot express. */
 export function headerFor(
   style: PromptStyle,
   prompt: PromptFields,
@@ -170,7 +170,7 @@ function write(style: PromptStyle, prompt: PromptFields, own: Keys): { text: str
   return { text: `${opening}${body.text}\n`, gaps };
 }
 
-/** The text stays readable over several lines, so that it can be edited and diffed. */
+/** Writes the body as a multi-line TOML string, so that it can be edited and diffed. */
 function tomlFile(header: Keys, key: string, body: string): string {
   const escaped = body
     .replace(/\\|"(?="")/g, '\\$&')
@@ -219,7 +219,7 @@ function fromToml(text: string, key: string): { data: Keys; body: string } {
   return { data, body: trimBlankLines(withLf(typeof body === 'string' ? body : '')) };
 }
 
-/** A command as a skill that only a person starts. It also reads edits of such a skill back. */
+/** A command as a skill that only a person starts. The style also reads edits of that skill back. */
 export const COMMAND_AS_SKILL: PromptStyle = {
   isNamed: true,
   arguments: EXPLAINED,
