@@ -1,4 +1,4 @@
-// The only file that knows @vscode/webview-ui-toolkit. It is retired upstream, and can be swapped here.
+// The only file that knows @vscode/webview-ui-toolkit. The toolkit is retired upstream, and can be swapped here.
 import {
   provideVSCodeDesignSystem,
   vsCodeButton,
@@ -25,7 +25,7 @@ export function textField(label: string, onInput: (value: string) => void): Fiel
   return field;
 }
 
-/** Shows a state and never changes by itself. Its row has the focus, and handles the click. */
+/** A checkbox that only shows a state. Its row has the focus, and handles the click. */
 export function checkbox(label: string, checked: boolean | 'mixed', disabled: boolean): HTMLElement {
   const box = element('vscode-checkbox');
   Object.assign(box, {
@@ -34,7 +34,7 @@ export function checkbox(label: string, checked: boolean | 'mixed', disabled: bo
     disabled,
     clickHandler: () => undefined,
   });
-  // On being attached, the toolkit makes it a tab stop named "Checkbox" that is never half checked.
+  // On attaching the box, the toolkit makes it a tab stop named "Checkbox" that is never half checked.
   queueMicrotask(() => {
     box.removeAttribute('tabindex');
     box.setAttribute('aria-label', label);

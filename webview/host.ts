@@ -1,6 +1,6 @@
 import type { HostMessage, Intent } from '../src/model/protocol';
 
-/** What survives while the page is hidden, and so destroyed. */
+/** The state that survives when the page is hidden, which destroys the page. */
 export interface ViewState {
   filter: string;
   onlyDrift: boolean;

@@ -34,7 +34,7 @@ const FORM_REMARKS: Record<Form, string> = {
   skill: 'This agent has no commands, so it gets a skill that you start by name.',
 };
 
-/** Of the project's own items, or of one pack's. */
+/** The nodes for one kind of item, from the project's own items or from those of `pack`. */
 export function kindNode(scene: Scene, kind: Kind, pack?: string): TreeNode[] {
   const items = scene.report.items.filter((item) => item.kind === kind && item.pack === pack);
   const id = `${pack ? `${pack}:` : ''}${KIND_FOLDERS[kind]}`;
@@ -103,7 +103,7 @@ function nodesIn(scene: Scene, items: ItemReport[], prefix: string): TreeNode[] 
   return [...sorted.flatMap(([id, members]) => folderNode(scene, id, members)), ...leaves];
 }
 
-/** Its toggle and badge stand for all that is in it, also what the filter hides. */
+/** A folder's toggle and badge stand for all items in it, also those that the filter hides. */
 function folderNode(scene: Scene, id: string, items: ItemReport[]): TreeNode[] {
   const children = nodesIn(scene, items, id);
   if (children.length === 0) return [];
@@ -150,9 +150,9 @@ function problemsOf({ report: { problems } }: Scene, id: string): Problem[] {
 const memo = createMemo();
 const memoizedNode = memoize<TreeNode>();
 
-/** Thousands of rows are made again at each key in the filter, and at each toggle. */
+/** A memoized `itemNode`, since thousands of rows are made again at each key in the filter, and at each toggle. */
 function steadyItemNode(scene: Scene, item: ItemReport): TreeNode {
-  // Its row also shows where its copies are.
+  // An item with copies is not memoized, because its row also depends on where the copies are.
   if (item.copies.length > 0) return itemNode(scene, item);
   const inputs = [
     scene.setting,
@@ -169,7 +169,10 @@ function steadyItemNode(scene: Scene, item: ItemReport): TreeNode {
 
 const memoizedBare = memoize<Scene>();
 
-/** A node outlives its report, and would otherwise keep that alive, and through its rows all earlier ones. */
+/**
+ * A memoized node outlives its report. With the lists it would keep that report alive, and through the rows all earlier
+ * reports.
+ */
 function withoutLists(scene: Scene): Scene {
   return memoizedBare(memo, scene, [], () => ({
     ...scene,
@@ -243,7 +246,7 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
   };
 }
 
-/** Those that need a choice come first. A broken item has nothing to compare with. */
+/** The item's drifted outputs, first those that need a choice. A broken item has nothing to compare with. */
 function driftedOutputs(item: ItemReport, outputs: ItemOutput[]): OutputRef[] {
   return outputs
     .filter(({ state }) => isDrift(state) && item.state !== 'broken')
@@ -251,7 +254,7 @@ function driftedOutputs(item: ItemReport, outputs: ItemOutput[]): OutputRef[] {
     .map(({ path }) => ({ path, item: item.id }));
 }
 
-/** One row an agent, and one for each file that no enabled agent reads any more. */
+/** One row for each agent, and one for each file that no enabled agent reads any more. */
 function outputNodes(scene: Scene, item: ItemReport): TreeNode[] {
   const perAgent = scene.agents.map(({ id, name }) => ({
     name,

@@ -24,7 +24,7 @@ let snapshot: Snapshot | undefined;
 let commandCount = 0;
 /** Toggles that show already, although the host has not finished them. */
 const pendingToggles = new Map<string, { number: number; checked: boolean }>();
-/** A filter opens the groups that have matches. What is closed meanwhile is forgotten with the filter. */
+/** Rows opened or closed during a filter, which by itself opens the groups with matches. Forgotten with the filter. */
 let expandedInFilter: Record<string, boolean> = {};
 
 const isFiltering = (): boolean => view.filter.trim() !== '' || view.onlyDrift;
@@ -42,7 +42,7 @@ const notices = element('div', { class: 'notices' });
 const showNotices = noticesIn(notices, run);
 const liveRegion = element('div', { class: 'unseen', role: 'status', 'aria-live': 'polite' });
 
-/** For the benchmark. */
+/** Sets a performance mark for the benchmark, the first time only. */
 function markOnce(name: string): void {
   if (performance.getEntriesByName(name).length === 0) performance.mark(name);
 }
@@ -96,7 +96,7 @@ function flipToggle({ key, toggle, subject }: Row): void {
   pendingToggles.set(key, { number, checked });
 }
 
-/** A badge that only rolls up its children leads to them. */
+/** A badge that only sums up its row's children opens the row. Any other badge shows or hides the changes. */
 function pressBadge({ key, subject, showsChanges }: Row): void {
   if (!subject.outputRefs) {
     setExpanded([key], true);

@@ -22,13 +22,13 @@ export interface TreeNode {
     agent?: string;
     /** A choice for the import, which the panel keeps by itself. */ choice?: string;
   };
-  /** What its commands act on. With `spots`, its badge leads to the changes. */
+  /** What the row's commands act on. With `outputRefs`, the row's badge leads to the changes. */
   subject: Subject;
   commands: PanelCommand[];
-  /** What Enter and a click run. Without one, they open or close the row. */
+  /** The command that Enter and a click run. Without one, they open or close the row. */
   primary?: PanelCommand;
   excerpt?: Excerpt;
-  /** Made on demand, since most rows stay closed. */
+  /** The children are made on demand, since most rows stay closed. */
   children?: () => TreeNode[];
   openAtFirst?: boolean;
 }
@@ -45,7 +45,7 @@ export interface Row extends TreeNode {
 
 interface Unfolding {
   isExpanded(node: TreeNode): boolean;
-  /** The rows with its changed lines, when those are shown. */
+  /** The rows with the node's changed lines, or undefined while those are hidden. */
   changesOf(node: TreeNode): TreeNode[] | undefined;
 }
 

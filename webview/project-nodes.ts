@@ -189,7 +189,7 @@ function fileNode(scene: Scene, { path, state, reason }: FileReport): TreeNode {
   };
 }
 
-/** Problems of an item are under its row. These are the rest. */
+/** The problems that belong to no item. An item's problems are under its own row. */
 function warningGroup(scene: Scene): TreeNode[] {
   const warnings = scene.report.problems
     .filter(({ items, message, file }) => !items && isShown(scene, 'synced', [file, message]))

@@ -6,7 +6,7 @@ import { checkbox } from './controls';
 import { element, icon, type Child } from './dom';
 import type { Row } from './node';
 
-/** The parts of a row that can be clicked. Any other spot is the row itself. */
+/** The controls of a row that can be clicked. A click anywhere else is on the row itself. */
 export type RowControl = 'row' | 'twistie' | 'toggle' | 'badge' | PanelCommand;
 
 const INDENT_PX = 8;
@@ -64,7 +64,10 @@ function menuContext({ subject, commands }: Row): string {
   return JSON.stringify({ ...subject, ...offered, preventDefaultContextMenuItems: true });
 }
 
-/** In the order that the words stand on screen, which voice control relies on. An excerpt is read as it is. */
+/**
+ * A row's name for screen readers, with the words in their order on screen, which voice control relies on. An excerpt
+ * is read as it is.
+ */
 function spokenName(row: Row): string | undefined {
   const { label, facts = [], detail, icon: iconName, look } = row;
   if (look === 'excerpt') return undefined;

@@ -9,11 +9,11 @@ export interface Scene extends Omit<Snapshot, 'projects' | 'user'> {
   /** The filter's words, in lower case. */
   words: string[];
   onlyDrift: boolean;
-  /** All of the above that shows in an item's rows. Equal settings give equal rows. */
+  /** A key made of the fields above that show in an item's rows. Equal keys give equal rows. */
   setting: string;
 }
 
-/** By root, then by item. */
+/** Token counts by root, then by item id. */
 export const tokenCounts = new Map<string, Partial<Record<string, number>>>();
 
 export function keyOf({ root }: Pick<Scene, 'root'>, ...parts: string[]): string {

@@ -3,7 +3,7 @@ import { updateView, view } from './host';
 import type { Row } from './node';
 import { drawRow, type RowControl } from './row-view';
 
-/** Until a row has been drawn and measured. */
+/** The heights in pixels that are assumed until a row has been drawn and measured. */
 const GUESSED_HEIGHTS: Record<Row['look'], number> = {
   heading: 22,
   folder: 22,
@@ -140,7 +140,7 @@ export class Tree {
       old.remove();
       this.drawn.delete(key);
     }
-    // In reading order, and without moving a row that is already in place.
+    // Puts the rows into the DOM in reading order, without moving a row that is already in place.
     for (const [position, { row, drawn }] of shown.entries()) {
       const occupant = this.canvas.children[position] ?? null;
       if (occupant !== drawn) this.canvas.insertBefore(drawn, occupant);

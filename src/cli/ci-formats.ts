@@ -15,7 +15,7 @@ export interface GateOptions {
   level: 'advisory' | 'warning' | 'blocking';
 }
 
-/** Only `blocking` fails. Below it, nothing is shown as more than the level says. */
+/** Caps each severity at what `level` allows. Only `blocking` keeps errors, and so can fail. */
 export function atLevel(problems: Problem[], level: GateOptions['level']): Problem[] {
   const capped = (severity: Severity): Severity =>
     level === 'advisory' ? 'info' : level === 'warning' && severity === 'error' ? 'warning' : severity;
@@ -52,7 +52,10 @@ function annotation({ severity, code, file, line, column, endColumn, message }: 
   return `::${severity === 'info' ? 'notice' : severity} file=${property(file)},line=${line}${columns},title=${property(`ruledeck ${code}`)}::${data(message)}`;
 }
 
-/** Without the line, so that a finding is still the same one after text above it has moved. */
+/**
+ * A hash for each problem. The line number is left out, so that a finding keeps its hash when the text above it
+ * changes.
+ */
 function fingerprints(problems: Problem[]): string[] {
   const seen = new Map<string, number>();
   return problems.map(({ code, file, message }) => {

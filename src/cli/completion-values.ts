@@ -8,7 +8,7 @@ import { findRoot } from '../workspace/read/root';
 import { readSource } from '../workspace/read/source';
 import { startFolder } from './paths';
 
-/** For shell completion, where a missing or broken source is no error. */
+/** The names that shell completion offers. A missing or broken source is no error here. */
 export function namesFor(about: string, place: Parameters<typeof startFolder>[0]): string[] {
   if (/^(context target|--targets|--only|--from)$/.test(about)) return TARGET_IDS;
   if (about === 'add kind') return [...KINDS];

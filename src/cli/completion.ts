@@ -1,6 +1,7 @@
 import type { Command, Option } from 'commander';
 
-// Each shell asks the CLI itself, so completion never falls behind the commands. With no answer, it offers files.
+// Each shell asks the CLI itself, so completion never falls behind the commands. With no answer, the shell offers
+// files.
 
 export const COMPLETION_SCRIPTS = {
   bash: `_ruledeck() {
@@ -33,7 +34,7 @@ end
 complete -c ruledeck -f -a '(__ruledeck_names)'`,
 };
 
-/** What only the workspace knows. `about` is a command with the name of its argument, or a flag. */
+/** Gives the names that only the workspace knows. `about` is a command with the name of its argument, or a flag. */
 type NamesFor = (about: string, place: { C?: string; user?: boolean }) => Promise<string[]>;
 
 /** `given` ends with the word being typed, which may be empty. */
@@ -56,7 +57,7 @@ export async function completions(program: Command, given: string[], namesFor: N
   }
 
   const folder = words.includes('-C') ? words[words.indexOf('-C') + 1] : undefined;
-  // While it completes, a shell has expanded nothing yet.
+  // During completion the shell has not expanded `~` yet.
   const place = {
     C: folder?.replace(/^~(?=\/|$)/, () => process.env.HOME ?? '~'),
     user: words.includes('--user'),

@@ -30,7 +30,7 @@ function stateWord(state: ItemState, word: string = state): string {
   return paint[STATE_COLOURS[state]](word.padEnd(9));
 }
 
-/** Nothing at all without lines. */
+/** A title above its lines, or nothing when there are no lines. */
 export function group(title: string, lines: string[]): string[] {
   return lines.length > 0 ? ['', paint.bold(plain(title)), ...lines] : [];
 }

@@ -37,7 +37,7 @@ const program = new Command('ruledeck')
 async function run(
   command: (commands: typeof Commands, folder: Root) => number | Promise<number>,
 ): Promise<void> {
-  // From Node 22 on, this spares later runs the compiling.
+  // From Node 22 on, the compile cache spares later runs the compiling.
   (Module as { enableCompileCache?: () => unknown }).enableCompileCache?.();
   const commands = await import('./commands');
   commands.keepHeapSmall();
@@ -235,7 +235,7 @@ program
     process.stdout.write(`${lines.join('\n')}\n`);
   });
 
-// As in `ruledeck diff 2>&1 | head`.
+// A closed pipe is no error, as in `ruledeck diff 2>&1 | head`.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code !== 'EPIPE') throw error;

@@ -22,7 +22,10 @@ export function startFolder({ C: given, user }: { C?: string; user?: boolean }):
   throw new Failure('unusable', `${folder} is not a folder. Check the path after -C.`);
 }
 
-/** People type a path from where they stand, and paste one from our output, which starts at the root. */
+/**
+ * The paths that `given` may mean. People type a path from their current folder, or paste one from our output, which
+ * starts at the root.
+ */
 export function readingsOf(given: string, folder: Root, root: Root): string[] {
   return [
     ...new Set(
@@ -31,7 +34,7 @@ export function readingsOf(given: string, folder: Root, root: Root): string[] {
   ];
 }
 
-/** From the root, which is itself the empty path. */
+/** The existing path that `given` means, from the root. The root itself is the empty path. */
 export function existingPath(given: string, folder: Root, root: Root): string {
   const path = readingsOf(given, folder, root).find((each) => statOf(root, each));
   if (path === undefined) {

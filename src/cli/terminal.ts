@@ -43,14 +43,14 @@ function printTo(stream: NodeJS.WriteStream, lines: string[]): void {
 
 let adviceStart = '"ruledeck ';
 
-/** Without the flag, a command that we advise would act on whatever project the person is in. */
+/** Adds `--user` to the commands that we advise. Without it, they would act on whatever project the person is in. */
 export function adviseForUserScope(): void {
   adviceStart = '"ruledeck --user ';
 }
 
 const advising = (line: string): string => line.replace(/"ruledeck (?!--user)/g, adviceStart);
 
-/** For people's own text. */
+/** Prints without adding `--user` to advised commands, for people's own text. */
 export function printAsIs(lines: string[]): void {
   printTo(process.stdout, lines);
 }

@@ -71,7 +71,10 @@ function lensesFor(project: Project, file: FileReport, document: vscode.TextDocu
 
 const MAX_SOURCES = 4;
 
-/** A settings file may hold dozens of items. Those with drift come first. */
+/**
+ * The ids that get a lens: each with drift first, then one for each source file. A settings file may hold dozens of
+ * items.
+ */
 function oneForEachSource({ path, items: ids }: FileReport, items: Map<string, ItemReport>): string[] {
   const hasDrift = (id: string): boolean =>
     items.get(id)?.outputs.some((output) => output.path === path && isDrift(output.state)) ?? true;

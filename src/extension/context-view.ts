@@ -13,15 +13,17 @@ const SCHEME = 'ruledeck-context';
 
 interface Node extends Partial<Pick<vscode.TreeItem, keyof vscode.TreeItem>> {
   children?: () => Node[] | Promise<Node[]>;
-  /** What the commands on its row act on. */
+  /** What the commands on the node's row act on. */
   subject?: Subject;
 }
 
-/** One bar for each agent. Under it is what that agent loads for the file in the active editor. */
+/**
+ * The Context view: one bar for each agent, and under the bar what the agent loads for the file in the active editor.
+ */
 export class ContextView implements vscode.TreeDataProvider<Node> {
   private readonly changed = new vscode.EventEmitter<void>();
   private readonly textChanged = new vscode.EventEmitter<vscode.Uri>();
-  // The view subscribes to this as it is made.
+  // Must stand above `view`, which subscribes to this event as it is made.
   readonly onDidChangeTreeData = this.changed.event;
   private readonly view = vscode.window.createTreeView(CONTEXT_VIEW_ID, { treeDataProvider: this });
   private readonly listeners: { dispose(): unknown }[];
@@ -72,7 +74,9 @@ export class ContextView implements vscode.TreeDataProvider<Node> {
     await vscode.window.showTextDocument(uri, { preview: true });
   }
 
-  /** A look at a rule or an output, as from a row here, is no work on that file. */
+  /**
+   * Follows the active editor, except to a rule or an output: opening one, as from a row here, is no work on that file.
+   */
   private followEditor(): void {
     const uri = vscode.window.activeTextEditor?.document.uri;
     const [place] = uri ? this.projects.locate(uri) : [];

@@ -31,7 +31,7 @@ export function showDiagnostics({ projects, insights }: Services): vscode.Dispos
   return vscode.Disposable.from(collection, projects.onDidChange(update), insights.onDidChange(update));
 }
 
-/** Lint has its own word on errors and on its checks, because it also sees what is not saved yet. */
+/** Lint's errors and checks replace those of the report, because lint also sees what is not saved yet. */
 function problemsOf({ state }: Project, linted: Problem[] | undefined): Problem[] {
   if (state.status === 'unusable') return state.problem ? [state.problem] : [];
   const reported = state.status === 'ready' ? state.report.problems : [];

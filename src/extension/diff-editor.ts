@@ -10,7 +10,7 @@ const SCHEME = 'ruledeck-wanted';
 
 interface Address extends OutputRef {
   root: string;
-  /** Stands in for a file that is not on disk. */
+  /** The document stands in for a file that is not on disk. */
   isBlank?: boolean;
 }
 
@@ -22,7 +22,7 @@ function addressOf(uri: vscode.Uri): Address {
   return JSON.parse(uri.query) as Address;
 }
 
-/** What we want on the left, read-only, and the real file on the right. */
+/** Opens a diff with the wanted text on the left, read-only, and the real file on the right. */
 export async function openDiff(
   { engine }: Services,
   project: Project,
@@ -58,7 +58,7 @@ export async function openDiff(
 
 const previews = new Map<string, string>();
 
-/** A patch that is not applied yet, read-only. */
+/** Shows a patch that is not applied yet, read-only. */
 export async function showPreview(title: string, patch: string): Promise<void> {
   const uri = vscode.Uri.from({ scheme: SCHEME, path: `/${title}.diff`, fragment: String(Date.now()) });
   previews.clear();
@@ -66,7 +66,7 @@ export async function showPreview(title: string, patch: string): Promise<void> {
   await vscode.window.showTextDocument(uri, { preview: true });
 }
 
-/** After an overwrite or an adoption, both sides are the same. */
+/** Closes our diffs of `paths`, whose two sides are equal after an overwrite or an adoption. */
 export async function closeDiffs(project: Project, paths: string[]): Promise<void> {
   const isSettled = ({ input, isDirty }: vscode.Tab): boolean => {
     if (isDirty || !(input instanceof vscode.TabInputTextDiff) || input.original.scheme !== SCHEME) {

@@ -2,7 +2,10 @@ import { findFences } from '../formats/front-matter';
 import { codeBlockByLine } from '../formats/markdown';
 import { unlessBadInput, type Problem } from '../model/problem';
 
-/** The comment that switches a finding off, and the line that it goes above. One past the last stands for the end. */
+/**
+ * The comment that switches a finding off, and the line that it goes above. The line after the last means the end of
+ * the file.
+ */
 export function ignoreComment(
   lines: string[],
   { line, code, file }: Pick<Problem, 'line' | 'code' | 'file'>,

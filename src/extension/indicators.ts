@@ -5,7 +5,7 @@ import { withoutIcons } from './notify';
 import { VIEW_ID } from './panel';
 import type { Projects } from './projects';
 
-/** The status bar item, the count on the activity bar, and the context key that menus hang on. */
+/** The status bar items, the count on the activity bar, and the context key that menus depend on. */
 export function showIndicators(projects: Projects): vscode.Disposable {
   const item = vscode.window.createStatusBarItem('ruledeck.status', vscode.StatusBarAlignment.Left);
   item.name = 'Ruledeck';

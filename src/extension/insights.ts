@@ -12,7 +12,7 @@ interface Insight {
   /** Absent until the first lint has ended. */
   problems?: Problem[];
   loads: Load[];
-  /** By item. */
+  /** Token counts, by item id. */
   tokens: Record<string, number>;
 }
 
@@ -63,7 +63,7 @@ export class Insights {
       }),
       vscode.workspace.onDidChangeTextDocument(({ document }) => edited(document)),
       vscode.workspace.onDidCloseTextDocument(edited),
-      // The sync on save goes first.
+      // The longer pause lets the sync on save go first.
       vscode.workspace.onDidSaveTextDocument((document) => edited(document, AFTER_WRITE_MS)),
     ];
   }
@@ -72,7 +72,7 @@ export class Insights {
     return this.known.get(project) ?? { loads: [], tokens: {} };
   }
 
-  /** For a quick fix, whose range has to be of the text as it is now. */
+  /** Runs any pending work now and waits for it. A quick fix needs ranges in the text as it is now. */
   async upToDate(project: Project): Promise<Insight> {
     const pending = this.pending.get(project);
     if (pending?.timer) this.start(project, pending);
@@ -85,7 +85,7 @@ export class Insights {
     this.pending.set(project, pending);
     pending.needsMeasure ||= needsMeasure;
     clearTimeout(pending.timer);
-    // In a large project a run takes seconds, and would slow down the next toggle.
+    // The pause grows with the last run: in a large project a run takes seconds, and would slow the next toggle.
     pending.timer = setTimeout(
       () => this.start(project, pending),
       Math.max(pause, Math.min(pending.tookMs ?? 0, LONGEST_PAUSE_MS)),

@@ -11,7 +11,7 @@ function inert(text: string): string {
   return text.replaceAll('](', ']\u200B(');
 }
 
-/** The same for places that turn `$(name)` into an icon. */
+/** Keeps `$(name)` in someone's text from becoming an icon in labels and in the status bar. */
 export function withoutIcons(text: string): string {
   return text.replaceAll('$(', '$\u200B(');
 }
@@ -69,7 +69,10 @@ export function describeLeft({ left }: Outcome): string | undefined {
   return paths.length > 0 ? `Ruledeck left ${listOf(paths, 2)} alone, so that no edit is lost.` : undefined;
 }
 
-/** For an action whose result shows in the panel: only a file that could not be written is worth a word. */
+/**
+ * Logs and announces an action whose result shows in the panel. Only a file that could not be written gets a
+ * notification.
+ */
 export function conclude(services: Services, project: Project, label: string, outcome: Outcome): void {
   logOutcome(services, project, label, outcome);
   services.panel.announce(`${label}. ${count(outcome.written.length, 'file')} changed.`);
@@ -77,7 +80,7 @@ export function conclude(services: Services, project: Project, label: string, ou
   if (trouble) notify('warning', trouble);
 }
 
-/** Offers to undo, for as long as this is still the last thing that was written. */
+/** Notifies with an Undo button, which works only until the project's next write. */
 export function notifyWithUndo(project: Project, message: string): void {
   const { writes } = project;
   notify('info', message, {
@@ -93,7 +96,7 @@ export function notifyWithUndo(project: Project, message: string): void {
 
 const MENTION_MS = 5000;
 
-/** For a result that needs no answer: a few seconds in the status bar. */
+/** Shows a result that needs no answer in the status bar for a few seconds. */
 export function mention(text: string): void {
   vscode.window.setStatusBarMessage(withoutIcons(`Ruledeck: ${text}`), MENTION_MS);
 }

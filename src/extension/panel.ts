@@ -81,7 +81,9 @@ export class Panel implements vscode.WebviewViewProvider {
     });
   }
 
-  /** In order, one message a turn of the event loop. A new page gets nothing that was meant for the last. */
+  /**
+   * Sends messages in order, one for each turn of the event loop. A new page gets nothing meant for the previous one.
+   */
   private send(message: HostMessage): void {
     const { page } = this;
     this.sending = this.sending.then(async () => {
@@ -156,7 +158,7 @@ function viewOf({ root, folder, state }: Project): ProjectView {
   return { ...withLists(state), root, name: folder.name };
 }
 
-/** Nothing from the workspace is in this page. It all arrives as data, and becomes text nodes. */
+/** Nothing from the workspace is in this HTML. The workspace's text arrives as data, and becomes text nodes. */
 function pageFor(webview: vscode.Webview, assets: vscode.Uri): string {
   const nonce = randomBytes(16).toString('hex');
   const asset = (name: string): string => webview.asWebviewUri(vscode.Uri.joinPath(assets, name)).toString();

@@ -15,12 +15,12 @@ export const USER_PATHS = [
   ...STORES_IN.user.flatMap(({ files }) => files),
 ];
 
-/** One workspace folder or the user scope, and the last that we know of it. Its work runs one piece at a time. */
+/** One workspace folder or the user scope, with its last known state. Its work runs one piece at a time. */
 export class Project {
   state: ProjectState = { status: 'loading' };
-  /** Counts the writes, so that a late click on "Undo" can tell that it no longer means the same one. */
+  /** Counts the writes, so that a late click on "Undo" can tell that another write has come since. */
   writes = 0;
-  /** From the start of the last write to fresh badges. */
+  /** The time from the start of the last write until the badges were fresh. */
   lastWriteMs = 0;
   private readonly madeAt = performance.now();
   private queue: Promise<unknown> = Promise.resolve();
@@ -28,7 +28,7 @@ export class Project {
 
   constructor(
     readonly folder: Pick<vscode.WorkspaceFolder, 'uri' | 'name'>,
-    /** Its folder is then the home folder, of which only the source and the agents' files are ours to see. */
+    /** If true, `folder` is the home folder, of which only the source and the agents' files are ours to see. */
     readonly isUserScope: boolean,
     private readonly engine: WorkerClient,
     private readonly log: vscode.LogOutputChannel,
@@ -58,7 +58,7 @@ export class Project {
       : path;
   }
 
-  /** Before the first look: takes the state that `recall` gives, if any. */
+  /** Shows the state that `recall` gives, if any, before the disk is first read. */
   startFrom(recall: () => Promise<ProjectState | undefined>): Promise<void> {
     return this.enqueue(async () => {
       const state = await recall();
@@ -66,7 +66,9 @@ export class Project {
     });
   }
 
-  /** Only reads, which is why our own writes cannot start a loop. Calls that pile up share one pass. */
+  /**
+   * Reads the state again. It never writes, so our own writes cannot start a loop. Calls that pile up share one read.
+   */
   refresh(): Promise<void> {
     return (this.waitingRefresh ??= this.enqueue(() => {
       this.waitingRefresh = undefined;
@@ -83,7 +85,7 @@ export class Project {
     );
   }
 
-  /** The one way to write. */
+  /** The extension's only way to write. Checks trust, waits for earlier work, and reads the state afterwards. */
   write<T>(work: (context: WriteContext) => Promise<T>): Promise<T> {
     return this.trusted(async () => {
       const started = performance.now();

@@ -34,7 +34,7 @@ export function isSourcePath(project: Project, path: string): boolean {
   return project.report?.linkedFiles.includes(path) ?? false;
 }
 
-/** A file that agents read, or that we write theirs from. */
+/** Whether agents read the file at `path`, or we generate their files from it. */
 export function isWatchedPath(project: Project, path: string): boolean {
   return (
     project.isUserScope ||
@@ -47,7 +47,7 @@ export function isWatchedPath(project: Project, path: string): boolean {
 interface Touch {
   project: Project;
   path: string;
-  /** It was neither added nor removed. */
+  /** The file was changed, not added or removed. */
   isEdit: boolean;
 }
 
@@ -81,7 +81,7 @@ export class Projects {
   private userWatcher: { isSetUp: boolean; watcher: vscode.Disposable } | undefined;
   readonly user: Project;
   readonly onDidChange = this.changed.event;
-  /** For any file of a project. */
+  /** Fires for any file of a project, also one that cannot change the report. */
   readonly onDidTouchFile = this.touched.event;
 
   constructor(
@@ -100,11 +100,11 @@ export class Projects {
       this.watchUser();
       this.changed.fire();
     });
-    // Starting the worker would slow down the folders that a stored report can answer for.
+    // The user scope is read last, since starting the worker would slow down folders that have a stored report.
     void this.followFolders().then(() => this.user.refresh());
   }
 
-  /** With the user scope, once that is set up. */
+  /** The projects of the folders and, once it is set up, the user scope. */
   get all(): Project[] {
     const { folders, user } = this;
     const isShown =
@@ -122,7 +122,7 @@ export class Projects {
     return this.all.find((project) => project.root === root);
   }
 
-  /** Folders may be nested, so a file can lie in several projects. The innermost comes first. */
+  /** The projects that hold a file, innermost first. Folders may be nested, so there can be several. */
   locate(uri: vscode.Uri): { project: Project; path: string }[] {
     return this.all
       .flatMap((project) => {
@@ -132,7 +132,7 @@ export class Projects {
       .sort((a, b) => a.path.length - b.path.length);
   }
 
-  /** Commands may arrive before the first look at the disk has ended. */
+  /** Waits for each project's first state, since commands may arrive earlier. */
   async loaded(): Promise<void> {
     await Promise.all(
       [...this.folders, this.user]
@@ -172,7 +172,10 @@ export class Projects {
     await Promise.all(opening);
   }
 
-  /** Ends when the stored report has been tried. The worker looks in any case, and is then ready for the first toggle. */
+  /**
+   * Resolves once the stored report has been tried. The worker reads the folder in any case, and is then ready for the
+   * first toggle.
+   */
   private open(folder: vscode.WorkspaceFolder): Promise<void> {
     const project: Project = new Project(folder, false, this.engine, this.log, () => {
       this.changed.fire();

@@ -26,7 +26,7 @@ export function storeReport(
   new ResultCache<Chunk>(folder, file, build).write([{ state: withLists(state) }, ...deltas], dependencies);
 }
 
-/** Undefined in any doubt, which leaves the answer to a full run. */
+/** The stored state, or undefined in any doubt, which leaves the answer to a full run. */
 export async function readStoredReport(
   folder: string,
   { file, build }: ReportFile,

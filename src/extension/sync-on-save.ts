@@ -5,7 +5,7 @@ import type { Project } from './project';
 import { isSourcePath } from './projects';
 import type { Services } from './services';
 
-/** "Save All" raises one event a file. */
+/** "Save All" raises one event for each file. */
 const QUIET_MS = 20;
 
 /** Only what a person does in this editor syncs. A change from outside just updates the badges. */

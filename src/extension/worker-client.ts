@@ -30,7 +30,7 @@ export class WorkerClient {
       : Object.assign(new Error(), error);
   }
 
-  /** `last` is what this gave for the same root the last time. Rows that have not changed are those very objects. */
+  /** `last` is the previous state of this root. Rows that have not changed stay the very objects of `last`. */
   async stateOf(
     root: string,
     last?: ProjectState,

@@ -27,7 +27,7 @@ import { storeReport, type ReportFile } from './stored-report';
 
 export interface Look {
   isUserScope: boolean;
-  /** The caller still has the lists of the last look. */
+  /** The caller still has the lists from its last `look` request. */
   hasLast: boolean;
 }
 
@@ -39,7 +39,7 @@ export function stateOf(root: Root, { isUserScope }: Look, predicted?: Report): 
       : { status: 'absent', detected: [] };
   }
   const report = hasSource(root) ? (predicted ?? inspect(root)) : undefined;
-  // Only a newcomer's project is searched, because that goes through every folder.
+  // Only a project without items is searched for files to import, because the search goes through every folder.
   const preview = report?.items.length ? undefined : previewImport(root);
   const find = preview?.items.length ? preview : undefined;
   return report
@@ -47,7 +47,7 @@ export function stateOf(root: Root, { isUserScope }: Look, predicted?: Report): 
     : { status: 'absent', detected: detectTargets(root), find };
 }
 
-/** A project with no items shows what an import would find, which is not part of its report. */
+/** Stores the report, but not for a project without items: that shows an import's preview, which no report holds. */
 function cacheReport(root: Root, file: ReportFile): void {
   const { result: report, dependencies } = root.cache.record(() => inspect(root));
   if (dependencies && report.items.length > 0 && report.scope === 'project') {

@@ -18,7 +18,7 @@ interface Session {
   /** The lists that the caller has, and the deltas that it has yet to fetch. */
   sent: Lists;
   waiting: ReportDelta[];
-  /** From the last request, if that was a sync or a toggle. */
+  /** Predicts the next report, if the last request was a sync or a toggle. */
   predictReport?: SyncOutcome['predictReport'];
 }
 
@@ -60,7 +60,7 @@ function nextDelta(root: Root): ReportDelta {
 
 const operations = { ...OPERATIONS, look, lookAfterWrite: look, nextDelta };
 
-/** As the caller sees them: with the path of a folder in place of its root. */
+/** The operations as the caller sees them: with the path of a folder in place of its root. */
 export type Operations = {
   [Name in keyof typeof operations]: (typeof operations)[Name] extends (
     root: Root,
@@ -71,7 +71,7 @@ export type Operations = {
 };
 
 export interface Role {
-  /** Nobody waits for its work, so it gives way to a toggle, and to the editor. */
+  /** Nobody waits for this worker, so it gives way to a toggle, and to the editor. */
   isBackground: boolean;
 }
 
@@ -84,16 +84,19 @@ export interface Request {
 export interface Reply {
   number: number;
   result?: unknown;
-  /** Without a reason it is a bug. */
+  /** An error without a `reason` is a bug. */
   error?: { message: string; stack?: string; reason?: Failure['reason']; problem?: Problem };
 }
 
-/** These only read, or write through `applyChanges` alone, so one answer from the disk holds until they write. */
+/**
+ * These operations only read, or write through `applyChanges` alone, so one answer from the disk holds until they
+ * write.
+ */
 const IN_ONE_PASS: (keyof Operations)[] = ['look', 'toggle', 'sync', 'measure', 'lint', 'agentContext'];
 
 async function run({ name, args: [folder, ...args] }: Request): Promise<unknown> {
   const session = sessionAt(folder as string);
-  // A toggle or a save, and the report after it, share one look at the disk.
+  // A toggle or a save, and the report after it, share one pass of the FileCache.
   if (name !== 'lookAfterWrite') {
     dropCachesIfFull();
     session.predictReport = undefined;

@@ -15,21 +15,24 @@ export const CAUSES = {
   ENAMETOOLONG: 'The name is too long for this disk. Shorten it.',
 };
 
-/** The cause of a failed disk call and the way out. Any other error is a bug, and is thrown on. */
+/** The cause of a failed disk call and the way out. Any other error is a bug, and is rethrown. */
 export function explain(error: unknown): string {
   const { code, syscall, message } = error as NodeJS.ErrnoException;
   if (!code || !syscall) throw error;
   return (CAUSES as Partial<Record<string, string>>)[code] ?? `${message}.`;
 }
 
-/** A failing disk must not pass for an empty one, nor for one file that cannot be read. It stops the operation. */
+/** Stops the operation on a failing disk, which must not pass for an empty one, or for one unreadable file. */
 export function throwIfDiskFails(error: unknown): void {
   if (['EIO', 'EMFILE', 'ENFILE', 'ENOMEM', 'ESTALE'].includes((error as NodeJS.ErrnoException).code ?? '')) {
     throw error;
   }
 }
 
-/** Gives a failed disk call that nobody has explained its file, cause and way out. Other errors stay as they are. */
+/**
+ * Turns the raw error of a disk call into a Failure that names the file, cause and way out. Other errors stay as they
+ * are.
+ */
 export function asFailure(error: unknown): unknown {
   const { syscall, path } = error as NodeJS.ErrnoException;
   return syscall ? new Failure('refused', `${path ?? syscall}: ${explain(error)}`) : error;

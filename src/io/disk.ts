@@ -7,7 +7,7 @@ import { isSafePath, parentOf } from '../model/paths';
 import { explain, throwIfDiskFails } from './disk-errors';
 import { cachedByPath, type Root } from './root';
 
-/** Undefined for a place outside the workspace. */
+/** The path from `folder` to `file`, with `/` as the separator. Undefined if `file` is outside `folder`. */
 export function relative(folder: string, file: string): string | undefined {
   const path = nodePath.relative(folder, file).split(nodePath.sep).join('/');
   return path === '..' || path.startsWith('../') || nodePath.isAbsolute(path) ? undefined : path;
@@ -17,7 +17,7 @@ export function modeOf(stats: fs.Stats): number | undefined {
   return process.platform === 'win32' ? undefined : stats.mode & 0o777;
 }
 
-/** Sorted, and empty for anything that is not a folder we can read. */
+/** The folder's entries, sorted by name. Empty for anything that is not a folder we can read. */
 export function listFolder(root: Root, folder: string): fs.Dirent[] {
   try {
     return root.cache.list(folder);
@@ -27,7 +27,7 @@ export function listFolder(root: Root, folder: string): fs.Dirent[] {
   }
 }
 
-/** Files and links at any depth. Links are listed, not followed. */
+/** The paths of the files and links in `folder`, at any depth. Links are listed, not followed. */
 export function filesUnder(
   root: Root,
   folder: string,
@@ -57,7 +57,7 @@ export function diskReader(root: Root): DiskReader {
   return (path) => inspectPath(root, path, troubleWith);
 }
 
-/** Undefined for a real folder, and otherwise what is true of everything in it. */
+/** Gives undefined for a real folder, and otherwise the entry that holds for every path below `folder`. */
 type TroubleFinder = (folder: string) => DiskEntry | undefined;
 
 const cachedTrouble = cachedByPath((root, folder): DiskEntry | undefined =>

@@ -9,11 +9,11 @@ import { Failure } from '../model/problem';
 interface GitResult {
   ok: boolean;
   stdout: string;
-  /** Git's own last word on a failure. */
+  /** Git's own message about a failure. */
   error: string;
 }
 
-/** A repository's config may name a program for git to watch files with. Ours never starts it. */
+/** A repository's config may name a program for git to watch files with. Our git calls never start that program. */
 const GIT_OPTIONS = ['-c', 'core.fsmonitor=false'];
 
 export function git(folder: string, args: string[], input?: string): GitResult {
@@ -30,7 +30,7 @@ export function git(folder: string, args: string[], input?: string): GitResult {
 
 export const namesIn = ({ stdout }: GitResult): string[] => stdout.split('\0').filter(Boolean);
 
-/** Since this branch left `ref`, with what is not committed yet. From the root of the workspace. */
+/** The files that changed since this branch left `ref`, uncommitted ones included. Paths start at `root`. */
 export function changedSince(root: string, ref: string): string[] {
   const commit = git(root, ['rev-parse', '--verify', '--end-of-options', `${ref}^{commit}`]);
   if (!commit.ok) {
@@ -52,13 +52,13 @@ export function changedSince(root: string, ref: string): string[] {
   return [...namesIn(changed), ...namesIn(git(root, ['ls-files', '--others', '--exclude-standard', '-z']))];
 }
 
-/** A hook that runs us has set these for its own repository. */
+/** Variables that a git hook which runs Ruledeck has set for its own repository. */
 const OF_ANOTHER_REPOSITORY = /^GIT_(DIR|WORK_TREE|INDEX_FILE|PREFIX|COMMON_DIR|OBJECT_DIRECTORY)$/;
 const SLOWEST_MS = 10 * 60_000;
 
 export type Git = (args: string[], input?: string | Uint8Array) => Promise<Buffer>;
 
-/** Git in a scratch repository of ours. It signs in as the system has it set up, and throws git's own last word. */
+/** Runs git in a scratch repository of ours, with the system's sign-in. A failure throws git's own message. */
 export function scratchGit(cwd: string, more: NodeJS.ProcessEnv = {}): Git {
   const inherited = Object.entries(process.env).filter(([name]) => !OF_ANOTHER_REPOSITORY.test(name));
   const env = { GIT_TERMINAL_PROMPT: isatty(0) ? '1' : '0', ...Object.fromEntries(inherited), ...more };
@@ -96,7 +96,7 @@ export function scratchGit(cwd: string, more: NodeJS.ProcessEnv = {}): Git {
           }
         },
       );
-      // Git's exit code says why it stopped reading.
+      // An error on stdin is ignored, since git's exit code says why git stopped reading.
       child.stdin?.on('error', () => undefined).end(input);
     });
 }

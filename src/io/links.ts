@@ -4,13 +4,16 @@ import { isSafePath, joinPath } from '../model/paths';
 import { relative, statOf } from './disk';
 import type { Root } from './root';
 
-/** As many as Linux follows. */
+/** The number of links that Linux follows in one path. */
 const MAX_LINKS = 40;
 
 export interface Resolved {
-  /** From the root. Nothing need be there. Absent when the way never ends, or ends outside or at credentials. */
+  /**
+   * Where the path leads, from the root; nothing need exist there. Absent when the links loop, or lead outside the
+   * workspace, to `.git` or to credentials.
+   */
   realPath?: string;
-  /** The links of the workspace on the way, in order. */
+  /** The links inside the workspace that were followed, in order. */
   links: string[];
   isLoop?: boolean;
 }
@@ -57,7 +60,10 @@ function targetAt(root: Root, path: string): string | undefined {
   return stats?.isSymbolicLink() ? root.cache.readLink(path, stats) : undefined;
 }
 
-/** A way may come back in, as when a link names the workspace by a path that has links itself. */
+/**
+ * Links outside the workspace are followed too, since they may lead back in, as when a link names the workspace by a
+ * path that has links itself.
+ */
 function targetOutside(file: string): string | undefined {
   try {
     return fs.readlinkSync(file);

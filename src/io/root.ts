@@ -7,7 +7,7 @@ export interface Root {
   readonly path: string;
   readonly cache: FileCache;
   readonly memo: Memo;
-  /** The user asked for the user scope here. The first write puts that into its config. */
+  /** The user asked for the user scope here. The first transaction writes `scope: user` into the config. */
   readonly isUserScope?: boolean;
 }
 

@@ -11,7 +11,7 @@ import { absolute, type Root } from './root';
 const WRITER = randomUUID().slice(0, 8);
 
 interface Applied {
-  /** By path: why its change was not made. */
+  /** By path: why the change was not made. */
   failures: Map<string, string>;
   createdFolders: string[];
 }
@@ -19,7 +19,7 @@ interface Applied {
 export interface WriteOptions {
   /** Whether a folder that a removal left empty may go too. */
   mayPrune: (folder: string) => boolean;
-  /** For changes that build on each other. */
+  /** Skips the remaining changes after a failure, for changes that build on each other. */
   stopsAtFailure?: boolean;
   onProgress?: (done: number, total: number) => void;
 }
@@ -134,10 +134,13 @@ function put(root: Root, path: string, content: Exclude<Stored, { type: 'none' }
   }
 }
 
-/** Outside the agents' dot folders, a folder is someone's code, also when our file was all that it held. */
+/**
+ * Whether `folder` is a dot folder or lies in one. Any other folder is someone's code, even if our file was all that it
+ * held.
+ */
 export const isAgentsFolder = (folder: string): boolean => /(^|\/)\./.test(folder);
 
-/** Removes those that are empty, and never one behind a link. */
+/** Removes the empty ones of `folders`, but never one behind a link. */
 export function pruneFolders(root: Root, folders: string[]): void {
   const read = diskReader(root);
   for (const folder of [...new Set(folders)].sort((a, b) => b.length - a.length)) {
@@ -146,13 +149,13 @@ export function pruneFolders(root: Root, folders: string[]): void {
       fs.rmdirSync(absolute(root, folder));
       root.cache.invalidate(folder);
     } catch (error) {
-      // Otherwise it is not empty, so not ours to remove.
+      // Any other error means that the folder is not empty, and so not ours to remove.
       throwIfDiskFails(error);
     }
   }
 }
 
-/** For what only adds, and that no `undo` should take back. */
+/** Applies changes that only add, and that no `undo` should take back. */
 export function applyOutsideHistory(root: Root, changes: Change[]): void {
   const [failure] = applyChanges(root, changes, { mayPrune: () => false, stopsAtFailure: true }).failures;
   if (failure) throw new Failure('refused', failure.join(': '));

@@ -12,7 +12,9 @@ import type { WriteContext } from '../workspace/write/transaction';
 import { hasNothingToDo, labelOf, outcomeOf, prepare, syncWorkspace, type SyncOptions } from './sync';
 import { syncCacheAt, type InSync } from './sync-cache';
 
-/** A sync for a process that ends afterwards. If it wrote, it looks once more, and stores that nothing is left to do. */
+/**
+ * A sync for a process that ends afterwards. After writing, it plans once more and caches that nothing is left to do.
+ */
 export async function syncAndCache(
   root: Root,
   options: SyncOptions,
@@ -42,7 +44,7 @@ export async function syncAndCache(
   return outcome;
 }
 
-/** Returns only what the second look needs, so that the first workspace and its plans can be freed. */
+/** Returns only what `confirmInSync` needs, so that the first workspace and its plans can be freed. */
 async function syncSource(
   root: Root,
   source: Source,

@@ -2,7 +2,10 @@ import { lineEndOf } from '../formats/text';
 import { parseMapping } from '../formats/yaml';
 import { Failure } from '../model/problem';
 
-/** A comment does not count, nor does another command that names the source folder. */
+/**
+ * Whether `text` runs Ruledeck with one of `commands`. A comment does not count, nor does another command that names
+ * the source folder.
+ */
 export function runsAlready(text: string, commands: string): boolean {
   return new RegExp(`^(?![ \\t]*#).*(?<!\\.)\\bruledeck\\b[^&;|\\n]* (${commands})\\b`, 'm').test(text);
 }
@@ -50,7 +53,7 @@ export function newHookLine(path: string, line: string): Plan {
     if (shebang && !/\b(a|ba|da|k|z)?sh\b/.test(shebang)) {
       throw new Failure('refused', `${path} is no shell script. Have it run this, by hand: ${line}`);
     }
-    // Above the rest, which may end with `exit` or `exec`.
+    // Our line goes above the rest of the script, which may end with `exit` or `exec`.
     const rest = shebang ? text.slice(shebang.length).replace(/^\r?\n/, '') : text;
     return [...(shebang ? [shebang] : []), line, rest].join(lineEndOf(text));
   };

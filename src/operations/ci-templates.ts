@@ -54,7 +54,7 @@ export function shellWord(text: string): string {
 
 export interface FleetJobs {
   run: string;
-  /** From the root of the repository. */
+  /** The manifest's path from the root of the repository. */
   manifest: string;
   shards: number;
   tokenVariables: string[];

@@ -38,13 +38,15 @@ export function runCommand(spec = `ruledeck@${version}`): string {
   return `npx --yes --package ${shellWord(spec)} ruledeck`;
 }
 
-/** Whoever holds a name in the registry decides what a job runs. */
+/**
+ * Advice for a job that installs Ruledeck by name: whoever holds that name in the registry decides what the job runs.
+ */
 export function sourceAdvice(spec: string | undefined): string[] {
   const advice = `It installs "ruledeck@${version}" from your npm registry. Unless that is this tool, delete the job and run this again with --package.`;
   return spec === undefined ? [advice] : [];
 }
 
-/** Adds to the file that the project has, and keeps all that is in it. */
+/** Adds Ruledeck to the project's CI or hook file, and keeps all that the file has. */
 export function setUpCi(root: Root, system: CiSystem, spec?: string): Promise<CiSetUp> {
   if (scopeAt(root) === 'user') {
     throw new Failure('unusable', 'The user scope has no CI. Run this in a project.');
@@ -71,7 +73,7 @@ export function setUpCi(root: Root, system: CiSystem, spec?: string): Promise<Ci
   });
 }
 
-/** The repository of a manifest need not have a source, so this is outside the history. It only ever adds. */
+/** Adds the fleet's jobs outside the history, because the repository of a manifest need not have a source. */
 export function setUpFleetCi(root: Root, system: 'github' | 'gitlab', jobs: FleetJobs): CiSetUp {
   const { path, edit } =
     system === 'github'
@@ -87,7 +89,7 @@ export function setUpFleetCi(root: Root, system: 'github' | 'gitlab', jobs: Flee
 const PLANS: Record<CiSystem, (root: Root, run: string) => Plan> = {
   github: (_root, run) => newWorkflow('ruledeck', githubWorkflow(run)),
   gitlab: (_root, run) => newGitlabJobs('ruledeck', (stage) => gitlabJob(run, stage)),
-  // Ruledeck never writes in .git, so the hook goes where the project keeps those that it shares.
+  // Ruledeck never writes in .git, so the hook goes where the project keeps its shared hooks.
   'pre-commit'(root, run) {
     const folder = statOf(root, '.husky')
       ? '.husky'

@@ -26,7 +26,10 @@ function targetCalled({ source: { config } }: DiskWorkspace, id: string): Target
   return target;
 }
 
-/** With the user scope, once that is set up. The team's view, which lint judges, is without it. */
+/**
+ * The agent's input from this workspace and, once it is set up, from the user scope. The team's view, which lint
+ * judges, leaves the user scope out.
+ */
 function inputsFor(
   workspace: DiskWorkspace,
   target: Target,
@@ -45,7 +48,7 @@ function inputsFor(
   return [own, inputFor(atHome, record, agentDisk(home), file)];
 }
 
-/** One for each enabled agent. Text past a limit counts, so that a bar can run over. */
+/** What each enabled agent loads at start. Text past a limit counts, so that a bar can run over. */
 export function loadsIn(workspace: DiskWorkspace, disk = agentDisk(workspace.root)): Load[] {
   const ids = hasSource(workspace.root) ? workspace.source.config.targets : detectTargets(workspace.root);
   return ids
@@ -53,7 +56,7 @@ export function loadsIn(workspace: DiskWorkspace, disk = agentDisk(workspace.roo
     .map((target) => loadOf(target, sentAtStart(...inputsFor(workspace, target, disk)), workspace, disk));
 }
 
-/** The bars, and the size of each item that has text. */
+/** Each agent's load, and the token count of each item that has text. */
 export function measure(root: Root): { loads: Load[]; tokens: Record<string, number> } {
   const workspace = loadAnyWorkspace(root);
   return { loads: loadsIn(workspace), tokens: itemTokens(workspace) };
@@ -76,7 +79,10 @@ export function agentContext(root: Root, id: string, file?: string): AgentContex
   };
 }
 
-/** As the agent gets it, with a line of ours above each file. With a file, also what that file brings in. */
+/**
+ * The text that an agent gets at start, with a line of ours above each file. With `file`, also the text that working on
+ * that file brings in.
+ */
 export function fullText(root: Root, id: string, file?: string): string {
   const workspace = loadAnyWorkspace(root);
   const entries = contextOf(...inputsFor(workspace, targetCalled(workspace, id), agentDisk(root), file));

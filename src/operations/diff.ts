@@ -11,7 +11,7 @@ import { overwritingAt, type FilePlan } from '../plan/state';
 import { channelAt } from '../targets/lookup';
 import { loadWorkspace, type DiskWorkspace } from '../workspace/read/load';
 
-/** Disk against what an overwrite would leave, for each drifted file at or below `path`. */
+/** Compares the disk with what an overwrite would leave, for each drifted file at or below `path`. */
 export function compareAll(root: Root, path = ''): { comparisons: Comparison[]; isKnown: boolean } {
   const workspace = loadWorkspace(root);
   const plans = planFor(workspace, { overwrites: () => true }).filter(
@@ -30,7 +30,10 @@ function isFrom({ source }: DiskWorkspace, { parts }: FilePlan, path: string): b
   return parts.some(({ item }) => item !== undefined && ids.includes(item));
 }
 
-/** The same for single spots. With an item, other people's edits elsewhere in the file are no part of it. */
+/**
+ * Compares the disk with what an overwrite of `outputRefs` would leave. For a ref with an item, edits elsewhere in the
+ * file are left out.
+ */
 export function compare(root: Root, outputRefs: OutputRef[]): Comparison[] {
   const workspace = loadWorkspace(root);
   const plans = new Map(

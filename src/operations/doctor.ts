@@ -19,7 +19,7 @@ import { walkProject } from '../workspace/read/project-files';
 import { gitWarnings } from '../workspace/status/git-warnings';
 import { importTree } from './import/file-tree';
 
-// What is wrong with the set-up, as opposed to the text.
+// Finds what is wrong with the set-up, as opposed to the text of the items.
 
 interface DoctorResult {
   title: string;
@@ -173,7 +173,7 @@ function serversOf({ source }: DiskWorkspace): Server[] {
   return source.items.filter((item): item is Server => item.kind === 'mcp' && isEnabled(item, source.local));
 }
 
-/** Looks for the file, and never starts it. */
+/** Looks for the command's executable, and never starts it. */
 function canRun(command: string, { root, env }: DoctorInput): boolean {
   const folders = /[\\/]/.test(command)
     ? [root.path]

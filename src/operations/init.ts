@@ -35,7 +35,7 @@ export function scaffoldChanges(root: Root, targets: string[]): Change[] {
   const files = new Map([
     [`${SOURCE_FOLDER}/.gitignore`, SOURCE_GITIGNORE],
     [`${SOURCE_FOLDER}/.gitattributes`, SOURCE_GITATTRIBUTES],
-    // Last, because a source with a config counts as set up.
+    // The config comes last, because a source with a config counts as set up.
     [CONFIG_FILE, newConfig(targets, scopeAt(root) === 'user')],
   ]);
   return [...files]
@@ -46,6 +46,6 @@ export function scaffoldChanges(root: Root, targets: string[]): Change[] {
 export async function initUser(): Promise<void> {
   const home = openUserScope();
   init(home);
-  // Any operation marks a config that was there already.
+  // Any transaction, even an empty one, adds `scope: user` to a config that was there already.
   await transact(home, { label: 'init' }, {}, () => undefined);
 }

@@ -55,7 +55,7 @@ function scaffoldIn(bytes: Uint8Array | undefined, ref: ItemRef): Uint8Array {
   return isSingle(kind) ? Buffer.from(NEW_SINGLES[kind]) : withEntry(bytes, ref, NEW_ENTRIES[kind]);
 }
 
-/** The team's toggle lives in the item and moves with it. A personal one is carried over. */
+/** The team's toggle lives in the item and moves with it. A personal toggle is carried over to the new id. */
 export function renameItem(
   root: Root,
   id: string,
@@ -109,10 +109,13 @@ function moveFiles(transaction: Transaction, old: ItemRef, ref: ItemRef, isCaseO
   applyOrRefuse(transaction, [...removals, ...(isCaseOnly ? copies : [])]);
 }
 
-/** What deleting an item comes to. It is read first, so that the editor can move `home` to the trash in between. */
+/**
+ * The changes that delete an item. They are planned first, so that the editor can move `home` to the trash before they
+ * are applied.
+ */
 interface Removal {
   id: string;
-  /** Absent for one entry of a file. */
+  /** The item's file or folder. Absent for an item that is one entry of a file. */
   home?: string;
   changes: Change[];
 }
@@ -126,7 +129,7 @@ export function planRemoval(root: Root, id: string, context: WriteContext = {}):
   return { id: item.id, home: isListed(item) ? undefined : homeOf(item), changes };
 }
 
-/** Whether or not the trash took it, the item goes into the history, and `undo` brings it back. */
+/** The item goes into the history even if the trash took it, so `undo` brings it back. */
 export function removeItem(
   root: Root,
   { id, changes }: Removal,
@@ -188,7 +191,7 @@ export function removalsOf(root: Root, item: ItemRef): Change[] {
   });
 }
 
-/** A broken item can be renamed too. It keeps its text as it is. */
+/** Sets the `name` field, if the file has one. A broken item can be renamed too, and keeps its text as it is. */
 function withName(content: Stored, name: string): Stored {
   if (content.type !== 'file') return content;
   const { bytes } = content;

@@ -28,7 +28,7 @@ export function knownPresets(names: string[]): PresetName[] {
   });
 }
 
-/** A rule of that name stays as it is. */
+/** An existing rule with a preset's name stays as it is. */
 export function addPresets(
   root: Root,
   names: PresetName[],

@@ -18,7 +18,7 @@ import { findOne, removalsOf, requireOwn } from './items';
 import { syncWithin } from './sync';
 import { localEdits } from './toggle';
 
-// One item into several, and several into one.
+// Splits one item into several, and merges several into one.
 
 function soundItem(source: Source, id: string): Item {
   const found = findOne(source, id);
@@ -29,7 +29,7 @@ function soundItem(source: Source, id: string): Item {
   return found;
 }
 
-/** The parts keep the rule's front matter and its order, in a folder of its name. */
+/** The new rules keep the old rule's front matter and order, in a folder of its name. */
 export function splitRule(
   root: Root,
   id: string,
@@ -80,7 +80,7 @@ export function splitRule(
 
 /**
  * Makes an item and its drifted copies one again, under the item's id and for all agents. With `keep`, only
- * its own text stays. Otherwise the lines of all do.
+ * the item's own text stays. Otherwise the lines of all copies stay.
  */
 export function mergeCopies(
   root: Root,
@@ -162,7 +162,7 @@ function widestScope(item: Item, copies: Item[]): (readonly [string, unknown])[]
   ];
 }
 
-/** Only Markdown can be combined line by line. Two versions of a script or an image are a choice. */
+/** Only Markdown can be combined line by line. Between two versions of a script or an image, a person must choose. */
 function mergedSideFiles(root: Root, item: Item, copies: Item[]): Change[] {
   const sideFiles = [item, ...copies].flatMap((each) => (each.kind === 'skill' ? each.sideFiles : []));
   const merged = new Map<string, { bytes: Uint8Array; mode: number }>();

@@ -13,7 +13,9 @@ export interface InSync {
   isTeams: boolean;
 }
 
-/** The key has the fingerprints of this build and of this copy's config, so no valid file can arrive by git. */
+/**
+ * The key has the fingerprints of this build and of this checkout's config, so no valid cache file can arrive by git.
+ */
 export function syncCacheAt(folder: string): ResultCache<InSync> {
   const key = [nodePath.join(__dirname, 'commands.js'), `${folder}/${CONFIG_FILE}`]
     .map((file) => fingerprintOf(fs.statSync(file)))
@@ -21,7 +23,10 @@ export function syncCacheAt(folder: string): ResultCache<InSync> {
   return new ResultCache(folder, `${folder}/${PRIVATE_FOLDER}/at-rest`, key);
 }
 
-/** For the nearest source at or above `start`. Undefined in any doubt, which leaves the answer to a full run. */
+/**
+ * The stored finding for the nearest source at or above `start`. Undefined in any doubt, which leaves the answer to a
+ * full run.
+ */
 export async function stillInSync(start: string): Promise<InSync | undefined> {
   let folder = start;
   while (!fs.existsSync(`${folder}/${SOURCE_FOLDER}`) && nodePath.dirname(folder) !== folder) {

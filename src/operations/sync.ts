@@ -36,7 +36,7 @@ import {
 
 export interface SyncOptions {
   dryRun?: boolean;
-  /** Also replace edits and files in the way: everywhere, or at these spots and in no other file. */
+  /** Also replace edits and files in the way: everywhere, or at the listed outputs and in no other file. */
   force?: boolean | OutputRef[];
   /** Touch only the files of these agents. The plan is still made for all. */
   only?: string[];
@@ -46,7 +46,9 @@ export interface SyncOptions {
 type Choices = SyncOptions & { adopted?: OutputRef[] };
 
 export interface SyncOutcome extends Outcome {
-  /** The report after this sync without a second plan, where that is certain. It holds until the next write. */
+  /**
+   * Gives the report after this sync without a second plan, where the report is certain. Valid until the next write.
+   */
   predictReport?: () => Report | undefined;
 }
 
@@ -55,7 +57,7 @@ export interface Prepared {
   plans: FilePlan[];
   /** The plans that change a file or the lock, or that find drift. */
   open: FilePlan[];
-  /** Those of them that this run carries out. */
+  /** The open plans that this run carries out. */
   chosen: Set<FilePlan>;
   /** By path: why a chosen plan was not carried out. */
   failures: Map<string, string>;
@@ -99,7 +101,7 @@ export async function clean(
   return { written, left, problems: problems.filter(({ code }) => code === 'not-written') };
 }
 
-/** The sync that ends an edit of the source, as part of the same undoable operation. */
+/** The sync that ends an edit of the source, in the edit's transaction, so that one `undo` takes back both. */
 export function syncWithin(transaction: Transaction, adopted?: OutputRef[]): SyncOutcome {
   return carryOut(transaction, prepare(loadWorkspace(transaction.root), { adopted }, transaction.context), {
     adopted,

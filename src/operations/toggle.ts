@@ -22,7 +22,7 @@ import { applyOrRefuse, transact, type WriteContext } from '../workspace/write/t
 import { syncWithin, type SyncOutcome } from './sync';
 
 export interface Toggle {
-  /** Ids, or folders of them. */
+  /** Ids of items, or folders of ids. */
   ids: string[];
   enabled: boolean;
   scope: ToggleScope;
@@ -30,9 +30,9 @@ export interface Toggle {
 
 interface Toggled extends SyncOutcome {
   ids: string[];
-  /** Those on which a personal toggle still says the opposite. */
+  /** The ids for which a personal toggle still says the opposite. */
   overridden: string[];
-  /** Why others of them are not as asked. */
+  /** Why other items did not end up as asked. */
   remarks: string[];
 }
 

@@ -26,7 +26,7 @@ const KEPT_FOLDER = `${PRIVATE_FOLDER}/kept`;
 
 type Undone =
   | { result: 'nothing' }
-  /** Files changed after the operation, so nothing was touched. */
+  /** Files changed after the transaction, so nothing was touched. */
   | { result: 'blocked'; label: string; changed: string[] }
   | {
       result: 'undone';
@@ -36,7 +36,7 @@ type Undone =
       keptIn?: string;
     };
 
-/** Takes back the last operation that wrote, whole or not at all. */
+/** Takes back the last transaction, whole or not at all. */
 export async function undo(root: Root, force = false, context: WriteContext = {}): Promise<Undone> {
   if (!hasHistory(root) && !isMutexHeld(root)) return { result: 'nothing' };
   const undone = await withMutex(root, (): Undone => {
@@ -55,7 +55,7 @@ export async function undo(root: Root, force = false, context: WriteContext = {}
     };
     const keptIn = changedSince.length > 0 ? keepCopies(root, changedSince, options) : undefined;
     applyAll(root, changes, options);
-    // An undo that was cut short may have emptied them already.
+    // An undo that was cut short may have emptied these folders already.
     pruneFolders(root, createdFolders);
     forget(journal);
     return { result: 'undone', label, written: summarize(changes), keptIn };
@@ -95,7 +95,7 @@ function reverse(journal: Journal): { changes: Change[]; changedSince: Change[] 
   const { root, record } = journal;
   const contentOf = savedContents(journal);
   const read = diskReader(root);
-  // A path may have changed twice in one operation: from its first content to its last.
+  // A path may have changed twice in one transaction. Its net change goes from its first content to its last.
   const net = new Map<string, RecordedChange>();
   for (const change of record.changes) {
     net.set(change.path, { ...change, before: net.get(change.path)?.before ?? change.before });
@@ -138,7 +138,7 @@ function matches(now: DiskEntry, trace: RecordedChange['after']): boolean {
   return now.type === trace.type;
 }
 
-/** The lock has moved on since, so only the entries of the restored files go back. */
+/** For a lock that has changed since the transaction: only the entries of the restored files go back. */
 function rewoundLock(now: Stored, original: Stored, restored: ReadonlyMap<string, unknown>): Stored {
   const entriesOf = (lock: Stored): LockEntry[] =>
     lock.type === 'file' ? orFail('unusable', LOCK_FILE, () => parseLock(lock.bytes).entries) : [];

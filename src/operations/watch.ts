@@ -60,7 +60,7 @@ function watchFolder(root: Root, folder: string, matters: Filter, onChange: () =
     return [watcher.on('error', onChange)];
   } catch (error) {
     const { code = '' } = error as NodeJS.ErrnoException;
-    // The run reports a folder that it cannot read, and the watcher above it sees the repair.
+    // The run reports a folder that cannot be read, and the watcher of the parent folder sees the repair.
     if (['ENOENT', 'ENOTDIR', 'EACCES'].includes(code)) return [];
     if (!['ENOSPC', 'EMFILE'].includes(code)) throw error;
     throw new Failure(

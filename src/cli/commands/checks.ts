@@ -27,7 +27,7 @@ const amountOf = (problems: Problem[], wanted: Problem['severity']): number =>
   problems.filter(({ severity }) => severity === wanted).length;
 
 function driftProblem({ path, state, reason, blocked }: FileReport): Problem {
-  // The reason of a blocked file has its own way out, and neither command would help.
+  // The reason of a blocked file names its own way out, and neither `adopt` nor `sync --force` would help.
   const choices = blocked ? '' : ' Run "ruledeck adopt" to keep it, or "ruledeck sync --force".';
   const message = reason ? reason + choices : `${STATE_MEANINGS[state]} Run "ruledeck sync".`;
   return { severity: 'error', code: state, file: path, line: 1, message };
@@ -66,7 +66,7 @@ export async function runCheck(
   return code;
 }
 
-/** Lint and context meet the same texts once for each agent. */
+/** Adds a Memo, because `lint` and `context` meet the same texts once for each agent. */
 function memoizingRoot(folder: Root): Root {
   return { ...projectRoot(folder), memo: createMemo() };
 }

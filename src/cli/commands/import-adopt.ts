@@ -19,7 +19,7 @@ import { paint, plain, print, printError, progressLine } from '../terminal';
 
 // The commands that bring text into the source.
 
-/** Undefined for the whole workspace. */
+/** The path that a command is limited to, or undefined for the whole workspace. */
 function partAt(given: string | undefined, folder: Root, root: Root): string | undefined {
   return (given !== undefined && existingPath(given, folder, root)) || undefined;
 }

@@ -1,4 +1,4 @@
-// All that main.ts loads only once a command runs. It is a bundle of its own.
+// The code that main.ts loads only once a command runs. It is a bundle of its own.
 // Each command takes the folder that it starts in, and returns its exit code.
 
 export * from './import-adopt';

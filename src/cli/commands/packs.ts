@@ -22,7 +22,7 @@ import { printOutcome } from '../outcome';
 import { problemLines } from '../problem-lines';
 import { paint, plain, print, printAsIs, printError, progressLine } from '../terminal';
 
-// Profiles and packs.
+// The commands for profiles and packs.
 
 export function runProfileList(folder: Root): number {
   const { profiles, profile } = inspect(findRoot(folder));
@@ -63,7 +63,7 @@ export async function runPackAdd(
   { name, ref, path }: Omit<Origin, 'from'> & { name?: string },
 ): Promise<number> {
   const root = findRoot(folder);
-  // The config is shared, so a folder is kept as the way from the root.
+  // The config is shared, so a relative folder is stored as its path from the root.
   const isAsGiven = isUrl(given) || nodePath.isAbsolute(given) || given.startsWith('-');
   const from = isAsGiven
     ? given

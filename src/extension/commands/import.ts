@@ -11,7 +11,9 @@ import type { Services } from '../services';
 import { adopt } from './adopt';
 import { pickFrom } from './pick';
 
-/** The panel's preview passes its choices, and an unmanaged row its path. Otherwise this shows a preview of its own. */
+/**
+ * The panel's preview passes its choices, and an unmanaged row its path. Otherwise the command shows its own preview.
+ */
 export async function importFiles(services: Services, { root, path, skip, split }: Subject): Promise<void> {
   const { engine, projects, log } = services;
   if (projects.all.length === 0) throw new Failure('refused', 'Open a folder first.');

@@ -27,7 +27,7 @@ export async function doctor(services: Services, subject: Subject): Promise<void
   const { insights, log } = services;
   const project = await pickProject(services, subject);
   if (!project) return;
-  // It asks git, which a repository's own config can steer.
+  // The doctor needs trust because it runs git, which a repository's own config can steer.
   const problems = (await project.trusted(() => insights.engine.call('doctor', project.root))).flatMap(
     (each) => each.problems,
   );

@@ -18,7 +18,7 @@ import type { Services } from '../services';
 import { confirm, pickItem, pickProject } from './pick';
 import { closeTabsOf, cursorAt, show } from './tabs';
 
-/** A file when the subject has a path, and otherwise an item's source. */
+/** Opens the file at the subject's path, or with no path an item's source file. */
 export async function open(services: Services, subject: Subject): Promise<void> {
   if (subject.path === undefined) {
     const picked = await pickItem(services, subject, 'Open which item?');

@@ -46,7 +46,7 @@ export async function sync(services: Services, subject: Subject): Promise<void> 
 export async function showDiff(services: Services, subject: Subject): Promise<void> {
   const picked = await pickDrift(services, subject, 'Show the changes in which file?');
   const [outputRef] = picked?.outputRefs ?? [];
-  // From the panel, the keyboard stays in the tree.
+  // When the command comes from the panel, the keyboard focus stays in the tree.
   if (picked && outputRef) {
     await openDiff(services, picked.project, outputRef, subject.outputRefs !== undefined);
   }

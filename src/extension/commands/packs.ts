@@ -26,7 +26,7 @@ async function pickPack(
   return project && name ? { project, name } : undefined;
 }
 
-/** It runs git, so it takes trust, although it writes nothing here. */
+/** Runs `work` with a progress bar. The work runs git, so it needs trust although it writes nothing here. */
 function online<T>(project: Project, work: () => Promise<T>): Thenable<T> {
   return vscode.window.withProgress({ location: { viewId: VIEW_ID } }, () => project.trusted(work));
 }
@@ -69,7 +69,7 @@ async function apply(services: Services, project: Project, update: Update, asks:
   }
   if (asks) {
     await showPreview(`${name} ${to}`, comparisons.flatMap(patchLines).join('\n'));
-    // Not a dialog, which would keep people from scrolling through the changes.
+    // A quick pick asks, because a dialog would keep people from scrolling through the changes.
     const choices = [
       { label: withoutIcons(`Update ${name}`), description: count(comparisons.length, 'file') },
     ];

@@ -18,7 +18,7 @@ import * as toggles from './toggles';
 
 type Handler = (services: Services, subject: Subject) => unknown;
 
-/** package.json gives each of these its title and its menus. */
+/** package.json gives each command its title and its menus. */
 const COMMANDS: Record<PanelCommand, Handler> & Record<string, Handler> = {
   sync: outputs.sync,
   showDiff: outputs.showDiff,
@@ -84,11 +84,11 @@ export function registerCommands(services: Services): vscode.Disposable {
   return vscode.Disposable.from(...Object.entries(COMMANDS).map(register));
 }
 
-/** An editor's title bar passes its file. Those commands look at the active editor themselves. */
+/** An editor's title bar passes its file, which is ignored: its commands look at the active editor themselves. */
 function subjectOf(argument: unknown): Subject {
   if (argument instanceof vscode.Uri || !argument) return {};
   // A row of the Context view passes itself.
   const given = ((argument as { subject?: unknown }).subject ?? argument) as Record<string, unknown>;
-  // A key binding or another extension may still say `spots`.
+  // A key binding or another extension may pass `outputRefs` under the name `spots`.
   return v.parse(subjectSchema, { outputRefs: given.spots, ...given });
 }

@@ -17,7 +17,10 @@ export async function show(project: Project, path: string, line?: number): Promi
   else await vscode.commands.executeCommand('vscode.open', uri, { selection: cursorAt(line) });
 }
 
-/** Saving such a tab would bring the old file back. Returns whether there was one. */
+/**
+ * Closes the tabs of an item that is gone, since saving one would bring the old file back. Returns whether there was a
+ * tab.
+ */
 export async function closeTabsOf(project: Project, item: Pick<ItemRef, 'kind' | 'file'>): Promise<boolean> {
   const isOfItem = ({ input }: vscode.Tab): boolean =>
     filesIn(input).some((uri) => isUnder(project.pathOf(uri) ?? '', homeOf(item)));

@@ -8,11 +8,11 @@ const TRUSTED_AFTER_MS = 2500;
 /** A file's bytes, a folder's names or a link's target. */
 export type Content = Buffer | fs.Dirent[] | string;
 
-/** What the disk said about one path, as part of what a result was made from. */
+/** What the disk said about one path that a result was made from. */
 export interface Dependency {
   path: string;
   fingerprint: Fingerprint;
-  /** As `ageOf` gave it then. */
+  /** The path's `ageOf` when its fingerprint was taken. */
   age: number;
   isFolder: boolean;
   /** Set when the folder was listed. Otherwise a result depends only on a folder's being there. */
@@ -33,7 +33,7 @@ export function dependencyOn(path: string, stats: fs.Stats | undefined, kept?: C
   };
 }
 
-/** All that a FileCache keeps of one path. */
+/** Everything that a FileCache keeps about one path. */
 export class CachedPath {
   stats: fs.Stats | undefined = undefined;
   content: Content | undefined = undefined;
@@ -50,7 +50,7 @@ export class CachedPath {
     this.latest = dependencyOn(path, undefined, this);
   }
 
-  /** Asks the disk. Content that is still the same stays the same object, and so does all that is made from it. */
+  /** Asks the disk again. Unchanged content stays the same object, so results made from it stay valid. */
   refresh(): void {
     const stats = lstat(this.file);
     if (this.latest.age > TRUSTED_AFTER_MS && matches(this.latest.fingerprint, stats)) return;
@@ -77,7 +77,7 @@ export class CachedPath {
   }
 }
 
-/** Compares the stats that readers use. Of a folder, that is only its mode. */
+/** Compares only the stats that callers use: the mode and, except for a folder, the size and modification time. */
 function looksSame(then: fs.Stats | undefined, now: fs.Stats | undefined): boolean {
   if (!then || !now) return then === now;
   return (
@@ -98,7 +98,7 @@ export function listSorted(folder: string): fs.Dirent[] {
   return fs.readdirSync(folder, { withFileTypes: true }).sort((a, b) => compareText(a.name, b.name));
 }
 
-/** One call fewer than `readFileSync`. Asking for a byte more shows a file that has grown since. */
+/** Reads a file with one system call fewer than `readFileSync`. Asking for an extra byte shows if it has grown. */
 export function readSized(file: string, size: number): Buffer {
   const buffer = Buffer.allocUnsafe(size + 1);
   const descriptor = fs.openSync(file, 'r');

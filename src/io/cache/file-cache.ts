@@ -11,10 +11,10 @@ import {
 import { lstat } from './fingerprint';
 import { nativePath } from './native-path';
 
-/** About what it takes to keep a path, without its content. */
+/** Roughly the memory that one cached path takes, without its content. */
 const BYTES_PER_PATH = 1000;
 
-/** A result, with all that it was made from. */
+/** A result, with the paths that it was made from. */
 export interface Recorded<Result> {
   result: Result;
   /** Absent when the result also depends on something that no fingerprint covers. */
@@ -31,14 +31,14 @@ interface Recording {
  * contents and results, which are valid while the paths that were read keep their fingerprints.
  */
 export class FileCache {
-  /** Roughly the bytes that it holds. */
+  /** Roughly how many bytes the cache holds. */
   size = 0;
   private readonly paths: Map<string, CachedPath> | undefined;
   private readonly results = new Map<object, Map<string, () => unknown>>();
   private recording: Recording | undefined;
-  /** Within one pass, the disk is asked once about each path. */
+  /** Identifies the current pass, within which the disk is asked once about each path. */
   private pass: object | undefined;
-  /** Changes with each pass and each write. Until then, a result that was valid still is. */
+  /** Goes up with each pass and each write. A result that was valid in this epoch needs no new check. */
   private epoch = 0;
 
   constructor(
@@ -52,7 +52,7 @@ export class FileCache {
     return this.pass !== undefined;
   }
 
-  /** For work that only reads, or that calls `invalidate` around each of its writes. */
+  /** Starts a pass, for work that only reads, or that calls `invalidate` around each of its writes. */
   startPass(): void {
     this.pass = this.paths && {};
     this.epoch++;
@@ -63,7 +63,7 @@ export class FileCache {
     this.pass = undefined;
   }
 
-  /** Has the pass ask again about `path` and the folders above it, or without one about every path. */
+  /** Makes the pass ask the disk again about `path` and the folders above it, or with no `path` about every path. */
   invalidate(path?: string): void {
     if (!this.pass) return;
     this.epoch++;
@@ -108,12 +108,15 @@ export class FileCache {
     return names;
   }
 
-  /** For what no fingerprint covers, such as where a link leads, or an error that may be gone the next time. */
+  /**
+   * Keeps the current result out of the caches. Call it for what no fingerprint covers, such as where a link leads, or
+   * an error that may be gone the next time.
+   */
   markUncacheable(): void {
     if (this.recording) this.recording.isCacheable = false;
   }
 
-  /** Runs `make`, and lists what it asked the disk. */
+  /** Runs `make`, and lists the paths that it asked the disk about. */
   record<Result>(make: () => Result): Recorded<Result> {
     const outer = this.recording;
     const own: Recording = (this.recording = { dependencies: [], isCacheable: true });
@@ -127,7 +130,10 @@ export class FileCache {
     }
   }
 
-  /** Within passes, calls `make` again only after a change of what it read. Nobody may change its result. */
+  /**
+   * Wraps `make` so that, within passes, it runs again only if a path that it read has changed. Nobody may change its
+   * result.
+   */
   cached<Result>(make: () => Result): () => Result {
     let last: Recorded<Result> | undefined;
     let validIn: number | undefined;
@@ -145,7 +151,7 @@ export class FileCache {
     };
   }
 
-  /** `cached`, with one result for each `table` and `path`. */
+  /** Like `cached`, but keeps one result for each `table` and `path`. */
   cachedAt<Result>(table: object, path: string, make: () => Result): Result {
     if (!this.pass) return make();
     let byPath = this.results.get(table);
@@ -184,7 +190,7 @@ export class FileCache {
     try {
       return kept !== undefined && this.check(kept).version === version;
     } catch {
-      // Making the result anew meets the error.
+      // The caller then makes the result again, and meets the error there.
       return false;
     }
   }

@@ -2,10 +2,13 @@ import fs from 'node:fs';
 
 // How FileCache and ResultCache tell that a path is untouched, without reading it.
 
-/** Empty for a path that does not exist. One that stops after the mode holds while the mode is the same. */
+/**
+ * A path's mode, inode, size and times, or empty if the path does not exist. A fingerprint of the mode alone holds
+ * while the mode is unchanged.
+ */
 export type Fingerprint = number[];
 
-/** An edit may keep a file's size and its time of modification. No program can keep its time of change. */
+/** Includes the change time (ctime), which no program can keep. An edit may keep the size and modification time. */
 export function fingerprintOf(stats: fs.Stats | undefined): Fingerprint {
   return stats ? [stats.mode, stats.ino, stats.size, stats.ctimeMs, stats.mtimeMs] : [];
 }

@@ -6,7 +6,7 @@ import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER } from '../../model/paths';
 import type { Dependency } from './cached-path';
 import { lstat, matches, type Fingerprint } from './fingerprint';
 
-// This module loads nothing of the pipeline, so that a stored result can be shown before that has loaded.
+// This module loads nothing of the pipeline, so a stored result can be shown before the pipeline has loaded.
 
 /** One step of the clock by which disks stamp changes. A younger file could change again unnoticed. */
 export const CLOCK_STEP_MS = 16;
@@ -16,7 +16,10 @@ const LINE_END = 10;
 
 type Stored = [path: string, ...fingerprint: Fingerprint];
 
-/** The file has one of these a line, each quick to read and to check, and then a seal over them all. */
+/**
+ * One line of the cache file, short enough to read and check quickly. After the last line comes the seal, a hash over
+ * them all.
+ */
 type Line<Chunk> = { sourceNames: string } | { paths: Stored[] } | { chunk: Chunk };
 
 /**
@@ -42,12 +45,12 @@ export class ResultCache<Chunk> {
     lines.push(...chunks.map((chunk) => ({ chunk })));
     const text = lines.map((line) => `${JSON.stringify(line)}\n`).join('');
     fs.mkdirSync(nodePath.dirname(this.file), { recursive: true });
-    // The seal shows a file that was cut short, so it can be written in place. The flag keeps it from following a link.
+    // The seal exposes a file that was cut short, so the write need not be atomic. 'wx' never follows a link.
     fs.rmSync(this.file, { force: true });
     fs.writeFileSync(this.file, text + this.startSeal().update(text).digest('hex'), { flag: 'wx' });
   }
 
-  /** Undefined in any doubt, which leaves the answer to a full run. It pauses now and then for other work. */
+  /** The stored chunks, or undefined in any doubt. Pauses now and then, so that other work can run. */
   async read(): Promise<Chunk[] | undefined> {
     try {
       if (!lstat(this.file)?.isFile()) return undefined;
@@ -90,7 +93,10 @@ export class ResultCache<Chunk> {
   }
 }
 
-/** Our own writes keep changing the source folder's fingerprint, so the other names in it stand in for that. */
+/**
+ * Our own writes keep changing the source folder's fingerprint, so the folder is compared by the names in it, without
+ * the lock and `.local/`.
+ */
 function sourceNamesOf(names: fs.Dirent[]): string {
   return names
     .map(({ name }) => name)
@@ -99,7 +105,7 @@ function sourceNamesOf(names: fs.Dirent[]): string {
     .join('/');
 }
 
-/** Each path once, as it was when it was first read. Undefined if one of them was too young then. */
+/** The fingerprint of each path from its first read. Undefined if a path was then too young to be trusted. */
 function storedPaths(dependencies: Dependency[]): Stored[] | undefined {
   const byPath = new Map<string, Stored>();
   for (const { path, fingerprint, age, isFolder, names } of dependencies) {

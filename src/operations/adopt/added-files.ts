@@ -11,14 +11,14 @@ import type { DiskWorkspace } from '../../workspace/read/load';
 /** A file that someone put into a generated skill. */
 export interface AddedFile {
   path: string;
-  /** Its path inside the skill. */
+  /** The file's path inside the skill. */
   sideFile: string;
   /** The item that the skill was generated from. */
   item: string;
   isPersonal: boolean;
 }
 
-/** At these spots, or everywhere. */
+/** The files that people added to generated skills: only those at `outputRefs`, or all. */
 export function findAddedFiles(
   { root, lock, compiled, targets, read }: DiskWorkspace,
   outputRefs?: OutputRef[],

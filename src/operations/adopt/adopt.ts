@@ -42,7 +42,7 @@ interface Adopting {
 const STAYS_PERSONAL =
   'Not adopted. It looks personal, and the source is shared. To share it, copy it into the skill there.';
 
-/** Takes edits of outputs back into the source, at these spots or everywhere, and then out to all agents. */
+/** Takes the edits of `outputRefs`, or of all outputs, back into the source, and then out to all agents. */
 export function adopt(root: Root, outputRefs?: OutputRef[], context: WriteContext = {}): Promise<Adopted> {
   return transact(
     root,
@@ -192,7 +192,7 @@ function takeEntryEdits(adopting: Adopting, { ref, edits }: FoundEntryEdits): vo
 function adoptSideFile(source: Uint8Array | undefined, edits: FoundEdit[]): Adoption {
   let bytes = source;
   for (const [index, edit] of edits.entries()) {
-    // With nothing to merge, it travels back byte for byte.
+    // With nothing to merge, the edited file goes into the source byte for byte.
     if (!bytes || [...edit.locked, hashOf(edit.bytes)].includes(hashOf(bytes))) {
       bytes = edit.bytes;
       continue;
@@ -211,7 +211,7 @@ function adoptSideFile(source: Uint8Array | undefined, edits: FoundEdit[]): Adop
   return { bytes: bytes ?? new Uint8Array(), isClean: true, covered: edits.length };
 }
 
-/** Loose text in the block, or the output of an item that has been deleted. */
+/** Makes a new source file from loose text in the block, or from the output of an item that has been deleted. */
 function takeAsNew(adopting: Adopting, edit: FoundEdit, all: FoundEdit[]): void {
   const twins = all.filter(({ text }) => text === edit.text).map(outputRefOf);
   const made = newSourceFor(

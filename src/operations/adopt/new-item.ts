@@ -24,7 +24,7 @@ interface NewSource {
   bytes: Uint8Array;
 }
 
-/** Undefined when there is nothing to keep. `addedIds` were made since the survey. */
+/** Undefined when there is nothing to keep. `addedIds` are the items made since the workspace was loaded. */
 export function newSourceFor(
   workspace: DiskWorkspace,
   edit: FoundEdit,

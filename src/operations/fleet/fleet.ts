@@ -21,7 +21,7 @@ import { updateRepository, type FleetRun } from './repository';
 
 interface FleetOptions {
   writes: boolean;
-  /** Which of how many, from 1. */
+  /** The number of this shard, from 1, and the number of shards. */
   shard: [number, number];
   concurrency: number;
   onDone: (report: RepositoryReport, done: number, total: number) => void;
@@ -36,7 +36,7 @@ function readGiven(file: string): Buffer {
   }
 }
 
-/** Folders in it count from the manifest's own. */
+/** Relative folders in the manifest start at the manifest's own folder. */
 export function readManifest(file: string): { repositories: Repository[]; problems: Problem[] } {
   const placed = (address: string): string =>
     isUrl(address) ? address : nodePath.resolve(file, '..', address);

@@ -13,7 +13,7 @@ export interface Request {
 }
 
 export interface Requests {
-  /** Those from our branch into `base`, in any state. */
+  /** The requests from our branch into `base`, in any state. */
   list(): Promise<Request[]>;
   open(title: string, text: string): Promise<Request>;
   describe(request: Request, text: string): Promise<unknown>;
@@ -101,7 +101,10 @@ export const REQUESTS: Record<Forge['type'], (api: Api, repository: Repository, 
   },
 };
 
-/** The token reaches git through its environment, and only for the forge's own host. Of several for one host, the last counts. */
+/**
+ * The token reaches git through its environment, and only for the forge's own host. Of several tokens for one host, the
+ * last counts.
+ */
 export function gitSignIn(forges: Forge[]): NodeJS.ProcessEnv {
   const headers = new Map(
     forges.flatMap(({ type, api, tokenVariable }) => {

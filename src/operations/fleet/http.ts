@@ -105,7 +105,10 @@ export function apiOf({ type, api, tokenVariable }: Forge, onWait: (seconds: num
   };
 }
 
-/** Undefined when asking again would not help. A write that failed may have happened, so only a read is repeated then. */
+/**
+ * The milliseconds to wait before a retry, or undefined if a retry would not help. After a server error a write may
+ * have happened, so only a read is repeated.
+ */
 function waitFor(
   { status, headers }: Response,
   said: string,

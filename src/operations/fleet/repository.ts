@@ -10,10 +10,10 @@ import type { Fetcher } from '../packs/fetch';
 import type { Requests } from './forges';
 import { updateClone, type CloneUpdate } from './update-clone';
 
-// One repository, from the clone to the request.
+// Updates one repository of a fleet, from the clone to the pull or merge request.
 
 export interface FleetRun {
-  /** `status` and a dry run change nothing. */
+  /** False for `status` and for a dry run, which change nothing. */
   writes: boolean;
   /** What git needs to sign in to this repository. */
   envFor: (repository: Repository) => NodeJS.ProcessEnv;
@@ -22,7 +22,10 @@ export interface FleetRun {
 }
 
 const TITLE = 'Update agent rules';
-/** Only a commit that is all ours, straight on the base, has this line with its own tree. Only that, or a merged branch, is ever replaced. */
+/**
+ * A commit that is all ours, straight on the base, names its own tree in this trailer. Only such a commit, or a merged
+ * branch, is ever replaced.
+ */
 const TRAILER = 'Ruledeck-Tree';
 
 export function updateRepository(
@@ -140,7 +143,10 @@ async function stage(git: Git): Promise<string[]> {
   return (await git(['diff', '--cached', '--name-only', '-z'])).toString().split('\0').filter(Boolean);
 }
 
-/** Leaves in the index what the branch should hold. If someone has worked on the branch, that goes on top of their work. */
+/**
+ * Leaves in the index what the branch should hold. If someone has worked on the branch, the update goes on top of their
+ * work.
+ */
 async function prepareBranch(
   git: Git,
   root: Root,
@@ -166,7 +172,10 @@ async function prepareBranch(
   return { tip, needsPush: (await stage(git)).length > 0 ? 'on top' : undefined };
 }
 
-/** Then the base has moved on in other files only, and the commit still merges. */
+/**
+ * Whether commit `tip` makes exactly the staged change. If so, the base has moved on in other files only, and the
+ * commit still merges.
+ */
 async function makesStagedChange(git: Git, tip: string): Promise<boolean> {
   const made = await git(['diff-tree', '-r', '-z', `${tip}^`, tip]);
   return made.equals(await git(['diff-index', '--cached', '-z', 'HEAD']));

@@ -55,7 +55,7 @@ export async function updateClone(root: Root, repository: Repository, fetch: Fet
   return { packs, trouble: trouble.join(' ') || undefined, unapproved };
 }
 
-/** Only the keys that differ, so that the repository's own config keeps its bytes. */
+/** The config keys that the manifest wants changed. Equal keys are left out, so that the config keeps its bytes. */
 function settingsFor(root: Root, { profile, packs }: Repository): [string[], unknown][] {
   const { config } = readSource(root);
   const settings = packs.flatMap(({ name, approved }) =>

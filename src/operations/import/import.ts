@@ -39,7 +39,7 @@ import { reportSideEffects, reportWhatStays } from './warnings';
 
 interface Prepared {
   preview: ImportPreview;
-  /** Not worked out for a mere preview. */
+  /** A function, so that a mere preview need not work out the changes. */
   changes: () => Change[];
 }
 
@@ -151,7 +151,7 @@ function entryFile(
   return { path, bytes: stored.type === 'file' ? stored.bytes : undefined };
 }
 
-/** What the lock names, and what is as the source wants it anyway. */
+/** A setting is ours if the lock names it, or if it already has the value that the source wants. */
 function ownedIn(workspace: DiskWorkspace, path: string, data: Keys): (setting: Setting) => boolean {
   const ours = claimsIn(workspace, path, data)
     .filter(

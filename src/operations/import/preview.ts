@@ -14,7 +14,10 @@ import { follow } from './file-tree';
 
 // What the sync after an import will do, and which originals have to make way for it.
 
-/** A link stays while something that stays lies behind it. Returns those links. */
+/**
+ * Settles which links count as originals. Returns the links that must stay, because something that import leaves lies
+ * behind them.
+ */
 export function settleLinks(
   root: Root,
   { originals, left }: ImportPlan,
@@ -23,7 +26,7 @@ export function settleLinks(
 ): Set<string> {
   const needed = new Set([...unread, ...left.flatMap(({ files }) => files.flatMap(({ links }) => links))]);
   for (const link of needed) originals.delete(link);
-  // A folder of rules may link to one whose files its own agent cannot read.
+  // A rules folder may link to another whose files its own agent cannot read. The link goes with those files.
   for (const link of walk.links.filter(
     (path) => nativeAt(path)?.channel.type === 'rules' && !needed.has(path),
   )) {
@@ -80,7 +83,7 @@ export function previewSync(
     );
   const plans = planNow();
 
-  // One tool keeps its source where agents look for skills. A file of it is replaced only if it is in our way.
+  // One tool keeps its source where agents look for skills. A file of that source is replaced only if it is in our way.
   const inTheWay = plans.filter(
     ({ path, state }) =>
       state === 'conflict' &&

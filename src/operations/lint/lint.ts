@@ -23,7 +23,7 @@ import { loadsIn } from '../context';
 import { codebaseOf } from './codebase';
 
 interface LintOptions {
-  /** Only what is at or below these. Any Markdown there is read, also if it is no rule. */
+  /** Lints only what is at or below these paths. Any Markdown there is read, even if it is no rule. */
   paths?: string[];
   since?: string;
   /** By path: what an editor shows, where that is not saved yet. */

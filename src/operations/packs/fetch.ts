@@ -18,7 +18,9 @@ import { folderOf, isUrl, originError } from '../../source/origin';
 
 export type Fetcher = (origin: Origin, name: string) => Promise<Upstream>;
 
-/** A folder counts from `base`. Undefined for one that is no repository. */
+/**
+ * The URL or folder to fetch from, or undefined for a folder that is no repository. A relative folder starts at `base`.
+ */
 export function repositoryOf(base: string, origin: Origin): string | undefined {
   const error = originError(origin);
   if (error) throw new Failure('unusable', error);

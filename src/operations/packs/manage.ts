@@ -14,7 +14,7 @@ import { applyOrRefuse, transact, type WriteContext } from '../../workspace/writ
 import { syncWithin } from '../sync';
 import { editedFiles, openPack, packNames, requirePack } from './vendored';
 
-// What is done with a pack without asking its origin.
+// The operations on packs that need not ask the origin.
 
 export interface PackInfo {
   name: string;
@@ -104,7 +104,7 @@ function packItems(source: Source, names: string[]): (Item & { pack: string })[]
   });
 }
 
-/** `seen` are the hashes of what was shown. Anything that has changed since stays off. */
+/** `seen` are the hashes of what the person was shown. An item that has changed since stays off. */
 export function approve(
   root: Root,
   names: string[],

@@ -13,7 +13,10 @@ import type { PackLock } from '../../plan/packs/lockfile';
 import { isEdited, type Upstream } from '../../plan/packs/merge';
 import { openPack } from './vendored';
 
-/** By hash: how the files came that have since changed both here and upstream. From our records, the project's git, or the origin's. */
+/**
+ * By hash: the earlier text of each file that has changed both here and upstream. The text comes from our records, the
+ * project's git, or the origin's git.
+ */
 export async function findBases(
   root: Root,
   name: string,
@@ -53,7 +56,7 @@ function savedBases(root: Root, name: string): Record<string, unknown> {
   );
 }
 
-/** A plain folder has no history to ask for an older version. */
+/** Saves the pack's texts as merge bases, since a plain folder has no history to ask for an older version. */
 export function saveBases(root: Root, name: string, upstream: Upstream, { files }: PackLock): void {
   const texts = [...upstream.files.values()].map(({ bytes }) => [hashOf(bytes), textIn(bytes)]);
   const all = { ...savedBases(root, name), ...Object.fromEntries(texts) } as Record<string, unknown>;

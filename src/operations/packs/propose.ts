@@ -16,11 +16,14 @@ interface Proposal {
   /** Absent when there is nothing to propose. */
   branch?: string;
   files: string[];
-  /** Edited, but of an older version, or no file to share. */
+  /** Edited files that are not proposed: those of an older version, links and credential files. */
   leftOut: string[];
 }
 
-/** One commit on top of the version that the pack came from. Deletions are a local choice, and stay out of it. */
+/**
+ * Pushes the edits as one commit on top of the version that the pack came from. Deletions are a local choice, and are
+ * left out.
+ */
 export async function propose(root: Root, name: string): Promise<Proposal> {
   const source = readSource(root);
   requirePack(source, name);
@@ -72,7 +75,7 @@ export async function propose(root: Root, name: string): Promise<Proposal> {
       await git(['update-index', '--add', '--cacheinfo', mode, blob, originPath(pack.lock, path)]);
     }
     const tree = await textOf(git(['write-tree']));
-    // Named by its content, so that no one's branch is ever replaced, and a second run finds its own.
+    // The branch is named by its content, so no one's branch is ever replaced, and a second run finds its own.
     const branch = `ruledeck/${name}-${tree.slice(0, 8)}`;
     if ((await textOf(git(['ls-remote', '--', url, `refs/heads/${branch}`]))) === '') {
       const message = `Change ${listOf([...new Set(files.map(itemOfFile))], 3)}\n`;
@@ -98,7 +101,7 @@ function originPath({ files, tree }: PackLock, path: string): string {
   );
 }
 
-/** The author is who the person is in this project. */
+/** The commit's author and committer are the person's git identity in this project. */
 function identityIn(root: Root): NodeJS.ProcessEnv {
   const [, name, email] = /^(.*) <(.*)>/.exec(ownGit(root.path, ['var', 'GIT_AUTHOR_IDENT']).stdout) ?? [];
   if (!name) {

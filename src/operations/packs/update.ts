@@ -23,7 +23,7 @@ import { configEdits } from './manage';
 import { findBases, saveBases, textIn } from './merge-bases';
 import { openPack, originOf, packNames, packsWithOrigin, requirePack } from './vendored';
 
-// Adding a pack is its first update. Fetching comes before the turn to write, and what was fetched is what is
+// Adding a pack is its first update. Fetching comes before the mutex is taken, and what was fetched is what is
 // previewed and applied.
 
 export interface Update {
@@ -36,7 +36,7 @@ export interface Update {
 
 interface UpdatePreview {
   name: string;
-  /** Commits, or for a plain folder content hashes. */
+  /** `from` and `to` are commits, or content hashes for a plain folder. */
   from?: string;
   to: string;
   comparisons: Comparison[];
@@ -65,7 +65,7 @@ export async function fetchNewPack(root: Root, origin: Origin, given?: string): 
   return fetchUpdate(root, name, origin);
 }
 
-/** Of these packs, or of all that have an origin. `ref` moves them to another branch, tag or commit. */
+/** Fetches the packs in `names`, or all that have an origin. `ref` moves them to another branch, tag or commit. */
 export async function fetchUpdates(root: Root, names: string[], ref?: string): Promise<Update[]> {
   const source = readSource(root);
   for (const name of names) requirePack(source, name);
@@ -91,7 +91,7 @@ export async function fetchUpdate(
 interface Planned {
   changes: (Change & { clashes?: boolean })[];
   lock: PackLock;
-  /** Where the origin differs from what the config says. */
+  /** The keys in which the origin differs from what the config says. */
   moved: (keyof Origin)[];
   preview: UpdatePreview;
 }
@@ -164,7 +164,7 @@ export function applyUpdates(root: Root, updates: Update[], context: WriteContex
   );
 }
 
-/** Changes nothing while a draft is open, and returns those that are. */
+/** Returns the drafts that are still open, and changes nothing while there is one. */
 function applyUpdate(transaction: Transaction, update: Update): Updated['drafts'] {
   const { root, context } = transaction;
   const { name, origin } = update;
@@ -195,7 +195,7 @@ function applyUpdate(transaction: Transaction, update: Update): Updated['drafts'
   return [];
 }
 
-/** For `check --latest`. */
+/** An error for each pack that is behind its origin, for `check --latest`. */
 export async function packsBehind(root: Root): Promise<Problem[]> {
   const source = readSource(root);
   const problems: Problem[] = [];

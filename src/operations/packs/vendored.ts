@@ -38,7 +38,7 @@ export function openPack(root: Root, name: string): Vendored {
   return { folder, lock, here };
 }
 
-/** Changed or added here. */
+/** The pack's files that were changed or added in this workspace. */
 export function editedFiles(root: Root, { folder, lock, here }: Vendored): string[] {
   const paths = filesUnder(root, folder, isJunk).map((path) => path.slice(folder.length + 1));
   return paths.filter(

@@ -20,7 +20,7 @@ export function readAgentSetup(
   const hiding = TARGETS_IN[scope].flatMap(({ reads }) => reads.flatMap(({ hiddenBy }) => hiddenBy ?? []));
   const links = new Map<string, string>();
   for (const { path } of CHANNELS_IN[scope]) {
-    // A link that import has taken is as good as gone.
+    // `read` hides a link that import has taken, so that link counts as gone.
     if (read(path).type === 'link') links.set(path, resolveLinks(root, path).realPath ?? '');
   }
   const handWritten = new Map<string, string>();

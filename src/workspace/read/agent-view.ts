@@ -9,7 +9,10 @@ import { memoize, once, type Memo } from '../../model/memoize';
 import { joinPath } from '../../model/paths';
 import type { FilePlan } from '../../plan/state';
 
-/** Follows links as an agent does, but never out of the workspace. It remembers, so use one for one pass. */
+/**
+ * The disk as an agent sees it: links are followed, but never out of the workspace. Files are cached, so use a new one
+ * after a write.
+ */
 export function agentDisk(root: Root): AgentDisk {
   const resolve = (path: string): { realPath: string; stats: fs.Stats } | undefined => {
     const { realPath } = resolveLinks(root, path);
@@ -55,7 +58,7 @@ function textFile(bytes: Uint8Array, realPath: string, memo: Memo): AgentFile | 
   return text === undefined ? undefined : { text, realPath, bytes };
 }
 
-/** As it will be after a sync. In CI the outputs may not be there at all. */
+/** The agent's view of the disk as it will be after a sync. In CI the outputs may not be on disk at all. */
 export function afterSync(disk: AgentDisk, plans: FilePlan[]): AgentDisk {
   const planned = new Map(plans.flatMap(({ changes }) => changes.map(({ path, after }) => [path, after])));
   const written = [...planned].filter(([, { type }]) => type === 'file').map(([path]) => path);

@@ -23,11 +23,11 @@ import { sourceFileOf } from '../../source/scaffold';
 import { TARGET_IDS } from '../../targets/registry';
 import { childrenOf, readEntry, type SourceEntry } from './source-tree';
 
-// The items of one tree: the source's own, or a pack's.
+// Reads the items of one tree: the source's own, or a pack's.
 
 export interface Reading {
   root: Root;
-  /** By path: texts that stand in for their files. */
+  /** By path: unsaved editor texts, which are read in place of their files. */
   unsaved: Record<string, string>;
   agents: string[];
   items: Item[];
@@ -37,7 +37,7 @@ export interface Reading {
   linkedFiles: Set<string>;
   /** Real paths of the folders that were read. */
   folders: Set<string>;
-  /** Of the text files read so far, in all trees. */
+  /** The number and size of the text files read so far, in all trees. */
   total: { files: number; bytes: number };
 }
 
@@ -59,7 +59,7 @@ export function entryNamed(entries: SourceEntry[], name: string): SourceEntry | 
   );
 }
 
-/** `top` is what the tree's own folder holds. */
+/** Adds the items of one tree to `reading`. `top` lists the entries of the tree's top folder. */
 export function readItems(reading: Reading, top: SourceEntry[]): void {
   const named = (name: string): SourceEntry | undefined => entryNamed(top, name);
   for (const kind of TEXT_KINDS) {
@@ -169,7 +169,7 @@ export function skip(reading: Reading, { path }: SourceEntry, message: string): 
   reading.problems.push({ severity: 'warning', code: 'not-read', file: path, line: 1, message });
 }
 
-/** Ids are composed, because macOS may hand out accents decomposed. */
+/** Names are normalized to NFC, because macOS may hand out accents decomposed. */
 function refFor(kind: Kind, name: string, file: string): ItemRef {
   const composed = name.normalize('NFC').replace(/\p{Cc}/gu, '?');
   return { id: `${KIND_FOLDERS[kind]}/${composed}`, kind, name: composed, file };

@@ -27,7 +27,7 @@ export function loadWorkspace(root: Root, view: View = 'machine'): DiskWorkspace
   return loadWorkspaceWith(root, view, readSource(root), readLock(root));
 }
 
-/** Also of a project that has no source. */
+/** Like `loadWorkspace`, but also loads a project that has no source. */
 export function loadAnyWorkspace(
   root: Root,
   view: View = 'machine',
@@ -41,7 +41,10 @@ export function loadAnyWorkspace(
   );
 }
 
-/** Import previews a source and a lock that are not on disk yet. `earlier` is from the same source and view. */
+/**
+ * Loads with a given source and lock, which in import's preview are not on disk yet. `earlier` must come from the same
+ * source and view.
+ */
 export function loadWorkspaceWith(
   root: Root,
   view: View,

@@ -30,7 +30,7 @@ export function readLock(root: Root): Lockfile {
 
 const memoizedLock = memoize<Lockfile>();
 
-/** Each write changes the lock, and leaves nearly all of its paths. */
+/** Memoized by path, because each write changes the lock but leaves nearly all of its paths. */
 const memoizedFormat = memoizeByText(formatAt);
 
 function sortOut(stored: Stored, intent: LockEntry[], memo: Memo): Lockfile {
@@ -59,7 +59,10 @@ function sortOut(stored: Stored, intent: LockEntry[], memo: Memo): Lockfile {
   return lock;
 }
 
-/** Lock entries for what is about to be written. Without them, a file that got ahead of the lock would look edited. */
+/**
+ * The intent: lock entries for what is about to be written. Without them, a file that was written before the lock would
+ * look edited.
+ */
 export const INTENT_FILE = `${PRIVATE_FOLDER}/intent`;
 
 export function readIntent(root: Root): LockEntry[] {

@@ -16,7 +16,7 @@ import { CHANNELS_IN, nativeAt } from '../../targets/lookup';
 import { scopeAt } from './user-scope';
 
 const NEVER_ENTERED = ['.git', ...DEPENDENCY_FOLDERS, SOURCE_FOLDER];
-/** Instruction files in these are someone else's, or data of the project. */
+/** Names of folders whose instruction files are someone else's, or data of the project. */
 const NOT_OWN_CODE = /^(vendor|third[-_]party|_*fixtures?_*|testdata|templates?(-.*)?)$/i;
 
 /** Goes through the whole project, which only import and lint need to. */
@@ -26,7 +26,7 @@ export function walkProject(root: Root): Walk {
 
 function walkAfresh(root: Root): Walk {
   const ignores = new Map<string, Ignore>();
-  // As in git, the nearest file that speaks of a path has the say.
+  // As in git, the nearest .gitignore that matches a path decides.
   const isIgnored = (path: string): boolean =>
     ['', ...foldersAbove(path.replace(/\/$/, ''))].reduce((soFar, folder) => {
       const said = ignores.get(folder)?.test(folder ? path.slice(folder.length + 1) : path);

@@ -15,7 +15,7 @@ function parentRoot({ path }: Root): Root | undefined {
   return nodePath.dirname(path) === path ? undefined : rootAt(nodePath.dirname(path));
 }
 
-/** The nearest folder at or above `start` that has a source. The user scope is no project of the folders below it. */
+/** The nearest folder at or above `start` that has a source. The user scope does not count for folders below it. */
 export function nearestRoot(start: Root): Root | undefined {
   for (let folder: Root | undefined = start; folder; folder = parentRoot(folder)) {
     if (hasSource(folder) && (folder === start || !saysUserScope(folder))) return folder;
@@ -24,7 +24,7 @@ export function nearestRoot(start: Root): Root | undefined {
   return undefined;
 }
 
-/** For what also works without a source: then the root of the repository, or else `start`. */
+/** The root for operations that need no source: the nearest source, else the repository's root, else `start`. */
 export function projectRoot(start: Root): Root {
   const top = scopeAt(start) === 'user' ? start : repositoryAround(start);
   return nearestRoot(start) ?? (top !== undefined && !saysUserScope(top) ? top : start);

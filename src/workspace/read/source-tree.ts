@@ -11,12 +11,12 @@ import { InputError } from '../../model/problem';
 /** A file or folder of the source, with links followed as long as they stay inside the workspace. */
 export interface SourceEntry {
   name: string;
-  /** As the user sees it. */
+  /** The path as the user sees it, with links not resolved. */
   path: string;
-  /** With links resolved. */
+  /** The path with links resolved. */
   realPath: string;
   isFolder: boolean;
-  /** Why it cannot be read. */
+  /** Why the entry cannot be read. */
   error?: InputError;
   parent?: SourceEntry;
 }

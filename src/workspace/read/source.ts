@@ -45,7 +45,7 @@ export function emptySource(root: Root): Source {
   return { config, personal: NOTHING_PERSONAL, ...applyChoices([], config, NOTHING_PERSONAL), ...found };
 }
 
-/** A bad item never stops the rest. Only an unusable config does. `unsaved` texts stand in for their files. */
+/** Only an unusable config stops the reading, never a bad item. `unsaved` texts stand in for their files. */
 export function readSource(root: Root, unsaved: Record<string, string> = {}): Source {
   return Object.keys(unsaved).length > 0 ? readAfresh(root, unsaved) : savedSource(root, SOURCE_FOLDER);
 }
@@ -97,13 +97,19 @@ function readAfresh(root: Root, unsaved: Record<string, string>): Source {
   };
 }
 
-/** Packs and profiles make copies of items. One that equals the last stays that object, and keeps what was made from it. */
+/**
+ * Packs and profiles make copies of items. A copy that equals the previous one is swapped for that object, so that
+ * memoized results stay valid.
+ */
 function steady(item: Item, memo: Memo): Item {
   const isCopy = item.pack !== undefined || item.ownEnabled !== undefined;
   return isCopy ? memoizedItem(memo, item.targetKeys, Object.entries(item).flat(), () => item) : item;
 }
 
-/** A pack that cannot be read keeps its last outputs, like any broken item. Returns the scripts of each that is on disk. */
+/**
+ * Adds the packs' items to `reading`, and returns the scripts of each pack on disk. A pack that cannot be read keeps
+ * its last outputs, like any broken item.
+ */
 function readPacks(
   reading: Reading,
   folder: SourceEntry | undefined,

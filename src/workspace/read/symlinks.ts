@@ -18,7 +18,9 @@ export function wantsLinks(root: Root, { mode }: Config): boolean {
   return mode === 'symlink' && !statOf(root, NO_LINKS_FILE);
 }
 
-/** After a link could not be made: finds out whether any can, and remembers if not. */
+/**
+ * Call after a link could not be made. Tests whether any link can be, and if not writes NO_LINKS_FILE and returns true.
+ */
 export function fallBackToCopies(root: Root): boolean {
   const file = absolute(root, NO_LINKS_FILE);
   try {
@@ -33,7 +35,7 @@ export function fallBackToCopies(root: Root): boolean {
   }
 }
 
-/** A folder gives way to a link only if all in it is ours and untouched, or is imported. */
+/** A link may replace a folder only if each file in the folder is an untouched output or an imported original. */
 export function isClearable(
   root: Root,
   folder: string,

@@ -37,7 +37,7 @@ export function openUserScope(): Root {
   return { ...home, isUserScope: true };
 }
 
-/** Undefined until the user scope is set up. */
+/** The root of the user scope, or undefined until the user scope is set up. */
 export function userRoot(): Root | undefined {
   const home = rootAt(os.homedir());
   return saysUserScope(home) ? home : undefined;

@@ -15,7 +15,7 @@ export function predictReport(
   plans: FilePlan[],
   problems: Problem[],
 ): Report | undefined {
-  // A file's encoding shows in its text, which the sync may have changed.
+  // An encoding warning depends on the file's text, which the sync may have changed.
   const isSure =
     isUsual(workspace) && plans.every(isPredictable) && !problems.some(({ code }) => code === 'encoding');
   return isSure ? reportWith(workspace, plans.map(onceMade), problems) : undefined;
@@ -34,7 +34,7 @@ function isUsual({ view, lock, source }: DiskWorkspace): boolean {
   );
 }
 
-/** A settings file, and a file that loses its block, can change who reads what. */
+/** A change of a settings file, or a file that loses its block, can change who reads what, so neither is predicted. */
 function isPredictable({ path, state, parts, changes }: FilePlan): boolean {
   if (changes.length === 0) return !isDrift(state);
   const format = formatAt(path);

@@ -36,7 +36,7 @@ function ignoredAmong(root: Root, paths: string[]): Ignored[] {
   return answers.filter(({ pattern }) => pattern !== '' && !pattern.startsWith('!'));
 }
 
-/** What git ignores although the team needs it, and what it sees although it should not. */
+/** Warns of files that git ignores although the team needs them, and of files that git sees although it should not. */
 export function gitWarnings({ root, source }: DiskWorkspace, plans: FilePlan[]): Problem[] {
   const prefix = git(root.path, ['rev-parse', '--show-prefix']);
   if (!prefix.ok) return [];

@@ -29,7 +29,10 @@ export function setUpWarnings(workspace: DiskWorkspace): Problem[] {
   ];
 }
 
-/** Personal files, and the neighbours of a nested file. Placing knows the shared files in the root. */
+/**
+ * Warns of personal files, and of neighbours of a nested file, that lead an agent to `path` or hide it. Placing already
+ * handles the shared files in the root.
+ */
 function detoursTo({ root, targets, read }: DiskWorkspace, path: string): Problem[] {
   const folder = channelAt(path)?.path === path ? '' : parentOf(path);
   const leadsHere = (file: string): boolean =>

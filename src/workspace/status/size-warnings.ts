@@ -42,7 +42,7 @@ export function sizeWarnings(workspace: DiskWorkspace, plans: FilePlan[]): Probl
 }
 
 /**
- * Hand-written files count towards a chain too. Those above ours are known by path. Finding those below
+ * Hand-written files count towards a chain too. The files above ours are known by path. Finding the files below
  * takes a search, which is bounded and only made when our root file leaves them little room.
  */
 function chainFiles(root: Root, { channel, max }: SizeLimit, ours: Map<string, Uint8Array>): string[] {

@@ -45,7 +45,7 @@ function candidatesIn(root: Root, channel: Channel, managed: ReadonlySet<string>
   if (!stats) return [];
   if (!stats.isDirectory()) return [channel.path];
   if (channel.type !== 'skills') return filesIn(root, channel.path);
-  // Someone's own skill is one entry. In a skill of ours, each extra file is one.
+  // Someone's own skill is listed once. In a skill of ours, each extra file is listed.
   return skillsIn(root, channel.path).flatMap(({ path, main }) =>
     main !== undefined && (main === path || !managed.has(main)) ? main : filesOfSkill(root, path),
   );

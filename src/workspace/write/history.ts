@@ -13,10 +13,10 @@ import { LOCK_FILE, PRIVATE_FOLDER } from '../../model/paths';
 import { Failure, orFail } from '../../model/problem';
 import { newerFormat } from '../../source/config';
 
-// Each operation is two files: `<n>.json` lists its changes, and `<n>.bytes` holds what they replaced.
+// Each transaction is two files: `<n>.json` lists its changes, and `<n>.bytes` holds what they replaced.
 
 const HISTORY_FOLDER = `${PRIVATE_FOLDER}/history`;
-/** An empty third file marks an operation that replaced a person's text, so that pruning need not open any. */
+/** An empty third file marks a transaction that replaced a person's text, so that pruning need not open any file. */
 const USER_TEXT_ENDING = '.precious';
 
 const none = v.object({ type: v.literal('none') });
@@ -46,14 +46,14 @@ export type RecordedChange = TransactionRecord['changes'][number];
 
 export interface Journal {
   root: Root;
-  /** The path of its two files, without their endings. */
+  /** The path of the transaction's two files, without their endings. */
   stem: string;
   record: TransactionRecord;
-  /** What its `.json` file holds, once this process has written it. */
+  /** What the `.json` file holds, once this process has written it. */
   saved?: string;
 }
 
-/** Oldest first. */
+/** The `stem` of each transaction in the history, oldest first. */
 function stems(root: Root): string[] {
   const names = listFolder(root, HISTORY_FOLDER).flatMap(({ name }) => /^(\d+)\.json$/.exec(name)?.[1] ?? []);
   return names.map((name) => `${HISTORY_FOLDER}/${name}`);
@@ -99,7 +99,7 @@ export function recordChanges(journal: Journal, changes: Change[]): RecordedChan
     };
   });
   if (saved.length > 0) {
-    // Waiting for the disk is for people's text. A lost lock costs none.
+    // Only people's text is worth waiting for a flush. A lost copy of the lock costs no text.
     const options = { flush: changes.some(({ path }) => path !== LOCK_FILE), mode: 0o600 };
     orRefuse(`${stem}.bytes`, () =>
       fs.appendFileSync(absolute(root, `${stem}.bytes`), Buffer.concat(saved), options),
@@ -131,13 +131,16 @@ export function forget({ root, stem }: Pick<Journal, 'root' | 'stem'>): void {
   }
 }
 
-/** Old operations go first, and routine ones long before those that replaced a person's text. */
+/**
+ * Drops the oldest transactions over the limits. Those that replaced a person's text are counted apart, so routine ones
+ * never push them out.
+ */
 export function pruneHistory({ root, stem: latest }: Journal): void {
   const paths = new Set(listFolder(root, HISTORY_FOLDER).map(({ name }) => `${HISTORY_FOLDER}/${name}`));
   const all = [...paths].flatMap((path) => /^(.*\/\d+)\.json$/.exec(path)?.[1] ?? []);
   const sizeOf = (stem: string): number =>
     (statOf(root, `${stem}.bytes`)?.size ?? 0) + (statOf(root, `${stem}.json`)?.size ?? 0);
-  // To weigh them all takes long, and ten small ones cannot add much.
+  // Adding up all sizes is slow, so it is done only for every tenth transaction, and for a large one.
   const weighs = latest.endsWith('0') || sizeOf(latest) > LIMITS.historyBytes / 100;
   for (const replacesUserText of [false, true]) {
     const newestFirst = all

@@ -17,7 +17,7 @@ import { entriesOfType, type LockEntry } from '../../plan/lock-entry';
 import type { DiskWorkspace } from '../read/load';
 
 // The lock has only hashes. To merge an edit with a changed source we need the text that was edited.
-// Each line here is a hash and that text as JSON. A line counts only if its text still has that hash.
+// Each line of this file is a hash and that text as JSON. A line counts only if its text still has that hash.
 
 const BASES_FILE = `${PRIVATE_FOLDER}/bases`;
 const LARGEST_BASE = MIB;
@@ -90,7 +90,7 @@ export function saveBases({ root, compiled, lock }: DiskWorkspace, gained: LockE
   });
 }
 
-/** The hashes of our own texts. An accepted formatting stands for one too. */
+/** The hashes of the texts that we generated. For an accepted formatting, that is the hash of the wanted text. */
 function baseHashesOf(entries: LockEntry[]): Set<string> {
   return new Set(
     entriesOfType(entries, 'content', 'setting', 'formatted').map((entry) =>
@@ -129,7 +129,7 @@ function textIn(line: string): unknown {
   }
 }
 
-/** In a fresh clone the outputs came from git, not from a sync. */
+/** The file at HEAD and each of its sections. In a fresh clone the outputs came from git, not from a sync. */
 function committedTexts(root: Root, path: string): string[] {
   const { status, stdout } = spawnSync('git', ['cat-file', 'blob', `HEAD:./${path}`], {
     cwd: root.path,

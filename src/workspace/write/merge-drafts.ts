@@ -12,7 +12,10 @@ import type { WriteContext } from './transaction';
 
 // Where two changes overlap, a person chooses in a draft. No agent ever sees its conflict markers.
 
-/** Its folder is named by its content, so a draft counts only for the very versions that it was made from. */
+/**
+ * Returns the path of a draft, and writes the draft if it is new. Its folder is named by its content, so a draft counts
+ * only for the very versions that it was made from.
+ */
 export function draftFor(root: Root, source: string, bytes: Uint8Array): string {
   const draft = `${privateFolder(root, `merge/${hashOf(source + hashOf(bytes)).slice(0, 10)}`)}/${baseOf(source)}`;
   if (diskReader(root)(draft).type === 'none') orRefuse(draft, () => writeAtomically(root, draft, bytes));

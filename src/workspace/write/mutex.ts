@@ -36,15 +36,15 @@ export async function withMutex<T>(root: Root, work: () => T): Promise<T> {
         .filter((path) => path !== ticket);
       rival = others.find((other) => !isAbandoned(root, other, host));
       if (!rival) {
-        // The tickets go last, so that a crash during the sweep leads to another.
+        // Abandoned tickets are removed last, so that a crash during the sweep leads to another sweep.
         sweep(root, others.length > 0);
         for (const other of others) fs.rmSync(absolute(root, other), { force: true });
-        // Only this look at the lock can tell whether someone has written since we last looked.
+        // The lock must be read afresh under the mutex, to tell whether someone has written since our last read.
         root.cache.invalidate(others.length > 0 ? undefined : LOCK_FILE);
         return work();
       }
     } catch (error) {
-      // A ticket of no process, so that the next writer tidies up as after a crash.
+      // Leaves a ticket that names no process, so that the next writer tidies up as after a crash.
       if (!(error instanceof Failure)) fs.writeFileSync(absolute(root, `${folder}/failed`), '');
       throw error;
     } finally {

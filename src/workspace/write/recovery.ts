@@ -30,7 +30,10 @@ export function dropIntent(root: Root): void {
   fs.rmSync(absolute(root, INTENT_FILE), { force: true });
 }
 
-/** Makes the intent of an earlier run part of the lock, so that an undo of this one keeps it. A lock that cannot be written leaves it. */
+/**
+ * Moves the intent of an earlier run into the lock, so that an undo of this run keeps those entries. The intent stays
+ * if the lock cannot be written.
+ */
 export function settleIntent(root: Root): void {
   const intent = readIntent(root);
   const before = diskReader(root)(LOCK_FILE);
@@ -40,7 +43,10 @@ export function settleIntent(root: Root): void {
   if (applyChanges(root, changes, { mayPrune: () => false }).failures.size === 0) dropIntent(root);
 }
 
-/** The history names every path that a dead run may have touched. `init` has no history, and writes in the source folder. */
+/**
+ * Removes the temporary files and empty folders of a run that died. The history names every path that the run may have
+ * touched, except for `init`, which has no history and writes in the source folder.
+ */
 export function sweep(root: Root, isAfterCrash: boolean): void {
   const changes = isAfterCrash ? lastChanges(root) : [];
   const folders = [

@@ -72,7 +72,7 @@ export function creationOf(root: Root, path: string, bytes: Uint8Array, mode?: n
   }));
 }
 
-/** Other rules' links and imports follow an item's text to its new file. */
+/** The edits that point other items' links and imports from the files `from` to the file `to`. */
 export function referenceEdits(
   root: Root,
   { items, linkedFiles }: Source,

@@ -27,9 +27,9 @@ export interface Transaction {
   apply(changes: Change[], stopsAtFailure?: boolean): Map<string, string>;
   /** The changes made so far. */
   made: Change[];
-  /** It replaces or removes text that a person wrote. */
+  /** The transaction replaces or removes text that a person wrote. */
   replacesUserText: boolean;
-  /** It records a decision or a claim to a file, which may show in the lock alone. */
+  /** The transaction records a decision or a claim to a file, which may show in the lock alone. */
   decidesInLock: boolean;
 }
 
@@ -97,7 +97,7 @@ function applyRecorded(
   return failures;
 }
 
-/** For edits of the source, where going on after a failure would do the wrong thing. */
+/** Stops and throws at the first failure. For edits of the source, where going on would do the wrong thing. */
 export function applyOrRefuse(transaction: Transaction, changes: Change[]): void {
   requireSaved(changes, transaction.context);
   const [failure] = transaction.apply(changes, true);
@@ -109,7 +109,7 @@ export function requireSaved(changes: Pick<Change, 'path'>[], { unsaved = [] }: 
   if (dirty) throw new Failure('refused', `${dirty.path}: ${UNSAVED}`);
 }
 
-/** One line a path, without the lock, which is bookkeeping. */
+/** What was done to each path, leaving out the lock, which is bookkeeping. */
 export function summarize(changes: Change[]): Written[] {
   const existed = new Map<string, boolean>();
   const actions = new Map<string, Written['action']>();
@@ -120,7 +120,7 @@ export function summarize(changes: Change[]): Written[] {
   return [...actions].map(([path, action]) => ({ path, action }));
 }
 
-/** Outside the history, because an undo must not turn the user scope into a project. */
+/** Writes `scope: user` into the config outside the history, so that no undo turns the user scope into a project. */
 function markUserScope(root: Root): void {
   if (scopeAt(root) !== 'user' || saysUserScope(root)) return;
   const changes = editOf(root, CONFIG_FILE, (bytes) => bytes && withConfigKey(bytes, ['scope'], 'user'));
