@@ -71,7 +71,7 @@ function typeAheadIn(tree: Tree): (letter: string) => void {
     lastAt = Date.now();
     // A first letter looks past the active row, so that pressing it again finds the next match.
     const start = Math.max(0, tree.activeIndex + (isContinued ? 0 : 1));
-    const withMutex = [...tree.rows.slice(start), ...tree.rows.slice(0, start)];
-    tree.activate(withMutex.find(({ label }) => label.toLowerCase().startsWith(typed)));
+    const rotated = [...tree.rows.slice(start), ...tree.rows.slice(0, start)];
+    tree.activate(rotated.find(({ label }) => label.toLowerCase().startsWith(typed)));
   };
 }

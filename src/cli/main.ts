@@ -131,7 +131,7 @@ gate('check')
   });
 
 gate('lint')
-  .description('find stale paths and commands, faults of structure, and secrets; needs no init')
+  .description('find stale paths and commands, broken structure, and secrets; needs no init')
   .argument('[path...]', 'only these files or folders, with any Markdown in them')
   .option('--since <ref>', 'advise a review if build files changed since this git ref, and no rule did')
   .option('--strict', 'count warnings as errors')

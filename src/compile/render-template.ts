@@ -1,5 +1,5 @@
 import { rootGlobsOf } from '../formats/globs';
-import { parseJson } from '../formats/settings/json-edit';
+import { parseJson } from '../formats/settings/json-tree';
 import type { Template } from '../model/config';
 import { KINDS, KIND_FOLDERS, isFor, isSingle, type Item, type Keys, type Kind } from '../model/item';
 import type { FileOutput } from '../model/output';
@@ -17,7 +17,7 @@ interface Templated {
 }
 
 /** Stands in for the item's id, for a file that a template makes from no item at all. */
-const ownPart = ({ id }: Target): string => `custom-${id}`;
+const itemIdOf = ({ id }: Target): string => `custom-${id}`;
 
 /** What a template sees of an item. A missing value is null, so that asking for it is no error. */
 function viewOf(item: Item, target: string): Keys {
@@ -151,7 +151,7 @@ function render(
       {
         format: 'file',
         path,
-        item: first?.id ?? ownPart(target),
+        item: first?.id ?? itemIdOf(target),
         sharedWith: others.map(({ id }) => id),
         bytes: Buffer.from(text),
         isTemplated: true,

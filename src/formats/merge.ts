@@ -122,3 +122,14 @@ export function combine(ours: string, theirs: string): string {
       : [...mine.slice(0, at), ...other.slice(0, twin), ...mine.slice(at), ...other.slice(twin + 1)];
   });
 }
+
+export function mergeText(
+  base: string | undefined,
+  ours: string,
+  theirs: string,
+  path: string,
+): { text: string; isClean: boolean } {
+  return base === undefined
+    ? { text: markDifferences(ours, theirs, path), isClean: ours === theirs }
+    : mergeThree(base, ours, theirs, path);
+}

@@ -80,7 +80,9 @@ function isManual(fields: Field[], files: TreeFile[], home: string): boolean {
     const file = sideFile && files.find(({ path }) => path === `${home}/${sideFile.path}`);
     const setting =
       file && unlessBadInput(() => parseMapping(plainText(file.bytes)).document.getIn(sideFile.key));
-    const isInHeader = fields.some(({ key, value }) => key in keys && isDeepStrictEqual(value, keys[key]));
+    const isInHeader = fields.some(
+      ({ key, value }) => Object.hasOwn(keys, key) && isDeepStrictEqual(value, keys[key]),
+    );
     return isInHeader || (sideFile !== undefined && setting === sideFile.value);
   });
 }

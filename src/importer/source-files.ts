@@ -103,7 +103,8 @@ const SHARED_SKILL_KEYS = ['description', 'globs', 'disable-model-invocation'];
 export function isReservedKey(key: string): boolean {
   const name = key.toLowerCase();
   return (
-    TARGET_IDS.includes(name) || (name in frontMatterSchema.entries && !SHARED_SKILL_KEYS.includes(name))
+    TARGET_IDS.includes(name) ||
+    (Object.hasOwn(frontMatterSchema.entries, name) && !SHARED_SKILL_KEYS.includes(name))
   );
 }
 

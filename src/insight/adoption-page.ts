@@ -4,7 +4,8 @@ import { listOf } from '../model/phrases';
 
 // One static page with no script. Everything from a report is escaped where it is put in.
 
-const escaped = (text: string): string => text.replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
+const escaped = (text: string): string =>
+  text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
 const COLOURS = {
   current: ['#1a7f37', '#56d364'],

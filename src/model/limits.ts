@@ -19,7 +19,7 @@ export const LIMITS = {
   expandedGlobs: 1000,
   templateMilliseconds: 5000,
   templateSteps: 64 * MIB,
-  historyOperations: 200,
+  historyTransactions: 200,
   historyBytes: 256 * MIB,
 };
 

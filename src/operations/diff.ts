@@ -58,9 +58,9 @@ const EXCERPT_COLUMNS = 200;
 export function excerpts(root: Root, outputRefs: OutputRef[]): Excerpt[] {
   return compare(root, outputRefs).map(({ path, wanted, disk, remark, isEdit }, index) => {
     const item = outputRefs[index]?.item;
-    const share = (text = ''): string =>
+    const excerptOf = (text = ''): string =>
       item && channelAt(path)?.type === 'joined' ? sectionIn(text, item) : text;
-    const changed = hunksBetween(share(wanted), share(disk), 0).flatMap(({ lines }) =>
+    const changed = hunksBetween(excerptOf(wanted), excerptOf(disk), 0).flatMap(({ lines }) =>
       lines.filter((line) => /^[+-]/.test(line)),
     );
     const lines = changed.slice(0, EXCERPT_LINES).map((line) => line.slice(0, EXCERPT_COLUMNS));

@@ -139,7 +139,7 @@ const DOCTOR_CHECKS: Record<string, (input: DoctorInput) => Problem[]> = {
       () => undefined,
     );
     const outputs = plans.filter(({ parts }) => parts.length > 0).map(({ path }) => path);
-    const junk = [...new Set(outputs.map(parentOf))].flatMap((folder) =>
+    const siblings = [...new Set(outputs.map(parentOf))].flatMap((folder) =>
       listFolder(root, folder).map(({ name }) => joinPath(folder, name)),
     );
     return [
@@ -157,7 +157,7 @@ const DOCTOR_CHECKS: Record<string, (input: DoctorInput) => Problem[]> = {
         'leftover',
         "Another sync tool's block is still here. Remove it.",
       ),
-      ...junk
+      ...siblings
         .filter(
           (path) =>
             path.endsWith(TEMPORARY_ENDING) || (path.endsWith('.bak') && outputs.includes(path.slice(0, -4))),

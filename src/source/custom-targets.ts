@@ -37,7 +37,7 @@ function readCustomTarget(
   const refuse = (message: string, ...key: string[]): never => {
     throw new InputError('bad-value', message, lineAt(['custom', id, ...key]));
   };
-  if (TARGET_IDS.includes(id) || id in frontMatterSchema.entries) {
+  if (TARGET_IDS.includes(id) || Object.hasOwn(frontMatterSchema.entries, id)) {
     refuse(`"${id}" has a meaning already. Choose another id.`);
   }
   if (!/^[a-z][a-z\d-]*$/.test(id)) {

@@ -139,7 +139,7 @@ export const PARSERS: Record<Exclude<EntryKind, 'ignore'>, (written: Written) =>
         unknownWord(ref.name, agents),
       );
     }
-    const isOurs = ({ key }: Field): boolean => key in commonKeys && key !== 'targets';
+    const isOurs = ({ key }: Field): boolean => Object.hasOwn(commonKeys, key) && key !== 'targets';
     const { description, tags, enabled } = validate(v.object(commonKeys), fields.filter(isOurs));
     const keys: Keys = Object.fromEntries(
       fields.filter((field) => !isOurs(field)).map(({ key, value }) => [key, value]),

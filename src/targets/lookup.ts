@@ -161,7 +161,10 @@ export function ownerOfStore(store: Store): Target | undefined {
 /** The agent that a file in this channel shows to be in use. */
 export function ownerOf(channel: Channel): Target | undefined {
   const closeness = ({ detectPaths }: Target): number =>
-    Math.max(0, ...detectPaths.filter((sign) => isUnder(channel.path, sign)).map(({ length }) => length));
+    Math.max(
+      0,
+      ...detectPaths.filter((detectPath) => isUnder(channel.path, detectPath)).map(({ length }) => length),
+    );
   const closest = (CHANNELS_IN.project.includes(channel) ? TARGETS : TARGETS_IN.user).reduce(
     (best, target) => (closeness(target) > closeness(best) ? target : best),
   );

@@ -141,13 +141,13 @@ describe('workspace operations', () => {
 
   it('history is bounded, and routine syncs do not push out an overwritten edit', async () => {
     await sync(rootAt(project.edit('AGENTS.md', 'TEXT_A', 'PRECIOUS').root), { force: true });
-    for (let round = 0; round < LIMITS.historyOperations + 5; round++) {
+    for (let round = 0; round < LIMITS.historyTransactions + 5; round++) {
       await sync(rootAt(project.write({ '.ruledeck/rules/b.md': `B${round}` }).root));
     }
     const history = project.tree('.ruledeck/.local/history');
     assert.equal(
       Object.keys(history).filter((name) => name.endsWith('.json')).length,
-      LIMITS.historyOperations + 1,
+      LIMITS.historyTransactions + 1,
     );
     assert.ok(Object.values(history).some((content) => content.includes('PRECIOUS')));
   });

@@ -20,7 +20,7 @@ import { paint, plain, print, printError, progressLine } from '../terminal';
 // The commands that bring text into the source.
 
 /** The path that a command is limited to, or undefined for the whole workspace. */
-function partAt(given: string | undefined, folder: Root, root: Root): string | undefined {
+function pathInRoot(given: string | undefined, folder: Root, root: Root): string | undefined {
   return (given !== undefined && existingPath(given, folder, root)) || undefined;
 }
 
@@ -42,7 +42,7 @@ export async function runImport(
   const choices = {
     from: options.from?.toLowerCase(),
     split: options.split,
-    path: partAt(given, folder, root),
+    path: pathInRoot(given, folder, root),
   };
   const preview = options.dryRun
     ? previewImport(root, choices)
@@ -95,7 +95,7 @@ function outputRefsAt(root: Root, path: string): OutputRef[] {
 
 export async function runAdopt(folder: Root, given: string | undefined): Promise<number> {
   const root = findRoot(folder);
-  const path = partAt(given, folder, root);
+  const path = pathInRoot(given, folder, root);
   const result = await adopt(root, path === undefined ? undefined : outputRefsAt(root, path), {
     onProgress: progressLine(),
   });

@@ -13,7 +13,7 @@ import * as outputs from './outputs';
 import * as packs from './packs';
 import { restore } from './restore';
 import * as setUp from './set-up';
-import * as reshape from './split-merge';
+import * as splitMerge from './split-merge';
 import * as toggles from './toggles';
 
 type Handler = (services: Services, subject: Subject) => unknown;
@@ -29,8 +29,8 @@ const COMMANDS: Record<PanelCommand, Handler> & Record<string, Handler> = {
   import: importFiles,
   adopt,
   restore,
-  mergeCopies: reshape.mergeCopies,
-  split: reshape.split,
+  mergeCopies: splitMerge.mergeCopies,
+  split: splitMerge.split,
 
   init: setUp.init,
   newRule: (services, subject) => items.create(services, subject, 'rule'),

@@ -6,7 +6,7 @@ import { isKeys } from '../yaml';
 import { dropMember, insertMember, type Brackets, type Place } from './brackets';
 import { isList, plain } from './data';
 import type { Editor } from './edits';
-import { bracketsOf, commentsIn, isHollow, nodeAt, parseJson, spanOf } from './json-edit';
+import { bracketsOf, commentsIn, isHollow, nodeAt, parseJson, spanOf } from './json-tree';
 import {
   indentAt,
   insertAt,

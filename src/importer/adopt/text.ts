@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { activationFromRoot } from '../../compile/place';
 import { GLOB_KEYS, findFences, headerComments } from '../../formats/front-matter';
 import { atAnyDepth, expandBraces, rootGlobsOf } from '../../formats/globs';
-import { markDifferences, mergeThree } from '../../formats/merge';
+import { markDifferences, mergeText } from '../../formats/merge';
 import { decode, linesWithEnds, trimBlankLines, withLf } from '../../formats/text';
 import type { TextItem } from '../../model/item';
 import { InputError, unlessBadInput } from '../../model/problem';
@@ -74,17 +74,6 @@ export function adoptEdits(
     isClean: true,
     covered: edits.length,
   };
-}
-
-export function mergeText(
-  base: string | undefined,
-  ours: string,
-  theirs: string,
-  path: string,
-): { text: string; isClean: boolean } {
-  return base === undefined
-    ? { text: markDifferences(ours, theirs, path), isClean: ours === theirs }
-    : mergeThree(base, ours, theirs, path);
 }
 
 function headerOf(bytes: Uint8Array): string {

@@ -1,10 +1,11 @@
 import { parseAnyMarkdown } from '../../formats/front-matter';
 import { hashOf } from '../../formats/hash';
+import { mergeText } from '../../formats/merge';
 import { encode, lineEndOf, sameBytes, tryDecode, withLf } from '../../formats/text';
 import { adoptEntryEdit } from '../../importer/adopt/entry';
 import { asText, findEdits, sideFileOf, type FoundEdit } from '../../importer/adopt/find-edits';
 import type { FoundEntryEdits } from '../../importer/adopt/find-entry-edits';
-import { adoptEdits, mergeText, type Adoption } from '../../importer/adopt/text';
+import { adoptEdits, type Adoption } from '../../importer/adopt/text';
 import { diskReader } from '../../io/disk';
 import type { Root } from '../../io/root';
 import { homeOf, isEntryKind, isText, type TextItem } from '../../model/item';

@@ -65,7 +65,7 @@ export async function runFleet(
   all: Repository[],
   { writes, shard, concurrency, onDone, onWait }: FleetOptions,
 ): Promise<FleetReport> {
-  const repositories = all.filter((_member, index) => index % shard[1] === shard[0] - 1);
+  const repositories = all.filter((_repository, index) => index % shard[1] === shard[0] - 1);
   const forges = all.flatMap(({ forge }) => forge ?? []);
   const envWith = (own?: Forge): NodeJS.ProcessEnv => ({
     ...gitSignIn(own ? [...forges, own] : forges),

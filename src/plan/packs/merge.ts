@@ -1,5 +1,5 @@
 import { hashOf } from '../../formats/hash';
-import { markDifferences, mergeThree } from '../../formats/merge';
+import { mergeText } from '../../formats/merge';
 import { encode, lineEndOf, tryDecode, withLf } from '../../formats/text';
 import { KINDS, idOf } from '../../model/item';
 import { NOTHING, type Stored } from '../../model/output';
@@ -96,10 +96,7 @@ function mergedText(
   if (!file || !other) return undefined;
   const ours = withLf(file.text);
   const theirs = withLf(other.text);
-  const { text, isClean } =
-    base === undefined
-      ? { text: markDifferences(ours, theirs, 'the pack'), isClean: ours === theirs }
-      : mergeThree(base, ours, theirs, 'the pack');
+  const { text, isClean } = mergeText(base, ours, theirs, 'the pack');
   return {
     bytes: encode({ text: text.replaceAll('\n', lineEndOf(file.text)), encoding: 'UTF-8', bom: false }),
     isClean,

@@ -13,7 +13,7 @@ export const AGENTS_MD_READERS: Target = {
   name: 'AGENTS.md readers',
   evidence: 'docs',
   detectPaths: ['.agents'],
-  reads: [{ channel: AGENTS_MD, nested: 'on-demand' }, { channel: AGENTS_SKILLS }],
+  reads: [NESTED_AGENTS_MD, { channel: AGENTS_SKILLS }],
   sameSkill: 'once',
   manualSkill: NO_MODEL_INVOCATION,
   user: { detectPaths: ['.agents'], reads: [USER_AGENTS_MD, AGENTS_SKILLS] },

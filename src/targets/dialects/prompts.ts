@@ -140,7 +140,7 @@ export function headerFor(
     gaps.push({ severity: 'info', text });
   }
 
-  const dropped = Object.keys(keys).filter((key) => !isTolerated(style, key) && !(key in own));
+  const dropped = Object.keys(keys).filter((key) => !isTolerated(style, key) && !Object.hasOwn(own, key));
   if (dropped.length > 0) {
     const restricts = dropped.some((key) => /^(disallowed-?tools|permissionmode)$/i.test(key));
     gaps.push({

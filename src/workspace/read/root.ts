@@ -52,6 +52,6 @@ export function findRoot(start: Root): Root {
 /** The agents whose files the project has. */
 export function detectTargets(root: Root): string[] {
   return TARGETS_IN[scopeAt(root)]
-    .filter(({ detectPaths }) => detectPaths.some((sign) => statOf(root, sign)))
+    .filter(({ detectPaths }) => detectPaths.some((detectPath) => statOf(root, detectPath)))
     .map(({ id }) => id);
 }
