@@ -2,6 +2,7 @@ import { toJsonSchema, type JsonSchema } from '@valibot/to-json-schema';
 import * as v from 'valibot';
 import { FORMAT_VERSION, configSchema } from '../../src/model/config';
 import { HOOK_EVENTS, hookSchema, permissionsSchema, serverSchema } from '../../src/model/entries';
+import { IN_PLACE_VERSION } from '../../src/model/in-place';
 import { commonKeys, frontMatterSchema, promptSchema } from '../../src/model/schemas';
 import { TARGETS, TARGET_IDS } from '../../src/targets/registry';
 
@@ -68,7 +69,10 @@ const ruleSchema = v.omit(frontMatterSchema, ['alwaysapply', 'trigger', 'disable
 
 const SCHEMAS: Record<string, JsonSchema> = {
   config: jsonOf(configSchema, {
-    version: { const: FORMAT_VERSION, description: 'The version of this format.' },
+    version: {
+      enum: [FORMAT_VERSION, IN_PLACE_VERSION],
+      description: 'The version of this format: 2 with items in place, else 1.',
+    },
     ...Object.fromEntries(
       TARGETS.filter(({ variants }) => variants).map(({ id, name, variants = {} }) => [
         id,

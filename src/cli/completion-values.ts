@@ -10,7 +10,7 @@ import { startFolder } from './paths';
 
 /** The names that shell completion offers. A missing or broken source is no error here. */
 export function namesFor(about: string, place: Parameters<typeof startFolder>[0]): string[] {
-  if (/^(context target|--targets|--only|--from)$/.test(about)) return TARGET_IDS;
+  if (/^(context target|--targets|--only|--from|--with)$/.test(about)) return TARGET_IDS;
   if (about === 'add kind') return [...KINDS];
   if (about === '--preset') return [...PRESET_NAMES];
   try {

@@ -68,7 +68,7 @@ export function adviceLines(files: FileReport[], command = 'sync'): string[] {
 }
 
 function itemLine(
-  { id, state, enabled, teamEnabled, heldBack, byProfile, activation, summary, globs }: ItemReport,
+  { id, state, enabled, teamEnabled, heldBack, byProfile, activation, summary, globs, inPlace }: ItemReport,
   tokens: number,
   idWidth: number,
 ): string {
@@ -77,6 +77,7 @@ function itemLine(
     ...(activation
       ? [globs.length > 0 ? globs.join(', ') : activation, `~${count(tokens, 'token')}`]
       : [summary?.slice(0, 60) ?? '']),
+    ...(inPlace ? [`in ${inPlace.paths[0] ?? ''}${inPlace.owner ? `, by ${inPlace.owner}` : ''}`] : []),
     ...(enabled !== teamEnabled ? [`${enabled ? 'on' : 'off'} just for you`] : []),
     ...(!enabled && !teamEnabled && !isQuietlyOff ? ['off'] : []),
     ...(heldBack ? [heldBack.why] : byProfile ? [`by the profile ${byProfile}`] : []),

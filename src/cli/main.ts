@@ -7,13 +7,16 @@ import { answerFromCache } from './cached-answer';
 import type { GateOptions } from './ci-formats';
 import type * as Commands from './commands';
 import { COMPLETION_SCRIPTS, completions } from './completion';
+import { addInPlaceCommands } from './in-place-options';
 import { addSharingCommands } from './sharing-options';
 
 const EXAMPLES = `
 Examples:
-  ruledeck import                       take over the rules that this project has
-  ruledeck init                         or start empty
-  ruledeck add rule frontend/react      then write .ruledeck/rules/frontend/react.md
+  ruledeck scan                         see what each agent gets in this project
+  ruledeck manage                       take charge of those files where they are
+  ruledeck share --all --dry-run        see how the gaps would be closed
+  ruledeck import                       or move them all into one folder, .ruledeck/
+  ruledeck add rule frontend/react      write a new rule there
   ruledeck sync                         give it to every agent, once
   ruledeck disable rules/frontend --local
                                         switch a folder off, on this machine only
@@ -48,6 +51,8 @@ async function run(
   }
 }
 
+addInPlaceCommands(program, run);
+
 program
   .command('init')
   .description('create .ruledeck/ here, without overwriting anything')
@@ -60,7 +65,7 @@ program
 
 program
   .command('import')
-  .description('take the agent files that the project has into .ruledeck/; needs no init')
+  .description("move the agents' files into one central folder, .ruledeck/; needs no init")
   .argument('[path]', 'only this file or folder')
   .option('--from <tool>', 'only the files of this agent, or of rulesync, ruler, ai-rulez or agentsync')
   .option('--split', 'cut large rules at their headings, so that the parts toggle separately')
@@ -144,6 +149,8 @@ program
   .description('show what an agent loads, in order, and why; needs no init')
   .argument('<target>', 'such as claude')
   .argument('[file]', 'the file being worked on')
+  .option('--cwd <dir>', 'the subfolder that the agent is started in')
+  .option('--clone', "as in a teammate's fresh clone: without what git ignores")
   .option('--json', 'print {entries, tokens}')
   .option('--text', 'print the full text as the agent gets it')
   .action((target: string, file: string | undefined, options: object) =>

@@ -4,21 +4,26 @@ import {
   PRIORITIES,
   isEntry,
   isFor,
+  isInPlace,
   type Item,
   type Keys,
   type Rule,
   type TextItem,
 } from '../model/item';
 import { memoize, memoizeByText, type Memo } from '../model/memoize';
-import type { BlockOutput, Delivery, FileOutput, Output, Section } from '../model/output';
+import type { BlockOutput, Delivery, FileOutput, LinkOutput, Output, Section } from '../model/output';
 import { compareText, diskKey } from '../model/paths';
 import { InputError, type Problem } from '../model/problem';
+import { bystandersOf } from '../targets/registry';
 import type { Gap, Target } from '../targets/types';
 import { INDEX_HEADING } from './index-line';
 import { claimKeys, outputsOf } from './merge-settings';
-import { placer, reachesOnlyByIndex, type Layout, type Slot } from './place';
-import { enabledTargets, readersOf, type AgentSetup, type Reader } from './readers';
+import { reachesOnlyByIndex, type Layout, type Slot } from './place';
+import { lacking, needsOutputs } from './place-in-place';
+import { placingAround, usualPlacing, type Placing } from './placers';
+import { enabledTargets, type AgentSetup } from './readers';
 import { isBlank, renderEntry, type Contribution } from './render-entry';
+import { copiedTo, renderLink } from './render-link';
 import { renderCommandAsSkill, renderPrompt } from './render-prompt';
 import { joinedPath, renderRuleFile, renderSection } from './render-rule';
 import { mergeKeys, renderSkill } from './render-skill';
@@ -34,17 +39,16 @@ export interface Compiled {
 }
 
 interface Rendered {
-  files: FileOutput[];
+  files: (FileOutput | LinkOutput)[];
   sections: { path: string; section: Section }[];
   deliveries: Delivery[];
   problems: Problem[];
 }
 
 /** All that rendering an item depends on, besides the item. */
-interface RenderContext {
+interface RenderContext extends Placing {
   targets: Target[];
-  readers: Reader[];
-  place: (item: TextItem) => Layout;
+  config: Config;
   setup: AgentSetup;
 }
 
@@ -59,16 +63,16 @@ export function compile(selected: Item[], config: Config, setup: AgentSetup, mem
   );
   const context = memoizedContext(memo, config, [spelled], () => {
     const targets = enabledTargets(config);
-    const readers = readersOf(targets, setup);
-    return { targets, readers, place: placer(readers, config), setup };
+    return { targets, config, setup, ...usualPlacing(targets, config, setup) };
   });
   return memoizedCompiled(memo, context, selected, () => compileIn(context, selected, memo));
 }
 
 function compileIn(context: RenderContext, selected: Item[], memo: Memo): Compiled {
-  const { targets, readers, place, setup } = context;
-  const items = selected.filter(hasContent).sort(inReadingOrder);
-  const skillNames = new Set(items.filter(({ kind }) => kind === 'skill').map(({ name }) => name));
+  const { targets, config, setup } = context;
+  const items = selected.filter((item) => hasContent(item) && needsOutputs(item)).sort(inReadingOrder);
+  const { readers, place } = items.some(isInPlace) ? placingAround(items, targets, config, setup) : context;
+  const skillNames = new Set(selected.filter(({ kind }) => kind === 'skill').map(({ name }) => name));
 
   const sections: Rendered['sections'] = [];
   const deliveries: Delivery[] = [];
@@ -78,20 +82,20 @@ function compileIn(context: RenderContext, selected: Item[], memo: Memo): Compil
   for (const item of items) {
     try {
       if (isEntry(item)) {
-        const result = renderEntry(item, targets, setup);
+        const result = renderEntry(item, targets, setup, bystandersOf(config));
         claimKeys(result.contributions, contributions);
         deliveries.push(...result.deliveries);
         problems.push(...result.problems);
       } else {
         const render = (): Rendered => renderText(item, place(item), skillNames);
         // The name that a command gets as a skill depends on the other items.
-        const result = item.kind === 'command' ? render() : memoizedRendered(memo, item, [context], render);
+        const result = item.kind === 'command' ? render() : memoizedRendered(memo, item, [place], render);
         claimPaths(result.files, owners, memo);
         sections.push(...result.sections);
         deliveries.push(...result.deliveries);
         problems.push(...result.problems);
       }
-      if (targets.length > 0 && !targets.some(({ id }) => isFor(item, id))) {
+      if (!item.inPlace && targets.length > 0 && !targets.some(({ id }) => isFor(item, id))) {
         problems.push(
           problemOn(
             item,
@@ -117,7 +121,11 @@ function compileIn(context: RenderContext, selected: Item[], memo: Memo): Compil
     owners.set(diskKey(output.path), output);
   }
   for (const target of targets.filter(({ templates }) => templates?.length)) {
-    const result = renderTemplates(target, items, (files) => claimPaths(files, owners, memo));
+    const result = renderTemplates(
+      target,
+      items.filter((item) => !isInPlace(item) || lacking(item).includes(target.id)),
+      (files) => claimPaths(files, owners, memo),
+    );
     problems.push(...result.problems);
     for (const { path, item, sharedWith = [] } of result.files) {
       deliveries.push(
@@ -152,7 +160,7 @@ function renderText(item: TextItem, layout: Layout, skillNames: ReadonlySet<stri
     files: [],
     sections: [],
     deliveries: [],
-    problems: layoutProblems(item, layout),
+    problems: item.inPlace ? [] : layoutProblems(item, layout),
   };
   const allGaps: { target: Target; gap: Gap }[] = [];
   const wouldHide = layout.receipts.some(
@@ -162,11 +170,17 @@ function renderText(item: TextItem, layout: Layout, skillNames: ReadonlySet<stri
   for (const slot of layout.slots) {
     const { channel, form } = slot;
     const served = layout.receipts
-      .filter(({ slots }) => slots.includes(slot))
+      .filter(({ slots, wanted }) => slots.includes(slot) && (wanted || !item.inPlace))
       .map(({ reader }) => reader.target);
     const targets = [...new Set(served.map(({ id }) => id))];
     const keys = mergeKeys(targets.toReversed().map((id) => item.targetKeys[id] ?? {}));
 
+    if (slot.isLink) {
+      const link = renderLink(item, slot);
+      result.files.push(link);
+      result.deliveries.push({ item: item.id, path: link.path, form, targets });
+      continue;
+    }
     if (item.kind === 'rule' && channel.type === 'joined') {
       addSections(result, item, slot, layout, targets);
       continue;
@@ -192,7 +206,14 @@ function renderFiles(
   }
   if (channel.type === 'skills') {
     return item.kind === 'skill'
-      ? { files: renderSkill(item, channel, served, keys) }
+      ? {
+          files: renderSkill(
+            item.inPlace ? copiedTo(item, `${channel.path}/${item.name}`) : item,
+            channel,
+            served,
+            keys,
+          ),
+        }
       : renderCommandAsSkill(item, channel, served, keys, isTaken);
   }
   const isPromptChannel = channel.type === 'commands' || channel.type === 'subagents';
@@ -221,7 +242,7 @@ function addSections(result: Rendered, rule: Rule, slot: Slot, layout: Layout, t
 const memoizedKey = memoizeByText(diskKey);
 
 /** Gives each path one owner, also on a disk that ignores letter case. Claims all of `files` or none. */
-function claimPaths(files: FileOutput[], owners: Map<string, Output>, memo: Memo): void {
+function claimPaths(files: Rendered['files'], owners: Map<string, Output>, memo: Memo): void {
   for (const [index, file] of files.entries()) {
     const key = memoizedKey(memo, file.path);
     const other = owners.get(key);

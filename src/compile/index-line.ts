@@ -8,6 +8,7 @@ import { oneLine } from '../model/phrases';
 // outputs, so they are a format: this module writes and reads them.
 
 const ABOUT_FILES = 'Before changing files';
+const AT_START = 'Before you start on any task';
 
 export const INDEX_HEADING: Section = {
   key: 'index',
@@ -27,7 +28,7 @@ function occasion(rule: Rule): string {
   const where = rule.dir === undefined ? '' : ` in ${codeSpan(`${rule.dir}/`)}`;
   switch (rule.activation) {
     case 'always':
-      return `${ABOUT_FILES}${where}`;
+      return where ? `${ABOUT_FILES}${where}` : AT_START;
     case 'glob':
       return `${ABOUT_FILES} that match ${rootGlobsOf(rule).map(codeSpan).join(', ')}`;
     case 'auto':
@@ -53,6 +54,10 @@ export function readIndexLine(text: string): { globs?: string[]; description?: s
   const [line, globs, description] = INDEX_LINE.exec(text) ?? [];
   if (!line || (globs !== undefined && !/^`[^`]+`(, `[^`]+`)*$/.test(globs))) return undefined;
   return { globs: globs?.slice(1, -1).split('`, `'), description };
+}
+
+export function isIndexLine(line: string): boolean {
+  return /^- (Before changing files|Before you start on|When the task|Only when the user asks) .*, read `/.test(line);
 }
 
 interface IndexLine {

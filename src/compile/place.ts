@@ -1,7 +1,15 @@
 import type { Config } from '../model/config';
-import { isFor, type Activation, type Fallback, type TextItem, type TextKind } from '../model/item';
+import {
+  isFor,
+  isInPlace,
+  type Activation,
+  type Fallback,
+  type TextItem,
+  type TextKind,
+} from '../model/item';
 import type { Form } from '../model/output';
 import type { Channel } from '../targets/types';
+import { lacking, moreSlots, repeatFor, type Given } from './place-in-place';
 import type { Reader, Route } from './readers';
 
 /** One way to write an item down. */
@@ -10,6 +18,8 @@ export interface Slot {
   form: Form;
   /** The file goes in the item's `dir`, not in the root. */
   nested: boolean;
+  /** A link to an item in place stands here, and no copy. */
+  isLink?: boolean;
 }
 
 /** What one agent gets from the chosen slots. */
@@ -35,19 +45,28 @@ interface Need {
   fallback: Fallback;
   targets?: string[];
   withKeys: string[];
+  given?: Given;
 }
 
 // What a layout's shortcomings cost. Each outweighs any number of the cheaper ones.
-const COST = { missed: 1e12, leaked: 1e10, twice: 1e8, keysDropped: 1e6, degraded: 1e4, file: 20 };
+const COST = {
+  repeated: 1e14,
+  missed: 1e12,
+  leaked: 1e10,
+  twice: 1e8,
+  keysDropped: 1e6,
+  degraded: 1e4,
+  file: 20,
+};
 
 /** Returns a function that finds the slots that bring an item to each of its agents once. */
 export function placer(
   readers: Reader[],
   config: Pick<Config, 'fallback' | 'scope'>,
-): (item: TextItem) => Layout {
+): (item: TextItem, given?: Given) => Layout {
   const known = new Map<string, Layout>();
-  return (item) => {
-    const need = needOf(item, config);
+  return (item, given) => {
+    const need = { ...needOf(item, config), given };
     const key = JSON.stringify(need);
     const layout = known.get(key) ?? bestLayout(need, readers);
     known.set(key, layout);
@@ -67,7 +86,7 @@ function needOf(item: TextItem, { fallback, scope }: Pick<Config, 'fallback' | '
     inFolder: item.activation === 'always' && item.dir !== undefined,
     // Agents may not read outside a project, so an index line could not lead to the home folder.
     fallback: scope === 'user' ? 'inline' : ((item.kind === 'rule' ? item.fallback : undefined) ?? fallback),
-    targets: item.targets,
+    targets: isInPlace(item) ? lacking(item) : item.targets,
     withKeys: Object.keys(item.targetKeys),
   };
 }
@@ -78,8 +97,18 @@ function needOf(item: TextItem, { fallback, scope }: Pick<Config, 'fallback' | '
  */
 function bestLayout(need: Need, readers: Reader[]): Layout {
   const wanted = readers.filter((reader) => isWanted(need, reader));
-  const ownChannels = wanted.flatMap(({ routes }) => routes.filter((s) => !s.borrowed).map((s) => s.channel));
-  const slots = [...new Set(ownChannels)].flatMap((channel) => slotsIn(channel, need));
+  const open = wanted.flatMap(({ routes }) =>
+    routes.filter(({ borrowed, isClosed }) => !borrowed && !isClosed),
+  );
+  const slots = [...new Set(open.map(({ channel }) => channel))].flatMap((channel) => [
+    // A file that we never write on our own account takes a block only if it is the end of someone's link.
+    ...(!channel.readOnly || open.some((route) => route.channel === channel && route.via)
+      ? slotsIn(channel, need)
+      : []),
+    ...(need.given && (channel.type === 'skills') === (need.kind === 'skill')
+      ? moreSlots(channel, need.given, need.kind === 'rule' && need.activation === 'always', need.inFolder)
+      : []),
+  ]);
   const readersOfSlot = (slot: Slot): Reader[] =>
     readers.filter((reader) => routesTo(reader, slot).length > 0);
   const shared = slots.filter((slot) => readersOfSlot(slot).length > 1);
@@ -88,7 +117,7 @@ function bestLayout(need: Need, readers: Reader[]): Layout {
     own: slots.filter((slot) => !shared.includes(slot) && readersOfSlot(slot).includes(reader)),
   }));
 
-  const filesCost = (chosen: Slot[]): number => sum(chosen.map((slot) => slotCost(slot, wanted)));
+  const filesCost = (chosen: Slot[]): number => sum(chosen.map((slot) => slotCost(slot, wanted, need)));
   const costFor = (reader: Reader, chosen: Slot[]): number =>
     receiptCost(receiptOf(reader, chosen, need), need);
   const candidates = subsetsOf(shared).map((base) => [
@@ -108,7 +137,7 @@ function bestLayout(need: Need, readers: Reader[]): Layout {
 }
 
 function isWanted(need: Need, reader: Reader): boolean {
-  return isFor(need, reader.target.id);
+  return isFor(need, reader.target.id) && !need.given?.bystanders.includes(reader.target.id);
 }
 
 function slotsIn(channel: Channel, need: Need): Slot[] {
@@ -125,7 +154,10 @@ function slotsIn(channel: Channel, need: Need): Slot[] {
 }
 
 function routesTo({ routes, target }: Reader, slot: Slot): Route[] {
-  const all = routes.filter(({ channel, nested }) => channel === slot.channel && (nested ?? !slot.nested));
+  const all = routes.filter(
+    ({ channel, nested, ignoresLinks }) =>
+      channel === slot.channel && (nested ?? !slot.nested) && !(slot.isLink && ignoresLinks),
+  );
   if (!target.mergesLinks) return all;
   const sameFile = all.filter(({ via }) => via?.by !== 'import');
   return [...sameFile.slice(0, 1), ...all.filter((route) => !sameFile.includes(route))];
@@ -177,6 +209,9 @@ export function carriesKeys({ slots }: Receipt): boolean {
 
 function receiptCost(receipt: Receipt, need: Need): number {
   const { reader, wanted, copies, slots } = receipt;
+  const had = need.given?.has[reader.target.id];
+  if (had) return { no: 0, maybe: COST.twice, yes: COST.repeated }[repeatFor(receipt, had, need.kind)];
+  if (need.given?.bystanders.includes(reader.target.id)) return Number(copies.length > 1) * COST.file * 10;
   if (!wanted) return slots.length > 0 ? COST.leaked : 0;
   if (slots.length === 0) return COST.missed;
   if (need.kind === 'command' || need.kind === 'subagent') return promptCost(receipt, need);
@@ -217,9 +252,16 @@ function hasRuleFolderFor({ routes }: Reader, { activation }: Need): boolean {
 }
 
 /** Prefers fewer files, and then the channels that the targets list first. */
-function slotCost(slot: Slot, wanted: Reader[]): number {
+function slotCost(slot: Slot, wanted: Reader[], { given }: Need): number {
+  const isListed = wanted.some(({ routes }) =>
+    routes.some(({ channel, needsListing }) => channel === slot.channel && needsListing),
+  );
+  // An item in place follows the habit of linking or copying, and spares people's settings an edit if it can.
+  const extra = given
+    ? (Boolean(slot.isLink) === given.prefersLinks ? 0 : COST.file / 2) + Number(isListed) * COST.file
+    : 0;
   const ranks = wanted.map(({ routes }) => routes.findIndex(({ channel }) => channel === slot.channel));
-  return COST.file + Math.min(...ranks.filter((rank) => rank >= 0));
+  return COST.file + extra + Math.min(...ranks.filter((rank) => rank >= 0));
 }
 
 function subsetsOf<T>(members: T[]): T[][] {

@@ -3,7 +3,7 @@ import { importsIn } from '../formats/markdown';
 import type { Config } from '../model/config';
 import { parentOf } from '../model/paths';
 import { customRecord } from '../targets/custom';
-import { CHANNELS_IN } from '../targets/lookup';
+import { CHANNELS_IN, channelAt } from '../targets/lookup';
 import { TARGETS, TARGETS_IN } from '../targets/registry';
 import type { Channel, Read, Target } from '../targets/types';
 
@@ -17,6 +17,14 @@ export interface AgentSetup {
   lists: ReadonlyMap<string, { file: string; entries?: string[] }>;
   /** The paths that exist, among those of settings files that go by several names. */
   existing?: ReadonlySet<string>;
+  /** Set in a workspace with items in place. */
+  inPlace?: {
+    /** By target id: the file in place that the agent reads only while it has no file of its own. */
+    fallbacks: ReadonlyMap<string, string>;
+    /** The main files, in the root and beside nested items, where a link of ours has no room. */
+    taken: ReadonlySet<string>;
+    canLink: boolean;
+  };
 }
 
 /** One way in which a channel's text gets to an agent. */
@@ -25,6 +33,8 @@ export interface Route extends Read {
   via?: { path: string; by: 'link' | 'import' };
   /** The agent reads the channel only if we add it to the agent's list of instruction files. */
   needsListing?: true;
+  /** The agent reads the channel, but writing there would lead through a link, or hide a file in place. */
+  isClosed?: boolean;
 }
 
 export interface Reader {
@@ -49,8 +59,8 @@ export function enabledTargets(config: Pick<Config, 'targets' | 'variants'> & Pa
     ]);
 }
 
-export function readersOf(targets: Target[], setup: AgentSetup): Reader[] {
-  return targets.map((target) => ({ target, routes: routesOf(target, targets, setup) }));
+export function readersOf(targets: Target[], setup: AgentSetup, enabled = targets): Reader[] {
+  return targets.map((target) => ({ target, routes: routesOf(target, enabled, setup) }));
 }
 
 function routesOf(target: Target, enabled: Target[], setup: AgentSetup): Route[] {
@@ -68,7 +78,24 @@ function routesOf(target: Target, enabled: Target[], setup: AgentSetup): Route[]
       ? [{ ...read, needsListing: true }]
       : [];
   });
-  return [...ours, ...indirect].filter(({ channel }) => isWritable(channel));
+  const all = [...ours, ...indirect];
+  return setup.inPlace
+    ? aroundItemsInPlace(target, all, setup)
+    : all.filter(({ channel }) => isWritable(channel));
+}
+
+/** With items in place, the files that we never write count too, since a link of ours may lead to one or be one. */
+function aroundItemsInPlace(target: Target, routes: Route[], { inPlace, links }: AgentSetup): Route[] {
+  const fallback = target.fallbacks?.find(({ path }) => path === inPlace?.fallbacks.get(target.id));
+  const channel = fallback && channelAt(fallback.path);
+  const isClosed = ({ channel: { path } }: Route): boolean =>
+    links.has(path) || (fallback?.unless.includes(path) ?? false);
+  return [
+    ...routes.map((route) => ({ ...route, isClosed: isClosed(route) })),
+    ...(channel && !routes.some((route) => route.channel === channel)
+      ? [{ channel, borrowed: true as const, nested: 'on-demand' as const }]
+      : []),
+  ];
 }
 
 /**
@@ -92,7 +119,10 @@ function writableAt(path: string | undefined, type: Channel['type']): Channel | 
 
 /** The channel that a link makes `channel` another name for. A folder with a dialect never counts as one. */
 function linkedChannel(channel: Channel, setup: AgentSetup): Channel | undefined {
-  return 'dialect' in channel ? undefined : writableAt(setup.links.get(channel.path), channel.type);
+  const end = setup.links.get(channel.path);
+  if (setup.inPlace && channel.type === 'joined' && end && channelAt(end)?.path === end)
+    return channelAt(end);
+  return 'dialect' in channel ? undefined : writableAt(end, channel.type);
 }
 
 function routesThrough(read: Read, setup: AgentSetup): Route[] {

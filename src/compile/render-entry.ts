@@ -1,10 +1,11 @@
-import { KIND_NOUNS, isFor, type Entry } from '../model/item';
+import { KIND_NOUNS, isFor, isInPlace, type Entry, type InPlaceItem } from '../model/item';
 import type { Delivery, Owned } from '../model/output';
 import { baseOf } from '../model/paths';
 import { listOf } from '../model/phrases';
 import type { Problem } from '../model/problem';
 import { ignorePatterns } from '../targets/dialects/ignore';
 import type { Gap, Spelled, Store, Target } from '../targets/types';
+import { lacking } from './place-in-place';
 import type { AgentSetup } from './readers';
 import { mergeKeys } from './render-skill';
 import { gapProblems, leakMessage, problemOn } from './warnings';
@@ -38,6 +39,7 @@ export function renderEntry(
   item: Entry,
   enabled: Target[],
   { existing }: AgentSetup,
+  bystanders: Target[] = [],
 ): { contributions: Contribution[]; deliveries: Delivery[]; problems: Problem[] } {
   const readsOf = ({ stores = [] }: Target): NonNullable<Target['stores']> =>
     stores.filter(({ store, readOnly }) => store.kind === item.kind && !readOnly);
@@ -47,7 +49,12 @@ export function renderEntry(
       .map(({ store }) => store);
   // A variant is another program under the same id, and has no settings of its own.
   const targets = enabled.filter((target) => enabled.find(({ id }) => id === target.id) === target);
-  const wanted = targets.filter(({ id }) => isFor(item, id));
+  const wanted = targets.filter((target) =>
+    isInPlace(item)
+      ? lacking(item).includes(target.id) &&
+        !ownStores(target).some((store) => wouldHarm(item, store, [...targets, ...bystanders]))
+      : isFor(item, target.id),
+  );
   const spell = (store: Store): Spelled => {
     const owners = wanted.filter((target) => ownStores(target).includes(store));
     return store.dialect.write(
@@ -121,11 +128,23 @@ export function renderEntry(
     })),
     problems: [
       ...gapProblems(item, gaps),
-      ...(leaks.length > 0 ? [problemOn(item, 'warning', 'leak', leakMessage(item, leaks, leaky))] : []),
+      ...(leaks.length > 0 && !item.inPlace
+        ? [problemOn(item, 'warning', 'leak', leakMessage(item, leaks, leaky))]
+        : []),
     ],
   };
 }
 
 function isWritten({ settings = [], text }: Spelled): boolean {
   return settings.length > 0 || text !== undefined;
+}
+
+/** A hook in place stays out of a store where it could not run as it does, or would run a second time for someone. */
+function wouldHarm(item: Entry & InPlaceItem, store: Store, targets: Target[]): boolean {
+  if (item.kind !== 'hook') return false;
+  const hasIt = ({ id, stores = [] }: Target): boolean =>
+    Object.hasOwn(item.inPlace.has, id) && stores.some((read) => read.store === store);
+  return (
+    targets.some(hasIt) || store.dialect.write(item, {}).gaps.some(({ severity }) => severity === 'warning')
+  );
 }

@@ -43,10 +43,12 @@ function deciderFor({ only, enable = [], disable = [] }: Profile = {}): (item: I
   const isOff = anyOf(disable);
   // Narrowing the rules must not take away what an agent is denied.
   const isGuard = ({ kind }: Item): boolean => isSingle(kind) || kind === 'settings';
+  // What another tool writes, that tool would write again.
   return (item) =>
-    !item.heldBack &&
+    item.inPlace?.owner !== undefined ||
+    (!item.heldBack &&
     !isOff(item) &&
-    (isOn(item) || (item.enabled && (!isListed || isGuard(item) || isListed(item))));
+    (isOn(item) || (item.enabled && (!isListed || isGuard(item) || isListed(item)))));
 }
 
 /** A personal choice of a profile that is gone falls back to the team's. */

@@ -50,7 +50,7 @@ export function placeholders(
       const wouldHarm = blocks
         .filter((block) => channelAt(block.path)?.path === path)
         .some(({ sections }) => sections.some(({ key, oneLine }) => !oneLine || !isFor(key, id)));
-      return !isOff && wouldHarm ? unless.slice(0, 1) : [];
+      return !isOff && wouldHarm && setup.inPlace?.fallbacks.get(id) !== path ? unless.slice(0, 1) : [];
     }),
   );
   return [...new Set(needed)].map((path) => ({ format: 'block', path, sections: [PLACEHOLDER] }));

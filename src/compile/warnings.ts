@@ -107,14 +107,14 @@ export function problemOn(
   return { severity, code, file, line, message, items: [id] };
 }
 
-/** Agents that fall short in the same way share one note. */
+/** Agents that fall short in the same way share one note. Of an item in place, `share` has warned already. */
 export function gapProblems(item: Item, gaps: { target: Target; gap: Gap }[]): Problem[] {
   const byText = new Map<string, { gap: Gap; names: Set<string> }>();
   for (const { target, gap } of gaps) {
     byText.set(gap.text, { gap, names: (byText.get(gap.text)?.names ?? new Set<string>()).add(target.name) });
   }
   return [...byText.values()].map(({ gap, names }) =>
-    problemOn(item, gap.severity, 'not-expressible', `${listOf([...names], Infinity)} ${gap.text}`),
+    problemOn(item, item.inPlace ? 'info' : gap.severity, 'not-expressible', `${listOf([...names], Infinity)} ${gap.text}`),
   );
 }
 
@@ -137,10 +137,17 @@ function twiceMessage({ reader, copies }: Receipt, isSure: boolean): string {
   return `${reader.target.name} ${isSure ? 'gets' : 'may get'} this twice, from ${sources}. ${wayOut}`;
 }
 
-/** Getting an item twice is due to the set of agents, not to the item, so one problem names all items affected. */
+/** Up to this many items each get a problem of their own for a limit of an agent. */
+const MOST_REPEATS = 2;
+
+/** A doubling or a limit is due to the agents, not to the item, so one problem names all items affected. */
 export function foldRepeats(problems: Problem[]): Problem[] {
+  const counts = new Map<string, number>();
+  for (const { message } of problems) counts.set(message, (counts.get(message) ?? 0) + 1);
+  const isFolded = ({ code, message }: Problem): boolean =>
+    code === 'twice' || (code === 'not-expressible' && (counts.get(message) ?? 0) > MOST_REPEATS);
   const doublings = new Map<string, Problem & { items: string[] }>();
-  for (const problem of problems.filter(({ code }) => code === 'twice')) {
+  for (const problem of problems.filter(isFolded)) {
     const first = doublings.get(problem.message) ?? { ...problem, items: [] };
     first.items.push(...(problem.items ?? []));
     doublings.set(problem.message, first);
@@ -152,5 +159,5 @@ export function foldRepeats(problems: Problem[]): Problem[] {
         ? `${problem.message} This holds for ${listOf(problem.items, 3)}.`
         : problem.message,
   }));
-  return [...problems.filter(({ code }) => code !== 'twice'), ...folded];
+  return [...problems.filter((problem) => !isFolded(problem)), ...folded];
 }

@@ -6,6 +6,8 @@ import { agentContext, fullText, measure } from '../operations/context';
 import { compare, excerpts } from '../operations/diff';
 import { doctor } from '../operations/doctor';
 import { importFiles, previewImport } from '../operations/import/import';
+import { manage, unmanage } from '../operations/in-place/manage';
+import { compareShare, previewShare, share } from '../operations/in-place/share';
 import { init, initUser } from '../operations/init';
 import { addItem, planRemoval, removeItem, renameItem } from '../operations/items';
 import { lint } from '../operations/lint/lint';
@@ -69,6 +71,11 @@ export const OPERATIONS = {
   replacedFiles,
   init,
   importFiles,
+  manage,
+  unmanage,
+  previewShare,
+  compareShare,
+  share,
   adopt,
   mergeCopies,
   splitRule,

@@ -168,8 +168,10 @@ export function validate<Output>(
   lineAt?: Mapping['lineAt'],
 ): Output {
   const byKey = new Map<string, Field>();
+  const known = 'entries' in schema ? Object.keys(keysOf(schema.entries)) : [];
   for (const field of fields) {
-    const key = field.key.toLowerCase();
+    const lower = field.key.toLowerCase();
+    const key = known.includes(lower) ? lower : (known.find((name) => name.toLowerCase() === lower) ?? lower);
     if (byKey.has(key)) throw new InputError('bad-key', `"${field.key}" is set twice. Keep one.`, field.line);
     if (field.value !== null) byKey.set(key, field);
   }

@@ -23,7 +23,7 @@ export interface FoundEntry extends Omit<Native, 'setting'> {
 /** Returns a test for the parts of a settings file that are ours already. */
 export type OwnedIn = (path: string, data: Keys) => (setting: Setting) => boolean;
 
-export function nativeEntries(stores: Store[], tree: Tree, ownedIn: OwnedIn, report: Reporter): FoundEntry[] {
+export function nativeEntries(stores: Store[], tree: Tree, ownedIn: OwnedIn, report: Reporter, takesSecrets = false): FoundEntry[] {
   return stores
     .filter((store) => store.dialect.read !== undefined || formatOf(store) === 'lines')
     .flatMap((store) => {
@@ -35,7 +35,7 @@ export function nativeEntries(stores: Store[], tree: Tree, ownedIn: OwnedIn, rep
       const agent = ownerOfStore(store)?.id;
       return [...files.values()]
         .filter(({ path }) => holds(store, path))
-        .flatMap((file) => entriesIn(file, store.kind, store.dialect, report, ownedIn))
+        .flatMap((file) => entriesIn(file, store.kind, store.dialect, report, ownedIn, takesSecrets))
         .map((entry) => ({ ...entry, store, agent }));
     });
 }
@@ -46,6 +46,7 @@ export function entriesIn(
   dialect: Pick<StoreDialect, 'read'>,
   report: Reporter,
   ownedIn: OwnedIn = () => () => false,
+  takesSecrets = false,
 ): FoundEntry[] {
   try {
     const text = withLf(decode(bytes).text);
@@ -59,7 +60,7 @@ export function entriesIn(
     return (dialect.read?.(data) ?? []).flatMap((entry): FoundEntry[] => {
       if (isOurs(entry.setting)) return [];
       // Only a server can take a variable in the secret's place. The entry's own name may hold the secret.
-      if ('fields' in entry && secretsIn(kind === 'mcp' ? entry.own : [entry.fields, entry.own]).length > 0) {
+      if (!takesSecrets && 'fields' in entry && secretsIn(kind === 'mcp' ? entry.own : [entry.fields, entry.own]).length > 0) {
         report(
           'warning',
           path,

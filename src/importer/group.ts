@@ -100,7 +100,7 @@ function ownTargets(group: Group, enabled: string[]): string[] | undefined {
   return [...new Set([...(from === 'leftover' ? [] : readers), ...readersOf(group, enabled)])];
 }
 
-function familiesAmong(groups: Group[]): Group[][] {
+export function familiesAmong(groups: Group[]): Group[][] {
   const shinglesByGroup = new Map(groups.map((group) => [group, shinglesOf(group.copies[0].body)]));
   const hasDrifted = (a: Group, b: Group): boolean => {
     const first = a.copies[0];

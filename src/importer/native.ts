@@ -125,6 +125,7 @@ function folderRule(
   }
   if (baseOf(inner).startsWith('.')) return [];
   if (isPersonal(inner)) return skip('info', PERSONAL);
+  if (/^readme\./i.test(baseOf(inner))) return skip('info', 'A README is no rule, so it stays where it is.');
 
   const text = tryDecode(file.bytes)?.text;
   const { fields, body } = parseAnyMarkdown(text ?? '');

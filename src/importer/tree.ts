@@ -8,7 +8,7 @@ export interface TreeFile {
   mode: number;
 }
 
-/** The repository, as far as import needs it. `src/operations/import/` reads it, and reports what it cannot read. */
+/** The repository, as far as finding items needs it. `fileTree` reads it, and reports what it cannot read. */
 export interface Tree {
   /** The path of every channel on disk, in the root and in subfolders. */
   places: string[];

@@ -1,6 +1,7 @@
 import { matchesGlobs } from '../formats/globs';
 import { DEFAULT_BUDGET, type AgentContext, type Load } from '../model/context';
 import { whyNotReaching } from '../model/exclusion-reason';
+import { isInPlace } from '../model/item';
 import { isUnder, parentOf } from '../model/paths';
 import type { ItemReport } from '../model/report';
 import { entriesOfType } from '../plan/lock-entry';
@@ -8,23 +9,34 @@ import { itemOf } from '../plan/state';
 import type { Workspace } from '../plan/workspace';
 import type { Target } from '../targets/types';
 import type { ContextInput, SentEntry } from './context';
+import type { Moment } from './harm';
 import type { AgentDisk } from './loaded-files';
-import { withSetting } from './size-limits';
+import { limitsOf, withSetting } from './size-limits';
 import { countTokens } from './tokens';
 
 export function inputFor(
-  { lock, compiled, memo }: Pick<Workspace, 'lock' | 'compiled' | 'memo'>,
+  {
+    lock,
+    compiled,
+    memo,
+    source,
+  }: Pick<Workspace, 'lock' | 'compiled' | 'memo'> & Partial<Pick<Workspace, 'source'>>,
   target: Target,
   disk: AgentDisk,
-  file?: string,
+  moment: Moment = {},
 ): ContextInput {
+  const inPlace = new Map(
+    source?.items
+      .filter(isInPlace)
+      .filter((item) => !item.inPlace.isOff)
+      .toReversed()
+      .flatMap(({ id, inPlace: { paths } }) => paths.map((path) => [path, id])),
+  );
   const itemAt = (path: string): string | undefined =>
+    inPlace.get(path) ??
     [path, parentOf(path)]
       .flatMap((each) => entriesOfType(lock.byPath.get(each), 'content'))
       .flatMap(({ part }) => itemOf(part) ?? [])[0];
-  const limits = (target.limits ?? []).map((limit) =>
-    withSetting(limit, limit.setting && disk.file(limit.setting.file)?.text),
-  );
   // All that we know of a template's agent is that it reads what the template writes.
   const templated = compiled.deliveries.filter(
     ({ targets }) => target.templates?.length && targets.includes(target.id),
@@ -38,7 +50,15 @@ export function inputFor(
     ...target.reads,
     ...[...paths].map((path) => ({ channel: { type: 'joined' as const, path } })),
   ];
-  return { target: { ...target, reads }, disk, file, itemAt, limits, memo };
+  return {
+    target: { ...target, reads },
+    disk,
+    ...moment,
+    itemAt,
+    inPlaceAt: (path) => inPlace.get(path),
+    limits: limitsOf(target, disk),
+    memo,
+  };
 }
 
 export function loadOf(

@@ -1,26 +1,24 @@
-import { parseIndexLine } from '../compile/index-line';
+import { isIndexLine, parseIndexLine } from '../compile/index-line';
 import { parseAnyMarkdown } from '../formats/front-matter';
 import { matchesGlobs } from '../formats/globs';
 import { dataOf } from '../formats/yaml';
 import type { ContextEntry } from '../model/context';
 import { memoize, type Memo } from '../model/memoize';
-import { SOURCE_FOLDER, baseOf, isUnder, parentOf } from '../model/paths';
+import { baseOf, isUnder, parentOf } from '../model/paths';
 import { count } from '../model/phrases';
 import { keyStartingOn } from '../plan/block/sections';
 import { textOf } from '../targets/dialects/common';
 import type { SizeLimit, Target } from '../targets/types';
-import { loadedFiles, skillFiles, type AgentDisk, type LoadedFile } from './loaded-files';
+import { loadedFiles, skillFiles, type LoadedFile, type Looking } from './loaded-files';
 import { INDEX_KEY, stretchesIn, type Stretch } from './stretches';
 import { countTokens } from './tokens';
 
-export interface ContextInput {
-  target: Target;
-  disk: AgentDisk;
-  file?: string;
+export interface ContextInput extends Looking {
   /** The item that a whole file was written for. */
   itemAt: (path: string) => string | undefined;
+  /** The item in place that people's own text in a file is. */
+  inPlaceAt?: (path: string) => string | undefined;
   limits: SizeLimit[];
-  memo: Memo;
 }
 
 export interface SentEntry extends Omit<ContextEntry, 'tokens'> {
@@ -72,6 +70,17 @@ function filePieces(input: ContextInput): Piece[] {
     loadedFiles(input).flatMap((file) => piecesOf(file, input)),
     input.limits,
   );
+}
+
+/** The instruction files and rules that an agent loads, with no skills and no search for duplicates. */
+export function instructionsOf(
+  input: ContextInput,
+): (SentEntry & { realPath?: string; hasHeader: boolean })[] {
+  return filePieces(input).map(({ from, ...piece }) => ({
+    ...piece,
+    realPath: from?.realPath,
+    hasHeader: !from?.bodyStart && piece.line === 1,
+  }));
 }
 
 function piecesIn(input: ContextInput): Piece[] {
@@ -130,7 +139,7 @@ function piecesOf(file: LoadedFile, input: ContextInput): Piece[] {
         line,
         raw,
         text: raw,
-        item: key.includes('/') ? key : null,
+        item: key.includes('/') ? key : key === 'own' ? (input.inPlaceAt?.(file.path) ?? null) : null,
         why: key === INDEX_KEY ? 'Lines that say when to read a rule' : base.why,
       }),
   );
@@ -140,11 +149,7 @@ function piecesOf(file: LoadedFile, input: ContextInput): Piece[] {
 function indexedRules(pieces: Piece[], { disk, file }: ContextInput): Piece[] {
   const loaded = new Set(pieces.map(({ item }) => item));
   const lines = pieces.flatMap(({ text, path }) =>
-    text
-      .split('\n')
-      .flatMap((line) =>
-        line.startsWith('- ') && line.includes(`\`${SOURCE_FOLDER}/`) ? [{ line, path }] : [],
-      ),
+    text.split('\n').flatMap((line) => (isIndexLine(line) ? [{ line, path }] : [])),
   );
   const byLine = new Map(pieces.map(({ path, item }) => [path, item]));
   return lines.flatMap(({ line, path: holder }): Piece[] => {

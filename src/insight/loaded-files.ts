@@ -6,10 +6,11 @@ import { importsIn } from '../formats/markdown';
 import { syntaxOf } from '../formats/settings/syntax';
 import { valueAt } from '../formats/yaml';
 import { memoizeByText, type Memo } from '../model/memoize';
-import { SKILL_FILE, baseOf, foldersAbove, joinPath, parentOf } from '../model/paths';
+import { SKILL_FILE, baseOf, foldersAbove, isUnder, joinPath, parentOf } from '../model/paths';
 import { listOf } from '../model/phrases';
 import { unlessBadInput } from '../model/problem';
-import type { Read, RuleChannel, Target } from '../targets/types';
+import { nests } from '../targets/lookup';
+import type { Channel, Read, RuleChannel, Target } from '../targets/types';
 
 // Which files an agent loads, worked out from its `Target` and from the disk as it is.
 
@@ -40,11 +41,13 @@ export interface LoadedFile extends AgentFile {
   read?: Read;
 }
 
-interface Looking {
+export interface Looking {
   target: Target;
   disk: AgentDisk;
   /** The file being worked on. */
   file?: string;
+  /** The subfolder that the agent is started in. */
+  cwd?: string;
   memo: Memo;
 }
 
@@ -56,13 +59,13 @@ export function loadedFiles(looking: Looking): LoadedFile[] {
   const names = listedNames(looking);
   const joined = joinedReads(looking, names);
   const rules = target.reads.flatMap((read) =>
-    read.channel.type === 'rules' ? rulesIn(looking, read, read.channel) : [],
+    read.channel.type === 'rules' ? rulesAlongTheWay(looking, read, read.channel) : [],
   );
   const personal = (target.personalFiles ?? []).flatMap((path) =>
     load(disk, path, 'start', 'Your personal instruction file', joined[0]),
   );
   const all = [
-    ...joined.flatMap((read) => rootFile(looking, read)),
+    ...startFolders(looking).flatMap((folder) => joined.flatMap((read) => startFile(looking, read, folder))),
     ...namedInSettings(looking, names),
     ...withoutNamesakes(
       target,
@@ -73,6 +76,21 @@ export function loadedFiles(looking: Looking): LoadedFile[] {
     ...rules.filter(({ when }) => when !== 'start'),
   ];
   return withoutRepeats(target, all).flatMap((loaded, _index, roots) => withImports(looking, loaded, roots));
+}
+
+/** The folders whose main files the agent sends at start, the root first. */
+function startFolders({ target, cwd }: Looking): string[] {
+  if (!cwd) return [''];
+  return target.missesFromSubfolder === 'all' ? [cwd] : ['', ...foldersAbove(cwd), cwd];
+}
+
+/** Where the agent looks for a folder of rules, skills, commands or subagents. */
+export function folderPaths(looking: Looking, channel: Channel): string[] {
+  const { target, cwd } = looking;
+  const folders = cwd && target.missesFromSubfolder ? [cwd] : startFolders(looking);
+  return folders
+    .filter((folder) => folder === '' || nests(channel) || target.missesFromSubfolder)
+    .map((folder) => joinPath(folder, channel.path));
 }
 
 function load(
@@ -86,8 +104,10 @@ function load(
   return found?.text.trim() ? [{ ...found, path, when, why, read }] : [];
 }
 
-function listedNames({ target: { list }, disk }: Looking): string[] {
-  const path = list?.files.find((each) => disk.file(each));
+function listedNames({ target: { list, missesFromSubfolder }, disk, cwd = '' }: Looking): string[] {
+  const path = list?.files
+    .map((each) => joinPath(missesFromSubfolder ? cwd : '', each))
+    .find((each) => disk.file(each));
   const value =
     list && path && unlessBadInput(() => valueAt(syntaxOf(path).read(disk.file(path)?.text ?? ''), list.key));
   return value
@@ -96,7 +116,8 @@ function listedNames({ target: { list }, disk }: Looking): string[] {
 }
 
 /** The joined files that the agent reads, in the order in which it sends them. */
-function joinedReads({ target, disk }: Looking, names: string[]): Read[] {
+function joinedReads(looking: Looking, names: string[]): Read[] {
+  const { target, disk } = looking;
   const { reads, fallbacks = [], personalFiles = [], loadOrder = [] } = target;
   const holdsText = (path: string): boolean => {
     const text = disk.file(path)?.text;
@@ -106,7 +127,12 @@ function joinedReads({ target, disk }: Looking, names: string[]): Read[] {
     );
   };
   const fallingBack = fallbacks
-    .filter(({ unless }) => ![...unless, ...personalFiles].some(holdsText))
+    .filter(
+      ({ unless }) =>
+        ![...unless, ...personalFiles].some((path) =>
+          startFolders(looking).some((folder) => holdsText(joinPath(folder, path))),
+        ),
+    )
     .map(({ path }): Read => ({ ...reads.find(({ nested }) => nested), channel: { type: 'joined', path } }));
   const usual = reads.filter(
     ({ channel, listed }) =>
@@ -120,16 +146,20 @@ function joinedReads({ target, disk }: Looking, names: string[]): Read[] {
   );
 }
 
-function rootFile({ target, disk }: Looking, read: Read): LoadedFile[] {
+function startFile({ target, disk }: Looking, read: Read, folder: string): LoadedFile[] {
   const { channel, hiddenBy, listed } = read;
-  const hiding = hiddenBy ? load(disk, hiddenBy, 'start', `Read in place of ${channel.path}`, read) : [];
+  if (folder && !nests(channel) && !target.missesFromSubfolder) return [];
+  const hiding = hiddenBy
+    ? load(disk, joinPath(folder, hiddenBy), 'start', `Read in place of ${channel.path}`, read)
+    : [];
   const fallback = target.fallbacks?.find(({ path }) => path === channel.path);
   const why = fallback
     ? `Read because there is no ${listOf(fallback.unless, 2)}`
     : listed
       ? 'Always on, by its settings'
       : 'Always on';
-  return hiding.length > 0 ? hiding : load(disk, channel.path, 'start', why, read);
+  if (hiding.length > 0) return hiding;
+  return load(disk, joinPath(folder, channel.path), 'start', folder ? `Started in ${folder}/` : why, read);
 }
 
 /** The files in the agent's list of instruction files that are no channel of ours. The list may hold globs. */
@@ -168,6 +198,10 @@ export function filesBelow(disk: AgentDisk, folder: string, depth = MAX_FOLDER_D
 }
 
 const fieldsIn = memoizeByText((header) => parseAnyMarkdown(header).fields);
+
+function rulesAlongTheWay(looking: Looking, read: Read, channel: RuleChannel): LoadedFile[] {
+  return folderPaths(looking, channel).flatMap((path) => rulesIn(looking, read, { ...channel, path }));
+}
 
 function rulesIn({ target, disk, file, memo }: Looking, read: Read, channel: RuleChannel): LoadedFile[] {
   // A single file in place of the rule folder is that folder's older form.
@@ -234,6 +268,7 @@ function withImports(
   const paths = importsIn(loaded.text, (written) => disk.file(resolve(written)) !== undefined).map(resolve);
   const chain = [...above, loaded.realPath];
   const imported = [...new Set(paths)]
+    .filter((path) => !(target.importsStayInside && looking.cwd) || isUnder(path, looking.cwd))
     .flatMap((path) =>
       load(disk, path, loaded.when, `Imported by ${loaded.path}`, {
         ...loaded.read,
@@ -253,13 +288,13 @@ function withImports(
   ];
 }
 
-export function skillFiles({ target, disk }: Looking): LoadedFile[] {
+export function skillFiles(looking: Looking): LoadedFile[] {
+  const { target, disk } = looking;
   const found = target.reads
     .filter(({ channel }) => channel.type === 'skills')
     .flatMap((read) =>
-      disk
-        .list(read.channel.path)
-        .map((name) => joinPath(read.channel.path, name.replace(/\/$/, '')))
+      folderPaths(looking, read.channel)
+        .flatMap((path) => disk.list(path).map((name) => joinPath(path, name.replace(/\/$/, ''))))
         .filter((folder) => !(read.ignoresLinks && disk.isLink(folder)))
         .flatMap((folder) =>
           load(disk, `${folder}/${SKILL_FILE}`, 'on-demand', 'When the skill is used', read),

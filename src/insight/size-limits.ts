@@ -5,6 +5,7 @@ import { baseOf, foldersAbove, joinPath, parentOf } from '../model/paths';
 import { unlessBadInput, type Problem } from '../model/problem';
 import { channelAt } from '../targets/lookup';
 import type { SizeLimit, Target } from '../targets/types';
+import type { AgentDisk } from './loaded-files';
 
 /** `files` holds each file of the limit's channel as it is after a sync, hand-written text included. */
 export function overLimit(
@@ -42,4 +43,9 @@ export function withSetting(limit: SizeLimit, text: string | undefined): SizeLim
   const { setting } = limit;
   const value = setting && text && unlessBadInput(() => syntaxOf(setting.file).read(text)[setting.key]);
   return typeof value === 'number' && value >= 0 ? { ...limit, max: value } : limit;
+}
+
+/** The agent's limits, with the numbers that the project's settings give them. */
+export function limitsOf({ limits = [] }: Target, disk: AgentDisk): SizeLimit[] {
+  return limits.map((limit) => withSetting(limit, limit.setting && disk.file(limit.setting.file)?.text));
 }

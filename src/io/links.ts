@@ -19,13 +19,13 @@ export interface Resolved {
 }
 
 /**
- * Follows the links in `path` step by step, as the system does. `standIn` gives the target of a plain file that
- * stands for a link.
+ * Follows the links in `path` step by step, as the system does. `targetOf` may overrule the disk on whether a path
+ * is a link, and to where.
  */
 export function resolveLinks(
   root: Root,
   path: string,
-  standIn?: (path: string) => string | undefined,
+  targetOf = (_path: string, onDisk: string | undefined): string | undefined => onDisk,
 ): Resolved {
   const links: string[] = [];
   const steps = path.split('/');
@@ -40,7 +40,7 @@ export function resolveLinks(
     const next = realRoot === undefined ? joinPath(place, step) : nodePath.join(place, step);
     const inside = fromRoot(next);
     if (inside && !isSafePath(inside)) return { links };
-    const target = inside === undefined ? targetOutside(next) : (targetAt(root, inside) ?? standIn?.(inside));
+    const target = inside === undefined ? targetOutside(next) : targetOf(inside, targetAt(root, inside));
     if (target === undefined) {
       place = next;
       continue;

@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { CHECKS, CHECK_CODES } from './checks';
+import { inPlaceSchema, type InPlaceRecord } from './in-place';
 import { FALLBACKS, KINDS, type Fallback, type Kind } from './item';
 import { choice, described, flag, textList, wordList, type Schema } from './schemas';
 import { packNameSchema, packSchema, profilesSchema, type PackConfig, type Profile } from './sharing';
@@ -163,6 +164,10 @@ export const configSchema = v.object({
     described(v.record(packNameSchema, packSchema, 'must map names to packs'), 'Where each pack comes from.'),
     {},
   ),
+  inPlace: v.optional(
+    described(inPlaceSchema, "Agents' own files that stay where they are, each with whom it is shared."),
+    {},
+  ),
   lint: v.optional(described(lintSchema, 'Options of "ruledeck lint".'), {}),
 });
 
@@ -189,6 +194,7 @@ export interface Config {
   profile?: string;
   profiles: ReadonlyMap<string, Profile>;
   packs: ReadonlyMap<string, PackConfig>;
+  inPlace: InPlaceRecord;
   /** For each target, the names of its variants that are switched on. */
   variants: Record<string, string[]>;
 }

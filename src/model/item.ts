@@ -1,4 +1,5 @@
 import type { HookSpec, PermissionLists, ServerSpec } from './entries';
+import type { InPlace } from './in-place';
 import { SKILL_FILE, baseOf, parentOf } from './paths';
 import type { Problem } from './problem';
 import type { HeldBack } from './sharing';
@@ -92,6 +93,8 @@ interface ItemBase extends ItemRef {
   /** The item's own toggle. Set only where the team's profile overrules it in `enabled`. */
   ownEnabled?: boolean;
   heldBack?: HeldBack;
+  /** Set when the item's source is an agent's own file, and not one in `.ruledeck/`. */
+  inPlace?: InPlace;
   /** Items of one kind that share this label are copies of one text that have drifted apart. */
   drifted?: string;
   targetKeys: Record<string, Keys>;
@@ -170,6 +173,9 @@ export function isEntryKind(kind: Kind): kind is EntryKind {
   return (ENTRY_KINDS as readonly Kind[]).includes(kind);
 }
 
+export type InPlaceItem = Item & { inPlace: InPlace };
+
+export const isInPlace = (item: Item | BrokenItem): item is InPlaceItem => 'inPlace' in item && !!item.inPlace;
 export const isEntry = (item: Item): item is Entry => isEntryKind(item.kind);
 export const isText = (item: Item): item is TextItem => !isEntryKind(item.kind);
 export const isPrompt = (item: Item): item is Prompt => item.kind === 'command' || item.kind === 'subagent';

@@ -1,4 +1,5 @@
 import type { Config, Scope } from './config';
+import type { InPlaceReport } from './in-place';
 import { KINDS, KIND_NOUNS, type Activation, type ItemRef } from './item';
 import type { Form } from './output';
 import { count, listOf } from './phrases';
@@ -47,6 +48,7 @@ export interface ItemReport extends ItemRef {
   /** The profile that switches the item on or off on this machine, against the item's own toggle. */
   byProfile?: string;
   heldBack?: HeldBack;
+  inPlace?: InPlaceReport;
   state: ItemState;
   outputs: ItemOutput[];
 }
@@ -89,6 +91,8 @@ export interface Comparison {
   wanted?: string;
   /** Absent when there is no file. */
   disk?: string;
+  /** An item is compared with its drifted copy, not an output with what we want. */
+  ofCopy?: boolean;
   /** Says what differs when the two texts cannot show it. */
   remark?: string;
 }

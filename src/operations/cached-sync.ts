@@ -26,7 +26,8 @@ export async function syncAndCache(
     !ofSource ||
     options.dryRun === true ||
     outcome.written.length === 0 ||
-    source.config.scope !== 'project'
+    source.config.scope !== 'project' ||
+    source.config.inPlace.size > 0
   ) {
     return outcome;
   }

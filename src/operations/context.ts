@@ -1,17 +1,20 @@
 import { enabledTargets } from '../compile/readers';
 import { absentItems, inputFor, loadOf } from '../insight/agent-context';
 import { contextOf, sentAtStart, withTokens, type ContextInput } from '../insight/context';
+import type { Moment } from '../insight/harm';
 import type { AgentDisk } from '../insight/loaded-files';
 import { countTokens } from '../insight/tokens';
 import type { Root } from '../io/root';
 import type { AgentContext, Load } from '../model/context';
 import { isText } from '../model/item';
+import { foldersAbove } from '../model/paths';
 import { Failure } from '../model/problem';
 import type { Workspace } from '../plan/workspace';
 import { agentIds } from '../source/custom-targets';
 import { TARGETS_IN, unknownTargetMessage } from '../targets/registry';
 import type { Target } from '../targets/types';
 import { agentDisk } from '../workspace/read/agent-view';
+import { inFreshClone } from '../workspace/read/git-ignored';
 import { loadAnyWorkspace, type DiskWorkspace } from '../workspace/read/load';
 import { readLock } from '../workspace/read/lockfile';
 import { detectTargets, hasSource } from '../workspace/read/root';
@@ -34,18 +37,18 @@ function inputsFor(
   workspace: DiskWorkspace,
   target: Target,
   disk: AgentDisk,
-  file?: string,
+  moment: Moment = {},
 ): [ContextInput, ContextInput?] {
   const home = workspace.source.config.scope === 'user' || workspace.view === 'team' ? undefined : userRoot();
   const record = TARGETS_IN.user.find(({ id }) => id === target.id);
-  const own = inputFor(workspace, target, disk, file);
+  const own = inputFor(workspace, target, disk, moment);
   if (!home || !record) return [own];
   const atHome = {
     memo: workspace.memo,
     lock: readLock(home),
     compiled: { outputs: [], deliveries: [], problems: [] },
   };
-  return [own, inputFor(atHome, record, agentDisk(home), file)];
+  return [own, inputFor(atHome, record, agentDisk(home), { file: moment.file })];
 }
 
 /** What each enabled agent loads at start. Text past a limit counts, so that a bar can run over. */
@@ -66,11 +69,34 @@ export function itemTokens({ source, memo }: Workspace): Record<string, number> 
   return Object.fromEntries(source.items.filter(isText).map(({ id, body }) => [id, countTokens(memo, body)]));
 }
 
-export function agentContext(root: Root, id: string, file?: string): AgentContext {
-  const workspace = loadAnyWorkspace(root);
-  const disk = agentDisk(root);
+export interface ContextOptions {
+  /** The subfolder that the agent is started in. */
+  cwd?: string;
+  /** Leaves out the user scope and all that git ignores, as in a teammate's fresh clone. */
+  clone?: boolean;
+}
+
+function lookAt(
+  root: Root,
+  file: string | undefined,
+  { cwd, clone }: ContextOptions,
+): { workspace: DiskWorkspace; disk: AgentDisk } {
+  const folders = [...foldersAbove(file ?? ''), ...(cwd ? [...foldersAbove(cwd), cwd] : [])];
+  return {
+    workspace: loadAnyWorkspace(root, clone ? 'team' : 'machine'),
+    disk: agentDisk(root, clone ? inFreshClone(root, folders) : undefined),
+  };
+}
+
+export function agentContext(
+  root: Root,
+  id: string,
+  file?: string,
+  options: ContextOptions = {},
+): AgentContext {
+  const { workspace, disk } = lookAt(root, file, options);
   const target = targetCalled(workspace, id);
-  const entries = contextOf(...inputsFor(workspace, target, disk, file));
+  const entries = contextOf(...inputsFor(workspace, target, disk, { file, cwd: options.cwd }));
   return {
     ...loadOf(target, entries, workspace, disk),
     file,
@@ -83,9 +109,11 @@ export function agentContext(root: Root, id: string, file?: string): AgentContex
  * The text that an agent gets at start, with a line of ours above each file. With `file`, also the text that working on
  * that file brings in.
  */
-export function fullText(root: Root, id: string, file?: string): string {
-  const workspace = loadAnyWorkspace(root);
-  const entries = contextOf(...inputsFor(workspace, targetCalled(workspace, id), agentDisk(root), file));
+export function fullText(root: Root, id: string, file?: string, options: ContextOptions = {}): string {
+  const { workspace, disk } = lookAt(root, file, options);
+  const entries = contextOf(
+    ...inputsFor(workspace, targetCalled(workspace, id), disk, { file, cwd: options.cwd }),
+  );
   const shown = entries.filter(
     ({ when, isForFile }) => when === 'start' || (file !== undefined && isForFile),
   );

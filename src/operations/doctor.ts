@@ -17,7 +17,6 @@ import { CHANNELS_IN } from '../targets/lookup';
 import { loadWorkspace, type DiskWorkspace } from '../workspace/read/load';
 import { walkProject } from '../workspace/read/project-files';
 import { gitWarnings } from '../workspace/status/git-warnings';
-import { importTree } from './import/file-tree';
 
 // Finds what is wrong with the set-up, as opposed to the text of the items.
 
@@ -135,7 +134,7 @@ const DOCTOR_CHECKS: Record<string, (input: DoctorInput) => Problem[]> = {
   'Leftovers of other tools'(input) {
     const { root, plans } = input;
     const peers = findPeers(
-      importTree(root, walkProject(root), () => undefined, new Set()),
+      fileTree(root, walkProject(root), () => undefined, new Set()),
       () => undefined,
     );
     const outputs = plans.filter(({ parts }) => parts.length > 0).map(({ path }) => path);

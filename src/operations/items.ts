@@ -4,6 +4,7 @@ import type { Root } from '../io/root';
 import {
   homeOf,
   isEntryKind,
+  isInPlace,
   isListed,
   isSingle,
   type BrokenItem,
@@ -12,7 +13,7 @@ import {
   type Kind,
 } from '../model/item';
 import { NOTHING, type Change, type Stored } from '../model/output';
-import { diskKey, parentOf } from '../model/paths';
+import { SOURCE_FOLDER, diskKey, parentOf } from '../model/paths';
 import { Failure, unlessBadInput } from '../model/problem';
 import type { Outcome } from '../model/report';
 import { sharedFileOf, type Source } from '../plan/workspace';
@@ -122,6 +123,7 @@ interface Removal {
 
 export function planRemoval(root: Root, id: string, context: WriteContext = {}): Removal {
   const item = findOne(readSource(root), id);
+  if (!item.pack) requireOwn(item);
   const changes = isListed(item)
     ? editOf(root, item.file, (bytes) => withEntry(bytes, item, undefined))
     : removalsOf(root, item);
@@ -158,7 +160,14 @@ export function findOne(source: Source, id: string): Item | BrokenItem {
   return item;
 }
 
-export function requireOwn({ id, pack }: ItemRef): void {
+export function requireOwn(item: Item | BrokenItem): void {
+  const { id, pack, file } = item;
+  if (isInPlace(item) || !file.startsWith(`${SOURCE_FOLDER}/`)) {
+    throw new Failure(
+      'refused',
+      `${id} is in place, so its file is the agent's own. Do this in ${file} itself.`,
+    );
+  }
   if (pack) {
     throw new Failure(
       'refused',

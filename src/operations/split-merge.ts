@@ -2,7 +2,7 @@ import { combine } from '../formats/merge';
 import { sameBytes, tryDecode } from '../formats/text';
 import { splitAtHeadings } from '../importer/split';
 import type { Root } from '../io/root';
-import { ACTIVATIONS, homeOf, type Item } from '../model/item';
+import { ACTIVATIONS, homeOf, isInPlace, type Item } from '../model/item';
 import type { Change } from '../model/output';
 import { Failure, describeProblem } from '../model/problem';
 import type { Outcome } from '../model/report';
@@ -14,6 +14,7 @@ import { ACTIVATION_KEYS } from '../targets/dialects/common';
 import { readSource } from '../workspace/read/source';
 import { creationOf, editOf, referenceEdits } from '../workspace/write/source-changes';
 import { applyOrRefuse, requireSaved, transact, type WriteContext } from '../workspace/write/transaction';
+import { editsToAgree, type SideFiles } from './in-place/merge';
 import { findOne, removalsOf, requireOwn } from './items';
 import { syncWithin } from './sync';
 import { localEdits } from './toggle';
@@ -25,7 +26,7 @@ function soundItem(source: Source, id: string): Item {
   if ('error' in found) {
     throw new Failure('refused', `Fix ${found.id} first. ${describeProblem(found.error)}`);
   }
-  requireOwn(found);
+  if (!found.inPlace) requireOwn(found);
   return found;
 }
 
@@ -38,6 +39,7 @@ export function splitRule(
   return transact(root, { label: `split ${id}` }, context, (transaction) => {
     const source = readSource(root);
     const rule = soundItem(source, id);
+    requireOwn(rule);
     if (rule.kind !== 'rule') {
       throw new Failure('unusable', `${rule.id} is not a rule. Only rules can be split.`);
     }
@@ -100,6 +102,14 @@ export function mergeCopies(
     }
 
     const taken = keep ? [] : copies;
+    const merged = { item: { id: item.id, file: item.file }, merged: copies.map((copy) => copy.id) };
+    if (isInPlace(item)) {
+      applyOrRefuse(
+        transaction,
+        editsToAgree(root, item, copies.filter(isInPlace), keep, combinedSideFiles([item, ...taken])),
+      );
+      return { ...syncWithin(transaction), ...merged };
+    }
     const body = taken.map((copy) => copy.body).reduce(combine, item.body);
     const borrowed = taken.flatMap((copy) => [
       ...Object.entries(copy.targetKeys).filter(([key]) => !(key in item.targetKeys)),
@@ -133,11 +143,7 @@ export function mergeCopies(
         item.file,
       ),
     ]);
-    return {
-      ...syncWithin(transaction),
-      item: { id: item.id, file: item.file },
-      merged: copies.map((copy) => copy.id),
-    };
+    return { ...syncWithin(transaction), ...merged };
   });
 }
 
@@ -163,9 +169,9 @@ function widestScope(item: Item, copies: Item[]): (readonly [string, unknown])[]
 }
 
 /** Only Markdown can be combined line by line. Between two versions of a script or an image, a person must choose. */
-function mergedSideFiles(root: Root, item: Item, copies: Item[]): Change[] {
-  const sideFiles = [item, ...copies].flatMap((each) => (each.kind === 'skill' ? each.sideFiles : []));
-  const merged = new Map<string, { bytes: Uint8Array; mode: number }>();
+function combinedSideFiles(items: Item[]): SideFiles {
+  const sideFiles = items.flatMap((each) => (each.kind === 'skill' ? each.sideFiles : []));
+  const merged: SideFiles = new Map();
   for (const { path, bytes, mode } of sideFiles) {
     const known = merged.get(path);
     if (known && sameBytes(known.bytes, bytes)) continue;
@@ -184,7 +190,11 @@ function mergedSideFiles(root: Root, item: Item, copies: Item[]): Change[] {
         : { bytes, mode },
     );
   }
-  return [...merged].flatMap(([path, { bytes, mode }]) =>
+  return merged;
+}
+
+function mergedSideFiles(root: Root, item: Item, copies: Item[]): Change[] {
+  return [...combinedSideFiles([item, ...copies])].flatMap(([path, { bytes, mode }]) =>
     editOf(root, `${homeOf(item)}/${path}`, () => bytes).map((change) => ({
       ...change,
       after: { type: 'file' as const, bytes, mode },

@@ -3,6 +3,7 @@ import { sameBytes } from '../formats/text';
 import { reportFile, rowInputOf } from '../insight/report/rows';
 import { diskReader } from '../io/disk';
 import type { Root } from '../io/root';
+import { OFF_FOLDER } from '../model/in-place';
 import { NOTHING, type Change } from '../model/output';
 import { CONFIG_FILE, LOCK_FILE } from '../model/paths';
 import { listOf } from '../model/phrases';
@@ -108,6 +109,14 @@ export function syncWithin(transaction: Transaction, adopted?: OutputRef[]): Syn
   });
 }
 
+/** Adds to the lock what mirrors and their sources agree on, and changes no other file. */
+export function recordMirrors(transaction: Transaction): void {
+  const prepared = prepare(loadWorkspace(transaction.root), {}, transaction.context);
+  const isMirror = ({ changes, lock }: FilePlan): boolean =>
+    changes.length === 0 && lock.some(({ type }) => type === 'mirror');
+  carryOut(transaction, { ...prepared, chosen: new Set(prepared.open.filter(isMirror)) }, {}, 0);
+}
+
 export async function syncWorkspace(
   workspace: DiskWorkspace,
   label: string,
@@ -151,7 +160,13 @@ export function prepare(
   );
   const isChosen = ({ path }: FilePlan): boolean => {
     if (Array.isArray(force)) return force.some((outputRef) => outputRef.path === path);
-    return !only || path === GITIGNORE || served.has(path) || targetsAt(path, onlyTargets).length > 0;
+    return (
+      !only ||
+      path === GITIGNORE ||
+      path.startsWith(`${OFF_FOLDER}/`) ||
+      served.has(path) ||
+      targetsAt(path, onlyTargets).length > 0
+    );
   };
   const open = plans.filter((plan) => !isUpToDate(plan, workspace.lock));
   const chosen = new Set(open.filter(isChosen));
@@ -180,10 +195,11 @@ function changesOf(prepared: Prepared): Change[] {
 }
 
 function lockChanges(prepared: Prepared): Change[] {
-  const { stored: before, byPath, importedOriginals } = prepared.workspace.lock;
+  const { stored: before, byPath, importedOriginals, mirrors } = prepared.workspace.lock;
   const oldEntries = (path: string): LockEntry[] => [
     ...(byPath.get(path) ?? []),
     ...(importedOriginals.get(path) ?? []),
+    ...(mirrors.get(path) ?? []),
   ];
   const skipped = new Set(prepared.open.filter((plan) => !isCarriedOut(plan, prepared)));
   const bytes = formatLockByPath(
@@ -206,19 +222,23 @@ function carryOut(
   transaction.replacesUserText ||= prepared.open.some(({ replacesOriginal }) => replacesOriginal);
   transaction.decidesInLock ||= prepared.open.some(({ path, lock }) => {
     const old = prepared.workspace.lock.byPath.get(path);
-    return old ? old.some(({ type }) => type === 'imported') : lock.length > 0;
+    return old ? old.some(({ type }) => type === 'imported') : lock.some(({ type }) => type !== 'mirror');
   });
   const news = new Map(
     prepared.open.map((plan) => [plan, newEntries(plan.lock, prepared.workspace.lock.byPath.get(plan.path))]),
   );
-  saveBases(prepared.workspace, [...news.values()].flat());
+  saveBases(
+    prepared.workspace,
+    [...news.values()].flat(),
+    prepared.open.flatMap(({ bases = [] }) => bases),
+  );
   saveIntent(
     transaction.root,
     [...news].flatMap(([plan, entries]) =>
       plan.changes.length > 0 && isCarriedOut(plan, prepared) ? entries : [],
     ),
   );
-  for (const failure of transaction.apply(changes)) prepared.failures.set(...failure);
+  applyInOrder(transaction, prepared, changes);
   for (const failure of transaction.apply(lockChanges(prepared))) prepared.failures.set(...failure);
   if (!prepared.failures.has(LOCK_FILE)) dropIntent(transaction.root);
 
@@ -228,7 +248,10 @@ function carryOut(
   const lacksLinks =
     changes.some(({ path, after }) => after.type === 'link' && prepared.failures.has(path)) &&
     fallBackToCopies(transaction.root);
-  if (repeatsLeft > 0 && (isCleared || lacksLinks)) {
+  // Who gets an item in place depends on the other files that are there.
+  const hasShifted =
+    prepared.workspace.source.config.inPlace.size > 0 && changes.length > 0 && prepared.failures.size === 0;
+  if (repeatsLeft > 0 && (isCleared || lacksLinks || hasShifted)) {
     return carryOut(
       transaction,
       prepare(loadWorkspace(transaction.root, prepared.workspace.view), options, transaction.context),
@@ -237,6 +260,20 @@ function carryOut(
     );
   }
   return conclude(prepared, transaction.made);
+}
+
+/** A change that waits for others is made after them, and only if they succeeded. */
+function applyInOrder(transaction: Transaction, { open, failures }: Prepared, changes: Change[]): void {
+  const waiting = new Map(open.flatMap(({ path, waitsFor }) => (waitsFor?.length ? [[path, waitsFor]] : [])));
+  const apply = (some: Change[]): void => {
+    for (const failure of transaction.apply(some)) failures.set(...failure);
+  };
+  apply(changes.filter(({ path }) => !waiting.has(path)));
+  for (const [path, others] of waiting) {
+    const missing = others.find((other) => failures.has(other));
+    if (missing) failures.set(path, `It stays as it is until ${missing} is written.`);
+  }
+  apply(changes.filter(({ path }) => waiting.has(path) && !failures.has(path)));
 }
 
 function conclude(prepared: Prepared, made: Change[]): SyncOutcome {

@@ -1,22 +1,38 @@
 import { isEnabled, profileFor } from '../compile/select';
 import type { Root } from '../io/root';
 import type { ToggleScope } from '../model/config';
-import { bareId, isEntryKind, type BrokenItem, type Item, type ItemRef } from '../model/item';
+import { OFF_FOLDER } from '../model/in-place';
+import {
+  bareId,
+  isEntryKind,
+  isInPlace,
+  type BrokenItem,
+  type InPlaceItem,
+  type Item,
+  type ItemRef,
+} from '../model/item';
 import type { Change } from '../model/output';
 import { CONFIG_FILE, LOCAL_FILE, SOURCE_FOLDER } from '../model/paths';
 import { listOf } from '../model/phrases';
 import { Failure, describeProblem } from '../model/problem';
 import type { Outcome } from '../model/report';
 import { NO_PROFILE, describeHeldBack } from '../model/sharing';
+import { planFor } from '../plan/plan-workspace';
 import type { Source } from '../plan/workspace';
 import { unknownProfileMessage } from '../source/config';
 import { agentIds } from '../source/custom-targets';
-import { NEW_LOCAL_FILE, withConfigKey, withTargets, withToggles } from '../source/edit-config';
+import { NEW_LOCAL_FILE, withConfigKey, withRecord, withTargets, withToggles } from '../source/edit-config';
 import { withEntryEnabled } from '../source/edit-entry';
 import { withEnabled } from '../source/edit-header';
+import { NOT_SHARED, sharingFor, withSharing } from '../source/in-place-record';
 import { SOURCE_GITIGNORE } from '../source/scaffold';
 import { knownTargets } from '../targets/registry';
-import { readSource } from '../workspace/read/source';
+import { ignoredPaths } from '../workspace/read/git-ignored';
+import { findInPlace } from '../workspace/read/in-place';
+import { loadWorkspaceWith } from '../workspace/read/load';
+import { readLock } from '../workspace/read/lockfile';
+import { readSource, withItemsInPlace } from '../workspace/read/source';
+import { describeHarm, harmChecker } from '../workspace/status/harm';
 import { editOf, findItems } from '../workspace/write/source-changes';
 import { applyOrRefuse, transact, type WriteContext } from '../workspace/write/transaction';
 import { syncWithin, type SyncOutcome } from './sync';
@@ -45,17 +61,18 @@ export function toggle(
   return transact(root, { label }, context, (transaction) => {
     const source = readSource(root);
     const named = [...new Set(ids.flatMap((id) => findItems(source, id)))];
-    const held = named.flatMap((item) =>
-      enabled && 'heldBack' in item && item.heldBack
-        ? `${item.id} cannot be on. ${describeHeldBack(item.heldBack)}`
-        : [],
-    );
-    const items = named.filter((item) => !(enabled && 'heldBack' in item && item.heldBack));
-    if (items.length === 0) throw new Failure('refused', `${held.join(' ')} "ruledeck pack list" says more.`);
+    const causes = new Map(named.map((item) => [item, enabled ? whyNotOn(item) : whyNotOff(root, item)]));
+    const held = [...causes.values()].filter((cause) => cause !== undefined);
+    const items = named.filter((item) => causes.get(item) === undefined);
+    if (items.length === 0) {
+      throw new Failure('refused', held.join(' ') + (enabled ? ' "ruledeck pack list" says more.' : ''));
+    }
     applyOrRefuse(
       transaction,
       scope === 'team' ? teamEdits(root, items, enabled) : personalEdits(root, source, items, enabled),
     );
+    if (scope === 'team')
+      applyOrRefuse(transaction, toggleInPlace(root, source, items.filter(isInPlace), enabled));
     const toggled = items.filter((item) => scope === 'local' || !('error' in item)).map(({ id }) => id);
     const overridden =
       scope === 'team' ? toggled.filter((id) => source.personal.toggles.get(id) === !enabled) : [];
@@ -67,6 +84,40 @@ export function toggle(
       remarks: [...held, ...(scope === 'team' ? overruled(root, source, toggled, enabled) : [])],
     };
   });
+}
+
+function whyNotOn(item: Item | BrokenItem): string | undefined {
+  return 'heldBack' in item && item.heldBack
+    ? `${item.id} cannot be on. ${describeHeldBack(item.heldBack)}`
+    : undefined;
+}
+
+function whyNotOff(root: Root, item: Item | BrokenItem): string | undefined {
+  if (!isInPlace(item)) return undefined;
+  if (item.inPlace.owner)
+    return `${item.id} is written by ${item.inPlace.owner}, which would put it back. Remove it there.`;
+  return !item.inPlace.isOff && ignoredPaths(root, [item.file]).size > 0
+    ? `Git ignores ${item.file}, and ${OFF_FOLDER}/ is committed. Move it away by hand.`
+    : undefined;
+}
+
+/** The team's toggle of an item in place is in the config. The sync then moves the item. */
+export function toggleInPlace(
+  root: Root,
+  { config }: Source,
+  items: InPlaceItem[],
+  enabled: boolean,
+): Change[] {
+  const record = items.reduce((now, { inPlace: { key, whyOwn, sharing = NOT_SHARED } }) => {
+    // An item that is one agent's own is shared only by a line of its own, so that line must neither come nor go.
+    if (whyOwn && sharing.with.length > 0) return new Map(now).set(key, { ...sharing, enabled });
+    const others = new Map([...now].filter(([pattern]) => pattern !== key));
+    if (whyOwn && enabled && sharingFor(others, key)?.enabled) return others;
+    return withSharing(now, key, { ...((whyOwn ? sharing : sharingFor(now, key)) ?? sharing), enabled });
+  }, config.inPlace);
+  return items.length > 0
+    ? editOf(root, CONFIG_FILE, (bytes) => bytes && withRecord(bytes, config.inPlace, record))
+    : [];
 }
 
 function overruled(root: Root, { config, personal }: Source, ids: string[], enabled: boolean): string[] {
@@ -91,7 +142,7 @@ function teamEdits(root: Root, items: (Item | BrokenItem)[], enabled: boolean): 
   }
   const byFile = new Map<string, ItemRef[]>();
   for (const item of items.filter(
-    (each) => !('error' in each) && (each.ownEnabled ?? each.enabled) !== enabled,
+    (each) => !('error' in each) && !each.inPlace && (each.ownEnabled ?? each.enabled) !== enabled,
   )) {
     // A pack's files stay as they came, so that an update has nothing to merge.
     const file = item.pack ? CONFIG_FILE : item.file;
@@ -180,13 +231,34 @@ export function toggleTargets(
   context: WriteContext = {},
 ): Promise<Outcome> {
   return transact(root, { label: 'change agents' }, context, (transaction) => {
-    const { config } = readSource(root);
+    const source = readSource(root);
+    const { config } = source;
     const all = new Set([...config.targets, ...knownTargets(Object.keys(switches), agentIds(config))]);
     const targets = [...all].filter((id) => switches[id] !== false);
+    if (config.inPlace.size > 0 && targets.some((id) => !config.targets.includes(id)))
+      requireHarmless(root, source, targets);
     applyOrRefuse(
       transaction,
       editOf(root, CONFIG_FILE, (bytes) => bytes && withTargets(bytes, targets)),
     );
     return syncWithin(transaction);
   });
+}
+
+/** The files that another agent needs may hide an item in place from an agent that has it, or double it. */
+function requireHarmless(root: Root, source: Source, targets: string[]): void {
+  const config = { ...source.config, targets };
+  const central = source.items.filter(({ inPlace }) => !inPlace).map(({ id }) => id);
+  const items = findInPlace(root, config, central).items.filter(({ inPlace }) => inPlace.sharing);
+  const workspace = loadWorkspaceWith(
+    root,
+    'machine',
+    withItemsInPlace(source, config, items),
+    readLock(root),
+  );
+  const inPlace = new Set(
+    items.filter((item) => isEnabled(item, source.local)).flatMap((item) => item.inPlace.paths),
+  );
+  const harm = harmChecker(root, config)(planFor(workspace)).find(({ realPath }) => inPlace.has(realPath));
+  if (harm) throw new Failure('refused', `The agents stay as they are. ${describeHarm(harm)}`);
 }

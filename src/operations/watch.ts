@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { absolute, type Root } from '../io/root';
 import { LOCK_FILE, PRIVATE_FOLDER, SOURCE_FOLDER, isJunk, joinPath, parentOf } from '../model/paths';
 import { Failure } from '../model/problem';
+import { nativeAt } from '../targets/lookup';
 import { readSource } from '../workspace/read/source';
 
 const QUIET_MS = 80;
@@ -38,8 +39,12 @@ function placesToWatch(root: Root): Map<string, Filter> {
   const places = new Map<string, Filter>();
   let linkedFiles = new Set<string>();
   let folders = new Set([SOURCE_FOLDER]);
+  let inPlaceFolders: string[] = [];
+  let inPlace = new Set<string>();
   try {
-    ({ linkedFiles, folders } = readSource(root));
+    const source = readSource(root);
+    ({ linkedFiles, folders, inPlaceFolders } = source);
+    inPlace = new Set(source.items.flatMap((item) => item.inPlace?.paths ?? []));
   } catch (error) {
     // The run reports an unusable config, and we wait for its repair.
     if (!(error instanceof Failure)) throw error;
@@ -47,6 +52,11 @@ function placesToWatch(root: Root): Map<string, Filter> {
   // The root is watched too, since a branch switch may replace the whole source folder.
   for (const folder of ['', ...[...linkedFiles].map(parentOf)]) {
     places.set(folder, (path) => path === SOURCE_FOLDER || linkedFiles.has(path));
+  }
+  for (const folder of inPlaceFolders) {
+    const isLinked = places.get(folder);
+    const isAgents = nativeAt(folder) !== undefined;
+    places.set(folder, (path) => isAgents || inPlace.has(path) || (isLinked?.(path) ?? false));
   }
   for (const folder of folders) places.set(folder, isSource);
   return places;

@@ -52,7 +52,7 @@ export function splitOriginal(
   return { own: trimBlankLines(withLf(rest)), remainder, hasForeignBlocks: blocks.length > 0 };
 }
 
-function splitIgnoreFile(bytes: Uint8Array): { own: string; remainder: Stored } | undefined {
+export function splitIgnoreFile(bytes: Uint8Array): { own: string; remainder: Stored } | undefined {
   const file = tryDecode(bytes);
   const block = file && unlessBadInput(() => parseBlock(file.text));
   if (!file || !block) return undefined;

@@ -35,7 +35,18 @@ export interface SettingEntry extends Pick<Owned, 'item' | 'key' | 'label'> {
  */
 export type ListShape = 'no-file' | 'blank' | 'string' | 'unended' | number;
 
+/** The file is a mirror of `source`, and this is the hash of what the two last agreed on. */
+export interface MirrorEntry {
+  type: 'mirror';
+  path: string;
+  source: string;
+  /** What has to agree: the whole file, the text below its header, or one server. */
+  unit: 'file' | 'text' | 'entry';
+  hash: string;
+}
+
 export type LockEntry =
+  | MirrorEntry
   | ContentEntry
   | FormattedEntry
   | SettingEntry
@@ -87,6 +98,8 @@ export function lineOfEntry(entry: LockEntry): LockLine {
       return [path, entry.part, `${entry.hash}~${entry.wantedHash}`];
     case 'original':
       return [path, ORIGINAL + entry.item, entry.hash];
+    case 'mirror':
+      return [path, `${entry.unit} of ${entry.source}`, entry.hash];
     case 'custom':
       return [path, 'custom', entry.format];
     case 'setting':
@@ -117,6 +130,8 @@ export function entryOfLine(line: LockLine): LockEntry {
   if (part.startsWith(ORIGINAL)) {
     return { type: 'original', path, item: part.slice(ORIGINAL.length), hash: value };
   }
+  const unit = (['file', 'text', 'entry'] as const).find((each) => part.startsWith(`${each} of `));
+  if (unit) return { type: 'mirror', path, unit, source: part.slice(`${unit} of `.length), hash: value };
   const format = part === 'custom' ? FORMATS.find((each) => each === value) : undefined;
   if (format) return { type: 'custom', path, format };
   if (value === 'entry') {

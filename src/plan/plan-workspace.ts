@@ -1,10 +1,13 @@
 import { sameBytes } from '../formats/text';
-import type { Item } from '../model/item';
+import { isInPlace, type Item } from '../model/item';
 import { NOTHING, type DiskEntry } from '../model/output';
 import { CONFIG_FILE, foldersAbove } from '../model/paths';
-import { channelAt, joinedPaths } from '../targets/lookup';
+import { channelAt, formatAt, joinedPaths } from '../targets/lookup';
 import { planIgnoreBlock } from './ignored-outputs';
 import { withOriginal } from './imported-originals';
+import { mirrorFilesOf, planMirror } from './in-place/mirrors';
+import { planMoves } from './in-place/moves';
+import { stacked, stepsOn, type Steps } from './in-place/steps';
 import { entriesOfType } from './lock-entry';
 import { plan } from './plan';
 import { HANDS_OFF, type FilePlan, type Policy } from './state';
@@ -14,7 +17,9 @@ export function planFor(
   workspace: Workspace,
   choices: Pick<Policy, 'overwrites' | 'accepts'> = HANDS_OFF,
 ): FilePlan[] {
-  const { compiled, lock, read, source } = workspace;
+  const { compiled, lock, source } = workspace;
+  const policy = { ...choices, ...holding(workspace) };
+  const { read, plans: inPlace } = planInPlace(workspace, policy);
   const disk = new Map<string, DiskEntry>();
   for (const output of compiled.outputs) {
     const entry = read(output.path);
@@ -29,25 +34,54 @@ export function planFor(
   const others = [
     ...lock.byPath.keys(),
     ...lock.importedOriginals.keys(),
+    ...lock.mirrors.keys(),
+    ...inPlace.keys(),
     ...joinedPaths(source.config.scope),
     ...nestedPathsOf(source.items),
   ];
   for (const path of others) if (!disk.has(path)) disk.set(path, read(path));
-  const policy = { ...choices, ...holding(workspace) };
   const plans = plan(
     {
       outputs: compiled.outputs,
       lock: lock.byPath,
       disk,
-      sourceFiles: source.linkedFiles,
+      sourceFiles:
+        source.config.inPlace.size > 0
+          ? new Set([...source.linkedFiles, ...wholeFilesInPlace(source.items)])
+          : source.linkedFiles,
       memo: workspace.memo,
     },
     policy,
   );
   return [
     planIgnoreBlock(workspace, plans, policy),
-    ...plans.map((each) => withOriginal(each, workspace.originals.get(each.path), policy)),
+    ...plans.map((each) =>
+      withOriginal(stacked(inPlace.get(each.path), each), workspace.originals.get(each.path), policy),
+    ),
   ];
+}
+
+/** Moves and mirrors. `clean` leaves both as they are. */
+function planInPlace({ source, off, lock, read, view }: Workspace, policy: Policy): Steps {
+  const steps = stepsOn(read);
+  if (view === 'nobody' || source.config.inPlace.size === 0) return steps;
+  const away = new Set(off.moves.filter(({ toOff }) => toOff).map(({ item }) => item));
+  for (const item of source.items.filter(isInPlace).filter(({ kind }) => kind !== 'hook')) {
+    for (const mirror of mirrorFilesOf(item, lock, read)) {
+      if (item.inPlace.isOff || away.has(item.id)) steps.add(mirror.path, { lock: mirror.locked });
+      else planMirror(steps, mirror, policy);
+    }
+  }
+  planMoves(steps, off.moves, off.files);
+  return steps;
+}
+
+/** The files of items in place that hold nothing of ours, and so are never an output. */
+function wholeFilesInPlace(items: Item[]): string[] {
+  return items
+    .filter(isInPlace)
+    .flatMap(({ inPlace }) => (inPlace.isOff ? [] : inPlace.holders.map(({ path }) => path)))
+    .filter((path) => formatAt(path) === 'file');
 }
 
 /** Where a block of ours may be that the lock has forgotten. */

@@ -224,7 +224,7 @@ function planSourceFile(path: string, output: Output | undefined, disk: DiskEntr
     return { ...emptyPlan(path), parts: [{ item: output.item, state: 'synced', settled: true }] };
   }
   const reason =
-    'A link makes this file part of the source, so it cannot be an output too. Move it into .ruledeck/.';
+    'This file is a source, by a link or in place, so it cannot be an output too. Move it into .ruledeck/.';
   return { ...blockedPlan(path, itemsIn(output), [], reason), hasBadLink: true };
 }
 

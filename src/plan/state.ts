@@ -24,6 +24,8 @@ export interface PartPlan {
   /** The plan brings the part to what we want. */
   settled: boolean;
   hint?: Hint;
+  /** The part is a mirror or a move of an item in place, and no output. */
+  isInPlace?: boolean;
 }
 
 export interface FilePlan {
@@ -41,6 +43,10 @@ export interface FilePlan {
   blocked?: boolean;
   /** The plan replaces or removes an original that import took. */
   replacesOriginal?: boolean;
+  /** The changes are made only once those of these paths are. */
+  waitsFor?: string[];
+  /** What a mirror now agrees on with its source, to be kept for a later merge. */
+  bases?: (string | Uint8Array)[];
 }
 
 export interface Hashes {

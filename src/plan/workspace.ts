@@ -2,12 +2,14 @@ import type { Compiled } from '../compile/compile';
 import type { AgentSetup } from '../compile/readers';
 import type { Chosen } from '../compile/select';
 import type { Config, Personal } from '../model/config';
-import { isEntryKind, type BrokenItem, type Kind } from '../model/item';
+import { isEntryKind, isInPlace, type BrokenItem, type Kind } from '../model/item';
 import type { Memo } from '../model/memoize';
 import type { DiskReader, Stored } from '../model/output';
+import { SOURCE_FOLDER } from '../model/paths';
 import type { Problem } from '../model/problem';
 import type { Target } from '../targets/types';
 import type { Original } from './imported-originals';
+import type { Move } from './in-place/moves';
 import type { EntryOf, LockEntry } from './lock-entry';
 
 /** Whose wishes count: this machine's, the team's without personal toggles, or nobody's (to clean up). */
@@ -32,6 +34,8 @@ export interface Workspace {
   read: DiskReader;
   isFolder: (path: string) => boolean;
   originals: Map<string, Original>;
+  /** The items in place that are to be off or have files in the off folder, and all files of that folder. */
+  off: { moves: Move[]; files: string[] };
   problems: Problem[];
 }
 
@@ -42,6 +46,8 @@ export interface Source extends Chosen {
   linkedFiles: Set<string>;
   /** Real paths of the folders that were read. */
   folders: Set<string>;
+  /** The folders in which a change may concern an item in place. */
+  inPlaceFolders: string[];
   config: Config;
   personal: Personal;
   /** The names of the packs that are on disk. */
@@ -53,12 +59,16 @@ export interface Lockfile {
   byPath: Map<string, LockEntry[]>;
   /** Originals that import took, and that the next sync replaces. */
   importedOriginals: Map<string, EntryOf<'original'>[]>;
+  mirrors: Map<string, EntryOf<'mirror'>[]>;
   problems: Problem[];
 }
 
 /** The file that has the entries of this kind, in the spelling that its author chose. */
 export function sharedFileOf({ items, broken }: Source, kind: Kind): string | undefined {
   return isEntryKind(kind)
-    ? [...items, ...broken].find((item) => item.kind === kind && !item.pack)?.file
+    ? [...items, ...broken].find(
+        (item) =>
+          item.kind === kind && item.file.startsWith(`${SOURCE_FOLDER}/`) && !item.pack && !isInPlace(item),
+      )?.file
     : undefined;
 }

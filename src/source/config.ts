@@ -11,38 +11,40 @@ import {
   type Personal,
   type Scope,
 } from '../model/config';
+import { IN_PLACE_VERSION } from '../model/in-place';
 import { CONFIG_FILE } from '../model/paths';
 import { didYouMean, listOf, unknownWord } from '../model/phrases';
 import { InputError, unlessBadInput, warning, type Problem } from '../model/problem';
 import { NO_PROFILE } from '../model/sharing';
 import { TARGETS, TARGET_IDS, unknownTargetMessage } from '../targets/registry';
 import { agentIds, readCustomTargets } from './custom-targets';
+import { readRecord } from './in-place-record';
 
 const CONFIG_KEYS = ['version', ...Object.keys(configSchema.entries), ...TARGET_IDS];
 
-export function newerFormat(version: string | number, line: number): InputError {
-  const message = `This is format version ${version}, and this Ruledeck reads version ${FORMAT_VERSION}. Update Ruledeck.`;
+export function newerFormat(version: string | number, line: number, newest = FORMAT_VERSION): InputError {
+  const message = `This is format version ${version}, and this Ruledeck reads version ${newest}. Update Ruledeck.`;
   return new InputError('newer-format', message, line);
 }
 
-export function readVersioned(bytes: Uint8Array): Mapping {
+export function readVersioned(bytes: Uint8Array, newest = FORMAT_VERSION): Mapping & { version: number } {
   const mapping = parseMapping(withLf(decode(bytes).text));
   const { fields } = mapping;
   const field = fieldNamed(fields, 'version');
   const version = Number(field?.value ?? FORMAT_VERSION);
-  if (version > FORMAT_VERSION) throw newerFormat(version, field?.line ?? 1);
-  if (version !== FORMAT_VERSION) {
+  if (version > newest) throw newerFormat(version, field?.line ?? 1, newest);
+  if (version !== FORMAT_VERSION && version !== newest) {
     throw new InputError('bad-value', `"version" must be ${FORMAT_VERSION}.`, field?.line);
   }
-  return mapping;
+  return { ...mapping, version };
 }
 
 export function fieldNamed(fields: Field[], name: string): Field | undefined {
-  return fields.find(({ key }) => key.toLowerCase() === name);
+  return fields.find(({ key }) => key.toLowerCase() === name.toLowerCase());
 }
 
 export function parseConfig(bytes: Uint8Array): { config: Config; problems: Problem[] } {
-  const mapping = readVersioned(bytes);
+  const mapping = readVersioned(bytes, IN_PLACE_VERSION);
   const { fields } = mapping;
   const {
     targets: written,
@@ -51,6 +53,7 @@ export function parseConfig(bytes: Uint8Array): { config: Config; problems: Prob
     profile,
     profiles,
     packs,
+    inPlace,
     ...rest
   } = validate(configSchema, fields, mapping.lineAt);
   const custom = readCustomTargets(described, mapping);
@@ -73,7 +76,7 @@ export function parseConfig(bytes: Uint8Array): { config: Config; problems: Prob
     );
   }
   const problems = fields
-    .filter(({ key }) => !CONFIG_KEYS.includes(key.toLowerCase()))
+    .filter(({ key }) => !CONFIG_KEYS.some((known) => known.toLowerCase() === key.toLowerCase()))
     .map(({ key, line }): Problem => {
       const message = `The key "${key}" is unknown and has no effect.${didYouMean(key, CONFIG_KEYS) || ' Remove it.'}`;
       return { ...warning('unknown-key', CONFIG_FILE, message, line), word: unknownWord(key, CONFIG_KEYS) };
@@ -90,6 +93,7 @@ export function parseConfig(bytes: Uint8Array): { config: Config; problems: Prob
       profile: profile === NO_PROFILE ? undefined : profile,
       profiles: new Map(Object.entries(profiles)),
       packs: new Map(Object.entries(packs)),
+      inPlace: readRecord(inPlace, mapping.version, agents, mapping),
     },
     problems,
   };

@@ -1,10 +1,13 @@
+import { Document } from 'yaml';
 import { isList } from '../formats/settings/data';
 import { syntaxOf } from '../formats/settings/syntax';
 import { withLf } from '../formats/text';
 import { isEmpty, keysOf, parseMapping, withPlainSpaces } from '../formats/yaml';
 import { FORMAT_VERSION } from '../model/config';
+import type { InPlaceRecord } from '../model/in-place';
 import { fieldNamed } from './config';
 import { editText } from './edit-entry';
+import { isSameSharing, versionFor, writtenSharing } from './in-place-record';
 
 // Edits of config.yaml and local.yaml that keep people's comments.
 
@@ -72,4 +75,30 @@ export function withToggles(
     const isWrittenAnew = isEmpty(old) || toggles.size > MAX_SINGLE_EDITS;
     return yaml.set(isWrittenAnew ? yaml.remove(text, [key]) : text, [key], all);
   });
+}
+
+/** Changes `inPlace` from `old` to `record`, line by line, and sets the version that goes with it. */
+export function withRecord(bytes: Uint8Array, old: InPlaceRecord, record: InPlaceRecord): Uint8Array {
+  const changed = [...new Set([...record.keys(), ...old.keys()])].filter(
+    (key) => old.has(key) !== record.has(key) || !isSameSharing(old.get(key), record.get(key)),
+  );
+  const edited = changed.reduce((text, key) => {
+    const sharing = record.get(key);
+    if (sharing === undefined) return withConfigKey(text, ['inPlace', key], undefined);
+    return editKey(text, 'inPlace', (yamlText, top) =>
+      withOneLine(yamlText, [top, key], writtenSharing(sharing)),
+    );
+  }, bytes);
+  return versionFor(old) === versionFor(record)
+    ? edited
+    : withConfigKey(edited, ['version'], versionFor(record));
+}
+
+/** The editor would spread a list or a map over several lines, and the record reads best with one line a path. */
+function withOneLine(text: string, key: string[], value: unknown): string {
+  const standIn = 'ruledeck-value';
+  const flow = new Document(value, { flow: true }).toString({ flowCollectionPadding: false, lineWidth: 0 });
+  return yaml
+    .set(text, key, standIn)
+    .replace(new RegExp(`(: )["']?${standIn}["']?`), (_all, colon: string) => colon + flow.trim());
 }

@@ -1,4 +1,5 @@
 import type { Scope } from '../model/config';
+import type { TextKind } from '../model/item';
 import type { Format } from '../model/output';
 import { SOURCE_FOLDER, baseOf, diskKey, foldersAbove, isSafePath, isUnder, parentOf } from '../model/paths';
 import { ignoreFile } from './dialects/ignore';
@@ -118,7 +119,7 @@ export interface NativePlace {
  * Whether a channel also counts in a subfolder, as in a package that an agent is started in. `.github/` counts at the
  * root only.
  */
-function nests(channel: Channel): boolean {
+export function nests(channel: Channel): boolean {
   if (channel.type === 'commands' || channel.type === 'subagents' || !CHANNELS_IN.project.includes(channel)) {
     return false;
   }
@@ -174,3 +175,13 @@ export function ownerOf(channel: Channel): Target | undefined {
 export function joinedPaths(scope: Scope): string[] {
   return CHANNELS_IN[scope].filter(({ type }) => type === 'joined').map(({ path }) => path);
 }
+
+const KIND_OF_CHANNEL: Record<Channel['type'], TextKind> = {
+  joined: 'rule',
+  rules: 'rule',
+  skills: 'skill',
+  commands: 'command',
+  subagents: 'subagent',
+};
+
+export const kindOf = ({ type }: Channel): TextKind => KIND_OF_CHANNEL[type];

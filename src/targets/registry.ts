@@ -86,3 +86,13 @@ export function knownTargets(names: string[], known: string[] = TARGET_IDS): str
   if (unknown) throw new Failure('unusable', unknownTargetMessage(unknown, known));
   return ids;
 }
+
+/** The agents that are not switched on, and that a teammate may well be using all the same. */
+export function bystandersOf({ targets, scope }: { targets: string[]; scope: Scope }): Target[] {
+  return TARGETS_IN[scope].filter(({ id, isWidespread }) => isWidespread && !targets.includes(id));
+}
+
+/** A custom target goes by its id. */
+export function agentName(id: string): string {
+  return TARGETS.find((target) => target.id === id)?.name ?? id;
+}

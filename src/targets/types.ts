@@ -1,7 +1,7 @@
 import type { Field } from '../formats/yaml';
 import type { Template } from '../model/config';
 import type { HookEvent } from '../model/entries';
-import type { Activation, Entry, EntryKind, Keys, Prompt } from '../model/item';
+import type { Activation, Entry, EntryKind, Keys, Prompt, TextKind } from '../model/item';
 import type { Setting } from '../model/output';
 
 /** A place on disk that agents read. Several agents may read the same one. */
@@ -167,6 +167,10 @@ export interface Target {
   fallbacks?: FallbackRead[];
   /** Instruction files of one person, which differ between machines and so never steer the layout. */
   personalFiles?: string[];
+  /** What the agent no longer reads in the project's root when it is started in a subfolder. */
+  missesFromSubfolder?: 'all' | 'folders';
+  /** The agent is used in many projects that have no file of its own, so we never double a text for it. */
+  isWidespread?: true;
   /** The agent sends a file once, even when links give the file several names. */
   mergesLinks?: true;
   /** The agent sends only one of several joined files that have the very same text. */
@@ -175,6 +179,8 @@ export interface Target {
   mergesNamesakes?: true;
   /** The agent does not import a file that it loads anyway. */
   importsOnce?: true;
+  /** The agent expands no import that leads out of the folder that it was started in. */
+  importsStayInside?: true;
   /** The agent takes any `@word` for an import, and sends an error where the word names no file. */
   importsEveryMention?: true;
   /** The files from which the agent removes HTML comments that stand on lines of their own. */
@@ -191,6 +197,8 @@ export interface Target {
   manualSkill?: ManualSpelling;
   /** The front matter key that the agent sets to true when someone switches a file off in the agent's own UI. */
   switchOffKey?: string;
+  /** Header keys that make a file plainly this agent's own. Without `value`, any value does. */
+  ownMarks?: { kind: TextKind; key: string; value?: unknown; reason: string }[];
   /** The agent honours `paths` on a skill. */
   scopedSkills?: true;
   limits?: SizeLimit[];

@@ -129,7 +129,7 @@ export function runContext(
   folder: Root,
   target: string,
   given: string | undefined,
-  options: { json?: boolean; text?: boolean },
+  options: { json?: boolean; text?: boolean; cwd?: string; clone?: boolean },
 ): number {
   const root = memoizingRoot(folder);
   const readings = given === undefined ? [] : readingsOf(given, folder, root);
@@ -138,11 +138,16 @@ export function runContext(
   if (given !== undefined && file === undefined) {
     throw new Failure('unusable', `${given} is outside ${root.path}. Name a file of the project.`);
   }
+  const cwd = options.cwd === undefined ? undefined : existingPath(options.cwd, folder, root) || undefined;
+  if (cwd !== undefined && !statOf(root, cwd)?.isDirectory()) {
+    throw new Failure('unusable', `${cwd} is not a folder. Give --cwd the folder that the agent is started in.`);
+  }
+  const start = { cwd, clone: options.clone };
   if (options.text) {
-    printAsIs([plain(fullText(root, target, file).trimEnd())]);
+    printAsIs([plain(fullText(root, target, file, start).trimEnd())]);
     return 0;
   }
-  const context = agentContext(root, target, file);
+  const context = agentContext(root, target, file, start);
   const { entries, max, basis, absent } = context;
   const tokens = tokensOf(entries.filter(({ when }) => when === 'start'));
   print(options.json ? [asJson({ entries, tokens, most: max, basis, absent })] : contextLines(context));

@@ -15,7 +15,7 @@ import { undo } from '../../operations/undo';
 import { watchSource } from '../../operations/watch';
 import { loadWorkspace } from '../../workspace/read/load';
 import { walkProject } from '../../workspace/read/project-files';
-import { findRoot } from '../../workspace/read/root';
+import { findOwnRoot, findRoot } from '../../workspace/read/root';
 import { reportOn } from '../../workspace/status/status';
 import { reportFailure } from '../failure';
 import { diffLines, statusJson, statusLines, writtenLines } from '../format';
@@ -122,7 +122,7 @@ export async function runClean(
   options: Pick<SyncOptions, 'dryRun' | 'force'>,
 ): Promise<number> {
   return printOutcome(
-    await clean(findRoot(folder), options, { onProgress: progressLine() }),
+    await clean(findOwnRoot(folder), options, { onProgress: progressLine() }),
     'clean',
     options.dryRun,
   );

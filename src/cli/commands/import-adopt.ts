@@ -9,7 +9,7 @@ import { importFiles, previewImport } from '../../operations/import/import';
 import { replacedFiles, restore } from '../../operations/restore';
 import { mergeCopies, splitRule } from '../../operations/split-merge';
 import { skillFolderAt } from '../../targets/lookup';
-import { findRoot, nearestRoot } from '../../workspace/read/root';
+import { findRoot, nearestOwnRoot } from '../../workspace/read/root';
 import { inspect } from '../../workspace/status/status';
 import { writtenLines } from '../format';
 import { printOutcome } from '../outcome';
@@ -38,7 +38,7 @@ export async function runImport(
   given: string | undefined,
   options: { from?: string; split?: boolean; dryRun?: boolean },
 ): Promise<number> {
-  const root = nearestRoot(folder) ?? folder;
+  const root = nearestOwnRoot(folder) ?? folder;
   const choices = {
     from: options.from?.toLowerCase(),
     split: options.split,

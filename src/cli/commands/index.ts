@@ -3,6 +3,7 @@
 
 export * from './import-adopt';
 export * from './core';
+export * from './in-place';
 export { reportFailure } from '../failure';
 export * from './fleet';
 export { keepHeapSmall } from '../heap';

@@ -1,14 +1,13 @@
 import { parseAnyMarkdown } from '../../formats/front-matter';
 import { rootGlobsOf } from '../../formats/globs';
 import { dataOf } from '../../formats/yaml';
-import { homeOf, isEntryKind, isFor, isText, type Kind, type TextItem } from '../../model/item';
+import { homeOf, isEntryKind, isFor, isText, type TextItem } from '../../model/item';
 import { memoize, type Memo } from '../../model/memoize';
 import { SKILL_FILE, SOURCE_FOLDER, baseOf, isUnder, parentOf } from '../../model/paths';
 import { unlessBadInput } from '../../model/problem';
 import { parseBlock } from '../../plan/block/markers';
 import type { Workspace } from '../../plan/workspace';
-import { STORES_IN, nativeAt, readersOfChannel } from '../../targets/lookup';
-import type { Channel } from '../../targets/types';
+import { STORES_IN, kindOf, nativeAt, readersOfChannel } from '../../targets/lookup';
 import { filesBelow, type AgentDisk } from '../loaded-files';
 import type { Document, Walk } from './document';
 import { linesOf } from './lines';
@@ -65,11 +64,13 @@ function documentsOf(item: TextItem, targets: string[], read: Read, memo: Memo):
 }
 
 export function sourceDocuments({ source, memo }: Workspace, read: Read): Document[] {
-  const ofItems = source.items
+  // An item in place is read as the agent's own file that it is.
+  const central = source.items.filter((item) => !item.inPlace);
+  const ofItems = central
     .filter(isText)
     .flatMap((item) => documentsOf(item, source.config.targets, read, memo));
   const covered = new Set(ofItems.map(({ path }) => path));
-  const others = new Set([...source.items, ...source.broken].map(({ file }) => file));
+  const others = new Set([...central, ...source.broken].map(({ file }) => file));
   // Entries and broken items are searched only for secrets and invisible characters.
   return [
     ...ofItems,
@@ -78,14 +79,6 @@ export function sourceDocuments({ source, memo }: Workspace, read: Read): Docume
       .map((file) => documentAt(file, read(file) ?? '', { kind: 'settings', bases: [] })),
   ];
 }
-
-const KIND_OF_CHANNEL: Record<Channel['type'], Kind> = {
-  joined: 'rule',
-  rules: 'rule',
-  skills: 'skill',
-  commands: 'command',
-  subagents: 'subagent',
-};
 
 /** What people wrote in the agents' own files. A file under several names is read once. */
 export function nativeDocuments(
@@ -143,7 +136,7 @@ export function nativeDocuments(
     byRealPath.set(
       file.realPath,
       documentAt(file.realPath, text, {
-        kind: isItem ? KIND_OF_CHANNEL[channel.type] : 'page',
+        kind: isItem ? kindOf(channel) : 'page',
         bases,
         dir,
         globs,

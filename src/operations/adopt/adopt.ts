@@ -4,15 +4,17 @@ import { mergeText } from '../../formats/merge';
 import { encode, lineEndOf, sameBytes, tryDecode, withLf } from '../../formats/text';
 import { adoptEntryEdit } from '../../importer/adopt/entry';
 import { asText, findEdits, sideFileOf, type FoundEdit } from '../../importer/adopt/find-edits';
-import type { FoundEntryEdits } from '../../importer/adopt/find-entry-edits';
+import type { BaseFinder, FoundEntryEdits } from '../../importer/adopt/find-entry-edits';
 import { adoptEdits, type Adoption } from '../../importer/adopt/text';
 import { diskReader } from '../../io/disk';
 import type { Root } from '../../io/root';
-import { homeOf, isEntryKind, isText, type TextItem } from '../../model/item';
+import { homeOf, isEntryKind, isInPlace, isText, type TextItem } from '../../model/item';
 import type { Change } from '../../model/output';
 import { isUnder } from '../../model/paths';
 import { Failure, InputError, warning, type Problem } from '../../model/problem';
 import type { Adopted, OutputRef } from '../../model/report';
+import type { MirrorFile } from '../../plan/in-place/mirrors';
+import { planFor } from '../../plan/plan-workspace';
 import type { Workspace } from '../../plan/workspace';
 import { agentIds } from '../../source/custom-targets';
 import { parseText } from '../../source/item';
@@ -29,6 +31,7 @@ import {
 } from '../../workspace/write/transaction';
 import { syncWithin } from '../sync';
 import { findAddedFiles, type AddedFile } from './added-files';
+import { adoptCopies, adoptEntryCopy, adoptMirror, editedMirrors } from './in-place';
 import { newSourceFor } from './new-item';
 
 interface Adopting {
@@ -58,7 +61,11 @@ export function adopt(root: Root, outputRefs?: OutputRef[], context: WriteContex
         outputRefs: [],
         problems: [],
       };
-      const { edits, ofEntries, refused } = findEdits(workspace, outputRefs, baseFinder(root));
+      const findBase = baseFinder(root);
+      const { edits, ofEntries, refused } = findEdits(workspace, outputRefs, findBase);
+      for (const mirror of editedMirrors(workspace, outputRefs)) {
+        attempt(adopting, mirror.path, () => takeMirror(adopting, mirror, findBase));
+      }
       for (const { path, reason = '' } of refused) refuse(adopting, path, reason);
 
       const bySource = new Map<string, FoundEdit[]>();
@@ -127,20 +134,47 @@ function takeEdits(adopting: Adopting, all: FoundEdit[]): void {
   const changes = editOf(workspace.root, file, (source) => {
     const adoption = sideFile
       ? adoptSideFile(source, edits)
-      : adoptEdits(item, source ?? new Uint8Array(), edits.map(asText), workspace.source.config.targets);
+      : isInPlace(item)
+        ? adoptCopies(item, source ?? new Uint8Array(), edits)
+        : adoptEdits(item, source ?? new Uint8Array(), edits.map(asText), workspace.source.config.targets);
     draft = adoption.isClean ? undefined : draftFor(workspace.root, file, adoption.bytes);
     const bytes = draft ? resolvedDraft(workspace.root, draft, transaction.context) : adoption.bytes;
     if (!bytes) {
       adopting.result.drafts.push({ item: item.id, file: draft ?? '', outputRefs: all.map(outputRefOf) });
       return undefined;
     }
-    if (!sideFile) parseText(item, bytes, agentIds(workspace.source.config));
+    if (!sideFile && !item.inPlace) parseText(item, bytes, agentIds(workspace.source.config));
     covered = all.filter((edit) => !edits.slice(adoption.covered).includes(edit));
     return bytes;
   });
   if (covered.length === 0) return;
   commit(adopting, changes, item.id, covered);
   if (draft) discardDraft(workspace.root, draft);
+}
+
+function takeMirror(adopting: Adopting, mirror: MirrorFile, findBase: BaseFinder): void {
+  const { workspace, transaction } = adopting;
+  const { path, sourcePath, item } = mirror;
+  requireSaved([mirror], transaction.context);
+  const before = diskReader(workspace.root)(sourcePath);
+  const adoption = adoptMirror(
+    workspace,
+    mirror,
+    before.type === 'file' ? before.bytes : undefined,
+    findBase,
+  );
+  const draft = adoption.isClean ? undefined : draftFor(workspace.root, sourcePath, adoption.bytes);
+  const bytes = draft ? resolvedDraft(workspace.root, draft, transaction.context) : adoption.bytes;
+  const outputRefs = [{ path, item: item.id }];
+  if (bytes)
+    commit(
+      adopting,
+      editOf(workspace.root, sourcePath, () => bytes),
+      item.id,
+      outputRefs,
+    );
+  if (draft && bytes) discardDraft(workspace.root, draft);
+  else if (draft) adopting.result.drafts.push({ item: item.id, file: draft, outputRefs });
 }
 
 /** A renamed item is known by what it would write under its new name: the very text that was edited. */
@@ -173,10 +207,26 @@ function commit(
   result.adopted.push(...edits.map(({ path }) => ({ item, path })));
 }
 
-function takeEntryEdits(adopting: Adopting, { ref, edits }: FoundEntryEdits): void {
+function takeEntryEdits(adopting: Adopting, found: FoundEntryEdits): void {
   const { root, source, broken } = adopting.workspace;
+  const { ref, edits } = found;
   requireSaved(edits, adopting.transaction.context);
   requireSound(broken, ref.id);
+  const item = source.items.filter(isInPlace).find(({ id }) => id === ref.id);
+  if (item) {
+    const outputRefs = edits.slice(0, 1).map(({ path }) => ({ path, item: item.id }));
+    const isEdited = planFor(adopting.workspace).some(
+      ({ path, parts }) =>
+        path === edits[0]?.path && parts.some((part) => part.item === item.id && part.state === 'edited'),
+    );
+    commit(
+      adopting,
+      editOf(root, item.file, (old) => old && adoptEntryCopy(item, old, found, isEdited)),
+      item.id,
+      outputRefs,
+    );
+    return;
+  }
   const stored = diskReader(root)(ref.file);
   const bytes = edits.reduce(
     (text, edit) => adoptEntryEdit(ref, text, edit, agentIds(source.config)),

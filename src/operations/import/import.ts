@@ -26,6 +26,7 @@ import { withField } from '../../source/edit-header';
 import { refOf } from '../../source/scaffold';
 import { formatAt, skillFolderAt } from '../../targets/lookup';
 import { DEFAULT_TARGETS, TARGET_IDS } from '../../targets/registry';
+import { fileTree } from '../../workspace/read/file-tree';
 import { loadAnyWorkspace, type DiskWorkspace } from '../../workspace/read/load';
 import { walkProject } from '../../workspace/read/project-files';
 import { detectTargets } from '../../workspace/read/root';
@@ -33,7 +34,6 @@ import { isMutexHeld } from '../../workspace/write/mutex';
 import { creationOf, editOf } from '../../workspace/write/source-changes';
 import { applyOrRefuse, transact, type WriteContext } from '../../workspace/write/transaction';
 import { scaffoldChanges } from '../init';
-import { importTree } from './file-tree';
 import { previewSync, settleLinks } from './preview';
 import { reportSideEffects, reportWhatStays } from './warnings';
 
@@ -86,11 +86,11 @@ function prepare(root: Root, choices: ImportChoices): Prepared {
 
   const importPlan = planImport(
     {
-      tree: importTree(root, walk, report, unread),
+      tree: fileTree(root, walk, report, unread),
       scope: workspace.source.config.scope,
       isOurs: oursIn(workspace),
       listed: new Map([...workspace.setup.lists].map(([id, { entries }]) => [id, entries])),
-      items: workspace.source.items.filter(({ heldBack }) => !heldBack),
+      items: workspace.source.items.filter(({ heldBack, inPlace }) => !heldBack && !inPlace),
       usedIds: [...workspace.source.items, ...workspace.source.broken].map(({ id }) => id),
       targets: hasConfig ? workspace.source.config.targets : isWhole ? detectTargets(root) : [],
       imported,
@@ -214,7 +214,14 @@ function changesFor(
       ? editOf(root, IMPORTED_FILE, () => formatImported([...stillTrue, ...importPlan.imported]))
       : []),
     ...editOf(root, LOCK_FILE, () =>
-      formatLock([...lock.byPath.values(), ...importedOriginals.values(), importPlan.claims].flat()),
+      formatLock(
+        [
+          ...lock.byPath.values(),
+          ...lock.mirrors.values(),
+          ...importedOriginals.values(),
+          importPlan.claims,
+        ].flat(),
+      ),
     ),
   ];
 }

@@ -9,8 +9,8 @@ import { planFor } from '../../plan/plan-workspace';
 import type { FilePlan } from '../../plan/state';
 import type { Lockfile } from '../../plan/workspace';
 import { nativeAt, skillFolderAt } from '../../targets/lookup';
+import { follow } from '../../workspace/read/file-tree';
 import { loadWorkspaceWith, type DiskWorkspace } from '../../workspace/read/load';
-import { follow } from './file-tree';
 
 // What the sync after an import will do, and which originals have to make way for it.
 

@@ -10,7 +10,7 @@ import { listOf } from '../../model/phrases';
 import type { FilePlan } from '../../plan/state';
 import { channelAt } from '../../targets/lookup';
 import { TARGETS } from '../../targets/registry';
-import { follow } from './file-tree';
+import { follow } from '../../workspace/read/file-tree';
 
 // What an import leaves behind, and what the sync after it will break.
 

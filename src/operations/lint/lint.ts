@@ -14,7 +14,8 @@ import type { Problem } from '../../model/problem';
 import { planFor } from '../../plan/plan-workspace';
 import { nativeAt } from '../../targets/lookup';
 import { TARGETS } from '../../targets/registry';
-import { afterSync, agentDisk } from '../../workspace/read/agent-view';
+import { agentDisk } from '../../workspace/read/agent-view';
+import { plannedFiles } from '../../workspace/read/disk-view';
 import { loadAnyWorkspace } from '../../workspace/read/load';
 import { walkProject } from '../../workspace/read/project-files';
 import { detectTargets, hasSource } from '../../workspace/read/root';
@@ -81,7 +82,7 @@ export function lint(root: Root, { paths = [], since, unsaved = {} }: LintOption
       config.lint,
       known.filter(({ item }) => item === undefined || isOn.has(item)),
       enabled,
-      Object.keys(config.budget).length > 0 ? loadsIn(workspace, afterSync(disk, plans)) : [],
+      Object.keys(config.budget).length > 0 ? loadsIn(workspace, agentDisk(root, plannedFiles(plans))) : [],
     ),
     ...(since === undefined ? [] : reviewAdvice(changedSince(root.path, since), since, config.lint)),
   ];

@@ -99,6 +99,8 @@ export const CLAUDE: Target = {
   importsOnce: true,
   stripsComments: 'all',
   mergesLinks: true,
+  importsStayInside: true,
+  isWidespread: true,
   sameSkill: 'once',
   manualSkill: NO_MODEL_INVOCATION,
   scopedSkills: true,

@@ -129,6 +129,7 @@ export const CLINE: Target = {
   skillHidesCommand: true,
   mergesNamesakes: true,
   listsSkillNamesOnly: true,
+  missesFromSubfolder: 'all',
   sameSkill: 'once',
   user: {
     detectPaths: ['.cline'],

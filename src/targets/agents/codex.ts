@@ -78,6 +78,7 @@ export const CODEX: Target = {
   ],
   stores: CODEX_STORES,
   listsSkillNamesOnly: true,
+  isWidespread: true,
   sameSkill: 'twice',
   manualSkill: {
     sideFile: { path: 'agents/openai.yaml', key: ['policy', 'allow_implicit_invocation'], value: false },

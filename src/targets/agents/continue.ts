@@ -42,6 +42,7 @@ export const CONTINUE: Target = {
   ],
   stores: CONTINUE_STORES,
   fallbacks: [{ path: ROOT_CLAUDE_MD.path, unless: [AGENTS_MD.path] }],
+  missesFromSubfolder: 'all',
   sameSkill: 'twice',
   user: {
     detectPaths: ['.continue'],

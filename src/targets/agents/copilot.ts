@@ -157,6 +157,12 @@ export const COPILOT: Target = {
   stores: COPILOT_STORES,
   prefersOwnSubagent: true,
   mergesLinks: true,
+  isWidespread: true,
+  ownMarks: [
+    { kind: 'rule', key: 'excludeAgent', value: 'coding-agent', reason: 'It is for code review only.' },
+    { kind: 'rule', key: 'excludeAgent', value: 'cloud-agent', reason: 'It is for code review only.' },
+    { kind: 'subagent', key: 'handoffs', reason: "It hands off to other agents of Copilot's." },
+  ],
   sameSkill: 'once',
   manualSkill: NO_MODEL_INVOCATION,
   mergesEqualFiles: true,

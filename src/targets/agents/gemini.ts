@@ -111,6 +111,7 @@ export const GEMINI: Target = {
   list: { files: ['.gemini/settings.json'], key: ['context', 'fileName'], defaults: [GEMINI_MD.path] },
   importsEveryMention: true,
   mergesLinks: true,
+  missesFromSubfolder: 'folders',
   sameSkill: 'once',
   user: {
     detectPaths: ['.gemini'],

@@ -184,6 +184,7 @@ export const OPENCODE: Target = {
   stores: OPENCODE_STORES,
   list: { files: OPENCODE_CONFIG, key: ['instructions'], defaults: [] },
   fallbacks: [{ path: ROOT_CLAUDE_MD.path, unless: [AGENTS_MD.path] }],
+  ownMarks: [{ kind: 'subagent', key: 'mode', value: 'primary', reason: 'It is a primary agent, and no subagent.' }],
   sameSkill: 'once',
   user: {
     detectPaths: [USER_FOLDER],

@@ -104,6 +104,7 @@ export const QWEN: Target = {
   personalFiles: ['.qwen/QWEN.local.md'],
   stripsComments: 'rules',
   mergesLinks: true,
+  missesFromSubfolder: 'folders',
   sameSkill: 'once',
   manualSkill: NO_MODEL_INVOCATION,
   user: {

@@ -1,15 +1,20 @@
 import type { AgentSetup } from '../../compile/readers';
+import { plainText } from '../../formats/text';
 import { resolveLinks } from '../../io/links';
 import type { Root } from '../../io/root';
 import type { Scope } from '../../model/config';
+import type { InPlaceItem } from '../../model/item';
 import type { DiskReader } from '../../model/output';
+import { joinPath } from '../../model/paths';
 import { unlessBadInput } from '../../model/problem';
 import { handWrittenText } from '../../plan/block/markers';
+import { isOurLink } from '../../plan/link';
 import type { LockEntry } from '../../plan/lock-entry';
 import { theirEntries } from '../../plan/settings/file-list';
-import { CHANNELS_IN, STORES_IN, joinedPaths } from '../../targets/lookup';
+import { CHANNELS_IN, STORES_IN, joinedPaths, nativeAt } from '../../targets/lookup';
 import { TARGETS_IN } from '../../targets/registry';
 import type { FileList } from '../../targets/types';
+import { canLink } from './symlinks';
 
 export function readAgentSetup(
   root: Root,
@@ -53,5 +58,38 @@ function readList(
     file,
     entries:
       disk.type === 'file' ? unlessBadInput(() => theirEntries(list, lock.get(file) ?? [], disk)) : undefined,
+  };
+}
+
+/** Adds what placing has to know of the items in place. A link of ours is an output, and no part of the set-up. */
+export function setupAround(
+  items: InPlaceItem[],
+  setup: AgentSetup,
+  root: Root,
+  read: DiskReader,
+  lock: ReadonlyMap<string, LockEntry[]>,
+  scope: Scope,
+): AgentSetup {
+  const isTaken = (path: string): boolean => {
+    const disk = read(path);
+    const target = disk.type === 'link' ? disk.target : disk.type === 'file' && plainText(disk.bytes);
+    return disk.type !== 'none' && !(target && isOurLink(target, lock.get(path)));
+  };
+  const dirs = new Set(['', ...items.flatMap(({ dir }) => dir ?? [])]);
+  const mains = [...dirs].flatMap((dir) => joinedPaths(scope).map((name) => joinPath(dir, name)));
+  const paths = items.flatMap(({ inPlace }) => (inPlace.isOff ? [] : inPlace.paths));
+  const fallbacks = TARGETS_IN[scope].flatMap(({ id, fallbacks: all = [] }) =>
+    all
+      .filter(
+        ({ path, unless }) =>
+          !unless.some(isTaken) && paths.some((each) => nativeAt(each)?.channel.path === path),
+      )
+      .slice(0, 1)
+      .map(({ path }) => [id, path] as const),
+  );
+  return {
+    ...setup,
+    links: new Map([...setup.links].filter(([path]) => isTaken(path))),
+    inPlace: { fallbacks: new Map(fallbacks), taken: new Set(mains.filter(isTaken)), canLink: canLink(root) },
   };
 }

@@ -5,6 +5,7 @@ import { enabledTargets } from '../../compile/readers';
 import { isEnabled, select } from '../../compile/select';
 import { diskReader, statOf } from '../../io/disk';
 import type { Root } from '../../io/root';
+import { isInPlace } from '../../model/item';
 import { once } from '../../model/memoize';
 import { CONFIG_FILE, LOCAL_FILE, isUnder } from '../../model/paths';
 import { listOf } from '../../model/phrases';
@@ -13,8 +14,9 @@ import { findOriginals, withoutOriginals } from '../../plan/imported-originals';
 import { withoutPackNamesakes } from '../../plan/packs/approval';
 import type { Lockfile, Source, View, Workspace } from '../../plan/workspace';
 import { driftedCopies } from '../../source/drifted';
-import { readAgentSetup } from './agent-setup';
+import { readAgentSetup, setupAround } from './agent-setup';
 import { readLock } from './lockfile';
+import { movesFor, offFiles } from './off-folder';
 import { emptySource, readSource } from './source';
 import { isClearable, wantsLinks } from './symlinks';
 
@@ -58,10 +60,16 @@ export function loadWorkspaceWith(
     view !== 'nobody' && !source.broken.some(({ id }) => isUnder(item, id));
   const originals = findOriginals(lock.importedOriginals, readDisk, isReplaced);
   const read = withoutOriginals(readDisk, originals);
-  const setup = readAgentSetup(root, read, lock.byPath, source.config.scope);
+  const inPlace = source.items.filter(isInPlace);
+  const usual = readAgentSetup(root, read, lock.byPath, source.config.scope);
+  const setup =
+    source.config.inPlace.size > 0
+      ? setupAround(inPlace, usual, root, read, lock.byPath, source.config.scope)
+      : usual;
+  const toggles = view === 'team' ? new Map<string, boolean>() : source.local;
 
   const { items: selected, problems: namesakes } = withoutPackNamesakes(
-    view === 'nobody' ? [] : select(source.items, view === 'team' ? new Map() : source.local),
+    view === 'nobody' ? [] : select(source.items, toggles),
   );
   const targets = enabledTargets(source.config);
   const copies =
@@ -73,9 +81,13 @@ export function loadWorkspaceWith(
           setup,
           root.memo,
         );
-  const compiled = wantsLinks(root, source.config)
-    ? withLinks(copies, selected, targets, readDisk, (folder) => isClearable(root, folder, lock, readDisk))
-    : copies;
+  const linked = wantsLinks(root, source.config)
+    ? selected.filter((item) => item.inPlace?.sharing?.mode !== 'copy')
+    : selected.filter((item) => item.inPlace?.sharing?.mode === 'link' && setup.inPlace?.canLink);
+  const compiled =
+    linked.length > 0
+      ? withLinks(copies, linked, targets, readDisk, (folder) => isClearable(root, folder, lock, readDisk))
+      : copies;
   const unrendered = compiled.problems
     .filter(({ severity }) => severity === 'error')
     .flatMap((error) =>
@@ -83,7 +95,7 @@ export function loadWorkspaceWith(
     );
 
   const problems = [
-    ...source.broken.map(({ error }) => error),
+    ...new Set(source.broken.map(({ error }) => error)),
     ...source.problems,
     ...namesakes,
     ...driftedCopies(source.items),
@@ -107,6 +119,10 @@ export function loadWorkspaceWith(
     readDisk,
     isFolder: (path) => statOf(root, path)?.isDirectory() ?? false,
     originals,
+    off:
+      inPlace.length > 0
+        ? { moves: movesFor(root, inPlace, toggles), files: offFiles(root) }
+        : { moves: [], files: [] },
     problems,
   };
 }

@@ -34,7 +34,7 @@ const memoizedLock = memoize<Lockfile>();
 const memoizedFormat = memoizeByText(formatAt);
 
 function sortOut(stored: Stored, intent: LockEntry[], memo: Memo): Lockfile {
-  const lock: Lockfile = { stored, byPath: new Map(), importedOriginals: new Map(), problems: [] };
+  const lock: Lockfile = { stored, byPath: new Map(), importedOriginals: new Map(), mirrors: new Map(), problems: [] };
   const written =
     stored.type === 'file' ? orFail('unusable', LOCK_FILE, () => parseLock(stored.bytes)) : undefined;
   const entries = [...(written?.entries ?? []), ...intent];
@@ -51,7 +51,9 @@ function sortOut(stored: Stored, intent: LockEntry[], memo: Memo): Lockfile {
     lock.byPath.has(path) || memoizedFormat(memo, path) !== undefined || custom.has(path);
   for (const entry of entries) {
     const { path } = entry;
-    if (entry.type === 'original' && (nativeAt(path) ?? storesAt(path)[0])) {
+    // A mirror's entry counts only for a file that is found as an item, so its path needs no check.
+    if (entry.type === 'mirror') addTo(lock.mirrors, path, entry);
+    else if (entry.type === 'original' && (nativeAt(path) ?? storesAt(path)[0])) {
       addTo(lock.importedOriginals, path, entry);
     } else if (entry.type !== 'original' && isOutput(path)) addTo(lock.byPath, path, entry);
     else warn(1, `An entry names ${path}, which Ruledeck never writes.`);

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import os from 'node:os';
 import nodePath from 'node:path';
 import { statOf } from '../../io/disk';
 import { absolute, rootAt, type Root } from '../../io/root';
@@ -34,6 +35,33 @@ function repositoryAround(folder: Root | undefined): Root | undefined {
   return !folder || statOf(folder, '.git') ? folder : repositoryAround(parentRoot(folder));
 }
 
+/**
+ * Like `nearestRoot`, for taking things on and removing them. A submodule, a nested worktree and a project below the
+ * home folder are not their parent's.
+ */
+export function nearestOwnRoot(start: Root): Root | undefined {
+  const root = nearestRoot(start);
+  const top = repositoryAround(start);
+  const isBeyond = root !== undefined && top !== undefined && top.path.length > root.path.length;
+  const isHome = root !== start && root?.path === os.homedir();
+  return isBeyond || (isHome && top?.path !== root.path) ? undefined : root;
+}
+
+/** The root in which to look for items in place: the repository's own source, else its root, else `start`. */
+export function ownRoot(start: Root): Root {
+  const top = scopeAt(start) === 'user' ? start : repositoryAround(start);
+  return nearestOwnRoot(start) ?? (top !== undefined && (top === start || top.path !== os.homedir()) ? top : start);
+}
+
+export function findOwnRoot(start: Root): Root {
+  const root = findRoot(start);
+  if (nearestOwnRoot(start)) return root;
+  throw new Failure(
+    'unusable',
+    `The nearest ${SOURCE_FOLDER}/ is that of ${root.path}, which is another project. Run this there if you mean it.`,
+  );
+}
+
 export function findRoot(start: Root): Root {
   const root = nearestRoot(start);
   if (root !== undefined) return root;
@@ -45,7 +73,7 @@ export function findRoot(start: Root): Root {
   }
   throw new Failure(
     'unusable',
-    `There is no ${SOURCE_FOLDER}/ in ${start.path} or above it. Run "ruledeck init" or "ruledeck import" there.`,
+    `There is no ${SOURCE_FOLDER}/ in ${start.path} or above it. Run "ruledeck manage", "ruledeck init" or "ruledeck import" there.`,
   );
 }
 

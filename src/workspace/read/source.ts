@@ -3,7 +3,7 @@ import { lineAt, plainText } from '../../formats/text';
 import { statOf } from '../../io/disk';
 import { cachedByPath, type Root } from '../../io/root';
 import type { Config, Personal } from '../../model/config';
-import type { Item, ItemRef, SideFile } from '../../model/item';
+import type { InPlaceItem, Item, ItemRef, SideFile } from '../../model/item';
 import { LIMITS } from '../../model/limits';
 import { memoize, type Memo } from '../../model/memoize';
 import { CONFIG_FILE, LOCAL_FILE, PACKS_FOLDER, SOURCE_FOLDER, baseOf, compareText } from '../../model/paths';
@@ -14,6 +14,7 @@ import { PACK_LOCK } from '../../plan/packs/lockfile';
 import type { Source } from '../../plan/workspace';
 import { offsetInConfig, parseConfig, parseLocal, unknownProfileMessage } from '../../source/config';
 import { agentIds } from '../../source/custom-targets';
+import { findInPlace } from './in-place';
 import {
   attempt,
   entryNamed,
@@ -41,6 +42,7 @@ export function emptySource(root: Root): Source {
     problems: [],
     linkedFiles: new Set<string>(),
     folders: new Set<string>(),
+    inPlaceFolders: [],
   };
   return { config, personal: NOTHING_PERSONAL, ...applyChoices([], config, NOTHING_PERSONAL), ...found };
 }
@@ -78,7 +80,10 @@ function readAfresh(root: Root, unsaved: Record<string, string>): Source {
 
   const { broken, linkedFiles, folders } = reading;
   const admitted = admitPackItems(withoutNamesakes(reading), broken, config, scripts);
-  const chosen = applyChoices(admitted.items, config, personal);
+  const usedIds = [...admitted.items, ...broken].map(({ id }) => id);
+  const found = config.inPlace.size > 0 ? findInPlace(root, config, usedIds) : undefined;
+  const managed = found?.items.filter(({ inPlace }) => inPlace.sharing) ?? [];
+  const chosen = applyChoices([...admitted.items, ...managed], config, personal);
   const all = [
     ...reading.problems,
     ...admitted.problems,
@@ -90,7 +95,8 @@ function readAfresh(root: Root, unsaved: Record<string, string>): Source {
     packs: [...scripts.keys()],
     ...chosen,
     items: chosen.items.map((item) => steady(item, root.memo)),
-    broken,
+    broken: [...broken, ...(found?.broken ?? [])],
+    inPlaceFolders: found?.folders ?? [],
     problems: all,
     linkedFiles,
     folders,
@@ -103,7 +109,9 @@ function readAfresh(root: Root, unsaved: Record<string, string>): Source {
  */
 function steady(item: Item, memo: Memo): Item {
   const isCopy = item.pack !== undefined || item.ownEnabled !== undefined;
-  return isCopy ? memoizedItem(memo, item.targetKeys, Object.entries(item).flat(), () => item) : item;
+  return isCopy && !item.inPlace
+    ? memoizedItem(memo, item.targetKeys, Object.entries(item).flat(), () => item)
+    : item;
 }
 
 /**
@@ -217,4 +225,12 @@ function withoutNamesakes({ items, problems }: Reading): Item[] {
     } else byId.set(item.id, item);
   }
   return [...byId.values()].sort((a, b) => compareText(a.id, b.id));
+}
+
+/** `source` as it would be with another config and with `items` as its items in place. */
+export function withItemsInPlace(source: Source, config: Config, items: InPlaceItem[]): Source {
+  const central = source.items
+    .filter(({ inPlace }) => !inPlace)
+    .map((item) => ({ ...item, enabled: item.ownEnabled ?? item.enabled, ownEnabled: undefined }));
+  return { ...source, config, ...applyChoices([...central, ...items], config, source.personal) };
 }

@@ -15,7 +15,11 @@ import type { Lockfile } from '../../plan/workspace';
 const NO_LINKS_FILE = `${PRIVATE_FOLDER}/no-links`;
 
 export function wantsLinks(root: Root, { mode }: Config): boolean {
-  return mode === 'symlink' && !statOf(root, NO_LINKS_FILE);
+  return mode === 'symlink' && canLink(root);
+}
+
+export function canLink(root: Root): boolean {
+  return !statOf(root, NO_LINKS_FILE);
 }
 
 /**

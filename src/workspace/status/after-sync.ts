@@ -28,7 +28,7 @@ function isUsual({ view, lock, source }: DiskWorkspace): boolean {
     [...source.folders].some((path) => !isUnder(path, SOURCE_FOLDER));
   return (
     view === 'machine' &&
-    lock.importedOriginals.size + lock.problems.length === 0 &&
+    lock.importedOriginals.size + lock.problems.length + source.config.inPlace.size === 0 &&
     source.config.mode !== 'symlink' &&
     !mayHaveLinks
   );

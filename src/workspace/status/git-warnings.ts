@@ -1,40 +1,13 @@
 import { isAbsolute, posix } from 'node:path';
 import { statOf } from '../../io/disk';
 import { git, namesIn } from '../../io/git';
-import type { Root } from '../../io/root';
-import { LOCAL_FILE, LOCK_FILE, SOURCE_FOLDER, parentOf } from '../../model/paths';
+import { LOCAL_FILE, LOCK_FILE, SOURCE_FOLDER } from '../../model/paths';
 import { listOf } from '../../model/phrases';
 import { warning, type Problem } from '../../model/problem';
 import { GITIGNORE } from '../../plan/gitignore';
 import type { FilePlan } from '../../plan/state';
+import { ignoredAmong } from '../read/git-ignored';
 import type { DiskWorkspace } from '../read/load';
-
-/** A path, and the line that makes git ignore it. `file` starts at the root of the repository. */
-interface Ignored {
-  path: string;
-  file: string;
-  line: number;
-  pattern: string;
-}
-
-function ignoredAmong(root: Root, paths: string[]): Ignored[] {
-  const answers: Ignored[] = [];
-  for (let left = paths; left.length > 0;) {
-    const { stdout } = git(
-      root.path,
-      ['check-ignore', '--verbose', '--non-matching', '-z', '--stdin'],
-      left.join('\0'),
-    );
-    const rows = [...stdout.matchAll(/(.*?)\0(.*?)\0(.*?)\0(.*?)\0/gs)];
-    for (const [, file = '', line, pattern = '', path = ''] of rows) {
-      answers.push({ path, file, line: Number(line), pattern });
-    }
-    // Git gives up at a path behind a link or in a submodule. We go on after that folder.
-    const [refused = '', ...rest] = left.slice(rows.length);
-    left = rest.filter((path) => parentOf(path) !== parentOf(refused));
-  }
-  return answers.filter(({ pattern }) => pattern !== '' && !pattern.startsWith('!'));
-}
 
 /** Warns of files that git ignores although the team needs them, and of files that git sees although it should not. */
 export function gitWarnings({ root, source }: DiskWorkspace, plans: FilePlan[]): Problem[] {

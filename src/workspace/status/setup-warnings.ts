@@ -73,7 +73,7 @@ function foreignEncoding({ read }: DiskWorkspace, path: string): Problem[] {
 
 function rulesThatImport({ source }: DiskWorkspace, blocks: string[]): Problem[] {
   return source.items
-    .filter(({ kind, body }) => (kind === 'rule' || kind === 'skill') && body.includes('@'))
+    .filter(({ kind, body, inPlace }) => !inPlace && (kind === 'rule' || kind === 'skill') && body.includes('@'))
     .flatMap(({ id, file, body }) => {
       const ours = importsIn(body).filter((path) => blocks.includes(posix.normalize(path)));
       const message = `This imports ${listOf(ours)}, whose rules the agents get already. Remove the import.`;
@@ -117,7 +117,7 @@ function emptyFolders({ root, source }: DiskWorkspace): Problem[] {
     listFolder(root, dir).every(({ name }) => channelAt(`${dir}/${name}`));
   const empty = new Set([...new Set(source.items.flatMap(({ dir }) => dir ?? []))].filter(isEmpty));
   return source.items
-    .filter(({ dir }) => dir !== undefined && empty.has(dir))
+    .filter(({ dir, inPlace }) => !inPlace && dir !== undefined && empty.has(dir))
     .map(({ id, file, dir = '' }) => ({
       ...warning('empty-dir', file, `There is nothing in ${dir}/ for it to apply to. Check "dir".`),
       items: [id],

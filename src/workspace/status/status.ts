@@ -10,7 +10,9 @@ import { unignorableOutputs } from '../../plan/ignored-outputs';
 import { planFor } from '../../plan/plan-workspace';
 import type { FilePlan } from '../../plan/state';
 import { targetsAt } from '../../targets/lookup';
+import { ignoredPaths } from '../read/git-ignored';
 import { loadWorkspace, type DiskWorkspace } from '../read/load';
+import { notInPlace, withInPlaceRows } from './in-place';
 import { setUpWarnings } from './setup-warnings';
 import { sizeWarnings } from './size-warnings';
 import { findUnmanaged } from './unmanaged';
@@ -23,7 +25,11 @@ export function inspect(root: Root): Report {
 /** What CI judges: the team's state, or the source alone when outputs stay out of git. */
 export function check(root: Root): { passed: boolean; drift: FileReport[]; problems: Problem[] } {
   const { outputs, files, problems } = reportOn(loadWorkspace(root, 'team'));
-  const drift = outputs === 'ignored' ? [] : files.filter(({ state }) => isDrift(state));
+  const drifted = outputs === 'ignored' ? [] : files.filter(({ state }) => isDrift(state));
+  // An output that git ignores is local, so a fresh clone does not miss it.
+  const missing = drifted.filter(({ state }) => state === 'missing').map(({ path }) => path);
+  const local = missing.length > 0 ? ignoredPaths(root, missing) : new Set<string>();
+  const drift = drifted.filter(({ path }) => !local.has(path));
   return {
     passed: drift.length === 0 && !problems.some(({ severity }) => severity === 'error'),
     drift,
@@ -42,12 +48,14 @@ export function reportWith(workspace: DiskWorkspace, all: FilePlan[], problems: 
     workspace.root,
     new Set(plans.map(({ path }) => path)),
     workspace.source.config.scope,
-  ).map((path): FileReport => ({
-    path,
-    state: 'unmanaged',
-    targets: targetsAt(path, workspace.targets),
-    items: [],
-  }));
+  )
+    .filter(notInPlace(workspace))
+    .map((path): FileReport => ({
+      path,
+      state: 'unmanaged',
+      targets: targetsAt(path, workspace.targets),
+      items: [],
+    }));
   const input = rowInputOf(workspace);
   const files = [...plans.map((plan) => reportFile(input, plan)), ...unmanaged].sort((a, b) =>
     compareText(a.path, b.path),
@@ -63,7 +71,7 @@ export function reportWith(workspace: DiskWorkspace, all: FilePlan[], problems: 
     profiles: [...config.profiles].map(([name, { description }]) => ({ name, description })),
     profile: { team: config.profile, mine: profileFor(config, personal) },
     packs: workspace.source.packs.map((name) => ({ name, from: config.packs.get(name)?.from })),
-    items: reportItems(input, plans),
+    items: withInPlaceRows(workspace, reportItems(input, plans)),
     files,
     problems,
     linkedFiles: [...workspace.source.linkedFiles],

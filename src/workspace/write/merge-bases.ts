@@ -58,7 +58,7 @@ function savedLines(root: Root): string[] {
 const hashIn = (line: string): string => line.slice(0, line.indexOf('\t'));
 
 /** Saves the texts of the entries that the lock is about to gain. */
-export function saveBases({ root, compiled, lock }: DiskWorkspace, gained: LockEntry[]): void {
+export function saveBases({ root, compiled, lock }: DiskWorkspace, gained: LockEntry[], ofMirrors: MergeBase['content'][] = []): void {
   const stats = statOf(root, BASES_FILE);
   if (stats && !stats.isFile()) return;
   const hashes = baseHashesOf(gained);
@@ -68,12 +68,13 @@ export function saveBases({ root, compiled, lock }: DiskWorkspace, gained: LockE
     return basesOf(output, root.memo).filter(({ hash }) => hashes.has(hash));
   };
   const outputs = stats ? compiled.outputs.filter(({ path }) => paths.has(path)) : compiled.outputs;
-  const fresh = [...new Map(outputs.flatMap(unsaved).map((base) => [base.hash, base])).values()];
+  const mirrored = ofMirrors.filter(({ length }) => length <= LARGEST_BASE).map((content) => ({ content, hash: hashOf(content) }));
+  const fresh = [...new Map([...outputs.flatMap(unsaved), ...mirrored].map((base) => [base.hash, base])).values()];
   if (fresh.length === 0) return;
 
   orRefuse(BASES_FILE, () => {
     if (stats && isOvergrown(stats.size, compiled.outputs, root.memo)) {
-      const locked = baseHashesOf([...lock.byPath.values()].flat());
+      const locked = baseHashesOf([...lock.byPath.values(), ...lock.mirrors.values()].flat());
       const live = new Set(savedLines(root).filter((line) => locked.has(hashIn(line))));
       writeAtomically(root, BASES_FILE, Buffer.from([...live].join('\n')));
     }
@@ -93,7 +94,7 @@ export function saveBases({ root, compiled, lock }: DiskWorkspace, gained: LockE
 /** The hashes of the texts that we generated. For an accepted formatting, that is the hash of the wanted text. */
 function baseHashesOf(entries: LockEntry[]): Set<string> {
   return new Set(
-    entriesOfType(entries, 'content', 'setting', 'formatted').map((entry) =>
+    entriesOfType(entries, 'content', 'setting', 'formatted', 'mirror').map((entry) =>
       entry.type === 'formatted' ? entry.wantedHash : entry.hash,
     ),
   );

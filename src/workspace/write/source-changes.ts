@@ -2,7 +2,7 @@ import { mapImports, mapLinks } from '../../formats/markdown';
 import { sameBytes } from '../../formats/text';
 import { diskReader } from '../../io/disk';
 import type { Root } from '../../io/root';
-import { bareId, isText, type BrokenItem, type Item } from '../../model/item';
+import { bareId, isInPlace, isText, type BrokenItem, type Item } from '../../model/item';
 import { NOTHING, type Change } from '../../model/output';
 import { SOURCE_FOLDER, isUnder } from '../../model/paths';
 import { didYouMean, listOf } from '../../model/phrases';
@@ -20,12 +20,16 @@ export function findItems({ items, broken }: Source, wanted: string): (Item | Br
   const id = name.startsWith(`${SOURCE_FOLDER}/`) ? name.slice(SOURCE_FOLDER.length + 1) : name;
 
   const exact = all.filter((item) => item.id === id || item.file === `${SOURCE_FOLDER}/${id}`);
+  const atPath = all.filter(
+    (item) => isInPlace(item) && item.inPlace.paths.some((path) => isUnder(path, name)),
+  );
   const inFolder = all.filter(
     (item) => item.id !== id && (isUnder(item.id, id) || `${item.pack ?? '/'}:` === id),
   );
   // A trailing slash picks the folder when a rule has the same name.
   if (exact.length > 0 && !(wanted.endsWith('/') && inFolder.length > 0)) return exact;
   if (inFolder.length > 0) return inFolder;
+  if (atPath.length > 0) return atPath;
 
   const named = all.filter((item) => item.name === id || bareId(item.id) === id);
   if (named.length === 1) return named;
@@ -85,8 +89,9 @@ export function referenceEdits(
   return items
     .filter(isText)
     .filter(
-      ({ file, body, pack }) =>
+      ({ file, body, pack, inPlace }) =>
         !pack &&
+        !inPlace &&
         ![...from, to].includes(file) &&
         from.some((path) => body.includes(path)) &&
         isPlainFile(file),
