@@ -37,6 +37,10 @@ export function resolveLinks(
     realRoot === undefined ? each : relative(realRoot, each);
 
   for (let step = steps.shift(); step !== undefined; step = steps.shift()) {
+    if (realRoot !== undefined && isDeadEnd(place, step)) {
+      // Nothing can exist below what is no folder, so callers see a link that leads nowhere.
+      return { realPath: fromRoot(nodePath.join(place, 'nothing')), links };
+    }
     const next = realRoot === undefined ? joinPath(place, step) : nodePath.join(place, step);
     const inside = fromRoot(next);
     if (inside && !isSafePath(inside)) return { links };
@@ -53,6 +57,12 @@ export function resolveLinks(
     steps.unshift(...target.slice(start.length).replaceAll(nodePath.sep, '/').split('/'));
   }
   return { realPath: fromRoot(place), links };
+}
+
+/** `..` and a trailing slash need a folder. A slash may follow a missing one, which a sync may be about to make. */
+function isDeadEnd(place: string, step: string): boolean {
+  const needsFolder = step === '..' || ((step === '' || step === '.') && fs.existsSync(place));
+  return needsFolder && !fs.existsSync(`${place}/.`);
 }
 
 function targetAt(root: Root, path: string): string | undefined {
