@@ -60,13 +60,56 @@ describe('code and links in Markdown', () => {
     });
     assert.ok(project.synced().read('api/AGENTS.md').includes(forms('../')), project.read('api/AGENTS.md'));
   });
+});
 
-  it("our markers in a list item's fence are someone's example", () => {
-    const text = '- ```\n  <!-- ruledeck:begin v1 -->\n  <!-- ruledeck:end -->\n  ```\n';
-    const project = Folder.project(['codex'], { 'AGENTS.md': text, 'rules/a.md': 'RULE\n' }).synced();
-    assert.ok(project.read('AGENTS.md').startsWith(`${text}\n<!-- ruledeck:begin`));
-    project.expect(0, 'clean');
+describe('fences around our markers', () => {
+  const markers = (indent: string) => `${indent}<!-- ruledeck:begin v1 -->\n${indent}<!-- ruledeck:end -->\n`;
+  const EXAMPLES = {
+    'in a list item': `- So:\n  ~~~\n${markers('  ')}  ~~~\n`,
+    'in a list item, with the markers at the margin': `- So:\n  ~~~\n${markers('')}  ~~~\n`,
+    'indented by four spaces': `So:\n\n    ~~~\n${markers('    ')}    ~~~\n`,
+  };
+  for (const [title, text] of Object.entries(EXAMPLES)) {
+    it(`a fence ${title} holds someone's example`, () => {
+      const project = Folder.project(['codex'], { 'AGENTS.md': text, 'rules/a.md': 'RULE\n' }).synced();
+      assert.ok(project.read('AGENTS.md').startsWith(`${text}\n<!-- ruledeck:begin`));
+      project.expect(0, 'clean');
+      assert.equal(project.read('AGENTS.md'), text);
+    });
+  }
+
+  it('our block between two fences is found without the lock, however the first is indented', () => {
+    const project = Folder.project(['codex'], {
+      'AGENTS.md': '1. Run:\n   ```\nmake\n   ```\n',
+      'rules/a.md': 'RULE\n',
+    }).synced();
+    const text = `${project.read('AGENTS.md')}\n~~~\ny\n~~~\n`.replaceAll('~', '`');
+    project.write({ 'AGENTS.md': text }).remove('.ruledeck/lock').synced();
     assert.equal(project.read('AGENTS.md'), text);
+  });
+});
+
+describe('links in the source', () => {
+  for (const target of ['nope/../docs/a.md', 'docs/a.md/', 'docs/a.md/.', 'docs/a.md/../a.md']) {
+    it(`${target} leads nowhere, as for the system`, function () {
+      // Windows shortens such a path before it looks at the disk.
+      if (process.platform === 'win32') this.skip();
+      const project = Folder.project(['codex'], {
+        'docs/a.md': 'LINKED\n',
+        'rules/l.md': { link: `../../${target}` },
+      });
+      assert.doesNotMatch(project.run('sync').output, /leaves the workspace/);
+      assert.equal(project.problems('bad-link').length, 1);
+      assert.deepEqual(project.outputsWith('LINKED'), ['docs/a.md']);
+    });
+  }
+
+  it('a slash or .. after a folder is followed', () => {
+    const project = Folder.project(['codex'], {
+      'docs/a.md': 'LINKED\n',
+      'rules/l': { link: '../../docs/../docs/' },
+    });
+    assert.match(project.synced().read('AGENTS.md'), /LINKED/);
   });
 });
 

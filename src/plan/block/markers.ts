@@ -1,4 +1,3 @@
-import { codeBlockByLine } from '../../formats/markdown';
 import { lineAt, lineEndOf, linesWithEnds, tryDecode, withLf } from '../../formats/text';
 import { FORMAT_VERSION } from '../../model/config';
 import { LIMITS } from '../../model/limits';
@@ -102,47 +101,50 @@ export function searchBlock(text: string, isExpected: boolean): MarkedBlock {
 function findBlocks(lines: string[], skipsQuotations: boolean): { begin: number; end: number }[] {
   const blocks = [];
   let begin: number | undefined;
-  // People's text is read from here on, as if nothing stood above it.
-  let textStart = 0;
   for (let index = 0; index < lines.length; index++) {
     const [, marker, version] = MARKER.exec(lines[index] ?? '') ?? [];
-    if (marker !== 'begin' && marker !== 'end') continue;
-    const quotationEnd =
-      begin === undefined && skipsQuotations ? endOfQuotation(lines, textStart, index) : undefined;
-    if (quotationEnd !== undefined) index = quotationEnd;
-    else if (marker === 'begin') {
+    if (marker === 'begin') {
       if (Number(version) > FORMAT_VERSION) throw newerFormat(Number(version), index + 1);
       if (begin !== undefined) throw unpaired('begin', 'end', begin);
       begin = index;
-    } else {
+    } else if (marker === 'end') {
       if (begin === undefined) throw unpaired('end', 'begin', index);
       blocks.push({ begin, end: index });
       begin = undefined;
+    } else if (begin === undefined && skipsQuotations) {
+      index = endOfQuotation(lines, index);
     }
-    textStart = index + 1;
   }
   if (begin !== undefined) throw unpaired('begin', 'end', begin);
   return blocks;
 }
 
 /**
- * A marker in a code fence is someone's example. This returns the line that closes the fence around the line
- * `marker`. A fence that was left open does not count, nor one that only a rule's own fence would close.
+ * A marker in a code fence is someone's example. This returns the line that closes a fence opened at `start`, or else
+ * `start`. A fence that was left open does not count, nor one that only a rule's own fence would close.
  */
-function endOfQuotation(lines: string[], textStart: number, marker: number): number | undefined {
-  const blocksUpTo = (end: number): ReturnType<typeof codeBlockByLine> =>
-    codeBlockByLine(withLf(lines.slice(textStart, end).join('')));
-  // What follows may be megabytes of rules, which are parsed only if the marker lies in a fence.
-  if (!blocksUpTo(marker + 1)[marker - textStart]?.fence) return undefined;
-  const blocks = blocksUpTo(lines.length);
-  const block = blocks[marker - textStart];
-  if (block?.fence !== 'closed') return undefined;
-  const end = textStart + blocks.lastIndexOf(block);
-  const lastMarker = lines
-    .slice(marker, end)
-    .flatMap((line) => MARKER.exec(line)?.[1] ?? [])
-    .at(-1);
-  return lastMarker === 'section' ? undefined : end;
+function endOfQuotation(lines: string[], start: number): number {
+  const fence = fenceAfter(undefined, lines[start] ?? '');
+  if (!fence) return start;
+  let inSection = false;
+  for (let index = start + 1; index < lines.length; index++) {
+    const line = lines[index] ?? '';
+    const marker = MARKER.exec(line)?.[1];
+    if (marker) inSection = marker === 'section';
+    if (!fenceAfter(fence, line)) return inSection ? start : index;
+  }
+  return start;
+}
+
+/**
+ * Takes the open fence, if any, and returns the one that is open after `line`. This is not CommonMark, and must not
+ * become it: markers are a stored format, so every version has to find the same block in a file.
+ */
+function fenceAfter(open: string | undefined, line: string): string | undefined {
+  const [, fence, rest = ''] = /^\s*(`{3,}|~{3,})(.*)/.exec(line) ?? [];
+  if (!fence) return open;
+  if (open) return fence.startsWith(open) && rest.trim() === '' ? undefined : open;
+  return fence.startsWith('`') && rest.includes('`') ? undefined : fence;
 }
 
 function unpaired(found: string, missing: string, index: number): InputError {
