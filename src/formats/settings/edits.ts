@@ -19,6 +19,8 @@ export interface Editor {
   nullIsEmpty?: true;
   /** Whether a map or list can go away with its last member. */
   hasImplicitParents?: true;
+  /** Whether only the edited key is read back, so that an alias of it may change too, and it may be set twice. */
+  checksKeyOnly?: true;
   read(text: string): Keys;
   write(data: Keys): string;
   /** Inserts `value` into the map at `parent`, or without a `name` into the list at `parent`. */
@@ -74,8 +76,18 @@ function checked(
 ): string {
   const result = unlessBadInput(edit);
   const data = result === undefined ? undefined : unlessBadInput(() => editor.read(result));
-  if (result !== undefined && expected.some((each) => isEqual(each, data))) return result;
+  if (result !== undefined && data && expected.some((each) => isAsMeant(editor, key, each, data))) {
+    return result;
+  }
   throw refusal(editor, text, key, cause);
+}
+
+function isAsMeant(editor: Editor, key: KeyPath, meant: unknown, data: Keys): boolean {
+  if (!editor.checksKeyOnly) return isEqual(meant, data);
+  const named = typeof key.at(-1) === 'number' ? key.slice(0, -1) : key;
+  const value = dataAt(meant, named);
+  // Removing a key that is set twice uncovers its other value.
+  return value === undefined || isEqual(value, dataAt(data, named));
 }
 
 function set(editor: Editor, text: string, key: KeyPath, value: unknown, place: Place): string {

@@ -47,18 +47,43 @@ export const jsonEditor: Editor = {
   },
 };
 
-/** Reads the last value of a key that is set twice, as agents do. An edit of a duplicate key is still refused. */
-export const lenientJsonEditor: Editor = { ...jsonEditor, read: (text) => read(text, true) };
+/**
+ * Edits the first of a key that is set twice. It never opens up or closes up empty brackets, so that `{}` and an empty
+ * object over two lines both come back as they were.
+ */
+export const jsonListEditor: Editor = {
+  ...jsonEditor,
+  checksKeyOnly: true,
+  read(text) {
+    const root = rootOf(text);
+    return root ? (plain(firstValuesOf(root)) as Keys) : {};
+  },
+  insert: insertInPlace,
+  remove: (text, key) => dropNode(text, nodeAt(text, key), bracketsOf),
+};
 
-function read(text: string, allowsDuplicates = false): Keys {
+function rootOf(text: string): Node | undefined {
   const root = parseJson(text);
+  if (!root || root.type === 'object') return root;
+  const message = 'The file must hold a JSON object. Fix it, then sync.';
+  throw new InputError('bad-json', message, lineAt(text, root.offset));
+}
+
+function read(text: string): Keys {
+  const root = rootOf(text);
   if (!root) return {};
-  if (root.type !== 'object') {
-    const message = 'The file must hold a JSON object. Fix it, then sync.';
-    throw new InputError('bad-json', message, lineAt(text, root.offset));
-  }
-  if (!allowsDuplicates) refuseDuplicates(text, root);
+  refuseDuplicates(text, root);
   return plain(getNodeValue(root)) as Keys;
+}
+
+/** The node's data, with the first value of a key that is set twice, which is the one that `nodeAt` finds. */
+function firstValuesOf(node: Node): unknown {
+  if (node.type !== 'object') return getNodeValue(node);
+  const pairs = (node.children ?? []).map(({ children: [name, value] = [] }): [string, unknown] => [
+    String(name?.value),
+    value && firstValuesOf(value),
+  ]);
+  return Object.fromEntries(pairs.toReversed());
 }
 
 function refuseDuplicates(text: string, node: Node): void {
@@ -118,6 +143,20 @@ function insert(text: string, key: KeyPath, name: string | undefined, value: unk
   return insertAt(text, node.offset + 1, `\n${indent}${style.unit}${member(indent + style.unit)}\n${indent}`);
 }
 
+function insertInPlace(
+  text: string,
+  key: KeyPath,
+  name: string | undefined,
+  value: unknown,
+  place: Place,
+): string {
+  const node = nodeAt(text, key);
+  if (!node) return insertInPlace(insertLines(text, text.length, ['{', '}']), key, name, value, place);
+  const style = { ...styleOf(text, node), gap: ' ', pad: ' ' };
+  const member = (indent: string | undefined): string => label(name, style) + render(value, style, indent);
+  return insertMember(text, bracketsOf(text, node), member, place);
+}
+
 /**
  * Whether an empty object or array gets a line for its member and one for its end. One that spans lines
  * already gets them too, or removal could not tell it from `{}`.
@@ -135,13 +174,19 @@ function replace(text: string, key: KeyPath, value: unknown): string | undefined
   return replaceValue(text, spanOf(node), render(value, styleOf(text, node), indent), commentsIn(text));
 }
 
-function remove(text: string, key: KeyPath): string {
-  const node = nodeAt(text, key);
+function dropNode(text: string, node: Node | undefined, brackets: typeof bracketsOf): string {
   if (!node) return text;
   const member = memberOf(node);
   const { parent } = member;
   if (!parent?.children) return removeRoot(text, node);
-  const without = dropMember(text, styledBrackets(text, parent), parent.children.indexOf(member));
+  return dropMember(text, brackets(text, parent), parent.children.indexOf(member));
+}
+
+function remove(text: string, key: KeyPath): string {
+  const node = nodeAt(text, key);
+  const without = dropNode(text, node, styledBrackets);
+  const parent = node && memberOf(node).parent;
+  if (!parent) return without;
 
   const emptied = nodeAt(without, key.slice(0, -1));
   const start = parent.offset + 1;

@@ -3,9 +3,9 @@ import { LIMITS } from '../../model/limits';
 import { InputError } from '../../model/problem';
 import { lineAt } from '../text';
 import { syntaxFrom } from './edits';
-import { jsonEditor, lenientJsonEditor } from './json';
+import { jsonEditor, jsonListEditor } from './json';
 import { tomlEditor } from './toml';
-import { yamlEditor } from './yaml';
+import { yamlEditor, yamlListEditor } from './yaml';
 
 /** The steps from the top of a file to a value. A number is an index into a list. */
 export type KeyPath = readonly (string | number)[];
@@ -46,10 +46,15 @@ export interface Syntax {
   write(data: Keys): string;
 }
 
-/** The syntax for a file's ending. Anything but TOML and YAML is JSON, with comments and trailing commas. */
-export function syntaxOf(path: string, { allowsDuplicates = false } = {}): Syntax {
-  const json = allowsDuplicates ? lenientJsonEditor : jsonEditor;
-  const syntax = syntaxFrom(/\.toml$/i.test(path) ? tomlEditor : /\.ya?ml$/i.test(path) ? yamlEditor : json);
+/**
+ * The syntax for a file's ending. Anything but TOML and YAML is JSON, with comments and trailing commas.
+ *
+ * `forNameList` is for the list of instruction files in an agent's settings. Entries that any version wrote there must
+ * come out again byte for byte, so the layout of these edits and the files that they accept are a stored format.
+ */
+export function syntaxOf(path: string, { forNameList = false } = {}): Syntax {
+  const [json, yaml] = forNameList ? [jsonListEditor, yamlListEditor] : [jsonEditor, yamlEditor];
+  const syntax = syntaxFrom(/\.toml$/i.test(path) ? tomlEditor : /\.ya?ml$/i.test(path) ? yaml : json);
   return { ...syntax, read: (text) => syntax.read(withinDepth(text)) };
 }
 

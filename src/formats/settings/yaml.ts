@@ -1,5 +1,6 @@
 import { InputError } from '../../model/problem';
 import type { Span } from '../text';
+import { withPlainSpaces } from '../yaml';
 import { dropMember, insertMember, type Brackets, type Place } from './brackets';
 import { hasNoMembers } from './data';
 import type { Editor } from './edits';
@@ -42,6 +43,31 @@ export const yamlEditor: Editor = {
   valueSpan: (text, key) => find(text, key).member.value,
   offsetOf: (text, key) => wayTo(treeOf(text).root, key).at(-1)?.start ?? 0,
 };
+
+/** Takes a no-break space behind a key for a space, and leaves it in the file. */
+export const yamlListEditor: Editor = {
+  ...yamlEditor,
+  checksKeyOnly: true,
+  read: (text) => readYaml(withPlainSpaces(text)),
+  insert: (text, ...rest) => keepingSpaces(text, (spaced) => insert(spaced, ...rest)),
+  replace: (text, ...rest) => keepingSpaces(text, (spaced) => replace(spaced, ...rest)),
+  remove: (text, key) => keepingSpaces(text, (spaced) => remove(spaced, key)),
+  hasComments: (text, key) => yamlEditor.hasComments(withPlainSpaces(text), key),
+  valueSpan: (text, key) => yamlEditor.valueSpan(withPlainSpaces(text), key),
+  offsetOf: (text, key) => yamlEditor.offsetOf(withPlainSpaces(text), key),
+};
+
+/** Edits the text with plain spaces, and takes all before and after the change from the text as it was written. */
+function keepingSpaces(text: string, edit: (spaced: string) => string): string {
+  const spaced = withPlainSpaces(text);
+  const edited = edit(spaced);
+  const shorter = Math.min(spaced.length, edited.length);
+  let head = 0;
+  while (head < shorter && spaced[head] === edited[head]) head++;
+  let tail = 0;
+  while (head + tail < shorter && spaced.at(-1 - tail) === edited.at(-1 - tail)) tail++;
+  return text.slice(0, head) + edited.slice(head, edited.length - tail) + text.slice(text.length - tail);
+}
 
 interface Found extends Tree {
   member: Member;

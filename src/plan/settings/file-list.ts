@@ -11,8 +11,7 @@ import { emptyPlan, type FilePlan, type PartPlan, type Policy } from '../state';
 // We own single entries of a list of instruction files, and people keep theirs beside ours. The lock has a line for
 // each of our entries, and one for how the key looked before, which is what `clean` goes back to.
 
-/** A key that is set twice elsewhere in the file is no concern of the list's. */
-const listSyntax = ({ files }: FileList): Syntax => syntaxOf(files[0], { allowsDuplicates: true });
+const listSyntax = ({ files }: FileList): Syntax => syntaxOf(files[0], { forNameList: true });
 
 function ownedEntries(key: string[], lock: LockEntry[]): string[] {
   return entriesOfType(lock, 'list-name').flatMap((entry) => (entry.key === key.join('.') ? entry.name : []));
