@@ -1,7 +1,7 @@
-import { isList } from '../formats/settings/data';
+import { isMap, isScalar, isSeq, type Document } from 'yaml';
 import { syntaxOf } from '../formats/settings/syntax';
-import { withLf } from '../formats/text';
-import { isEmpty, keysOf, parseMapping, withPlainSpaces } from '../formats/yaml';
+import { lineEndOf, withLf } from '../formats/text';
+import { parseMapping, withPlainSpaces } from '../formats/yaml';
 import { FORMAT_VERSION } from '../model/config';
 import { fieldNamed } from './config';
 import { editText } from './edit-entry';
@@ -12,26 +12,15 @@ export const NEW_LOCAL_FILE = `# Your own toggles. Git ignores this file.\nversi
 
 const yaml = syntaxOf('.yaml');
 
-/** `edit` gets the text, and the top-level key `name` as the file spells it. */
-function editKey(
-  bytes: Uint8Array | undefined,
-  name: string,
-  edit: (text: string, key: string) => string,
-): Uint8Array {
-  return editText(bytes, (written) => {
-    const text = withPlainSpaces(written);
-    return edit(text, fieldNamed(parseMapping(withLf(text)).fields, name)?.key ?? name);
-  });
-}
-
 /** Sets a key of the config. `undefined` removes the key, and any maps above it that are then empty. */
 export function withConfigKey(
   bytes: Uint8Array | undefined,
   [top = '', ...rest]: string[],
   value: unknown,
 ): Uint8Array {
-  return editKey(bytes, top, (text, spelled) => {
-    const key = [spelled, ...rest];
+  return editText(bytes, (written) => {
+    const text = withPlainSpaces(written);
+    const key = [fieldNamed(parseMapping(withLf(text)).fields, top)?.key ?? top, ...rest];
     if (value !== undefined) return yaml.set(text, key, value);
     const parents = rest.map((_step, index) => key.slice(0, -1 - index));
     return parents.reduce(
@@ -43,33 +32,49 @@ export function withConfigKey(
 
 /** Sets the list of targets. Agents that stay in the list keep their place and their spelling. */
 export function withTargets(bytes: Uint8Array, targets: string[]): Uint8Array {
-  return editKey(bytes, 'targets', (text, key) => {
-    const written = yaml.read(text)[key];
-    const old = isList(written) ? written.map((name) => String(name).toLowerCase()) : [];
-    const added = targets
-      .filter((id) => !old.includes(id))
-      .reduce((now, id) => yaml.add(now, [key], id), isList(written) ? text : yaml.set(text, [key], []));
-    const edited = old.reduceRight(
-      (now, id, index) => (targets.includes(id) ? now : yaml.remove(now, [key, index])),
-      added,
-    );
-    // A YAML block list that has lost its last line reads as no value, so `[]` is written.
-    return targets.length === 0 ? yaml.set(edited, [key], []) : edited;
+  return editDocument(bytes, 'targets', (document, key) => {
+    const list = document.get(key);
+    if (!isSeq(list)) {
+      document.set(key, document.createNode(targets, { flow: true }));
+      return;
+    }
+    // Entries that stay keep their nodes, and with them their comments.
+    const nameOf = (entry: unknown): string => String(isScalar(entry) ? entry.value : entry).toLowerCase();
+    const kept = list.items.filter((entry) => targets.includes(nameOf(entry)));
+    list.items = [...kept, ...targets.filter((id) => !kept.map(nameOf).includes(id))];
   });
 }
-
-/** Each single edit reads the whole file, so more toggles than this are written as a new map. */
-const MAX_SINGLE_EDITS = 20;
 
 /** Sets personal toggles in local.yaml. `undefined` takes a toggle away. */
 export function withToggles(
   bytes: Uint8Array | undefined,
   toggles: Map<string, boolean | undefined>,
 ): Uint8Array {
-  return editKey(bytes ?? Buffer.from(NEW_LOCAL_FILE), 'enabled', (text, key) => {
-    const old = keysOf(yaml.read(text)[key]);
-    const all = { ...old, ...Object.fromEntries(toggles) };
-    const isWrittenAnew = isEmpty(old) || toggles.size > MAX_SINGLE_EDITS;
-    return yaml.set(isWrittenAnew ? yaml.remove(text, [key]) : text, [key], all);
+  return editDocument(bytes ?? Buffer.from(NEW_LOCAL_FILE), 'enabled', (document, key) => {
+    if (!isMap(document.get(key))) document.set(key, document.createNode({}));
+    for (const [id, enabled] of toggles) {
+      if (enabled === undefined) document.deleteIn([key, id]);
+      else document.setIn([key, id], enabled);
+    }
+    const map = document.get(key);
+    if (isMap(map)) map.flow = map.items.length === 0;
+  });
+}
+
+/**
+ * `edit` gets the parsed file, and the top-level key `name` as the file spells it. Unlike with `syntaxOf`, any number
+ * of changes costs one parse, and a member that is removed takes its comment along.
+ */
+function editDocument(
+  bytes: Uint8Array,
+  name: string,
+  edit: (document: Document, key: string) => void,
+): Uint8Array {
+  return editText(bytes, (text) => {
+    const { document, fields } = parseMapping(withLf(text));
+    edit(document, fieldNamed(fields, name)?.key ?? name);
+    return document
+      .toString({ flowCollectionPadding: false, lineWidth: 0 })
+      .replaceAll('\n', lineEndOf(text));
   });
 }
