@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { parse } from 'yaml';
-import { TARGET_IDS } from '../../src/targets/registry';
+import { TARGETS, TARGET_IDS } from '../../src/targets/registry';
 import { Folder } from '../support/folder';
 import { imported } from '../support/importing';
 
@@ -29,9 +29,23 @@ describe('permissions', () => {
   it('every agent either holds a deny or is named in a warning', () => {
     const project = Folder.project(TARGET_IDS, lists({ deny: ['Bash(rm *)'] })).synced();
     const holders = project.status().files.flatMap(({ targets }) => targets);
-    assert.deepEqual(holders.sort(), ['claude', 'codex', 'cursor', 'opencode', 'qwen', 'windsurf']);
-    assert.match(warnings(project), /GitHub Copilot and Gemini CLI cannot deny Bash\(rm \*\)/);
-    assert.match(warnings(project), /Cline, Continue, .* and Mistral Vibe cannot take permissions/);
+    for (const id of ['claude', 'codex', 'cursor', 'opencode', 'qwen', 'windsurf']) {
+      assert.ok(holders.includes(id), id);
+    }
+    assert.match(warnings(project), /GitHub Copilot.* Gemini CLI.* cannot deny Bash\(rm \*\)/);
+    assert.match(warnings(project), /Cline, Continue, .* cannot take permissions/);
+    // A warning names only so many agents, so the others are asked a few at a time.
+    const others = TARGETS.filter(({ id }) => !holders.includes(id) && id !== 'agents-md');
+    while (others.length > 0) {
+      const some = others.splice(0, 10);
+      const said = warnings(
+        Folder.project(
+          some.map(({ id }) => id),
+          lists({ deny: ['Bash(rm *)'] }),
+        ),
+      );
+      for (const { name } of some) assert.ok(said.includes(name), name);
+    }
     assert.deepEqual(
       ['sandbox', 'approval', 'defaultMode', 'trust'].flatMap((word) => project.outputsWith(word)),
       [],
