@@ -14,7 +14,7 @@ import { MERGES, sameTools, type Merger } from './merge-entries';
 import { namer } from './names';
 import type { ImportPlan } from './take-group';
 
-type Group = Pick<Merger, 'name' | 'copies' | 'existing'>;
+type EntryGroup = Pick<Merger, 'name' | 'copies' | 'existing'>;
 
 /** Adds servers, hooks, permissions and ignore lists to the source, and claims their originals. */
 export function takeEntries(
@@ -36,7 +36,7 @@ export function takeEntries(
     const agents = [...TARGET_IDS, ...input.targets];
     const merged = (
       bytes: Uint8Array | undefined,
-      group: Group,
+      group: EntryGroup,
       say: Reporter,
     ): { bytes?: Uint8Array; item: Entry } => {
       const edited = MERGES[kind]?.(bytes, {
@@ -85,7 +85,7 @@ export function takeEntries(
   }
 }
 
-function attempt({ name, copies }: Group, report: Reporter, work: () => unknown): boolean {
+function attempt({ name, copies }: EntryGroup, report: Reporter, work: () => unknown): boolean {
   try {
     return Boolean(work());
   } catch (error) {
@@ -95,10 +95,10 @@ function attempt({ name, copies }: Group, report: Reporter, work: () => unknown)
   }
 }
 
-function groupsOf(kind: EntryKind, found: FoundEntry[], { items, usedIds }: ImportInput): Group[] {
+function groupsOf(kind: EntryKind, found: FoundEntry[], { items, usedIds }: ImportInput): EntryGroup[] {
   const entries = items.filter(isEntry).filter((item) => item.kind === kind);
   const nameFor = namer(usedIds);
-  const groups: Group[] = [];
+  const groups: EntryGroup[] = [];
   for (const copy of found) {
     const { event, command, matcher } = copy.fields;
     const isSameHook = (other: Record<string, unknown>): boolean =>

@@ -58,13 +58,13 @@ export function peerPrompts(
   });
 }
 
-type Reader = Pick<StoreDialect, 'read'>;
+type EntryParser = Pick<StoreDialect, 'read'>;
 
 export function peerEntries(
   tree: Tree,
   paths: string[],
   kind: EntryKind,
-  reader: Reader,
+  reader: EntryParser,
   report: Reporter,
 ): FoundEntry[] {
   return paths
@@ -83,8 +83,8 @@ export function peerEntries(
     });
 }
 
-export const USUAL_SERVERS: Reader = mcpDialect();
-export const TOML_SERVERS: Reader = {
+export const USUAL_SERVERS: EntryParser = mcpDialect();
+export const TOML_SERVERS: EntryParser = {
   read: (data) =>
     mcpDialect({ key: ['mcp_servers'], ...(Array.isArray(data.mcp_servers) && { isList: true }) }).read?.(
       data,
@@ -93,7 +93,7 @@ export const TOML_SERVERS: Reader = {
 
 const NOWHERE = { key: [], value: undefined };
 
-export const RULESYNC_HOOKS: Reader = {
+export const RULESYNC_HOOKS: EntryParser = {
   read: (data) =>
     Object.entries(keysOf(data.hooks)).flatMap(([name, handlers]) =>
       [handlers].flat().map((handler): Native | Unread => {
@@ -111,7 +111,7 @@ export const RULESYNC_HOOKS: Reader = {
     ),
 };
 
-export const RULESYNC_PERMISSIONS: Reader = {
+export const RULESYNC_PERMISSIONS: EntryParser = {
   read: (data) =>
     Object.entries(keysOf(data.permission)).flatMap(([native, patterns]) =>
       Object.entries(keysOf(patterns)).map(([pattern, word]): Native | Unread => {
