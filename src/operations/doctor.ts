@@ -14,6 +14,7 @@ import { planFor } from '../plan/plan-workspace';
 import type { FilePlan } from '../plan/state';
 import { variablesOf } from '../targets/dialects/mcp';
 import { CHANNELS_IN } from '../targets/lookup';
+import { fileTree } from '../workspace/read/file-tree';
 import { loadWorkspace, type DiskWorkspace } from '../workspace/read/load';
 import { walkProject } from '../workspace/read/project-files';
 import { gitWarnings } from '../workspace/status/git-warnings';
