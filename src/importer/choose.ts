@@ -83,7 +83,9 @@ export function choose(input: ImportInput, choices: ImportChoices, report: Repor
       peer.copies.some((copy) => !wasImported(copy, input.imported)) ? peer.targets : [],
     ),
   ];
-  const targets = [...new Set([...TARGET_IDS, ...input.targets])].filter((id) => wished.includes(id));
+  const targets = [...new Set([...TARGET_IDS, ...input.targets])].filter((id) =>
+    (choices.targets ?? wished).includes(id),
+  );
   return {
     natives,
     chosen,

@@ -3,6 +3,7 @@ import type { InPlaceReport } from './in-place';
 import { KINDS, KIND_NOUNS, type Activation, type ItemRef } from './item';
 import type { Form } from './output';
 import { count, listOf } from './phrases';
+import type { ChangePreview } from './preview';
 import type { Problem } from './problem';
 import type { HeldBack } from './sharing';
 import { isDrift, type Hint, type ItemState, type State } from './state';
@@ -157,6 +158,8 @@ export interface ImportChoices {
   skip?: string[];
   /** Cut large rules at their headings. */
   split?: boolean;
+  /** The agents that are ticked. Absent means those that are detected. Agents that are on already stay on. */
+  targets?: string[];
 }
 
 export interface ImportedItem extends Pick<ItemRef, 'id' | 'kind'> {
@@ -170,8 +173,13 @@ export interface ImportedItem extends Pick<ItemRef, 'id' | 'kind'> {
   canSplit: boolean;
 }
 
-export interface ImportPreview {
+/** `written` is all that the next sync does. */
+export interface ImportPreview extends ChangePreview {
   items: ImportedItem[];
+  /** The items that are left in place, and why. */
+  staying: { id: string; paths: string[]; reason: string }[];
+  /** Other files whose text names paths that the next sync removes. */
+  namedIn: { path: string; names: string[] }[];
   targets: string[];
   /** The names of the other tools whose sources were read. */
   peers: string[];

@@ -36,11 +36,12 @@ function importedLine({ id, from, targets, copies, isKnown }: ImportedItem): str
 export async function runImport(
   folder: Root,
   given: string | undefined,
-  options: { from?: string; split?: boolean; dryRun?: boolean },
+  options: { from?: string; targets?: string; split?: boolean; dryRun?: boolean },
 ): Promise<number> {
   const root = nearestOwnRoot(folder) ?? folder;
   const choices = {
     from: options.from?.toLowerCase(),
+    targets: options.targets?.split(',').map((id) => id.trim()),
     split: options.split,
     path: pathInRoot(given, folder, root),
   };

@@ -16,7 +16,7 @@ import type { EntryKind, Keys } from '../../model/item';
 import type { Change, Setting } from '../../model/output';
 import { CONFIG_FILE, LOCK_FILE, compareText, foldersAbove, isJunk, isUnder } from '../../model/paths';
 import { Failure, orFail, type Problem } from '../../model/problem';
-import type { ImportChoices, ImportPreview } from '../../model/report';
+import type { Comparison, ImportChoices, ImportPreview } from '../../model/report';
 import type { LockEntry } from '../../plan/lock-entry';
 import { formatLock } from '../../plan/lockfile';
 import { planFor } from '../../plan/plan-workspace';
@@ -34,6 +34,7 @@ import { isMutexHeld } from '../../workspace/write/mutex';
 import { creationOf, editOf } from '../../workspace/write/source-changes';
 import { applyOrRefuse, transact, type WriteContext } from '../../workspace/write/transaction';
 import { scaffoldChanges } from '../init';
+import { comparisonsOf, previewOf } from '../preview';
 import { previewSync, settleLinks } from './preview';
 import { reportSideEffects, reportWhatStays } from './warnings';
 
@@ -41,10 +42,16 @@ interface Prepared {
   preview: ImportPreview;
   /** A function, so that a mere preview need not work out the changes. */
   changes: () => Change[];
+  comparisons: () => Comparison[];
 }
 
 export function previewImport(root: Root, choices: ImportChoices = {}): ImportPreview {
   return prepare(root, choices).preview;
+}
+
+/** Each file that the sync after the import would change, as it is and as it would be. */
+export function compareImport(root: Root, choices: ImportChoices = {}): Comparison[] {
+  return prepare(root, choices).comparisons();
 }
 
 /** Writes in the source folder only. The originals go with the next sync. */
@@ -107,7 +114,7 @@ function prepare(root: Root, choices: ImportChoices): Prepared {
       importPlan.claims.length +
       importPlan.imported.length ===
     0;
-  const { importedOriginals, plans } = previewSync(
+  const { importedOriginals, plans, after } = previewSync(
     workspace,
     importPlan,
     isEmpty ? undefined : settleLinks(root, importPlan, walk, unread),
@@ -117,6 +124,9 @@ function prepare(root: Root, choices: ImportChoices): Prepared {
   reportSideEffects(root, importPlan, plans, walk, report);
   const isAbout = ({ file }: Problem): boolean => choices.path === undefined || isUnder(file, choices.path);
   const preview: ImportPreview = {
+    ...previewOf(after, plans),
+    staying: [],
+    namedIn: [],
     items: importPlan.listed.toSorted((a, b) => compareText(a.id, b.id)),
     targets: importPlan.targets,
     peers: importPlan.peers,
@@ -133,6 +143,7 @@ function prepare(root: Root, choices: ImportChoices): Prepared {
   };
   return {
     preview,
+    comparisons: () => comparisonsOf(after, plans),
     changes: () => (isEmpty ? [] : changesFor(workspace, importPlan, importedOriginals, imported)),
   };
 }

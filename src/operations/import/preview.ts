@@ -55,7 +55,7 @@ export function previewSync(
   workspace: DiskWorkspace,
   importPlan: ImportPlan,
   neededLinks: Set<string> | undefined,
-): { importedOriginals: Lockfile['importedOriginals']; plans: FilePlan[] } {
+): { importedOriginals: Lockfile['importedOriginals']; plans: FilePlan[]; after: DiskWorkspace } {
   const importedOriginals = new Map(workspace.lock.importedOriginals);
   const take = (path: string, ids: string[]): void => {
     const stored = workspace.readDisk(path);
@@ -77,10 +77,9 @@ export function previewSync(
     items,
     config: { ...workspace.source.config, targets: importPlan.targets },
   };
-  const planNow = (): FilePlan[] =>
-    planFor(
-      loadWorkspaceWith(workspace.root, 'machine', source, { ...workspace.lock, byPath, importedOriginals }),
-    );
+  const load = (): DiskWorkspace =>
+    loadWorkspaceWith(workspace.root, 'machine', source, { ...workspace.lock, byPath, importedOriginals });
+  const planNow = (): FilePlan[] => planFor(load());
   const plans = planNow();
 
   // One tool keeps its source where agents look for skills. A file of that source is replaced only if it is in our way.
@@ -100,5 +99,5 @@ export function previewSync(
     ? conflicts.flatMap(({ path }) => hollowObstacle(workspace, path, neededLinks) ?? [])
     : [];
   for (const path of hollow) take(path, []);
-  return { importedOriginals, plans: inTheWay.length + hollow.length > 0 ? planNow() : plans };
+  return { importedOriginals, plans: inTheWay.length + hollow.length > 0 ? planNow() : plans, after: load() };
 }
