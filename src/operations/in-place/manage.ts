@@ -7,7 +7,6 @@ import type { Managed } from '../../model/preview';
 import { Failure, type Problem } from '../../model/problem';
 import { withRecord } from '../../source/edit-config';
 import { DEFAULT_TARGETS } from '../../targets/registry';
-import { detectTargets } from '../../workspace/read/root';
 import { readSource } from '../../workspace/read/source';
 import { editOf } from '../../workspace/write/source-changes';
 import { applyOrRefuse, transact, type WriteContext } from '../../workspace/write/transaction';
@@ -15,16 +14,19 @@ import { recordMirrors, syncWithin } from '../sync';
 import { toggleInPlace } from '../toggle';
 import { configChanges, isPersonalItem, personalHolders, recordWith, recordWithout } from './record';
 import { scriptNotes } from './scan';
-import { survey, withAgents } from './survey';
+import { agentsInUse, survey, withAgents } from './survey';
 
 /** The items at or below `paths`, which may also be ids. No paths mean all items. */
 function itemsAt(items: InPlaceItem[], paths: string[]): InPlaceItem[] {
   const isAt = ({ id, kind, inPlace }: InPlaceItem, given: string): boolean =>
     given === '' ||
     id === given ||
-    [...inPlace.paths, ...inPlace.pointers].some((file) => isUnder(file, given) || isUnder(given, homeOf({ kind, file })));
+    [...inPlace.paths, ...inPlace.pointers].some(
+      (file) => isUnder(file, given) || isUnder(given, homeOf({ kind, file })),
+    );
   const stray = paths.find((path) => !items.some((item) => isAt(item, path)));
-  if (stray) throw new Failure('unusable', `There is no item in place at ${stray}. "ruledeck scan" lists them.`);
+  if (stray)
+    throw new Failure('unusable', `There is no item in place at ${stray}. "ruledeck scan" lists them.`);
   return items.filter((item) => paths.length === 0 || paths.some((path) => isAt(item, path)));
 }
 
@@ -37,7 +39,7 @@ export async function manage(root: Root, paths: string[] = [], context: WriteCon
   const chosen = asked.filter((item) => !isPersonalItem(item, personal));
   // Another agent would get the items of the source folder at the next sync, and that sync is to change nothing.
   const hasOwnItems = source.items.some(({ inPlace }) => !inPlace);
-  const inUse = withAgents(found.config, hasOwnItems ? [] : detectTargets(root)).targets;
+  const inUse = withAgents(found.config, hasOwnItems ? [] : agentsInUse(root)).targets;
   const targets = inUse.length > 0 || hasConfig ? inUse : DEFAULT_TARGETS;
   const changes = configChanges(found, targets, recordWith(source.config.inPlace, chosen, items, personal));
 
@@ -56,8 +58,13 @@ export async function manage(root: Root, paths: string[] = [], context: WriteCon
 }
 
 function ignoredNotes(items: InPlaceItem[]): Problem[] {
-  const message = `Git ignores ${listOf(items.map(({ id }) => id), 3)}, so that stays yours alone and is not managed.`;
-  return items.slice(0, 1).map(({ file }) => ({ severity: 'info', code: 'not-managed', file, line: 1, message }));
+  const message = `Git ignores ${listOf(
+    items.map(({ id }) => id),
+    3,
+  )}, so that stays yours alone and is not managed.`;
+  return items
+    .slice(0, 1)
+    .map(({ file }) => ({ severity: 'info', code: 'not-managed', file, line: 1, message }));
 }
 
 /** Lets go of items. One that is off comes back first, and only what `share` added is removed. */
@@ -76,11 +83,16 @@ export function unmanage(root: Root, paths: string[] = [], context: WriteContext
     const all = managed();
     const stuck = chosen(all).find(({ inPlace }) => inPlace.isOff);
     if (stuck) {
-      const cause = isEnabled(stuck, local) ? '"ruledeck status" says what is in its way.' : 'A profile or a personal toggle keeps it off.';
+      const cause = isEnabled(stuck, local)
+        ? '"ruledeck status" says what is in its way.'
+        : 'A profile or a personal toggle keeps it off.';
       throw new Failure('refused', `${stuck.id} has to be back in its place first. ${cause}`);
     }
     const record = paths.length === 0 ? new Map() : recordWithout(config.inPlace, chosen(all), all);
-    applyOrRefuse(transaction, editOf(root, CONFIG_FILE, (bytes) => bytes && withRecord(bytes, config.inPlace, record)));
+    applyOrRefuse(
+      transaction,
+      editOf(root, CONFIG_FILE, (bytes) => bytes && withRecord(bytes, config.inPlace, record)),
+    );
     const { written, left, problems } = syncWithin(transaction);
     return { ids, targets: config.targets, written, left, problems };
   });

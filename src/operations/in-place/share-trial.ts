@@ -113,12 +113,12 @@ function whyUnserved(item: InPlaceItem, target: Target | undefined): string {
     const store = target?.stores?.find(
       (read) => read.store.kind === item.kind && !read.borrowed && !read.readOnly,
     )?.store;
-    if (!store) return `There is no place for a ${KIND_NOUNS[item.kind]} there.`;
+    if (!store) return `There is no place for ${KIND_NOUNS[item.kind]}s there.`;
     const gap = store.dialect.write(item, {}).gaps.find(({ severity }) => severity === 'warning');
     return gap ? `That agent ${gap.text}` : 'Another agent would then run it twice.';
   }
   const kinds = target?.reads.map(({ channel }) => kindOf(channel)) ?? [];
   return kinds.includes(item.kind) || (item.kind === 'command' && kinds.includes('skill'))
     ? 'Any file that brings it there would double it for another agent.'
-    : `There is no place for a ${KIND_NOUNS[item.kind]} there.`;
+    : `There is no place for ${KIND_NOUNS[item.kind]}s there.`;
 }

@@ -4,6 +4,7 @@ import { addTo } from '../../model/collections';
 import type { InPlaceRecord, Sharing } from '../../model/in-place';
 import { isInPlace, type InPlaceItem } from '../../model/item';
 import type { Change } from '../../model/output';
+import { SOURCE_FOLDER, isUnder } from '../../model/paths';
 import { listOf } from '../../model/phrases';
 import type { ShareChoices, SharePreview } from '../../model/preview';
 import { Failure, type Problem } from '../../model/problem';
@@ -33,7 +34,11 @@ export function compareShare(root: Root, choices: ShareChoices): Comparison[] {
 }
 
 /** Gives items in place to the agents that lack them, as far as that harms no agent, and manages them if need be. */
-export async function share(root: Root, choices: ShareChoices, context: WriteContext = {}): Promise<SharePreview & Outcome> {
+export async function share(
+  root: Root,
+  choices: ShareChoices,
+  context: WriteContext = {},
+): Promise<SharePreview & Outcome> {
   const { preview, changes } = prepare(root, choices);
   if (changes.length === 0 && preview.written.length === 0) return { ...preview, left: [] };
   return transact(root, { label: `share ${listOf(choices.ids ?? ['--all'], 3)}` }, context, (transaction) => {
@@ -41,11 +46,15 @@ export async function share(root: Root, choices: ShareChoices, context: WriteCon
     const { written, left, problems } = syncWithin(transaction);
     const isNew = ({ severity, message }: Problem): boolean =>
       severity !== 'info' && !preview.problems.some((known) => known.message === message);
-    return { ...preview, written, left, problems: [...preview.problems, ...problems.filter(isNew)] };
+    const outside = written.filter(({ path }) => !isUnder(path, SOURCE_FOLDER));
+    return { ...preview, written: outside, left, problems: [...preview.problems, ...problems.filter(isNew)] };
   });
 }
 
-function prepare(root: Root, choices: ShareChoices): { preview: SharePreview; settled: Settled; changes: Change[] } {
+function prepare(
+  root: Root,
+  choices: ShareChoices,
+): { preview: SharePreview; settled: Settled; changes: Change[] } {
   const named = choices.with && knownTargets(choices.with, agentIds(loadAnyWorkspace(root).source.config));
   const found = survey(root, named);
   const { source, config } = found;
@@ -58,16 +67,24 @@ function prepare(root: Root, choices: ShareChoices): { preview: SharePreview; se
     return item.inPlace.whyBound ?? (choices.ids ? undefined : item.inPlace.whyOwn);
   };
   const lacks = ({ inPlace: { has, sharing } }: InPlaceItem, agent: string): boolean =>
-    !Object.hasOwn(has, agent) && (!sharing?.with.includes(agent) || !source.config.targets.includes(agent) || (choices.mode ?? sharing.mode) !== sharing.mode);
-  const gaps = asked.flatMap((item) => agents.filter((agent) => lacks(item, agent)).map((agent): Gap => ({ item, agent })));
+    !Object.hasOwn(has, agent) &&
+    (!sharing?.with.includes(agent) ||
+      !source.config.targets.includes(agent) ||
+      (choices.mode ?? sharing.mode) !== sharing.mode);
+  const gaps = asked.flatMap((item) =>
+    agents.filter((agent) => lacks(item, agent)).map((agent): Gap => ({ item, agent })),
+  );
 
   // All is managed along with the first share, since a file of ours may hide one that an agent reads now.
-  const chosen = (config.inPlace.size > 0 && choices.ids ? asked : found.items.filter((item) => asked.includes(item) || !config.inPlace.has(item.inPlace.key))).filter(
-    (item) => !isPersonalItem(item, personal),
-  );
+  const chosen = (
+    config.inPlace.size > 0 && choices.ids
+      ? asked
+      : found.items.filter((item) => asked.includes(item) || !config.inPlace.has(item.inPlace.key))
+  ).filter((item) => !isPersonalItem(item, personal));
   const managed = recordWith(config.inPlace, chosen, found.items, personal);
   const items = found.items.filter(({ inPlace }) => sharingFor(managed, inPlace.key));
-  const modeOf = (item: InPlaceItem): Sharing['mode'] => choices.mode ?? item.inPlace.sharing?.mode ?? habitFor(item, found.items);
+  const modeOf = (item: InPlaceItem): Sharing['mode'] =>
+    choices.mode ?? item.inPlace.sharing?.mode ?? habitFor(item, found.items);
   const settled = settle(
     { ...found, items, config: { ...config, inPlace: managed } },
     gaps.filter(({ item }) => whyKept(item) === undefined && items.includes(item)),
@@ -79,15 +96,24 @@ function prepare(root: Root, choices: ShareChoices): { preview: SharePreview; se
   const ids = new Set(closed.map(({ item }) => item.id));
   const preview: SharePreview = {
     ...previewOf(workspace, plans),
-    shared: [...ids].map((id) => ({ id, with: closed.filter(({ item }) => item.id === id).map(({ agent }) => agent) })),
+    shared: [...ids].map((id) => ({
+      id,
+      with: closed.filter(({ item }) => item.id === id).map(({ agent }) => agent),
+    })),
     passedOver: passedOver(gaps, (gap) => whyKept(gap.item) ?? open.get(gap)),
-    newTargets: found.hasConfig ? config.targets.filter((id) => !source.config.targets.includes(id)) : (named ?? []),
+    newTargets: found.hasConfig
+      ? config.targets.filter((id) => !source.config.targets.includes(id))
+      : (named ?? []),
     problems: [
       ...workspace.compiled.problems.filter(({ items: about }) => about?.some((id) => ids.has(id))),
       ...localOutputs(root, settled),
     ],
   };
-  return { preview, settled, changes: found.items.length > 0 ? configChanges(found, config.targets, record) : [] };
+  return {
+    preview,
+    settled,
+    changes: found.items.length > 0 ? configChanges(found, config.targets, record) : [],
+  };
 }
 
 function askedFor({ source, config, items }: Survey, ids: string[] | undefined): InPlaceItem[] {
@@ -95,7 +121,10 @@ function askedFor({ source, config, items }: Survey, ids: string[] | undefined):
   const named = ids.flatMap((id) => findItems(withItemsInPlace(source, config, items), id));
   const central = named.every((item) => !isInPlace(item)) && named[0];
   if (central) {
-    throw new Failure('unusable', `${central.id} is not in place. Its "targets" in ${central.file} say who gets it.`);
+    throw new Failure(
+      'unusable',
+      `${central.id} is not in place. Its "targets" in ${central.file} say who gets it.`,
+    );
   }
   return items.filter(({ id }) => named.some((item) => item.id === id));
 }
@@ -131,14 +160,19 @@ function recordShared(
     for (const item of members) {
       const refused = [...open.keys()].filter((gap) => gap.item === item).map(({ agent }) => agent);
       const agents = wide.filter((agent) => !refused.includes(agent));
-      if (agents.length < wide.length) result = withLine(result, item, { ...old, with: agents, mode: modeOf(item) });
+      if (agents.length < wide.length)
+        result = withLine(result, item, { ...old, with: agents, mode: modeOf(item) });
     }
   }
   return result;
 }
 
 /** What is one agent's own is shared only by a line of its own, even if a glob says the same. */
-function withLine(record: InPlaceRecord, { inPlace: { key, whyOwn } }: InPlaceItem, sharing: Sharing): InPlaceRecord {
+function withLine(
+  record: InPlaceRecord,
+  { inPlace: { key, whyOwn } }: InPlaceItem,
+  sharing: Sharing,
+): InPlaceRecord {
   return whyOwn ? new Map(record).set(key, sharing) : withSharing(record, key, sharing);
 }
 
@@ -157,5 +191,7 @@ function localOutputs(root: Root, { plans, workspace }: Settled): Problem[] {
   const added = plans.filter(({ state }) => state === 'missing').map(({ path }) => path);
   const local = workspace.source.config.outputs === 'ignored' ? [] : [...ignoredPaths(root, added)];
   const message = `Git ignores ${listOf(local, 3)}, so teammates get that only by running "ruledeck sync".`;
-  return local.slice(0, 1).map((file) => ({ severity: 'info', code: 'ignored-output', file, line: 1, message }));
+  return local
+    .slice(0, 1)
+    .map((file) => ({ severity: 'info', code: 'ignored-output', file, line: 1, message }));
 }

@@ -5,7 +5,7 @@ import type { InPlaceItem } from '../../model/item';
 import { CONFIG_FILE } from '../../model/paths';
 import type { Problem } from '../../model/problem';
 import type { Source } from '../../plan/workspace';
-import { TARGET_IDS } from '../../targets/registry';
+import { TARGETS, TARGET_IDS } from '../../targets/registry';
 import { findInPlace } from '../../workspace/read/in-place';
 import { loadWorkspaceWith, type DiskWorkspace } from '../../workspace/read/load';
 import { readLock } from '../../workspace/read/lockfile';
@@ -29,7 +29,7 @@ export interface Survey {
 export function survey(root: Root, agents: string[] = []): Survey {
   const hasConfig = statOf(root, CONFIG_FILE) !== undefined;
   const source = hasConfig ? readSource(root) : emptySource(root);
-  const config = withAgents(source.config, [...(hasConfig ? [] : detectTargets(root)), ...agents]);
+  const config = withAgents(source.config, [...(hasConfig ? [] : agentsInUse(root)), ...agents]);
   const usedIds = [...source.items.filter(({ inPlace }) => !inPlace), ...source.broken].map(({ id }) => id);
   const { items, problems } = findInPlace(root, config, usedIds, true);
   return { root, source, hasConfig, config, items, problems };
@@ -44,4 +44,11 @@ export function withAgents(config: Config, agents: string[]): Config {
 /** The workspace with all items of the survey, or as it would be with another config and other items. */
 export function workspaceOf({ root, source, config, items }: Survey): DiskWorkspace {
   return loadWorkspaceWith(root, 'machine', withItemsInPlace(source, config, items), readLock(root));
+}
+
+/** A folder that many agents share shows no agent of its own, unless it is all that the project has. */
+export function agentsInUse(root: Root): string[] {
+  const detected = detectTargets(root);
+  const named = detected.filter((id) => !TARGETS.some((target) => target.id === id && target.isGeneric));
+  return named.length > 0 ? named : detected;
 }

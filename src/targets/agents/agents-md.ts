@@ -12,6 +12,7 @@ export const AGENTS_MD_READERS: Target = {
   id: 'agents-md',
   name: 'AGENTS.md readers',
   evidence: 'docs',
+  isGeneric: true,
   detectPaths: ['.agents'],
   reads: [NESTED_AGENTS_MD, { channel: AGENTS_SKILLS }],
   sameSkill: 'once',
