@@ -148,7 +148,8 @@ function joinedReads(looking: Looking, names: string[]): Read[] {
 
 function startFile({ target, disk }: Looking, read: Read, folder: string): LoadedFile[] {
   const { channel, hiddenBy, listed } = read;
-  if (folder && !nests(channel) && !target.missesFromSubfolder) return [];
+  const isRead = read.nested !== undefined || (channel.path.includes('/') && nests(channel));
+  if (folder && !isRead && !target.missesFromSubfolder) return [];
   const hiding = hiddenBy
     ? load(disk, joinPath(folder, hiddenBy), 'start', `Read in place of ${channel.path}`, read)
     : [];

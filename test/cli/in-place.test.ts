@@ -271,7 +271,7 @@ describe('share', () => {
       '.github/instructions/review.instructions.md': withHeader('applyTo: "**"\nexcludeAgent: coding-agent', 'REVIEW'),
       '.claude/settings.json': hook({ command: 'node $CLAUDE_PROJECT_DIR/gate.js' }),
       '.mcp.json': json({ mcpServers: { db: { command: 'db', env: { TOKEN: `ghp_${'a1B2'.repeat(9)}` } } } }),
-      '.clinerules/long.md': Array.from({ length: 900 }, (_, n) => `- Weigh crate ${n} before it leaves the bay.`).join('\n'),
+      '.claude/CLAUDE.md': Array.from({ length: 900 }, (_, n) => `- Weigh crate ${n} before it leaves the bay.`).join('\n'),
     });
     const said = folder.expect(0, 'share --all --with codex');
     for (const reason of [/primary agent/, /code review only/, /CLAUDE_PROJECT_DIR/, /literal secret/, /size limit/]) {
