@@ -20,12 +20,13 @@ export interface Resolved {
 
 /**
  * Follows the links in `path` step by step, as the system does. `targetOf` may overrule the disk on whether a path
- * is a link, and to where.
+ * is a link, and to where. `folders` count as folders, even if the disk lacks them.
  */
 export function resolveLinks(
   root: Root,
   path: string,
   targetOf = (_path: string, onDisk: string | undefined): string | undefined => onDisk,
+  folders?: Pick<ReadonlySet<string>, 'has'>,
 ): Resolved {
   const links: string[] = [];
   const steps = path.split('/');
@@ -37,7 +38,7 @@ export function resolveLinks(
     realRoot === undefined ? each : relative(realRoot, each);
 
   for (let step = steps.shift(); step !== undefined; step = steps.shift()) {
-    if (realRoot !== undefined && isDeadEnd(place, step)) {
+    if (realRoot !== undefined && isDeadEnd(place, step) && !folders?.has(fromRoot(place) ?? '/')) {
       // Nothing can exist below what is no folder, so callers see a link that leads nowhere.
       return { realPath: fromRoot(nodePath.join(place, 'nothing')), links };
     }

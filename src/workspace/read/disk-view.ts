@@ -61,14 +61,15 @@ export function diskView(root: Root, overrides: Overrides = new Map(), readsText
     return isLink ? posix.relative(`/${parentOf(path)}`, `/${end}`) : undefined;
   };
 
+  const targetOf = (path: string, onDisk: string | undefined): string | undefined => {
+    const stored = overrides.get(path);
+    if (stored?.type === 'link') return stored.target;
+    return (isCovered(path) ? undefined : onDisk) ?? targetInText(path);
+  };
+
   return {
     at,
-    resolve: (path) =>
-      resolveLinks(root, path, (each, onDisk) => {
-        const stored = overrides.get(each);
-        if (stored?.type === 'link') return stored.target;
-        return (isCovered(each) ? undefined : onDisk) ?? targetInText(each);
-      }),
+    resolve: (path) => resolveLinks(root, path, targetOf, added),
     list(folder) {
       const onDisk = isCovered(folder) ? [] : listFolder(root, folder).map(({ name }) => name);
       if (overrides.size === 0) return onDisk;
