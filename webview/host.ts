@@ -8,8 +8,6 @@ export interface ViewState {
   expanded: Record<string, boolean>;
   /** Rows that show their changed lines. */
   showingChanges: string[];
-  /** Choices in the import's preview that differ from their default, by key. */
-  flipped?: string[];
   active?: string;
   scrollTop: number;
 }

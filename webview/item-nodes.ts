@@ -6,9 +6,11 @@ import { createMemo, memoize } from '../src/model/memoize';
 import { count, listOf } from '../src/model/phrases';
 import type { Problem } from '../src/model/problem';
 import type { PanelCommand } from '../src/model/protocol';
-import type { ItemOutput, ItemReport, OutputRef } from '../src/model/report';
-import { isDrift, needsChoice, worstState, type Hint } from '../src/model/state';
+import type { ItemReport } from '../src/model/report';
+import { isDrift, worstState } from '../src/model/state';
+import { inPlaceFacts, inPlaceNodes, isInPlaceRow, placeOf } from './in-place-nodes';
 import type { TreeNode } from './node';
+import { driftedOutputs, hintOf } from './outputs';
 import { driftCommands, ifTrusted, isShown, keyOf, tokenCounts, type Scene } from './scene';
 
 export const KIND_LABELS: Record<Kind, string> = {
@@ -61,11 +63,6 @@ export function kindNode(scene: Scene, kind: Kind, pack?: string): TreeNode[] {
   ];
 }
 
-function hintOf(outputs: ItemOutput[]): Hint | undefined {
-  const edited = outputs.filter(({ state }) => needsChoice(state));
-  return edited.every(({ hint }) => hint) ? edited[0]?.hint : undefined;
-}
-
 export function badgeOf(items: ItemReport[]): Pick<TreeNode, 'state' | 'remark'> {
   const state = worstState(items.map((item) => item.state));
   if (state === 'edited') return { state, remark: hintOf(items.flatMap(({ outputs }) => outputs)) };
@@ -92,7 +89,15 @@ function nodesIn(scene: Scene, items: ItemReport[], prefix: string): TreeNode[] 
       isShown(
         scene,
         item.state,
-        [item.id, item.description, item.activation ?? item.summary ?? '', ...item.tags, ...item.globs],
+        [
+          item.id,
+          item.description,
+          item.activation ?? item.summary ?? '',
+          ...item.tags,
+          ...item.globs,
+          ...(item.inPlace?.paths ?? []),
+          item.inPlace?.owner ?? '',
+        ],
         item.copies.length > 0,
       )
     ) {
@@ -108,7 +113,9 @@ function folderNode(scene: Scene, id: string, items: ItemReport[]): TreeNode[] {
   const children = nodesIn(scene, items, id);
   if (children.length === 0) return [];
   const kind = items[0]?.kind ?? 'rule';
-  const togglable = items.filter((item) => scene.scope === 'local' || item.state !== 'broken');
+  const togglable = items.filter(
+    (item) => !item.inPlace?.owner && (scene.scope === 'local' || item.state !== 'broken'),
+  );
   const on = togglable.filter((item) => isOn(scene, item)).length;
   const checked = on === togglable.length || (on > 0 && 'mixed');
   return [
@@ -192,34 +199,42 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
   const checked = isOn(scene, item);
   const isUnapproved = item.heldBack?.why === 'unapproved';
   const locked =
-    !scene.trusted || item.heldBack !== undefined || (state === 'broken' && scene.scope === 'team');
-  const personal = [
+    !scene.trusted ||
+    item.heldBack !== undefined ||
+    (checked && item.inPlace?.owner !== undefined) ||
+    (state === 'broken' && scene.scope === 'team');
+  const inPlace = isInPlaceRow(item) ? item : undefined;
+  const standing = [
     ...(item.enabled === item.teamEnabled ? [] : [`${item.enabled ? 'on' : 'off'} for you`]),
     ...(item.heldBack ? [item.heldBack.why] : item.byProfile ? ['by profile'] : []),
+    ...(inPlace ? inPlaceFacts(scene, inPlace) : []),
   ];
   const children = (): TreeNode[] => [
     ...problems.map((problem, index) => noteNode(scene, `${key}\t${index}`, problem)),
-    ...outputNodes(scene, item),
-    ...unreachedNodes(scene, item),
+    ...(inPlace
+      ? inPlaceNodes(scene, inPlace)
+      : [...outputNodes(scene, item), ...unreachedNodes(scene, item)]),
   ];
   return {
     key,
     look: 'item',
     label: isSingle(item.kind) ? KIND_LABELS[item.kind] : baseOf(bareId(id)),
+    place: inPlace && placeOf(inPlace),
     icon: problems.some(({ severity, code }) => severity === 'warning' && code !== 'drifted-copy')
       ? 'warning'
       : undefined,
     facts: activation
       ? [
-          ...personal,
+          ...standing,
           activation === 'always' && item.globs.length > 0 ? 'folder' : activation,
           ...(tokens === undefined ? [] : [`~${count(tokens, 'token')}`]),
         ]
-      : [...personal, item.summary ?? ''].filter(Boolean),
+      : [...standing, item.summary ?? ''].filter(Boolean),
     detail:
       state === 'broken' ? problems.find(({ severity }) => severity === 'error')?.message : item.description,
     tooltip: [
       item.file,
+      item.inPlace?.owner && `Written by ${item.inPlace.owner}, so it can only be removed there.`,
       item.summary,
       item.description,
       item.globs.join(', '),
@@ -235,23 +250,30 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
       ...(isUnapproved ? ifTrusted(scene, 'approve') : []),
       ...driftCommands(scene, state),
       ...(copies.length > 0 ? ['showDiff' as const, ...ifTrusted(scene, 'mergeCopies')] : []),
-      ...(item.kind === 'rule' && activation && !item.pack ? ifTrusted(scene, 'split') : []),
       ...(locked ? [] : toggleCommands(checked)),
-      ...(isSingle(id) || item.kind === 'settings' || item.pack ? [] : ifTrusted(scene, 'rename')),
-      ...ifTrusted(scene, 'delete'),
+      ...ifTrusted(scene, ...sourceCommands(item)),
     ],
     primary: 'open',
-    children: problems.length + item.outputs.length + scene.report.targets.length > 0 ? children : undefined,
+    children:
+      inPlace || problems.length + item.outputs.length + scene.report.targets.length > 0
+        ? children
+        : undefined,
     openAtFirst: state === 'broken',
   };
 }
 
-/** The item's drifted outputs, first those that need a choice. A broken item has nothing to compare with. */
-function driftedOutputs(item: ItemReport, outputs: ItemOutput[]): OutputRef[] {
-  return outputs
-    .filter(({ state }) => isDrift(state) && item.state !== 'broken')
-    .sort((a, b) => Number(needsChoice(b.state)) - Number(needsChoice(a.state)))
-    .map(({ path }) => ({ path, item: item.id }));
+/** An item in place is people's own file, which is not ours to split, rename or delete. */
+function sourceCommands({ id, kind, pack, activation, enabled, inPlace }: ItemReport): PanelCommand[] {
+  if (inPlace)
+    return [
+      ...(enabled && !inPlace.owner ? ['share' as const] : []),
+      ...(inPlace.isManaged ? ['unmanage' as const] : []),
+    ];
+  return [
+    ...(kind === 'rule' && activation && !pack ? ['split' as const] : []),
+    ...(isSingle(id) || kind === 'settings' || pack ? [] : ['rename' as const]),
+    'delete',
+  ];
 }
 
 /** One row for each agent, and one for each file that no enabled agent reads any more. */

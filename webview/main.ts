@@ -9,7 +9,6 @@ import type {
 } from '../src/model/protocol';
 import { changesOf, expireExcerpts, receiveExcerpts, toggleChanges } from './changes';
 import { element } from './dom';
-import { flipChoice } from './find-nodes';
 import { onMessage, send, updateView, view } from './host';
 import { handleKeys } from './keys';
 import { flatten, type Row, type TreeNode } from './node';
@@ -27,7 +26,7 @@ const pendingToggles = new Map<string, { number: number; checked: boolean }>();
 /** Rows opened or closed during a filter, which by itself opens the groups with matches. Forgotten with the filter. */
 let expandedInFilter: Record<string, boolean> = {};
 
-const isFiltering = (): boolean => view.filter.trim() !== '' || view.onlyDrift;
+const isFiltering = (): boolean => !snapshot?.proposal && (view.filter.trim() !== '' || view.onlyDrift);
 
 const tree = new Tree(press);
 const toolbar = createToolbar({
@@ -85,11 +84,11 @@ function press(row: Row, control: RowControl): void {
 
 function flipToggle({ key, toggle, subject }: Row): void {
   if (!toggle || toggle.locked) return;
+  const checked = toggle.checked !== true;
   if (toggle.choice) {
-    flipChoice(toggle.choice);
+    send({ type: 'choose', choice: toggle.choice, checked });
     return;
   }
-  const checked = toggle.checked !== true;
   const number = toggle.agent
     ? run('chooseAgents', { ...subject, agents: { [toggle.agent]: checked } })
     : run(checked ? 'enable' : 'disable', subject);
@@ -151,6 +150,7 @@ function receive(message: HostMessage): void {
       deltas.push(message);
       return;
     case 'snapshot':
+      if (message.snapshot.proposal && !snapshot?.proposal) tree.element.scrollTop = 0;
       snapshot = completed(message.snapshot);
       expireExcerpts();
       break;

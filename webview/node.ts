@@ -1,4 +1,4 @@
-import type { PanelCommand, Subject } from '../src/model/protocol';
+import type { ImportChoice, PanelCommand, Subject } from '../src/model/protocol';
 import type { Excerpt } from '../src/model/report';
 import type { Hint, ItemState } from '../src/model/state';
 
@@ -9,6 +9,8 @@ export interface TreeNode {
   label: string;
   icon?: string;
   detail?: string;
+  /** Where an item in place lives, beside its name. */
+  place?: string;
   /** Short words before an item's description. */
   facts?: string[];
   tooltip?: string;
@@ -20,7 +22,7 @@ export interface TreeNode {
     label: string;
     locked: boolean;
     agent?: string;
-    /** A choice for the import, which the panel keeps by itself. */ choice?: string;
+    choice?: ImportChoice;
   };
   /** What the row's commands act on. With `outputRefs`, the row's badge leads to the changes. */
   subject: Subject;

@@ -1,120 +1,135 @@
-import type { PanelCommand, Snapshot, Subject } from '../src/model/protocol';
-import { describeFind } from '../src/model/report';
 import { count, listOf } from '../src/model/phrases';
-import { button } from './controls';
-import { element, icon, onClick } from './dom';
-import { importChoices } from './find-nodes';
+import type { PanelCommand, ProjectView, Snapshot, Subject } from '../src/model/protocol';
+import { describeFind, waitingOriginals } from '../src/model/report';
 import { send, view } from './host';
-
-interface Notice {
-  /** A banner stands above the tree. A welcome stands in for one. */
-  look: 'banner' | 'welcome';
-  text: string;
-  icon?: string;
-  action?: { label: string; run: () => void };
-}
+import { drawNotice, type Action, type Notice } from './notice-view';
+import { proposalNotice } from './proposal-notice';
 
 type Run = (command: PanelCommand, subject: Subject) => void;
 
-/** Returns a function that keeps `container` up to date, and leaves it alone while nothing changes. */
+/** Returns a function that keeps `container` up to date. A notice that has not changed stays, with its focus. */
 export function noticesIn(container: HTMLElement, run: Run): (snapshot: Snapshot, hasRows: boolean) => void {
-  let shown = '';
+  let shown = new Map<string, HTMLElement>();
+  const act = (action: Action): void => {
+    if ('command' in action) run(action.command, action.subject ?? {});
+    else send({ type: 'workbench', action: action.workbench });
+  };
   return (snapshot, hasRows) => {
-    const notices = [...banners(snapshot, run), ...welcome(snapshot, hasRows, run)];
-    const signature = JSON.stringify([
-      notices,
-      snapshot.projects.map((project) => [project.root, 'find' in project && project.find?.items]),
-    ]);
-    if (signature !== shown) container.replaceChildren(...notices.map(draw));
-    shown = signature;
+    const notices = snapshot.proposal
+      ? [proposalNotice(snapshot.proposal, snapshot)]
+      : [...welcome(snapshot, hasRows), ...banners(snapshot)];
+    const next = new Map(
+      notices.map((notice) => {
+        const key = JSON.stringify(notice);
+        return [key, shown.get(key) ?? drawNotice(notice, act)];
+      }),
+    );
+    for (const [key, drawn] of shown) if (!next.has(key)) drawn.remove();
+    for (const [index, drawn] of [...next.values()].entries()) {
+      if (container.children[index] !== drawn)
+        container.insertBefore(drawn, container.children[index] ?? null);
+    }
+    shown = next;
   };
 }
 
-function banners({ trusted, projects: folders, user }: Snapshot, run: Run): Notice[] {
+function banners({ trusted, projects: folders, user, agents }: Snapshot): Notice[] {
   if (!trusted) {
-    const action = { label: 'Manage trust', run: () => send({ type: 'workbench', action: 'manageTrust' }) };
+    const action: Action = { label: 'Manage trust', workbench: 'manageTrust' };
     return [{ look: 'banner', icon: 'shield', text: 'Restricted Mode: nothing is written.', action }];
   }
   const projects = user ? [...folders, user] : folders;
   return projects.flatMap((project): Notice[] => {
     if (project.status !== 'ready') return [];
-    const { root, name, report } = project;
+    const { root, name, report, gaps } = project;
     const where = projects.length > 1 ? ` in ${name}` : '';
-    const originals = report.files.filter(({ imported, state }) => imported && state !== 'conflict').length;
-    const banner = (iconName: string, text: string, label: string, command: PanelCommand): Notice[] => [
-      { look: 'banner', icon: iconName, text, action: { label, run: () => run(command, { root }) } },
-    ];
+    const banner = (
+      isShown: boolean,
+      icon: string,
+      text: string,
+      label: string,
+      command: PanelCommand,
+    ): Notice[] =>
+      isShown
+        ? [{ look: 'banner', icon, text: `${text}${where}.`, action: { label, command, subject: { root } } }]
+        : [];
+    const originals = waitingOriginals(report).length;
+    const lacking = [...agents, ...report.customAgents]
+      .filter(({ id }) => gaps.some((gap) => gap.with.includes(id)))
+      .map((agent) => agent.name);
+    const isPersonal = report.problems.some(({ code }) => code === 'personal-toggles');
     return [
-      ...(originals > 0
-        ? banner(
-            'info',
-            `The next sync replaces ${count(originals, 'imported file')}${where}.`,
-            'Sync now',
-            'sync',
-          )
-        : []),
-      ...(report.problems.some(({ code }) => code === 'personal-toggles')
-        ? banner(
-            'warning',
-            `Your personal toggles change files that the team commits${where}.`,
-            'Reset',
-            'resetPersonalToggles',
-          )
-        : []),
+      ...banner(
+        originals > 0,
+        'info',
+        `The next sync replaces ${count(originals, 'imported file')}`,
+        'Sync now',
+        'sync',
+      ),
+      ...banner(
+        isPersonal,
+        'warning',
+        'Your personal toggles change files that the team commits',
+        'Reset',
+        'resetPersonalToggles',
+      ),
+      ...banner(
+        gaps.length > 0 && originals === 0,
+        'info',
+        `${count(gaps.length, 'item')} can be shared with ${listOf(lacking, 3)}`,
+        'Close all gaps...',
+        'closeGaps',
+      ),
     ];
   });
 }
 
-function welcome({ projects, trusted, agents }: Snapshot, hasRows: boolean, run: Run): Notice[] {
-  const [only, ...others] = projects;
-  const say = (text: string, action?: Notice['action']): Notice[] => [{ look: 'welcome', text, action }];
+function welcome(snapshot: Snapshot, hasRows: boolean): Notice[] {
+  const [only, ...others] = snapshot.projects;
   if (!only) {
-    return say('Open a folder to manage its agent rules.', {
-      label: 'Open Folder',
-      run: () => send({ type: 'workbench', action: 'openFolder' }),
-    });
+    const action: Action = { label: 'Open Folder', workbench: 'openFolder' };
+    return [{ look: 'welcome', text: 'Open a folder to manage its agent rules.', action }];
   }
-  const offer = (label: string, command: PanelCommand): Notice['action'] =>
-    trusted ? { label, run: () => run(command, { root: only.root }) } : undefined;
-
   if (others.length === 0 && only.status === 'loading') return [];
-  if (others.length === 0 && 'find' in only && only.find) {
-    const { root, find, status } = only;
-    const text = `Found ${describeFind(find)}.`;
-    const isNothingChosen = importChoices(root, find).skip.length === find.items.length;
-    if (isNothingChosen) {
-      return say(text, status === 'absent' ? offer('Start Empty', 'init') : offer('New Rule', 'newRule'));
-    }
-    return say(
-      text,
-      trusted
-        ? { label: 'Import', run: () => run('import', { root, ...importChoices(root, find) }) }
-        : undefined,
-    );
+  const isAbsent = others.length === 0 && only.status === 'absent';
+  if (!hasRows && !isAbsent) {
+    return [
+      { look: 'welcome', text: view.filter ? 'Nothing matches the filter.' : 'Everything is in sync.' },
+    ];
   }
-  if (others.length === 0 && only.status === 'absent') {
-    const found = agents.filter(({ id }) => only.detected.includes(id)).map(({ name }) => name);
-    const detection =
-      found.length > 0 ? ` This folder has files for ${listOf(found)}. They stay as they are.` : '';
-    return say(
-      `Write a rule once, and every coding agent gets it.${detection}`,
-      offer('Set Up Ruledeck', 'init'),
-    );
-  }
-  if (!hasRows) return say(view.filter ? 'Nothing matches the filter.' : 'Everything is in sync.');
-  const isEmpty = others.length === 0 && only.status === 'ready' && only.report.items.length === 0;
-  return isEmpty ? say('There are no rules yet.', offer('New Rule', 'newRule')) : [];
+  const notice = others.length === 0 ? wayIn(only, snapshot) : undefined;
+  if (!notice) return [];
+  return [snapshot.trusted ? notice : { look: notice.look, text: notice.text }];
 }
 
-function draw({ look, text, icon: name, action }: Notice): HTMLElement {
-  if (look === 'welcome') {
-    return element(
-      'div',
-      { class: look },
-      element('p', {}, text),
-      action && button(action.label, action.run),
-    );
+/** The first step in a project that has no items of its own. */
+function wayIn(project: ProjectView, { agents }: Snapshot): Notice | undefined {
+  const offer = (label: string, command: PanelCommand): Action => ({
+    label,
+    command,
+    subject: { root: project.root },
+  });
+  if (project.status === 'absent') {
+    const found = agents.filter(({ id }) => project.detected.includes(id)).map(({ name }) => name);
+    const detection =
+      found.length > 0 ? ` This folder has files for ${listOf(found)}. They stay as they are.` : '';
+    return {
+      look: 'welcome',
+      text: `Write a rule once, and every coding agent gets it.${detection}`,
+      action: offer('Set Up Ruledeck', 'init'),
+      links: project.peers.length > 0 ? [offer(`Import from ${listOf(project.peers)}...`, 'import')] : [],
+    };
   }
-  const link = action && onClick(element('button', { class: 'link' }, action.label), action.run);
-  return element('div', { class: look }, name && icon(name), element('p', {}, `${text} `, link));
+  if (project.status !== 'ready') return undefined;
+  if (project.survey) {
+    return {
+      look: 'lead',
+      text: `Found ${describeFind(project.report)}. Managing them changes none of these files.`,
+      action: offer('Manage in Place', 'manage'),
+      links: [offer('Import into one folder instead...', 'import')],
+    };
+  }
+  return project.report.items.length === 0
+    ? { look: 'welcome', text: 'There are no rules yet.', action: offer('New Rule', 'newRule') }
+    : undefined;
 }

@@ -1,18 +1,19 @@
 import { KINDS } from '../src/model/item';
 import { baseOf, parentOf } from '../src/model/paths';
-import type { ProjectView, Snapshot } from '../src/model/protocol';
-import { describeFind, strayDrift, type FileReport } from '../src/model/report';
+import type { PanelCommand, ProjectView, Snapshot } from '../src/model/protocol';
+import { strayDrift, type FileReport } from '../src/model/report';
 import { NO_PROFILE } from '../src/model/sharing';
 import { isDrift, worstState } from '../src/model/state';
-import { findNodes } from './find-nodes';
 import { badgeOf, kindNode, noteNode } from './item-nodes';
 import type { TreeNode } from './node';
+import { proposalNodes } from './proposal-nodes';
 import { driftCommands, ifTrusted, isShown, keyOf, type Scene } from './scene';
 
 type Filter = Pick<Scene, 'words' | 'onlyDrift'>;
 
 export function treeOf(snapshot: Snapshot, filter: Filter): TreeNode[] {
-  const { user } = snapshot;
+  const { user, proposal } = snapshot;
+  if (proposal) return proposalNodes(proposal, snapshot);
   // The user scope has no team, so its toggles are always saved in its items.
   const userNodes = user ? projectNode(user, { ...snapshot, scope: 'team' }, filter) : [];
   return [
@@ -29,9 +30,7 @@ export function treeOf(snapshot: Snapshot, filter: Filter): TreeNode[] {
 /** With one folder its groups are the top level, and with several each folder has a row. */
 function workspaceNodes(snapshot: Snapshot, filter: Filter): TreeNode[] {
   const [only, ...others] = snapshot.projects;
-  if (only && others.length === 0) {
-    return 'find' in only && only.find ? findNodes(only.root, only.find) : groupsOf(only, snapshot, filter);
-  }
+  if (only && others.length === 0) return groupsOf(only, snapshot, filter);
   return snapshot.projects.flatMap((project) => projectNode(project, snapshot, filter));
 }
 
@@ -39,8 +38,7 @@ function projectNode(project: ProjectView, snapshot: Snapshot, filter: Filter): 
   const groups = groupsOf(project, snapshot, filter);
   if (groups.length === 0 && (filter.onlyDrift || filter.words.length > 0)) return [];
   const { root, name, status } = project;
-  const find = 'find' in project ? project.find : undefined;
-  const start = find ? 'import' : 'init';
+  const isSurvey = status === 'ready' && project.survey !== undefined;
   const states =
     status === 'ready' ? [...project.report.items, ...project.report.files].map(({ state }) => state) : [];
   return [
@@ -49,18 +47,22 @@ function projectNode(project: ProjectView, snapshot: Snapshot, filter: Filter): 
       look: 'heading',
       icon: 'root-folder',
       label: name,
-      detail: find ? `found ${describeFind(find)}` : status === 'absent' ? 'not set up' : undefined,
+      detail: isSurvey ? 'not managed' : status === 'absent' ? 'not set up' : undefined,
       state: status === 'unusable' ? 'broken' : worstState(states),
       subject: { root },
-      commands:
-        status === 'absent'
-          ? ifTrusted(snapshot, start)
-          : ifTrusted(snapshot, 'newRule', 'newSkill', 'newItem'),
-      primary: status === 'absent' && snapshot.trusted ? start : undefined,
+      commands: ifTrusted(snapshot, ...projectCommands(project)),
+      primary: status === 'absent' && snapshot.trusted ? 'init' : undefined,
       children: groups.length > 0 ? () => groups : undefined,
       openAtFirst: true,
     },
   ];
+}
+
+function projectCommands(project: ProjectView): PanelCommand[] {
+  if (project.status === 'absent') return project.peers.length > 0 ? ['init', 'import'] : ['init'];
+  return project.status === 'ready' && project.survey
+    ? ['manage', 'import']
+    : ['newRule', 'newSkill', 'newItem'];
 }
 
 function groupsOf(project: ProjectView, snapshot: Snapshot, filter: Filter): TreeNode[] {
@@ -163,7 +165,7 @@ function fileGroup(scene: Scene, label: string, files: FileReport[]): TreeNode[]
     detail: String(files.length),
     state,
     openAtFirst: isDrift(state),
-    commands: isDrift(state) ? [] : ifTrusted(scene, 'import'),
+    commands: isDrift(state) ? [] : ifTrusted(scene, 'manage', 'import'),
   });
 }
 
@@ -183,7 +185,7 @@ function fileNode(scene: Scene, { path, state, reason }: FileReport): TreeNode {
     commands: [
       ...(state === 'missing' ? [] : ['open' as const]),
       ...driftCommands(scene, state),
-      ...(hasDrift ? [] : ifTrusted(scene, 'import')),
+      ...(hasDrift ? [] : ifTrusted(scene, 'manage', 'import')),
     ],
     primary: hasDrift ? 'showDiff' : 'open',
   };

@@ -25,6 +25,8 @@ const STATE_ICONS: Record<ItemState, string> = {
 /** The commands that get a button while their row has the pointer or the focus. The context menu has all. */
 const BUTTONS: Partial<Record<PanelCommand, { icon: string; title: string }>> = {
   init: { icon: 'add', title: 'Set up Ruledeck' },
+  manage: { icon: 'pinned', title: 'Manage in place' },
+  share: { icon: 'live-share', title: 'Share with...' },
   import: { icon: 'arrow-circle-down', title: 'Import' },
   newRule: { icon: 'new-file', title: 'New rule' },
   newSkill: { icon: 'new-folder', title: 'New skill' },
@@ -69,11 +71,13 @@ function menuContext({ subject, commands }: Row): string {
  * is read as it is.
  */
 function spokenName(row: Row): string | undefined {
-  const { label, facts = [], detail, icon: iconName, look } = row;
+  const { label, place, facts = [], detail, icon: iconName, look } = row;
   if (look === 'excerpt') return undefined;
   const drift = badgeFace(row)?.word;
   const words =
-    look === 'item' ? [label, drift, ...facts, detail, iconName && 'has warnings'] : [label, detail, drift];
+    look === 'item'
+      ? [label, place, drift, ...facts, detail, iconName && 'has warnings']
+      : [label, detail, drift];
   return words.filter(Boolean).join(', ');
 }
 
@@ -87,7 +91,8 @@ function rowParts(row: Row): Child[] {
   );
   const label = element('span', { class: 'label' }, row.label);
   const symbol = row.icon !== undefined && icon(row.icon);
-  const text = look === 'item' ? [label, symbol] : [symbol, label, ' ', detail];
+  const place = row.place ? [' ', element('span', { class: 'place' }, row.place)] : [];
+  const text = look === 'item' ? [label, symbol, ...place] : [symbol, label, ' ', detail];
   return [
     element('span', { class: 'twistie', 'data-part': 'twistie' }, twistie),
     toggle &&

@@ -3,7 +3,7 @@ import type { Report } from '../src/model/report';
 import { isDrift, needsChoice, type ItemState } from '../src/model/state';
 
 /** All that the nodes of one project are made from. */
-export interface Scene extends Omit<Snapshot, 'projects' | 'user'> {
+export interface Scene extends Omit<Snapshot, 'projects' | 'user' | 'proposal'> {
   root: string;
   report: Report;
   /** The filter's words, in lower case. */

@@ -57,11 +57,11 @@ export function createToolbar(actions: ToolbarActions): Toolbar {
   return {
     element: toolbar,
     focusFilter: () => field.focus(),
-    update({ scope, projects }) {
+    update({ scope, projects, proposal }) {
       const hasItems = projects.some(
         (project) => project.status === 'ready' && project.report.items.length > 0,
       );
-      toolbar.hidden = !hasItems && view.filter === '' && !view.onlyDrift;
+      toolbar.hidden = proposal !== undefined || (!hasItems && view.filter === '' && !view.onlyDrift);
       onlyDrift.setAttribute('aria-pressed', String(view.onlyDrift));
       for (const radio of radios) radio.input.checked = radio.scope === scope;
     },

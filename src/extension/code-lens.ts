@@ -1,11 +1,13 @@
 import * as vscode from 'vscode';
 import { homeOf, isEntryKind } from '../model/item';
+import { isUnder } from '../model/paths';
 import type { Subject } from '../model/protocol';
 import type { FileReport, ItemReport } from '../model/report';
 import { HINTS, isDrift, needsChoice, type Hint, type State } from '../model/state';
 import { keyStartingOn } from '../plan/block/sections';
 import { channelAt, skillFolderAt } from '../targets/lookup';
-import { withoutIcons } from './notify';
+import { lensesOfSource } from './in-place-lenses';
+import { lensAt } from './lens';
 import type { Project } from './project';
 import type { Projects } from './projects';
 
@@ -18,7 +20,8 @@ export function showCodeLenses(projects: Projects): vscode.Disposable {
       provideCodeLenses: (document) =>
         projects.locate(document.uri).flatMap(({ project, path }) => {
           const file = project.fileAt(path);
-          return file && file.state !== 'unmanaged' ? lensesFor(project, file, document) : [];
+          const ofOutput = file && file.state !== 'unmanaged' ? lensesFor(project, file, document) : [];
+          return [...lensesOfSource(project, path), ...ofOutput];
         }),
     },
   );
@@ -28,11 +31,7 @@ function lensesFor(project: Project, file: FileReport, document: vscode.TextDocu
   const { path } = file;
   const items = new Map(project.report?.items.map((item) => [item.id, item]));
   const lens = (line: number, title: string, command: string, subject: Subject): vscode.CodeLens =>
-    new vscode.CodeLens(new vscode.Range(line, 0, line, 0), {
-      title: withoutIcons(title),
-      command: `ruledeck.${command}`,
-      arguments: [{ root: project.root, ...subject }],
-    });
+    lensAt(project, line, title, command, subject);
   const driftLenses = (
     line: number,
     state: State | undefined,
@@ -53,20 +52,30 @@ function lensesFor(project: Project, file: FileReport, document: vscode.TextDocu
 
   const sections = sectionStarts(document);
   const isJoined = channelAt(path)?.type === 'joined' || (sections.length > 0 && !channelAt(path));
-  const starts = isJoined ? sections : oneForEachSource(file, items).map((id) => ({ id, line: 0 }));
+  // A joined file that mirrors an item has that text outside our block, in no section.
+  const atTop = isJoined
+    ? file.items.filter((id) => isMirror(items.get(id), path))
+    : oneForEachSource(file, items);
+  const starts = [...atTop.map((id) => ({ id, line: 0 })), ...(isJoined ? sections : [])];
   const ofItems = starts.flatMap(({ id, line }) => {
     const item = items.get(id);
     if (!item) return file.items.includes(id) ? driftLenses(line, file.state, id) : [];
     const source = sourceOf(item, path);
     const { state, hint } = item.outputs.find((output) => output.path === path) ?? {};
     const whole = state === 'conflict' ? 'Ruledeck writes this from' : 'Generated from';
-    const verb = isEntryKind(item.kind) ? 'Holds entries from' : whole;
+    const verb = isEntryKind(item.kind) ? 'Holds entries from' : isMirror(item, path) ? 'Mirror of' : whole;
     return [
-      lens(line, `${verb} ${source}`, 'open', { path: source, line: item.line }),
+      ...(source === path
+        ? []
+        : [lens(line, `${verb} ${source}`, 'open', { path: source, line: item.line })]),
       ...driftLenses(line, state, id, hint),
     ];
   });
   return [...driftLenses(0, file.ownState), ...ofItems];
+}
+
+function isMirror(item: ItemReport | undefined, path: string): boolean {
+  return item?.inPlace?.paths.some((file) => isUnder(path, homeOf({ kind: item.kind, file }))) ?? false;
 }
 
 const MAX_SOURCES = 4;

@@ -3,6 +3,7 @@ import * as vscode from 'vscode';
 import { barOf, describeTokens, type AgentContext, type ContextEntry, type Load } from '../model/context';
 import { baseOf } from '../model/paths';
 import type { Subject } from '../model/protocol';
+import { itemsAt } from './in-place-paths';
 import type { Insights } from './insights';
 import { withoutIcons } from './notify';
 import type { Project } from './project';
@@ -84,6 +85,7 @@ export class ContextView implements vscode.TreeDataProvider<Node> {
       !place ||
       place.project.isUserScope ||
       place.project.fileAt(place.path) ||
+      itemsAt(place.project.report, place.path).length > 0 ||
       place.path.startsWith('.ruledeck/')
     ) {
       return;

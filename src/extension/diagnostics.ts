@@ -1,6 +1,8 @@
 import * as vscode from 'vscode';
 import { isCheck } from '../model/checks';
 import type { Problem, Severity } from '../model/problem';
+import type { Report } from '../model/report';
+import { itemsAt, itemsFrom } from './in-place-paths';
 import type { Project } from './project';
 import type { Services } from './services';
 
@@ -32,12 +34,26 @@ export function showDiagnostics({ projects, insights }: Services): vscode.Dispos
 }
 
 /** Lint's errors and checks replace those of the report, because lint also sees what is not saved yet. */
-function problemsOf({ state }: Project, linted: Problem[] | undefined): Problem[] {
+function problemsOf({ state, report }: Project, linted: Problem[] | undefined): Problem[] {
   if (state.status === 'unusable') return state.problem ? [state.problem] : [];
   const reported = state.status === 'ready' ? state.report.problems : [];
   return linted
-    ? [...linted, ...reported.filter(({ severity, code }) => severity !== 'error' && !isCheck(code))]
+    ? [
+        ...linted.filter((problem) => isFixableThere(report, problem)),
+        ...reported.filter(({ severity, code }) => severity !== 'error' && !isCheck(code)),
+      ]
     : reported;
+}
+
+/** A mirror's text is mended in its source, which has the same finding. Another tool would undo any fix in its files. */
+function isFixableThere(report: Report | undefined, { file, severity }: Problem): boolean {
+  if (severity === 'error' || itemsAt(report, file).length === 0) return true;
+  const sources = itemsFrom(report, file);
+  if (sources.length > 0) return sources.some(({ inPlace }) => !inPlace?.owner);
+  return !itemsAt(report, file).some(
+    ({ inPlace, outputs }) =>
+      inPlace?.owner ?? outputs.some(({ path, state }) => path === file && state === 'synced'),
+  );
 }
 
 export function rangeOf({ line, column = 1, endColumn = column }: Problem): vscode.Range {

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { isEntryKind } from '../model/item';
 import { baseOf } from '../model/paths';
 import type { OutputRef } from '../model/report';
 import { isDrift, needsChoice } from '../model/state';
@@ -10,7 +11,7 @@ const SCHEME = 'ruledeck-wanted';
 
 interface Address extends OutputRef {
   root: string;
-  /** The document stands in for a file that is not on disk. */
+  /** The document is the right side, and stands in for a file that is not on disk, or for a part of one. */
   isBlank?: boolean;
 }
 
@@ -29,24 +30,27 @@ export async function openDiff(
   outputRef: OutputRef,
   preserveFocus: boolean,
 ): Promise<void> {
-  const own = project.report?.items.find(({ id }) => id === outputRef.item);
-  const copy = project.report?.items.find(({ file }) => file === outputRef.path);
+  const items = project.report?.items ?? [];
+  const own = items.find(({ id }) => id === outputRef.item);
+  const copy = items.find(({ id, file }) => file === outputRef.path && own?.copies.includes(id));
+  const [comparison] = await engine.call('compare', project.root, [outputRef]);
+  const address = { root: project.root, ...outputRef };
   if (own && copy) {
+    // The two files do not show how servers in two dialects differ, or skills that differ in another file.
+    const isInFiles = !isEntryKind(own.kind) && comparison?.path === copy.file;
     await vscode.commands.executeCommand(
       'vscode.diff',
-      project.uriOf(own.file),
-      project.uriOf(copy.file),
+      isInFiles ? project.uriOf(own.file) : uriOf(address),
+      isInFiles ? project.uriOf(copy.file) : uriOf({ ...address, isBlank: true }),
       `${own.id} ↔ ${copy.id}`,
       { preview: true, preserveFocus },
     );
     return;
   }
-  const [comparison] = await engine.call('compare', project.root, [outputRef]);
   if (comparison?.remark) {
     notify('info', `${outputRef.path}: ${comparison.remark}`);
     return;
   }
-  const address = { root: project.root, ...outputRef };
   const right =
     comparison?.disk === undefined ? uriOf({ ...address, isBlank: true }) : project.uriOf(outputRef.path);
   const title = `${baseOf(outputRef.path)} (wanted ↔ on disk)`;

@@ -5,7 +5,7 @@ import { withoutIcons } from './notify';
 import { VIEW_ID } from './panel';
 import type { Projects } from './projects';
 
-/** The status bar items, the count on the activity bar, and the context key that menus depend on. */
+/** The status bar items, and the count on the activity bar. */
 export function showIndicators(projects: Projects): vscode.Disposable {
   const item = vscode.window.createStatusBarItem('ruledeck.status', vscode.StatusBarAlignment.Left);
   item.name = 'Ruledeck';
@@ -27,7 +27,7 @@ export function showIndicators(projects: Projects): vscode.Disposable {
     else profile.hide();
 
     const unusable = projects.all.filter(({ state }) => state.status === 'unusable').length;
-    const reports = projects.all.flatMap((project) => project.report ?? []);
+    const reports = projects.all.flatMap(({ hasSource, report }) => (hasSource && report ? report : []));
     const drift = reports.reduce((sum, each) => sum + driftCount(each), 0);
     const [text, tooltip] = wording(unusable, drift);
 
@@ -35,11 +35,9 @@ export function showIndicators(projects: Projects): vscode.Disposable {
     item.tooltip = tooltip;
     item.accessibilityInformation = { label: tooltip };
     item.backgroundColor = unusable > 0 ? new vscode.ThemeColor('statusBarItem.errorBackground') : undefined;
-    const hasSource = unusable + reports.length > 0;
-    if (hasSource) item.show();
+    if (unusable + reports.length > 0) item.show();
     else item.hide();
     counter.badge = unusable + drift > 0 ? { value: unusable + drift, tooltip } : undefined;
-    void vscode.commands.executeCommand('setContext', 'ruledeck.hasSource', hasSource);
   };
   update();
   return vscode.Disposable.from(item, profile, counter, projects.onDidChange(update));

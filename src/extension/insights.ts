@@ -3,6 +3,8 @@ import * as vscode from 'vscode';
 import type { Load } from '../model/context';
 import { SOURCE_FOLDER, isUnder } from '../model/paths';
 import { Failure, type Problem } from '../model/problem';
+import type { Gaps } from '../model/protocol';
+import { mayHaveGaps, stillOpen } from './gaps';
 import type { Project } from './project';
 import { isWatchedPath, type Projects } from './projects';
 import type { WorkerClient } from './worker-client';
@@ -14,6 +16,7 @@ interface Insight {
   loads: Load[];
   /** Token counts, by item id. */
   tokens: Record<string, number>;
+  gaps: Gaps;
 }
 
 interface Pending {
@@ -36,8 +39,10 @@ export class Insights {
   private readonly known = new WeakMap<Project, Insight>();
   private readonly pending = new Map<Project, Pending>();
   private readonly changed = new vscode.EventEmitter<void>();
+  private readonly foundGaps = new vscode.EventEmitter<void>();
   private readonly listeners: { dispose(): unknown }[];
   readonly onDidChange = this.changed.event;
+  readonly onDidFindGaps = this.foundGaps.event;
 
   constructor(
     private readonly projects: Projects,
@@ -51,6 +56,7 @@ export class Insights {
     };
     this.listeners = [
       this.changed,
+      this.foundGaps,
       projects.onDidChange(() =>
         projects.all.forEach((project) => this.schedule(project, AFTER_WRITE_MS, { needsMeasure: true })),
       ),
@@ -69,7 +75,11 @@ export class Insights {
   }
 
   of(project: Project): Insight {
-    return this.known.get(project) ?? { loads: [], tokens: {} };
+    return this.known.get(project) ?? { loads: [], tokens: {}, gaps: [] };
+  }
+
+  gapsOf(project: Project): Gaps {
+    return stillOpen(this.of(project).gaps, project.report);
   }
 
   /** Runs any pending work now and waits for it. A quick fix needs ranges in the text as it is now. */
@@ -112,6 +122,7 @@ export class Insights {
     const publish = (change: Partial<Insight>): void => {
       this.known.set(project, { ...this.of(project), ...change });
       this.changed.fire();
+      if (change.gaps) this.foundGaps.fire();
     };
     if (!hasRules) {
       publish({ problems: undefined, loads: [] });
@@ -121,9 +132,14 @@ export class Insights {
     pending.needsMeasure = false;
     try {
       if (needsMeasure) {
-        const { loads, tokens } = await this.engine.call('measure', root);
+        const { loads, tokens } = await this.engine.call(
+          project.isSurvey ? 'measureSurvey' : 'measure',
+          root,
+        );
         // The panel is sent new counts only, and a toggle changes none.
         publish(isDeepStrictEqual(tokens, this.of(project).tokens) ? { loads } : { loads, tokens });
+        const gaps = await this.findGaps(project);
+        if (!isDeepStrictEqual(gaps, this.of(project).gaps)) publish({ gaps });
       }
       publish({
         problems: await this.engine.call('lint', root, { unsaved: unsavedTexts(project) }),
@@ -131,6 +147,17 @@ export class Insights {
     } catch (error) {
       if (!(error instanceof Failure)) this.log.error(error as Error);
       publish({ problems: error instanceof Failure && error.problem ? [error.problem] : undefined });
+    }
+  }
+
+  /** The trial needs trust because it runs git. One that fails offers nothing, and must not hold up lint. */
+  private async findGaps({ root, report }: Project): Promise<Gaps> {
+    if (!vscode.workspace.isTrusted || !report || !mayHaveGaps(report)) return [];
+    try {
+      return (await this.engine.call('previewShare', root, {})).shared;
+    } catch (error) {
+      if (!(error instanceof Failure)) this.log.error(error as Error);
+      return [];
     }
   }
 

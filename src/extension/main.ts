@@ -2,14 +2,18 @@ import * as vscode from 'vscode';
 import { showCodeLenses } from './code-lens';
 import { finishDraftsOnSave } from './commands/adopt';
 import { registerCommands } from './commands/table';
+import { setContextKeys } from './context-keys';
 import { ContextView } from './context-view';
 import { showDiagnostics } from './diagnostics';
 import { serveDiffs } from './diff-editor';
 import { showIndicators } from './indicators';
 import { Insights } from './insights';
 import { offerKeyHelp } from './key-help';
+import { notifyOfFailure } from './notify';
 import { Panel } from './panel';
 import { Projects } from './projects';
+import { Proposals } from './proposals';
+import { serveProposedChanges } from './proposed-changes';
 import { offerQuickFixes } from './quick-fixes';
 import { ReportCache } from './report-cache';
 import type { Services } from './services';
@@ -25,18 +29,22 @@ export function activate(context: vscode.ExtensionContext): void {
   const projects = new Projects(engine, reportCache, log);
   const insights = new Insights(projects, background, log);
   const contextView = new ContextView(projects, insights);
-  const panel = new Panel(context, projects, engine, insights, log);
-  const services: Services = { engine, projects, insights, log, panel, contextView };
+  const proposals = new Proposals(projects, engine, (error) => notifyOfFailure({ log }, error));
+  const panel = new Panel(context, projects, engine, insights, proposals, log);
+  const services: Services = { engine, projects, insights, proposals, log, panel, contextView };
   context.subscriptions.push(
     registerCommands(services),
     syncOnSave(services),
     finishDraftsOnSave(services),
     serveDiffs(services),
+    serveProposedChanges(),
+    setContextKeys(services),
     showCodeLenses(projects),
     showDiagnostics(services),
     offerQuickFixes(services),
     offerKeyHelp(context),
     contextView,
+    proposals,
     insights,
     showIndicators(projects),
     projects,

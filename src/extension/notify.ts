@@ -29,7 +29,8 @@ export const SHOW_PANEL: Actions = {
   'Show in Ruledeck': () => vscode.commands.executeCommand(`${VIEW_ID}.focus`),
 };
 
-export function notifyOfFailure({ log }: Services, error: unknown): void {
+export function notifyOfFailure({ log }: Pick<Services, 'log'>, error: unknown): void {
+  if (error instanceof vscode.CancellationError) return;
   const isExpected = error instanceof Failure;
   log.error(isExpected ? error.message : (error as Error));
   if (isExpected) notify(error.reason === 'refused' ? 'warning' : 'error', error.message);

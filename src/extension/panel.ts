@@ -16,6 +16,7 @@ import { TARGETS } from '../targets/registry';
 import type { Insights } from './insights';
 import type { Project } from './project';
 import type { Projects } from './projects';
+import type { Proposals } from './proposals';
 import type { WorkerClient } from './worker-client';
 
 export const VIEW_ID = 'ruledeck.panel';
@@ -37,12 +38,15 @@ export class Panel implements vscode.WebviewViewProvider {
     private readonly projects: Projects,
     private readonly engine: WorkerClient,
     private readonly insights: Insights,
+    private readonly proposals: Proposals,
     private readonly log: vscode.LogOutputChannel,
   ) {
     context.subscriptions.push(
       vscode.window.registerWebviewViewProvider(VIEW_ID, this),
       projects.onDidChange(() => this.sendSnapshot()),
+      proposals.onDidChange(() => this.sendSnapshot()),
       insights.onDidChange(() => this.sendTokens()),
+      insights.onDidFindGaps(() => this.sendSnapshot()),
     );
   }
 
@@ -102,12 +106,19 @@ export class Panel implements vscode.WebviewViewProvider {
       }
       this.page.set(root, listsOf(state));
     }
+    const viewOf = (project: Project): ProjectView => ({
+      ...withLists(project.state),
+      root: project.root,
+      name: project.folder.name,
+      gaps: this.insights.gapsOf(project),
+    });
     const snapshot: Snapshot = {
       trusted: vscode.workspace.isTrusted,
       scope: this.scope,
       agents: TARGETS.map(({ id, name }) => ({ id, name })),
       projects: this.projects.folders.map(viewOf),
       user: this.projects.all.filter(({ isUserScope }) => isUserScope).map(viewOf)[0],
+      proposal: this.proposals.current,
     };
     this.send({ type: 'snapshot', snapshot });
   }
@@ -148,14 +159,13 @@ export class Panel implements vscode.WebviewViewProvider {
           excerpts: await this.engine.call('excerpts', intent.root, intent.outputRefs),
         });
         return;
+      case 'choose':
+        this.proposals.choose(intent.choice, intent.checked);
+        return;
       case 'workbench':
         await vscode.commands.executeCommand(WORKBENCH_COMMANDS[intent.action]);
     }
   }
-}
-
-function viewOf({ root, folder, state }: Project): ProjectView {
-  return { ...withLists(state), root, name: folder.name };
 }
 
 /** Nothing from the workspace is in this HTML. The workspace's text arrives as data, and becomes text nodes. */

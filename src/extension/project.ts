@@ -7,6 +7,7 @@ import type { ProjectState } from '../model/protocol';
 import { fileAt, type FileReport, type Report } from '../model/report';
 import { CHANNELS_IN, STORES_IN } from '../targets/lookup';
 import type { WriteContext } from '../workspace/write/transaction';
+import { confirmFirstSync } from './first-sync';
 import type { WorkerClient } from './worker-client';
 
 export const USER_PATHS = [
@@ -41,6 +42,16 @@ export class Project {
 
   get report(): Report | undefined {
     return this.state.status === 'ready' ? this.state.report : undefined;
+  }
+
+  /** The report shows the agents' files, none of which is managed. */
+  get isSurvey(): boolean {
+    return this.state.status === 'ready' && this.state.survey !== undefined;
+  }
+
+  get hasSource(): boolean {
+    const { state } = this;
+    return state.status === 'ready' ? (state.survey?.hasSource ?? true) : state.status === 'unusable';
   }
 
   fileAt(path: string): FileReport | undefined {
@@ -98,6 +109,12 @@ export class Project {
         this.lastWriteMs = Math.round(performance.now() - started);
       }
     });
+  }
+
+  /** Like `write`, for work that ends in a sync. The first sync after an import needs a yes. */
+  async writeAndSync<T>(work: (context: WriteContext) => Promise<T>): Promise<T> {
+    await this.trusted(() => confirmFirstSync(this.report));
+    return this.write(work);
   }
 
   private unsavedPaths(): string[] {

@@ -9,8 +9,9 @@ import {
   isUnder,
   parentOf,
 } from '../model/paths';
-import { CHANNELS_IN, STORES_IN } from '../targets/lookup';
+import { CHANNELS_IN, STORES_IN, nativeAt } from '../targets/lookup';
 import { TARGETS } from '../targets/registry';
+import { homesIn, itemsAt, itemsFrom } from './in-place-paths';
 import { Project, USER_PATHS } from './project';
 import type { ReportCache } from './report-cache';
 import type { WorkerClient } from './worker-client';
@@ -31,7 +32,11 @@ const JOINED_NAMES = CHANNELS_IN.project
 
 export function isSourcePath(project: Project, path: string): boolean {
   if (isUnder(path, SOURCE_FOLDER)) return path !== LOCK_FILE && !isUnder(path, PRIVATE_FOLDER);
-  return project.report?.linkedFiles.includes(path) ?? false;
+  const { report } = project;
+  return (
+    itemsFrom(report, path).some(({ inPlace }) => inPlace?.isManaged) ||
+    (report?.linkedFiles.includes(path) ?? false)
+  );
 }
 
 /** Whether agents read the file at `path`, or we generate their files from it. */
@@ -40,7 +45,8 @@ export function isWatchedPath(project: Project, path: string): boolean {
     project.isUserScope ||
     WATCHED_PATHS.some((watched) => isUnder(path, watched)) ||
     JOINED_NAMES.includes(baseOf(path)) ||
-    isSourcePath(project, path)
+    isSourcePath(project, path) ||
+    itemsAt(project.report, path).length > 0
   );
 }
 
@@ -60,16 +66,16 @@ function mayChangeReport(project: Project, path: string, isDeletion: boolean): b
   ) {
     return true;
   }
-  // A newcomer's preview also follows other tools' sources, and agents' folders in packages.
-  if (
-    !project.report?.items.length &&
-    /(^|\/)\.(?!git\/)[^/]+\/.*\.(mdc?|toml|ya?ml)$/.test(path) &&
-    !path.includes('node_modules/')
-  ) {
-    return true;
-  }
-  if (JOINED_NAMES.includes(baseOf(path)) || isSourcePath(project, path) || project.fileAt(path)) return true;
-  return isDeletion && (project.report?.files.some((file) => isUnder(file.path, path)) ?? false);
+  if (isWatchedPath(project, path) || project.fileAt(path)) return true;
+  const { report } = project;
+  const homes = homesIn(report);
+  // A new item in place can turn up in the agents' folders of any package.
+  const findsItems = homes.length > 0 || !report?.items.length;
+  if (findsItems && !/(^|\/)(\.git|node_modules)\//.test(path) && nativeAt(path)) return true;
+  return (
+    isDeletion &&
+    [...homes, ...(report?.files ?? []).map((file) => file.path)].some((each) => isUnder(each, path))
+  );
 }
 
 /** Keeps one project for each folder of the workspace, and keeps each up to date with its disk. */
@@ -179,7 +185,7 @@ export class Projects {
   private open(folder: vscode.WorkspaceFolder): Promise<void> {
     const project: Project = new Project(folder, false, this.engine, this.log, () => {
       this.changed.fire();
-      if (project.report) this.reportCache.renewSoon(project.root);
+      if (project.report && !project.isSurvey) this.reportCache.renewSoon(project.root);
     });
     const watcher = watch(project, [new vscode.RelativePattern(folder, '**')], (touch) =>
       this.touched.fire(touch),

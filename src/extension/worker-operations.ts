@@ -1,13 +1,17 @@
+import { PEERS } from '../importer/tools/registry';
+import { statOf } from '../io/disk';
 import type { Root } from '../io/root';
 import type { ProjectState } from '../model/protocol';
 import type { Report } from '../model/report';
 import { adopt } from '../operations/adopt/adopt';
-import { agentContext, fullText, measure } from '../operations/context';
+import { agentContext, fullText, itemTokens, measure } from '../operations/context';
 import { compare, excerpts } from '../operations/diff';
 import { doctor } from '../operations/doctor';
-import { importFiles, previewImport } from '../operations/import/import';
+import { compareImport, importFiles, previewImport } from '../operations/import/import';
 import { manage, unmanage } from '../operations/in-place/manage';
+import { surveyReport } from '../operations/in-place/scan';
 import { compareShare, previewShare, share } from '../operations/in-place/share';
+import { survey, workspaceOf } from '../operations/in-place/survey';
 import { init, initUser } from '../operations/init';
 import { addItem, planRemoval, removeItem, renameItem } from '../operations/items';
 import { lint } from '../operations/lint/lint';
@@ -38,18 +42,30 @@ export function stateOf(root: Root, { isUserScope }: Look, predicted?: Report): 
   if (isUserScope) {
     return saysUserScope(root)
       ? { status: 'ready', report: predicted ?? inspect(root) }
-      : { status: 'absent', detected: [] };
+      : { status: 'absent', detected: [], peers: [] };
   }
   const report = hasSource(root) ? (predicted ?? inspect(root)) : undefined;
-  // Only a project without items is searched for files to import, because the search goes through every folder.
-  const preview = report?.items.length ? undefined : previewImport(root);
-  const find = preview?.items.length ? preview : undefined;
+  if (report?.items.length) return { status: 'ready', report };
+  // Only a project without items is surveyed, because a survey goes through every folder.
+  const surveyed = surveyReport(root);
+  if (surveyed.items.length > 0)
+    return { status: 'ready', report: surveyed, survey: { hasSource: report !== undefined } };
   return report
-    ? { status: 'ready', report, find }
-    : { status: 'absent', detected: detectTargets(root), find };
+    ? { status: 'ready', report }
+    : { status: 'absent', detected: detectTargets(root), peers: peersIn(root) };
 }
 
-/** Stores the report, but not for a project without items: that shows an import's preview, which no report holds. */
+function peersIn(root: Root): string[] {
+  const found = PEERS.filter(({ detectPaths }) => detectPaths.some((path) => statOf(root, path)));
+  return [...new Set(found.map(({ name }) => name))];
+}
+
+/** Like `measure`, with the token counts of the items that only a survey shows. */
+function measureSurvey(root: Root): ReturnType<typeof measure> {
+  return { ...measure(root), tokens: itemTokens(workspaceOf(survey(root))) };
+}
+
+/** Stores the report, but not for a project without items: that shows a survey, which depends on every folder. */
 function cacheReport(root: Root, file: ReportFile): void {
   const { result: report, dependencies } = root.cache.record(() => inspect(root));
   if (dependencies && report.items.length > 0 && report.scope === 'project') {
@@ -61,6 +77,8 @@ export const OPERATIONS = {
   cacheReport,
   lint,
   measure,
+  measureSurvey,
+  surveyReport,
   agentContext,
   fullText,
   doctor,
@@ -68,6 +86,7 @@ export const OPERATIONS = {
   excerpts,
   planRemoval,
   previewImport,
+  compareImport,
   replacedFiles,
   init,
   importFiles,

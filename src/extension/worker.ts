@@ -92,7 +92,15 @@ export interface Reply {
  * These operations only read, or write through `applyChanges` alone, so one answer from the disk holds until they
  * write.
  */
-const IN_ONE_PASS: (keyof Operations)[] = ['look', 'toggle', 'sync', 'measure', 'lint', 'agentContext'];
+const IN_ONE_PASS: (keyof Operations)[] = [
+  'look',
+  'toggle',
+  'sync',
+  'measure',
+  'measureSurvey',
+  'lint',
+  'agentContext',
+];
 
 async function run({ name, args: [folder, ...args] }: Request): Promise<unknown> {
   const session = sessionAt(folder as string);

@@ -1,20 +1,45 @@
 import * as v from 'valibot';
 import type { ToggleScope } from './config';
 import { KINDS } from './item';
+import type { ShareChoices, SharePreview } from './preview';
 import type { Problem } from './problem';
-import type { Excerpt, ImportPreview, Report } from './report';
+import type { Excerpt, ImportChoices, ImportPreview, Report } from './report';
 import type { ReportDelta } from './report-delta';
 
 // All that the panel and the extension host say to each other.
 
-/** `find` is what an import would take, for as long as the project has no items. */
+/** `peers` names the other tools whose sources are there to be imported. */
 export type ProjectState =
   | { status: 'loading' }
-  | { status: 'absent'; detected: string[]; find?: ImportPreview }
+  | { status: 'absent'; detected: string[]; peers: string[] }
   | { status: 'unusable'; message: string; problem?: Problem }
-  | { status: 'ready'; report: Report; find?: ImportPreview };
+  | { status: 'ready'; report: Report; survey?: Survey };
 
-export type ProjectView = ProjectState & { root: string; name: string };
+/** Marks the report of a project that has no items of its own. It shows all that the agents' files hold. */
+export interface Survey {
+  hasSource: boolean;
+}
+
+/** The items that sharing would give to agents in use. */
+export type Gaps = SharePreview['shared'];
+
+export type ProjectView = ProjectState & { root: string; name: string; gaps: Gaps };
+
+/** A change that the panel shows in place of its tree, until it is applied or discarded. */
+export type Proposal = {
+  root: string;
+  /** The preview is still that of earlier choices, or of an earlier state of the disk. */
+  isBusy: boolean;
+} & (
+  | { type: 'share'; choices: ShareChoices; preview: SharePreview }
+  | {
+      type: 'import';
+      choices: Required<Pick<ImportChoices, 'skip' | 'split'>> & Pick<ImportChoices, 'targets'>;
+      preview: ImportPreview;
+      /** The agents that were ticked at first. */
+      inUse: string[];
+    }
+);
 
 export interface Snapshot {
   trusted: boolean;
@@ -22,6 +47,7 @@ export interface Snapshot {
   agents: { id: string; name: string }[];
   projects: ProjectView[];
   user?: ProjectView;
+  proposal?: Proposal;
 }
 
 export type ViewAction = 'focusFilter' | 'toggleOnlyDrift' | 'collapseAll';
@@ -58,6 +84,7 @@ export const subjectSchema = v.object({
   keep: v.optional(v.boolean()),
   agent: v.optional(v.string()),
   pack: v.optional(v.string()),
+  /** By agent: whether to switch it on, or whether to share with it. */
   agents: v.optional(v.record(v.string(), v.boolean())),
 });
 
@@ -90,9 +117,24 @@ const PANEL_COMMANDS = [
   'removePack',
   'proposePack',
   'approve',
+  'manage',
+  'unmanage',
+  'share',
+  'closeGaps',
+  'applyPreview',
+  'showPreviewChanges',
+  'discardPreview',
 ] as const;
 
 export type PanelCommand = (typeof PANEL_COMMANDS)[number];
+
+/** What a checkbox in the preview of an import stands for. */
+const importChoice = v.variant('of', [
+  v.object({ of: v.literal('split') }),
+  v.object({ of: v.picklist(['item', 'agent']), id: v.string() }),
+]);
+
+export type ImportChoice = v.InferOutput<typeof importChoice>;
 
 export const intentSchema = v.variant('type', [
   v.object({ type: v.literal('ready') }),
@@ -108,6 +150,7 @@ export const intentSchema = v.variant('type', [
     root: v.string(),
     outputRefs: v.array(outputRef),
   }),
+  v.object({ type: v.literal('choose'), choice: importChoice, checked: v.boolean() }),
   v.object({ type: v.literal('workbench'), action: v.picklist(['openFolder', 'manageTrust']) }),
 ]);
 

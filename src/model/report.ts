@@ -149,6 +149,11 @@ export function driftCount(report: Report): number {
   return report.items.filter(({ state }) => isDrift(state)).length + strayDrift(report).length;
 }
 
+/** The originals that import took, while the first sync has yet to replace or remove them. */
+export function waitingOriginals({ files }: Report): FileReport[] {
+  return files.filter(({ imported, state, blocked }) => imported && state !== 'conflict' && !blocked);
+}
+
 export interface ImportChoices {
   /** Import only the files of this agent or tool. */
   from?: string;
@@ -188,7 +193,13 @@ export interface ImportPreview extends ChangePreview {
   problems: Problem[];
 }
 
-export function describeFind({ items, targets }: Pick<ImportPreview, 'items' | 'targets'>): string {
+export function describeFind({
+  items,
+  targets,
+}: {
+  items: Pick<ItemRef, 'kind'>[];
+  targets: string[];
+}): string {
   const amounts = KINDS.map((kind) => ({ kind, amount: items.filter((item) => item.kind === kind).length }));
   const found = amounts
     .filter(({ amount }) => amount > 0)

@@ -17,7 +17,7 @@ export async function adopt(services: Services, subject: Subject): Promise<void>
   const picked = await pickDrift(services, subject, 'Keep the edit of which file?', needsChoice);
   if (!picked) return;
   const { project, outputRefs } = picked;
-  const result = await project.write((context) =>
+  const result = await project.writeAndSync((context) =>
     services.engine.call('adopt', project.root, outputRefs, context),
   );
   const { adopted, drafts, problems } = result;

@@ -1,44 +1,62 @@
 import * as vscode from 'vscode';
 import { count, listOf } from '../../model/phrases';
-import { Failure, describeProblem } from '../../model/problem';
+import { describeProblem } from '../../model/problem';
 import type { Subject } from '../../model/protocol';
-import { describeFind, type ImportPreview } from '../../model/report';
+import { describeFind, type ImportChoices } from '../../model/report';
 import { skillFolderAt } from '../../targets/lookup';
-import { notify, withoutIcons } from '../notify';
+import { notify } from '../notify';
 import { VIEW_ID } from '../panel';
 import type { Project } from '../project';
 import type { Services } from '../services';
 import { adopt } from './adopt';
-import { pickFrom } from './pick';
+import { pickAnyProject } from './pick';
 
-/**
- * The panel's preview passes its choices, and an unmanaged row its path. Otherwise the command shows its own preview.
- */
-export async function importFiles(services: Services, { root, path, skip, split }: Subject): Promise<void> {
-  const { engine, projects, log } = services;
-  if (projects.all.length === 0) throw new Failure('refused', 'Open a folder first.');
-  const project = projects.at(root) ?? (await pickFrom(projects.all));
+/** A subject that names a path or what to skip is imported at once. Any other gets a preview in the panel. */
+export async function importFiles(services: Services, subject: Subject): Promise<void> {
+  const { path, skip, split } = subject;
+  const project = await pickAnyProject(services, subject);
   if (!project) return;
   if (path !== undefined && isInOurSkill(project, path)) {
     await adopt(services, { root: project.root, outputRefs: [{ path }] });
     return;
   }
-
-  const chosen =
+  await vscode.window.withProgress({ location: { viewId: VIEW_ID } }, () =>
     path === undefined && !skip
-      ? await askWhatToSkip(await engine.call('previewImport', project.root))
-      : (skip ?? []);
-  if (!chosen) return;
-  const choices = { path, skip: chosen, split };
-  const done = await vscode.window.withProgress({ location: { viewId: VIEW_ID } }, () =>
-    project.write((context) => engine.call('importFiles', project.root, choices, context)),
+      ? propose(services, project, split)
+      : applyImport(services, project, { path, skip, split }),
   );
+}
 
-  const items = done.items.filter(({ id }) => !chosen.includes(id));
+/** The preview needs trust because it runs git. */
+async function propose(services: Services, project: Project, split = false): Promise<void> {
+  const { root } = project;
+  const choices = { skip: [], split };
+  const preview = await project.trusted(() => services.engine.call('previewImport', root, choices));
+  if (preview.items.length + preview.staying.length === 0) {
+    await applyImport(services, project, choices);
+    return;
+  }
+  services.proposals.show({ type: 'import', root, choices, preview, inUse: preview.targets, isBusy: false });
+  await vscode.commands.executeCommand(`${VIEW_ID}.focus`);
+}
+
+export async function applyImport(
+  services: Services,
+  project: Project,
+  choices: ImportChoices,
+): Promise<void> {
+  const { engine, log } = services;
+  const done = await project.write((context) => engine.call('importFiles', project.root, choices, context));
+  const items = done.items.filter(({ id }) => !choices.skip?.includes(id));
   const summary =
-    items.length > 0 ? `Imported ${describeFind({ ...done, items })}.` : 'There is nothing new to import.';
+    items.length > 0
+      ? `Imported ${describeFind({ ...done, items })}.`
+      : done.staying.length > 0
+        ? `${count(done.staying.length, 'item')} stayed in place.`
+        : 'There is nothing new to import.';
   const lines = [
     ...items.map(({ id, from }) => `${id} from ${listOf(from)}`),
+    ...done.staying.map(({ id, reason }) => `${id} stays in place. ${reason}`),
     ...done.problems.map(describeProblem),
   ];
   log.info([`${project.folder.name}: ${summary}`, ...lines].join('\n  '));
@@ -64,27 +82,4 @@ function isInOurSkill(project: Project, path: string): boolean {
     (file) => file.state !== 'unmanaged' && skillFolderAt(file.path) === folder,
   );
   return folder !== undefined && isOurs === true;
-}
-
-async function askWhatToSkip(preview: ImportPreview): Promise<string[] | undefined> {
-  if (preview.items.length === 0) return [];
-  const choices = preview.items.map(({ id, from, copies }) => {
-    const originals = preview.originals.filter(({ items }) => items.includes(id)).map(({ path }) => path);
-    return {
-      id,
-      label: withoutIcons(id),
-      description: withoutIcons(copies.length > 0 ? `drifted from ${listOf(copies, 2)}` : ''),
-      detail: withoutIcons(
-        originals.length > 0
-          ? `The next sync replaces or removes ${listOf(originals, 3)}`
-          : `From ${listOf(from, 3)}`,
-      ),
-      picked: true,
-    };
-  });
-  const picked = await vscode.window.showQuickPick(choices, {
-    canPickMany: true,
-    title: `Found ${describeFind(preview)}`,
-  });
-  return picked && choices.filter((choice) => !picked.includes(choice)).map(({ id }) => id);
 }

@@ -11,11 +11,13 @@ import {
 } from '../../model/item';
 import { diskKey, isSafePath } from '../../model/paths';
 import type { Subject } from '../../model/protocol';
+import type { ItemReport } from '../../model/report';
 import { nameError } from '../../source/scaffold';
 import { conclude, notifyWithUndo } from '../notify';
 import type { Project } from '../project';
 import type { Services } from '../services';
-import { confirm, pickItem, pickProject } from './pick';
+import { ensureManaged } from './manage';
+import { confirm, pickItem, pickShownProject } from './pick';
 import { closeTabsOf, cursorAt, show } from './tabs';
 
 /** Opens the file at the subject's path, or with no path an item's source file. */
@@ -25,7 +27,7 @@ export async function open(services: Services, subject: Subject): Promise<void> 
     if (picked?.item) await show(picked.project, picked.item.file, picked.item.line);
     return;
   }
-  const project = services.projects.at(subject.root) ?? (await pickProject(services, subject));
+  const project = services.projects.at(subject.root) ?? (await pickShownProject(services, subject));
   if (project && isSafePath(subject.path)) await show(project, subject.path, subject.line);
 }
 
@@ -39,11 +41,11 @@ const EXAMPLE_NAMES: Partial<Record<Kind, string>> = {
 };
 
 export async function create(services: Services, subject: Subject, given = subject.kind): Promise<void> {
-  const project = await pickProject(services, subject);
+  const project = await pickShownProject(services, subject);
   const kind = project && (given ?? (await askForKind(project)));
   if (!project || !kind) return;
   const name = subject.name ?? (await askForNewName(project, kind, subject));
-  if (name === undefined) return;
+  if (name === undefined || !(project.hasSource || (await ensureManaged(services, project)))) return;
   const { file, line } = await project.write((context) =>
     services.engine.call('addItem', project.root, kind, name, context),
   );
@@ -68,13 +70,15 @@ async function askForNewName(project: Project, kind: Kind, { id }: Subject): Pro
   return askForName(project, kind, `New ${KIND_NOUNS[kind]}`, id?.slice(KIND_FOLDERS[kind].length + 1) ?? '');
 }
 
+const isCentral = ({ inPlace }: ItemReport): boolean => !inPlace;
+
 export async function rename(services: Services, subject: Subject): Promise<void> {
-  const { project, item } = (await pickItem(services, subject, 'Rename which item?')) ?? {};
+  const { project, item } = (await pickItem(services, subject, 'Rename which item?', isCentral)) ?? {};
   if (!project || !item) return;
   const name = subject.name ?? (await askForName(project, item.kind, `Rename ${item.id}`, item.name, item));
   if (name === undefined || name === item.name) return;
 
-  const outcome = await project.write((context) =>
+  const outcome = await project.writeAndSync((context) =>
     services.engine.call('renameItem', project.root, item.id, name, context),
   );
   conclude(services, project, `Renamed ${item.id} to ${outcome.item.id}`, outcome);
@@ -82,7 +86,7 @@ export async function rename(services: Services, subject: Subject): Promise<void
 }
 
 export async function remove(services: Services, subject: Subject): Promise<void> {
-  const { project, item } = (await pickItem(services, subject, 'Delete which item?')) ?? {};
+  const { project, item } = (await pickItem(services, subject, 'Delete which item?', isCentral)) ?? {};
   if (!project || !item) return;
   const isEntry = isListed(item);
   const fate = isEntry ? `It is taken out of ${item.file}` : 'It goes to the trash';
@@ -90,7 +94,7 @@ export async function remove(services: Services, subject: Subject): Promise<void
   if (!(await confirm(`Delete ${item.id}?`, detail, 'Delete'))) return;
 
   const { engine } = services;
-  const { isInTrash, outcome } = await project.write(async (context) => {
+  const { isInTrash, outcome } = await project.writeAndSync(async (context) => {
     const removal = await engine.call('planRemoval', project.root, item.id, context);
     // Remote workspaces have no trash.
     const trashed =

@@ -76,7 +76,7 @@ async function apply(services: Services, project: Project, update: Update, asks:
     const options = { placeHolder: 'Read the changes, then press Enter.', ignoreFocusOut: true };
     if (!(await vscode.window.showQuickPick(choices, options))) return;
   }
-  const outcome = await project.write((context) =>
+  const outcome = await project.writeAndSync((context) =>
     engine.call('applyUpdates', project.root, [update], context),
   );
   conclude(services, project, `${asks ? 'Updated' : 'Added'} ${name}`, outcome);
@@ -101,7 +101,7 @@ export async function removePack(services: Services, subject: Subject): Promise<
   if (!project || !name) return;
   const detail = 'Every agent loses its items, and your edits of them go into the history.';
   if (!(await confirm(`Remove the pack ${name}?`, detail, 'Remove'))) return;
-  const outcome = await project.write((context) =>
+  const outcome = await project.writeAndSync((context) =>
     services.engine.call('removePack', project.root, name, true, context),
   );
   conclude(services, project, `Removed ${name}`, outcome);
@@ -136,7 +136,7 @@ export async function approve(services: Services, subject: Subject): Promise<voi
   const { runs, hash } = item.heldBack;
   const detail = `Agents will run or permit this:\n\n${runs}`;
   if (!(await confirm(`Approve ${item.id} for the team?`, detail, 'Approve'))) return;
-  const outcome = await project.write((context) =>
+  const outcome = await project.writeAndSync((context) =>
     services.engine.call('approve', project.root, [item.id], [hash], context),
   );
   conclude(services, project, `Approved ${item.id}`, outcome);
@@ -151,6 +151,6 @@ export async function pin(services: Services, subject: Subject, isPinned: boolea
       ({ pack }) => pack !== undefined,
     )) ?? {};
   if (!project || !id) return;
-  await project.write((context) => services.engine.call('pin', project.root, [id], isPinned, context));
+  await project.writeAndSync((context) => services.engine.call('pin', project.root, [id], isPinned, context));
   mention(`Updates now ${isPinned ? 'leave out' : 'include'} ${id}.`);
 }

@@ -10,17 +10,19 @@ import type { Services } from '../services';
 
 // A command from the panel names what it acts on. From the palette it asks, and undefined means "cancelled".
 
-export function projectsWithSource({ projects }: Services, { root }: Subject): Project[] {
-  const found = projects.all.filter(
-    (project) => project.state.status !== 'absent' && (root ?? project.root) === project.root,
-  );
-  if (found.length === 0) {
-    throw new Failure(
-      'refused',
-      'This workspace has no .ruledeck/ yet. Run "Ruledeck: Set up in this folder".',
-    );
-  }
-  return found;
+function projectsWhere(
+  { projects }: Services,
+  { root }: Subject,
+  fits: (project: Project) => boolean,
+): Project[] {
+  const found = projects.all.filter((project) => fits(project) && (root ?? project.root) === project.root);
+  if (found.length > 0) return found;
+  const wayIn = projects.all.some(({ isSurvey }) => isSurvey) ? 'Manage in place' : 'Set up in this folder';
+  throw new Failure('refused', `This workspace has no .ruledeck/ yet. Run "Ruledeck: ${wayIn}".`);
+}
+
+export function projectsWithSource(services: Services, subject: Subject): Project[] {
+  return projectsWhere(services, subject, ({ hasSource }) => hasSource);
 }
 
 export async function pickFrom(candidates: Project[]): Promise<Project | undefined> {
@@ -33,6 +35,20 @@ export function pickProject(services: Services, subject: Subject): Promise<Proje
   return pickFrom(projectsWithSource(services, subject));
 }
 
+/** Like `pickProject`, but also takes a project that has only the agents' own files. */
+export function pickShownProject(services: Services, subject: Subject): Promise<Project | undefined> {
+  return pickFrom(projectsWhere(services, subject, ({ hasSource, isSurvey }) => hasSource || isSurvey));
+}
+
+/** For a command that also works in a folder in which nothing was found. */
+export async function pickAnyProject(
+  { projects }: Services,
+  { root }: Subject,
+): Promise<Project | undefined> {
+  if (projects.all.length === 0) throw new Failure('refused', 'Open a folder first.');
+  return projects.at(root) ?? pickFrom(projects.all);
+}
+
 /** `id` may be a folder when the panel gave it, and then there is no `item`. */
 export async function pickItem(
   services: Services,
@@ -40,7 +56,7 @@ export async function pickItem(
   placeHolder: string,
   isOffered: (item: ItemReport) => boolean = () => true,
 ): Promise<{ project: Project; id: string; item?: ItemReport } | undefined> {
-  const project = await pickProject(services, subject);
+  const project = await pickShownProject(services, subject);
   if (!project) return undefined;
   const items = project.report?.items ?? [];
   if (subject.id !== undefined) {
@@ -62,7 +78,7 @@ export async function pickDrift(
 ): Promise<{ project: Project; outputRefs: OutputRef[] } | undefined> {
   const active = subject.outputRefs ? undefined : activeDrift(services);
   if (active) return { project: active.project, outputRefs: [active.outputRef] };
-  const project = await pickProject(services, subject);
+  const project = await pickShownProject(services, subject);
   if (!project) return undefined;
   if (subject.outputRefs) return { project, outputRefs: subject.outputRefs };
 

@@ -12,7 +12,7 @@ import { show } from './tabs';
 export async function init(services: Services, { root }: Subject): Promise<void> {
   const all = services.projects.folders;
   if (all.length === 0) throw new Failure('refused', 'Open a folder first.');
-  const absent = all.filter(({ state }) => state.status === 'absent');
+  const absent = all.filter(({ hasSource }) => !hasSource);
   const project = services.projects.at(root) ?? (await pickFrom(absent.length > 0 ? absent : all));
   if (!project) return;
   const { targets } = await project.write(() => services.engine.call('init', project.root));

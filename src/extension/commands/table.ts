@@ -9,10 +9,13 @@ import { adopt } from './adopt';
 import { importFiles } from './import';
 import { doctor, openContextText } from './insight';
 import * as items from './items';
+import { manage, unmanage } from './manage';
 import * as outputs from './outputs';
 import * as packs from './packs';
+import * as proposal from './proposal';
 import { restore } from './restore';
 import * as setUp from './set-up';
+import { closeGaps, shareWith } from './share';
 import * as splitMerge from './split-merge';
 import * as toggles from './toggles';
 
@@ -25,6 +28,14 @@ const COMMANDS: Record<PanelCommand, Handler> & Record<string, Handler> = {
   overwrite: outputs.overwrite,
   undo: (services, subject) => outputs.undo(services, subject),
   clean: outputs.clean,
+
+  manage,
+  unmanage,
+  share: shareWith,
+  closeGaps,
+  applyPreview: proposal.applyPreview,
+  showPreviewChanges: proposal.showPreviewChanges,
+  discardPreview: proposal.discardPreview,
 
   import: importFiles,
   adopt,

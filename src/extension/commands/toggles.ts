@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import type { ToggleScope } from '../../model/config';
+import { OFF_FOLDER } from '../../model/in-place';
 import { listOf } from '../../model/phrases';
 import type { Subject } from '../../model/protocol';
 import type { ItemReport, Report } from '../../model/report';
@@ -8,7 +9,8 @@ import { TARGETS } from '../../targets/registry';
 import { conclude, notify, withoutIcons } from '../notify';
 import type { Project } from '../project';
 import type { Services } from '../services';
-import { pickItem, pickProject } from './pick';
+import { ensureManaged } from './manage';
+import { pickItem, pickProject, pickShownProject } from './pick';
 
 /** The user scope has no team. */
 function scopeIn({ panel }: Services, project: Project): ToggleScope {
@@ -18,16 +20,19 @@ function scopeIn({ panel }: Services, project: Project): ToggleScope {
 const audienceOf = (scope: ToggleScope): string => (scope === 'team' ? 'for the team' : 'just for you');
 
 export async function toggle(services: Services, subject: Subject, enabled: boolean): Promise<void> {
-  const project = await pickProject(services, subject);
+  const project = await pickShownProject(services, subject);
   if (!project) return;
   const scope = scopeIn(services, project);
   const isOffered = (item: ItemReport): boolean =>
     (scope === 'team' ? item.teamEnabled : item.enabled) !== enabled;
   const question = `${enabled ? 'Enable' : 'Disable'} what, ${audienceOf(scope)}?`;
   const { id } = (await pickItem(services, { ...subject, root: project.root }, question, isOffered)) ?? {};
-  if (id === undefined) return;
+  const effect = enabled
+    ? ''
+    : `What you switch off moves to ${OFF_FOLDER}/, and comes back unchanged when you switch it on.`;
+  if (id === undefined || !(await ensureManaged(services, project, effect, id))) return;
 
-  const outcome = await project.write((context) =>
+  const outcome = await project.writeAndSync((context) =>
     services.engine.call('toggle', project.root, { ids: [id], enabled, scope }, context),
   );
   conclude(services, project, `${enabled ? 'Enabled' : 'Disabled'} ${id} ${audienceOf(scope)}`, outcome);
@@ -53,7 +58,9 @@ export async function toggle(services: Services, subject: Subject, enabled: bool
 export async function resetPersonalToggles(services: Services, subject: Subject): Promise<void> {
   const project = await pickProject(services, subject);
   if (!project) return;
-  const outcome = await project.write((context) => services.engine.call('followTeam', project.root, context));
+  const outcome = await project.writeAndSync((context) =>
+    services.engine.call('followTeam', project.root, context),
+  );
   conclude(services, project, 'Reset the personal toggles', outcome);
 }
 
@@ -80,7 +87,7 @@ export async function useProfile(services: Services, subject: Subject): Promise<
   const placeHolder = `Which profile, ${audienceOf(scope)}?`;
   const name = subject.name ?? (await vscode.window.showQuickPick(choices, { placeHolder }))?.name;
   if (name === undefined) return;
-  const outcome = await project.write((context) =>
+  const outcome = await project.writeAndSync((context) =>
     services.engine.call('useProfile', project.root, name, scope, context),
   );
   conclude(services, project, `Switched to the profile ${name}`, outcome);
@@ -88,10 +95,10 @@ export async function useProfile(services: Services, subject: Subject): Promise<
 }
 
 export async function chooseAgents(services: Services, subject: Subject): Promise<void> {
-  const project = await pickProject(services, subject);
+  const project = await pickShownProject(services, subject);
   const switches = project && (subject.agents ?? (await askForAgents(project.report)));
-  if (!project || !switches) return;
-  const outcome = await project.write((context) =>
+  if (!project || !switches || !(await ensureManaged(services, project))) return;
+  const outcome = await project.writeAndSync((context) =>
     services.engine.call('toggleTargets', project.root, switches, context),
   );
   conclude(services, project, 'Changed the agents', outcome);
