@@ -28,13 +28,14 @@ export function drawNotice(
 ): HTMLElement {
   const link = (each: Action): HTMLElement =>
     onClick(element('button', { class: 'link' }, each.label), () => act(each));
-  if (look === 'banner')
+  if (look === 'banner') {
     return element(
       'div',
       { class: look },
       name && icon(name),
       element('p', {}, `${text} `, action && link(action)),
     );
+  }
   return element(
     'div',
     { class: look },

@@ -26,8 +26,9 @@ export function noticesIn(container: HTMLElement, run: Run): (snapshot: Snapshot
     );
     for (const [key, drawn] of shown) if (!next.has(key)) drawn.remove();
     for (const [index, drawn] of [...next.values()].entries()) {
-      if (container.children[index] !== drawn)
+      if (container.children[index] !== drawn) {
         container.insertBefore(drawn, container.children[index] ?? null);
+      }
     }
     shown = next;
   };

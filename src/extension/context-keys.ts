@@ -16,8 +16,9 @@ export function setContextKeys({ projects, insights, proposals }: Services): vsc
       hasPreview: proposals.current !== undefined,
     };
     for (const [key, value] of Object.entries(keys)) {
-      if (told.get(key) !== value)
+      if (told.get(key) !== value) {
         void vscode.commands.executeCommand('setContext', `ruledeck.${key}`, value);
+      }
       told.set(key, value);
     }
   };

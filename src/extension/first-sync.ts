@@ -18,6 +18,7 @@ export async function confirmFirstSync(report: Report | undefined): Promise<void
   if (effect === undefined) return;
   const options = { modal: true, detail: `${effect} Undo brings them back.` };
   const question = 'This also runs the first sync after the import. Go ahead?';
-  if (!(await vscode.window.showWarningMessage(question, options, 'Sync')))
+  if (!(await vscode.window.showWarningMessage(question, options, 'Sync'))) {
     throw new vscode.CancellationError();
+  }
 }

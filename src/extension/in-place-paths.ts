@@ -21,8 +21,9 @@ function indexOf({ items }: Report): Index {
   for (const item of items) {
     if (!item.inPlace) continue;
     addTo(index.sources, homeOf(item), item);
-    for (const file of new Set([item.file, ...item.inPlace.paths]))
+    for (const file of new Set([item.file, ...item.inPlace.paths])) {
       addTo(index.places, homeOf({ kind: item.kind, file }), item);
+    }
   }
   indexes.set(items, index);
   return index;

@@ -42,14 +42,20 @@ export class Proposals {
 
   choose(choice: ImportChoice, checked: boolean): void {
     const { proposal } = this;
-    if (proposal?.type === 'import')
+    if (proposal?.type === 'import') {
       this.renew({ ...proposal, choices: withChoice(proposal, choice, checked) });
+    }
   }
 
-  compare({ type, root, choices }: Proposal): Promise<Comparison[]> {
-    return type === 'share'
-      ? this.engine.call('compareShare', root, choices)
-      : this.engine.call('compareImport', root, choices);
+  /** The files that the proposal would change. Undefined if there is none, or if it has gone meanwhile. */
+  async compare(): Promise<Comparison[] | undefined> {
+    const { proposal, engine } = this;
+    if (!proposal) return undefined;
+    const { type, root, choices } = proposal;
+    const comparisons = await (type === 'share'
+      ? engine.call('compareShare', root, choices)
+      : engine.call('compareImport', root, choices));
+    return this.proposal && comparisons;
   }
 
   /** The choices show at once, and their preview follows. Renewals that pile up behind a slow one become one. */

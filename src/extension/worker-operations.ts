@@ -48,8 +48,9 @@ export function stateOf(root: Root, { isUserScope }: Look, predicted?: Report): 
   if (report?.items.length) return { status: 'ready', report };
   // Only a project without items is surveyed, because a survey goes through every folder.
   const surveyed = surveyReport(root);
-  if (surveyed.items.length > 0)
+  if (surveyed.items.length > 0) {
     return { status: 'ready', report: surveyed, survey: { hasSource: report !== undefined } };
+  }
   return report
     ? { status: 'ready', report }
     : { status: 'absent', detected: detectTargets(root), peers: peersIn(root) };

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as vscode from 'vscode';
-import { Folder, eventually, withHeader } from '../support/folder';
+import { Folder, eventually, skillFile, withHeader } from '../support/folder';
 
 const [first, second, plain] = vscode.workspace.workspaceFolders!.map(({ uri }) => new Folder(uri.fsPath));
 const extension = vscode.extensions.getExtension('ruledeck.ruledeck')!;
@@ -239,6 +239,24 @@ describe('in the extension host', () => {
   it('sets up the one folder that has no source, for the agent found there', async () => {
     await command('init');
     assert.match(plain.read('.ruledeck/config.yaml'), /^targets: \[gemini\]$/m);
+  });
+
+  it('syncs when the source of an item in place is saved through a link, or is new under a shared glob', async () => {
+    plain.write({
+      'docs/guide.md': 'Linked.\n',
+      'CLAUDE.md': { link: 'docs/guide.md' },
+      '.claude/skills/old/SKILL.md': skillFile('old'),
+    });
+    plain.expect(0, 'share --all --with claude,codex --copy');
+    await command('refresh');
+    const copies = plain.outputsWith('Linked.');
+    assert.ok(copies.length > 1);
+    await (await type('CLAUDE.md', 'THROUGH\n', plain)).save();
+    await eventually(() => assert.deepEqual(plain.outputsWith('THROUGH'), copies));
+
+    plain.write({ '.claude/skills/new/SKILL.md': '' });
+    await (await type('.claude/skills/new/SKILL.md', skillFile('new'), plain)).save();
+    await eventually(() => assert.ok(plain.has('.agents/skills/new/SKILL.md')));
   });
 
   it('follows a folder that joins the workspace', async () => {

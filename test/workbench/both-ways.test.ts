@@ -13,7 +13,7 @@ describe('both ways, in the installed extension', () => {
   const button = (name: string) => bench.panel.getByRole('button', { name, exact: true });
   const isCalm = () => bench.panel.locator('.badge').first().waitFor({ state: 'detached' });
 
-  describe('a newcomer', () => {
+  describe('a newcomer who wants one central folder', () => {
     before(async () => {
       project = Folder.with({
         'AGENTS.md': `${GUIDE}- Use pnpm.\n`,
@@ -24,26 +24,56 @@ describe('both ways, in the installed extension', () => {
         '.claude/skills/deploy/SKILL.md': skillFile('deploy'),
       });
       bench = await open(project.root);
+      await bench.page.setViewportSize({ width: 1280, height: 1100 });
       await bench.showPanel();
     });
 
-    it('sees what was found, with checkboxes, the fate of the originals, and one button', async () => {
-      await bench.panel.getByText('Found 5 rules and 1 skill from 3 agents.').waitFor();
-      assert.equal(await bench.panel.getByRole('button').count(), 1);
+    it('gets a preview that follows its checkboxes, and a diff', async () => {
+      await button('Import into one folder instead...').click();
+      await bench.panel.getByText('Import 5 rules and 1 skill from 3 agents.').waitFor();
+      await bench.panel.getByText(/^Files: \d+ changed, [1-9]\d* removed, \d+ added/).waitFor();
       await bench.row('At the next sync').click();
       await bench.row('mine.mdc').waitFor();
       await bench.row('mine').getByRole('checkbox').click();
       await bench.row('mine.mdc').waitFor({ state: 'detached' });
       await bench.row('Split 1 large rule').getByRole('checkbox').click();
+
+      const size = bench.panel.locator('.pair', { hasText: 'Codex' });
+      await bench.row('Other agents').click();
+      await bench.row('Codex').getByRole('checkbox').click();
+      await size.waitFor();
+      await bench.row('Codex').getByRole('checkbox').click();
+      await size.waitFor({ state: 'detached' });
+      await bench.row('Other agents').click();
+
+      await button('Show changes').click();
+      await bench.page.locator('.multiDiffEditor .view-line').first().waitFor();
       await picture(bench, 'onboarding');
       assert.deepEqual([await accessibilityFaults(bench), project.has('.ruledeck')], [[], false]);
     });
 
-    it('imports in one click, and the originals stay until the sync', async () => {
+    it('imports, and no toggle or save sets off the first sync unasked', async () => {
+      const before = project.outputs().map((name) => [name, project.read(name)]);
       await button('Import').click();
       await bench.row('02-links').waitFor();
       await picture(bench, 'imported');
-      assert.deepEqual([project.has('CLAUDE.md'), project.has('.ruledeck/rules/mine.md')], [true, false]);
+      assert.ok(!project.has('.ruledeck/rules/mine.md'));
+
+      await bench.row('react').getByRole('checkbox').click();
+      await bench.page
+        .locator('.monaco-dialog-box', { hasText: 'first sync' })
+        .getByRole('button', { name: 'Cancel' })
+        .click();
+      await bench.row('react').click();
+      await bench.page.locator('.editor-instance .view-line', { hasText: 'REACT' }).click();
+      await bench.page.keyboard.type('S');
+      await bench.page.keyboard.press('Control+s');
+      await bench.page.locator('.notification-toast', { hasText: 'Saved, but not synced' }).waitFor();
+      assert.deepEqual(
+        project.outputs().map((name) => [name, project.read(name)]),
+        before,
+      );
+
       await button('Sync now').click();
       await button('Sync now').waitFor({ state: 'detached' });
       assert.ok(!project.has('CLAUDE.md'));
@@ -74,11 +104,10 @@ describe('both ways, in the installed extension', () => {
     it('gets a preview from the palette too', async () => {
       project.write({ '.clinerules/late.md': 'LATE\n' });
       await bench.command('Ruledeck: Import existing rules and skills');
-      await bench.page
-        .locator('.quick-input-list', { hasText: 'replaces or removes .clinerules/late.md' })
-        .waitFor();
-      await bench.page.keyboard.press('Enter');
-      await bench.row('late').waitFor();
+      await bench.panel.getByText(/^Import 1 rule/).waitFor();
+      await button('Cancel').click();
+      await bench.row('mine').waitFor();
+      assert.ok(!project.has('.ruledeck/rules/late.md'));
     });
   });
 

@@ -1,10 +1,30 @@
 import assert from 'node:assert/strict';
 import { IS_OLDEST } from '../../scripts/tools/install-vscode';
 import { eventually } from '../support/folder';
+import { agentsRepository } from './agents-repository';
 import { example, picture, useVsCode } from './session';
 
 describe('Restricted Mode', () => {
   const open = useVsCode({ askForTrust: true });
+
+  it("shows the agents' own files and their drift, and offers nothing that writes", async () => {
+    const project = agentsRepository();
+    const bench = await open(project.root);
+    await bench.showPanel();
+    await bench.panel.getByText('Restricted Mode: nothing is written').waitFor();
+    await bench.row('agents').getByRole('button', { name: 'drifted' }).click();
+    await bench.panel.locator('.excerpt .on-disk', { hasText: 'Ask before deleting' }).waitFor();
+    await bench.row('react').getByRole('checkbox').click({ force: true });
+    await bench.row('notes').hover();
+    assert.equal(
+      await bench.panel.getByRole('button', { name: /in Place|Import|Share|Merge|gaps/ }).count(),
+      0,
+    );
+    assert.deepEqual(
+      [await bench.row('react').getAttribute('aria-checked'), project.has('.ruledeck')],
+      ['true', false],
+    );
+  });
 
   it('shows and diffs, never writes, and comes alive with trust', async () => {
     const project = example().edit('AGENTS.md', 'whole cents', 'MY EDIT');

@@ -22,13 +22,11 @@ export async function applyPreview(services: Services): Promise<void> {
 }
 
 export async function showPreviewChanges({ proposals }: Services): Promise<void> {
-  const proposal = proposals.current;
-  if (!proposal) return;
   const comparisons = await vscode.window.withProgress({ location: { viewId: VIEW_ID } }, () =>
-    proposals.compare(proposal),
+    proposals.compare(),
   );
-  if (comparisons.length === 0) mention('No file would change.');
-  else if (proposals.current) await showProposedChanges(comparisons);
+  if (comparisons?.length === 0) mention('No file would change.');
+  else if (comparisons) await showProposedChanges(comparisons);
 }
 
 export async function discardPreview({ proposals }: Services): Promise<void> {

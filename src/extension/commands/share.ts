@@ -15,8 +15,9 @@ export async function shareWith(services: Services, subject: Subject): Promise<v
   const isOffered = ({ inPlace, enabled }: ItemReport): boolean => inPlace !== undefined && enabled;
   const { project, item } = (await pickItem(services, subject, 'Share which item?', isOffered)) ?? {};
   if (!project?.report || !item) return;
-  if (!item.inPlace)
+  if (!item.inPlace) {
     throw new Failure('refused', `${item.id} is not in place. Its "targets" say who gets it.`);
+  }
   const named = subject.agents && Object.keys(subject.agents).filter((id) => subject.agents?.[id]);
   const agents = named ?? (await askForAgents(project.report, item));
   if (agents?.length) await propose(services, project, { ids: [item.id], with: agents });
@@ -74,8 +75,9 @@ function whyNothing({ passedOver }: SharePreview): string {
   const reasons = passedOver.map(
     ({ id, agents, reason }) => `${id} is not for ${listOf(agents.map(agentName), 3)}: ${reason}`,
   );
-  if (reasons.length === 0)
+  if (reasons.length === 0) {
     return 'There is nothing to share. The agents have it already, or a version of their own.';
+  }
   const more = reasons.length > 2 ? [`${reasons.length - 2} more cannot be shared either.`] : [];
   return ['Nothing was shared.', ...reasons.slice(0, 2), ...more].join(' ');
 }
