@@ -42,7 +42,7 @@ export async function openDiff(
       'vscode.diff',
       isInFiles ? project.uriOf(own.file) : uriOf(address),
       isInFiles ? project.uriOf(copy.file) : uriOf({ ...address, isBlank: true }),
-      `${own.id} ↔ ${copy.id}`,
+      own.inPlace ? `${own.file} ↔ ${copy.file}` : `${own.id} ↔ ${copy.id}`,
       { preview: true, preserveFocus },
     );
     return;

@@ -6,7 +6,8 @@ import { Failure, type Problem } from '../model/problem';
 import type { Gaps } from '../model/protocol';
 import { mayHaveGaps, stillOpen } from './gaps';
 import type { Project } from './project';
-import { isWatchedPath, type Projects } from './projects';
+import type { Projects } from './projects';
+import { isWatchedPath } from './watched-paths';
 import type { WorkerClient } from './worker-client';
 
 /** What is slow to work out, and so follows a project's report by a moment. */

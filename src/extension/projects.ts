@@ -1,82 +1,11 @@
 import os from 'node:os';
 import * as vscode from 'vscode';
-import {
-  LOCK_FILE,
-  PRIVATE_FOLDER,
-  SOURCE_FOLDER,
-  TEMPORARY_ENDING,
-  baseOf,
-  isUnder,
-  parentOf,
-} from '../model/paths';
-import { CHANNELS_IN, STORES_IN, nativeAt } from '../targets/lookup';
-import { TARGETS } from '../targets/registry';
-import { homesIn, itemsAt, itemsFrom } from './in-place-paths';
+import { SOURCE_FOLDER, parentOf } from '../model/paths';
+import { CHANNELS_IN } from '../targets/lookup';
 import { Project, USER_PATHS } from './project';
 import type { ReportCache } from './report-cache';
+import { watch, type Touch } from './watch';
 import type { WorkerClient } from './worker-client';
-
-/** One save can raise several events, and a checkout thousands. */
-const QUIET_MS = 60;
-
-const WATCHED_PATHS = [
-  SOURCE_FOLDER,
-  '.gitignore',
-  ...CHANNELS_IN.project.map(({ path }) => path),
-  ...STORES_IN.project.flatMap(({ files }) => files),
-  ...TARGETS.flatMap(({ detectPaths }) => detectPaths),
-];
-const JOINED_NAMES = CHANNELS_IN.project
-  .filter(({ type }) => type === 'joined')
-  .map(({ path }) => baseOf(path));
-
-export function isSourcePath(project: Project, path: string): boolean {
-  if (isUnder(path, SOURCE_FOLDER)) return path !== LOCK_FILE && !isUnder(path, PRIVATE_FOLDER);
-  const { report } = project;
-  return (
-    itemsFrom(report, path).some(({ inPlace }) => inPlace?.isManaged) ||
-    (report?.linkedFiles.includes(path) ?? false)
-  );
-}
-
-/** Whether agents read the file at `path`, or we generate their files from it. */
-export function isWatchedPath(project: Project, path: string): boolean {
-  return (
-    project.isUserScope ||
-    WATCHED_PATHS.some((watched) => isUnder(path, watched)) ||
-    JOINED_NAMES.includes(baseOf(path)) ||
-    isSourcePath(project, path) ||
-    itemsAt(project.report, path).length > 0
-  );
-}
-
-interface Touch {
-  project: Project;
-  path: string;
-  /** The file was changed, not added or removed. */
-  isEdit: boolean;
-}
-
-/** A deleted or renamed folder raises one event, for the folder alone. */
-function mayChangeReport(project: Project, path: string, isDeletion: boolean): boolean {
-  if (isUnder(path, PRIVATE_FOLDER) || path.endsWith(TEMPORARY_ENDING)) return false;
-  if (
-    project.isUserScope ||
-    WATCHED_PATHS.some((watched) => isUnder(path, watched) || isUnder(watched, path))
-  ) {
-    return true;
-  }
-  if (isWatchedPath(project, path) || project.fileAt(path)) return true;
-  const { report } = project;
-  const homes = homesIn(report);
-  // A new item in place can turn up in the agents' folders of any package.
-  const findsItems = homes.length > 0 || !report?.items.length;
-  if (findsItems && !/(^|\/)(\.git|node_modules)\//.test(path) && nativeAt(path)) return true;
-  return (
-    isDeletion &&
-    [...homes, ...(report?.files ?? []).map((file) => file.path)].some((each) => isUnder(each, path))
-  );
-}
 
 /** Keeps one project for each folder of the workspace, and keeps each up to date with its disk. */
 export class Projects {
@@ -201,28 +130,4 @@ export class Projects {
     this.userWatcher?.watcher.dispose();
     for (const listener of this.listeners) listener.dispose();
   }
-}
-
-function watch(
-  project: Project,
-  patterns: vscode.RelativePattern[],
-  onTouch: (touch: Touch) => void,
-): vscode.Disposable {
-  let timer: NodeJS.Timeout | undefined;
-  const notice = (uri: vscode.Uri, event: 'added' | 'edited' | 'removed'): void => {
-    const path = project.pathOf(uri);
-    if (path !== undefined && !path.endsWith(TEMPORARY_ENDING)) {
-      onTouch({ project, path, isEdit: event === 'edited' });
-    }
-    if (path === undefined || !mayChangeReport(project, path, event === 'removed')) return;
-    clearTimeout(timer);
-    timer = setTimeout(() => void project.refresh(), QUIET_MS);
-  };
-  const watchers = patterns.map((pattern) => vscode.workspace.createFileSystemWatcher(pattern));
-  const listeners = watchers.flatMap((watcher) => [
-    watcher.onDidCreate((uri) => notice(uri, 'added')),
-    watcher.onDidChange((uri) => notice(uri, 'edited')),
-    watcher.onDidDelete((uri) => notice(uri, 'removed')),
-  ]);
-  return vscode.Disposable.from(...listeners, ...watchers, { dispose: () => clearTimeout(timer) });
 }

@@ -5,8 +5,8 @@ import { Failure } from '../model/problem';
 import { describeFirstSync } from './first-sync';
 import { SHOW_PANEL, describeLeft, describeNotWritten, logOutcome, notify, notifyOfFailure } from './notify';
 import type { Project } from './project';
-import { isSourcePath, isWatchedPath } from './projects';
 import type { Services } from './services';
+import { isSourcePath, isWatchedPath } from './watched-paths';
 
 /** "Save All" raises one event for each file. */
 const QUIET_MS = 20;
