@@ -1,4 +1,5 @@
 import { hashOfValue } from '../../formats/hash';
+import { copyMember } from '../../formats/settings/json-copy';
 import { syntaxOf, type KeyPath } from '../../formats/settings/syntax';
 import { keysOf, valueAt } from '../../formats/yaml';
 import type { Entry, EntryKind, Keys } from '../../model/item';
@@ -25,7 +26,11 @@ export function identityOf(kind: EntryKind, { name, fields, own }: Omit<Native, 
 
 export function heldEntries(path: string, text: string): HeldEntry[] {
   const data = syntaxOf(path).read(text);
-  const stores = new Map(storesAt(path).toReversed().map((store) => [store.kind, store]));
+  const stores = new Map(
+    storesAt(path)
+      .toReversed()
+      .map((store) => [store.kind, store]),
+  );
   return [...stores.values()].flatMap((store) => {
     const natives = (store.dialect.read?.(data) ?? []).filter((entry) => 'fields' in entry);
     return natives.map((native) => ({
@@ -54,17 +59,53 @@ export function withoutEntries(path: string, text: string, identities: ReadonlyS
   return last ? withoutEntries(path, syntaxOf(path).remove(text, last.at), identities) : text;
 }
 
-/** Adds the entries that `text` lacks. */
-export function withEntries(path: string, text: string, entries: HeldEntry[]): string {
-  const syntax = syntaxOf(path);
+/** Brings entries of `old` back into `text`, which has changed since. */
+export function withEntriesOf(
+  old: string,
+  path: string,
+  text: string,
+  identities: ReadonlySet<string>,
+): string {
   const present = new Set(heldEntries(path, text).map(({ identity }) => identity));
-  return entries
-    .filter(({ identity }) => !present.has(identity))
-    .reduce(
-      (edited, { setting: { key, label }, value }) =>
-        label === undefined ? syntax.set(edited, key, value) : syntax.add(edited, key, value),
-      text,
-    );
+  const missing = heldEntries(path, old)
+    .map(({ identity }) => identity)
+    .filter((identity) => identities.has(identity) && !present.has(identity));
+  // Without those that are still to come, a hook that is alone in its group brings the group along.
+  return [...new Set(missing)].reduce(
+    (edited, identity, index, all) =>
+      withEntryOf(withoutEntries(path, old, new Set(all.slice(index + 1))), path, edited, identity),
+    text,
+  );
+}
+
+function withEntryOf(old: string, path: string, text: string, identity: string): string {
+  const all = heldEntries(path, old);
+  const entry = all.find((each) => each.identity === identity);
+  if (!entry) return text;
+  const place = /\.jsonc?$/.test(path) ? oldPlaceOf(entry, all, heldEntries(path, text)) : undefined;
+  const copied = place && copyMember({ text: old, at: entry.at }, { text, ...place });
+  const { key, label } = entry.setting;
+  return copied ?? syntaxOf(path)[label === undefined ? 'set' : 'add'](text, key, entry.value);
+}
+
+/** Where an entry belongs among the `present` ones: in front of the next of its old neighbours that is still there. */
+function oldPlaceOf(
+  entry: HeldEntry,
+  old: HeldEntry[],
+  present: HeldEntry[],
+): { parent: KeyPath; before?: KeyPath } | undefined {
+  const parent = entry.at.slice(0, -1);
+  const placesOf = (entries: HeldEntry[]): KeyPath[] =>
+    entries
+      .filter(({ at }) => parent.every((step, index) => at[index] === step))
+      .flatMap(({ identity }) => present.filter((each) => each.identity === identity))
+      // A hook that is alone in its group has the group's place.
+      .map(({ at }) => [...at, 'hooks', 0].slice(0, entry.at.length));
+  const [before] = placesOf(old.slice(old.indexOf(entry) + 1));
+  const isInGroup = parent.length > entry.setting.key.length;
+  const [fellow] = placesOf(old);
+  if (!isInGroup) return { parent, before };
+  return fellow && { parent: fellow.slice(0, -1), before };
 }
 
 /** Makes an entry say what `item` says, in its file's dialect and with its own keys kept. */
@@ -72,7 +113,10 @@ export function withEntryAs(path: string, text: string, held: HeldEntry, item: E
   const { settings = [], gaps } = held.store.dialect.write(item, held.own);
   const fresh = settings.find(({ isScaffold }) => !isScaffold);
   if (!fresh) {
-    throw new InputError('not-expressible', `The agent of ${path} ${gaps[0]?.text ?? 'has no words for this.'}`);
+    throw new InputError(
+      'not-expressible',
+      `The agent of ${path} ${gaps[0]?.text ?? 'has no words for this.'}`,
+    );
   }
   const syntax = syntaxOf(path);
   return held.kind === 'mcp'

@@ -8,7 +8,7 @@ import { formatAt } from '../../targets/lookup';
 import { HASH_MARKERS, MARKDOWN_MARKERS, formatBlock, parseBlock } from '../block/markers';
 import { pointerTarget, splitIgnoreFile, splitOriginal } from '../imported-originals';
 import type { PartPlan } from '../state';
-import { heldEntries, withEntries, withoutEntries } from './held-entries';
+import { heldEntries, withEntriesOf, withoutEntries } from './held-entries';
 import { isSameStored, type Steps } from './steps';
 
 // Off moves an item's files into the off folder, and on moves them back. A file goes only once its copy is written.
@@ -61,7 +61,8 @@ export function planMoves(steps: Steps, moves: Move[], offFiles: string[]): void
 function remainderOf({ joined, aliases }: Move, path: string, stored: Stored): Stored {
   if (stored.type !== 'file' || !joined.includes(path)) return NOTHING;
   const keeps = (line: string): boolean => !aliases.includes(path) && pointerTarget(path, line) !== undefined;
-  const parts = formatAt(path) === 'lines' ? splitIgnoreFile(stored.bytes) : splitOriginal(stored.bytes, keeps);
+  const parts =
+    formatAt(path) === 'lines' ? splitIgnoreFile(stored.bytes) : splitOriginal(stored.bytes, keeps);
   return parts?.remainder.type === 'file' ? { ...parts.remainder, mode: stored.mode } : NOTHING;
 }
 
@@ -69,7 +70,9 @@ function refuse(steps: Steps, { item }: Pick<Move, 'item'>, path: string, reason
   steps.add(path, { parts: [{ item, state: 'conflict', settled: false }], blocked: true, reason });
 }
 
-const partOf = ({ item }: Pick<Move, 'item'>, state: PartPlan['state']): PartPlan[] => [{ item, state, settled: true }];
+const partOf = ({ item }: Pick<Move, 'item'>, state: PartPlan['state']): PartPlan[] => [
+  { item, state, settled: true },
+];
 
 function moveOff(steps: Steps, move: Move, path: string): void {
   const live = steps.read(path);
@@ -78,7 +81,12 @@ function moveOff(steps: Steps, move: Move, path: string): void {
   const remainder = remainderOf(move, path, live);
   if (kept.type !== 'none' && !isSameStored(kept, live)) {
     if (hasOwnText(move, path, live)) {
-      refuse(steps, move, path, `${move.item} is off, and this is not what ${offPath(path)} holds. Keep one of the two.`);
+      refuse(
+        steps,
+        move,
+        path,
+        `${move.item} is off, and this is not what ${offPath(path)} holds. Keep one of the two.`,
+      );
     }
     return;
   }
@@ -89,7 +97,8 @@ function moveOff(steps: Steps, move: Move, path: string): void {
 
 function hasOwnText(move: Move, path: string, stored: Stored): boolean {
   const remainder = remainderOf(move, path, stored);
-  const words = (each: Stored): string => (each.type === 'file' ? plainText(each.bytes).replace(/\s+/g, '') : each.type);
+  const words = (each: Stored): string =>
+    each.type === 'file' ? plainText(each.bytes).replace(/\s+/g, '') : each.type;
   return words(remainder) !== words(stored);
 }
 
@@ -117,7 +126,8 @@ type StoredFile = Extract<Stored, { type: 'file' }>;
 function rejoined(move: Move, path: string, kept: StoredFile, live: StoredFile): Uint8Array {
   const markers = formatAt(path) === 'lines' ? HASH_MARKERS : MARKDOWN_MARKERS;
   const textOf = (stored: Stored): string => (stored.type === 'file' ? decode(stored.bytes).text : '');
-  const outside = (stored: Stored): string => withLf(formatBlock(parseBlock(textOf(stored)), [], markers) ?? '').trim();
+  const outside = (stored: Stored): string =>
+    withLf(formatBlock(parseBlock(textOf(stored)), [], markers) ?? '').trim();
   const { inside = [] } = parseBlock(textOf(live));
   return editText(kept.bytes, (text) => {
     if (outside(remainderOf(move, path, kept)) === outside(live)) {
@@ -149,9 +159,8 @@ export function withAllEntries(read: DiskReader, path: string): DiskEntry {
   const old = decode(kept.bytes).text;
   const text = live.type === 'file' ? decode(live.bytes).text : '';
   if (withLf(withoutEntries(path, old, off)) === withLf(text)) return kept;
-  const returning = heldEntries(path, old).filter(({ identity }) => off.has(identity));
   const from = live.type === 'file' ? live : kept;
-  return { ...from, bytes: editText(from.bytes, () => withEntries(path, text, returning)) };
+  return { ...from, bytes: editText(from.bytes, () => withEntriesOf(old, path, text, off)) };
 }
 
 function moveEntries(steps: Steps, path: string, moves: Move[]): void {
@@ -189,4 +198,3 @@ function moveEntries(steps: Steps, path: string, moves: Move[]): void {
     for (const move of changing) refuse(steps, move, path, `Line ${error.line}: ${error.message}`);
   }
 }
-

@@ -1,5 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
+import { canonical } from '../../formats/hash';
 import { syntaxOf, type Syntax } from '../../formats/settings/syntax';
+import { isKeys } from '../../formats/yaml';
 import { NOTHING, type SettingsOutput, type Stored } from '../../model/output';
 import { needsChoice } from '../../model/state';
 import { listAt } from '../../targets/lookup';
@@ -35,13 +37,21 @@ export function planSettings(
   const [edited = '', anew = ''] = [after, fresh.changes.at(-1)?.after ?? NOTHING].map(
     (stored) => readShared(stored)?.text,
   );
+  // Hooks join a list in the order in which they were switched on. Where a value was edited, order may be that edit.
+  const dataIn = (text: string): unknown =>
+    needsChoice(plan.state) ? syntax.read(text) : withSortedLists(syntax.read(text));
   const isAllOurs =
-    isDeepStrictEqual(syntax.read(edited), syntax.read(anew)) &&
-    !hasComments(syntax, edited) &&
-    !edited.includes('\r');
+    isDeepStrictEqual(dataIn(edited), dataIn(anew)) && !hasComments(syntax, edited) && !edited.includes('\r');
   return isAllOurs
     ? { ...plan, changes: changeTo(path, disk, readShared(disk), anew), lock: fresh.lock }
     : plan;
+}
+
+function withSortedLists(data: unknown): unknown {
+  if (Array.isArray(data)) return data.map((member) => canonical(member)).sort();
+  return isKeys(data)
+    ? Object.fromEntries(Object.entries(data).map(([key, value]) => [key, withSortedLists(value)]))
+    : data;
 }
 
 function hasComments(syntax: Syntax, text: string): boolean {

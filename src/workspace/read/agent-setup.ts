@@ -14,6 +14,7 @@ import { theirEntries } from '../../plan/settings/file-list';
 import { CHANNELS_IN, STORES_IN, joinedPaths, nativeAt } from '../../targets/lookup';
 import { TARGETS_IN } from '../../targets/registry';
 import type { FileList } from '../../targets/types';
+import { holdsOnlyShares } from './shared-blocks';
 import { canLink } from './symlinks';
 
 export function readAgentSetup(
@@ -78,11 +79,19 @@ export function setupAround(
   const dirs = new Set(['', ...items.flatMap(({ dir }) => dir ?? [])]);
   const mains = [...dirs].flatMap((dir) => joinedPaths(scope).map((name) => joinPath(dir, name)));
   const paths = items.flatMap(({ inPlace }) => (inPlace.isOff ? [] : inPlace.paths));
+  const ids = new Set(items.map(({ id }) => id));
+  const hides = (path: string): boolean =>
+    isTaken(path) && !holdsOnlyShares(read(path), lock.get(path), (id) => ids.has(id));
+  // What is off comes back to its paths.
+  const held = new Set(
+    items.flatMap(({ inPlace }) => (inPlace.isOff ? [...inPlace.paths, ...inPlace.pointers] : [])),
+  );
+  const taken = new Set(mains.filter((path) => isTaken(path) || held.has(path)));
   const fallbacks = TARGETS_IN[scope].flatMap(({ id, fallbacks: all = [] }) =>
     all
       .filter(
         ({ path, unless }) =>
-          !unless.some(isTaken) && paths.some((each) => nativeAt(each)?.channel.path === path),
+          !unless.some(hides) && paths.some((each) => nativeAt(each)?.channel.path === path),
       )
       .slice(0, 1)
       .map(({ path }) => [id, path] as const),
@@ -90,6 +99,6 @@ export function setupAround(
   return {
     ...setup,
     links: new Map([...setup.links].filter(([path]) => isTaken(path))),
-    inPlace: { fallbacks: new Map(fallbacks), taken: new Set(mains.filter(isTaken)), canLink: canLink(root) },
+    inPlace: { fallbacks: new Map(fallbacks), taken, canLink: canLink(root) },
   };
 }

@@ -33,9 +33,11 @@ import { bystandersOf } from '../../targets/registry';
 import { agentDisk } from './agent-view';
 import { diskView, type Overrides } from './disk-view';
 import { fileTree } from './file-tree';
+import { ignoredPaths } from './git-ignored';
 import { readLock } from './lockfile';
 import { liesInOffFolder, withAllOn } from './off-folder';
 import { walkProject } from './project-files';
+import { holdsOnlyShares } from './shared-blocks';
 
 export interface FoundInPlace {
   /** Managed or not. */
@@ -72,8 +74,13 @@ export function findInPlace(root: Root, config: Config, usedIds: string[], every
     scripts: config.scope === 'project' ? findScripts(tree, (folder) => view.list(folder)) : [],
     isOurs: (path) => !allOn.has(path) && [path, ...foldersAbove(path)].some((each) => units.has(each)),
     ownedIn: ownedIn(lock),
+    ignoredAmong: (paths) =>
+      ignoredPaths(
+        root,
+        paths.filter((path) => !allOn.has(path)),
+      ),
   });
-  const items = withAudiences(root, config, found, ours);
+  const items = withAudiences(root, config, found, new Map([...ours, ...sharedBlocks(root, lock, usedIds)]));
   const homes = items.flatMap(({ inPlace: { holders } }) =>
     holders.flatMap(({ path, sideFiles }) => [path, ...sideFiles.map((name) => `${parentOf(path)}/${name}`)]),
   );
@@ -110,6 +117,18 @@ function ownFiles(root: Root, { byPath }: Lockfile): Overrides {
   return new Map(
     [...byPath]
       .filter(([path, entries]) => entriesOfType(entries, 'content').length > 0 && isWhole(path))
+      .map(([path]) => [path, NOTHING]),
+  );
+}
+
+/** The joined files that hold nothing but what was shared, each as if it were not there. */
+function sharedBlocks(root: Root, { byPath }: Lockfile, centralIds: string[]): Overrides {
+  const read = diskReader(root);
+  const central = new Set(centralIds);
+  return new Map(
+    [...byPath]
+      .filter(([path]) => nativeAt(path)?.channel.type === 'joined')
+      .filter(([path, entries]) => holdsOnlyShares(read(path), entries, (id) => !central.has(id)))
       .map(([path]) => [path, NOTHING]),
   );
 }
