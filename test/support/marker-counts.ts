@@ -32,7 +32,10 @@ export function countMarkers(project: Folder, agents: string[]): Counts {
       const input = inputFor(workspace, target, disk, moment);
       for (const [what, stage] of [...instructions(input), ...offers(input), ...settings(input)]) {
         const key = `${target.id} ${JSON.stringify(moment)} ${what}`;
-        counts.set(key, (counts.get(key) ?? [0, 0, 0]).map((count, at) => count + Number(at >= stage)));
+        counts.set(
+          key,
+          (counts.get(key) ?? [0, 0, 0]).map((count, at) => count + Number(at >= stage)),
+        );
       }
     }
   }
@@ -58,7 +61,9 @@ function offers(input: ContextInput): Arrival[] {
     const named = [
       ...markersIn(body).map((marker) => `${name} ${marker}`),
       ...sideFiles.flatMap((each) =>
-        markersIn(disk.file(each)?.text ?? '').map((marker) => `${name}${each.slice(folder.length)} ${marker}`),
+        markersIn(disk.file(each)?.text ?? '').map(
+          (marker) => `${name}${each.slice(folder.length)} ${marker}`,
+        ),
       ),
     ];
     // Nobody has seen whether such an agent lists a skill once or once a folder.

@@ -16,7 +16,17 @@ export function randomLayout(seed: number): Record<string, Content> {
     if (layout.dice.chance(0.45)) addMainFiles(layout, folder);
   }
   if (layout.dice.chance(0.85)) addMainFiles(layout, '');
-  const kinds = [addRules, addRules, addSkills, addSkills, addCommand, addSubagent, addServers, addHooks, addIgnoreLists];
+  const kinds = [
+    addRules,
+    addRules,
+    addSkills,
+    addSkills,
+    addCommand,
+    addSubagent,
+    addServers,
+    addHooks,
+    addIgnoreLists,
+  ];
   for (const add of layout.dice.some(kinds, 2, 5)) add(layout);
   if (layout.dice.chance(0.3)) addGitignore(layout);
   return layout.files;
@@ -42,7 +52,9 @@ class Layout {
   }
 
   isFree(path: string) {
-    return !Object.keys(this.files).some((taken) => `${path}/`.startsWith(`${taken}/`) || taken.startsWith(`${path}/`));
+    return !Object.keys(this.files).some(
+      (taken) => `${path}/`.startsWith(`${taken}/`) || taken.startsWith(`${path}/`),
+    );
   }
 
   /** Writes `text` as one of several editors would. The first to take a path keeps it. */
@@ -102,7 +114,10 @@ function addMainFiles(layout: Layout, folder: string) {
 /** For each rule folder: the path of a rule, and its header with and without a glob. */
 const RULE_FOLDERS: ((name: string, glob?: string) => [path: string, header?: string])[] = [
   (name, glob) => [`.claude/rules/${name}.md`, glob && `paths:\n  - "${glob}"`],
-  (name, glob) => [`.cursor/rules/${name}.mdc`, glob ? `globs: ${glob}\nalwaysApply: false` : 'alwaysApply: true'],
+  (name, glob) => [
+    `.cursor/rules/${name}.mdc`,
+    glob ? `globs: ${glob}\nalwaysApply: false` : 'alwaysApply: true',
+  ],
   (name, glob) => [`.github/instructions/${name}.instructions.md`, `applyTo: "${glob ?? '**'}"`],
   (name) => [`.clinerules/${name}.md`],
 ];
@@ -162,7 +177,10 @@ function addCommand(layout: Layout) {
     [`.claude/commands/${name}.md`, withHeader('description: Does one job', body)],
     [`.opencode/commands/${name}.md`, withHeader('description: Does one job', body)],
     [`.cursor/commands/${name}.md`, body],
-    [`.gemini/commands/${name}.toml`, `description = "Does one job"\nprompt = "${body.replace('$ARGUMENTS', '{{args}}')}"`],
+    [
+      `.gemini/commands/${name}.toml`,
+      `description = "Does one job"\nprompt = "${body.replace('$ARGUMENTS', '{{args}}')}"`,
+    ],
   ];
   for (const [path, text] of layout.dice.some(forms, 1, 2)) layout.put(path, text);
 }
@@ -174,7 +192,10 @@ function addSubagent(layout: Layout) {
 }
 
 function addServers(layout: Layout) {
-  const servers = ['docs', 'tickets', 'search'].map((name) => [name, { command: 'node', args: [`${layout.marker()}.js`] }]);
+  const servers = ['docs', 'tickets', 'search'].map((name) => [
+    name,
+    { command: 'node', args: [`${layout.marker()}.js`] },
+  ]);
   for (const path of layout.dice.some(['.mcp.json', '.cursor/mcp.json', '.gemini/settings.json'], 1, 2)) {
     layout.settings(path, { mcpServers: Object.fromEntries(layout.dice.some(servers, 1, 2)) });
   }
@@ -204,6 +225,14 @@ function addIgnoreLists(layout: Layout) {
 }
 
 function addGitignore(layout: Layout) {
-  const patterns = ['.claude/', '.cursor/', '.gemini/', '.agents/', '.claude/skills', 'CLAUDE.md', '.mcp.json'];
+  const patterns = [
+    '.claude/',
+    '.cursor/',
+    '.gemini/',
+    '.agents/',
+    '.claude/skills',
+    'CLAUDE.md',
+    '.mcp.json',
+  ];
   layout.files['.gitignore'] = `${layout.dice.some(patterns, 1, 2).join('\n')}\n`;
 }

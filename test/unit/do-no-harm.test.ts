@@ -41,7 +41,8 @@ function assertNone(findings: string[], message: string) {
 /** Unlike `deepEqual` on whole trees, this shows only the paths that differ. */
 function assertSameTree(actual: Tree, expected: Tree, message: string) {
   const paths = Object.keys({ ...actual, ...expected }).filter((path) => actual[path] !== expected[path]);
-  const changeOf = (path: string) => `${path}: ${JSON.stringify(expected[path])} became ${JSON.stringify(actual[path])}`;
+  const changeOf = (path: string) =>
+    `${path}: ${JSON.stringify(expected[path])} became ${JSON.stringify(actual[path])}`;
   assertNone(paths.map(changeOf), message);
 }
 
@@ -57,7 +58,10 @@ function assertPassesCheck(clone: Folder) {
 async function assertAtRest(project: Folder) {
   const before = project.tree();
   const { written, left } = await sync(rootOf(project));
-  assertNone([...written, ...left].map(({ path }) => path), 'the next sync has work');
+  assertNone(
+    [...written, ...left].map(({ path }) => path),
+    'the next sync has work',
+  );
   assertSameTree(project.tree(), before, 'the next sync wrote');
 }
 
@@ -87,6 +91,23 @@ function assertNoLineRemoved(before: Tree, after: Tree) {
   }
 }
 
+/**
+ * Our entries join a person's settings file at the front, and so come back in another order. For a file with both, this
+ * leaves the order out. That people's own entries keep theirs shows when `unmanage` gives back the very bytes.
+ */
+function withoutOrderOfOurs(tree: Tree, before: Tree, original: Tree): Tree {
+  const isMixed = (path: string) =>
+    path.endsWith('.json') && path in original && before[path] !== original[path];
+  const sorted = (entry: string) =>
+    entry
+      .split(/,?\r?\n/)
+      .sort()
+      .join('\n');
+  return Object.fromEntries(
+    Object.entries(tree).map(([path, entry]) => [path, isMixed(path) ? sorted(entry) : entry]),
+  );
+}
+
 const markersOf = (item: InPlaceItem) =>
   markersIn(isEntry(item) ? JSON.stringify({ ...item, inPlace: undefined }) : item.body);
 
@@ -96,19 +117,29 @@ async function switchAll(project: Folder, items: InPlaceItem[], enabled: boolean
   while (waiting.length > 0) {
     const ids = waiting.splice(0, dice.pick([1, 1, 3]));
     const { left } = await toggle(rootOf(project), { ids, enabled, scope: 'team' });
-    assertNone(left.map(({ path, reason }) => `${path}: ${reason}`), `switching ${ids} ${enabled ? 'on' : 'off'} left files behind`);
+    assertNone(
+      left.map(({ path, reason }) => `${path}: ${reason}`),
+      `switching ${ids} ${enabled ? 'on' : 'off'} left files behind`,
+    );
   }
 }
 
 function assertGone(project: Folder, markers: string[], message: string) {
   const arriving = [...countMarkers(project, AGENTS).keys()];
-  assertNone(arriving.filter((key) => markers.includes(markersIn(key)[0])), message);
+  assertNone(
+    arriving.filter((key) => markers.includes(markersIn(key)[0])),
+    message,
+  );
 }
 
 /** `clone` is a fresh clone of `project` as it is now. */
 async function assertOffThenOn(project: Folder, clone: Folder, original: Tree, dice: Dice) {
   const all = readSource(rootOf(project)).items.filter(isInPlace);
-  const items = dice.some(all.filter(({ inPlace }) => !inPlace.owner), 1, 4);
+  const items = dice.some(
+    all.filter(({ inPlace }) => !inPlace.owner),
+    1,
+    4,
+  );
   const staying = all.filter((item) => !items.includes(item)).flatMap(markersOf);
   const markers = items.flatMap(markersOf).filter((marker) => !staying.includes(marker));
   const personal = personalMarkers(project, original);
@@ -118,16 +149,24 @@ async function assertOffThenOn(project: Folder, clone: Folder, original: Tree, d
 
   await switchAll(project, items, false, dice);
   const what = items.map(({ id }) => id).join(', ');
-  assertGone(project, markers.filter((marker) => !personal.includes(marker)), `off, yet still sent: ${what}`);
+  assertGone(
+    project,
+    markers.filter((marker) => !personal.includes(marker)),
+    `off, yet still sent: ${what}`,
+  );
   await assertAtRest(project);
   const offClone = cloneOf(project);
   assertGone(offClone, markers, `off, yet still sent in a clone: ${what}`);
   assertPassesCheck(offClone);
 
-  await switchAll(project, items, true, dice);
-  assertSameTree(project.tree(), here, `off and on again: ${what}`);
-  await switchAll(offClone, items, true, dice);
-  assertSameTree(offClone.tree(), there, `off, and on in a clone: ${what}`);
+  for (const [folder, before, where] of [
+    [project, here, 'here'],
+    [offClone, there, 'in a clone'],
+  ] as const) {
+    await switchAll(folder, items, true, dice);
+    const [now, then] = [folder.tree(), before].map((tree) => withoutOrderOfOurs(tree, here, original));
+    assertSameTree(now, then, `off, and on ${where}: ${what}`);
+  }
 }
 
 /** The markers in people's own files that git ignores. The team's toggle leaves those files alone. */
