@@ -265,10 +265,7 @@ function itemNode(scene: Scene, item: ItemReport): TreeNode {
 /** An item in place is people's own file, which is not ours to split, rename or delete. */
 function sourceCommands({ id, kind, pack, activation, enabled, inPlace }: ItemReport): PanelCommand[] {
   if (inPlace) {
-    return [
-      ...(enabled && !inPlace.owner ? ['share' as const] : []),
-      ...(inPlace.isManaged ? ['unmanage' as const] : []),
-    ];
+    return [...(enabled ? ['share' as const] : []), ...(inPlace.isManaged ? ['unmanage' as const] : [])];
   }
   return [
     ...(kind === 'rule' && activation && !pack ? ['split' as const] : []),

@@ -9,7 +9,7 @@ import type {
 } from '../src/model/protocol';
 import { changesOf, expireExcerpts, receiveExcerpts, toggleChanges } from './changes';
 import { element } from './dom';
-import { onMessage, send, updateView, view } from './host';
+import { onMessage, send, updateView, view, type ViewState } from './host';
 import { handleKeys } from './keys';
 import { flatten, type Row, type TreeNode } from './node';
 import { noticesIn } from './notices';
@@ -143,6 +143,20 @@ function completed(next: Snapshot): Snapshot {
   return { ...next, projects: next.projects.map(complete), user: next.user && complete(next.user) };
 }
 
+/** Where the tree was when a preview took its place. */
+let placeInTree: Pick<ViewState, 'active' | 'scrollTop'> = { scrollTop: 0 };
+
+function showSnapshot(next: Snapshot): void {
+  const isSwap = snapshot !== undefined && !snapshot.proposal !== !next.proposal;
+  if (isSwap && next.proposal) placeInTree = { active: view.active, scrollTop: tree.element.scrollTop };
+  const place = next.proposal ? { active: undefined, scrollTop: 0 } : placeInTree;
+  if (isSwap) updateView(place);
+  snapshot = next;
+  expireExcerpts();
+  render();
+  if (isSwap) tree.element.scrollTop = place.scrollTop;
+}
+
 function receive(message: HostMessage): void {
   markOnce('answered');
   switch (message.type) {
@@ -150,10 +164,8 @@ function receive(message: HostMessage): void {
       deltas.push(message);
       return;
     case 'snapshot':
-      if (message.snapshot.proposal && !snapshot?.proposal) tree.element.scrollTop = 0;
-      snapshot = completed(message.snapshot);
-      expireExcerpts();
-      break;
+      showSnapshot(completed(message.snapshot));
+      return;
     case 'tokens':
       tokenCounts.set(message.root, message.tokens);
       break;

@@ -33,7 +33,7 @@ export function proposalNodes(proposal: Proposal, snapshot: Snapshot): TreeNode[
       proposal,
       proposal.type === 'share' ? 'Files' : 'At the next sync',
       written.map((file) => writtenNode(proposal, file)),
-      false,
+      proposal.type === 'share',
     ),
     ...group(proposal, 'Notes', notes, false),
   ];

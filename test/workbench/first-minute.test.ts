@@ -118,16 +118,6 @@ describe('the first minute, in the installed extension', () => {
     project.commit();
   });
 
-  it('says why an item cannot be shared', async () => {
-    await bench.command('Ruledeck: Share with...');
-    await bench.page.locator('.quick-input-box input[placeholder^="Share which"]').waitFor();
-    await bench.pick('skills/vendored');
-    await bench.page.locator('.quick-input-box input[placeholder*="which agents"]').waitFor();
-    await bench.page.locator('.quick-input-widget').getByRole('button', { name: 'OK' }).click();
-    await bench.page.locator('.notification-toast', { hasText: 'It is written by npx skills' }).waitFor();
-    await bench.command('Notifications: Clear All Notifications');
-  });
-
   it('previews the closing of all gaps, with a diff, at 250 px', async () => {
     await bench.setSidebarWidth(250);
     await button('Close all gaps...').click();
@@ -159,6 +149,19 @@ describe('the first minute, in the installed extension', () => {
     await picture(bench, 'gaps-closed');
     assert.equal(await bench.panel.locator('.badge, .banner, .row .codicon-warning').count(), 0);
     await bench.command('View: Toggle Panel Visibility');
+  });
+
+  it('says why an item cannot go to an agent', async () => {
+    await bench.command('Ruledeck: Share with...');
+    await bench.page.locator('.quick-input-box input[placeholder^="Share which"]').waitFor();
+    await bench.pick('mcp/docs');
+    await bench.page.locator('.quick-input-box input[placeholder*="which agents"]').waitFor();
+    await bench.pick('AGENTS.md readers');
+    await bench.page.locator('.quick-input-widget').getByRole('button', { name: 'OK' }).click();
+    await bench.page
+      .locator('.notification-toast', { hasText: /Nothing was shared.*no place for/ })
+      .waitFor();
+    await bench.command('Notifications: Clear All Notifications');
   });
 
   it('updates a mirror and a shared copy when their source is saved', async () => {
