@@ -68,7 +68,7 @@ program
   .description("move the agents' files into one central folder, .ruledeck/; needs no init")
   .argument('[path]', 'only this file or folder')
   .option('--from <tool>', 'only the files of this agent, or of rulesync, ruler, ai-rulez or agentsync')
-  .option('--targets <agents>', 'the agents to switch on, such as claude,codex; default: those in use')
+  .option('--targets <a,b>', 'the agents to switch on (default: those whose files are found)')
   .option('--split', 'cut large rules at their headings, so that the parts toggle separately')
   .option('--dry-run', 'show what would be taken, and write nothing')
   .action((path: string | undefined, options: object) =>

@@ -85,13 +85,21 @@ function routesOf(target: Target, enabled: Target[], setup: AgentSetup): Route[]
 }
 
 /** With items in place, the files that we never write count too, since a link of ours may lead to one or be one. */
-function aroundItemsInPlace(target: Target, routes: Route[], { inPlace, links }: AgentSetup): Route[] {
+function aroundItemsInPlace(
+  target: Target,
+  routes: Route[],
+  { inPlace, links, handWritten }: AgentSetup,
+): Route[] {
+  const hasOwnMain = routes.some(({ channel: { path } }) => handWritten.has(path));
   const fallback = target.fallbacks?.find(({ path }) => path === inPlace?.fallbacks.get(target.id));
   const channel = fallback && channelAt(fallback.path);
   const isClosed = ({ channel: { path } }: Route): boolean =>
     links.has(path) || (fallback?.unless.includes(path) ?? false);
   return [
     ...routes.map((route) => ({ ...route, isClosed: isClosed(route) })),
+    ...(hasOwnMain && target.besideOwnMain
+      ? [{ channel: target.besideOwnMain, borrowed: true as const }]
+      : []),
     ...(channel && !routes.some((route) => route.channel === channel)
       ? [{ channel, borrowed: true as const, nested: 'on-demand' as const }]
       : []),

@@ -10,20 +10,25 @@ import { nativeEntries, type FoundEntry, type OwnedIn } from './find-entries';
 import { setGeneratedAside } from './generated';
 import type { ImportedFile } from './imported-files';
 import { nativeCopies, type Context } from './native';
+import { fieldsOf } from './skills';
 import { findPeers } from './tools/registry';
 
 export interface ImportInput extends Omit<Context, 'report'> {
   /** The items that the source has before the import. */
   items: Item[];
   usedIds: string[];
+  /** The agents in use, and of those the ones that the config has switched on. */
   targets: string[];
+  enabled: string[];
   /** Files of other tools' sources that were imported before. */
   imported: ImportedFile[];
   ownedIn: OwnedIn;
+  /** False for a link that git has checked out as text, which no agent follows. */
+  isLink: (path: string) => boolean;
   entryFile: (kind: EntryKind) => { path: string; bytes?: Uint8Array };
 }
 
-interface Choice {
+export interface Choice {
   /** `natives` are all copies in the agents' own files, and `chosen` are the ones to import. */
   natives: Copy[];
   chosen: Copy[];
@@ -84,7 +89,7 @@ export function choose(input: ImportInput, choices: ImportChoices, report: Repor
     ),
   ];
   const targets = [...new Set([...TARGET_IDS, ...input.targets])].filter((id) =>
-    (choices.targets ?? wished).includes(id),
+    [...(choices.targets ?? wished), ...input.enabled].includes(id),
   );
   return {
     natives,
@@ -153,8 +158,10 @@ function withAliases(copies: Copy[], isWanted: (copy: Copy) => boolean): Copy[] 
   return copies.filter(({ files }) => real.has(files[0]?.realPath));
 }
 
-export function agentsShownBy({ channel, pointers }: Copy): string[] {
-  return [channel, ...pointers.map((path) => nativeAt(path)?.channel)].flatMap(
+export function agentsShownBy(copy: Copy): string[] {
+  const { channel, pointers } = copy;
+  const isSign = !channel?.signKey || fieldsOf(copy).some(({ key }) => key === channel.signKey);
+  return [isSign ? channel : undefined, ...pointers.map((path) => nativeAt(path)?.channel)].flatMap(
     (each) => (each && ownerOf(each)?.id) ?? [],
   );
 }

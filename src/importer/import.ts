@@ -4,22 +4,17 @@ import type { ImportChoices } from '../model/report';
 import { KEEPS_IMPORTS, splitOriginal } from '../plan/imported-originals';
 import { refOf } from '../source/scaffold';
 import { CHANNELS_IN, itemPath, nativeAt } from '../targets/lookup';
-import { agentsShownBy, choose, importedEntry, type ImportInput } from './choose';
-import { copyOfItem, reportingTo, type Copy } from './copy';
+import { agentsShownBy, importedEntry, type Choice, type ImportInput } from './choose';
+import { copyOfItem, type Copy } from './copy';
 import { groupCopies, type Group } from './group';
 import { namer } from './names';
 import { takeEntries } from './take-entries';
 import { movedPaths, takeGroup, type ImportPlan } from './take-group';
 
-/** Works out the items that the files of agents and other tools become. Writes nothing. */
-export function planImport(input: ImportInput, choices: ImportChoices): ImportPlan {
+/** Works out the items that the chosen files of agents and other tools become. Writes nothing. */
+export function planImport(input: ImportInput, choices: ImportChoices, choice: Choice): ImportPlan {
   const problems: Problem[] = [];
-  const report = reportingTo(problems);
-  const { natives, chosen, generated, fromPeers, entries, peerFiles, peerNames, targets } = choose(
-    input,
-    choices,
-    report,
-  );
+  const { natives, chosen, generated, fromPeers, entries, peerFiles, peerNames, targets } = choice;
   const groups = groupCopies(
     [...input.items.filter(isText).map(copyOfItem), ...fromPeers, ...chosen],
     targets,
@@ -41,6 +36,7 @@ export function planImport(input: ImportInput, choices: ImportChoices): ImportPl
     originals: new Map(),
     imported: [],
     left: [],
+    taken: new Set(),
     problems,
   };
   const wanted = groups.filter((group) => !choices.skip?.includes(refs.get(group)?.id ?? ''));
@@ -73,7 +69,8 @@ export function planImport(input: ImportInput, choices: ImportChoices): ImportPl
       );
     }
   }
-  for (const [copy, ids] of idsOf) recordOriginals(importPlan, copy, ids, peerFiles);
+  for (const [copy, ids] of idsOf) recordOriginals(importPlan, copy, ids, peerFiles, input);
+  importPlan.taken = new Set(idsOf.keys());
   takeEntries(importPlan, entries, input, choices);
   importPlan.left = natives.filter((copy) => !idsOf.has(copy));
   return importPlan;
@@ -106,20 +103,21 @@ function nameGroups(
   );
 }
 
-function recordOriginals(importPlan: ImportPlan, copy: Copy, ids: string[], peerFiles: Set<string>): void {
+function recordOriginals(
+  importPlan: ImportPlan,
+  copy: Copy,
+  ids: string[],
+  peerFiles: Set<string>,
+  { isLink }: ImportInput,
+): void {
   if (copy.from === 'peer' && !copy.isKnown) importPlan.imported.push(importedEntry(copy));
   if (copy.from !== 'agent') return;
   const [main] = copy.files;
-  // While another tool's block stays in a file, so do the links and imports that lead there, if we can plan around
-  // them.
+  // Links to a main file that we go on writing stay. While another tool's block is in a file, so do imports of it.
   const end = main && nativeAt(main.realPath);
   const hasBlocks = main && end?.channel.type === 'joined' && splitOriginal(main.bytes)?.hasForeignBlocks;
-  const stays = (link: string): boolean =>
-    Boolean(hasBlocks && !end.channel.readOnly && (!end.dir || nativeAt(link)?.channel.readOnly));
-  if (hasBlocks && main.links.some((link) => !stays(link))) {
-    const message = `Another tool's block stays in ${main.realPath}, and agents that came by this link will miss it.`;
-    reportingTo(importPlan.problems)('warning', main.path, message, 'hidden');
-  }
+  const isWritten = end?.channel.type === 'joined' && !end.channel.readOnly && !end.dir;
+  const stays = (link: string): boolean => isWritten && (Boolean(hasBlocks) || isLink(link));
   const paths = [
     ...copy.files.flatMap(({ realPath, links }) =>
       links.length > 0 ? links.filter((link) => !stays(link)) : [realPath],

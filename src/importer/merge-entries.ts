@@ -8,6 +8,7 @@ import { editText, entryIn, withEntry, withEntryKey } from '../source/edit-entry
 import { parseEntry } from '../source/entries';
 import { serverFrom } from '../source/entry-kinds';
 import { withoutSecrets } from '../source/secrets';
+import { EXCEPTIONS_EVERYWHERE } from '../targets/dialects/ignore';
 import { grantOf } from '../targets/dialects/permissions';
 import { ALL_RECORDS } from '../targets/registry';
 import type { Reporter } from './copy';
@@ -146,7 +147,11 @@ export const MERGES: Partial<Record<EntryKind, Merge>> = {
           .join('\n')
           .trim();
         const gap = /(^|[\r\n])$/.test(merged) ? '' : '\n';
-        return fresh ? merged + `${gap}${fresh}\n`.replaceAll('\n', lineEndOf(merged)) : merged;
+        const optIn =
+          /^!/m.test(fresh) && !existing && !known.has(EXCEPTIONS_EVERYWHERE)
+            ? `${EXCEPTIONS_EVERYWHERE}\n`
+            : '';
+        return fresh ? merged + `${gap}${fresh}\n${optIn}`.replaceAll('\n', lineEndOf(merged)) : merged;
       }, text),
     ),
 };

@@ -7,6 +7,7 @@ import type { EntryOf, SettingEntry } from '../plan/lock-entry';
 import { parseRule, parseSkill, parseText } from '../source/item';
 import { refOf } from '../source/scaffold';
 import { reportingTo, type Copy } from './copy';
+import type { FoundEntry } from './find-entries';
 import type { Group } from './group';
 import type { ImportedFile } from './imported-files';
 import { promptFile } from './prompts';
@@ -35,6 +36,7 @@ export interface ImportPlan {
   imported: ImportedFile[];
   /** The agents' files that are not taken. */
   left: Copy[];
+  taken: Set<Copy | FoundEntry>;
   problems: Problem[];
 }
 

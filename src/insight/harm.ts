@@ -1,6 +1,7 @@
 import { parseAnyMarkdown } from '../formats/front-matter';
 import { canonical } from '../formats/hash';
 import { mapImports, mapLinks } from '../formats/markdown';
+import type { Kind } from '../model/item';
 import { memoizeByText, type Memo } from '../model/memoize';
 import { secretsIn } from '../source/secrets';
 import type { Target } from '../targets/types';
@@ -17,6 +18,7 @@ export type Moment = Pick<Looking, 'cwd' | 'file'>;
 
 /** One thing that an agent gets: a file's text, a skill, a command, a subagent or a settings entry. */
 export interface Gotten {
+  kind: Kind;
   path: string;
   realPath: string;
   /** The name that it is called by. */
@@ -30,7 +32,7 @@ export interface Gotten {
   mayRepeat?: boolean;
 }
 
-export interface Harm extends Pick<Gotten, 'path' | 'realPath' | 'name'> {
+export interface Harm extends Pick<Gotten, 'kind' | 'path' | 'realPath' | 'name'> {
   /** `cuts` is text that is new to the agent, and that would not fit. */
   effect: 'loses' | 'doubles' | 'cuts';
   /** The first line that is concerned. */
@@ -54,6 +56,7 @@ export function gottenBy(target: Target, disk: AgentDisk, moment: Moment, memo: 
   const looking = { target, disk, memo, ...moment };
   const texts = instructionsOf({ ...looking, limits: limitsOf(target, disk), itemAt: () => undefined }).map(
     ({ path, realPath = path, text, lost, when, isForFile, hasHeader }): Gotten => ({
+      kind: 'rule',
       path,
       realPath,
       when: when === 'start' ? when : isForFile ? 'for-file' : 'asked',
@@ -65,7 +68,15 @@ export function gottenBy(target: Target, disk: AgentDisk, moment: Moment, memo: 
   if (moment.file !== undefined) return texts;
   const offers = offersOf(looking).map(({ kind, name, path, realPath, body }): Gotten => {
     const mayRepeat = kind === 'skill' && target.sameSkill === 'unknown';
-    return { path, realPath, name, when: 'offered', lines: [`${name}:`, ...linesIn(memo, body)], mayRepeat };
+    return {
+      kind,
+      path,
+      realPath,
+      name,
+      when: 'offered',
+      lines: [`${name}:`, ...linesIn(memo, body)],
+      mayRepeat,
+    };
   });
   return [...texts, ...offers, ...(moment.cwd === undefined ? entriesOf(target, disk) : [])];
 }
@@ -76,7 +87,7 @@ function entriesOf(target: Target, disk: AgentDisk): Gotten[] {
     // Import puts a variable in a secret's place on purpose, so such an entry is known by its name alone.
     const line = canonical([kind, kind === 'hook' ? '' : entry.name, secretsIn(data).length > 0 ? '' : data]);
     const name = `${kind} ${entry.name}`;
-    return { path, realPath: path, name, when: 'offered', lines: [line], mayRepeat: kind !== 'hook' };
+    return { kind, path, realPath: path, name, when: 'offered', lines: [line], mayRepeat: kind !== 'hook' };
   });
 }
 
@@ -88,20 +99,23 @@ export function harmBetween(before: Gotten[], after: Gotten[]): Harm[] {
     countLines(after.filter(({ when }) => MOMENTS.slice(0, index + 1).includes(when))),
   );
   const offered = countLines(after.filter(({ when }) => when === 'offered'));
-  const harms = before.flatMap(({ path, realPath, name, when, lines, mayRepeat }): Harm[] => {
+  const harms = before.flatMap(({ kind, path, realPath, name, when, lines, mayRepeat }): Harm[] => {
     const keyOf = (line: string): string => keyFor(when, line);
     const lost = lines.find((line) => !(by[MOMENTS.indexOf(when)] ?? offered).has(keyOf(line)));
-    if (lost !== undefined) return [{ effect: 'loses', path, realPath, name, line: lost }];
+    if (lost !== undefined) return [{ effect: 'loses', kind, path, realPath, name, line: lost }];
     // Two rules may share a heading or a stock sentence, so only most of a text counts as that text again.
     const repeated = lines.filter((line) => (has.get(keyOf(line)) ?? 0) > (had.get(keyOf(line)) ?? 0));
-    const isDoubled = !mayRepeat && repeated.length > 0 && repeated.join('').length * 2 > lines.join('').length;
+    const isDoubled =
+      !mayRepeat && repeated.length > 0 && repeated.join('').length * 2 > lines.join('').length;
     const isOtherOffer = when === 'offered' && !repeated.includes(lines[0] ?? '');
-    return isDoubled && !isOtherOffer ? [{ effect: 'doubles', path, realPath, name, line: repeated[0] ?? '' }] : [];
+    return isDoubled && !isOtherOffer
+      ? [{ effect: 'doubles', kind, path, realPath, name, line: repeated[0] ?? '' }]
+      : [];
   });
   const wasCut = new Set(before.flatMap(({ cut = [] }) => cut));
-  const cuts = after.flatMap(({ path, realPath, cut = [] }): Harm[] => {
+  const cuts = after.flatMap(({ kind, path, realPath, cut = [] }): Harm[] => {
     const line = cut.find((each) => !wasCut.has(each) && !had.has(each));
-    return line === undefined ? [] : [{ effect: 'cuts', path, realPath, line }];
+    return line === undefined ? [] : [{ effect: 'cuts', kind, path, realPath, line }];
   });
   return [...harms, ...cuts];
 }

@@ -9,7 +9,8 @@ import { needsChoice } from '../model/state';
 import { formatAt, nativeAt } from '../targets/lookup';
 import { separateBlocks } from './block/foreign-blocks';
 import { HASH_MARKERS, MARKDOWN_MARKERS, formatBlock, parseBlock, textOutside } from './block/markers';
-import type { EntryOf } from './lock-entry';
+import { entriesOfType, type EntryOf, type LockEntry } from './lock-entry';
+import { filesMeanTheSame } from './same-meaning';
 import type { FilePlan, Policy } from './state';
 
 // Import leaves the originals in place, and records each in the lock. The plan is then made as if they
@@ -149,6 +150,26 @@ export function withoutOriginals(
       : (leaving(path)?.remainder ?? (isOtherName(path) ? NOTHING : read(path)));
 }
 
+/** An original that says what its output would say keeps its bytes, as a reformatted output does, until the source changes. */
+function lockIfAsWanted(
+  { path, lock }: FilePlan,
+  { stored, fate }: Original,
+  after: Stored,
+): LockEntry[] | undefined {
+  if (stored.type !== 'file' || after.type !== 'file') return undefined;
+  if (sameBytes(stored.bytes, after.bytes)) return lock;
+  if (fate !== 'goes' || !filesMeanTheSame(path, stored.bytes, after.bytes)) return undefined;
+  const hash = hashOf(stored.bytes);
+  return entriesOfType(lock, 'content').flatMap((entry): LockEntry[] =>
+    entry.hash === hash
+      ? [entry]
+      : [
+          { ...entry, hash },
+          { ...entry, type: 'formatted', hash, wantedHash: entry.hash },
+        ],
+  );
+}
+
 export function withOriginal(plan: FilePlan, original: Original | undefined, policy: Policy): FilePlan {
   if (!original) return plan;
   const { path } = plan;
@@ -156,12 +177,12 @@ export function withOriginal(plan: FilePlan, original: Original | undefined, pol
   if (fate === 'waits' || plan.blocked) return { ...plan, lock: [...plan.lock, ...entries] };
 
   const after = plan.changes.at(-1)?.after ?? remainder;
-  const isAsWanted = stored.type === 'file' && after.type === 'file' && sameBytes(stored.bytes, after.bytes);
-  if (isAsWanted) {
+  const lock = lockIfAsWanted(plan, original, after);
+  if (lock) {
     const parts = plan.parts.map((part) =>
       needsChoice(part.state) ? part : { ...part, state: 'synced' as const },
     );
-    return { ...plan, parts, state: needsChoice(plan.state) ? plan.state : 'synced', changes: [] };
+    return { ...plan, parts, lock, state: needsChoice(plan.state) ? plan.state : 'synced', changes: [] };
   }
   const changes: Change[] = [{ path, before: stored, after }];
   if (fate === 'changed') {

@@ -10,6 +10,7 @@ import { planMoves } from './in-place/moves';
 import { stacked, stepsOn, type Steps } from './in-place/steps';
 import { entriesOfType } from './lock-entry';
 import { plan } from './plan';
+import { afterReplacements } from './replacements';
 import { HANDS_OFF, type FilePlan, type Policy } from './state';
 import type { Workspace } from './workspace';
 
@@ -55,8 +56,11 @@ export function planFor(
   );
   return [
     planIgnoreBlock(workspace, plans, policy),
-    ...plans.map((each) =>
-      withOriginal(stacked(inPlace.get(each.path), each), workspace.originals.get(each.path), policy),
+    ...afterReplacements(
+      plans.map((each) =>
+        withOriginal(stacked(inPlace.get(each.path), each), workspace.originals.get(each.path), policy),
+      ),
+      workspace.originals,
     ),
   ];
 }

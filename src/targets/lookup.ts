@@ -169,7 +169,7 @@ export function ownerOf(channel: Channel): Target | undefined {
   const closest = (CHANNELS_IN.project.includes(channel) ? TARGETS : TARGETS_IN.user).reduce(
     (best, target) => (closeness(target) > closeness(best) ? target : best),
   );
-  return closeness(closest) > 0 ? closest : readersOfChannel(channel)[0];
+  return closeness(closest) > 0 && !channel.signKey ? closest : readersOfChannel(channel)[0];
 }
 
 export function joinedPaths(scope: Scope): string[] {

@@ -28,7 +28,7 @@ import { TRAE } from './agents/trae';
 import { WARP } from './agents/warp';
 import { WINDSURF } from './agents/windsurf';
 import { ZED } from './agents/zed';
-import type { Target } from './types';
+import type { Channel, Target } from './types';
 import { userRecord } from './user-level';
 
 /**
@@ -90,6 +90,16 @@ export function knownTargets(names: string[], known: string[] = TARGET_IDS): str
 /** The agents that are not switched on, and that a teammate may well be using all the same. */
 export function bystandersOf({ targets, scope }: { targets: string[]; scope: Scope }): Target[] {
   return TARGETS_IN[scope].filter(({ id, isWidespread }) => isWidespread && !targets.includes(id));
+}
+
+/** The other program under an agent's id that reads `channel`, with the config's key and option for it. */
+export function variantReading(
+  channel: Channel | undefined,
+): { id: string; option: string; name: string } | undefined {
+  const all = TARGETS.flatMap(({ id, variants = {} }) =>
+    Object.entries(variants).map(([option, variant]) => ({ id, option, ...variant })),
+  );
+  return all.find(({ reads }) => reads.some((read) => read.channel === channel));
 }
 
 /** A custom target goes by its id. */

@@ -13,6 +13,8 @@ interface Place {
   readOnly?: true;
   /** The channel's readers resolve Markdown links from the file, not from the root. */
   linksFromFile?: true;
+  /** People and other tools use this path too, so only a file with this header key shows that its agent is in use. */
+  signKey?: string;
   /** For a custom target: the built-in channel that was moved to this path. */
   movedFrom?: Channel;
 }
@@ -49,6 +51,8 @@ export interface PromptChannel extends FileFolder {
 export interface Gap {
   severity: 'warning' | 'info';
   text: string;
+  /** The item is written all the same, and will fail there. */
+  breaks?: true;
 }
 
 export type PromptFields = Pick<Prompt, 'name' | 'description' | 'body' | 'tools' | 'model' | 'keys'>;
@@ -205,7 +209,9 @@ export interface Target {
   scopedSkills?: true;
   limits?: SizeLimit[];
   /** Other programs under the same id that read other files. The config switches them on by name. */
-  variants?: Record<string, Pick<Target, 'name' | 'reads'>>;
+  variants?: Record<string, Pick<Target, 'name' | 'reads' | 'besideOwnMain'>>;
+  /** For a variant: the file that serves it while people keep its own main file in place. A second copy would double. */
+  besideOwnMain?: JoinedChannel;
   /** The agent's names for hook events, which the source accepts beside its own. */
   eventAliases?: EventNames;
   user?: UserLevel;

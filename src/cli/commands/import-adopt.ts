@@ -2,7 +2,7 @@ import { statOf } from '../../io/disk';
 import type { Root } from '../../io/root';
 import { count, listOf } from '../../model/phrases';
 import { Failure } from '../../model/problem';
-import { describeFind, type ImportedItem, type OutputRef } from '../../model/report';
+import { describeFind, type ImportPreview, type ImportedItem, type OutputRef } from '../../model/report';
 import { needsChoice } from '../../model/state';
 import { adopt } from '../../operations/adopt/adopt';
 import { importFiles, previewImport } from '../../operations/import/import';
@@ -11,11 +11,12 @@ import { mergeCopies, splitRule } from '../../operations/split-merge';
 import { skillFolderAt } from '../../targets/lookup';
 import { findRoot, nearestOwnRoot } from '../../workspace/read/root';
 import { inspect } from '../../workspace/status/status';
-import { writtenLines } from '../format';
+import { group, writtenLines } from '../format';
 import { printOutcome } from '../outcome';
 import { existingPath, noOutputAt, readingsOf } from '../paths';
 import { problemLines } from '../problem-lines';
 import { paint, plain, print, printError, progressLine } from '../terminal';
+import { previewLines } from './in-place';
 
 // The commands that bring text into the source.
 
@@ -33,6 +34,26 @@ function importedLine({ id, from, targets, copies, isKnown }: ImportedItem): str
   return `  ${plain(id)}  ${paint.dim(plain(details.join('; ')))}`;
 }
 
+/** Items that stay for one reason share a line. */
+function stayingLines({ staying }: ImportPreview): string[] {
+  const lines = [...new Set(staying.map(({ reason }) => reason))].map((reason) => {
+    const ids = staying.filter((item) => item.reason === reason).map(({ id }) => id);
+    return `  ${plain(listOf(ids, 6))}  ${paint.dim(plain(reason))}`;
+  });
+  return group('Left in place', lines);
+}
+
+const MOST_NAMING_FILES = 10;
+
+function namedLines({ namedIn }: ImportPreview): string[] {
+  const lines = namedIn.map(({ path, names }) => `  ${plain(path)}  ${paint.dim(plain(listOf(names, 3)))}`);
+  const more = lines.length > MOST_NAMING_FILES ? [`  and ${lines.length - MOST_NAMING_FILES} more`] : [];
+  return group('Files that name a path which the next sync removes', [
+    ...lines.slice(0, MOST_NAMING_FILES),
+    ...more,
+  ]);
+}
+
 export async function runImport(
   folder: Root,
   given: string | undefined,
@@ -41,7 +62,7 @@ export async function runImport(
   const root = nearestOwnRoot(folder) ?? folder;
   const choices = {
     from: options.from?.toLowerCase(),
-    targets: options.targets?.split(',').map((id) => id.trim()),
+    targets: options.targets?.split(','),
     split: options.split,
     path: pathInRoot(given, folder, root),
   };
@@ -51,19 +72,22 @@ export async function runImport(
   const { items, originals, targets, peers, problems } = preview;
   if (items.length === 0) {
     printError(problemLines(problems));
-    print(['There is nothing new to import.']);
+    print([
+      `There is nothing new to import${preview.staying.length > 0 ? ' without harm' : ''}.`,
+      ...stayingLines(preview),
+    ]);
     return 0;
   }
 
   print([
     paint.bold(`${options.dryRun ? 'Would import' : 'Imported'} ${describeFind(preview)}`),
     ...items.map(importedLine),
-    '',
-    `Agents: ${listOf(targets)}`,
+    ...stayingLines(preview),
   ]);
   if (originals.length > 0) {
     print(['', paint.bold('The next sync, on the originals'), ...writtenLines(originals, true)]);
   }
+  print([...namedLines(preview), '', `Agents: ${listOf(targets, Infinity)}`, ...previewLines(preview)]);
   printError(problemLines(problems));
   const large = options.split ? 0 : items.filter(({ canSplit }) => canSplit).length;
   print([

@@ -3,38 +3,60 @@ import { linesWithEnds } from '../../formats/text';
 
 // Other tools keep marked blocks in AGENTS.md and the like, and rewrite them. Those are not a person's to give away.
 
-const COMMENT = /^\s*<!--(.*?)-->\s*$/;
+const FIRST_COMMENT = /^\s*<!--(.*?)-->/;
+const LAST_COMMENT = /<!--((?:(?!<!--).)*)-->\s*$/;
 const TAGGED_BLOCKS = ['laravel-boost-guidelines', 'claude-mem-context', 'skills_system'];
 /** These marks steer a formatter around a person's own text. */
 const NOT_OWNERS = /prettier|markdownlint|\btoc\b|doctoc|lint/;
 
-function markerOf(line: string): { opens: boolean; words: string[] } | undefined {
-  const [, slash, tag = ''] = /^\s*<(\/?)([\w-]+)[^>]*>\s*$/.exec(line) ?? [];
-  if (TAGGED_BLOCKS.includes(tag)) return { opens: !slash, words: [tag] };
+/** Each gives the words that name the block, or nothing if the line is no such marker. */
+interface Markers {
+  opens?: string[];
+  closes?: string[];
+}
 
-  const comment = COMMENT.exec(line)?.[1]?.toLowerCase() ?? '';
-  const words = comment.match(/[\p{L}\p{N}]+/gu) ?? [];
-  const side = words.find((word) => ['begin', 'start', 'end'].includes(word));
-  if (!side || NOT_OWNERS.test(comment)) return undefined;
-  return { opens: side !== 'end', words: words.filter((word) => word !== side) };
+const wordsOf = (comment = ''): string[] =>
+  NOT_OWNERS.test(comment.toLowerCase()) ? [] : (comment.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? []);
+
+const sideOf = (words: string[]): string | undefined =>
+  words.find((word) => ['begin', 'start', 'end'].includes(word));
+
+/** Text may follow an opening comment and precede a closing one, so a whole block may be one line. */
+function markersOf(line: string): Markers {
+  const [, slash, tag = ''] = /^\s*<(\/?)([\w-]+)[^>]*>\s*$/.exec(line) ?? [];
+  if (TAGGED_BLOCKS.includes(tag)) return slash ? { closes: [tag] } : { opens: [tag] };
+  if (!line.includes('<!--')) return {};
+
+  const first = FIRST_COMMENT.exec(line)?.[1];
+  const last = LAST_COMMENT.exec(line)?.[1];
+  const [opening, closing] = [wordsOf(first), wordsOf(last)];
+  const isClosing = (comment = ''): boolean => /^\s*\//.test(comment) || sideOf(wordsOf(comment)) === 'end';
+  return {
+    opens: opening.length > 0 && !isClosing(first) ? opening : undefined,
+    closes: isClosing(last) ? closing : undefined,
+  };
+}
+
+/** `name start` pairs with `name end`, and `name` with `/name`. The opening marker may say more, such as a version. */
+function arePaired(opens: string[], closes: string[]): boolean {
+  const name = closes.filter((word) => word !== 'end');
+  if (name.length === 0) return false;
+  if (name.length === closes.length) return name.every((word, index) => opens[index] === word);
+  return sideOf(opens) !== undefined && name.every((word) => opens.includes(word));
 }
 
 /** Splits a file into the marked blocks of other tools, and the rest. */
 export function separateBlocks(text: string): { blocks: string[]; rest: string } {
   const lines = linesWithEnds(text);
-  const markers = proseLines(lines.map((line) => line.replace(/[\r\n]+$/, '')).join('\n')).map(markerOf);
+  const markers = proseLines(lines.map((line) => line.replace(/[\r\n]+$/, '')).join('\n')).map(markersOf);
+  const closing = [...markers.entries()].filter(([, { closes }]) => closes);
   const blocks: string[] = [];
   const rest: string[] = [];
   for (let index = 0; index < lines.length; index++) {
-    const opening = markers[index];
-    // The opening marker may say more, such as a version.
-    const closes = (marker: typeof opening, at: number): boolean =>
-      at > index &&
-      marker?.opens === false &&
-      marker.words.length > 0 &&
-      marker.words.every((word) => opening?.words.includes(word));
-    const end = opening?.opens ? markers.findIndex(closes) : -1;
-    if (end < 0) {
+    const opens = markers[index]?.opens;
+    const end =
+      opens && closing.find(([at, { closes = [] }]) => at >= index && arePaired(opens, closes))?.[0];
+    if (end === undefined) {
       rest.push(lines[index] ?? '');
     } else {
       blocks.push(lines.slice(index, end + 1).join(''));

@@ -4,6 +4,7 @@ import { isKeys, keysOf, valueAt } from '../../formats/yaml';
 import type { Owned } from '../../model/output';
 import { needsChoice } from '../../model/state';
 import { entriesOfType, type EntryOf, type LockEntry } from '../lock-entry';
+import { settingsMeanTheSame } from '../same-meaning';
 import { decide, reasonFor, type FilePlan, type Policy } from '../state';
 import { findClaims, type Claim } from './ownership';
 
@@ -49,6 +50,14 @@ export function planKeys(input: KeysInput, policy: Policy): KeysPlan {
       plan.reason ??= `${where(obstacle)} has no room for the keys of ${item}. Make it a map or a list, or remove it.`;
       continue;
     }
+    const spellings = hashesIfAsImported(claim, input);
+    if (spellings) {
+      plan.lock.push(
+        ...spellings.map((hash): LockEntry => ({ type: 'setting', path, item, key, label, hash })),
+      );
+      plan.parts.push({ item, state: 'synced', settled: true });
+      continue;
+    }
     const hashes = {
       wanted: wanted && hashOfValue(wanted.value),
       disk: found && hashOfValue(found.value),
@@ -77,6 +86,17 @@ export function planKeys(input: KeysInput, policy: Policy): KeysPlan {
     ? [...records, ...neighbours.map(({ key, hash }) => ({ type: 'neighbour' as const, path, key, hash }))]
     : [];
   return { ...plan, text: edited, lock: [...plan.lock, ...others] };
+}
+
+/** An imported entry stays as people spelled it until the source changes. The lock has both spellings for that long. */
+function hashesIfAsImported(claim: Claim, { path, lock }: KeysInput): string[] | undefined {
+  const { wanted, found, locked } = claim;
+  if (!wanted || !found || wanted.place) return undefined;
+  const isFresh = (): boolean => lock.some(({ type }) => type === 'imported');
+  if (locked.length < 2 && !isFresh()) return undefined;
+  const [ours, theirs] = [hashOfValue(wanted.value), hashOfValue(found.value)];
+  const isKnown = ours !== theirs && locked.includes(theirs) && (locked.includes(ours) || isFresh());
+  return isKnown && settingsMeanTheSame(path, claim, wanted.value, found.value) ? [theirs, ours] : undefined;
 }
 
 function carryOut(

@@ -5,19 +5,23 @@ import type { Target } from '../types';
 import { AGENTS_MD, AGENTS_SKILLS } from './agents-md';
 import { GEMINI_MD, USER_GEMINI_MD } from './gemini';
 
-const ANTIGRAVITY_RULES = { ...rules('.agents/rules', triggerDialect), flat: true } as const;
+const ANTIGRAVITY_RULES = {
+  ...rules('.agents/rules', triggerDialect),
+  flat: true,
+  signKey: 'trigger',
+} as const;
 
 export const ANTIGRAVITY: Target = {
   id: 'antigravity',
   name: 'Google Antigravity',
   evidence: 'docs',
   aliases: ['antigravitycli', 'antigravityide'],
-  detectPaths: ['.agent', '.agents/rules', '.agents/workflows'],
+  detectPaths: ['.agent', '.agents/workflows'],
   reads: [
     { channel: AGENTS_MD },
     ...secondHand(ANTIGRAVITY_RULES),
     ...borrowing(GEMINI_MD),
-    ...reading(readOnly({ ...ANTIGRAVITY_RULES, path: '.agent/rules' }), AGENTS_SKILLS),
+    ...reading(readOnly({ ...ANTIGRAVITY_RULES, path: '.agent/rules', signKey: undefined }), AGENTS_SKILLS),
     ...secondHand(commands('.agents/workflows')),
   ],
   stores: own(

@@ -74,7 +74,7 @@ const CLAUDE_STORES = own(
   SHARED_MCP,
   CLAUDE_HOOKS,
   permissions(CLAUDE_SETTINGS, claudePermissions),
-  denials(CLAUDE_SETTINGS, claudePermissions),
+  denials(CLAUDE_SETTINGS, { ...claudePermissions, negatesNames: true }),
   settings(CLAUDE_SETTINGS),
 );
 

@@ -170,6 +170,7 @@ export const COPILOT: Target = {
   variants: {
     github: {
       name: 'Copilot on github.com',
+      besideOwnMain: AGENTS_MD,
       reads: [
         { channel: COPILOT_MD },
         { channel: COPILOT_RULES },

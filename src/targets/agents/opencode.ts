@@ -63,6 +63,7 @@ const OPENCODE_COMMANDS = commands('.opencode/commands', OPENCODE_COMMAND);
 const OPENCODE_SUBAGENTS = subagents('.opencode/agents', {
   isNamed: undefined,
   fixed: { mode: 'subagent' },
+  unset: { mode: 'all' },
   tools: toolDenials(OPENCODE_TOOLS),
   models: PROVIDER_AND_MODEL,
 });
@@ -184,7 +185,9 @@ export const OPENCODE: Target = {
   stores: OPENCODE_STORES,
   list: { files: OPENCODE_CONFIG, key: ['instructions'], defaults: [] },
   fallbacks: [{ path: ROOT_CLAUDE_MD.path, unless: [AGENTS_MD.path] }],
-  ownMarks: [{ kind: 'subagent', key: 'mode', value: 'primary', reason: 'It is a primary agent, and no subagent.' }],
+  ownMarks: [
+    { kind: 'subagent', key: 'mode', value: 'primary', reason: 'It is a primary agent, and no subagent.' },
+  ],
   sameSkill: 'once',
   user: {
     detectPaths: [USER_FOLDER],

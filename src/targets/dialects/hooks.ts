@@ -53,7 +53,9 @@ export function matchedTools({ matcher = '' }: HookSpec, names: ToolNames): { to
 
 function rootGaps({ command }: HookSpec, knowsRoot = false): Gap[] {
   const text = 'cannot fill in $CLAUDE_PROJECT_DIR. Use a path from the project root.';
-  return !knowsRoot && /CLAUDE_PROJECT_DIR(?!:-)/.test(command) ? [{ severity: 'warning', text }] : [];
+  return !knowsRoot && /CLAUDE_PROJECT_DIR(?!:-)/.test(command)
+    ? [{ severity: 'warning', text, breaks: true }]
+    : [];
 }
 
 export function quirkOf({ event }: HookSpec, quirks: EventNames = {}): Gap[] {

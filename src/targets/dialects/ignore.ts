@@ -18,15 +18,21 @@ function asGlob(pattern: string): string {
   return pattern.endsWith('/') ? `${rooted}/**` : rooted;
 }
 
+/** An ignore list with this line has its exceptions written as deny rules too. It is opt-in, since it uncovers files. */
+export const EXCEPTIONS_EVERYWHERE = '# exceptions: everywhere';
+
 /** Writes the ignore list as rules that deny reading, for an agent without an ignore file. */
 export function ignoreByDenying(dialect: PermissionDialect): StoreDialect<IgnoreList> {
   return {
     write(item) {
       const patterns = ignorePatterns(item);
-      const exceptions = patterns.filter((pattern) => pattern.startsWith('!'));
+      const isWanted = dialect.negatesNames && item.body.split('\n').includes(EXCEPTIONS_EVERYWHERE);
+      const exceptions = patterns.filter(
+        (pattern) => pattern.startsWith('!') && (!isWanted || pattern.includes('/')),
+      );
       const deny = patterns
         .filter((pattern) => !exceptions.includes(pattern))
-        .map((pattern) => `Read(${asGlob(pattern)})`);
+        .map((pattern) => `Read(${pattern.startsWith('!') ? pattern : asGlob(pattern)})`);
       const { settings, gaps } = dialect.write(
         { ...item, kind: 'permissions', lists: { allow: [], ask: [], deny } },
         {},

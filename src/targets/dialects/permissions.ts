@@ -84,7 +84,10 @@ interface ListStyle {
   needsAllLists?: true;
 }
 
-export type PermissionDialect = StoreDialect<Permissions>;
+export interface PermissionDialect extends StoreDialect<Permissions> {
+  /** A deny of `Read(!name)` takes files of that name out of the denies above it. */
+  negatesNames?: true;
+}
 
 /** The dialect of an agent that keeps one list of strings for each effect. */
 export function permissionLists({ keys, spell, read, needsAllLists }: ListStyle): PermissionDialect {

@@ -21,6 +21,8 @@ export interface PromptStyle {
   isNamed?: true;
   /** Header keys that are written to every file. */
   fixed?: Keys;
+  /** What the agent takes a `fixed` key to be in a file that lacks it. */
+  unset?: Keys;
   /** The source's further keys that the agent understands. */
   tolerates?: string[] | 'all';
   /** The models that the agent can be asked for. */
@@ -182,7 +184,7 @@ function tomlFile(header: Keys, key: string, body: string): string {
 function read(style: PromptStyle, text: string): ReturnType<PromptDialect['read']> {
   const { data, body } = style.tomlKey ? fromToml(text, style.tomlKey) : fromMarkdown(text);
   const { name, description, ...rest } = keysWhere(
-    data,
+    { ...style.unset, ...data },
     (key, value) => value !== null && !isDeepStrictEqual(value, style.fixed?.[key]),
   );
   const toolKey = style.tools?.key ?? '';
