@@ -108,7 +108,7 @@ function recordOriginals(
   copy: Copy,
   ids: string[],
   peerFiles: Set<string>,
-  { isLink }: ImportInput,
+  { isLink, scope }: ImportInput,
 ): void {
   if (copy.from === 'peer' && !copy.isKnown) importPlan.imported.push(importedEntry(copy));
   if (copy.from !== 'agent') return;
@@ -116,7 +116,11 @@ function recordOriginals(
   // Links to a main file that we go on writing stay. While another tool's block is in a file, so do imports of it.
   const end = main && nativeAt(main.realPath);
   const hasBlocks = main && end?.channel.type === 'joined' && splitOriginal(main.bytes)?.hasForeignBlocks;
-  const isWritten = end?.channel.type === 'joined' && !end.channel.readOnly && !end.dir;
+  const isWritten =
+    end?.channel.type === 'joined' &&
+    !end.channel.readOnly &&
+    !end.dir &&
+    CHANNELS_IN[scope].includes(end.channel);
   const stays = (link: string): boolean => isWritten && (Boolean(hasBlocks) || isLink(link));
   const paths = [
     ...copy.files.flatMap(({ realPath, links }) =>

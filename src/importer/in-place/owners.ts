@@ -24,7 +24,8 @@ const INSTALLERS = [
   { name: 'BMAD', folder: '_bmad', names: /^bmad[/-]/ },
 ];
 
-const BANNER = /^\W*(?=.*\b(auto-?generated|generated (by|from|file)))(?=.*\b(do not|don't) (edit|modify))/im;
+const BANNER =
+  /^\W*(?=.*\b(auto-?generated|generated (by|from|file)\b))(?=.*\b(do not|don't) (edit|modify))/im;
 
 function textAt(tree: Tree, path: string): string {
   const [file] = tree.isFile(path) ? tree.files(path) : [];
@@ -51,15 +52,20 @@ export function findOwners(tree: Tree, natives: Copy[]): Owners {
       const [main] = copy.files;
       const folder = main?.realPath.split('/').find((step) => DEPENDENCY_FOLDERS.includes(step));
       if (folder) return `a package in ${folder}`;
-      if (copy.kind === 'skill' && Object.hasOwn(locked.get(copy.dir ?? '') ?? {}, copy.name)) return 'npx skills';
+      if (copy.kind === 'skill' && Object.hasOwn(locked.get(copy.dir ?? '') ?? {}, copy.name))
+        return 'npx skills';
       const isMadeFrom = ({ kind, name, body }: Copy): boolean =>
         kind === copy.kind && baseOf(name) === baseOf(copy.name) && (kind !== 'rule' || body === copy.body);
       const peer = peers.find(({ generated, copies }) => generated.has(copy) || copies.some(isMadeFrom));
       const isSigned = BANNER.test(copy.body.slice(0, 400).replace(/\n(?!\n)/g, ' '));
-      return (peer ?? installers.find(({ names }) => names.test(copy.name)))?.name ?? (isSigned ? 'a generator' : undefined);
+      return (
+        (peer ?? installers.find(({ names }) => names.test(copy.name)))?.name ??
+        (isSigned ? 'a generator' : undefined)
+      );
     },
     ofEntry: ({ kind, name }) =>
-      peers.find(({ entries = [] }) => entries.some((entry) => entry.kind === kind && entry.name === name))?.name,
+      peers.find(({ entries = [] }) => entries.some((entry) => entry.kind === kind && entry.name === name))
+        ?.name,
   };
 }
 
@@ -71,19 +77,27 @@ export interface Script {
 
 const TASK_FILES = ['Makefile', 'justfile', 'Justfile', 'Taskfile.yml', 'mise.toml'];
 const SCRIPT_FOLDERS = ['scripts', 'bin', 'tools', '.husky', '.githooks'];
-const SCRIPT_NAME = /(sync|link|setup|generate|build|install|post-?(checkout|merge)).*(agent|rule|skill|claude|cursor|\bai\b)|(agent|rule|skill|claude|cursor|\bai\b).*(sync|link|setup|generate|build)|post-(checkout|merge)/i;
+const SCRIPT_NAME =
+  /(sync|link|setup|generate|build|install|post-?(checkout|merge)).*(agent|rule|skill|claude|cursor|\bai\b)|(agent|rule|skill|claude|cursor|\bai\b).*(sync|link|setup|generate|build)|post-(checkout|merge)/i;
 const WRITES = /\b(ln|cp|rsync|mklink|symlink|copy|copyFile|writeFile|write_text)(Sync)?\b|(^|\s)>\s*\S/m;
 
 /** The repository's own scripts that may write agents' files. `list` gives the names in a folder. */
 export function findScripts(tree: Tree, list: (folder: string) => string[]): Script[] {
   const commands = Object.values(keysOf(dataAt(tree, 'package.json').scripts)).map(String);
   const named = commands.flatMap((command) => command.match(/[\w./-]+\.(sh|[cm]?[jt]s|py|rb)\b/g) ?? []);
-  const files = [...named, ...SCRIPT_FOLDERS.flatMap((folder) => list(folder).map((name) => `${folder}/${name}`))]
+  const files = [
+    ...named,
+    ...SCRIPT_FOLDERS.flatMap((folder) => list(folder).map((name) => `${folder}/${name}`)),
+  ]
     .map((path) => path.replace(/^\.\//, ''))
     .filter((path) => SCRIPT_NAME.test(baseOf(path)));
   return [
     ...commands.map((text) => ({ path: 'package.json', text })),
-    ...TASK_FILES.flatMap((path) => textAt(tree, path).split('\n').map((text) => ({ path, text }))),
+    ...TASK_FILES.flatMap((path) =>
+      textAt(tree, path)
+        .split('\n')
+        .map((text) => ({ path, text })),
+    ),
     ...[...new Set(files)].map((path) => ({ path, text: textAt(tree, path) })),
   ].filter(({ text }) => WRITES.test(text));
 }

@@ -14,9 +14,11 @@ import { outputsOf, tryImport, type Findings, type Trial } from './trial';
 export interface Settled extends Trial {
   /** Why each of them stays. */
   staying: Map<Candidate, string>;
+  /** The doublings that are only announced. */
+  announced: FoundHarm[];
 }
 
-type HarmFinder = (trial: Trial) => FoundHarm[];
+type HarmFinder = (trial: Trial) => { harms: FoundHarm[]; announced: FoundHarm[] };
 
 export function settle(findings: Findings, mentions: MentionFinder): Settled {
   const staying = withCompanions(stayingAnyway(findings), findings);
@@ -24,8 +26,10 @@ export function settle(findings: Findings, mentions: MentionFinder): Settled {
   for (;;) {
     const trial = tryImport(findings, [...staying.keys()]);
     const damage = damageIn(findings, trial, mentions);
-    const reasons = damage.size > 0 || trial.moving.length === 0 ? damage : harmful(findings, trial, harmIn);
-    if (reasons.size === 0) return { ...withMainFilesKept(findings, trial, [...staying.keys()]), staying };
+    const { harms = [], announced = [] } = damage.size === 0 && trial.moving.length > 0 ? harmIn(trial) : {};
+    const reasons = harms.length > 0 ? harmful(findings, trial, harms, harmIn) : damage;
+    if (reasons.size === 0)
+      return { ...withMainFilesKept(findings, trial, [...staying.keys()]), staying, announced };
     for (const entry of withCompanions(reasons, findings)) if (!staying.has(entry[0])) staying.set(...entry);
   }
 }
@@ -60,17 +64,28 @@ function harmFinder(findings: Findings): HarmFinder {
   const keyOf = (harm: FoundHarm): string => `${describeHarm(harm)} ${harm.line}`;
   let check: ReturnType<typeof harmChecker> | undefined;
   let usual: Set<string> | undefined;
-  return ({ plans }) => {
+  return ({ plans, importPlan }) => {
     check ??= harmChecker(workspace.root, { ...workspace.source.config, targets, variants });
     const harms = check(plans);
     if (harms.length > 0) usual ??= new Set(check(tryImport(findings, candidates).plans).map(keyOf));
-    return harms.filter((harm) => !usual?.has(keyOf(harm)));
+    const fresh = harms.filter((harm) => !usual?.has(keyOf(harm)));
+    // An agent of which the project has no file may read two agents' main files. Switching it on mends that.
+    const isAnnounced = ({ target, kind, path }: FoundHarm): boolean =>
+      !targets.includes(target.id) &&
+      kind === 'rule' &&
+      importPlan.originals.has(path) &&
+      channelAt(path)?.path === path;
+    return { harms: fresh.filter((harm) => !isAnnounced(harm)), announced: fresh.filter(isAnnounced) };
   };
 }
 
 /** The answer has only candidates that move in `trial`, so each round leaves more in place. */
-function harmful(findings: Findings, trial: Trial, harmIn: HarmFinder): Map<Candidate, string> {
-  const harms = harmIn(trial);
+function harmful(
+  findings: Findings,
+  trial: Trial,
+  harms: FoundHarm[],
+  harmIn: HarmFinder,
+): Map<Candidate, string> {
   // Text that pushes other text past a limit is to blame, and not the text that is lost.
   const cuts = harms.filter(({ effect }) => effect === 'cuts');
   for (const some of [cuts, harms]) {
@@ -79,7 +94,7 @@ function harmful(findings: Findings, trial: Trial, harmIn: HarmFinder): Map<Cand
     );
     if (blamed.length > 0) return new Map(blamed.toReversed());
   }
-  return harms.length > 0 ? byHalving(findings, trial, harmIn) : new Map<Candidate, string>();
+  return byHalving(findings, trial, harmIn);
 }
 
 function culpritsOf({ effect, kind, path, realPath, name, line }: FoundHarm, trial: Trial): Candidate[] {
@@ -104,7 +119,7 @@ function byHalving(findings: Findings, { moving }: Trial, harmIn: HarmFinder): M
         findings,
         findings.candidates.filter((each) => !chosen.includes(each)),
       ),
-    );
+    ).harms;
     return harm && describeHarm(harm);
   }).refused;
 }

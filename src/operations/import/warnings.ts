@@ -10,6 +10,7 @@ import { follow } from '../../workspace/read/file-tree';
 import { ignoredPaths } from '../../workspace/read/git-ignored';
 import type { Candidate } from './candidates';
 import { goneWith, spellsOut } from './mentions';
+import type { Settled } from './settle';
 import { itemsOf, type Findings, type Trial } from './trial';
 
 // What an import leaves behind, and what the sync after it changes for an agent.
@@ -28,13 +29,21 @@ export function reportWhatStays(
   for (const path of personal.filter((each) => statOf(root, each))) report('info', path, PERSONAL);
 }
 
-export function reportSideEffects(findings: Findings, trial: Trial, report: Reporter): void {
+export function reportSideEffects(findings: Findings, trial: Settled, report: Reporter): void {
   const gone = goneWith(findings.workspace.root, trial.plans);
   reportStaleTexts(trial, gone, report);
   reportLostReaders(findings, trial, gone, report);
   reportIgnored(findings, trial, report);
   reportWiderReach(trial, report);
   reportShiftedArguments(trial, report);
+  for (const { path, target } of trial.announced) {
+    report(
+      'info',
+      path,
+      `If anyone uses ${target.name} here, add ${target.id} to "targets", or it gets this text twice.`,
+      'twice',
+    );
+  }
   for (const { path, reason = '' } of trial.plans.filter(({ state }) => state === 'conflict')) {
     report('warning', path, `The next sync has to leave this alone. ${reason}`, 'in-the-way');
   }
