@@ -107,14 +107,14 @@ export function problemOn(
   return { severity, code, file, line, message, items: [id] };
 }
 
-/** Agents that fall short in the same way share one note. Of an item in place, `share` has warned already. */
+/** Agents that fall short in the same way share one note. */
 export function gapProblems(item: Item, gaps: { target: Target; gap: Gap }[]): Problem[] {
   const byText = new Map<string, { gap: Gap; names: Set<string> }>();
   for (const { target, gap } of gaps) {
     byText.set(gap.text, { gap, names: (byText.get(gap.text)?.names ?? new Set<string>()).add(target.name) });
   }
   return [...byText.values()].map(({ gap, names }) =>
-    problemOn(item, item.inPlace ? 'info' : gap.severity, 'not-expressible', `${listOf([...names], Infinity)} ${gap.text}`),
+    problemOn(item, gap.severity, 'not-expressible', `${listOf([...names], Infinity)} ${gap.text}`),
   );
 }
 

@@ -33,7 +33,7 @@ export function arrivalsAt(
   const offersIn = once((dir): Found[] => [offersOf({ ...looking, cwd: dir || undefined })]);
 
   return (item, deliveries = []) => {
-    const { holders = [], pointers = [], isOff } = item.inPlace ?? {};
+    const { holders = [], pointers = [], namedBy = [], isOff } = item.inPlace ?? {};
     const pathsOf = (isIndex: boolean): string[] =>
       deliveries.filter(({ form }) => (form === 'index') === isIndex).map(({ path }) => path);
     if (isOff) return { texts: [], pointers: [] };
@@ -53,7 +53,7 @@ export function arrivalsAt(
     const texts = mostOf([...holders.map(({ path }) => path), ...pathsOf(false)]);
     return {
       texts: item.kind === 'skill' && target.sameSkill === 'unknown' ? texts.slice(0, 1) : texts,
-      pointers: mostOf([...pointers, ...pathsOf(true)]),
+      pointers: mostOf([...pointers, ...namedBy, ...pathsOf(true)]),
     };
   };
 }

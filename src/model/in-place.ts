@@ -70,6 +70,8 @@ export interface InPlace {
   links: string[];
   /** Files that do nothing but send an agent to this item. */
   pointers: string[];
+  /** Other items' files that also tell their agent to read this one. */
+  namedBy?: string[];
   /** Every path by which an agent finds the item's text. */
   paths: string[];
   /** By agent: one path for each time that the agent gets the item without any output of ours. */

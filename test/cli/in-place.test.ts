@@ -19,7 +19,8 @@ const cloneOf = (folder: Folder) => {
   clone.git('clone', '-q', folder.commit().root, '.');
   return clone;
 };
-const recordOf = (folder: Folder) => /^inPlace:\n((?: .*\n)*)/m.exec(folder.read('.ruledeck/config.yaml'))?.[1];
+const recordOf = (folder: Folder) =>
+  /^inPlace:\n((?: .*\n)*)/m.exec(folder.read('.ruledeck/config.yaml'))?.[1];
 const hook = (handler: object) =>
   json({ hooks: { PreToolUse: [{ matcher: 'Bash', hooks: [{ type: 'command', ...handler }] }] } });
 
@@ -109,7 +110,10 @@ describe('manage and unmanage', () => {
     const before = outside(folder);
     folder.expect(0, 'manage');
     assert.deepEqual(outside(folder.synced()), before);
-    assert.match(folder.read('.ruledeck/config.yaml'), /^version: 2\n[^]*^targets: \[claude, codex, cursor\]/m);
+    assert.match(
+      folder.read('.ruledeck/config.yaml'),
+      /^version: 2\n[^]*^targets: \[claude, codex, cursor\]/m,
+    );
     assert.equal(
       recordOf(folder),
       ['.claude/commands/*', '.claude/skills/*', '.cursor/rules/*', '.mcp.json', 'AGENTS.md', 'api/AGENTS.md']
@@ -128,7 +132,7 @@ describe('manage and unmanage', () => {
     assert.deepEqual(outside(folder.synced()), before);
   });
 
-  it("leaves what git ignores, and so writes no glob that would take it in", () => {
+  it('leaves what git ignores, and so writes no glob that would take it in', () => {
     const folder = managed({
       '.gitignore': '.claude/skills/mine\n',
       '.claude/skills/mine/SKILL.md': skillFile('mine'),
@@ -152,7 +156,10 @@ describe('manage and unmanage', () => {
   });
 
   it("stops at a repository's boundary", () => {
-    const parent = Folder.project(['claude'], { 'rules/a.md': 'A\n', 'lib/CLAUDE.md': 'Of the library.\n' }).synced();
+    const parent = Folder.project(['claude'], {
+      'rules/a.md': 'A\n',
+      'lib/CLAUDE.md': 'Of the library.\n',
+    }).synced();
     new Folder(parent.path('lib')).commit();
     assert.equal(parent.run('clean', { cwd: 'lib' }).code, 2);
     assert.equal(parent.run('manage', { cwd: 'lib' }).code, 0);
@@ -203,7 +210,9 @@ describe('share', () => {
     folder.expect(0, 'share --all');
     assert.doesNotMatch(folder.git('diff', '--', ':!.ruledeck'), /^-(?!--)/m);
     const lacks = scanOf(folder).items.flatMap(({ id, agents }) =>
-      ['claude', 'codex', 'cursor'].filter((agent) => agents[agent] !== 'once').map((agent) => `${id} ${agent} ${agents[agent]}`),
+      ['claude', 'codex', 'cursor']
+        .filter((agent) => agents[agent] !== 'once')
+        .map((agent) => `${id} ${agent} ${agents[agent]}`),
     );
     assert.deepEqual(lacks, ['rules/sql codex pointer']);
     assert.equal(folder.tree()['api/CLAUDE.md'], '-> AGENTS.md');
@@ -268,24 +277,52 @@ describe('share', () => {
     const folder = managed({
       'AGENTS.md': 'Be brief.\n',
       '.opencode/agents/nightly.md': withHeader('description: Runs at night\nmode: primary', 'NIGHT'),
-      '.github/instructions/review.instructions.md': withHeader('applyTo: "**"\nexcludeAgent: coding-agent', 'REVIEW'),
+      '.github/instructions/review.instructions.md': withHeader(
+        'applyTo: "**"\nexcludeAgent: coding-agent',
+        'REVIEW',
+      ),
       '.claude/settings.json': hook({ command: 'node $CLAUDE_PROJECT_DIR/gate.js' }),
       '.mcp.json': json({ mcpServers: { db: { command: 'db', env: { TOKEN: `ghp_${'a1B2'.repeat(9)}` } } } }),
-      '.claude/CLAUDE.md': Array.from({ length: 900 }, (_, n) => `- Weigh crate ${n} before it leaves the bay.`).join('\n'),
+      '.claude/CLAUDE.md': Array.from(
+        { length: 900 },
+        (_, n) => `- Weigh crate ${n} before it leaves the bay.`,
+      ).join('\n'),
     });
     const said = folder.expect(0, 'share --all --with codex');
-    for (const reason of [/primary agent/, /code review only/, /CLAUDE_PROJECT_DIR/, /literal secret/, /size limit/]) {
+    for (const reason of [
+      /primary agent/,
+      /code review only/,
+      /CLAUDE_PROJECT_DIR/,
+      /literal secret/,
+      /size limit/,
+    ]) {
       assert.match(said, reason);
     }
     assert.equal(folder.git('status', '--short', '--', ':!.ruledeck'), '');
     assert.match(folder.expect(1, 'share mcp/db --with codex'), /literal secret/);
     folder.expect(0, 'share subagents/nightly --with claude');
-    assert.deepEqual(folder.outputsWith('NIGHT'), ['.claude/agents/nightly.md', '.opencode/agents/nightly.md']);
+    assert.deepEqual(folder.outputsWith('NIGHT'), [
+      '.claude/agents/nightly.md',
+      '.opencode/agents/nightly.md',
+    ]);
+  });
+
+  it('leaves a main file to an agent that is told to read it, and wakes no file that nobody reads', () => {
+    const folder = managed({
+      'AGENTS.md': 'The whole policy.\n',
+      'CLAUDE.md': 'Plan first.\nRun the hooks.\nAsk before a push.\nFor the policy, read AGENTS.md.\n',
+      '.cursor/rules/draft.md': withHeader('alwaysApply: true', 'Cursor reads only .mdc files.'),
+    });
+    assert.match(folder.expect(0, 'share --all'), /No agent in use reads it[^]*Nothing was shared/);
+    assert.equal(itemOf(folder, 'rules/agents').agents.claude, 'pointer');
   });
 
   it("keeps a skill's links working in its copy, and takes an edit of the copy back", () => {
     const source = '.claude/skills/a/SKILL.md';
-    const folder = managed({ [source]: skillFile('a', 'See [style](../../style.md).\n\nOld step.'), '.claude/style.md': 'S\n' });
+    const folder = managed({
+      [source]: skillFile('a', 'See [style](../../style.md).\n\nOld step.'),
+      '.claude/style.md': 'S\n',
+    });
     folder.expect(0, 'share --all --with codex');
     assert.match(folder.read('.agents/skills/a/SKILL.md'), /\(\.\.\/\.\.\/\.\.\/\.claude\/style\.md\)/);
     folder.edit('.agents/skills/a/SKILL.md', 'Old step', 'New step').expect(0, 'adopt');
@@ -298,7 +335,10 @@ describe('share', () => {
     folder.expect(0, 'share --all');
     folder.edit('.claude/rules/sql.md', 'each', 'every').edit('.codex/config.toml', 'docs-server', 'docs-2');
     folder.expect(0, 'adopt');
-    assert.equal(folder.read('.cursor/rules/sql.mdc'), MIXED['.cursor/rules/sql.mdc'].replace('each', 'every'));
+    assert.equal(
+      folder.read('.cursor/rules/sql.mdc'),
+      MIXED['.cursor/rules/sql.mdc'].replace('each', 'every'),
+    );
     assert.equal(folder.read('.mcp.json'), MIXED['.mcp.json'].replace('docs-server', 'docs-2'));
     folder.expect(0, 'check');
   });
@@ -323,8 +363,10 @@ describe('share', () => {
 describe('mirrors', () => {
   const RULE = '.claude/rules/style.md';
   const MIRROR = '.cursor/rules/style.mdc';
-  const mirrorWith = (text: string) => `---\r\nalwaysApply:   true\r\n---\r\n${text.replaceAll('\n', '\r\n')}`;
-  const mirrored = () => managed({ [RULE]: 'One.\nTwo.\nThree.\n', [MIRROR]: mirrorWith('One.\nTwo.\nThree.') });
+  const mirrorWith = (text: string) =>
+    `---\r\nalwaysApply:   true\r\n---\r\n${text.replaceAll('\n', '\r\n')}`;
+  const mirrored = () =>
+    managed({ [RULE]: 'One.\nTwo.\nThree.\n', [MIRROR]: mirrorWith('One.\nTwo.\nThree.') });
 
   it('follow the source under their own header and line ends, and outlive clean', () => {
     const folder = mirrored().edit(RULE, 'One', 'First');
@@ -364,7 +406,10 @@ describe('mirrors', () => {
     folder.write({ '.agents/skills/a/new.sh': { text: 'echo\n', mode: 0o755 }, 'AGENTS.md': 'Be kind.\n' });
     const tree = folder.edit('.mcp.json', 'old-docs', 'new-docs').synced().tree();
     assert.equal(tree['.claude/skills/a/SKILL.md'], tree['.agents/skills/a/SKILL.md']);
-    assert.deepEqual([tree['.claude/skills/a/new.sh'], tree['.claude/skills/a/old.md']], [tree['.agents/skills/a/new.sh'], undefined]);
+    assert.deepEqual(
+      [tree['.claude/skills/a/new.sh'], tree['.claude/skills/a/old.md']],
+      [tree['.agents/skills/a/new.sh'], undefined],
+    );
     assert.equal(folder.read('GEMINI.md'), `Be kind.\n${block}`);
     assert.equal(folder.json('.cursor/mcp.json').mcpServers.docs.command, 'new-docs');
     folder.edit('.cursor/mcp.json', 'new-docs', 'best-docs').expect(0, 'adopt');
@@ -372,7 +417,10 @@ describe('mirrors', () => {
   });
 
   it('come from merging copies that have drifted', () => {
-    const folder = managed({ [RULE]: 'One.\nTwo.\n', [MIRROR]: withHeader('alwaysApply: true', 'One.\nThree.') });
+    const folder = managed({
+      [RULE]: 'One.\nTwo.\n',
+      [MIRROR]: withHeader('alwaysApply: true', 'One.\nThree.'),
+    });
     assert.match(folder.expect(0, 'diff rules/style'), /Three/);
     folder.expect(0, 'merge rules/style');
     assert.equal(folder.read(MIRROR), withHeader('alwaysApply: true', folder.read(RULE).trim()));
@@ -402,7 +450,11 @@ describe('items in place among the other commands', () => {
   it('let context start in a subfolder, or in a fresh clone', () => {
     const folder = repository({ ...MIXED, '.gitignore': 'CLAUDE.local.md\n', 'CLAUDE.local.md': 'MINE\n' });
     assert.deepEqual(
-      [gets(folder, 'codex', 'API'), gets(folder, 'codex --cwd api', 'API'), gets(folder, 'cline --cwd api', 'ROOT')],
+      [
+        gets(folder, 'codex', 'API'),
+        gets(folder, 'codex --cwd api', 'API'),
+        gets(folder, 'cline --cwd api', 'ROOT'),
+      ],
       [0, 1, 0],
     );
     assert.deepEqual([gets(folder, 'claude', 'MINE'), gets(folder, 'claude --clone', 'MINE')], [1, 0]);

@@ -53,6 +53,7 @@ export function textDraft(
       holders: [holderOf(first), ...group.slice(1).map(holderOf)],
       links: [...new Set(group.filter(isOurs).flatMap((real) => real.ways.flatMap(ownLinks)))],
       pointers: [...new Set(group.flatMap(({ pointers }) => pointers))],
+      namedBy: group.flatMap(({ namedBy }) => namedBy),
       paths: [...new Set([...group.map(({ file }) => file.realPath), ...ways.map(({ path }) => path)])],
       owner,
       script: group.find(({ script }) => script)?.script?.path,
@@ -98,7 +99,7 @@ function whyOwn({ copy, file, addsTo }: RealCopy): string | undefined {
   );
   if (marked) return marked.reason;
   if (copy.enabled === false) return `It is switched off in ${owner?.name ?? 'its agent'}.`;
-  return addsTo && `It imports ${addsTo.path}, and adds to that for one agent.`;
+  return addsTo && `It refers to ${addsTo.path}, and adds to that for one agent.`;
 }
 
 function itemOf({ copy, file }: RealCopy, name: string, tree: Tree): TextItem {

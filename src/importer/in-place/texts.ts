@@ -1,7 +1,7 @@
 import { plainText } from '../../formats/text';
 import { addTo } from '../../model/collections';
 import type { InPlaceRecord } from '../../model/in-place';
-import { baseOf, compareText, diskKey, joinPath, parentOf } from '../../model/paths';
+import { compareText, diskKey, joinPath, parentOf } from '../../model/paths';
 import { unlessBadInput } from '../../model/problem';
 import { textIn } from '../../plan/in-place/held-text';
 import { looseForm } from '../../plan/in-place/mirrors';
@@ -26,6 +26,8 @@ export interface RealCopy {
   key: string;
   ways: Copy[];
   pointers: string[];
+  /** The main files that have a text of their own, and also send their agent here. */
+  namedBy: string[];
   /** Its text sends the agent to another rule, and adds to that. */
   addsTo?: Copy;
   owner?: string;
@@ -47,11 +49,26 @@ export function realCopies(copies: Copy[], owners: Owners, scripts: Script[]): R
     if (!copy || !file) return [];
     const pointers = [...new Set(ways.flatMap((way) => way.pointers))];
     const mentions = scripts.flatMap((script) =>
-      [...ways.map(({ path }) => path), ...pointers].map((path) => ({ script, namedAt: mentionOf(script, path) })),
+      [...ways.map(({ path }) => path), ...pointers].map((path) => ({
+        script,
+        namedAt: mentionOf(script, path),
+      })),
     );
     const key = copy.kind === 'skill' ? parentOf(file.realPath) : file.realPath;
     const owner = ways.map((way) => owners.ofCopy(way)).find(Boolean);
-    return [{ copy, file, key, ways, pointers, owner, namedAt: 0, ...mentions.find(({ namedAt }) => namedAt >= 0) }];
+    return [
+      {
+        copy,
+        file,
+        key,
+        ways,
+        pointers,
+        namedBy: [],
+        owner,
+        namedAt: 0,
+        ...mentions.find(({ namedAt }) => namedAt >= 0),
+      },
+    ];
   });
   return withoutPointers(reals);
 }
@@ -63,30 +80,52 @@ function mentionOf(script: Script, path: string): number {
 
 function withoutPointers(reals: RealCopy[]): RealCopy[] {
   const rules = reals.filter(({ copy }) => copy.kind === 'rule');
-  const byPath = new Map(rules.flatMap((real) => [real.key, ...real.ways.map(({ path }) => path)].map((path) => [path, real])));
-  const references = new Map(rules.map((real) => [real, referencesOf(real.copy, (path) => byPath.get(path)?.copy)]));
+  const byPath = new Map(
+    rules.flatMap((real) => [real.key, ...real.ways.map(({ path }) => path)].map((path) => [path, real])),
+  );
+  const references = new Map(
+    rules.map((real) => [real, referencesOf(real.copy, (path) => byPath.get(path)?.copy)]),
+  );
   const pointers = new Set<RealCopy>();
   for (const [real, { named, isPointer }] of references) {
-    const ends = named.flatMap(({ path }) => byPath.get(path) ?? []).filter((end) => !references.get(end)?.isPointer);
+    const ends = named
+      .flatMap(({ path }) => byPath.get(path) ?? [])
+      .filter((end) => !references.get(end)?.isPointer);
     if (isPointer && ends.length > 0) {
       pointers.add(real);
       for (const end of ends) end.pointers.push(...real.ways.map(({ path }) => path));
     } else if (real.copy.channel?.type === 'joined') {
+      // Import lines are gone from the text by now, so the file is searched.
       const text = plainText(real.file.bytes);
-      const isImported = ({ copy }: RealCopy): boolean =>
-        copy.channel?.type === 'joined' && copy.dir === real.copy.dir && new RegExp(`@\\S*${baseOf(copy.path)}`).test(text);
-      real.addsTo = rules.find((other) => other !== real && isImported(other))?.copy;
+      const reach = ({ ways }: RealCopy): number => new Set(ways.flatMap(({ readers = [] }) => readers)).size;
+      const isBase = (other: RealCopy): boolean =>
+        other.copy.channel?.type === 'joined' &&
+        other.copy.dir === real.copy.dir &&
+        !references.get(other)?.isPointer &&
+        (text.includes(`@${other.copy.channel.path}`) ||
+          (text.includes(other.copy.channel.path) &&
+            reach(other) > reach(real) &&
+            other.copy.body !== real.copy.body));
+      const base = rules.find((other) => other !== real && isBase(other));
+      real.addsTo = base?.copy;
+      base?.namedBy.push(real.file.realPath);
     }
   }
   return reals.filter((real) => !pointers.has(real));
 }
 
 /** A copy that the lock knows as a mirror stays with its source, even while the two differ. */
-export function groupEqual(reals: RealCopy[], record: InPlaceRecord, mirrors: Lockfile['mirrors']): TextGroup[] {
+export function groupEqual(
+  reals: RealCopy[],
+  record: InPlaceRecord,
+  mirrors: Lockfile['mirrors'],
+): TextGroup[] {
   const byPath = new Map(reals.map((real) => [real.file.realPath, real]));
   const followed = (real: RealCopy): RealCopy | undefined => {
     const source = byPath.get(mirrors.get(real.file.realPath)?.[0]?.source ?? '');
-    return source !== real && source?.copy.kind === real.copy.kind && sharingFor(record, real.key) ? source : undefined;
+    return source !== real && source?.copy.kind === real.copy.kind && sharingFor(record, real.key)
+      ? source
+      : undefined;
   };
   const sourceOf = new Map(reals.map((real) => [real, followed(real)]));
   const isMirror = (real: RealCopy): boolean => {
@@ -103,14 +142,18 @@ export function groupEqual(reals: RealCopy[], record: InPlaceRecord, mirrors: Lo
   ];
   const ranks = new Map(reals.map((real) => [real, rank(real)]));
   const byRank = (a: RealCopy, b: RealCopy): number =>
-    (ranks.get(a) ?? []).map((value, index) => value - (ranks.get(b)?.[index] ?? 0)).find(Boolean) ?? compareText(a.key, b.key);
+    (ranks.get(a) ?? []).map((value, index) => value - (ranks.get(b)?.[index] ?? 0)).find(Boolean) ??
+    compareText(a.key, b.key);
 
   const groups: TextGroup[] = [];
   const byText = new Map<string, TextGroup[]>();
   for (const real of reals.filter((each) => !isMirror(each)).sort(byRank)) {
     const key = signatureOf(real);
     const same = byText.get(key)?.find((group) => group.every((other) => fitsWith(other.copy, real.copy)));
-    const own: TextGroup = [real, ...reals.filter((other) => isMirror(other) && sourceOf.get(other) === real)];
+    const own: TextGroup = [
+      real,
+      ...reals.filter((other) => isMirror(other) && sourceOf.get(other) === real),
+    ];
     if (same) same.push(...own);
     else {
       groups.push(own);

@@ -11,6 +11,7 @@ import { Failure, type Problem } from '../../model/problem';
 import type { Comparison, Outcome } from '../../model/report';
 import { agentIds } from '../../source/custom-targets';
 import { NOT_SHARED, patternFor, sharingFor, withSharing } from '../../source/in-place-record';
+import { nativeAt } from '../../targets/lookup';
 import { knownTargets } from '../../targets/registry';
 import { ignoredPaths } from '../../workspace/read/git-ignored';
 import { loadAnyWorkspace } from '../../workspace/read/load';
@@ -64,7 +65,9 @@ function prepare(
   const whyKept = (item: InPlaceItem): string | undefined => {
     if (isPersonalItem(item, personal)) return 'Git ignores it, so it is yours alone.';
     if (item.inPlace.isOff || !isEnabled(item, source.local)) return 'It is switched off.';
-    return item.inPlace.whyBound ?? (choices.ids ? undefined : item.inPlace.whyOwn);
+    const { whyBound, whyOwn, has } = item.inPlace;
+    if (whyBound ?? choices.ids) return whyBound;
+    return whyOwn ?? (Object.keys(has).length > 0 ? undefined : 'No agent in use reads it today.');
   };
   const lacks = ({ inPlace: { has, sharing } }: InPlaceItem, agent: string): boolean =>
     !Object.hasOwn(has, agent) &&
@@ -130,9 +133,13 @@ function askedFor({ source, config, items }: Survey, ids: string[] | undefined):
 }
 
 /** A repository that links its skills, or its instruction files, gets more links of that kind. */
-function habitFor({ kind }: InPlaceItem, all: InPlaceItem[]): Sharing['mode'] {
+function habitFor(item: InPlaceItem, all: InPlaceItem[]): Sharing['mode'] {
+  const typeOf = ({ inPlace }: InPlaceItem): string | undefined =>
+    nativeAt(inPlace.holders[0].foundAt)?.channel.type;
   const isLinked = ({ inPlace: { paths, holders } }: InPlaceItem): boolean => paths.length > holders.length;
-  return all.some((item) => item.kind === kind && isLinked(item)) ? 'link' : undefined;
+  return typeOf(item) && all.some((other) => typeOf(other) === typeOf(item) && isLinked(other))
+    ? 'link'
+    : undefined;
 }
 
 /** With `isAll`, a glob takes on the agents of its items, so that what is added to its folder later is shared too. */

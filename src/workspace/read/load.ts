@@ -7,7 +7,7 @@ import { diskReader, statOf } from '../../io/disk';
 import type { Root } from '../../io/root';
 import { isInPlace } from '../../model/item';
 import { once } from '../../model/memoize';
-import { CONFIG_FILE, LOCAL_FILE, isUnder } from '../../model/paths';
+import { CONFIG_FILE, LOCAL_FILE, SOURCE_FOLDER, isUnder } from '../../model/paths';
 import { listOf } from '../../model/phrases';
 import type { Problem } from '../../model/problem';
 import { findOriginals, withoutOriginals } from '../../plan/imported-originals';
@@ -99,7 +99,10 @@ export function loadWorkspaceWith(
     ...source.problems,
     ...namesakes,
     ...driftedCopies(source.items),
-    ...compiled.problems,
+    // What an agent cannot express of an item in place is said by `share`, since nothing in the file can mend it.
+    ...compiled.problems.filter(
+      ({ code, file }) => code !== 'not-expressible' || isUnder(file, SOURCE_FOLDER),
+    ),
     ...lock.problems,
     ...personalToggleWarning(source),
   ];
