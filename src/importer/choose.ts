@@ -4,7 +4,8 @@ import { idOf, type EntryKind, type Item } from '../model/item';
 import { isUnder } from '../model/paths';
 import type { ImportChoices } from '../model/report';
 import { STORES_IN, nativeAt, ownerOf } from '../targets/lookup';
-import { ALL_RECORDS, TARGET_IDS } from '../targets/registry';
+import { ALL_RECORDS, TARGETS, TARGET_IDS } from '../targets/registry';
+import type { Target } from '../targets/types';
 import type { Copy, Reporter } from './copy';
 import { nativeEntries, type FoundEntry, type OwnedIn } from './find-entries';
 import { setGeneratedAside } from './generated';
@@ -89,7 +90,7 @@ export function choose(input: ImportInput, choices: ImportChoices, report: Repor
     ),
   ];
   const targets = [...new Set([...TARGET_IDS, ...input.targets])].filter((id) =>
-    [...(choices.targets ?? wished), ...input.enabled].includes(id),
+    [...(choices.targets ?? withoutStandIns(wished)), ...input.enabled].includes(id),
   );
   return {
     natives,
@@ -101,6 +102,14 @@ export function choose(input: ImportInput, choices: ImportChoices, report: Repor
     peerNames: chosenPeers.map(({ name }) => name),
     targets,
   };
+}
+
+function withoutStandIns(ids: string[]): string[] {
+  const all = TARGETS.filter(({ id }) => ids.includes(id));
+  const covers = (other: Target, { reads }: Target): boolean =>
+    !other.isStandIn && reads.every(({ channel }) => other.reads.some((read) => read.channel === channel));
+  const needless = all.filter((target) => target.isStandIn && all.some((other) => covers(other, target)));
+  return ids.filter((id) => !needless.some((target) => target.id === id));
 }
 
 export function importedEntry({ path, name, body }: Copy): ImportedFile {

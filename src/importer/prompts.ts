@@ -23,7 +23,11 @@ export function promptCopy(
 ): Copy {
   const text = plainText(file.bytes);
   const { name, description, body, tools, model, keys, own } = dialect.read(text);
-  const agents = { ...keysWhere(keys, isReservedKey), ...own };
+  // A command's `name` is a title to its agent. It is kept where that agent goes on getting a file of its own.
+  const { channel } = rest;
+  const keepsTitle =
+    name !== '' && channel?.type === 'commands' && !channel.readOnly && !channel.lacksArguments;
+  const agents = { ...(keepsTitle && { name }), ...keysWhere(keys, isReservedKey), ...own };
   return ruleCopy(file, {
     description,
     body,

@@ -158,6 +158,8 @@ export interface Target {
   aliases?: string[];
   /** Paths that show that a project uses the agent. */
   detectPaths: string[];
+  /** It stands for unnamed agents, so import leaves it off where a named one reads all the same files. */
+  isStandIn?: true;
   /** The channels that the agent reads, the preferred ones first. */
   reads: Read[];
   stores?: StoreRead[];

@@ -101,8 +101,9 @@ describe("import of other tools' sources", () => {
     );
     assert.deepEqual(
       [sourceWith(project, `Not here\n\n${shared}`), sourceWith(project, 'DO NOT EDIT')],
-      [['rules/api.md'], ['rules/gen.md']],
+      [[], ['rules/gen.md']],
     );
+    assert.equal(project.read('api/CLAUDE.md'), `## Not here\n\n${shared}\n`);
   });
 
   it('an item that was edited or deleted since is not imported again', () => {

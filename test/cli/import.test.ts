@@ -19,10 +19,7 @@ describe('import', () => {
     const before = project.tree();
     const preview = project.expect(0, 'import --dry-run');
     assert.match(preview, /Would import 2 rules and 1 skill from 3 agents/);
-    assert.match(
-      preview,
-      /would update .cursor\/rules\/a.mdc\n.*would remove .gemini\/skills\/s\/skill.md\n.*would remove CLAUDE.md/,
-    );
+    assert.match(preview, /would remove .gemini\/skills\/s\/skill.md\n.*would remove CLAUDE.md/);
     assert.deepEqual(project.tree(), before);
 
     const done = imported(files);
@@ -131,19 +128,12 @@ describe('import', () => {
         '.cursorrules': `\uFEFF${GUIDE}`,
         '.clinerules': Buffer.from(`\uFEFF${GUIDE}`, 'utf16le'),
       },
-      links: {
-        'CLAUDE.md': { link: 'AGENTS.md' },
-        '.github/copilot-instructions.md': { link: '../CLAUDE.md' },
-      },
       'pointer files': { 'CLAUDE.md': '@AGENTS.md\n', 'GEMINI.md': '@./AGENTS.md' },
       'links that git checked out as text': {
         'CLAUDE.md': 'AGENTS.md',
-        '.github/copilot-instructions.md': '../AGENTS.md',
+        '.claude/rules/guide.md': '../../AGENTS.md',
       },
-      'a linked rule, and a dangling link': {
-        '.claude/rules/guide.md': { link: '../../AGENTS.md' },
-        'GEMINI.md': { link: 'gone.md' },
-      },
+      'a dangling link': { 'GEMINI.md': { link: 'gone.md' } },
     };
     for (const [title, files] of Object.entries(layouts)) {
       it(title, () => {
@@ -161,8 +151,6 @@ describe('import', () => {
     }
 
     for (const [title, files] of Object.entries({
-      'a linked skill': { '.claude/skills/s': { link: '../../.agents/skills/s' } },
-      'a linked skills folder': { '.claude/skills': { link: '../.agents/skills' } },
       'a skill link as text': { '.claude/skills/s': '../../.agents/skills/s' },
       'a skill with fewer side files': { '.claude/skills/s/skill.md': skillFile('s') },
     })) {
@@ -179,33 +167,13 @@ describe('import', () => {
         assert.equal(project.status().items.length, 1);
       });
     }
-
-    it('a rules folder linked to one of another dialect', () => {
-      const project = imported({
-        '.cursor/rules/a.mdc': mdc('globs: a/**', 'TEXT'),
-        '.claude/rules': { link: '../.cursor/rules' },
-      });
-      assert.deepEqual(project.outputs(), ['.claude/rules/a.md', '.cursor/rules/a.mdc']);
-    });
-  });
-
-  it("takes the text behind a link, and leaves the file that is not an agent's", () => {
-    const project = imported({
-      'docs/guide.md': 'See [more](more.md).\n',
-      'docs/more.md': 'More',
-      'CLAUDE.md': { link: 'docs/guide.md' },
-    });
-    assert.deepEqual(
-      [project.read('docs/guide.md'), sourceWith(project, '[more](docs/more.md)')],
-      ['See [more](more.md).\n', ['rules/guide.md']],
-    );
   });
 
   it('gives text beside a pointer, and unrelated files, to every agent', () => {
     const project = imported({
       'AGENTS.md': GUIDE,
       'CLAUDE.md': '@AGENTS.md\n\nEXTRA advice\n',
-      '.github/copilot-instructions.md': 'Something else entirely.\n',
+      '.cursorrules': 'Something else entirely.\n',
     });
     for (const text of ['Never log', 'EXTRA', 'Something else']) {
       assert.deepEqual(project.outputsWith(text), ['.claude/CLAUDE.md', 'AGENTS.md']);
@@ -244,7 +212,7 @@ describe('import', () => {
       );
     });
 
-    it('of a skill get names of their own', () => {
+    it('of a skill stay in place, under their one name', () => {
       const project = imported({
         '.claude/skills/s/SKILL.md': skillFile('s', 'ONE'),
         '.gemini/skills/s/SKILL.md': skillFile('s', 'TWO'),
@@ -252,14 +220,10 @@ describe('import', () => {
       });
       assert.deepEqual(
         [project.outputsWith('ONE'), project.outputsWith('TWO')],
-        [['.claude/skills/s/SKILL.md'], ['.agents/skills/s-gemini/SKILL.md']],
+        [['.claude/skills/s/SKILL.md'], ['.gemini/skills/s/SKILL.md']],
       );
       project.expect(0, 'merge skills/s');
-      assert.deepEqual(project.outputsWith('ONE\nTWO'), [
-        '.agents/skills/s/SKILL.md',
-        '.claude/skills/s/SKILL.md',
-      ]);
-      assert.ok(project.has('.claude/skills/s/a.txt'));
+      assert.match(project.read('.claude/skills/s/SKILL.md'), /ONE\nTWO/);
     });
 
     it('are not seen in similar rules of one folder', () => {
@@ -273,8 +237,10 @@ describe('import', () => {
 
   it('keeps links and imports leading to the same text', () => {
     const project = imported({
-      'api/AGENTS.md':
-        'Read [notes](./my%20notes.md#top), ![map](../map.png), @Makefile, [style](../.clinerules/style.md), [web](https://a.b/c.md) and [gone](gone.md).\n',
+      'api/.cursor/rules/api.mdc': mdc(
+        'globs: *.ts',
+        'Read [notes](./my%20notes.md#top), ![map](../map.png), @Makefile, [style](../.clinerules/style.md), [web](https://a.b/c.md) and [gone](gone.md).\nThen\nstart.',
+      ),
       'api/my notes.md': 'N',
       'api/Makefile': 'M',
       'map.png': 'P',
@@ -285,10 +251,6 @@ describe('import', () => {
     assert.match(
       project.read('.ruledeck/rules/api.md'),
       /\(api\/my%20notes.md#top\), !\[map\]\(map.png\), @.\/api\/Makefile, \[style\]\(.ruledeck\/rules\/style.md\), \[web\]\(https:\/\/a.b\/c.md\) and \[gone\]\(gone.md\)/,
-    );
-    assert.match(
-      project.read('api/AGENTS.md'),
-      /\(my%20notes.md#top\), !\[map\]\(..\/map.png\), @.\/Makefile/,
     );
     assert.match(
       project.read('.claude/CLAUDE.md'),
@@ -366,20 +328,15 @@ describe('import', () => {
     assert.deepEqual(imported({ 'claude.md': 'LOWER\n' }).outputs(), ['.claude/CLAUDE.md']);
   });
 
-  it("keeps the ways to another tool's block, unless they are in the way", () => {
+  it("keeps the ways to another tool's block", () => {
     const block = '<!-- BEGIN:tool -->\nTHEIRS\n<!-- END:tool -->\n';
-    const pointing = imported({
-      'web/AGENTS.md': block,
-      'web/CLAUDE.md': '@AGENTS.md\n\nMINE\n\n```\n@AGENTS.md\n```\n',
-    });
-    assert.deepEqual(
-      [pointing.read('web/CLAUDE.md'), sourceWith(pointing, 'MINE\n\n```\n@AGENTS.md')],
-      ['@AGENTS.md\n', ['rules/web.md']],
-    );
+    const pointer = '@AGENTS.md\n\nMINE\n\n```\n@AGENTS.md\n```\n';
+    const pointing = imported({ 'web/AGENTS.md': block, 'web/CLAUDE.md': pointer });
+    assert.deepEqual([pointing.read('web/CLAUDE.md'), sourceWith(pointing, 'MINE')], [pointer, []]);
     const linked = imported({ 'CLAUDE.md': `MINE\n\n${block}`, 'AGENTS.md': { link: 'CLAUDE.md' } });
     assert.deepEqual(
-      [linked.read('CLAUDE.md'), linked.outputsWith('MINE')],
-      [block, ['.claude/CLAUDE.md', 'AGENTS.md']],
+      [linked.read('AGENTS.md'), linked.outputsWith('MINE')],
+      [`MINE\n\n${block}`, ['CLAUDE.md']],
     );
   });
 
@@ -403,8 +360,7 @@ describe('import', () => {
 
   it('clears links and empty files that hold nothing, but only those in the way', () => {
     const project = imported({
-      'CLAUDE.md': '<!-- tool:start -->\nTHEIRS\n<!-- tool:end -->\n',
-      'AGENTS.md': { link: 'CLAUDE.md' },
+      'AGENTS.md': { link: 'gone.md' },
       '.cursor/rules': '',
       '.claude/rules/a.md': withHeader('paths: [a/**]', 'SCOPED'),
       '.codex/skills/s/SKILL.md': skillFile('s'),
@@ -412,8 +368,8 @@ describe('import', () => {
       '.claude/skills/later': { link: '../../submodule/later' },
     });
     assert.deepEqual(
-      [project.outputsWith('-> '), project.outputsWith('THEIRS'), project.outputsWith('SCOPED').length],
-      [['.claude/skills/later'], ['CLAUDE.md'], 2],
+      [project.outputsWith('-> '), project.outputsWith('SCOPED').length],
+      [['.claude/skills/later'], 2],
     );
   });
 

@@ -42,7 +42,7 @@ describe('commands', () => {
   it('leave amounts of money as they are', () => {
     const project = imported({ '.claude/commands/c.md': 'Spend $50 or $5.00 on $0.\n' });
     assert.equal(project.read('.ruledeck/commands/c.md'), 'Spend $50 or $5.00 on $1.\n');
-    assert.equal(project.read('.claude/commands/c.md'), 'Spend \\$50 or \\$5.00 on $0.\n');
+    assert.equal(project.read('.claude/commands/c.md'), 'Spend $50 or $5.00 on $0.\n');
   });
 
   it('become a manual skill where an agent has none, and give way to a skill of that name', () => {

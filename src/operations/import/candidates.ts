@@ -2,6 +2,7 @@ import { importsIn } from '../../formats/markdown';
 import type { Choice } from '../../importer/choose';
 import type { Copy } from '../../importer/copy';
 import type { FoundEntry } from '../../importer/find-entries';
+import { fieldsOf } from '../../importer/skills';
 import { addTo } from '../../model/collections';
 import type { InPlaceItem } from '../../model/item';
 import { baseOf } from '../../model/paths';
@@ -9,6 +10,7 @@ import { listOf } from '../../model/phrases';
 import { identityOf } from '../../plan/in-place/held-entries';
 import { nativeAt, ownerOf } from '../../targets/lookup';
 import { TARGETS, variantReading } from '../../targets/registry';
+import type { PromptChannel } from '../../targets/types';
 
 // The items that import could move, and the reasons against it that need no trial.
 
@@ -57,11 +59,14 @@ export function belongTogether(a: Candidate, b: Candidate): boolean {
 
 /** `isOn` is false while a toggle or a profile switches the item off. */
 export function whyItStays(candidate: Candidate, targets: string[], isOn: boolean): string | undefined {
-  const { owner, script, pointers } = candidate.item.inPlace;
+  const { owner, script, pointers, holders } = candidate.item.inPlace;
   if (!isOn) return 'It is switched off.';
   if (owner) return `It is written by ${owner}.`;
   if (script) return `The repository's own script in ${script} links or copies it.`;
-  const shim = candidate.copies.find(({ path }) => pointers.includes(path));
+  // A rule that links to its neighbour moves with it, and the link follows.
+  const shim = candidate.copies.find(
+    ({ path, channel }) => pointers.includes(path) && channel !== nativeAt(holders[0].foundAt)?.channel,
+  );
   if (shim) return `${shim.path} sends its agent to it.`;
   return (
     whyOneAgentsOwn(candidate.item) ??
@@ -85,14 +90,21 @@ function whyOneAgentsOwn({
 /** What an editor fills into a prompt file, such as `${input:name}` and `${selection}`. */
 const EDITOR_VARIABLE = /\$\{(input:[^}]+|file\w*|select\w+|workspaceFolder\w*)\}/g;
 
-function whyCopyStays({ channel, path, body, dir }: Copy, targets: string[]): string | undefined {
+/** For a command in a folder that we never write, which comes back in another form. */
+function whyPromptStays(copy: Copy, { path }: PromptChannel): string | undefined {
+  const variables = [...new Set(copy.body.match(EDITOR_VARIABLE))];
+  if (variables.length > 0) return `Only in ${path}/ is ${listOf(variables, 2)} filled in.`;
+  const called = fieldsOf(copy).find(({ key }) => key === 'name')?.value ?? copy.name;
+  return called === copy.name ? undefined : `Only in ${path}/ is it called by the name in its header.`;
+}
+
+function whyCopyStays(copy: Copy, targets: string[]): string | undefined {
+  const { channel, path, body, dir } = copy;
   if (!channel) return undefined;
   if (channel.signKey && !targets.includes(ownerOf(channel)?.id ?? '')) {
     return `No agent that is on loads ${channel.path}/ by itself.`;
   }
-  if (channel.type === 'commands' && channel.readOnly && body.search(EDITOR_VARIABLE) >= 0) {
-    return `Only in ${channel.path}/ is ${listOf([...new Set(body.match(EDITOR_VARIABLE))], 2)} filled in.`;
-  }
+  if (channel.type === 'commands') return channel.readOnly ? whyPromptStays(copy, channel) : undefined;
   if (channel.type !== 'joined') return undefined;
   const variant = variantReading(channel);
   if (variant) return `${variant.name} reads ${channel.path}.`;

@@ -22,6 +22,8 @@ export function damageIn(findings: Findings, trial: Trial, mentions: MentionFind
     lostLink(findings, trial, gone),
     lostMainFile(gone),
     unwrittenItem(trial),
+    doubledItem(trial),
+    widenedPermissions(trial),
     hookThatCannotRun(trial),
     deadLinkInSkill(findings, trial),
     namedPath(trial, gone, mentions),
@@ -83,6 +85,31 @@ function unwrittenItem(trial: Trial): Check {
     );
     const clash = after.broken.find(({ id }) => ids.includes(id));
     return clash?.error.message ?? (blocked && `Something else is in the way of ${blocked.path}.`);
+  };
+}
+
+/** Also for an agent that lacked the item, or had it twice before: every later sync would warn of it. */
+function doubledItem(trial: Trial): Check {
+  const doubled = new Set(
+    trial.after.compiled.problems.flatMap(({ code, severity, items = [] }) =>
+      code === 'twice' && severity === 'warning' ? items : [],
+    ),
+  );
+  return (candidate) =>
+    doubled.size > 0 && itemsOf(candidate, trial).some(({ id }) => doubled.has(id))
+      ? 'No place for it gives each agent one copy.'
+      : undefined;
+}
+
+function widenedPermissions({ after }: Trial): Check {
+  const granting = after.compiled.outputs.filter(
+    (output) => output.format === 'settings' && output.owned.some(({ grants }) => grants),
+  );
+  return ({ item }) => {
+    const allows = item.kind === 'permissions' && item.lists.allow.length > 0;
+    return allows && granting.some(({ path }) => !item.inPlace.paths.includes(path))
+      ? item.inPlace.whyOwn
+      : undefined;
   };
 }
 

@@ -59,7 +59,9 @@ function withCompanions(reasons: Map<Candidate, string>, { candidates }: Finding
 function harmFinder(findings: Findings): HarmFinder {
   const { workspace, choice, choices, candidates } = findings;
   // An agent that is not ticked keeps what it has, and so do the programs that only read an agent's files.
-  const targets = [...choice.targets, ...(choices.targets ? detectTargets(workspace.root) : [])];
+  const isStandIn = (id: string): boolean => TARGETS.some((target) => target.id === id && target.isStandIn);
+  const unticked = detectTargets(workspace.root).filter((id) => choices.targets ?? isStandIn(id));
+  const targets = [...choice.targets, ...unticked];
   const variants = Object.fromEntries(TARGETS.map(({ id, variants: all = {} }) => [id, Object.keys(all)]));
   const keyOf = (harm: FoundHarm): string => `${describeHarm(harm)} ${harm.line}`;
   let check: ReturnType<typeof harmChecker> | undefined;

@@ -76,13 +76,13 @@ function reportStaleTexts({ importPlan: { items } }: Trial, gone: string[], repo
 /** Only what another tool generated goes although a variant or a link needs it. */
 function reportLostReaders(
   { workspace: { root }, walk }: Findings,
-  { importPlan }: Trial,
+  { importPlan, after }: Trial,
   gone: string[],
   report: Reporter,
 ): void {
   const lost = gone.find((path) => variantReading(channelAt(path)));
   const variant = variantReading(channelAt(lost ?? ''));
-  if (lost && variant) {
+  if (lost && variant && !after.source.config.variants[variant.id]?.includes(variant.option)) {
     const { name, id, option } = variant;
     report(
       'warning',

@@ -14,6 +14,7 @@ export const AGENTS_MD_READERS: Target = {
   evidence: 'docs',
   isGeneric: true,
   detectPaths: ['.agents'],
+  isStandIn: true,
   reads: [NESTED_AGENTS_MD, { channel: AGENTS_SKILLS }],
   sameSkill: 'once',
   manualSkill: NO_MODEL_INVOCATION,
