@@ -26,21 +26,25 @@ function namesOf({ agents }: Scene, ids: string[]): string[] {
 
 /** A few words on the owner, and on which of the agents in use get the item. */
 export function inPlaceFacts(scene: Scene, { inPlace: { agents, owner }, enabled }: InPlaceRow): string[] {
-  const { targets } = scene.report;
-  const getting = targets.filter((id) => (agents[id] ?? 'none') !== 'none');
-  const twice = namesOf(
-    scene,
-    targets.filter((id) => agents[id] === 'twice'),
-  );
-  const audience =
-    getting.length > 1 && getting.length === targets.length
-      ? 'all agents'
-      : namesOf(scene, getting).join(', ');
+  const namesWith = (...reaches: Reach[]): string[] =>
+    namesOf(
+      scene,
+      scene.report.targets.filter((id) => reaches.includes(agents[id] ?? 'none')),
+    );
+  const getting = namesWith('once', 'twice', 'pointer');
+  const twice = namesWith('twice');
   return [
-    owner && `by ${owner}`,
-    twice.length > 0 && `twice for ${listOf(twice)}`,
-    audience || (enabled && 'no agent'),
-  ].filter((fact) => typeof fact === 'string');
+    ...(owner ? [`by ${owner}`] : []),
+    ...(enabled || getting.length > 0 ? [describeAudience(getting, namesWith('none'))] : []),
+    ...(twice.length > 0 ? [`twice for ${listOf(twice)}`] : []),
+  ];
+}
+
+/** A row is narrow, so a long list of agents gives way to a shorter one of the rest. */
+function describeAudience(getting: string[], lacking: string[]): string {
+  if (getting.length > 1 && lacking.length === 0) return 'all agents';
+  if (getting.length > 2 && lacking.length < getting.length) return `all but ${listOf(lacking)}`;
+  return getting.join(', ') || 'no agent';
 }
 
 export function inPlaceNodes(scene: Scene, item: InPlaceRow): TreeNode[] {

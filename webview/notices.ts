@@ -1,6 +1,6 @@
 import { count, listOf } from '../src/model/phrases';
 import type { PanelCommand, ProjectView, Snapshot, Subject } from '../src/model/protocol';
-import { describeFind, waitingOriginals } from '../src/model/report';
+import { waitingOriginals } from '../src/model/report';
 import { send, view } from './host';
 import { drawNotice, type Action, type Notice } from './notice-view';
 import { proposalNotice } from './proposal-notice';
@@ -125,7 +125,7 @@ function wayIn(project: ProjectView, { agents }: Snapshot): Notice | undefined {
   if (project.survey) {
     return {
       look: 'lead',
-      text: `Found ${describeFind(project.report)}. Managing them changes none of these files.`,
+      text: `Found ${count(project.report.items.length, 'item')}. Managing them changes none of your files.`,
       action: offer('Manage in Place', 'manage'),
       links: [offer('Import into one folder instead...', 'import')],
     };

@@ -39,21 +39,24 @@ function problemsOf({ state, report }: Project, linted: Problem[] | undefined): 
   const reported = state.status === 'ready' ? state.report.problems : [];
   return linted
     ? [
-        ...linted.filter((problem) => isFixableThere(report, problem)),
+        ...linted.filter((problem) => isFixableThere(report, problem, linted)),
         ...reported.filter(({ severity, code }) => severity !== 'error' && !isCheck(code)),
       ]
     : reported;
 }
 
-/** A mirror's text is mended in its source, which has the same finding. Another tool would undo any fix in its files. */
-function isFixableThere(report: Report | undefined, { file, severity }: Problem): boolean {
-  if (severity === 'error' || itemsAt(report, file).length === 0) return true;
-  const sources = itemsFrom(report, file);
-  if (sources.length > 0) return sources.some(({ inPlace }) => !inPlace?.owner);
-  return !itemsAt(report, file).some(
-    ({ inPlace, outputs }) =>
-      inPlace?.owner ?? outputs.some(({ path, state }) => path === file && state === 'synced'),
-  );
+/** Another tool would undo a fix in its files, and what an equal copy shares with its source is mended there. */
+function isFixableThere(
+  report: Report | undefined,
+  { file, code, severity }: Problem,
+  all: Problem[],
+): boolean {
+  const items = severity === 'error' ? [] : itemsAt(report, file);
+  if (items.length === 0) return true;
+  if (items.every(({ inPlace }) => inPlace?.owner)) return false;
+  const isInSource = (other: Problem): boolean =>
+    other.code === code && itemsFrom(report, other.file).some((item) => items.includes(item));
+  return itemsFrom(report, file).length > 0 || !all.some(isInSource);
 }
 
 export function rangeOf({ line, column = 1, endColumn = column }: Problem): vscode.Range {

@@ -41,9 +41,7 @@ describe('the first minute, in the installed extension', () => {
   });
 
   it('shows every item, where it lives, who gets it and who writes it', async () => {
-    await lead()
-      .getByText(/^Found \d+ rules, 4 skills/)
-      .waitFor();
+    await lead().getByText('Found 8 items').waitFor();
     assert.match(
       (await bench.row('notes').textContent())!,
       /\.claude\/skills.*Claude Code, Cursor.*<img src=x>/,
@@ -75,6 +73,16 @@ describe('the first minute, in the installed extension', () => {
     await bench.row('late').waitFor();
     project.remove('packages/web').commit();
     await bench.row('late').waitFor({ state: 'detached' });
+  });
+
+  it('says why an item is passed over', async () => {
+    project.write({ '.git/info/exclude': 'mine\n', '.claude/skills/mine/SKILL.md': skillFile('mine') });
+    await share('mine');
+    await bench.page
+      .locator('.notification-toast', { hasText: /Nothing was shared.*not for Codex: Git ignores it/ })
+      .waitFor();
+    project.remove('.claude/skills/mine');
+    await bench.row('mine').waitFor({ state: 'detached' });
   });
 
   it('leaves all as it is when the first toggle is cancelled', async () => {
@@ -151,19 +159,6 @@ describe('the first minute, in the installed extension', () => {
     await bench.command('View: Toggle Panel Visibility');
   });
 
-  it('says why an item cannot go to an agent', async () => {
-    await bench.command('Ruledeck: Share with...');
-    await bench.page.locator('.quick-input-box input[placeholder^="Share which"]').waitFor();
-    await bench.pick('mcp/docs');
-    await bench.page.locator('.quick-input-box input[placeholder*="which agents"]').waitFor();
-    await bench.pick('AGENTS.md readers');
-    await bench.page.locator('.quick-input-widget').getByRole('button', { name: 'OK' }).click();
-    await bench.page
-      .locator('.notification-toast', { hasText: /Nothing was shared.*no place for/ })
-      .waitFor();
-    await bench.command('Notifications: Clear All Notifications');
-  });
-
   it('updates a mirror and a shared copy when their source is saved', async () => {
     await append('.cursor/rules/react.mdc', 'SHARED');
     await eventually(() => assert.match(project.read('.claude/rules/react.md'), /SHARED/));
@@ -193,5 +188,21 @@ describe('the first minute, in the installed extension', () => {
     await bench.row('SKILL.md').hover();
     await bench.row('SKILL.md').getByRole('button', { name: 'Manage in place' }).click();
     await bench.row('notes').waitFor();
+  });
+
+  it('lets go of all from the palette, and manages all again', async () => {
+    const list = bench.page.locator('.quick-input-widget');
+    await bench.command('Ruledeck: Stop managing...');
+    await list.locator('input[placeholder^="Stop managing"]').waitFor();
+    await list.locator('.quick-input-header').getByRole('checkbox').click();
+    await list.getByRole('button', { name: 'OK' }).click();
+    await button('Manage in Place').waitFor();
+    assert.doesNotMatch(project.read('.codex/config.toml'), /docs-server/);
+
+    await bench.command('Ruledeck: Manage in place...');
+    await list.locator('input[placeholder^="Manage which"]').waitFor();
+    await list.getByRole('button', { name: 'OK' }).click();
+    await button('Manage in Place').waitFor({ state: 'detached' });
+    assert.match(project.read('.ruledeck/config.yaml'), /inPlace/);
   });
 });
