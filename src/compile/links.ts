@@ -33,7 +33,7 @@ export function withLinks(
   const links = new Map<string, LinkOutput>();
   for (const [path, files] of units) {
     const item = byId.get(files[0]?.item ?? '');
-    if (!item) continue;
+    if (!item || (item.inPlace && isLostFromSubfolder(path, targets))) continue;
     const isFolder = files.some((file) => file.path === `${path}/${SKILL_FILE}`);
     const equalsSource = (file: FileOutput): boolean => {
       const source = read(homeOf(item) + file.path.slice(path.length));
@@ -64,4 +64,15 @@ export function withLinks(
       path: links.get(delivery.path)?.path ?? delivery.path,
     })),
   };
+}
+
+/** Some agents pass over a linked rule when they are started in a subfolder. */
+function isLostFromSubfolder(path: string, targets: Target[]): boolean {
+  const channel = channelAmong(targets, path);
+  return (
+    channel?.type === 'rules' &&
+    targets.some(
+      ({ importsStayInside, reads }) => importsStayInside && reads.some((read) => read.channel === channel),
+    )
+  );
 }

@@ -201,7 +201,12 @@ export function filesBelow(disk: AgentDisk, folder: string, depth = MAX_FOLDER_D
 const fieldsIn = memoizeByText((header) => parseAnyMarkdown(header).fields);
 
 function rulesAlongTheWay(looking: Looking, read: Read, channel: RuleChannel): LoadedFile[] {
-  return folderPaths(looking, channel).flatMap((path) => rulesIn(looking, read, { ...channel, path }));
+  const { target, cwd } = looking;
+  const leadsOut = ({ path, realPath }: LoadedFile): boolean =>
+    Boolean(target.importsStayInside && cwd && realPath !== path && !isUnder(realPath, cwd));
+  return (read.staysAtRoot ? [channel.path] : folderPaths(looking, channel))
+    .flatMap((path) => rulesIn(looking, read, { ...channel, path }))
+    .filter((rule) => !leadsOut(rule));
 }
 
 function rulesIn({ target, disk, file, memo }: Looking, read: Read, channel: RuleChannel): LoadedFile[] {
@@ -304,7 +309,7 @@ export function skillFiles(looking: Looking): LoadedFile[] {
   const firsts = new Map<string, LoadedFile>();
   for (const skill of found) {
     const key = target.sameSkill === 'once' ? baseOf(parentOf(skill.path)) : skill.realPath;
-    if (!firsts.has(key)) firsts.set(key, skill);
+    if (!firsts.has(key) || skill.read?.wins) firsts.set(key, skill);
   }
   return [...firsts.values()];
 }

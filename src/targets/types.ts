@@ -116,6 +116,10 @@ export interface Read {
   hiddenBy?: string;
   /** The agent skips a file or folder of this channel that is a link. */
   ignoresLinks?: true;
+  /** The agent reads this folder in the project's root, wherever it is started, and nowhere else. */
+  staysAtRoot?: true;
+  /** Of two skills with one name, the agent offers the one in this folder. */
+  wins?: true;
 }
 
 /** A list of instruction files in an agent's JSON or YAML settings. */
@@ -187,7 +191,7 @@ export interface Target {
   mergesNamesakes?: true;
   /** The agent does not import a file that it loads anyway. */
   importsOnce?: true;
-  /** The agent expands no import that leads out of the folder that it was started in. */
+  /** The agent follows no import, and no link to a rule, that leads out of the folder that it was started in. */
   importsStayInside?: true;
   /** The agent takes any `@word` for an import, and sends an error where the word names no file. */
   importsEveryMention?: true;

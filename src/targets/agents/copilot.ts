@@ -147,7 +147,7 @@ export const COPILOT: Target = {
     { channel: GEMINI_MD, nested: 'on-demand', borrowed: true },
     { channel: ROOT_CLAUDE_MD, nested: 'on-demand', imports: true },
     { channel: AGENTS_SKILLS },
-    { channel: COPILOT_SKILLS },
+    { channel: COPILOT_SKILLS, wins: true },
     { channel: CLAUDE_SKILLS, borrowed: true },
     { channel: COPILOT_PROMPTS, evidence: 'docs' },
     { channel: CLAUDE_COMMANDS, borrowed: true },

@@ -89,9 +89,9 @@ export const QWEN: Target = {
   reads: [
     { channel: AGENTS_MD, nested: 'if-started-there', imports: true, listed: true },
     { channel: QWEN_MD, nested: 'if-started-there', imports: true, listed: true },
-    { channel: QWEN_RULES, ignoresLinks: true },
+    { channel: QWEN_RULES, ignoresLinks: true, staysAtRoot: true },
     { channel: AGENTS_SKILLS },
-    { channel: QWEN_SKILLS },
+    { channel: QWEN_SKILLS, wins: true },
     { channel: QWEN_COMMANDS },
     { channel: QWEN_SUBAGENTS },
   ],
