@@ -350,6 +350,11 @@ describe('share', () => {
     assert.match(folder.read('.codex/config.toml'), /docs-server/);
   });
 
+  it('names a file that it cannot read', () => {
+    const folder = repository({ '.mcp.json': '{ "mcpServers": ' });
+    assert.match(folder.expect(0, 'share --all --with codex'), /^warning: \.mcp\.json/m);
+  });
+
   it('says once that an ignored output is local, and check does not miss it in a clone', () => {
     const folder = managed({ '.gitignore': '.claude/\n', '.agents/skills/a/SKILL.md': skillFile('a') });
     assert.match(folder.expect(0, 'share --all --with claude'), /teammates get that only by running/);

@@ -157,7 +157,8 @@ export async function runShare(folder: Root, ids: string[], options: ShareOption
 
   print(shareLines(result, options.dryRun));
   if (written.length + left.length === 0) {
-    print([passedOver.length > 0 ? '\nNothing was shared.' : 'Every agent has that already.']);
+    printError(problemLines(problems));
+    print([passedOver.length > 0 ? '\nNothing was shared.' : 'There is nothing to share.']);
     return isRefused ? 1 : 0;
   }
   print([

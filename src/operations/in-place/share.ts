@@ -110,6 +110,7 @@ function prepare(
     problems: [
       ...workspace.compiled.problems.filter(({ items: about }) => about?.some((id) => ids.has(id))),
       ...localOutputs(root, settled),
+      ...(choices.ids ? [] : found.problems.filter(({ severity }) => severity !== 'info')),
     ],
   };
   return {
