@@ -25,7 +25,9 @@ export function addInPlaceCommands(program: Command, run: Run): void {
     .option('--dry-run', 'show what would be written, and write nothing')
     .addOption(new Option('--link', 'make links wherever agents follow them').conflicts('copy'))
     .option('--copy', 'make copies, never links')
-    .action((ids: string[], options: object) => run((commands, folder) => commands.runShare(folder, ids, options)));
+    .action((ids: string[], options: object) =>
+      run((commands, folder) => commands.runShare(folder, ids, options)),
+    );
 
   program
     .command('unmanage')

@@ -27,7 +27,9 @@ Exit codes:
   2  bad usage or an unusable config`;
 
 const program = new Command('ruledeck')
-  .description('Write agent rules and skills once. Every coding agent gets each of them exactly once.')
+  .description(
+    'See what every coding agent gets, switch it on or off, and give it to the others exactly once.',
+  )
   .version(version)
   .option('-C <dir>', 'run as if started in this folder')
   .option('--user', "work on ~/.ruledeck/, and each agent's user-level files")

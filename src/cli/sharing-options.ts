@@ -2,7 +2,9 @@ import { Argument, type Command } from 'commander';
 import type { Root } from '../io/root';
 import type * as Commands from './commands';
 
-export type Run = (command: (commands: typeof Commands, folder: Root) => number | Promise<number>) => Promise<void>;
+export type Run = (
+  command: (commands: typeof Commands, folder: Root) => number | Promise<number>,
+) => Promise<void>;
 
 /** The names, flags and help of `profile`, `pack` and `fleet`. */
 export function addSharingCommands(program: Command, run: Run): void {

@@ -446,6 +446,16 @@ describe('items in place among the other commands', () => {
     assert.deepEqual(outside(folder), before);
   });
 
+  it('are not hidden, once back, by the outputs of a central rule', () => {
+    const folder = managed({ 'AGENTS.md': 'MAIN\n', '.claude/settings.json': '{}\n' });
+    const before = outside(folder.write({ '.ruledeck/rules/x.md': 'CENTRAL\n' }).synced());
+    folder.expect(0, 'disable rules/agents');
+    assert.deepEqual([gets(folder, 'claude', 'MAIN'), gets(folder, 'claude', 'CENTRAL')], [0, 1]);
+    folder.expect(0, 'enable rules/agents');
+    assert.deepEqual(outside(folder), before);
+    assert.equal(gets(folder, 'claude', 'MAIN'), 1);
+  });
+
   it('are linted once, and named by context', () => {
     const folder = managed({ 'AGENTS.md': 'See [the guide](docs/gone.md).\n', 'a.js': '1\n' });
     assert.equal(occurrences(folder.run('lint').output, 'docs/gone.md'), 1);

@@ -140,7 +140,10 @@ export function runContext(
   }
   const cwd = options.cwd === undefined ? undefined : existingPath(options.cwd, folder, root) || undefined;
   if (cwd !== undefined && !statOf(root, cwd)?.isDirectory()) {
-    throw new Failure('unusable', `${cwd} is not a folder. Give --cwd the folder that the agent is started in.`);
+    throw new Failure(
+      'unusable',
+      `${cwd} is not a folder. Give --cwd the folder that the agent is started in.`,
+    );
   }
   const start = { cwd, clone: options.clone };
   if (options.text) {

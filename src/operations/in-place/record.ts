@@ -34,7 +34,10 @@ function linesOf(item: InPlaceItem): Line[] {
 
 /** The holders that git ignores and does not track. They are one person's, and a teammate's clone lacks them. */
 export function personalHolders(root: Root, items: InPlaceItem[]): Set<string> {
-  return ignoredPaths(root, items.flatMap(({ inPlace }) => (inPlace.isOff ? [] : inPlace.holders.map(({ path }) => path))));
+  return ignoredPaths(
+    root,
+    items.flatMap(({ inPlace }) => (inPlace.isOff ? [] : inPlace.holders.map(({ path }) => path))),
+  );
 }
 
 export function isPersonalItem({ inPlace }: InPlaceItem, personal: ReadonlySet<string>): boolean {
@@ -51,29 +54,44 @@ export function recordWith(
   const isNew = ({ key }: Line): boolean => !sharingFor(record, key);
   const wanted = chosen.flatMap(linesOf).filter((line) => isNew(line) && !personal.has(line.holder.path));
   const keys = new Set(wanted.map(({ key }) => key));
-  const blocked = new Set(all.flatMap(linesOf).flatMap((line) => (isNew(line) && !keys.has(line.key) ? line.wider : [])));
+  const blocked = new Set(
+    all.flatMap(linesOf).flatMap((line) => (isNew(line) && !keys.has(line.key) ? line.wider : [])),
+  );
   const patterns = wanted.flatMap(({ key, wider, holder: { path, foundAt } }) => [
     wider === undefined || blocked.has(wider) || record.has(wider) || record.has(key) ? key : wider,
     // The record has to name each subfolder in which there is something to be found.
-    ...(nativeAt(foundAt)?.dir !== undefined && nativeAt(foundAt)?.dir !== nativeAt(path)?.dir ? [foundAt] : []),
+    ...(nativeAt(foundAt)?.dir !== undefined && nativeAt(foundAt)?.dir !== nativeAt(path)?.dir
+      ? [foundAt]
+      : []),
   ]);
-  return [...new Set(patterns)].sort().reduce((now, pattern) => withSharing(now, pattern, NOT_SHARED), record);
+  return [...new Set(patterns)]
+    .sort()
+    .reduce((now, pattern) => withSharing(now, pattern, NOT_SHARED), record);
 }
 
 /** Takes `gone` out of the record, with every line that then covers nothing of `all` any more. */
 export function recordWithout(record: InPlaceRecord, gone: InPlaceItem[], all: InPlaceItem[]): InPlaceRecord {
   const staying = all.filter((item) => item.inPlace.sharing && !gone.includes(item));
   const covers = (pattern: string, item: InPlaceItem): boolean =>
-    linesOf(item).some(({ key, holder }) => [key, holder.foundAt].some((each) => sharingFor(new Map([[pattern, NOT_SHARED]]), each)));
+    linesOf(item).some(({ key, holder }) =>
+      [key, holder.foundAt].some((each) => sharingFor(new Map([[pattern, NOT_SHARED]]), each)),
+    );
   const isObsolete = (pattern: string): boolean =>
     gone.some((item) => covers(pattern, item)) && !staying.some((item) => covers(pattern, item));
   const left: InPlaceRecord = new Map([...record].filter(([pattern]) => !isObsolete(pattern)));
-  const keys = [...gone.flatMap(linesOf).map(({ key }) => key), ...[...left].flatMap(([key, sharing]) => (sharing ? [] : key))];
+  const keys = [
+    ...gone.flatMap(linesOf).map(({ key }) => key),
+    ...[...left].flatMap(([key, sharing]) => (sharing ? [] : key)),
+  ];
   return keys.reduce((now, key) => withSharing(now, key, false), left);
 }
 
 /** The changes that give the config these agents and this record, and that create it if need be. */
-export function configChanges({ root, source: { config }, hasConfig }: Survey, targets: string[], record: InPlaceRecord): Change[] {
+export function configChanges(
+  { root, source: { config }, hasConfig }: Survey,
+  targets: string[],
+  record: InPlaceRecord,
+): Change[] {
   const edit = (bytes: Uint8Array): Uint8Array => {
     const isSame = !hasConfig || targets.length === config.targets.length;
     return withRecord(isSame ? bytes : withTargets(bytes, targets), config.inPlace, record);

@@ -78,7 +78,8 @@ export function setupAround(
   };
   const dirs = new Set(['', ...items.flatMap(({ dir }) => dir ?? [])]);
   const mains = [...dirs].flatMap((dir) => joinedPaths(scope).map((name) => joinPath(dir, name)));
-  const paths = items.flatMap(({ inPlace }) => (inPlace.isOff ? [] : inPlace.paths));
+  // An item that is off counts too, or a file of ours would hide it once it is back.
+  const paths = items.flatMap(({ inPlace }) => inPlace.paths);
   const ids = new Set(items.map(({ id }) => id));
   const hides = (path: string): boolean =>
     isTaken(path) && !holdsOnlyShares(read(path), lock.get(path), (id) => ids.has(id));
