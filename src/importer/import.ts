@@ -36,7 +36,7 @@ export function planImport(input: ImportInput, choices: ImportChoices, choice: C
     originals: new Map(),
     imported: [],
     left: [],
-    taken: new Set(),
+    taken: new Map(),
     problems,
   };
   const wanted = groups.filter((group) => !choices.skip?.includes(refs.get(group)?.id ?? ''));
@@ -70,7 +70,7 @@ export function planImport(input: ImportInput, choices: ImportChoices, choice: C
     }
   }
   for (const [copy, ids] of idsOf) recordOriginals(importPlan, copy, ids, peerFiles, input);
-  importPlan.taken = new Set(idsOf.keys());
+  importPlan.taken = new Map(idsOf);
   takeEntries(importPlan, entries, input, choices);
   importPlan.left = natives.filter((copy) => !idsOf.has(copy));
   return importPlan;

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { headerComments, parseAnyMarkdown } from '../formats/front-matter';
 import { plainText, tryDecode } from '../formats/text';
 import { parseMapping, type Field } from '../formats/yaml';
-import { SKILL_FILE, baseOf, foldersAbove, parentOf } from '../model/paths';
+import { SKILL_FILE, baseOf, foldersAbove, isUnder, parentOf } from '../model/paths';
 import { unlessBadInput } from '../model/problem';
 import { textOf } from '../targets/dialects/common';
 import { TARGETS } from '../targets/registry';
@@ -29,7 +29,11 @@ export function skillsAmong(
     const home = foldersAbove(file.path).find((above) => homes.has(above));
     if (home === undefined) {
       if (!baseOf(file.path).startsWith('.')) {
-        report('info', file.path, `It is in no folder with a ${SKILL_FILE}, so it stays where it is.`);
+        // One note stands for a whole folder of such files.
+        const top = foldersAbove(file.path).find((above) => above.length > folder.length);
+        const isAlone = top === undefined || [...homes].some((each) => isUnder(each, top));
+        const cause = isAlone ? `It is in no folder with a ${SKILL_FILE}` : `It has no ${SKILL_FILE}`;
+        report('info', isAlone ? file.path : top, `${cause}, so it stays where it is.`);
       }
     } else if (isPersonal(file.path) || isPersonal(home)) report('info', file.path, PERSONAL);
     else if (!byHome.get(home)?.push(file)) byHome.set(home, [file]);

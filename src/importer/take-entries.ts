@@ -78,7 +78,7 @@ export function takeEntries(
       if (stays) continue;
       bytes = edited;
       importPlan.items.push(item);
-      for (const copy of group.copies) importPlan.taken.add(copy);
+      for (const copy of group.copies) importPlan.taken.set(copy, [item.id]);
       for (const copy of claimed) claim(importPlan, copy, item.id);
       importPlan.imported.push(...group.copies.filter(({ store }) => !store).map(importedEntryOf));
     }

@@ -36,7 +36,8 @@ export interface ImportPlan {
   imported: ImportedFile[];
   /** The agents' files that are not taken. */
   left: Copy[];
-  taken: Set<Copy | FoundEntry>;
+  /** The ids that each copy and entry went into. */
+  taken: Map<Copy | FoundEntry, string[]>;
   problems: Problem[];
 }
 

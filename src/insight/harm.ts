@@ -9,7 +9,7 @@ import { instructionsOf } from './context';
 import type { AgentDisk, Looking } from './loaded-files';
 import { offersOf } from './offered';
 import { limitsOf } from './size-limits';
-import { storedEntries } from './stored-entries';
+import { storedEntries, type StoredEntry } from './stored-entries';
 
 // The one check of "do no harm": what an agent gets from one disk, against what it gets from another.
 
@@ -42,9 +42,15 @@ export interface Harm extends Pick<Gotten, 'kind' | 'path' | 'realPath' | 'name'
 const MOMENTS: Gotten['when'][] = ['start', 'for-file', 'asked'];
 const OUR_OWN_WORDS = /^.*<!-- ruledeck:line .*$|<!-- ruledeck:section placeholder -->\n+.*/gm;
 
+/** An import, also where it has become a plain mention of the source. */
+const IMPORT = /(?<!\S)(@|`\.ruledeck\/)\S+/g;
+/** Where links are not allowed, git checks one out as a file that holds only its target. */
+const LINK_AS_TEXT = /^[\w-]*[./][\w./-]+$/;
+
 /** A path that is spelled anew for another folder, or a heading of another level, is still the same line. */
 const linesIn = memoizeByText((text) => {
-  const plain = mapImports(text.replace(OUR_OWN_WORDS, ''), () => '');
+  if (LINK_AS_TEXT.test(text)) return [];
+  const plain = mapImports(text.replace(OUR_OWN_WORDS, '').replace(IMPORT, ''), () => '');
   return mapLinks(plain, () => '')
     .replace(/<!--.*?-->/gs, '')
     .split('\n')
@@ -82,13 +88,24 @@ export function gottenBy(target: Target, disk: AgentDisk, moment: Moment, memo: 
 }
 
 function entriesOf(target: Target, disk: AgentDisk): Gotten[] {
-  return storedEntries(target, disk).map(({ kind, path, entry }): Gotten => {
-    const data = 'fields' in entry ? [entry.fields, entry.own] : entry.setting.value;
-    // Import puts a variable in a secret's place on purpose, so such an entry is known by its name alone.
-    const line = canonical([kind, kind === 'hook' ? '' : entry.name, secretsIn(data).length > 0 ? '' : data]);
-    const name = `${kind} ${entry.name}`;
-    return { kind, path, realPath: path, name, when: 'offered', lines: [line], mayRepeat: kind !== 'hook' };
-  });
+  return storedEntries(target, disk)
+    .filter(isInForce)
+    .map(({ kind, path, entry }): Gotten => {
+      const data = 'fields' in entry ? [entry.fields, entry.own] : entry.setting.value;
+      const name = `${kind} ${entry.name}`;
+      // Import puts a variable in the place of a server's secret on purpose, so that server is known by its name alone.
+      const details =
+        secretsIn(data, entry.name).length > 0 ? [] : [canonical([kind === 'hook' ? kind : name, data])];
+      const lines = kind === 'mcp' ? [name, ...details] : details;
+      return { kind, path, realPath: path, name, when: 'offered', lines, mayRepeat: kind !== 'hook' };
+    });
+}
+
+/** A server that is switched off gives the agent nothing, and an exception in an ignore list guards nothing. */
+function isInForce({ kind, entry }: StoredEntry): boolean {
+  return kind === 'ignore'
+    ? !entry.name.startsWith('!')
+    : !('fields' in entry && entry.fields.enabled === false);
 }
 
 /** Empty if the agent still gets every line, no later and under the same name, and no text more often. */

@@ -239,7 +239,9 @@ describe('import does no harm', () => {
   it('keeps the bytes of what is in its place already, until the source changes', () => {
     const files = {
       '.claude/skills/s/SKILL.md': '---\nname: s\ndescription: >\n  Two\n  lines.\n---\nSTEPS',
-      '.claude/commands/c.md': '---\nname: "Do: it"\ntags: [a]\n---\nUse $ARGUMENTS[0].\n',
+      '.claude/commands/c.md':
+        '---\nname: "Do: it"\ntags: [a]\n---\nUse $ARGUMENTS[0] as in [the guide](../../guide.md).\n',
+      'guide.md': 'Guide\n',
       '.mcp.json': '{ "mcpServers": { "a": { "type": "stdio", "command": "a", "env": {} } } }',
     };
     const project = takenOn(files);

@@ -1,5 +1,5 @@
 import { statOf } from '../../io/disk';
-import type { Root } from '../../io/root';
+import { cachingRootAt, type Root } from '../../io/root';
 import { count, listOf } from '../../model/phrases';
 import { Failure } from '../../model/problem';
 import { describeFind, type ImportPreview, type ImportedItem, type OutputRef } from '../../model/report';
@@ -59,7 +59,9 @@ export async function runImport(
   given: string | undefined,
   options: { from?: string; targets?: string; split?: boolean; dryRun?: boolean },
 ): Promise<number> {
-  const root = nearestOwnRoot(folder) ?? folder;
+  const found = nearestOwnRoot(folder) ?? folder;
+  // Import plans several times over the same files.
+  const root = { ...found, ...cachingRootAt(found.path) };
   const choices = {
     from: options.from?.toLowerCase(),
     targets: options.targets?.split(','),

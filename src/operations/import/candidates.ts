@@ -63,9 +63,10 @@ export function whyItStays(candidate: Candidate, targets: string[], isOn: boolea
   if (!isOn) return 'It is switched off.';
   if (owner) return `It is written by ${owner}.`;
   if (script) return `The repository's own script in ${script} links or copies it.`;
-  // A rule that links to its neighbour moves with it, and the link follows.
+  // A rule that links to its neighbour, or that gathers several files, moves too, and its paths follow.
+  const own = nativeAt(holders[0].foundAt)?.channel;
   const shim = candidate.copies.find(
-    ({ path, channel }) => pointers.includes(path) && channel !== nativeAt(holders[0].foundAt)?.channel,
+    ({ path, channel, body }) => pointers.includes(path) && channel !== own && importsIn(body).length < 2,
   );
   if (shim) return `${shim.path} sends its agent to it.`;
   return (

@@ -80,15 +80,9 @@ export function tryImport(findings: Findings, staying: Candidate[], variants?: C
 }
 
 /** The items of the source that a candidate goes into. */
-export function itemsOf({ copies, entries, item }: Candidate, { importPlan, after }: Trial): Item[] {
-  const ids = copies.flatMap(({ path, files }) =>
-    [path, ...(files[0]?.links ?? [])].flatMap((each) => importPlan.originals.get(each) ?? []),
-  );
-  const claimed = importPlan.claims.flatMap((claim) =>
-    claim.type === 'setting' && entries.some(({ setting }) => setting === claim.setting) ? claim.item : [],
-  );
-  const all = new Set([...ids, ...claimed]);
-  return after.source.items.filter(({ id, kind, inPlace }) => !inPlace && kind === item.kind && all.has(id));
+export function itemsOf({ copies, entries }: Candidate, { importPlan, after }: Trial): Item[] {
+  const ids = [...copies, ...entries].flatMap((each) => importPlan.taken.get(each) ?? []);
+  return after.source.items.filter(({ id }) => ids.includes(id));
 }
 
 /** The files that would hold a candidate's text. */

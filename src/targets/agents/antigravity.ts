@@ -16,13 +16,13 @@ export const ANTIGRAVITY: Target = {
   name: 'Google Antigravity',
   evidence: 'docs',
   aliases: ['antigravitycli', 'antigravityide'],
-  detectPaths: ['.agent', '.agents/workflows'],
+  detectPaths: ['.agent'],
   reads: [
     { channel: AGENTS_MD },
     ...secondHand(ANTIGRAVITY_RULES),
     ...borrowing(GEMINI_MD),
     ...reading(readOnly({ ...ANTIGRAVITY_RULES, path: '.agent/rules', signKey: undefined }), AGENTS_SKILLS),
-    ...secondHand(commands('.agents/workflows')),
+    ...secondHand({ ...commands('.agents/workflows'), signKey: 'description' }),
   ],
   stores: own(
     mcp('.agents/mcp_config.json', { types: UNTYPED, names: { http: 'serverUrl', sse: 'serverUrl' } }),
