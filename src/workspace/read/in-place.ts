@@ -6,6 +6,7 @@ import type { OwnedIn } from '../../importer/find-entries';
 import { discover } from '../../importer/in-place/discover';
 import { findScripts } from '../../importer/in-place/owners';
 import type { Tree } from '../../importer/tree';
+import type { AgentDisk } from '../../insight/loaded-files';
 import { arrivalsAt } from '../../insight/reach';
 import { diskReader } from '../../io/disk';
 import type { Root } from '../../io/root';
@@ -149,15 +150,20 @@ function withAudiences(root: Root, config: Config, found: InPlaceItem[], ours: O
       ? { ...item, file: offPath(item.file), inPlace: { ...item.inPlace, isOff: true } }
       : item,
   );
-  const disk = agentDisk(root, ours);
+  const personal = personalFiles(root, items);
   const memo = createMemo();
   const targets = [...enabledTargets(config), ...bystandersOf(config)];
-  const finders = targets.map((target) => ({ id: target.id, find: arrivalsAt(target, disk, memo) }));
+  const findersOn = (disk: AgentDisk): { id: string; find: ReturnType<typeof arrivalsAt> }[] =>
+    targets.map((target) => ({ id: target.id, find: arrivalsAt(target, disk, memo) }));
+  const here = findersOn(agentDisk(root, ours));
+  // The team's outputs must be the same in every clone, and so cannot depend on one person's files.
+  const inClone = personal.size > 0 ? findersOn(agentDisk(root, new Map([...ours, ...personal]))) : here;
   return items.map((item) => {
     // An agent that has another version of the text must not be given this one on top.
     const versions = item.drifted ? items.filter(({ drifted }) => drifted === item.drifted) : [item];
+    const isPersonal = personal.has(item.inPlace.holders[0].path);
     const has: Record<string, string[]> = {};
-    for (const { id, find } of finders) {
+    for (const { id, find } of isPersonal ? here : inClone) {
       const paths = versions
         .map((version) => find(version))
         .flatMap(({ texts, pointers }) => (texts.length > 0 ? texts : pointers));
@@ -165,6 +171,19 @@ function withAudiences(root: Root, config: Config, found: InPlaceItem[], ours: O
     }
     return { ...item, inPlace: { ...item.inPlace, has } };
   });
+}
+
+/** The files of texts that git ignores, each as if it were not there. The record has none, so git is rarely asked. */
+function personalFiles(root: Root, items: InPlaceItem[]): Overrides {
+  const unrecorded = items
+    .filter(({ inPlace }) => !inPlace.isOff && !inPlace.owner)
+    .flatMap(({ inPlace: { holders, sharing } }) =>
+      holders.filter(({ role, entries }) => !entries && (!sharing || role === 'copy')),
+    )
+    .map(({ path }) => path);
+  return new Map(
+    [...(unrecorded.length > 0 ? ignoredPaths(root, unrecorded) : [])].map((path) => [path, NOTHING]),
+  );
 }
 
 function brokenKinds(problems: Problem[], { inPlace }: Config): BrokenItem[] {
