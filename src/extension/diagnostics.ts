@@ -56,7 +56,8 @@ function isFixableThere(
   if (items.every(({ inPlace }) => inPlace?.owner)) return false;
   const isInSource = (other: Problem): boolean =>
     other.code === code && itemsFrom(report, other.file).some((item) => items.includes(item));
-  return itemsFrom(report, file).length > 0 || !all.some(isInSource);
+  // An equal copy is one item with its source already, so there is nothing to merge.
+  return itemsFrom(report, file).length > 0 || (code !== 'near-duplicate' && !all.some(isInSource));
 }
 
 export function rangeOf({ line, column = 1, endColumn = column }: Problem): vscode.Range {

@@ -193,13 +193,7 @@ export interface ImportPreview extends ChangePreview {
   problems: Problem[];
 }
 
-export function describeFind({
-  items,
-  targets,
-}: {
-  items: Pick<ItemRef, 'kind'>[];
-  targets: string[];
-}): string {
+export function describeFind({ items, targets }: Pick<ImportPreview, 'items' | 'targets'>): string {
   const amounts = KINDS.map((kind) => ({ kind, amount: items.filter((item) => item.kind === kind).length }));
   const found = amounts
     .filter(({ amount }) => amount > 0)

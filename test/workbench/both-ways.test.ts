@@ -38,11 +38,11 @@ describe('both ways, in the installed extension', () => {
       await bench.row('mine.mdc').waitFor({ state: 'detached' });
       await bench.row('Split 1 large rule').getByRole('checkbox').click();
 
-      const size = bench.panel.locator('.pair', { hasText: 'Codex' });
+      const size = bench.panel.locator('.pair', { hasText: 'Gemini CLI' });
       await bench.row('Other agents').click();
-      await bench.row('Codex').getByRole('checkbox').click();
+      await bench.row('Gemini CLI').getByRole('checkbox').click();
       await size.waitFor();
-      await bench.row('Codex').getByRole('checkbox').click();
+      await bench.row('Gemini CLI').getByRole('checkbox').click();
       await size.waitFor({ state: 'detached' });
       await bench.row('Other agents').click();
 
