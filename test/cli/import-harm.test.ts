@@ -187,6 +187,21 @@ describe('import does no harm', () => {
         '.agents/rules/a.md',
         /No agent/,
       ],
+      [
+        'a server that needs its folder',
+        { ...BOTH, '.codex/config.toml': '[mcp_servers.a]\ncommand = "a"\ncwd = "tools"\n' },
+        '.codex/config.toml',
+        /"cwd"/,
+      ],
+      [
+        'a manual rule whose name is taken',
+        {
+          '.cursor/rules/a.mdc': withHeader('alwaysApply: true', 'A'),
+          '.windsurf/rules/a.md': withHeader('trigger: manual', 'B'),
+        },
+        '.windsurf/rules/a.md',
+        /called by the name/,
+      ],
     ];
     for (const [title, files, path, reason] of cases) {
       it(title, () => {

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { decodedLink, linksIn } from '../../formats/markdown';
 import { plainText } from '../../formats/text';
-import { homeOf, type Item } from '../../model/item';
+import { homeOf, isEntry, type Entry, type Item } from '../../model/item';
 import { SKILL_FILE, baseOf, isUnder, parentOf } from '../../model/paths';
 import { channelAt, storesAt } from '../../targets/lookup';
 import { agentName, variantReading } from '../../targets/registry';
@@ -10,7 +10,7 @@ import { pathsOf, type Candidate } from './candidates';
 import { goneWith, pathsLinkedFrom, spellsOut, type MentionFinder } from './mentions';
 import { itemsOf, outputsOf, type Findings, type Trial } from './trial';
 
-// What a trial would break that no agent's context shows: links, paths that are named, and hooks that cannot run.
+// What a trial would break that no agent's context shows: links, paths that are named, and entries that cannot run.
 
 type Check = (candidate: Candidate) => string | undefined;
 
@@ -24,7 +24,8 @@ export function damageIn(findings: Findings, trial: Trial, mentions: MentionFind
     unwrittenItem(trial),
     doubledItem(trial),
     widenedPermissions(trial),
-    hookThatCannotRun(trial),
+    entryThatCannotRun(trial),
+    renamedRule(trial, gone),
     deadLinkInSkill(findings, trial),
     namedPath(trial, gone, mentions),
   ];
@@ -113,19 +114,32 @@ function widenedPermissions({ after }: Trial): Check {
   };
 }
 
-function hookThatCannotRun(trial: Trial): Check {
-  const failures = (item: Item, { item: { inPlace } }: Candidate): string[] =>
+function entryThatCannotRun(trial: Trial): Check {
+  const failures = (item: Entry, { item: { inPlace } }: Candidate): string[] =>
     trial.after.compiled.deliveries
       .filter((delivery) => delivery.item === item.id && !inPlace.paths.includes(delivery.path))
       .flatMap(({ path, targets: [agent = ''] }) => {
-        const store = storesAt(path).find(({ kind }) => kind === 'hook');
-        const gap = item.kind === 'hook' && store?.dialect.write(item, {}).gaps.find(({ breaks }) => breaks);
+        const store = storesAt(path).find(({ kind }) => kind === item.kind);
+        const gap = store?.dialect.write(item, {}).gaps.find(({ breaks }) => breaks);
         return gap ? `${agentName(agent)} ${gap.text}` : [];
       });
   return (candidate) =>
-    candidate.item.kind === 'hook'
-      ? itemsOf(candidate, trial).flatMap((item) => failures(item, candidate))[0]
-      : undefined;
+    itemsOf(candidate, trial)
+      .filter(isEntry)
+      .flatMap((item) => failures(item, candidate))[0];
+}
+
+/** People call a manual rule by the name of its file. */
+function renamedRule(trial: Trial, gone: string[]): Check {
+  const nameOf = (path: string): string => baseOf(path).replace(/\..*/, '');
+  return (candidate) => {
+    const manual = candidate.copies.find(
+      ({ kind, activation, path }) => kind === 'rule' && activation === 'manual' && gone.includes(path),
+    );
+    const isRenamed =
+      manual && itemsOf(candidate, trial).some(({ name }) => nameOf(name) !== nameOf(manual.path));
+    return isRenamed ? 'It is called by the name of its file, which would change.' : undefined;
+  };
 }
 
 /** A skill's text is copied as it is, so a link out of the skill has to lead somewhere from each copy. */

@@ -83,7 +83,11 @@ function write(style: ServerStyle, key: string[], item: Server, own: Keys): Spel
     gaps.push({ severity: 'warning', text: 'cannot give a variable a default, so it has to be set.' });
   }
   if (cwd && !names.cwd) {
-    gaps.push({ severity: 'warning', text: 'cannot set "cwd", so the server starts in the project folder.' });
+    gaps.push({
+      severity: 'warning',
+      text: 'cannot set "cwd", so the server starts in the project folder.',
+      breaks: /^(\.|\$\{workspaceFolder\})\/?$/.test(cwd) ? undefined : true,
+    });
   }
 
   const name = style.needsPlainNames ? plainServerName(item.name) : item.name;
