@@ -243,20 +243,18 @@ describe('in the extension host', () => {
 
   it('syncs when the source of an item in place is saved through a link, or is new under a shared glob', async () => {
     plain.write({
-      'docs/guide.md': 'Linked.\n',
-      'CLAUDE.md': { link: 'docs/guide.md' },
+      'docs/guide.mdc': withHeader('globs: src/**', 'Linked.'),
+      '.cursor/rules/guide.mdc': { link: '../../docs/guide.mdc' },
       '.claude/skills/old/SKILL.md': skillFile('old'),
     });
-    plain.expect(0, 'share --all --with claude,codex --copy');
+    plain.expect(0, 'share --all --with claude,codex,cursor --copy');
     await command('refresh');
-    const copies = plain.outputsWith('Linked.');
-    assert.ok(copies.length > 1);
-    await (await type('CLAUDE.md', 'THROUGH\n', plain)).save();
-    await eventually(() => assert.deepEqual(plain.outputsWith('THROUGH'), copies));
+    await (await type('.cursor/rules/guide.mdc', 'THROUGH\n', plain)).save();
+    await eventually(() => assert.match(plain.read('.claude/rules/guide.md'), /THROUGH/));
 
     plain.write({ '.claude/skills/new/SKILL.md': '' });
     await (await type('.claude/skills/new/SKILL.md', skillFile('new'), plain)).save();
-    await eventually(() => assert.ok(plain.has('.agents/skills/new/SKILL.md')));
+    await eventually(() => assert.ok(plain.has('.codex/skills/new/SKILL.md')));
   });
 
   it('follows a folder that joins the workspace', async () => {

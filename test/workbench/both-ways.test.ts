@@ -33,9 +33,11 @@ describe('both ways, in the installed extension', () => {
       await bench.panel.getByText('Import 5 rules and 1 skill from 3 agents.').waitFor();
       await bench.panel.getByText(/^Files: \d+ changed, [1-9]\d* removed, \d+ added/).waitFor();
       await bench.row('At the next sync').click();
-      await bench.row('mine.mdc').waitFor();
+      await bench.row('react.md').waitFor();
+      await bench.row('react').getByRole('checkbox').click();
+      await bench.row('react.md').waitFor({ state: 'detached' });
+      await bench.row('react').getByRole('checkbox').click();
       await bench.row('mine').getByRole('checkbox').click();
-      await bench.row('mine.mdc').waitFor({ state: 'detached' });
       await bench.row('Split 1 large rule').getByRole('checkbox').click();
 
       const size = bench.panel.locator('.pair', { hasText: 'Gemini CLI' });
