@@ -85,7 +85,7 @@ export const MERGES: Partial<Record<EntryKind, Merge>> = {
     const before: PermissionLists =
       existing?.kind === 'permissions' ? existing.lists : { allow: [], ask: [], deny: [] };
     const lists = structuredClone(before);
-    for (const { fields, path } of copies) {
+    for (const { fields, path, store } of copies) {
       for (const effect of EFFECTS) {
         for (const rule of [fields[effect] ?? []].flat().map(String)) {
           const stated = EFFECTS.filter((each) => lists[each].some((other) => isSameRule(other, rule)));
@@ -99,7 +99,8 @@ export const MERGES: Partial<Record<EntryKind, Merge>> = {
               'drifted-copy',
             );
           }
-          if (effect === 'allow' && targets.length > 1) {
+          // An agent's own allows move only if no other agent gets them.
+          if (effect === 'allow' && targets.length > 1 && !store) {
             report(
               'warning',
               path,

@@ -11,8 +11,9 @@ export function afterReplacements(plans: FilePlan[], originals: ReadonlyMap<stri
   for (const plan of plans) {
     const items = plan.parts.flatMap(({ item, state }) => (state === 'orphan' ? [] : (item ?? [])));
     for (const item of items) addTo(outputs, item, plan);
-    if (items.length > 0)
+    if (items.length > 0) {
       for (const path of [plan.path, ...foldersAbove(plan.path)]) needed.add(diskKey(path));
+    }
   }
 
   return plans.map((plan): FilePlan => {

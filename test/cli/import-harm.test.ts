@@ -351,8 +351,9 @@ describe('import does no harm', () => {
       '<!-- kit-rules v2 -->\nText\n<!-- /kit-rules -->\n',
       '<!-- BEGIN KIT v:1 -->\nText\n<!-- END KIT -->\n',
     ];
-    for (const block of blocks)
+    for (const block of blocks) {
       assert.deepEqual(separateBlocks(`A\n${block}B\n`), { blocks: [block], rest: 'A\nB\n' });
+    }
     assert.deepEqual(separateBlocks('<!-- a note -->\nText\n<!-- end of note -->\n').blocks, []);
   });
 });

@@ -12,8 +12,9 @@ import type { Findings, Trial } from './trial';
 export function changesFor(findings: Findings, trial: Trial): Change[] {
   const { root, source } = findings.workspace;
   const { importPlan, isEmpty, after } = trial;
-  if (isEmpty)
+  if (isEmpty) {
     return after.source.config.inPlace.size > source.config.inPlace.size ? ofConfig(findings, trial) : [];
+  }
   const stillTrue = findings.input.imported.filter(
     ({ path, name }) =>
       !importPlan.imported.some(

@@ -1,5 +1,4 @@
 import { isEnabled } from '../../compile/select';
-import type { Config } from '../../model/config';
 import { channelAt } from '../../targets/lookup';
 import { TARGETS, variantReading } from '../../targets/registry';
 import { detectTargets } from '../../workspace/read/root';
@@ -28,8 +27,9 @@ export function settle(findings: Findings, mentions: MentionFinder): Settled {
     const damage = damageIn(findings, trial, mentions);
     const { harms = [], announced = [] } = damage.size === 0 && trial.moving.length > 0 ? harmIn(trial) : {};
     const reasons = harms.length > 0 ? harmful(findings, trial, harms, harmIn) : damage;
-    if (reasons.size === 0)
+    if (reasons.size === 0) {
       return { ...withMainFilesKept(findings, trial, [...staying.keys()]), staying, announced };
+    }
     for (const entry of withCompanions(reasons, findings)) if (!staying.has(entry[0])) staying.set(...entry);
   }
 }
@@ -103,8 +103,9 @@ function culpritsOf({ effect, kind, path, realPath, name, line }: FoundHarm, tri
   const ofKind = trial.moving.filter(({ item }) => item.kind === kind);
   const isAt = ({ item }: Candidate): boolean =>
     pathsOf(item).some((each) => each === path || each === realPath);
-  if (effect === 'cuts')
+  if (effect === 'cuts') {
     return ofKind.filter((each) => !isAt(each) && outputsOf(each, trial).includes(realPath));
+  }
   const isNamed = ({ entries }: Candidate): boolean =>
     entries.length === 0 || kind === 'ignore' || entries.some((entry) => name === `${kind} ${entry.name}`);
   const harmed = ofKind.filter(isAt).filter(isNamed);

@@ -112,8 +112,9 @@ function reportIgnored(
   const ignored = ignoredPaths(root, originals.keys());
   const message = 'Git ignores this file, and the source is shared. Look at the text before you commit it.';
   for (const { from } of listed) {
-    if (from[0] && from.every((path) => ignored.has(path)))
+    if (from[0] && from.every((path) => ignored.has(path))) {
       report('warning', from[0], message, 'was-ignored');
+    }
   }
 }
 

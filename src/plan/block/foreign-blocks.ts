@@ -29,11 +29,11 @@ function markersOf(line: string): Markers {
 
   const first = FIRST_COMMENT.exec(line)?.[1];
   const last = LAST_COMMENT.exec(line)?.[1];
-  const [opening, closing] = [wordsOf(first), wordsOf(last)];
+  const opening = wordsOf(first);
   const isClosing = (comment = ''): boolean => /^\s*\//.test(comment) || sideOf(wordsOf(comment)) === 'end';
   return {
     opens: opening.length > 0 && !isClosing(first) ? opening : undefined,
-    closes: isClosing(last) ? closing : undefined,
+    closes: isClosing(last) ? wordsOf(last) : undefined,
   };
 }
 

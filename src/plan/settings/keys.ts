@@ -94,7 +94,8 @@ function hashesIfAsImported(claim: Claim, { path, lock }: KeysInput): string[] |
   if (!wanted || !found || wanted.place) return undefined;
   const isFresh = (): boolean => lock.some(({ type }) => type === 'imported');
   if (locked.length < 2 && !isFresh()) return undefined;
-  const [ours, theirs] = [hashOfValue(wanted.value), hashOfValue(found.value)];
+  const ours = hashOfValue(wanted.value);
+  const theirs = hashOfValue(found.value);
   const isKnown = ours !== theirs && locked.includes(theirs) && (locked.includes(ours) || isFresh());
   return isKnown && settingsMeanTheSame(path, claim, wanted.value, found.value) ? [theirs, ours] : undefined;
 }
