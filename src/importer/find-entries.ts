@@ -4,6 +4,7 @@ import type { EntryKind, Keys } from '../model/item';
 import type { Setting } from '../model/output';
 import { InputError } from '../model/problem';
 import { parseBlock } from '../plan/block/markers';
+import { asHeld } from '../plan/in-place/held-entries';
 import { secretsIn } from '../source/secrets';
 import { formatOf, holds, ownerOfStore } from '../targets/lookup';
 import type { Native, Store, StoreDialect } from '../targets/types';
@@ -18,12 +19,20 @@ export interface FoundEntry extends Omit<Native, 'setting'> {
   store?: Store;
   agent?: string;
   setting?: Setting;
+  /** Why the source has no words for an entry in place. Its `fields` then hold it as it is written. */
+  reason?: string;
 }
 
 /** Returns a test for the parts of a settings file that are ours already. */
 export type OwnedIn = (path: string, data: Keys) => (setting: Setting) => boolean;
 
-export function nativeEntries(stores: Store[], tree: Tree, ownedIn: OwnedIn, report: Reporter, takesSecrets = false): FoundEntry[] {
+export function nativeEntries(
+  stores: Store[],
+  tree: Tree,
+  ownedIn: OwnedIn,
+  report: Reporter,
+  staysInPlace = false,
+): FoundEntry[] {
   return stores
     .filter((store) => store.dialect.read !== undefined || formatOf(store) === 'lines')
     .flatMap((store) => {
@@ -35,7 +44,7 @@ export function nativeEntries(stores: Store[], tree: Tree, ownedIn: OwnedIn, rep
       const agent = ownerOfStore(store)?.id;
       return [...files.values()]
         .filter(({ path }) => holds(store, path))
-        .flatMap((file) => entriesIn(file, store.kind, store.dialect, report, ownedIn, takesSecrets))
+        .flatMap((file) => entriesIn(file, store.kind, store.dialect, report, ownedIn, staysInPlace))
         .map((entry) => ({ ...entry, store, agent }));
     });
 }
@@ -46,7 +55,7 @@ export function entriesIn(
   dialect: Pick<StoreDialect, 'read'>,
   report: Reporter,
   ownedIn: OwnedIn = () => () => false,
-  takesSecrets = false,
+  staysInPlace = false,
 ): FoundEntry[] {
   try {
     const text = withLf(decode(bytes).text);
@@ -59,8 +68,9 @@ export function entriesIn(
     const isOurs = ownedIn(path, data);
     return (dialect.read?.(data) ?? []).flatMap((entry): FoundEntry[] => {
       if (isOurs(entry.setting)) return [];
+      if (staysInPlace) return asHeld(kind, entry).map((held) => ({ ...held, kind, path }));
       // Only a server can take a variable in the secret's place. The entry's own name may hold the secret.
-      if (!takesSecrets && 'fields' in entry && secretsIn(kind === 'mcp' ? entry.own : [entry.fields, entry.own]).length > 0) {
+      if ('fields' in entry && secretsIn(kind === 'mcp' ? entry.own : [entry.fields, entry.own]).length > 0) {
         report(
           'warning',
           path,

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { parse } from 'yaml';
-import { compareImport, previewImport } from '../../src/operations/import/import';
 import { rootAt } from '../../src/io/root';
+import { compareImport, previewImport } from '../../src/operations/import/import';
 import { separateBlocks } from '../../src/plan/block/foreign-blocks';
 import { Folder, occurrences, skillFile, withHeader, type Content } from '../support/folder';
 

@@ -456,6 +456,26 @@ describe('items in place among the other commands', () => {
     assert.equal(gets(folder, 'claude', 'MAIN'), 1);
   });
 
+  it('are listed and switched off even where no other agent has words for them', () => {
+    const token = `ghp_${'a1B2'.repeat(9)}`;
+    const folder = managed({
+      '.vscode/mcp.json': json({ servers: { db: { command: 'db', env: { KEY: '${input:key}' } } } }),
+      '.cursor/hooks.json': json({ version: 1, hooks: { afterFileEdit: [{ command: './format.sh' }] } }),
+      '.claude/settings.json': hook({ command: `${token} ping` }),
+    });
+    const before = outside(folder);
+    assert.deepEqual(
+      scanOf(folder).items.map(({ id }) => id),
+      ['hooks/afterFileEdit', 'hooks/pretooluse', 'mcp/db'],
+    );
+    assert.doesNotMatch(folder.expect(0, 'status'), /a1b2/i);
+    assert.match(folder.expect(0, 'share --all'), /Nothing was shared/);
+    folder.expect(0, 'disable hooks/afterFileEdit mcp/db');
+    assert.deepEqual([...folder.outputsWith('format.sh'), ...folder.outputsWith('input:key')], []);
+    folder.expect(0, 'enable hooks mcp');
+    assert.deepEqual(outside(folder), before);
+  });
+
   it('are linted once, and named by context', () => {
     const folder = managed({ 'AGENTS.md': 'See [the guide](docs/gone.md).\n', 'a.js': '1\n' });
     assert.equal(occurrences(folder.run('lint').output, 'docs/gone.md'), 1);

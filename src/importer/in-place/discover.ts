@@ -46,7 +46,9 @@ export function discover(input: DiscoveryInput): InPlaceItem[] {
 
   // What a tool writes for each agent differs on purpose.
   const handWritten = [...texts].filter(([, { inPlace }]) => !inPlace.owner).map(([group]) => group);
-  const servers = entries.filter(({ item, inPlace }) => item.kind === 'mcp' && !inPlace.owner);
+  const servers = entries.filter(
+    ({ item, inPlace }) => item.kind === 'mcp' && !inPlace.owner && !inPlace.whyBound,
+  );
   const families = [
     ...familiesAmong(handWritten).map((family) => family.flatMap((group) => texts.get(group) ?? [])),
     ...[...new Set(servers.map(({ wish }) => wish))].map((name) =>

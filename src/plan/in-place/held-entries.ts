@@ -5,7 +5,7 @@ import { keysOf, valueAt } from '../../formats/yaml';
 import type { Entry, EntryKind, Keys } from '../../model/item';
 import { InputError } from '../../model/problem';
 import { storesAt } from '../../targets/lookup';
-import type { Native, Store } from '../../targets/types';
+import type { Native, Store, Unread } from '../../targets/types';
 
 // People's own servers, hooks and permission rules in a settings file: finding them, and taking them out and in.
 
@@ -24,6 +24,14 @@ export function identityOf(kind: EntryKind, { name, fields, own }: Omit<Native, 
   return kind === 'mcp' ? `mcp ${name}` : `${kind} ${hashOfValue([fields, own])}`;
 }
 
+/** A server or a hook that the source has no words for can still be listed and switched off, as it is written. */
+export function asHeld(kind: EntryKind, entry: Native | Unread): (Native & { reason?: string })[] {
+  if ('fields' in entry) return [entry];
+  return kind === 'mcp' || kind === 'hook'
+    ? [{ ...entry, fields: { [entry.name]: entry.setting.value }, own: {} }]
+    : [];
+}
+
 export function heldEntries(path: string, text: string): HeldEntry[] {
   const data = syntaxOf(path).read(text);
   const stores = new Map(
@@ -32,7 +40,7 @@ export function heldEntries(path: string, text: string): HeldEntry[] {
       .map((store) => [store.kind, store]),
   );
   return [...stores.values()].flatMap((store) => {
-    const natives = (store.dialect.read?.(data) ?? []).filter((entry) => 'fields' in entry);
+    const natives = (store.dialect.read?.(data) ?? []).flatMap((entry) => asHeld(store.kind, entry));
     return natives.map((native) => ({
       ...native,
       kind: store.kind,
