@@ -33,8 +33,8 @@ export interface Gotten {
 }
 
 export interface Harm extends Pick<Gotten, 'kind' | 'path' | 'realPath' | 'name'> {
-  /** `cuts` is text that is new to the agent, and that would not fit. */
-  effect: 'loses' | 'doubles' | 'cuts';
+  /** `cuts` is text that is new to the agent, and that would not fit. `hastens` is a scoped rule that comes at start. */
+  effect: 'loses' | 'doubles' | 'cuts' | 'hastens';
   /** The first line that is concerned. */
   line: string;
 }
@@ -80,7 +80,7 @@ export function gottenBy(target: Target, disk: AgentDisk, moment: Moment, memo: 
       realPath,
       name,
       when: 'offered',
-      lines: [`${name}:`, ...linesIn(memo, body)],
+      lines: ['', ...linesIn(memo, body)].map((line) => `${name}:${line}`),
       mayRepeat,
     };
   });
@@ -108,7 +108,7 @@ function isInForce({ kind, entry }: StoredEntry): boolean {
     : !('fields' in entry && entry.fields.enabled === false);
 }
 
-/** Empty if the agent still gets every line, no later and under the same name, and no text more often. */
+/** Empty if the agent still gets every line, at the same moment and under the same name, and no text more often. */
 export function harmBetween(before: Gotten[], after: Gotten[]): Harm[] {
   const had = countLines(before);
   const has = countLines(after);
@@ -134,7 +134,19 @@ export function harmBetween(before: Gotten[], after: Gotten[]): Harm[] {
     const line = cut.find((each) => !wasCut.has(each) && !had.has(each));
     return line === undefined ? [] : [{ effect: 'cuts', kind, path, realPath, line }];
   });
-  return [...harms, ...cuts];
+  return [...harms, ...cuts, ...hastened(before, after)];
+}
+
+/** The rules that waited for an occasion, and of which most is now sent at start. */
+function hastened(before: Gotten[], after: Gotten[]): Harm[] {
+  const [had, has] = [before, after].map((all) => countLines(all.filter(({ when }) => when === 'start')));
+  return before
+    .filter(({ when }) => when === 'for-file' || when === 'asked')
+    .flatMap(({ kind, path, realPath, lines }): Harm[] => {
+      const early = lines.filter((line) => has?.has(line) && !had?.has(line));
+      const isMost = early.join('').length * 2 > lines.join('').length;
+      return isMost ? [{ effect: 'hastens', kind, path, realPath, line: early[0] ?? '' }] : [];
+    });
 }
 
 /** A line of a skill is not that line in a rule. */

@@ -77,6 +77,7 @@ export function describeHarm({ effect, target, path, name, moment, isInClone }: 
   const deed = {
     loses: `would lose ${name ? '' : 'text of '}${what}`,
     doubles: `would get ${what} twice`,
+    hastens: `would get ${path} at every start`,
     cuts: `would cut ${path} off at its size limit`,
   }[effect];
   const when = moment.cwd
