@@ -17,7 +17,6 @@ import { listOf } from '../model/phrases';
 import { Failure, describeProblem } from '../model/problem';
 import type { Outcome } from '../model/report';
 import { NO_PROFILE, describeHeldBack } from '../model/sharing';
-import { planFor } from '../plan/plan-workspace';
 import type { Source } from '../plan/workspace';
 import { unknownProfileMessage } from '../source/config';
 import { agentIds } from '../source/custom-targets';
@@ -28,13 +27,10 @@ import { NOT_SHARED, sharingFor, withSharing } from '../source/in-place-record';
 import { SOURCE_GITIGNORE } from '../source/scaffold';
 import { knownTargets } from '../targets/registry';
 import { ignoredPaths } from '../workspace/read/git-ignored';
-import { findInPlace } from '../workspace/read/in-place';
-import { loadWorkspaceWith } from '../workspace/read/load';
-import { readLock } from '../workspace/read/lockfile';
-import { readSource, withItemsInPlace } from '../workspace/read/source';
-import { describeHarm, harmChecker } from '../workspace/status/harm';
+import { readSource } from '../workspace/read/source';
 import { editOf, findItems } from '../workspace/write/source-changes';
 import { applyOrRefuse, transact, type WriteContext } from '../workspace/write/transaction';
+import { recordWithAgents } from './in-place/switch-on';
 import { syncWithin, type SyncOutcome } from './sync';
 
 export interface Toggle {
@@ -231,34 +227,20 @@ export function toggleTargets(
   context: WriteContext = {},
 ): Promise<Outcome> {
   return transact(root, { label: 'change agents' }, context, (transaction) => {
-    const source = readSource(root);
-    const { config } = source;
+    const { config } = readSource(root);
     const all = new Set([...config.targets, ...knownTargets(Object.keys(switches), agentIds(config))]);
     const targets = [...all].filter((id) => switches[id] !== false);
-    if (config.inPlace.size > 0 && targets.some((id) => !config.targets.includes(id)))
-      requireHarmless(root, source, targets);
+    const added = targets.filter((id) => !config.targets.includes(id));
+    const record =
+      config.inPlace.size > 0 && added.length > 0 ? recordWithAgents(root, added) : config.inPlace;
     applyOrRefuse(
       transaction,
-      editOf(root, CONFIG_FILE, (bytes) => bytes && withTargets(bytes, targets)),
+      editOf(
+        root,
+        CONFIG_FILE,
+        (bytes) => bytes && withRecord(withTargets(bytes, targets), config.inPlace, record),
+      ),
     );
     return syncWithin(transaction);
   });
-}
-
-/** The files that another agent needs may hide an item in place from an agent that has it, or double it. */
-function requireHarmless(root: Root, source: Source, targets: string[]): void {
-  const config = { ...source.config, targets };
-  const central = source.items.filter(({ inPlace }) => !inPlace).map(({ id }) => id);
-  const items = findInPlace(root, config, central).items.filter(({ inPlace }) => inPlace.sharing);
-  const workspace = loadWorkspaceWith(
-    root,
-    'machine',
-    withItemsInPlace(source, config, items),
-    readLock(root),
-  );
-  const inPlace = new Set(
-    items.filter((item) => isEnabled(item, source.local)).flatMap((item) => item.inPlace.paths),
-  );
-  const harm = harmChecker(root, config)(planFor(workspace)).find(({ realPath }) => inPlace.has(realPath));
-  if (harm) throw new Failure('refused', `The agents stay as they are. ${describeHarm(harm)}`);
 }

@@ -350,6 +350,14 @@ describe('share', () => {
     assert.match(folder.read('.codex/config.toml'), /docs-server/);
   });
 
+  it('keeps what a new agent reads already where it is', () => {
+    const folder = managed({ '.claude/skills/a/SKILL.md': skillFile('a'), 'CLAUDE.md': 'Be brief.\n' });
+    folder.expect(0, 'share skills/a --with codex');
+    folder.expect(0, 'share rules/claude --with gemini');
+    assert.ok(folder.has('.agents/skills/a') && !folder.has('.codex/skills'));
+    assert.match(recordOf(folder), /skills\/a: \[codex, gemini\]/);
+  });
+
   it('names a file that it cannot read', () => {
     const folder = repository({ '.mcp.json': '{ "mcpServers": ' });
     assert.match(folder.expect(0, 'share --all --with codex'), /^warning: \.mcp\.json/m);
@@ -480,6 +488,20 @@ describe('items in place among the other commands', () => {
     const folder = managed({ 'AGENTS.md': 'See [the guide](docs/gone.md).\n', 'a.js': '1\n' });
     assert.equal(occurrences(folder.run('lint').output, 'docs/gone.md'), 1);
     assert.equal(JSON.parse(folder.run('context codex --json').stdout).entries[0].item, 'rules/agents');
+  });
+
+  it("are not linted against their own mirrors, nor where another tool writes them", () => {
+    const text = Array.from({ length: 12 }, (_, n) => `- Weigh crate ${n} before bay ${n * 7} closes.\n`).join('');
+    const folder = repository({
+      'AGENTS.md': text,
+      'CLAUDE.md': text,
+      '.cursor/mcp.json': '{}\n',
+      '.agents/skills/pdf/SKILL.md': skillFile('pdf', 'See [the guide](gone.md).'),
+      'skills-lock.json': json({ skills: { pdf: {} } }),
+    });
+    assert.match(folder.run('lint').output, /^(?=[^]*near-duplicate)(?=[^]*gone\.md)/);
+    folder.expect(0, 'manage');
+    assert.match(folder.expect(0, 'lint'), /No problems found/);
   });
 
   it('let context start in a subfolder, or in a fresh clone', () => {

@@ -33,7 +33,7 @@ function textAt(tree: Tree, path: string): string {
 }
 
 const dataAt = (tree: Tree, path: string): Keys =>
-  unlessBadInput(() => syntaxOf(path, { allowsDuplicates: true }).read(textAt(tree, path))) ?? {};
+  unlessBadInput(() => syntaxOf(path).read(textAt(tree, path))) ?? {};
 
 export function findOwners(tree: Tree, natives: Copy[]): Owners {
   const peers = findPeers(tree, () => undefined).map((peer) => ({

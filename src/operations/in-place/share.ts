@@ -16,6 +16,7 @@ import { knownTargets } from '../../targets/registry';
 import { ignoredPaths } from '../../workspace/read/git-ignored';
 import { loadAnyWorkspace } from '../../workspace/read/load';
 import { withItemsInPlace } from '../../workspace/read/source';
+import { recordForSwitchingOn } from '../../workspace/status/in-place';
 import { findItems } from '../../workspace/write/source-changes';
 import { applyOrRefuse, transact, type WriteContext } from '../../workspace/write/transaction';
 import { comparisonsOf, previewOf } from '../preview';
@@ -56,8 +57,9 @@ function prepare(
   root: Root,
   choices: ShareChoices,
 ): { preview: SharePreview; settled: Settled; changes: Change[] } {
-  const named = choices.with && knownTargets(choices.with, agentIds(loadAnyWorkspace(root).source.config));
-  const found = survey(root, named);
+  const now = loadAnyWorkspace(root);
+  const named = choices.with && knownTargets(choices.with, agentIds(now.source.config));
+  const found = survey(root, named, recordForSwitchingOn(now, named ?? []));
   const { source, config } = found;
   const agents = named ?? config.targets;
   const asked = askedFor(found, choices.ids);

@@ -1,6 +1,7 @@
 import { statOf } from '../../io/disk';
 import type { Root } from '../../io/root';
 import type { Config } from '../../model/config';
+import type { InPlaceRecord } from '../../model/in-place';
 import type { InPlaceItem } from '../../model/item';
 import { CONFIG_FILE } from '../../model/paths';
 import type { Problem } from '../../model/problem';
@@ -26,10 +27,13 @@ export interface Survey {
 }
 
 /** Goes through the whole project, and writes nothing. `agents` count as switched on. */
-export function survey(root: Root, agents: string[] = []): Survey {
+export function survey(root: Root, agents: string[] = [], record?: InPlaceRecord): Survey {
   const hasConfig = statOf(root, CONFIG_FILE) !== undefined;
   const source = hasConfig ? readSource(root) : emptySource(root);
-  const config = withAgents(source.config, [...(hasConfig ? [] : agentsInUse(root)), ...agents]);
+  const config = withAgents({ ...source.config, inPlace: record ?? source.config.inPlace }, [
+    ...(hasConfig ? [] : agentsInUse(root)),
+    ...agents,
+  ]);
   const usedIds = [...source.items.filter(({ inPlace }) => !inPlace), ...source.broken].map(({ id }) => id);
   const { items, problems } = findInPlace(root, config, usedIds, true);
   return { root, source, hasConfig, config, items, problems };

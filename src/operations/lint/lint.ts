@@ -7,7 +7,7 @@ import { changedSince } from '../../io/git';
 import type { Root } from '../../io/root';
 import { isCheck } from '../../model/checks';
 import type { LintConfig } from '../../model/config';
-import { homeOf } from '../../model/item';
+import { homeOf, isInPlace, type InPlaceItem } from '../../model/item';
 import { CONFIG_FILE, LOCK_FILE, SOURCE_FOLDER, isUnder } from '../../model/paths';
 import { listOf } from '../../model/phrases';
 import type { Problem } from '../../model/problem';
@@ -34,6 +34,7 @@ interface LintOptions {
 export function lint(root: Root, { paths = [], since, unsaved = {} }: LintOptions = {}): Problem[] {
   const workspace = loadAnyWorkspace(root, 'team', unsaved);
   const { items, broken, config } = workspace.source;
+  const inPlace = items.filter(isInPlace);
   const walk = walkProject(root);
   const disk = agentDisk(root);
   const read = (path: string): string | undefined =>
@@ -86,7 +87,19 @@ export function lint(root: Root, { paths = [], since, unsaved = {} }: LintOption
     ),
     ...(since === undefined ? [] : reviewAdvice(changedSince(root.path, since), since, config.lint)),
   ];
-  return settle(problems, fatal, config.lint, read).filter(({ file }) => isAsked(file));
+  return settle(problems, fatal, config.lint, read).filter(
+    (problem) => isAsked(problem.file) && isForUs(problem, inPlace),
+  );
+}
+
+/** Another tool would undo a fix in its files, and a mirror is one item with its source already. */
+function isForUs({ file, code, severity }: Problem, items: InPlaceItem[]): boolean {
+  const here = items.filter(({ kind, inPlace }) =>
+    inPlace.paths.some((path) => isUnder(file, homeOf({ kind, file: path }))),
+  );
+  if (severity === 'error' || here.length === 0) return true;
+  const isCopied = here.some(({ inPlace }) => inPlace.holders.length > 1);
+  return !here.every(({ inPlace }) => inPlace.owner) && !(code === 'near-duplicate' && isCopied);
 }
 
 function reviewAdvice(changed: string[], since: string, { watch }: LintConfig): Problem[] {
