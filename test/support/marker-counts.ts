@@ -18,14 +18,17 @@ import { PACKAGES, markersIn } from './random-layout';
 export type Counts = Map<string, number[]>;
 
 const MOMENTS = [{}, ...PACKAGES.flatMap((cwd) => [{ cwd }, { file: `${cwd}/index.ts` }])];
-const [AT_START, FOR_FILE, ON_REQUEST] = [0, 1, 2];
+const AT_START = 0;
+const FOR_FILE = 1;
+const ON_REQUEST = 2;
 
 type Arrival = [what: string, stage: number];
 
 export function countMarkers(project: Folder, agents: string[]): Counts {
   const root = rootAt(project.root);
   // One load for all agents and moments, where the command would make one for each.
-  const [workspace, disk] = [loadAnyWorkspace(root), agentDisk(root)];
+  const workspace = loadAnyWorkspace(root);
+  const disk = agentDisk(root);
   const counts: Counts = new Map();
   for (const target of TARGETS.filter(({ id }) => agents.includes(id))) {
     for (const moment of MOMENTS) {

@@ -160,7 +160,8 @@ function skillWriter(layout: Layout, name: string) {
   const hasSideFiles = layout.dice.chance(0.5);
   const steps = hasSideFiles ? '\n\nRead [the notes](notes.md), then run `scripts/run.sh`.' : '';
   const text = withHeader(`name: ${name}\ndescription: Use for ${name}`, layout.prose() + steps);
-  const [notes, script] = [layout.prose(), `#!/bin/sh\necho ${layout.marker()}\n`];
+  const notes = layout.prose();
+  const script = `#!/bin/sh\necho ${layout.marker()}\n`;
   return (folder: string) => {
     if (!layout.isFree(folder)) return;
     layout.put(`${folder}/SKILL.md`, text);

@@ -145,7 +145,8 @@ async function assertOffThenOn(project: Folder, clone: Folder, original: Tree, d
   const personal = personalMarkers(project, original);
   // A toggle syncs, which in a clone also writes the outputs that git ignores.
   await sync(rootOf(clone));
-  const [here, there] = [project.tree(), clone.tree()];
+  const here = project.tree();
+  const there = clone.tree();
 
   await switchAll(project, items, false, dice);
   const what = items.map(({ id }) => id).join(', ');

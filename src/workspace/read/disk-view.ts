@@ -74,7 +74,9 @@ export function diskView(root: Root, overrides: Overrides = new Map(), readsText
       const onDisk = isCovered(folder) ? [] : listFolder(root, folder).map(({ name }) => name);
       if (overrides.size === 0) return onDisk;
       return [...new Set([...onDisk, ...(added.get(folder) ?? [])])]
-        .filter((name) => overrides.get(joinPath(folder, name))?.type !== 'none' || at(joinPath(folder, name)))
+        .filter(
+          (name) => overrides.get(joinPath(folder, name))?.type !== 'none' || at(joinPath(folder, name)),
+        )
         .sort(compareText);
     },
   };

@@ -47,10 +47,13 @@ export function harmChecker(
   const isProject = config.scope === 'project';
   const folders = isProject ? startFolders(root) : [];
   const moments: Moment[] = [{}, ...folders.flatMap((cwd) => [{ cwd }, { file: `${cwd}/-` }])];
-  const cases = [...targets, ...bystanders].flatMap((target) => moments.map((moment) => ({ target, moment })));
+  const cases = [...targets, ...bystanders].flatMap((target) =>
+    moments.map((moment) => ({ target, moment })),
+  );
   const gottenFrom = (disk: AgentDisk): Gotten[][] =>
     cases.map(({ target, moment }) => gottenBy(target, disk, moment, root.memo));
-  const inClone = (overrides: Overrides): Overrides => (isProject ? inFreshClone(root, folders, overrides) : overrides);
+  const inClone = (overrides: Overrides): Overrides =>
+    isProject ? inFreshClone(root, folders, overrides) : overrides;
 
   const here = gottenFrom(agentDisk(root));
   const cloned = inClone(new Map());
@@ -66,7 +69,8 @@ export function harmChecker(
           .map((harm) => ({ ...harm, target, moment, isInClone })),
       );
     };
-    const differs = there !== here || [...plannedClone].some(([path, stored]) => planned.get(path) !== stored);
+    const differs =
+      there !== here || [...plannedClone].some(([path, stored]) => planned.get(path) !== stored);
     return [...compare(here, planned, false), ...(differs ? compare(there, plannedClone, true) : [])];
   };
 }
