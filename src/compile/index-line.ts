@@ -57,7 +57,9 @@ export function readIndexLine(text: string): { globs?: string[]; description?: s
 }
 
 export function isIndexLine(line: string): boolean {
-  return /^- (Before changing files|Before you start on|When the task|Only when the user asks) .*, read `/.test(line);
+  return /^- (Before changing files|Before you start on|When the task|Only when the user asks) .*, read `/.test(
+    line,
+  );
 }
 
 interface IndexLine {

@@ -29,7 +29,12 @@ export function needsOutputs(item: Item): boolean {
   return !isInPlace(item) || (!item.inPlace.isOff && lacking(item).length > 0);
 }
 
-export function givenOf(item: TextItem & InPlaceItem, readers: Reader[], setup: AgentSetup, bystanders: string[]): Given {
+export function givenOf(
+  item: TextItem & InPlaceItem,
+  readers: Reader[],
+  setup: AgentSetup,
+  bystanders: string[],
+): Given {
   const { has, sharing } = item.inPlace;
   const isBorrowed = ({ routes }: Reader, path = ''): boolean =>
     routes.some(({ channel, borrowed }) => borrowed && channel === nativeAt(path)?.channel);
@@ -38,7 +43,10 @@ export function givenOf(item: TextItem & InPlaceItem, readers: Reader[], setup: 
     has: Object.fromEntries(
       readers
         .filter(({ target }) => Object.hasOwn(has, target.id))
-        .map((reader) => [reader.target.id, isBorrowed(reader, has[reader.target.id]?.[0]) ? 'borrowed' : 'own']),
+        .map((reader) => [
+          reader.target.id,
+          isBorrowed(reader, has[reader.target.id]?.[0]) ? 'borrowed' : 'own',
+        ]),
     ),
     linkable: mayLink ? linkableFor(item, readers, setup) : [],
     prefersLinks: sharing?.mode === 'link',
@@ -47,13 +55,19 @@ export function givenOf(item: TextItem & InPlaceItem, readers: Reader[], setup: 
 }
 
 function linkableFor(item: TextItem & InPlaceItem, readers: Reader[], setup: AgentSetup): string[] {
-  const { holders: [source], sharing } = item.inPlace;
+  const {
+    holders: [source],
+    sharing,
+  } = item.inPlace;
   // A link cannot carry the file that tells some agents that only a person may start the skill.
-  if (item.kind === 'skill') return item.activation !== 'manual' || sharing?.mode === 'link' ? ['skills'] : [];
+  if (item.kind === 'skill')
+    {return item.activation !== 'manual' || sharing?.mode === 'link' ? ['skills'] : [];}
   if (item.kind !== 'rule' || nativeAt(source.foundAt)?.channel.type !== 'joined') return [];
   const hasPaths = linksIn(item.body).length + importsIn(item.body).length > 0;
   if (hasPaths && parentOf(source.path) !== (item.dir ?? '')) return [];
-  const mains = readers.flatMap(({ routes }) => routes.filter(({ nested }) => nested).map(({ channel }) => channel.path));
+  const mains = readers.flatMap(({ routes }) =>
+    routes.filter(({ nested }) => nested).map(({ channel }) => channel.path),
+  );
   return [...new Set(mains)].filter((name) => !setup.inPlace?.taken.has(joinPath(item.dir ?? '', name)));
 }
 
@@ -62,12 +76,18 @@ export function moreSlots(channel: Channel, given: Given, isAlways: boolean, inF
   const mayLink = given.linkable.includes(channel.type === 'skills' ? channel.type : channel.path);
   return [
     ...(mayLink ? [{ channel, form: 'native' as const, nested: inFolder, isLink: true }] : []),
-    ...(isAlways && channel.type === 'joined' && !channel.readOnly ? [{ channel, form: 'index' as const, nested: false }] : []),
+    ...(isAlways && channel.type === 'joined' && !channel.readOnly
+      ? [{ channel, form: 'index' as const, nested: false }]
+      : []),
   ];
 }
 
 /** How sure it is that an agent which has the item would now get it again. */
-export function repeatFor({ reader: { target }, copies }: Receipt, had: 'own' | 'borrowed', kind: TextItem['kind']): 'no' | 'maybe' | 'yes' {
+export function repeatFor(
+  { reader: { target }, copies }: Receipt,
+  had: 'own' | 'borrowed',
+  kind: TextItem['kind'],
+): 'no' | 'maybe' | 'yes' {
   const repeats = copies.filter(({ slot }) => {
     if (kind === 'rule') return !(slot.isLink && target.mergesLinks);
     if (kind === 'subagent') return !target.prefersOwnSubagent;

@@ -25,7 +25,11 @@ export function placingAround(items: Item[], targets: Target[], config: Config, 
   const hasCentralRules = items.some(({ kind, inPlace }) => kind === 'rule' && !inPlace);
   const placeWith = (links: AgentSetup['links'], taken: string[] = []): ((item: TextItem) => Layout) => {
     const { inPlace } = setup;
-    const now = { ...setup, links, inPlace: inPlace && { ...inPlace, taken: new Set([...inPlace.taken, ...taken]) } };
+    const now = {
+      ...setup,
+      links,
+      inPlace: inPlace && { ...inPlace, taken: new Set([...inPlace.taken, ...taken]) },
+    };
     const bystanders = bystandersOf(config);
     const all = readersOf([...targets, ...bystanders], now, targets);
     const readers = hasCentralRules ? all : all.map(withoutSharedListing);

@@ -129,7 +129,7 @@ function writableAt(path: string | undefined, type: Channel['type']): Channel | 
 function linkedChannel(channel: Channel, setup: AgentSetup): Channel | undefined {
   const end = setup.links.get(channel.path);
   if (setup.inPlace && channel.type === 'joined' && end && channelAt(end)?.path === end)
-    return channelAt(end);
+    {return channelAt(end);}
   return 'dialect' in channel ? undefined : writableAt(end, channel.type);
 }
 

@@ -47,8 +47,8 @@ function deciderFor({ only, enable = [], disable = [] }: Profile = {}): (item: I
   return (item) =>
     item.inPlace?.owner !== undefined ||
     (!item.heldBack &&
-    !isOff(item) &&
-    (isOn(item) || (item.enabled && (!isListed || isGuard(item) || isListed(item)))));
+      !isOff(item) &&
+      (isOn(item) || (item.enabled && (!isListed || isGuard(item) || isListed(item)))));
 }
 
 /** A personal choice of a profile that is gone falls back to the team's. */

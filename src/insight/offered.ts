@@ -22,7 +22,13 @@ export function offersOf(looking: Looking): Offer[] {
   const { target } = looking;
   const skills = skillFiles(looking).map(({ path, realPath, text }): Offer => {
     const { fields, body } = parseAnyMarkdown(text);
-    return { kind: 'skill', name: textOf(dataOf(fields).name) || baseOf(parentOf(path)), path, realPath, body };
+    return {
+      kind: 'skill',
+      name: textOf(dataOf(fields).name) || baseOf(parentOf(path)),
+      path,
+      realPath,
+      body,
+    };
   });
   const prompts = target.reads.flatMap((read) =>
     read.channel.type === 'commands' || read.channel.type === 'subagents'
@@ -44,12 +50,16 @@ function promptsIn(looking: Looking, read: Read, channel: PromptChannel): Offer[
   const kind = channel.type === 'commands' ? 'command' : 'subagent';
   return folderPaths(looking, channel).flatMap((folder) =>
     filesBelow(disk, folder).flatMap((path): Offer[] => {
-      const ending = [channel.extension, ...(channel.otherExtensions ?? [])].find((each) => path.endsWith(each));
+      const ending = [channel.extension, ...(channel.otherExtensions ?? [])].find((each) =>
+        path.endsWith(each),
+      );
       const file = ending && !(read.ignoresLinks && disk.isLink(path)) ? disk.file(path) : undefined;
       const prompt = file && unlessBadInput(() => channel.dialect.read(file.text));
       if (!ending || !file || !prompt) return [];
       const name = (kind === 'subagent' && prompt.name) || path.slice(folder.length + 1, -ending.length);
-      return [{ kind, name, path, realPath: file.realPath, body: prompt.body, isBorrowed: read.borrowed ?? false }];
+      return [
+        { kind, name, path, realPath: file.realPath, body: prompt.body, isBorrowed: read.borrowed ?? false },
+      ];
     }),
   );
 }

@@ -14,7 +14,9 @@ export interface StoredEntry {
 
 export function storedEntries({ stores = [] }: Target, disk: AgentDisk): StoredEntry[] {
   return stores.flatMap(({ store }) => {
-    const inFolder = store.folder ? disk.list(store.folder).map((name) => `${store.folder ?? ''}/${name}`) : [];
+    const inFolder = store.folder
+      ? disk.list(store.folder).map((name) => `${store.folder ?? ''}/${name}`)
+      : [];
     return [...new Set([...store.files, ...inFolder])]
       .filter((path) => holds(store, path))
       .flatMap((path) =>

@@ -175,7 +175,8 @@ export function isEntryKind(kind: Kind): kind is EntryKind {
 
 export type InPlaceItem = Item & { inPlace: InPlace };
 
-export const isInPlace = (item: Item | BrokenItem): item is InPlaceItem => 'inPlace' in item && !!item.inPlace;
+export const isInPlace = (item: Item | BrokenItem): item is InPlaceItem =>
+  'inPlace' in item && !!item.inPlace;
 export const isEntry = (item: Item): item is Entry => isEntryKind(item.kind);
 export const isText = (item: Item): item is TextItem => !isEntryKind(item.kind);
 export const isPrompt = (item: Item): item is Prompt => item.kind === 'command' || item.kind === 'subagent';

@@ -52,6 +52,7 @@ export interface SharePreview extends ChangePreview {
 }
 
 export function describeWritten(written: Written[]): string {
-  const amount = (wanted: Written['action']): number => written.filter(({ action }) => action === wanted).length;
+  const amount = (wanted: Written['action']): number =>
+    written.filter(({ action }) => action === wanted).length;
   return `Files: ${amount('updated')} changed, ${amount('removed')} removed, ${amount('created')} added`;
 }

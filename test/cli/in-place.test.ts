@@ -490,8 +490,11 @@ describe('items in place among the other commands', () => {
     assert.equal(JSON.parse(folder.run('context codex --json').stdout).entries[0].item, 'rules/agents');
   });
 
-  it("are not linted against their own mirrors, nor where another tool writes them", () => {
-    const text = Array.from({ length: 12 }, (_, n) => `- Weigh crate ${n} before bay ${n * 7} closes.\n`).join('');
+  it('are not linted against their own mirrors, nor where another tool writes them', () => {
+    const text = Array.from(
+      { length: 12 },
+      (_, n) => `- Weigh crate ${n} before bay ${n * 7} closes.\n`,
+    ).join('');
     const folder = repository({
       'AGENTS.md': text,
       'CLAUDE.md': text,

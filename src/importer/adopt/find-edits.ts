@@ -55,7 +55,9 @@ export function findEdits(
 
   for (const plan of planFor(workspace)) {
     const { path } = plan;
-    const parts = plan.parts.filter(({ state, item, isInPlace }) => needsChoice(state) && !isInPlace && isAsked(path, item));
+    const parts = plan.parts.filter(
+      ({ state, item, isInPlace }) => needsChoice(state) && !isInPlace && isAsked(path, item),
+    );
     if (parts.length === 0) continue;
     const disk = workspace.read(path);
     const channel = isTemplated(workspace, path) ? undefined : channelAmong(workspace.targets, path);

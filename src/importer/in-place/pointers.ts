@@ -10,10 +10,15 @@ const STOCK_LINE = /^\s*(#{1,6} |<!--.*-->\s*$|This file provides guidance to )/
 const LONGEST_POINTER_LINE = 200;
 
 /** The other rules that a rule's text names, and whether naming them is all that the text does. */
-export function referencesOf(copy: Copy, ruleAt: (path: string) => Copy | undefined): { named: Copy[]; isPointer: boolean } {
+export function referencesOf(
+  copy: Copy,
+  ruleAt: (path: string) => Copy | undefined,
+): { named: Copy[]; isPointer: boolean } {
   const namedIn = (line: string): Copy[] =>
     (line.match(PATH_LIKE) ?? []).flatMap((word) => {
-      const found = [parentOf(copy.path), copy.dir ?? '', ''].flatMap((folder) => ruleAt(posix.join(folder, word)) ?? []);
+      const found = [parentOf(copy.path), copy.dir ?? '', ''].flatMap(
+        (folder) => ruleAt(posix.join(folder, word)) ?? [],
+      );
       return found.slice(0, 1).filter(({ files }) => files[0]?.realPath !== copy.files[0]?.realPath);
     });
   const lines = copy.body.split('\n').filter((line) => line.trim() !== '' && !STOCK_LINE.test(line));

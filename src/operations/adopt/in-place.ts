@@ -52,10 +52,10 @@ export function adoptMirror(
   const isUnchanged = own === undefined || hashes.includes(hashOf(own));
   if (unit === 'entry' && source) {
     if (!isUnchanged)
-      throw new InputError(
+      {throw new InputError(
         'not-adopted',
         `${first.path} changed too. Make the two equal by hand, or overwrite.`,
-      );
+      );}
     return { bytes: withFields(item, source, JSON.parse(String(edited)) as Keys), isClean: true, covered: 1 };
   }
   if (typeof edited !== 'string' && isUnchanged) return { bytes: edited, isClean: true, covered: 1 };

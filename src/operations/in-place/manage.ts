@@ -26,7 +26,7 @@ function itemsAt(items: InPlaceItem[], paths: string[]): InPlaceItem[] {
     );
   const stray = paths.find((path) => !items.some((item) => isAt(item, path)));
   if (stray)
-    throw new Failure('unusable', `There is no item in place at ${stray}. "ruledeck scan" lists them.`);
+    {throw new Failure('unusable', `There is no item in place at ${stray}. "ruledeck scan" lists them.`);}
   return items.filter((item) => paths.length === 0 || paths.some((path) => isAt(item, path)));
 }
 

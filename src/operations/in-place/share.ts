@@ -171,7 +171,7 @@ function recordShared(
       const refused = [...open.keys()].filter((gap) => gap.item === item).map(({ agent }) => agent);
       const agents = wide.filter((agent) => !refused.includes(agent));
       if (agents.length < wide.length)
-        result = withLine(result, item, { ...old, with: agents, mode: modeOf(item) });
+        {result = withLine(result, item, { ...old, with: agents, mode: modeOf(item) });}
     }
   }
   return result;

@@ -61,11 +61,17 @@ function unitFor(source: Holder, mirror: Holder, read: DiskReader): MirrorEntry[
 }
 
 /** What is compared of a mirror's file or its source's. Undefined if the file or the entry is not there. */
-export function contentOf({ unit }: MirrorFile, holder: Holder, disk: DiskEntry): string | Uint8Array | undefined {
+export function contentOf(
+  { unit }: MirrorFile,
+  holder: Holder,
+  disk: DiskEntry,
+): string | Uint8Array | undefined {
   if (disk.type !== 'file') return undefined;
   if (unit === 'file') return disk.bytes;
   if (unit === 'text') return textIn(holder.foundAt, disk.bytes);
-  const held = heldEntries(holder.foundAt, plainText(disk.bytes)).find(({ identity }) => holder.entries?.includes(identity));
+  const held = heldEntries(holder.foundAt, plainText(disk.bytes)).find(({ identity }) =>
+    holder.entries?.includes(identity),
+  );
   return held && canonical(held.fields);
 }
 
@@ -82,7 +88,9 @@ export function withContent(
     return { type: 'file', bytes: Buffer.from(content), mode: from.mode };
   }
   if (unit === 'text') return { ...disk, bytes: withText(holder.foundAt, disk.bytes, content) };
-  const held = heldEntries(holder.foundAt, decode(disk.bytes).text).find(({ identity }) => holder.entries?.includes(identity));
+  const held = heldEntries(holder.foundAt, decode(disk.bytes).text).find(({ identity }) =>
+    holder.entries?.includes(identity),
+  );
   if (!held || item.kind !== 'mcp') return disk;
   return { ...disk, bytes: editText(disk.bytes, (text) => withEntryAs(holder.foundAt, text, held, item)) };
 }
@@ -110,9 +118,13 @@ function mirrorStep(read: DiskReader, mirror: MirrorFile, policy: Policy): Param
   const hashes = { wanted, disk: isAlike ? wanted : disk, locked: locked.map(({ hash }) => hash) };
   const { part, hashes: kept } = decide(path, item.id, hashes, policy);
   if (!part) return {};
-  const lock = [...new Set([...kept, ...(isAlike && disk ? [disk] : [])])].map(
-    (hash): MirrorEntry => ({ type: 'mirror', path, source, unit, hash }),
-  );
+  const lock = [...new Set([...kept, ...(isAlike && disk ? [disk] : [])])].map((hash): MirrorEntry => ({
+    type: 'mirror',
+    path,
+    source,
+    unit,
+    hash,
+  }));
   const mode = from.type === 'file' ? from.mode : undefined;
   const isNew = wanted !== undefined && content !== undefined && !hashes.locked.includes(wanted);
   const reason =
@@ -125,7 +137,9 @@ function mirrorStep(read: DiskReader, mirror: MirrorFile, policy: Policy): Param
     reason: needsChoice(part.state) ? reason : undefined,
     bases: isNew ? [content] : [],
     after:
-      part.settled && part.state !== 'synced' ? withContent(mirror, holder, read(path), { content, mode }) : undefined,
+      part.settled && part.state !== 'synced'
+        ? withContent(mirror, holder, read(path), { content, mode })
+        : undefined,
   };
 }
 

@@ -7,7 +7,9 @@ import { emptyPlan, type FilePlan } from '../state';
 // Moves and mirrors change people's own files, some of which also hold a block or keys of ours. So they are planned
 // first, one on top of the other, and the plans of our outputs build on what they leave.
 
-export interface Step extends Partial<Pick<FilePlan, 'parts' | 'lock' | 'reason' | 'blocked' | 'waitsFor' | 'bases'>> {
+export interface Step extends Partial<
+  Pick<FilePlan, 'parts' | 'lock' | 'reason' | 'blocked' | 'waitsFor' | 'bases'>
+> {
   after?: Stored;
 }
 
@@ -20,7 +22,9 @@ export interface Steps {
 
 export function isSameStored(a: DiskEntry, b: DiskEntry): boolean {
   if (a.type === 'file' && b.type === 'file') return sameBytes(a.bytes, b.bytes);
-  return a.type === 'link' && b.type === 'link' ? a.target === b.target : a.type === 'none' && b.type === 'none';
+  return a.type === 'link' && b.type === 'link'
+    ? a.target === b.target
+    : a.type === 'none' && b.type === 'none';
 }
 
 export function stepsOn(disk: DiskReader): Steps {
@@ -32,9 +36,21 @@ export function stepsOn(disk: DiskReader): Steps {
     add(path, { after, parts = [], ...rest }) {
       const now = read(path);
       const before = now.type === 'file' || now.type === 'link' ? now : NOTHING;
-      const changes = after && !isSameStored(now, after) ? [{ path, before, after, modeIsOurs: after.type === 'none' }] : [];
+      const changes =
+        after && !isSameStored(now, after)
+          ? [{ path, before, after, modeIsOurs: after.type === 'none' }]
+          : [];
       const own = parts.map((part) => ({ ...part, isInPlace: true }));
-      plans.set(path, stacked(plans.get(path), { ...emptyPlan(path), ...rest, parts: own, state: stateOfParts(own), changes }));
+      plans.set(
+        path,
+        stacked(plans.get(path), {
+          ...emptyPlan(path),
+          ...rest,
+          parts: own,
+          state: stateOfParts(own),
+          changes,
+        }),
+      );
     },
   };
 }

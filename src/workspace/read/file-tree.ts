@@ -46,7 +46,8 @@ export function fileTree(
     const entry = view.at(realPath);
     if (!entry || realPath.startsWith(`${SOURCE_FOLDER}/`) || above.includes(realPath)) return [];
     if (entry.type === 'folder') {
-      if (view.at(`${realPath}/.git`)) return refuse('It is a git repository of its own, so it stays where it is.');
+      if (view.at(`${realPath}/.git`))
+        {return refuse('It is a git repository of its own, so it stays where it is.');}
       const names = view.list(realPath).filter((name) => !isJunk(name) && !DEPENDENCY_FOLDERS.includes(name));
       return names.flatMap((name) => attempt(`${path}/${name}`, [...above, realPath]));
     }

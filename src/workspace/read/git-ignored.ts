@@ -22,7 +22,7 @@ export function ignoredAmong(root: Root, paths: string[]): Ignored[] {
   root.cache.markUncacheable();
   const answers: Ignored[] = [];
   const isRepository = paths.length > 0 && git(root.path, ['rev-parse', '--show-prefix']).ok;
-  for (let left = isRepository ? paths : []; left.length > 0; ) {
+  for (let left = isRepository ? paths : []; left.length > 0;) {
     const { stdout } = git(
       root.path,
       ['check-ignore', '--verbose', '--non-matching', '-z', '--stdin'],
@@ -67,12 +67,16 @@ export function inFreshClone(root: Root, folders: string[], overrides: Overrides
       hops === 0 && view.at(file)?.type === 'link' ? filesAt(file, 1) : [file];
     return [...links, ...below.flatMap(followed)];
   };
-  const onDisk = ['', ...folders].flatMap((folder) => names.flatMap((name) => filesAt(joinPath(folder, name))));
+  const onDisk = ['', ...folders].flatMap((folder) =>
+    names.flatMap((name) => filesAt(joinPath(folder, name))),
+  );
   // Git cannot answer for a path behind a link that is about to go, so the link's own place stands for it.
   const askedFor = (path: string): string =>
     foldersAbove(path).find((above) => view.at(above)?.type === 'link') ?? path;
   const all = [...onDisk, ...overrides.keys()];
   const ignored = ignoredPaths(root, all.map(askedFor));
-  const missing = all.filter((path) => ignored.has(askedFor(path))).map((path): [string, Stored] => [path, NOTHING]);
+  const missing = all
+    .filter((path) => ignored.has(askedFor(path)))
+    .map((path): [string, Stored] => [path, NOTHING]);
   return new Map([...overrides, ...missing]);
 }

@@ -34,7 +34,13 @@ const memoizedLock = memoize<Lockfile>();
 const memoizedFormat = memoizeByText(formatAt);
 
 function sortOut(stored: Stored, intent: LockEntry[], memo: Memo): Lockfile {
-  const lock: Lockfile = { stored, byPath: new Map(), importedOriginals: new Map(), mirrors: new Map(), problems: [] };
+  const lock: Lockfile = {
+    stored,
+    byPath: new Map(),
+    importedOriginals: new Map(),
+    mirrors: new Map(),
+    problems: [],
+  };
   const written =
     stored.type === 'file' ? orFail('unusable', LOCK_FILE, () => parseLock(stored.bytes)) : undefined;
   const entries = [...(written?.entries ?? []), ...intent];

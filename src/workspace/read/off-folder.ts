@@ -9,7 +9,13 @@ import type { DiskReader, Stored } from '../../model/output';
 import { DEPENDENCY_FOLDERS, isJunk, isSafePath, parentOf } from '../../model/paths';
 import { unlessBadInput } from '../../model/problem';
 import { isJoinedAt } from '../../plan/in-place/held-text';
-import { ENTRY_LIST_ENDING, OFF_GITIGNORE, entriesOff, withAllEntries, type Move } from '../../plan/in-place/moves';
+import {
+  ENTRY_LIST_ENDING,
+  OFF_GITIGNORE,
+  entriesOff,
+  withAllEntries,
+  type Move,
+} from '../../plan/in-place/moves';
 import { diskView, type Overrides } from './disk-view';
 import { ignoredPaths } from './git-ignored';
 
@@ -24,7 +30,11 @@ export function withAllOn(root: Root): Overrides {
   const read = diskReader(root);
   const all = offFiles(root);
   const paths = all
-    .filter((path) => path !== OFF_GITIGNORE && !(path.endsWith(ENTRY_LIST_ENDING) && all.includes(path.slice(0, -ENTRY_LIST_ENDING.length))))
+    .filter(
+      (path) =>
+        path !== OFF_GITIGNORE &&
+        !(path.endsWith(ENTRY_LIST_ENDING) && all.includes(path.slice(0, -ENTRY_LIST_ENDING.length))),
+    )
     .map((path) => path.slice(OFF_FOLDER.length + 1))
     .filter(isSafePath);
   return new Map(
@@ -36,7 +46,15 @@ export function withAllOn(root: Root): Overrides {
   );
 }
 
-export function liesInOffFolder({ inPlace: { holders: [source], owner } }: InPlaceItem, read: DiskReader): boolean {
+export function liesInOffFolder(
+  {
+    inPlace: {
+      holders: [source],
+      owner,
+    },
+  }: InPlaceItem,
+  read: DiskReader,
+): boolean {
   if (owner) return false;
   if (!source.entries) return read(offPath(source.path)).type !== 'none';
   const off = entriesOff(read, source.path);
@@ -51,8 +69,16 @@ export function movesFor(root: Root, items: InPlaceItem[], local: LocalToggles):
     .filter(({ inPlace }) => inPlace.sharing && !inPlace.owner)
     .filter((item) => !isEnabled(item, local) || inOffFolder.length > 0)
     .map((item) => moveOf(root, item, !isEnabled(item, local), items, inOffFolder))
-    .filter(({ toOff, files, aliases, entries }) => toOff || [...files, ...aliases, ...entries.map(([path]) => path)].some((path) => inOffFolder.includes(path)));
-  const pathsOf = ({ files, aliases, entries }: Move): string[] => [...files, ...aliases, ...entries.map(([path]) => path)];
+    .filter(
+      ({ toOff, files, aliases, entries }) =>
+        toOff ||
+        [...files, ...aliases, ...entries.map(([path]) => path)].some((path) => inOffFolder.includes(path)),
+    );
+  const pathsOf = ({ files, aliases, entries }: Move): string[] => [
+    ...files,
+    ...aliases,
+    ...entries.map(([path]) => path),
+  ];
   const leaving = moves.filter(({ toOff }) => toOff).flatMap(pathsOf);
   const pending = leaving.filter((path) => read(path).type !== 'none' && !inOffFolder.includes(path));
   const ignored = pending.length > 0 ? ignoredPaths(root, pending) : new Set<string>();
@@ -67,19 +93,39 @@ export function movesFor(root: Root, items: InPlaceItem[], local: LocalToggles):
     }));
 }
 
-function moveOf(root: Root, item: InPlaceItem, toOff: boolean, items: InPlaceItem[], inOffFolder: string[]): Move {
+function moveOf(
+  root: Root,
+  item: InPlaceItem,
+  toOff: boolean,
+  items: InPlaceItem[],
+  inOffFolder: string[],
+): Move {
   const { links, pointers } = item.inPlace;
   const holders = item.inPlace.holders.filter(({ role }) => role !== 'copy');
   const inFiles = holders.filter(({ entries }) => !entries);
   const sideFiles = (item.kind === 'skill' ? holders : []).flatMap(({ path }) => [
-    ...filesUnder(root, parentOf(path), (name) => isJunk(name) || DEPENDENCY_FOLDERS.includes(name) || isPersonal(name)),
+    ...filesUnder(
+      root,
+      parentOf(path),
+      (name) => isJunk(name) || DEPENDENCY_FOLDERS.includes(name) || isPersonal(name),
+    ),
     ...inOffFolder.filter((each) => each.startsWith(`${parentOf(path)}/`)),
   ]);
   // A pointer to several items stays for the others.
-  const own = pointers.filter((path) => !items.some((other) => other !== item && other.inPlace.pointers.includes(path)));
+  const own = pointers.filter(
+    (path) => !items.some((other) => other !== item && other.inPlace.pointers.includes(path)),
+  );
   const view = diskView(root);
-  const aliases = [...links, ...own.flatMap((path) => [path, ...(view.at(path)?.type === 'link' ? [view.resolve(path).realPath ?? path] : [])])];
-  const joined = inFiles.filter(({ foundAt }) => item.kind === 'ignore' || isJoinedAt(foundAt)).map(({ path }) => path);
+  const aliases = [
+    ...links,
+    ...own.flatMap((path) => [
+      path,
+      ...(view.at(path)?.type === 'link' ? [view.resolve(path).realPath ?? path] : []),
+    ]),
+  ];
+  const joined = inFiles
+    .filter(({ foundAt }) => item.kind === 'ignore' || isJoinedAt(foundAt))
+    .map(({ path }) => path);
   return {
     item: item.id,
     toOff,

@@ -50,7 +50,9 @@ export function nearestOwnRoot(start: Root): Root | undefined {
 /** The root in which to look for items in place: the repository's own source, else its root, else `start`. */
 export function ownRoot(start: Root): Root {
   const top = scopeAt(start) === 'user' ? start : repositoryAround(start);
-  return nearestOwnRoot(start) ?? (top !== undefined && (top === start || top.path !== os.homedir()) ? top : start);
+  return (
+    nearestOwnRoot(start) ?? (top !== undefined && (top === start || top.path !== os.homedir()) ? top : start)
+  );
 }
 
 export function findOwnRoot(start: Root): Root {

@@ -73,7 +73,9 @@ function foreignEncoding({ read }: DiskWorkspace, path: string): Problem[] {
 
 function rulesThatImport({ source }: DiskWorkspace, blocks: string[]): Problem[] {
   return source.items
-    .filter(({ kind, body, inPlace }) => !inPlace && (kind === 'rule' || kind === 'skill') && body.includes('@'))
+    .filter(
+      ({ kind, body, inPlace }) => !inPlace && (kind === 'rule' || kind === 'skill') && body.includes('@'),
+    )
     .flatMap(({ id, file, body }) => {
       const ours = importsIn(body).filter((path) => blocks.includes(posix.normalize(path)));
       const message = `This imports ${listOf(ours)}, whose rules the agents get already. Remove the import.`;

@@ -150,7 +150,7 @@ export function pruneHistory({ root, stem: latest }: Journal): void {
     for (const [age, stem] of newestFirst.entries()) {
       if (weighs) bytes += sizeOf(stem);
       if (age > 0 && (age >= LIMITS.historyTransactions || bytes > LIMITS.historyBytes))
-        forget({ root, stem });
+        {forget({ root, stem });}
     }
   }
 }

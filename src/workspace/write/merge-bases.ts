@@ -58,7 +58,11 @@ function savedLines(root: Root): string[] {
 const hashIn = (line: string): string => line.slice(0, line.indexOf('\t'));
 
 /** Saves the texts of the entries that the lock is about to gain. */
-export function saveBases({ root, compiled, lock }: DiskWorkspace, gained: LockEntry[], ofMirrors: MergeBase['content'][] = []): void {
+export function saveBases(
+  { root, compiled, lock }: DiskWorkspace,
+  gained: LockEntry[],
+  ofMirrors: MergeBase['content'][] = [],
+): void {
   const stats = statOf(root, BASES_FILE);
   if (stats && !stats.isFile()) return;
   const hashes = baseHashesOf(gained);
@@ -68,8 +72,12 @@ export function saveBases({ root, compiled, lock }: DiskWorkspace, gained: LockE
     return basesOf(output, root.memo).filter(({ hash }) => hashes.has(hash));
   };
   const outputs = stats ? compiled.outputs.filter(({ path }) => paths.has(path)) : compiled.outputs;
-  const mirrored = ofMirrors.filter(({ length }) => length <= LARGEST_BASE).map((content) => ({ content, hash: hashOf(content) }));
-  const fresh = [...new Map([...outputs.flatMap(unsaved), ...mirrored].map((base) => [base.hash, base])).values()];
+  const mirrored = ofMirrors
+    .filter(({ length }) => length <= LARGEST_BASE)
+    .map((content) => ({ content, hash: hashOf(content) }));
+  const fresh = [
+    ...new Map([...outputs.flatMap(unsaved), ...mirrored].map((base) => [base.hash, base])).values(),
+  ];
   if (fresh.length === 0) return;
 
   orRefuse(BASES_FILE, () => {
