@@ -302,6 +302,17 @@ describe('import does no harm', () => {
     assert.equal(occurrences(project.read('.claude/CLAUDE.md'), 'MAIN'), 1);
   });
 
+  it('takes a managed item together with its mirror', () => {
+    const project = Folder.with({
+      ...BOTH,
+      '.agents/skills/s/SKILL.md': skillFile('s'),
+      '.claude/skills/s/SKILL.md': skillFile('s'),
+    });
+    for (const command of ['manage', 'import', 'sync', 'check']) project.expect(0, command);
+    assert.deepEqual([configOf(project).version, configOf(project).inPlace], [1, undefined]);
+    assert.doesNotMatch(project.read('.ruledeck/lock'), /file of/);
+  });
+
   it("gives Claude an ignore list's exceptions", () => {
     const project = takenOn({ 'CLAUDE.md': 'C\n', '.cursorignore': '*.key\n!public.key\n' });
     assert.deepEqual(project.json('.claude/settings.json').permissions.deny, [

@@ -73,7 +73,8 @@ function oursIn(workspace: DiskWorkspace): (path: string) => boolean {
   const plans = all.filter(
     ({ path, state, lock }) =>
       formatAt(path) === 'file' &&
-      (workspace.lock.byPath.has(path) || (state === 'synced' && lock.length > 0 && hasNothingMore(path))),
+      (workspace.lock.byPath.has(path) ||
+        (state === 'synced' && lock.some(({ type }) => type !== 'mirror') && hasNothingMore(path))),
   );
   const places = new Set(plans.map(({ path }) => skillFolderAt(path) ?? path));
   for (const [path, { fate }] of workspace.originals) if (fate !== 'changed') places.add(path);
