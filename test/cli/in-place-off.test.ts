@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Folder, occurrences, skillFile, type Content } from '../support/folder';
+import { Folder, occurrences, skillFile, withHeader, type Content } from '../support/folder';
 
 // The smallest layouts of faults that test/unit/do-no-harm.test.ts and test/agents/monorepo.test.ts have found.
 
@@ -112,5 +112,24 @@ describe('an agent that is started in a package', () => {
 
   it("Qwen reads the root's rules", () => {
     assert.equal(gets(repository({ 'api/pay.js': '1\n', '.qwen/rules/style.md': 'Use TABS.\n' }), 'qwen'), 1);
+  });
+});
+
+describe('import, beside a look-alike', () => {
+  it('renames neither of two skills that an agent finds under one name', () => {
+    const files = {
+      '.agents/skills/ship/SKILL.md': skillFile('ship', 'Tag it.'),
+      '.cursor/skills/ship/SKILL.md': skillFile('ship', 'Publish it.'),
+    };
+    const project = repository(files, 'import', 'sync');
+    assert.deepEqual(project.outputsWith('Publish it.'), ['.cursor/skills/ship/SKILL.md']);
+  });
+
+  it('keeps a rule scoped although another agent always has its text', () => {
+    const files = {
+      '.clinerules/style.md': 'Use TABS.\n',
+      '.cursor/rules/style.mdc': withHeader('globs: web/**\nalwaysApply: false', 'Use TABS.'),
+    };
+    assert.doesNotMatch(repository(files, 'import', 'sync').expect(0, 'context cursor --text'), /TABS/);
   });
 });

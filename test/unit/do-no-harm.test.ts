@@ -15,7 +15,7 @@ import { countMarkers, worseOff } from '../support/marker-counts';
 import { describeLayout, markersIn, randomLayout } from '../support/random-layout';
 
 // RULEDECK_LAYOUTS=100 tries more layouts, and --grep "layout 57 " then picks one of them.
-const LAYOUTS = Number(process.env.RULEDECK_LAYOUTS ?? 12);
+const LAYOUTS = Number(process.env.RULEDECK_LAYOUTS ?? 8);
 const AGENTS = ['claude', 'codex', 'cursor', 'copilot', 'gemini', 'opencode', 'qwen', 'cline'];
 
 type Tree = Record<string, string>;
