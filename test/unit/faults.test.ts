@@ -157,8 +157,12 @@ describe('a fault at every step of the disk', () => {
           const project = copyOf(original);
           let calls = 0;
           let at = '';
+          const seen = new Set<string>();
           const fault: Fault = (call, [path]) => {
             if (at && kind !== 'fails once') return 'DEAD';
+            // Import looks at the same paths in each of its trials, which makes thousands of steps.
+            if (name === 'import' && READS.includes(call) && seen.has(`${call} ${path}`)) return undefined;
+            seen.add(`${call} ${path}`);
             if (!counted.includes(call) || ++calls !== step) return undefined;
             at = `step ${step}, ${call} ${path}`;
             return WRITES.includes(call) && call !== 'rmdirSync' ? 'ENOSPC' : 'EIO';
