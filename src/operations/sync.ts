@@ -252,12 +252,15 @@ function carryOut(
   const hasShifted =
     prepared.workspace.source.config.inPlace.size > 0 && changes.length > 0 && prepared.failures.size === 0;
   if (repeatsLeft > 0 && (isCleared || lacksLinks || hasShifted)) {
-    return carryOut(
-      transaction,
-      prepare(loadWorkspace(transaction.root, prepared.workspace.view), options, transaction.context),
+    const next = prepare(
+      loadWorkspace(transaction.root, prepared.workspace.view),
       options,
-      repeatsLeft - 1,
+      transaction.context,
     );
+    const outcome = carryOut(transaction, next, options, repeatsLeft - 1);
+    // The warning that a share has ended goes with its outputs, so the second plan no longer has it.
+    const ended = prepared.workspace.problems.filter(({ code }) => code === 'not-shared');
+    return { ...outcome, problems: [...ended, ...outcome.problems] };
   }
   return conclude(prepared, transaction.made);
 }

@@ -5,7 +5,7 @@ import { CONFIG_FILE, foldersAbove } from '../model/paths';
 import { channelAt, formatAt, joinedPaths } from '../targets/lookup';
 import { planIgnoreBlock } from './ignored-outputs';
 import { withOriginal } from './imported-originals';
-import { mirrorFilesOf, planMirror } from './in-place/mirrors';
+import { involves, mirrorFilesOf, planMirror } from './in-place/mirrors';
 import { planMoves } from './in-place/moves';
 import { stacked, stepsOn, type Steps } from './in-place/steps';
 import { entriesOfType } from './lock-entry';
@@ -75,6 +75,12 @@ function planInPlace({ source, off, lock, read, view }: Workspace, policy: Polic
       if (item.inPlace.isOff || away.has(item.id)) steps.add(mirror.path, { lock: mirror.locked });
       else planMirror(steps, mirror, policy);
     }
+  }
+  // A typo in a file hides its items for now, and must not end their mirrors.
+  for (const [path, entries] of source.broken.length > 0 ? lock.mirrors : []) {
+    steps.add(path, {
+      lock: entries.filter((entry) => source.broken.some(({ file }) => involves(entry, file))),
+    });
   }
   planMoves(steps, off.moves, off.files);
   return steps;

@@ -27,7 +27,7 @@ describe('a frozen version-1 workspace', () => {
   }
 
   const NEWER = {
-    '.ruledeck/config.yaml': ['version: 1', 'version: 2'],
+    '.ruledeck/config.yaml': ['version: 1', 'version: 3'],
     '.ruledeck/local.yaml': ['version: 1', 'version: 2'],
     '.ruledeck/lock': ['version 1', 'version 2'],
     '.ruledeck/mcp.yaml': [/^/, 'version: 2\n'],
@@ -40,7 +40,7 @@ describe('a frozen version-1 workspace', () => {
       const project = Folder.with(files).edit(file, from, to);
       const before = project.tree();
       const { code, output } = project.run(file.endsWith('pack.lock') ? 'pack remove acme' : 'sync --force');
-      assert.match(output, /format version 2.*Update Ruledeck/);
+      assert.match(output, /format version [23].*Update Ruledeck/);
       assert.deepEqual([code === 0, project.tree()], [false, before]);
     });
   }

@@ -18,7 +18,7 @@ const fileIn = (folder: string): string => {
 const LAYERS = [...read('docs/architecture.md').matchAll(/^\| `(src\/\w+)\/` +\|[^|]*\|([^|]*)\|/gm)].map(
   ([, folder, inner]) => ({
     folder,
-    subfolders: [...inner.matchAll(/`(\w+)\/`/g)].map(([, name]) => `${folder}/${name}`),
+    subfolders: [...inner.matchAll(/`([\w-]+)\/`/g)].map(([, name]) => `${folder}/${name}`),
   }),
 );
 const FOLDERS = LAYERS.map(({ folder }) => folder);

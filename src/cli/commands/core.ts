@@ -16,6 +16,7 @@ import { watchSource } from '../../operations/watch';
 import { loadWorkspace } from '../../workspace/read/load';
 import { walkProject } from '../../workspace/read/project-files';
 import { findOwnRoot, findRoot } from '../../workspace/read/root';
+import { readSource } from '../../workspace/read/source';
 import { reportOn } from '../../workspace/status/status';
 import { reportFailure } from '../failure';
 import { diffLines, statusJson, statusLines, writtenLines } from '../format';
@@ -135,7 +136,9 @@ export async function runToggle(
   options: { local?: boolean },
 ): Promise<number> {
   const scope = options.local ? 'local' : 'team';
-  const outcome = await toggle(findRoot(folder), { ids, enabled, scope }, { onProgress: progressLine() });
+  // Off moves an item in place, which must not happen to the project around a submodule.
+  const root = readSource(findRoot(folder)).config.inPlace.size > 0 ? findOwnRoot(folder) : findRoot(folder);
+  const outcome = await toggle(root, { ids, enabled, scope }, { onProgress: progressLine() });
   const verb = enabled ? 'enable' : 'disable';
   print([
     plain(

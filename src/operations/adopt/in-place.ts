@@ -31,7 +31,7 @@ export function editedMirrors(workspace: Workspace, outputRefs?: OutputRef[]): M
   const isAsked = outputRefs ? overwritingAt(outputRefs) : () => true;
   const plans = new Map((items.length > 0 ? planFor(workspace) : []).map((plan) => [plan.path, plan]));
   const isEdited = ({ path, item: { id } }: MirrorFile): boolean =>
-    isAsked(path, id) &&
+    isAsked(path, id) && !plans.get(path)?.blocked &&
     (plans.get(path)?.parts.some((part) => part.isInPlace && part.item === id && needsChoice(part.state)) ??
       false);
   return items.flatMap((item) => mirrorFilesOf(item, workspace.lock, workspace.read)).filter(isEdited);

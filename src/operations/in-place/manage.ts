@@ -5,8 +5,11 @@ import { CONFIG_FILE, isUnder } from '../../model/paths';
 import { listOf } from '../../model/phrases';
 import type { Managed } from '../../model/preview';
 import { Failure, type Problem } from '../../model/problem';
+import { needsChoice } from '../../model/state';
+import { planFor } from '../../plan/plan-workspace';
 import { withRecord } from '../../source/edit-config';
 import { DEFAULT_TARGETS } from '../../targets/registry';
+import { loadWorkspace } from '../../workspace/read/load';
 import { readSource } from '../../workspace/read/source';
 import { editOf } from '../../workspace/write/source-changes';
 import { applyOrRefuse, transact, type WriteContext } from '../../workspace/write/transaction';
@@ -25,8 +28,9 @@ function itemsAt(items: InPlaceItem[], paths: string[]): InPlaceItem[] {
       (file) => isUnder(file, given) || isUnder(given, homeOf({ kind, file })),
     );
   const stray = paths.find((path) => !items.some((item) => isAt(item, path)));
-  if (stray)
-    {throw new Failure('unusable', `There is no item in place at ${stray}. "ruledeck scan" lists them.`);}
+  if (stray) {
+    throw new Failure('unusable', `There is no item in place at ${stray}. "ruledeck scan" lists them.`);
+  }
   return items.filter((item) => paths.length === 0 || paths.some((path) => isAt(item, path)));
 }
 
@@ -73,6 +77,7 @@ export function unmanage(root: Root, paths: string[] = [], context: WriteContext
     const managed = (): InPlaceItem[] => readSource(root).items.filter(isInPlace);
     const ids = itemsAt(managed(), paths).map(({ id }) => id);
     const chosen = (all: InPlaceItem[]): InPlaceItem[] => all.filter(({ id }) => ids.includes(id));
+    requireNoEditedCopy(root, ids);
     const off = chosen(managed()).filter(({ inPlace }) => inPlace.isOff);
     if (off.length > 0) {
       applyOrRefuse(transaction, toggleInPlace(root, readSource(root), off, true));
@@ -96,4 +101,19 @@ export function unmanage(root: Root, paths: string[] = [], context: WriteContext
     const { written, left, problems } = syncWithin(transaction);
     return { ids, targets: config.targets, written, left, problems };
   });
+}
+
+/** Once an item is let go, an edit of its shared copy has no way back to the source. */
+function requireNoEditedCopy(root: Root, ids: string[]): void {
+  const edited = planFor(loadWorkspace(root)).find(
+    ({ parts, lock }) =>
+      lock.length > 0 &&
+      parts.some((part) => !part.isInPlace && needsChoice(part.state) && ids.includes(part.item ?? '')),
+  );
+  if (edited) {
+    throw new Failure(
+      'refused',
+      `${edited.path} was edited. First keep that with "ruledeck adopt", or drop it with "ruledeck sync --force".`,
+    );
+  }
 }

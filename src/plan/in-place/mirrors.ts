@@ -118,6 +118,10 @@ function mirrorStep(read: DiskReader, mirror: MirrorFile, policy: Policy): Param
   const hashes = { wanted, disk: isAlike ? wanted : disk, locked: locked.map(({ hash }) => hash) };
   const { part, hashes: kept } = decide(path, item.id, hashes, policy);
   if (!part) return {};
+  const obstacle = part.state === 'stale' ? whyNotFollowing(mirror, content, held) : undefined;
+  if (obstacle) {
+    return { parts: [{ ...part, state: 'conflict', settled: false }], lock: locked, blocked: true, reason: obstacle };
+  }
   const lock = [...new Set([...kept, ...(isAlike && disk ? [disk] : [])])].map((hash): MirrorEntry => ({
     type: 'mirror',
     path,
@@ -130,7 +134,9 @@ function mirrorStep(read: DiskReader, mirror: MirrorFile, policy: Policy): Param
   const reason =
     part.state === 'edited'
       ? `It is a mirror of ${sourcePath}, and was edited.`
-      : `It is a mirror of ${sourcePath}, and ${locked.length > 0 ? 'both changed' : 'differs from it'}.`;
+      : content === undefined
+        ? `It is in a mirror, and the source has no ${sourcePath}.`
+        : `It is a mirror of ${sourcePath}, and ${locked.length > 0 ? 'both changed' : 'differs from it'}.`;
   return {
     parts: [part],
     lock,
@@ -147,4 +153,17 @@ function mirrorStep(read: DiskReader, mirror: MirrorFile, policy: Policy): Param
 export function looseForm(content: string | Uint8Array): string {
   const text = typeof content === 'string' ? content : tryDecode(content) && plainText(content);
   return text === undefined ? hashOf(content) : withoutBlankSpace(`${text}\n`).trim();
+}
+
+/** Whether `file` is the mirror or the source of a lock entry. */
+export function involves({ path, source }: MirrorEntry, file: string): boolean {
+  return path === file || source === file || source.startsWith(`${file}#`);
+}
+
+/** Why a mirror that is behind must not simply follow its source. */
+function whyNotFollowing({ item, path, sourcePath, unit }: MirrorFile, content: unknown, held: unknown): string | undefined {
+  if (unit === 'entry') return item.inPlace.whyBound && `It cannot follow ${sourcePath}. ${item.inPlace.whyBound}`;
+  const names = (text: unknown): boolean => typeof text === 'string' && text.includes(path);
+  const isNote = names(content) && !names(held) && String(content).length * 2 < String(held).length;
+  return isNote ? `${sourcePath} now points here for most of its text. Run "ruledeck unmanage" on it to keep both as they are.` : undefined;
 }

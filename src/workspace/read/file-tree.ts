@@ -1,11 +1,21 @@
-import type { Reporter } from '../../importer/copy';
+import { PERSONAL, type Reporter } from '../../importer/copy';
 import type { Tree, TreeFile } from '../../importer/tree';
 import { explain, throwIfDiskFails } from '../../io/disk-errors';
 import type { Resolved } from '../../io/links';
 import type { Root } from '../../io/root';
 import { LIMITS, describeSize } from '../../model/limits';
-import { DEPENDENCY_FOLDERS, SOURCE_FOLDER, isJunk, isSafePath } from '../../model/paths';
+import {
+  DEPENDENCY_FOLDERS,
+  SKILL_FILE,
+  SOURCE_FOLDER,
+  baseOf,
+  foldersAbove,
+  isJunk,
+  isSafePath,
+  parentOf,
+} from '../../model/paths';
 import { diskView, type DiskView, type Overrides, type ViewEntry } from './disk-view';
+import { ignoredPaths } from './git-ignored';
 
 function followIn(view: DiskView, path: string): Resolved {
   const resolved = view.resolve(path);
@@ -46,8 +56,9 @@ export function fileTree(
     const entry = view.at(realPath);
     if (!entry || realPath.startsWith(`${SOURCE_FOLDER}/`) || above.includes(realPath)) return [];
     if (entry.type === 'folder') {
-      if (view.at(`${realPath}/.git`))
-        {return refuse('It is a git repository of its own, so it stays where it is.');}
+      if (view.at(`${realPath}/.git`)) {
+        return refuse('It is a git repository of its own, so it stays where it is.');
+      }
       const names = view.list(realPath).filter((name) => !isJunk(name) && !DEPENDENCY_FOLDERS.includes(name));
       return names.flatMap((name) => attempt(`${path}/${name}`, [...above, realPath]));
     }
@@ -70,6 +81,23 @@ export function fileTree(
     folders,
     exists: (path) => entryAt(path) !== undefined,
     isFile: (path) => entryAt(path)?.type === 'file',
-    files: (path) => attempt(path),
+    files: (path) => withoutIgnoredSideFiles(root, attempt(path), report),
   };
+}
+
+/** A file that git ignores inside a skill that git tracks is one person's, and a copy elsewhere would be committed. */
+function withoutIgnoredSideFiles(root: Root, files: TreeFile[], report: Reporter): TreeFile[] {
+  const isMain = ({ path }: TreeFile): boolean => baseOf(path).toLowerCase() === SKILL_FILE.toLowerCase();
+  const mains = new Map(files.filter(isMain).map((file) => [parentOf(file.path), file.realPath]));
+  if (mains.size === 0 || mains.size === files.length) return files;
+  const ignored = ignoredPaths(
+    root,
+    files.map(({ realPath }) => realPath),
+  );
+  return files.filter(({ path, realPath }) => {
+    const main = foldersAbove(path).flatMap((folder) => mains.get(folder) ?? [])[0];
+    const isPersonal = main !== undefined && ignored.has(realPath) && !ignored.has(main);
+    if (isPersonal) report('info', path, PERSONAL);
+    return !isPersonal;
+  });
 }

@@ -16,7 +16,8 @@ import { KIND_FOLDERS, type BrokenItem, type InPlaceItem, type Kind } from '../.
 import { createMemo } from '../../model/memoize';
 import { NOTHING } from '../../model/output';
 import { foldersAbove, joinPath, parentOf } from '../../model/paths';
-import type { Problem } from '../../model/problem';
+import { warning, type Problem } from '../../model/problem';
+import { involves } from '../../plan/in-place/mirrors';
 import { entriesOfType } from '../../plan/lock-entry';
 import { findClaims } from '../../plan/settings/ownership';
 import type { Lockfile } from '../../plan/workspace';
@@ -45,6 +46,8 @@ export interface FoundInPlace {
   items: InPlaceItem[];
   /** For each shared file that cannot be read, its whole kind, so that the last outputs stay. */
   broken: BrokenItem[];
+  /** A warning for each item that has outputs, and can no longer be shared. */
+  withdrawn: Problem[];
   /** What was passed over, and why. */
   problems: Problem[];
   /** The folders whose entries decide what is found. */
@@ -86,7 +89,13 @@ export function findInPlace(root: Root, config: Config, usedIds: string[], every
     holders.flatMap(({ path, sideFiles }) => [path, ...sideFiles.map((name) => `${parentOf(path)}/${name}`)]),
   );
   const folders = new Set([...places.places.filter((path) => !tree.isFile(path)), ...homes.map(parentOf)]);
-  return { items, problems, broken: brokenKinds(problems, config), folders: [...folders] };
+  return {
+    items,
+    problems,
+    broken: brokenKinds(problems, config, lock),
+    withdrawn: withdrawnShares(items, lock),
+    folders: [...folders],
+  };
 }
 
 function placesOf(
@@ -186,8 +195,26 @@ function personalFiles(root: Root, items: InPlaceItem[]): Overrides {
   );
 }
 
-function brokenKinds(problems: Problem[], { inPlace }: Config): BrokenItem[] {
+function withdrawnShares(items: InPlaceItem[], { byPath }: Lockfile): Problem[] {
+  const bound = items.filter(({ inPlace }) => inPlace.whyBound);
+  const written = new Set(
+    bound.length > 0 ? entriesOfType([...byPath.values()].flat(), 'setting').map(({ item }) => item) : [],
+  );
+  return bound
+    .filter(({ id }) => written.has(id))
+    .map(({ id, file, inPlace }) => ({
+      ...warning(
+        'not-shared',
+        file,
+        `${id} is taken from the agents that it was shared with. ${inPlace.whyBound ?? ''}`,
+      ),
+      items: [id],
+    }));
+}
+
+function brokenKinds(problems: Problem[], { inPlace }: Config, { mirrors }: Lockfile): BrokenItem[] {
   const isShared = (file: string): boolean =>
+    [...mirrors.values()].flat().some((entry) => involves(entry, file)) ||
     Boolean(sharingFor(inPlace, file)?.with.length) ||
     [...inPlace].some(([key, sharing]) => key.startsWith(`${file}#`) && sharing && sharing.with.length > 0);
   return problems

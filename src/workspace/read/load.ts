@@ -131,9 +131,11 @@ export function loadWorkspaceWith(
 }
 
 function personalToggleWarning({ items, local, personal, config }: Source): Problem[] {
-  const ids = items.filter((item) => isEnabled(item, local) !== item.enabled).map(({ id }) => id);
-  if (ids.length === 0 || config.outputs === 'ignored' || config.scope === 'user') return [];
+  // An item in place is moved, whether or not the outputs are committed.
+  const toggled = items.filter((item) => isEnabled(item, local) !== item.enabled && (item.inPlace ?? config.outputs !== 'ignored'));
+  const ids = toggled.map(({ id }) => id);
+  if (ids.length === 0 || config.scope === 'user') return [];
   const cause = `Your personal ${personal.profile ? 'profile and ' : ''}toggles of ${listOf(ids, 5)} change files that the team commits.`;
-  const message = `${cause} Take them back before you commit, or set "outputs: ignored" in the config.`;
+  const message = `${cause} Take them back before you commit${toggled.some(isInPlace) ? '' : ', or set "outputs: ignored" in the config'}.`;
   return [{ severity: 'warning', code: 'personal-toggles', file: LOCAL_FILE, line: 1, message, items: ids }];
 }

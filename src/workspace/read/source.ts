@@ -87,6 +87,7 @@ function readAfresh(root: Root, unsaved: Record<string, string>): Source {
   const all = [
     ...reading.problems,
     ...admitted.problems,
+    ...(found?.withdrawn ?? []),
     ...profileWarnings(chosen.items, config, text, personal),
   ];
   return {

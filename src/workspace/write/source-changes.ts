@@ -11,7 +11,7 @@ import type { Source } from '../../plan/workspace';
 import { withBody } from '../../source/edit-header';
 
 /** The items that `wanted` names: an id, a folder of ids, a source path, or a name that only one item has. */
-export function findItems({ items, broken }: Source, wanted: string): (Item | BrokenItem)[] {
+export function findItems({ items, broken, config }: Source, wanted: string): (Item | BrokenItem)[] {
   const all = [...items, ...broken];
   const name = wanted
     .normalize('NFC')
@@ -44,7 +44,8 @@ export function findItems({ items, broken }: Source, wanted: string): (Item | Br
       id,
       all.map((item) => item.id),
     ) || ' "ruledeck status" lists the ids.';
-  throw new Failure('unusable', `There is no item "${wanted}".${hint}`);
+  const more = config.inPlace.size > 0 ? ' One that only "ruledeck scan" lists needs "ruledeck manage" first.' : '';
+  throw new Failure('unusable', `There is no item "${wanted}".${hint}${more}`);
 }
 
 /** The change that `edit` makes to a source file, if any. `edit` gets no bytes when the file is absent. */
