@@ -60,8 +60,9 @@ function linkableFor(item: TextItem & InPlaceItem, readers: Reader[], setup: Age
     sharing,
   } = item.inPlace;
   // A link cannot carry the file that tells some agents that only a person may start the skill.
-  if (item.kind === 'skill')
-    {return item.activation !== 'manual' || sharing?.mode === 'link' ? ['skills'] : [];}
+  if (item.kind === 'skill') {
+    return item.activation !== 'manual' || sharing?.mode === 'link' ? ['skills'] : [];
+  }
   if (item.kind !== 'rule' || nativeAt(source.foundAt)?.channel.type !== 'joined') return [];
   const hasPaths = linksIn(item.body).length + importsIn(item.body).length > 0;
   if (hasPaths && parentOf(source.path) !== (item.dir ?? '')) return [];

@@ -128,8 +128,9 @@ function writableAt(path: string | undefined, type: Channel['type']): Channel | 
 /** The channel that a link makes `channel` another name for. A folder with a dialect never counts as one. */
 function linkedChannel(channel: Channel, setup: AgentSetup): Channel | undefined {
   const end = setup.links.get(channel.path);
-  if (setup.inPlace && channel.type === 'joined' && end && channelAt(end)?.path === end)
-    {return channelAt(end);}
+  if (setup.inPlace && channel.type === 'joined' && end && channelAt(end)?.path === end) {
+    return channelAt(end);
+  }
   return 'dialect' in channel ? undefined : writableAt(end, channel.type);
 }
 

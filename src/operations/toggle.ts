@@ -67,8 +67,9 @@ export function toggle(
       transaction,
       scope === 'team' ? teamEdits(root, items, enabled) : personalEdits(root, source, items, enabled),
     );
-    if (scope === 'team')
-      {applyOrRefuse(transaction, toggleInPlace(root, source, items.filter(isInPlace), enabled));}
+    if (scope === 'team') {
+      applyOrRefuse(transaction, toggleInPlace(root, source, items.filter(isInPlace), enabled));
+    }
     const toggled = items.filter((item) => scope === 'local' || !('error' in item)).map(({ id }) => id);
     const overridden =
       scope === 'team' ? toggled.filter((id) => source.personal.toggles.get(id) === !enabled) : [];
@@ -90,8 +91,9 @@ function whyNotOn(item: Item | BrokenItem): string | undefined {
 
 function whyNotOff(root: Root, item: Item | BrokenItem): string | undefined {
   if (!isInPlace(item)) return undefined;
-  if (item.inPlace.owner)
-    {return `${item.id} is written by ${item.inPlace.owner}, which would put it back. Remove it there.`;}
+  if (item.inPlace.owner) {
+    return `${item.id} is written by ${item.inPlace.owner}, which would put it back. Remove it there.`;
+  }
   return !item.inPlace.isOff && ignoredPaths(root, [item.file]).size > 0
     ? `Git ignores ${item.file}, and ${OFF_FOLDER}/ is committed. Move it away by hand.`
     : undefined;

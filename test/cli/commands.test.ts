@@ -68,7 +68,7 @@ describe('the command line', () => {
       /config.yaml:3: "codx" is not a known agent. Did you mean "codex"/,
     ],
     ['config.yaml', '', /"targets" is missing/],
-    ['config.yaml', 'version: 2\ntargets: [codex]\n', /format version 2.*Update Ruledeck/],
+    ['config.yaml', 'version: 3\ntargets: [codex]\n', /format version 3.*Update Ruledeck/],
     [
       'config.yaml',
       'targets: [codex]\noutputs: hidden\n',

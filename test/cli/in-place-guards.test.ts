@@ -21,7 +21,10 @@ describe('items in place, when something goes wrong', () => {
       }).commit();
       folder.expect(0, command);
       const tree = folder.synced().tree();
-      assert.deepEqual(Object.keys(tree).filter((name) => tree[name].includes('MINE')), ['.claude/skills/a/login.json']);
+      assert.deepEqual(
+        Object.keys(tree).filter((name) => tree[name].includes('MINE')),
+        ['.claude/skills/a/login.json'],
+      );
     });
   }
 

@@ -144,8 +144,9 @@ export async function runShare(folder: Root, ids: string[], options: ShareOption
     ?.split(',')
     .map((id) => id.trim())
     .filter(Boolean);
-  if (agents?.length === 0)
-    {throw new Failure('unusable', '--with needs agents, such as --with codex,gemini.');}
+  if (agents?.length === 0) {
+    throw new Failure('unusable', '--with needs agents, such as --with codex,gemini.');
+  }
   const root = ownRoot(folder);
   const mode = options.link ? 'link' : options.copy ? 'copy' : undefined;
   const choices = { ids: options.all ? undefined : ids, with: agents, mode } as const;

@@ -56,8 +56,9 @@ export function entryDrafts(found: FoundEntry[], context: EntryContext): Draft<E
     const name = isSingle(kind) ? kind : seen > 0 ? `${entry.name}-${seen + 1}` : entry.name;
     const file = context.realPathOf(path);
     const key = kind === 'ignore' ? file : `${file}#${idOf(kind, name)}`;
-    if (byKey.get(key)?.some((other) => other.path !== path || (kind !== 'permissions' && other !== entry)))
-      {continue;}
+    if (byKey.get(key)?.some((other) => other.path !== path || (kind !== 'permissions' && other !== entry))) {
+      continue;
+    }
     addTo(byKey, key, { ...entry, name });
   }
 
@@ -108,8 +109,9 @@ function untranslated({ kind, name }: FoundEntry, file: string, written: unknown
 function signatureOf(entries: FoundEntry[]): string {
   const [first] = entries;
   if (first?.reason) return canonical([first.path, first.kind, first.name]);
-  if (first?.kind === 'hook')
-    {return canonical([first.fields.event, first.fields.command, first.fields.matcher, first.own]);}
+  if (first?.kind === 'hook') {
+    return canonical([first.fields.event, first.fields.command, first.fields.matcher, first.own]);
+  }
   // Each agent's permissions are its own, even where two lists are equal.
   return canonical([first?.kind, first?.name, first?.kind === 'permissions' ? first.path : first?.fields]);
 }

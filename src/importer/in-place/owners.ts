@@ -52,8 +52,9 @@ export function findOwners(tree: Tree, natives: Copy[]): Owners {
       const [main] = copy.files;
       const folder = main?.realPath.split('/').find((step) => DEPENDENCY_FOLDERS.includes(step));
       if (folder) return `a package in ${folder}`;
-      if (copy.kind === 'skill' && Object.hasOwn(locked.get(copy.dir ?? '') ?? {}, copy.name))
-        {return 'npx skills';}
+      if (copy.kind === 'skill' && Object.hasOwn(locked.get(copy.dir ?? '') ?? {}, copy.name)) {
+        return 'npx skills';
+      }
       const isMadeFrom = ({ kind, name, body }: Copy): boolean =>
         kind === copy.kind && baseOf(name) === baseOf(copy.name) && (kind !== 'rule' || body === copy.body);
       const peer = peers.find(({ generated, copies }) => generated.has(copy) || copies.some(isMadeFrom));

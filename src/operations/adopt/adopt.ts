@@ -166,13 +166,14 @@ function takeMirror(adopting: Adopting, mirror: MirrorFile, findBase: BaseFinder
   const draft = adoption.isClean ? undefined : draftFor(workspace.root, sourcePath, adoption.bytes);
   const bytes = draft ? resolvedDraft(workspace.root, draft, transaction.context) : adoption.bytes;
   const outputRefs = [{ path, item: item.id }];
-  if (bytes)
-    {commit(
+  if (bytes) {
+    commit(
       adopting,
       editOf(workspace.root, sourcePath, () => bytes),
       item.id,
       outputRefs,
-    );}
+    );
+  }
   if (draft && bytes) discardDraft(workspace.root, draft);
   else if (draft) adopting.result.drafts.push({ item: item.id, file: draft, outputRefs });
 }

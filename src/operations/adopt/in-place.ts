@@ -31,7 +31,8 @@ export function editedMirrors(workspace: Workspace, outputRefs?: OutputRef[]): M
   const isAsked = outputRefs ? overwritingAt(outputRefs) : () => true;
   const plans = new Map((items.length > 0 ? planFor(workspace) : []).map((plan) => [plan.path, plan]));
   const isEdited = ({ path, item: { id } }: MirrorFile): boolean =>
-    isAsked(path, id) && !plans.get(path)?.blocked &&
+    isAsked(path, id) &&
+    !plans.get(path)?.blocked &&
     (plans.get(path)?.parts.some((part) => part.isInPlace && part.item === id && needsChoice(part.state)) ??
       false);
   return items.flatMap((item) => mirrorFilesOf(item, workspace.lock, workspace.read)).filter(isEdited);
@@ -51,11 +52,12 @@ export function adoptMirror(
   const hashes = locked.map(({ hash }) => hash);
   const isUnchanged = own === undefined || hashes.includes(hashOf(own));
   if (unit === 'entry' && source) {
-    if (!isUnchanged)
-      {throw new InputError(
+    if (!isUnchanged) {
+      throw new InputError(
         'not-adopted',
         `${first.path} changed too. Make the two equal by hand, or overwrite.`,
-      );}
+      );
+    }
     return { bytes: withFields(item, source, JSON.parse(String(edited)) as Keys), isClean: true, covered: 1 };
   }
   if (typeof edited !== 'string' && isUnchanged) return { bytes: edited, isClean: true, covered: 1 };

@@ -63,11 +63,12 @@ export function settle(found: Survey, gaps: Gap[], modeOf: ModeOf): Settled {
   const causeOf = (chosen: Gap[]): string | undefined =>
     troublesOf(tryOut(chosen)).find((cause) => !usual.has(cause));
   const ofSwitchingOn = found.hasConfig ? causeOf([]) : undefined;
-  if (ofSwitchingOn)
-    {throw new Failure(
+  if (ofSwitchingOn) {
+    throw new Failure(
       'refused',
       `Nothing was shared, since switching the agents on would do harm. ${ofSwitchingOn}`,
-    );}
+    );
+  }
 
   const open = new Map<Gap, string>();
   const possible = withoutUnserved(gaps, tryOut(gaps), open);

@@ -170,8 +170,9 @@ function recordShared(
     for (const item of members) {
       const refused = [...open.keys()].filter((gap) => gap.item === item).map(({ agent }) => agent);
       const agents = wide.filter((agent) => !refused.includes(agent));
-      if (agents.length < wide.length)
-        {result = withLine(result, item, { ...old, with: agents, mode: modeOf(item) });}
+      if (agents.length < wide.length) {
+        result = withLine(result, item, { ...old, with: agents, mode: modeOf(item) });
+      }
     }
   }
   return result;

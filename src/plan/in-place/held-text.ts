@@ -53,8 +53,9 @@ export function withText(foundAt: string, bytes: Uint8Array, text: string): Uint
     if (at >= 0) return file.slice(0, at) + fresh + file.slice(at + old.length);
     // The old text lay on both sides of a block, or has mixed line ends.
     const rest = isJoinedAt(foundAt) ? splitOriginal(bytes)?.remainder : undefined;
-    if (rest)
-      {return fresh + withEnds('\n') + (rest.type === 'file' ? withEnds('\n') + decode(rest.bytes).text : '');}
+    if (rest) {
+      return fresh + withEnds('\n') + (rest.type === 'file' ? withEnds('\n') + decode(rest.bytes).text : '');
+    }
     const lines = withLf(file);
     return withEnds(lines.slice(0, Math.max(0, lines.lastIndexOf(withLf(old))))) + fresh + withEnds('\n');
   });

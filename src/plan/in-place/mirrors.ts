@@ -120,7 +120,12 @@ function mirrorStep(read: DiskReader, mirror: MirrorFile, policy: Policy): Param
   if (!part) return {};
   const obstacle = part.state === 'stale' ? whyNotFollowing(mirror, content, held) : undefined;
   if (obstacle) {
-    return { parts: [{ ...part, state: 'conflict', settled: false }], lock: locked, blocked: true, reason: obstacle };
+    return {
+      parts: [{ ...part, state: 'conflict', settled: false }],
+      lock: locked,
+      blocked: true,
+      reason: obstacle,
+    };
   }
   const lock = [...new Set([...kept, ...(isAlike && disk ? [disk] : [])])].map((hash): MirrorEntry => ({
     type: 'mirror',
@@ -161,9 +166,16 @@ export function involves({ path, source }: MirrorEntry, file: string): boolean {
 }
 
 /** Why a mirror that is behind must not simply follow its source. */
-function whyNotFollowing({ item, path, sourcePath, unit }: MirrorFile, content: unknown, held: unknown): string | undefined {
-  if (unit === 'entry') return item.inPlace.whyBound && `It cannot follow ${sourcePath}. ${item.inPlace.whyBound}`;
+function whyNotFollowing(
+  { item, path, sourcePath, unit }: MirrorFile,
+  content: unknown,
+  held: unknown,
+): string | undefined {
+  if (unit === 'entry')
+    return item.inPlace.whyBound && `It cannot follow ${sourcePath}. ${item.inPlace.whyBound}`;
   const names = (text: unknown): boolean => typeof text === 'string' && text.includes(path);
   const isNote = names(content) && !names(held) && String(content).length * 2 < String(held).length;
-  return isNote ? `${sourcePath} now points here for most of its text. Run "ruledeck unmanage" on it to keep both as they are.` : undefined;
+  return isNote
+    ? `${sourcePath} now points here for most of its text. Run "ruledeck unmanage" on it to keep both as they are.`
+    : undefined;
 }

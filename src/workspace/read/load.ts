@@ -132,7 +132,9 @@ export function loadWorkspaceWith(
 
 function personalToggleWarning({ items, local, personal, config }: Source): Problem[] {
   // An item in place is moved, whether or not the outputs are committed.
-  const toggled = items.filter((item) => isEnabled(item, local) !== item.enabled && (item.inPlace ?? config.outputs !== 'ignored'));
+  const toggled = items.filter(
+    (item) => isEnabled(item, local) !== item.enabled && (item.inPlace ?? config.outputs !== 'ignored'),
+  );
   const ids = toggled.map(({ id }) => id);
   if (ids.length === 0 || config.scope === 'user') return [];
   const cause = `Your personal ${personal.profile ? 'profile and ' : ''}toggles of ${listOf(ids, 5)} change files that the team commits.`;

@@ -77,8 +77,9 @@ function walkAfresh(root: Root): Walk {
 }
 
 function whyPassedOver(dir: string, isIgnored: boolean): string | undefined {
-  if (isIgnored)
-    {return 'A line of .gitignore matches it, so it is taken for personal, and stays where it is.';}
+  if (isIgnored) {
+    return 'A line of .gitignore matches it, so it is taken for personal, and stays where it is.';
+  }
   return /(^|\/)\./.test(dir) ? "It lies in a tool's own folder, so it stays where it is." : undefined;
 }
 

@@ -75,7 +75,7 @@ export function findRoot(start: Root): Root {
   }
   throw new Failure(
     'unusable',
-    `There is no ${SOURCE_FOLDER}/ in ${start.path} or above it. Run "ruledeck manage", "ruledeck init" or "ruledeck import" there.`,
+    `There is no ${SOURCE_FOLDER}/ in ${start.path} or above it. Run "ruledeck init", "ruledeck manage" or "ruledeck import" there.`,
   );
 }
 

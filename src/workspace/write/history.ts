@@ -149,8 +149,9 @@ export function pruneHistory({ root, stem: latest }: Journal): void {
     let bytes = 0;
     for (const [age, stem] of newestFirst.entries()) {
       if (weighs) bytes += sizeOf(stem);
-      if (age > 0 && (age >= LIMITS.historyTransactions || bytes > LIMITS.historyBytes))
-        {forget({ root, stem });}
+      if (age > 0 && (age >= LIMITS.historyTransactions || bytes > LIMITS.historyBytes)) {
+        forget({ root, stem });
+      }
     }
   }
 }

@@ -44,7 +44,8 @@ export function findItems({ items, broken, config }: Source, wanted: string): (I
       id,
       all.map((item) => item.id),
     ) || ' "ruledeck status" lists the ids.';
-  const more = config.inPlace.size > 0 ? ' One that only "ruledeck scan" lists needs "ruledeck manage" first.' : '';
+  const more =
+    config.inPlace.size > 0 ? ' One that only "ruledeck scan" lists needs "ruledeck manage" first.' : '';
   throw new Failure('unusable', `There is no item "${wanted}".${hint}${more}`);
 }
 
