@@ -18,6 +18,8 @@ export interface ImportInput extends Omit<Context, 'report'> {
   /** The items that the source has before the import. */
   items: Item[];
   usedIds: string[];
+  /** Other tools' sources are not taken, and so what they generated stays theirs. */
+  leavesPeers?: boolean;
   /** The agents in use, and of those the ones that the config has switched on. */
   targets: string[];
   enabled: string[];
@@ -54,7 +56,7 @@ export function choose(input: ImportInput, choices: ImportChoices, report: Repor
   const peerFiles = new Set(peerCopies.flatMap(({ files }) => files.map(({ realPath }) => realPath)));
   const natives = nativeCopies({ ...input, report });
 
-  const chosenPeers = peers.filter(({ id }) => !choices.path && (choices.from ?? id) === id);
+  const chosenPeers = peers.filter(({ id }) => !choices.path && !input.leavesPeers && (choices.from ?? id) === id);
   const fromPeers = peerCopies.filter(({ path }) =>
     chosenPeers.some(({ copies }) => copies.some((copy) => copy.path === path)),
   );

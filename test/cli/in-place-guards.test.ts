@@ -75,3 +75,20 @@ describe('items in place, when something goes wrong', () => {
     assert.deepEqual(folder.outputsWith('the work'), ['.claude/skills/a/SKILL.md']);
   });
 });
+
+describe("import of another tool's source", () => {
+  it('leaves it, unless it is named, where a fresh clone would lose a tracked file', () => {
+    const files = {
+      '.gitignore': '.claude/\n',
+      '.ruler/ruler.toml': 'default_agents = ["claude"]\n',
+      '.ruler/style.md': 'Keep each commit small.\n',
+      'CLAUDE.md': '<!-- Source: .ruler/style.md -->\n\nKeep each commit small.\n',
+    };
+    const folder = Folder.with(files).commit();
+    assert.match(folder.expect(0, 'import'), /Ruler is not imported.* in a fresh clone.*--from ruler/);
+    assert.equal(folder.synced().read('CLAUDE.md'), files['CLAUDE.md']);
+    const named = Folder.with(files).commit();
+    named.expect(0, 'import --from ruler');
+    assert.ok(named.has('.ruledeck/rules/style.md'));
+  });
+});

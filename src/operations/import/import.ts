@@ -19,6 +19,7 @@ import { candidatesAmong } from './candidates';
 import { changesFor } from './changes';
 import { inputFor } from './input';
 import { goneWith, mentionFinder } from './mentions';
+import { harmOfPeers } from './peer-harm';
 import { settle, type Settled } from './settle';
 import type { Findings } from './trial';
 import { reportSideEffects, reportWhatStays } from './warnings';
@@ -62,7 +63,7 @@ export async function importFiles(
   });
 }
 
-function find(root: Root, given: ImportChoices, report: Reporter): Findings {
+function find(root: Root, given: ImportChoices, report: Reporter, leavesPeers: boolean): Findings {
   const known = [...TARGET_IDS, ...PEER_IDS];
   if (given.from !== undefined && !known.includes(given.from)) {
     throw new Failure('unusable', `"${given.from}" is not a known tool. Choose from ${known.join(', ')}.`);
@@ -72,7 +73,7 @@ function find(root: Root, given: ImportChoices, report: Reporter): Findings {
   const choices = { ...given, targets: given.targets && knownTargets(given.targets, agents) };
   const walk = walkProject(root);
   const unread = new Set<string>();
-  const input = inputFor(workspace, fileTree(root, walk, report, unread), choices);
+  const input = { ...inputFor(workspace, fileTree(root, walk, report, unread), choices), leavesPeers };
   const choice = choose(input, choices, report);
   const found = survey(root, choice.targets);
   if (choice.targets.length === 0 && !found.hasConfig && !choices.targets) choice.targets = DEFAULT_TARGETS;
@@ -81,13 +82,16 @@ function find(root: Root, given: ImportChoices, report: Reporter): Findings {
   return { workspace, input, choices, choice, survey: found, candidates, personal, walk, unread };
 }
 
-function prepare(root: Root, choices: ImportChoices): Prepared {
-  const problems: Problem[] = [];
+/** `ofPeers` is the warning that another tool's source could not be taken without harm. */
+function prepare(root: Root, choices: ImportChoices, ofPeers?: Problem): Prepared {
+  const problems: Problem[] = ofPeers ? [ofPeers] : [];
   const report = reportingTo(problems);
-  const findings = find(root, choices, report);
+  const findings = find(root, choices, report, ofPeers !== undefined);
   const mentions = mentionFinder(root, findings.walk);
   const settled = settle(findings, mentions);
   const { importPlan, after, plans, staying } = settled;
+  const harm = choices.from === undefined ? harmOfPeers(root, settled) : undefined;
+  if (harm) return prepare(root, choices, harm);
 
   reportWhatStays(findings, settled, report);
   reportSideEffects(findings, settled, report);
