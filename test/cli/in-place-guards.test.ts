@@ -87,6 +87,8 @@ describe("import of another tool's source", () => {
     const folder = Folder.with(files).commit();
     assert.match(folder.expect(0, 'import'), /Ruler is not imported.* in a fresh clone.*--from ruler/);
     assert.equal(folder.synced().read('CLAUDE.md'), files['CLAUDE.md']);
+    const withFallback = Folder.with({ ...files, 'AGENTS.md': files['CLAUDE.md'] }).commit();
+    assert.match(withFallback.expect(0, 'import'), /Git ignores what would take the place of CLAUDE\.md/);
     const named = Folder.with(files).commit();
     named.expect(0, 'import --from ruler');
     assert.ok(named.has('.ruledeck/rules/style.md'));
