@@ -171,8 +171,9 @@ function whyNotFollowing(
   content: unknown,
   held: unknown,
 ): string | undefined {
-  if (unit === 'entry')
+  if (unit === 'entry') {
     return item.inPlace.whyBound && `It cannot follow ${sourcePath}. ${item.inPlace.whyBound}`;
+  }
   const names = (text: unknown): boolean => typeof text === 'string' && text.includes(path);
   const isNote = names(content) && !names(held) && String(content).length * 2 < String(held).length;
   return isNote
