@@ -56,7 +56,9 @@ export function choose(input: ImportInput, choices: ImportChoices, report: Repor
   const peerFiles = new Set(peerCopies.flatMap(({ files }) => files.map(({ realPath }) => realPath)));
   const natives = nativeCopies({ ...input, report });
 
-  const chosenPeers = peers.filter(({ id }) => !choices.path && !input.leavesPeers && (choices.from ?? id) === id);
+  const chosenPeers = peers.filter(
+    ({ id }) => !choices.path && !input.leavesPeers && (choices.from ?? id) === id,
+  );
   const fromPeers = peerCopies.filter(({ path }) =>
     chosenPeers.some(({ copies }) => copies.some((copy) => copy.path === path)),
   );
