@@ -57,7 +57,17 @@ export function toggle(
   return transact(root, { label }, context, (transaction) => {
     const source = readSource(root);
     const named = [...new Set(ids.flatMap((id) => findItems(source, id)))];
-    const causes = new Map(named.map((item) => [item, enabled ? whyNotOn(item) : whyNotOff(root, item)]));
+    const leaving = enabled
+      ? []
+      : named.filter(isInPlace).filter(({ inPlace }) => !inPlace.isOff && !inPlace.owner);
+    const ignored =
+      leaving.length > 0
+        ? ignoredPaths(
+            root,
+            leaving.map(({ file }) => file),
+          )
+        : new Set<string>();
+    const causes = new Map(named.map((item) => [item, enabled ? whyNotOn(item) : whyNotOff(item, ignored)]));
     const held = [...causes.values()].filter((cause) => cause !== undefined);
     const items = named.filter((item) => causes.get(item) === undefined);
     if (items.length === 0) {
@@ -89,12 +99,12 @@ function whyNotOn(item: Item | BrokenItem): string | undefined {
     : undefined;
 }
 
-function whyNotOff(root: Root, item: Item | BrokenItem): string | undefined {
+function whyNotOff(item: Item | BrokenItem, ignored: ReadonlySet<string>): string | undefined {
   if (!isInPlace(item)) return undefined;
   if (item.inPlace.owner) {
     return `${item.id} is written by ${item.inPlace.owner}, which would put it back. Remove it there.`;
   }
-  return !item.inPlace.isOff && ignoredPaths(root, [item.file]).size > 0
+  return ignored.has(item.file)
     ? `Git ignores ${item.file}, and ${OFF_FOLDER}/ is committed. Move it away by hand.`
     : undefined;
 }

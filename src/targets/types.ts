@@ -167,8 +167,6 @@ export interface Target {
   /** The channels that the agent reads, the preferred ones first. */
   reads: Read[];
   stores?: StoreRead[];
-  /** The record stands for any program that follows a convention, and for none in particular. */
-  isGeneric?: true;
   /** The paths of this record start at the home folder. */
   isUserLevel?: true;
   /** An environment variable that moves the agent's user-level folder, and the folder that it moves. */

@@ -15,7 +15,7 @@ import { undo } from '../../operations/undo';
 import { watchSource } from '../../operations/watch';
 import { loadWorkspace } from '../../workspace/read/load';
 import { walkProject } from '../../workspace/read/project-files';
-import { findOwnRoot, findRoot } from '../../workspace/read/root';
+import { findOwnRoot, findRoot, nearestOwnRoot } from '../../workspace/read/root';
 import { readSource } from '../../workspace/read/source';
 import { reportOn } from '../../workspace/status/status';
 import { reportFailure } from '../failure';
@@ -137,7 +137,9 @@ export async function runToggle(
 ): Promise<number> {
   const scope = options.local ? 'local' : 'team';
   // Off moves an item in place, which must not happen to the project around a submodule.
-  const root = readSource(findRoot(folder)).config.inPlace.size > 0 ? findOwnRoot(folder) : findRoot(folder);
+  const root =
+    nearestOwnRoot(folder) ??
+    (readSource(findRoot(folder)).config.inPlace.size > 0 ? findOwnRoot(folder) : findRoot(folder));
   const outcome = await toggle(root, { ids, enabled, scope }, { onProgress: progressLine() });
   const verb = enabled ? 'enable' : 'disable';
   print([

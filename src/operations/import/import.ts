@@ -6,6 +6,7 @@ import type { Change } from '../../model/output';
 import { LOCK_FILE, compareText, isUnder } from '../../model/paths';
 import { Failure, type Problem } from '../../model/problem';
 import type { Comparison, ImportChoices, ImportPreview } from '../../model/report';
+import { agentIds } from '../../source/custom-targets';
 import { DEFAULT_TARGETS, TARGET_IDS, knownTargets } from '../../targets/registry';
 import { fileTree } from '../../workspace/read/file-tree';
 import { loadAnyWorkspace } from '../../workspace/read/load';
@@ -69,7 +70,7 @@ function find(root: Root, given: ImportChoices, report: Reporter, leavesPeers: b
     throw new Failure('unusable', `"${given.from}" is not a known tool. Choose from ${known.join(', ')}.`);
   }
   const workspace = loadAnyWorkspace(root);
-  const agents = [...TARGET_IDS, ...workspace.source.config.custom.map(({ id }) => id)];
+  const agents = agentIds(workspace.source.config);
   const choices = { ...given, targets: given.targets && knownTargets(given.targets, agents) };
   const walk = walkProject(root);
   const unread = new Set<string>();

@@ -14,7 +14,7 @@ import { editOf } from '../../workspace/write/source-changes';
 export type SideFiles = Map<string, { bytes: Uint8Array; mode: number }>;
 
 /** The text of an item's source, as it is written there. */
-export function writtenTextOf(
+function writtenTextOf(
   root: Root,
   {
     file,

@@ -6,7 +6,8 @@ import type { InPlaceItem } from '../../model/item';
 import { CONFIG_FILE } from '../../model/paths';
 import type { Problem } from '../../model/problem';
 import type { Source } from '../../plan/workspace';
-import { TARGETS, TARGET_IDS } from '../../targets/registry';
+import { agentIds } from '../../source/custom-targets';
+import { TARGETS } from '../../targets/registry';
 import { findInPlace } from '../../workspace/read/in-place';
 import { loadWorkspaceWith, type DiskWorkspace } from '../../workspace/read/load';
 import { readLock } from '../../workspace/read/lockfile';
@@ -41,8 +42,7 @@ export function survey(root: Root, agents: string[] = [], record?: InPlaceRecord
 
 export function withAgents(config: Config, agents: string[]): Config {
   const all = new Set([...config.targets, ...agents]);
-  const known = [...TARGET_IDS, ...config.custom.map(({ id }) => id)];
-  return { ...config, targets: known.filter((id) => all.has(id)) };
+  return { ...config, targets: agentIds(config).filter((id) => all.has(id)) };
 }
 
 /** The workspace with all items of the survey, or as it would be with another config and other items. */
@@ -53,6 +53,6 @@ export function workspaceOf({ root, source, config, items }: Survey): DiskWorksp
 /** A folder that many agents share shows no agent of its own, unless it is all that the project has. */
 export function agentsInUse(root: Root): string[] {
   const detected = detectTargets(root);
-  const named = detected.filter((id) => !TARGETS.some((target) => target.id === id && target.isGeneric));
+  const named = detected.filter((id) => !TARGETS.some((target) => target.id === id && target.isStandIn));
   return named.length > 0 ? named : detected;
 }

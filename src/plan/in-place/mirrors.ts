@@ -76,7 +76,7 @@ export function contentOf(
 }
 
 /** The file of `holder` with the content that `from` has. `item` is what `from` says. */
-export function withContent(
+function withContent(
   { unit, item }: MirrorFile,
   holder: Holder,
   disk: DiskEntry,

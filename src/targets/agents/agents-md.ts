@@ -12,7 +12,6 @@ export const AGENTS_MD_READERS: Target = {
   id: 'agents-md',
   name: 'AGENTS.md readers',
   evidence: 'docs',
-  isGeneric: true,
   detectPaths: ['.agents'],
   isStandIn: true,
   reads: [NESTED_AGENTS_MD, { channel: AGENTS_SKILLS }],
